@@ -1,0 +1,46 @@
+"""Refusals that any layer may raise. Each names its cause and the way out."""
+
+from collections.abc import Sequence
+
+SHOWN_CHARACTERS = 60  # of a user's value in a message: enough to find it, never a huge echo
+
+
+class MutrateError(Exception):
+    """A refusal with a stable `code`, and the field or cell that it points at."""
+
+    def __init__(self, code: str, detail: str, field: str | None = None) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.errors: Sequence[tuple[str, str]] = [(field, detail)] if field else []
+
+
+class InputError(MutrateError):
+    """Bad input, or data that the method cannot use."""
+
+
+class LimitError(MutrateError):
+    """A request past a size limit."""
+
+
+class UnauthorizedError(MutrateError):
+    """A required API key is missing or wrong."""
+
+
+class BusyError(MutrateError):
+    """A pool and its queue are full."""
+
+
+class DeadlineError(MutrateError):
+    """The work was stopped at the deadline."""
+
+
+class StalledError(MutrateError):
+    """The client left, or stopped sending its request."""
+
+
+def shorten(value: object, length: int = SHOWN_CHARACTERS) -> str:
+    """A user's value, cut to a length fit for a message."""
+    text = str(value)
+    text = text if len(text) <= length else text[:length] + "…"
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,1 @@
+"""The stateless computation layer: NumPy and SciPy only."""

@@ -1,0 +1,1 @@
+"""The Luria-Delbrück model with deaths: kernel, probabilities, sampling."""
