@@ -1,0 +1,1 @@
+"""A module per estimation method, and one result type."""

@@ -1,0 +1,211 @@
+"""A whole estimate: the fit, its intervals, the tests asked for, and the warnings that go with it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from scipy import special
+
+from app.errors import InputError
+from app.stats import bootstrap, diagnostics, fitting, goodness, hypothesis
+from app.stats.estimators.ml import MaximumLikelihood
+from app.stats.estimators.result import Fit, Method, Tuning
+from app.stats.hypothesis import Alternative, Test
+from app.stats.model.parameters import AXES, DELTA_SEARCH_MAX, RHO_MIN
+from app.stats.notes import Note
+from app.stats.sample import Sample
+
+Interval = Literal["profile", "wald", "bootstrap"]
+DEFAULT_REPLICATES = 1000
+# What an interval's bound is when the parameter's range ends first; None is unbounded.
+OPEN_ENDS = {"alpha": (0.0, None), "rho": (RHO_MIN, None), "delta": (0.0, DELTA_SEARCH_MAX)}
+
+
+@dataclass(frozen=True)
+class Options:
+    method: Method = "ml"
+    confidence_level: float = 0.95
+    interval: Interval | None = None  # None: profile for ml, else wald
+    tuning: Tuning = field(default_factory=Tuning)
+    nulls: Mapping[str, float] = field(default_factory=dict)
+    alternative: Alternative = "two-sided"
+    goodness_of_fit: bool = False
+    replicates: int = DEFAULT_REPLICATES
+    seed: int = 0
+
+    @property
+    def bootstraps(self) -> bool:
+        return self.interval == "bootstrap" or self.goodness_of_fit
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float | None
+    se: float | None = None
+    ci_low: float | None = None
+    ci_high: float | None = None
+    estimated: bool = True
+
+    def times(self, factor: float) -> "Quantity":
+        numbers = (self.value, self.se, self.ci_low, self.ci_high)
+        value, se, low, high = (None if number is None else number * factor for number in numbers)
+        return Quantity(value, se, low, high)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    fit: Fit
+    interval: Interval
+    parameters: dict[str, Quantity]  # alpha, rho and delta
+    mutation_rate: Quantity | None
+    tests: dict[str, Test]
+    goodness_of_fit: Test | None
+    notes: list[Note]
+    maximum: MaximumLikelihood | None  # for profiles and comparisons, when the method is ml
+
+
+def normal_quantile(level: float) -> float:
+    """The z within ± which a standard normal lies with this probability."""
+    return float(-special.ndtri((1 - level) / 2))
+
+
+def check(sample: Sample, options: Options) -> None:
+    """Refuse options that the method cannot honour, whatever the counts."""
+    fitting.check(sample, options.method)
+    if options.interval == "profile" and options.method != "ml":
+        detail = "A profile interval needs method 'ml'. With this method use interval 'wald' or 'bootstrap'."
+        raise InputError("unsupported_option", detail, "interval")
+    for name in options.nulls:
+        if name == "mutation_rate" and sample.final_cells is None:
+            raise InputError(
+                "unsupported_option", "A test of mutation_rate needs final_cells.", "hypothesis"
+            )
+        if name in AXES and name not in sample.free:
+            detail = f"{name} is given as known, so it cannot be tested. Set it to 'estimate'."
+            raise InputError("unsupported_option", detail, "hypothesis")
+
+
+def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimate:
+    """`diagnose=False` skips the checks of the data against the model, for simulated samples."""
+    check(sample, options)
+    maximum = MaximumLikelihood(sample) if options.method == "ml" or sample.all_zero else None
+    fit = (
+        maximum.fit()
+        if maximum
+        else fitting.fit(sample, options.method, options.tuning, with_covariance=True)
+    )
+    interval: Interval = options.interval or ("profile" if maximum else "wald")
+    if sample.all_zero:
+        interval = "profile"
+    notes = list(fit.notes)
+
+    replicates = None
+    if options.bootstraps and not sample.all_zero:
+        replicates = bootstrap.run(
+            sample,
+            fit.model,
+            options.method,
+            options.tuning,
+            options.replicates,
+            options.seed,
+            options.goodness_of_fit,
+        )
+        notes += replicates.notes()
+
+    parameters = {name: Quantity(getattr(fit.model, name), estimated=False) for name in AXES}
+    z = normal_quantile(options.confidence_level)
+    for index, name in enumerate(sample.free):
+        value = getattr(fit.model, name)
+        se = None if fit.covariance is None else math.sqrt(fit.covariance[index, index])
+        bounds: tuple[float | None, float | None]
+        if sample.all_zero and name != "alpha":
+            parameters[name] = Quantity(None)
+            continue
+        if maximum and interval == "profile":
+            bounds = maximum.bound(name, 0, z), maximum.bound(name, 1, z)
+        elif replicates and interval == "bootstrap":
+            bounds = replicates.interval(name, options.confidence_level)
+        else:
+            margin = z * _required(se)
+            bounds = value - margin, value + margin
+        parameters[name], cut = _within_range(name, Quantity(value, se, *bounds))
+        notes += [] if sample.all_zero else cut
+
+    tests = {name: _test(sample, parameters, maximum, name, options) for name in options.nulls}
+    goodness_of_fit = None
+    if options.goodness_of_fit:
+        distance = goodness.cdf_distance(sample, fit.model)
+        goodness_of_fit = Test(
+            "bootstrap", distance, replicates.p_value(distance) if replicates else 1.0
+        )
+    if diagnose:
+        notes = _diagnose(sample, fit, parameters["delta"], maximum, options) + notes
+    factor = sample.rate_per_alpha
+    rate = None if factor is None else parameters["alpha"].times(factor)
+    return Estimate(fit, interval, parameters, rate, tests, goodness_of_fit, notes, maximum)
+
+
+def _required(se: float | None) -> float:
+    if se is None:
+        raise InputError(
+            "singular_jacobian",
+            "These counts give no standard error: the Jacobian is singular at the estimate. Give rho or"
+            " delta as a number, or use method 'ml' with its profile interval.",
+            "method",
+        )
+    return se
+
+
+def _within_range(name: str, quantity: Quantity) -> tuple[Quantity, list[Note]]:
+    least, most = OPEN_ENDS[name]
+    said = []
+    if quantity.ci_low is None or quantity.ci_low <= least:
+        quantity = replace(quantity, ci_low=least)
+        said.append(f"its lower bound is given as {least:g}")
+    if quantity.ci_high is None or (most is not None and quantity.ci_high >= most):
+        quantity = replace(quantity, ci_high=most)
+        said.append(
+            "it has no upper bound" if most is None else f"its upper bound is given as {most:g}"
+        )
+    message = (
+        f"The interval for {name} runs to the end of the possible range: {' and '.join(said)}."
+    )
+    return quantity, [Note("interval_at_limit", message)] if said else []
+
+
+def _test(
+    sample: Sample,
+    parameters: dict[str, Quantity],
+    maximum: MaximumLikelihood | None,
+    name: str,
+    options: Options,
+) -> Test:
+    null = options.nulls[name]
+    if name == "mutation_rate":
+        name, null = "alpha", null / (sample.rate_per_alpha or 1)
+    quantity = parameters[name]
+    if quantity.value is None:
+        return Test("likelihood_ratio", 0.0, 1.0)  # zeros fit every ρ and δ alike
+    if maximum:
+        return hypothesis.likelihood_ratio(maximum, name, quantity.value, null, options.alternative)
+    return hypothesis.wald(quantity.value, _required(quantity.se), null, options.alternative)
+
+
+def _diagnose(
+    sample: Sample, fit: Fit, delta: Quantity, maximum: MaximumLikelihood | None, options: Options
+) -> list[Note]:
+    if sample.all_zero:
+        return [diagnostics.all_zeros(sample, options.confidence_level), *diagnostics.size(sample)]
+    notes = diagnostics.size(sample) + diagnostics.at_bounds(sample, fit.model)
+    if delta.estimated:
+        notes += diagnostics.delta_identified(sample, fit.model, delta.ci_low, delta.ci_high)
+    if fit.covariance is None:
+        message = (
+            "The counts carry too little information for a covariance matrix or standard errors."
+        )
+        notes.append(Note("singular_covariance", message))
+    notes += diagnostics.dispersion(sample, fit.model)
+    if options.method != "fixed_point":
+        notes += diagnostics.assumed_rho(sample, fit.model, maximum)
+    return notes
