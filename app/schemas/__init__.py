@@ -1,0 +1,1 @@
+"""Requests and responses, shared by the API and the command line."""

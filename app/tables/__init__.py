@@ -1,0 +1,1 @@
+"""Laboratory files in; CSV and XLSX out. docs/files.md describes the layouts."""

@@ -1,0 +1,66 @@
+"""Reads one sheet with calamine, as a process of its own: bytes on stdin, JSON on stdout.
+
+calamine lays a sheet out densely, and aborts its process when that does not fit. A file of a few
+kilobytes can ask for terabytes, so it runs here, under a cap, where an abort costs nothing.
+This file imports nothing from the package, to start quickly.
+"""
+
+import io
+import json
+import math
+import sys
+from contextlib import suppress
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+
+def _cell(value: object) -> str | float:
+    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    return str(value).removesuffix(" 00:00:00")
+
+
+def read(content: bytes, wanted: str | None, most_cells: int) -> dict[str, Any]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if wanted is None:
+        choices = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    else:
+        choices = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        choices += [name for number, name in enumerate(names, 1) if str(number) == wanted.strip()]
+    for name in choices:
+        sheet = book.get_sheet_by_name(name)
+        if sheet.end is None and wanted is None:
+            continue
+        cells = (sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0
+        rows = sheet.to_python(skip_empty_area=False) if cells <= most_cells else []
+        return {
+            "sheets": names,
+            "sheet": name,
+            "cells": cells,
+            "rows": [list(map(_cell, row)) for row in rows],
+        }
+    return {"sheets": names, "sheet": None}
+
+
+def main() -> None:
+    wanted, most_cells, most_bytes = json.loads(sys.stdin.buffer.readline())
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        with suppress(
+            ValueError
+        ):  # macOS refuses, and so does a lower cap that is in force already
+            resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
+    try:
+        answer = read(sys.stdin.buffer.read(), wanted, most_cells)
+    except CalamineError as error:
+        answer = {"error": str(error)}
+    sys.stdout.write(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    main()
