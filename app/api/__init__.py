@@ -1,0 +1,1 @@
+"""HTTP: a router per resource, and what stands between a request and its job."""

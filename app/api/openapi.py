@@ -1,0 +1,121 @@
+"""The parts of the OpenAPI document that FastAPI cannot infer."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel
+
+from app.api import problems
+from app.api.running import NDJSON
+from app.schemas.problems import Problem
+from app.services.documents import MEDIA_TYPES
+
+Json = dict[str, Any]
+REF = "#/components/schemas/{model}"
+BINARY = {"type": "string", "format": "binary"}
+EXAMPLE_FILE = "strain,count\n" + "".join(
+    f"{strain},{count}\n"
+    for strain, counts in {
+        "wild type": (3, 12, 0, 5, 41, 7, 2, 9, 1, 16),
+        "mutator": (48, 95, 31, 260, 57, 72, 39, 118, 44, 910),
+    }.items()
+    for count in counts
+)
+STREAM = {
+    "type": "string",
+    "description": 'Lines of {"done", "total"}, then one {"result"} or {"error"}.',
+}
+
+
+def files(*formats: str) -> dict[int | str, Json]:
+    """`responses` for a route that can answer with these kinds of file."""
+    return {200: {"content": {MEDIA_TYPES[format]: {"schema": BINARY} for format in formats}}}
+
+
+def upload(*options: type[BaseModel]) -> Json:
+    """`openapi_extra` for a route that takes a file. Its options are text, in the query or the form."""
+    parameters = []
+    for name, field in (
+        item for each in options for item in each.model_json_schema()["properties"].items()
+    ):
+        plain = next(iter(field.get("anyOf", [field])))
+        schema = (
+            plain
+            if plain.get("type") in ("string", "integer", "number", "boolean")
+            else {"type": "string"}
+        )
+        schema = {
+            key: value
+            for key, value in schema.items()
+            if key not in ("default", "title", "description")
+        }
+        parameters.append(
+            {
+                "name": name,
+                "in": "query",
+                "description": field.get("description", ""),
+                "schema": schema,
+            }
+        )
+    form = {
+        "type": "object",
+        "required": ["file"],
+        "properties": {"file": BINARY, "totals": BINARY},
+    }
+    content = {
+        "text/csv": {"schema": {"type": "string"}, "example": EXAMPLE_FILE},
+        "multipart/form-data": {"schema": form},
+    }
+    description = "The file itself; or a form with `file`, optional `totals` (final cells), and any option as a field."
+    return {
+        "parameters": parameters,
+        "requestBody": {"required": True, "description": description, "content": content},
+    }
+
+
+def document(app: FastAPI) -> Json:
+    # A relative server keeps "Try it out" working under any path prefix.
+    spec = get_openapi(
+        title=app.title,
+        version=app.version,
+        description=app.description,
+        routes=app.routes,
+        servers=[{"url": "."}],
+    )
+    schemas = spec["components"]["schemas"]
+    del schemas["HTTPValidationError"], schemas["ValidationError"]
+    problem = Problem.model_json_schema(ref_template=REF, mode="serialization")
+    schemas |= problem.pop("$defs") | {"Problem": problem}
+    content = {problems.MEDIA_TYPE: {"schema": {"$ref": REF.format(model="Problem")}}}
+    spec["components"]["responses"] = {
+        str(status): {"description": text, "content": content}
+        for status, text in problems.STATUSES.values()
+    }
+    spec["components"]["securitySchemes"] = {
+        "key": {
+            "type": "apiKey",
+            "in": "header",
+            "name": "X-API-Key",
+            "description": "Only if the service sets MUTRATE_API_KEYS.",
+        }
+    }
+    for path, methods in spec["paths"].items():
+        for method, operation in methods.items():
+            statuses = (
+                spec["components"]["responses"]
+                if method == "post"
+                else ["401"]
+                if path == "/metrics"
+                else []
+            )
+            operation["responses"] |= {
+                status: {"$ref": f"#/components/responses/{status}"} for status in statuses
+            }
+            if statuses:
+                operation["security"] = [{}, {"key": []}]
+            if method == "post" and "application/json" in (
+                answers := operation["responses"]["200"]["content"]
+            ):
+                answers[NDJSON] = {"schema": STREAM}
+    return spec

@@ -1,0 +1,1 @@
+"""A router per resource. A handler names its service, and nothing more."""

@@ -1,0 +1,29 @@
+from fastapi import Request, Response
+
+from app.api import openapi
+from app.api.routing import make_router
+from app.api.running import respond, respond_to_file
+from app.schemas.batch import CompareAnswer, CompareRequest, TableFormat
+from app.schemas.files import CompareFileAnswer, CompareFileOptions, TableOptions
+from app.services import compare as services
+from app.services import files
+
+router = make_router("/compare", "Comparison")
+TABLES = openapi.files("csv", "xlsx")
+
+
+@router.post("", response_model=CompareAnswer, responses=TABLES)
+async def compare(body: CompareRequest, http: Request, format: TableFormat = "json") -> Response:
+    """Fold changes in rate, with likelihood-ratio tests."""
+    return await respond(http, services.compare, body, format)
+
+
+@router.post(
+    "/file",
+    response_model=CompareFileAnswer,
+    responses=TABLES,
+    openapi_extra=openapi.upload(CompareFileOptions, TableOptions),
+)
+async def compare_file(http: Request) -> Response:
+    """The same for the samples of a file."""
+    return await respond_to_file(http, files.comparisons, CompareFileOptions)

@@ -1,0 +1,50 @@
+from fastapi import Request, Response
+
+from app.api import openapi
+from app.api.routing import make_router
+from app.api.running import respond, respond_to_file
+from app.schemas.batch import BatchAnswer, BatchRequest, TableFormat
+from app.schemas.estimate import EstimateAnswer, EstimateRequest, ScanAnswer, ScanRequest
+from app.schemas.files import FileAnswer, FileOptions, ReadAnswer, TableOptions
+from app.services import batch, files
+from app.services import estimate as services
+
+router = make_router("/estimate", "Estimation")
+TABLES = openapi.files("csv", "xlsx")
+
+
+@router.post("", response_model=EstimateAnswer)
+async def estimate(body: EstimateRequest, http: Request) -> Response:
+    """α, and the mutation rate if `final_cells` is given, from one sample."""
+    return await respond(http, services.estimate, body)
+
+
+@router.post("/scan", response_model=ScanAnswer)
+async def scan(body: ScanRequest, http: Request) -> Response:
+    """The fit at each δ of a grid, and the best δ. Set `rho` to "estimate" for the paper's table."""
+    return await respond(http, services.scan, body)
+
+
+@router.post("/batch", response_model=BatchAnswer, responses=TABLES)
+async def estimate_batch(
+    body: BatchRequest, http: Request, format: TableFormat = "json"
+) -> Response:
+    """Many samples. One that fails gets an `error`, and the others their estimates."""
+    return await respond(http, batch.batch, body, format)
+
+
+@router.post(
+    "/file",
+    response_model=FileAnswer,
+    responses=TABLES,
+    openapi_extra=openapi.upload(FileOptions, TableOptions),
+)
+async def estimate_file(http: Request) -> Response:
+    """Every sample of a CSV, TSV, text, XLSX, XLS or ODS file."""
+    return await respond_to_file(http, files.estimate, FileOptions)
+
+
+@router.post("/read", response_model=ReadAnswer, openapi_extra=openapi.upload(FileOptions))
+async def read_file(http: Request) -> Response:
+    """How a file would be read, with a request body for each sample. Nothing is estimated."""
+    return await respond_to_file(http, files.read, FileOptions, tabular=False)

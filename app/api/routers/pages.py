@@ -1,0 +1,40 @@
+"""The page, /docs, and their files. Every link in them is relative, so a path prefix needs no rewriting."""
+
+from importlib import resources
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import FileResponse
+
+WEB = Path(__file__).parents[2] / "web"
+SWAGGER = Path(str(resources.files("fastapi_offline"))) / "static"
+FILES = {path.name: path for path in (*WEB.iterdir(), *SWAGGER.glob("swagger-ui*"))}
+# Named here because Windows can have its own idea of a script's type, and modules are strict about it.
+TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".csv": "text/csv"}
+POLICY = "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+PAGE_POLICY = f"{POLICY}; style-src 'self'; img-src 'self' blob:"
+DOCS_POLICY = f"{POLICY}; style-src 'self' 'unsafe-inline'; img-src 'self' blob: data:"  # what Swagger UI needs
+REVALIDATE = {"Cache-Control": "no-cache"}  # so that an upgrade never mixes old scripts with new
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.api_route("/", methods=["GET", "HEAD"])
+async def page() -> FileResponse:
+    return FileResponse(
+        WEB / "index.html", headers=REVALIDATE | {"Content-Security-Policy": PAGE_POLICY}
+    )
+
+
+@router.get("/docs")
+async def docs() -> FileResponse:
+    return FileResponse(
+        WEB / "docs.html", headers=REVALIDATE | {"Content-Security-Policy": DOCS_POLICY}
+    )
+
+
+@router.get("/static/{name}")
+async def static(name: str) -> FileResponse:
+    if name not in FILES or FILES[name].suffix not in TYPES:
+        raise HTTPException(404)
+    return FileResponse(FILES[name], media_type=TYPES[FILES[name].suffix], headers=REVALIDATE)

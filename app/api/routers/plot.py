@@ -1,0 +1,75 @@
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from fastapi import Request, Response
+
+from app.api import openapi
+from app.api.routing import make_router
+from app.api.running import respond
+from app.schemas.plots import (
+    DistributionPlot,
+    EstimatePlot,
+    FigureFormat,
+    FigureOptions,
+    RatesPlot,
+    ScanPlot,
+)
+from app.services import figures
+from app.services.job import Document, Job
+from app.settings import Settings
+
+P = TypeVar("P", bound=FigureOptions)
+router = make_router("/plot", "Figures")
+FIGURE: dict[str, Any] = {
+    "response_class": Response,
+    "responses": openapi.files("svg", "png", "pdf"),
+}
+
+
+async def _draw(
+    http: Request,
+    service: Callable[[P, Settings], Job[Document]],
+    body: P,
+    format: FigureFormat | None,
+) -> Response:
+    """The format may stand in the query, as it does for tables, or in the body."""
+    format = format or body.format
+    return await respond(http, service, body.model_copy(update={"format": format}), format)
+
+
+@router.post("/fit", **FIGURE)
+async def plot_fit(
+    body: EstimatePlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """The observed upper tail against the fitted one."""
+    return await _draw(http, figures.fit, body, format)
+
+
+@router.post("/profile", **FIGURE)
+async def plot_profile(
+    body: EstimatePlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """The likelihood of α with its interval, or the α–ρ region when ρ is estimated."""
+    return await _draw(http, figures.profile, body, format)
+
+
+@router.post("/scan", **FIGURE)
+async def plot_scan(body: ScanPlot, http: Request, format: FigureFormat | None = None) -> Response:
+    """The estimates and the fit along δ."""
+    return await _draw(http, figures.scan, body, format)
+
+
+@router.post("/rates", **FIGURE)
+async def plot_rates(
+    body: RatesPlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """Rates with intervals across samples."""
+    return await _draw(http, figures.rates, body, format)
+
+
+@router.post("/distribution", **FIGURE)
+async def plot_distribution(
+    body: DistributionPlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """The probabilities of a model."""
+    return await _draw(http, figures.distribution, body, format)

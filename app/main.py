@@ -1,0 +1,80 @@
+"""The application factory, and `app` for uvicorn."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from threadpoolctl import threadpool_limits
+
+from app import __version__
+from app.api import openapi, problems
+from app.api.observing import Metrics, Observer, log
+from app.api.pools import Pool
+from app.api.routers import compare, distribution, estimate, pages, plan, plot, simulate, upkeep
+from app.settings import Settings
+
+DESCRIPTION = (
+    "Mutation rates from Luria-Delbrück fluctuation assays, cell deaths included. `rho` is the growth rate of"
+    " normal cells over that of mutants, and `delta` the death probability of a mutant. Read the `warnings`"
+    " of every answer."
+)
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.quick.close()
+    app.state.long.close()
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    settings = settings or Settings()
+    # BLAS threads would fight the pools, and could change the last digits of a seeded answer.
+    threadpool_limits(1)
+    if not log.handlers:
+        log.addHandler(logging.StreamHandler())
+        log.setLevel(logging.INFO)
+
+    app = FastAPI(
+        title="mutrate",
+        version=__version__,
+        description=DESCRIPTION,
+        root_path=settings.root_path,
+        root_path_in_servers=False,
+        docs_url=None,  # FastAPI's own pages load scripts from the internet
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=_lifespan,
+    )
+    metrics = Metrics()
+    app.state.settings, app.state.metrics = settings, metrics
+    app.state.quick = Pool("quick", settings.quick_threads, settings.quick_queue, metrics.jobs)
+    app.state.long = Pool(
+        "long", settings.long_threads, settings.long_queue, metrics.jobs, defer_to=app.state.quick
+    )
+    for module in estimate, compare, plan, distribution, simulate, plot, upkeep, pages:
+        app.include_router(module.router)
+    app.openapi = cache(lambda: openapi.document(app))  # type: ignore[method-assign]
+    problems.install(app)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
+        )
+    app.add_middleware(Observer, metrics=metrics)
+    return app
+
+
+@cache
+def __getattr__(name: str) -> FastAPI:
+    """`app` is built on first use, so that importing this module reads no settings."""
+    if name != "app":
+        raise AttributeError(name)
+    return create_app()

@@ -1,0 +1,1 @@
+"""Figures, drawn with Matplotlib. Only `app.services.figures` imports this, and only when asked to."""
