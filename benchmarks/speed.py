@@ -1,0 +1,237 @@
+"""Time the computation layer beside flan, rSalvador and mlemur, and check that the answers agree."""
+
+import json
+import shutil
+import subprocess
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from app.stats import scan
+from app.stats.estimators.result import Tuning
+from app.stats.inference import Options, estimate
+from app.stats.model.distribution import LDD
+from app.stats.model.parameters import Model
+from app.stats.model.sampling import sample_cultures
+from app.stats.sample import Sample
+from benchmarks.common import HERE, SHARED_DATA, WORKLOADS, boe, print_header, print_row
+
+Body = dict[str, Any]
+Call = Callable[[], Sequence[float | None]]
+DEFAULTS = {"rho": 1, "delta": 0, "plating_efficiency": 1}
+PEER_SECONDS = 30
+ALPHA_TARGETS = {"small": 10, "mutator": 30, "jackpot": 30}
+
+
+def timed(call: Callable[[], object]) -> float:
+    """The best of the warm calls that fit in two seconds, in milliseconds; peers.R does the same."""
+
+    def once() -> float:
+        start = time.perf_counter()
+        call()
+        return 1000 * (time.perf_counter() - start)
+
+    return min(once() for _ in range(max(1, int(2000 / once()))))
+
+
+def run_peer(peer: str, job: Body) -> tuple[float, list[float]] | None:
+    """None if R or the package is absent, or if it fails, gives NA or runs out of time."""
+    if not shutil.which("Rscript"):
+        return None
+    try:
+        done = subprocess.run(
+            ["Rscript", HERE / "peers.R"],
+            input=json.dumps(DEFAULTS | job | {"peer": peer}),
+            capture_output=True,
+            text=True,
+            timeout=PEER_SECONDS,
+            check=True,
+        )
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
+        return None
+    result = json.loads(done.stdout.strip().splitlines()[-1])
+    return None if None in result["answer"] else (result["ms"], result["answer"])
+
+
+def race(
+    label: str, ours: Call, job: Body, peers: Sequence[str], target: float, tolerance: float = 1e-3
+) -> float:
+    """Print a row against the fastest peer that gives our answer, and return our time."""
+    answer, ms = np.array(ours(), dtype=float), timed(ours)
+    results = {peer: result for peer in peers if (result := run_peer(peer, job))}
+    agreeing = [
+        (theirs, peer)
+        for peer, (theirs, values) in results.items()
+        if len(values) == answer.size and np.allclose(values, answer, rtol=tolerance, atol=0)
+    ]
+    if agreeing:
+        theirs, peer = min(agreeing)
+        verdict = "met" if theirs / ms >= target else "MISSED"
+        print_row(
+            [
+                label,
+                f"{ms:.3g}",
+                f"{peer} {theirs:.3g}",
+                f"{theirs / ms:.1f}×",
+                f"{target}× {verdict}",
+            ]
+        )
+    else:
+        print_row(
+            [label, f"{ms:.3g}", f"DISAGREES: {list(results)}" if results else "no answer", "", ""]
+        )
+    return ms
+
+
+def sample_of(body: Body) -> Sample:
+    return Sample(**{**body, "counts": np.array(body["counts"], dtype=float)})
+
+
+def intervals(body: Body) -> list[float | None]:
+    """A whole estimate from the list of counts, warnings included."""
+    found = estimate(sample_of(body), Options()).parameters.values()
+    return [
+        number
+        for each in found
+        if each.estimated
+        for number in (each.value, each.ci_low, each.ci_high)
+    ]
+
+
+def gf(body: Body, b: float) -> list[float]:
+    model = estimate(sample_of(body | {"rho": None}), Options("gf", tuning=Tuning(b=b))).fit.model
+    return [model.alpha, model.rho]
+
+
+def fits(samples: dict[str, Body]) -> dict[str, float]:
+    times = {}
+    for name, body in samples.items():
+        job, target = body | {"task": "alpha"}, ALPHA_TARGETS.get(name, 1)
+        times[name] = race(
+            f"α, `{name}`", partial(intervals, body), job, ["rsalvador", "mlemur"], target
+        )
+    for name, body in samples.items():
+        job = body | {"task": "joint"}
+        race(f"α and ρ, `{name}`", partial(intervals, body | {"rho": None}), job, ["rsalvador"], 10)
+    for name, body in samples.items():
+        flan_scale = float(np.quantile(body["counts"], 0.1)) + 1
+        race(f"GF, `{name}`", partial(gf, body, flan_scale), body | {"task": "gf"}, ["flan"], 5)
+    return times
+
+
+def distributions() -> None:
+    model, job = Model(10, delta=0.1), {"alpha": 10, "delta": 0.1}
+
+    def simulate() -> list[float]:
+        return [float(np.mean(sample_cultures(model, 100_000, np.random.default_rng(1)) <= 30))]
+
+    def pmf(last: int) -> list[float]:
+        return list(LDD(model).pmf(np.arange(last + 1.0))[[0, 10, 500]])
+
+    race(
+        "100,000 cultures simulated",
+        simulate,
+        job | {"task": "simulate", "n": 100_000},
+        ["flan"],
+        5,
+        0.02,
+    )
+    for last in (1000, 20_000):
+        race(
+            f"pmf over 0…{last:,}",
+            partial(pmf, last),
+            job | {"task": "pmf", "n": last},
+            ["flan"],
+            5,
+        )
+
+
+def delta_scan(body: Body) -> None:
+    deltas = np.linspace(0, 0.3, 61).tolist()
+
+    def alphas() -> list[float]:
+        return [
+            row.alpha for row in scan.scan(sample_of(body | {"rho": None}), deltas, "gf", Tuning())
+        ]
+
+    race("61-point δ-scan, `boe`", alphas, body | {"task": "scan", "deltas": deltas}, ["flan"], 1)
+
+
+def jiang() -> None:
+    counts, cells = (SHARED_DATA / "lab" / f"jiang_can1_{part}.csv" for part in ("counts", "cells"))
+    if not counts.exists():
+        return
+    assays: dict[tuple[str, ...], list[int]] = {
+        tuple(row.split(",")[:2]): [] for row in cells.read_text().split()[1:]
+    }
+    for row in counts.read_text().split()[1:]:
+        strain, experiment, _, count = row.split(",")
+        assays.get((strain, experiment), []).append(int(count))
+    samples = [values for values in assays.values() if values]
+
+    def batch() -> list[float | None]:
+        return [number for values in samples for number in intervals({"counts": values})]
+
+    race(
+        f"{len(samples)} assays of Jiang et al.",
+        batch,
+        {"task": "batch", "samples": samples},
+        ["rsalvador"],
+        3,
+    )
+
+
+def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
+    def row(label: str, value: float, most: float, unit: str = "×") -> None:
+        print_row(
+            [label, f"{value:.3g}{unit}", f"≤ {most}{unit} {'met' if value <= most else 'MISSED'}"]
+        )
+
+    def inflation(body: Body) -> float:
+        *others, largest = sorted(body["counts"])
+        return timed(partial(intervals, body | {"counts": [*others, 1000 * largest]})) / timed(
+            partial(intervals, body)
+        )
+
+    print_header("Scaling", "Measured", "Target")
+    row("`large` over `mutator`", times["large"] / times["mutator"], 3)
+    row("Largest count × 1,000, worst sample", max(map(inflation, samples.values())), 2)
+    many = Sample(sample_cultures(Model(1000), 100_000, np.random.default_rng(1)))
+    spent = [
+        timed(lambda n=n: estimate(replace(many, counts=many.counts[:n]), Options()))
+        for n in 10 ** np.arange(2, 6)
+    ]  # type: ignore[misc]
+    row(
+        "Ten times the cultures, α = 1,000, worst step from 100 to 100,000",
+        max(np.divide(spent[1:], spent[:-1])),
+        10,
+    )
+    tracemalloc.start()
+    estimate(many, Options())
+    row(
+        f"Peak allocation for 100,000 cultures ({spent[-1] / 1000:.1f} s)",
+        tracemalloc.get_traced_memory()[1] / 1e6,
+        500,
+        " MB",
+    )
+
+
+def main() -> None:
+    published = boe()
+    samples = ({"boe": published} if published else {}) | WORKLOADS
+    print_header("Job", "mutrate, ms", "Fastest peer that agrees, ms", "Ratio", "Target")
+    times = fits(samples)
+    distributions()
+    if published:
+        delta_scan(published)
+    jiang()
+    scaling(samples, times)
+
+
+if __name__ == "__main__":
+    main()
