@@ -7,6 +7,7 @@ from functools import cache
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
 from app import __version__
@@ -30,6 +31,16 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     app.state.long.close()
 
 
+def _under_prefix(app: ASGIApp, prefix: str) -> ASGIApp:
+    """Routes then match with the prefix or without it, whether or not the proxy strips it."""
+
+    async def prefixed(scope: Scope, receive: Receive, send: Send) -> None:
+        scope["root_path"] = prefix
+        await app(scope, receive, send)
+
+    return prefixed
+
+
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
     # BLAS threads would fight the pools, and could change the last digits of a seeded answer.
@@ -42,8 +53,6 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         title="mutrate",
         version=__version__,
         description=DESCRIPTION,
-        root_path=settings.root_path,
-        root_path_in_servers=False,
         docs_url=None,  # FastAPI's own pages load scripts from the internet
         redoc_url=None,
         redirect_slashes=False,
@@ -68,6 +77,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
             expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
         )
+    if settings.root_path:
+        app.add_middleware(_under_prefix, settings.root_path)
     app.add_middleware(Observer, metrics=metrics)
     return app
 

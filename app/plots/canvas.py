@@ -19,7 +19,7 @@ from app.schemas.plots import FigureOptions
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#595959"
 ALPHA_LABEL = "Mutations per culture, α"
 RHO_LABEL = "Growth of normal cells ÷ mutants, ρ"
-WIDTH = 6.4  # inches
+NARROW, WIDE = 5.0, 6.4  # inches: about a column and a half of a journal, and its page
 STYLE = {
     "font.size": 10,
     "axes.titlesize": 9.5,
@@ -49,16 +49,21 @@ def printable(text: str, length: int) -> str:
     )
 
 
-def render(paint: Callable[[Figure], None], options: FigureOptions, height: float = 4.2) -> bytes:
+def render(
+    paint: Callable[[Figure], None],
+    options: FigureOptions,
+    width: float = NARROW,
+    height: float = 3.9,
+) -> bytes:
     content = io.BytesIO()
     with _LOCK, mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings(
             "ignore", "Glyph .* missing from font"
         )  # it shows as a box, for all to see
-        figure = Figure(figsize=(WIDTH, height), layout="constrained")
+        figure = Figure(figsize=(width, height), layout="constrained")
         paint(figure)
         if options.title:
-            figure.suptitle(printable(options.title, 60), fontweight="bold", fontsize=11)
+            figure.suptitle(printable(options.title, 45), fontweight="bold", fontsize=11)
         figure.savefig(
             content,
             format=options.format,
@@ -78,20 +83,20 @@ def number(value: float | None, digits: int = 3) -> str:
     return power if float(mantissa) == 1 else f"{float(mantissa):.10g}×{power}"
 
 
+def plain_ticks(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 8)))
+    axis.set_minor_locator(NullLocator())
+
+
 def log_ticks(axis: Axis, low: float, high: float) -> None:
     """Label a log axis with a handful of round numbers, however narrow or wide its range."""
-    decades = math.log10(high / low)
-    if decades < 0.8:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_minor_locator(NullLocator())
-    else:
-        axis.set_major_locator(
-            LogLocator(
-                subs=(1, 2, 5) if decades < 1.9 else (1, 3) if decades < 2.6 else (1,), numticks=8
-            )
-        )
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 8)))
-    axis.set_minor_formatter(NullFormatter())
+    plain_ticks(axis)
+    if (decades := math.log10(high / low)) > 0.8:
+        steps = (1, 2, 5) if decades < 1.9 else (1, 3) if decades < 2.6 else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=8))
+        axis.set_minor_locator(LogLocator(subs="auto"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def summary(answer: EstimateAnswer) -> str:

@@ -52,6 +52,6 @@ def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> bytes:
         )
         axes.set_title(canvas.summary(answer))
         axes.grid()
-        axes.legend(loc="lower left")
+        axes.legend(loc="lower left", frameon=True, edgecolor="#cccccc", fontsize=9)
 
     return canvas.render(paint, options)

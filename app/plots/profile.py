@@ -31,12 +31,14 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
         if alpha.value and last > LINEAR_SPAN * first:
             axes.set_xscale("log")
             canvas.log_ticks(axes.xaxis, first, last)
+        else:
+            canvas.plain_ticks(axes.xaxis)
         axes.set(xlim=(first if alpha.value else 0, last), ylim=(0, 1.05))
         axes.set(xlabel=canvas.ALPHA_LABEL, ylabel="Likelihood, relative to the best")
         axes.set_title(canvas.summary(answer))
-        axes.legend(loc="upper right")
+        figure.legend(loc="outside lower center", ncols=2)
 
-    return canvas.render(paint, options)
+    return canvas.render(paint, options, height=4.1)
 
 
 def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) -> bytes:
@@ -76,4 +78,4 @@ def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) 
         axes.set_title(canvas.summary(answer))
         figure.legend(loc="outside lower center", ncols=3 if len(label) < 20 else 1)
 
-    return canvas.render(paint, options, height=4.6)
+    return canvas.render(paint, options, height=4.4)

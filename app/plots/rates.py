@@ -70,7 +70,7 @@ def draw(answer: BatchAnswer, options: FigureOptions) -> bytes:
                 )
         names = [canvas.printable(sample.name, LONGEST_NAME) for sample in answer.samples]
         axes.set_yticks(range(count), names, fontsize=10 if count <= 20 else 8)
-        axes.tick_params(axis="y", length=0)
+        axes.tick_params(axis="y", length=0, pad=7)
         axes.tick_params(axis="x", labeltop=count > 30, labelsize=9)
         canvas.log_ticks(axes.xaxis, left, right)
         axes.grid(axis="x")
@@ -81,4 +81,6 @@ def draw(answer: BatchAnswer, options: FigureOptions) -> bytes:
         arrows = "\nAn arrow runs to 0, or has no bound" * (open_low or open_high)
         axes.set_title(f"Estimates with {levels} intervals{arrows}")
 
-    return canvas.render(paint, options, height=1.4 + count * (0.32 if count <= 20 else 0.17))
+    return canvas.render(
+        paint, options, canvas.WIDE, height=1.4 + count * (0.32 if count <= 20 else 0.17)
+    )

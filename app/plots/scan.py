@@ -79,4 +79,4 @@ def draw(answer: ScanAnswer, options: FigureOptions) -> bytes:
         )
         figure.align_ylabels()
 
-    return canvas.render(paint, options, height=1.9 * len(panels) + 2.3)
+    return canvas.render(paint, options, canvas.WIDE, height=1.9 * len(panels) + 2.3)

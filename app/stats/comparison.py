@@ -28,7 +28,7 @@ class Comparison:
     p_value: float
 
 
-def _deviance(sample: MaximumLikelihood, reference: MaximumLikelihood, log_ratio: float) -> float:
+def deviance(sample: MaximumLikelihood, reference: MaximumLikelihood, log_ratio: float) -> float:
     """Twice the log-likelihood lost by holding log(α_sample/α_reference) at this value."""
     gap = log_ratio - (sample.x[0] - reference.x[0])
     up, down = (sample, reference) if gap > 0 else (reference, sample)
@@ -65,7 +65,7 @@ def compare(
         if empty[side > 0]:
             return None
         found = crossing(
-            lambda t: math.sqrt(_deviance(sample, reference, t)),
+            lambda t: math.sqrt(deviance(sample, reference, t)),
             centre,
             step,
             centre + side * FARTHEST,
@@ -76,7 +76,7 @@ def compare(
     value = None if empty[1] else 0.0 if empty[0] else factor * math.exp(centre)
     errors = sample.standard_error("alpha"), reference.standard_error("alpha")
     se = value * math.hypot(errors[0], errors[1]) if value and errors[0] and errors[1] else None
-    statistic = _deviance(sample, reference, -math.log(factor))
+    statistic = deviance(sample, reference, -math.log(factor))
     return Comparison(
         Quantity(value, se, bound(-1) or 0.0, bound(1)),
         statistic,

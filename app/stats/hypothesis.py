@@ -29,7 +29,7 @@ def _p_value(z: float, null: float, alternative: Alternative) -> float:
 def likelihood_ratio(
     fitted: MaximumLikelihood, name: str, value: float, null: float, alternative: Alternative
 ) -> Test:
-    deviance = 0.0 if value == null else 2 * max(fitted.drop(name, coordinate(name, null)), 0)
+    deviance = 0.0 if value == null else 2 * fitted.drop(name, coordinate(name, null))
     z = math.copysign(math.sqrt(deviance), value - null)
     return Test("likelihood_ratio", deviance, _p_value(z, null, alternative))
 

@@ -4,9 +4,11 @@ A point is (log α, log ρ, d), where d = −log(1−δ*) spreads out the values
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
+from app.errors import InputError
 from app.stats.arrays import Floats, Jet
 from app.stats.model import mixing
 from app.stats.model.generating import RealKernel
@@ -18,6 +20,8 @@ from app.stats.search import MAX_STEPS, no_convergence
 NEWTON_TOLERANCE = 3e-3  # in standard errors; the last step squares it
 # Tables are reused within a fit only while they take a few megabytes in all.
 KEPT_SLICES, KEPT_CULTURES, KEPT_GROUPS = 8, 1000, 24
+MISFIT = 2.8  # in log-likelihood a culture; samples from the model stay near 1.5
+RIVAL_QUANTILES = (0, 0.15, 0.35, 0.6, 0.85)
 Peak = tuple[float, float, float]
 
 
@@ -106,6 +110,10 @@ class Likelihood:
         self._gaps = -np.expm1(-1 / np.array([scale, max(1.0, values[0])]))
         log_g = math.log1p(shares @ np.expm1(-values / scale))
         self._exponent = float(mixing.exponent(np.array(log_g), min(sample.cv, 1)))
+        # A count k that fits has a probability of about 1/(k+1), within a few factors of e.
+        self._expected_loss = MISFIT + float(
+            shares @ np.log1p(values * (values < np.min(sample.censored_at)))
+        )
         self._kernel: tuple[float, RealKernel] | None = None
 
     def slice(self, log_rho: float, d: float) -> Slice:
@@ -130,9 +138,31 @@ class Likelihood:
             return self._peaks[shape]
         start = self.start(*shape)
         peak = self._newton(start + self._expected_miss(shape), shape, tolerance)
+        if -peak[1] / self.sample.n > self._expected_loss - min(log_rho, 0):
+            peak = self._highest(peak, shape, tolerance)
         self._misses[shape] = peak[0] - start
         if tolerance <= NEWTON_TOLERANCE:
             self._peaks[shape] = peak
+        return peak
+
+    def _highest(self, peak: Peak, shape: tuple[float, float], tolerance: float) -> Peak:
+        """Counts that fit badly can have several peaks: either the low ones are flukes, or the high
+        ones are jackpots. Climb from each part of the sample in turn."""
+        sample, (log_rho, d) = self.sample, shape
+        scales = np.unique([max(1.0, sample.quantile(q)) for q in RIVAL_QUANTILES])
+        kernels = RealKernel(sample.mean_plating * math.exp(d) * -np.expm1(-1 / scales))(
+            math.exp(log_rho)
+        )
+        least_size = (
+            np.min(sample.relative_size) * np.min(sample.plating_efficiency) / sample.mean_plating
+        )
+        for kernel in kernels:
+            # Chernoff's bound on the probability of the smallest count can rule a start out.
+            ceiling = 1 + mixing.log_pgf(least_size * kernels[0] / kernel, sample.cv)
+            if ceiling > 3 * peak[1]:
+                with suppress(InputError):  # so far in the left tail that it cannot be the highest
+                    rival = self._newton(d - math.log(kernel), shape, tolerance)
+                    peak = max(peak, rival, key=lambda each: each[1])
         return peak
 
     def _expected_miss(self, shape: tuple[float, float]) -> float:

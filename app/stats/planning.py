@@ -25,7 +25,7 @@ def _classes(model: Model, edges: Floats) -> Floats:
     """The probability of each class, differenced from the nearer tail."""
     log_sf = np.concatenate([[0], LDD(model).logsf(edges), [-np.inf]])
     from_left, from_right = -np.diff(np.expm1(log_sf)), -np.diff(np.exp(log_sf))
-    return np.where(log_sf[1:] > -1, from_left, from_right).clip(min=1e-300)
+    return np.asarray(np.maximum(np.where(log_sf[1:] > -1, from_left, from_right), 1e-300))
 
 
 def noncentrality(model: Model, fold_change: float) -> float:

@@ -118,12 +118,14 @@ class Numbers:
             if not found:
                 raise ValueError("is not a number")
             return next(iter(found.values()))
-        if decimal := self._given or (self._shown if large else None):
-            return found[decimal]
-        if not large:
+        if self._given:
+            return found[self._given]
+        if not large or (self._delimiter == "comma" and "." in cell):
             return min(found.values())
+        if self._shown and found[self._shown] == max(found.values()):
+            return found[self._shown]
         usual = "." if self._delimiter == "semicolon" else ","
-        if usual in cell or ("," in cell and not cell.endswith("000")):
+        if not self._shown and (usual in cell or ("," in cell and not cell.endswith("000"))):
             self.assumed = cell
             return max(found.values())
         raise ValueError(

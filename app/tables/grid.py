@@ -10,14 +10,21 @@ from app.stats.notes import Note
 
 Cell = str | float  # text is trimmed, and "" is blank
 LONGEST_CELL = 300  # characters kept of a cell: a longer one is prose, never a name or a number
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_FULL_WIDTH = {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}  # as East Asian keyboards type ASCII
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
+)
 
 
 def tidy(text: str) -> str:
     """One spelling for text that looks the same."""
     if text.isascii() and text.isalnum() and len(text) <= LONGEST_CELL:
         return text
-    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    text = " ".join(
+        unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH).split()
+    )
     return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 1] + "…"
 
 

@@ -1,5 +1,6 @@
 """Which columns tell samples apart, in a table with a row per culture or per plate."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,6 +12,7 @@ from app.tables.grid import shown
 from app.tables.table import Column, Table
 
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance
+SLIP_ROWS = 2  # too few to be a sample of their own
 ONE_CULTURE = {"culture", "tube", "well"}  # numberings whose value names a culture
 
 
@@ -31,6 +33,23 @@ def _labels(table: Table, column: Column, positions: Sequence[int]) -> dict[int,
         message = f"'{column.name}' is empty in {len(blanks)} row(s), first at {table.reference(column, blanks[0])}. They form samples of their own."
         table.notes.append(Note("blank_labels", message))
     return labels
+
+
+def _mend_case(table: Table, column: Column, labels: dict[int, str]) -> dict[int, str]:
+    """A spelling on a row or two, beside a usual one in another case, is a slip of the hand."""
+    rows = Counter(labels.values())
+    usual = {text.casefold(): text for text, _ in reversed(rows.most_common())}
+    slips = {
+        text: usual[text.casefold()]
+        for text, times in rows.items()
+        if times <= SLIP_ROWS and rows[usual[text.casefold()]] > 2 * times
+    }
+    if slips:
+        mended = ", ".join(f"'{text}' as '{meant}'" for text, meant in slips.items())
+        table.notes.append(
+            Note("label_case_mended", f"In '{column.name}', read {shorten(mended, 200)}.")
+        )
+    return {position: slips.get(text, text) for position, text in labels.items()}
 
 
 def _split(groups: Groups, labels: dict[int, str]) -> Groups:
@@ -107,7 +126,7 @@ def group(
         candidates = [table.find(name, "group_by") for name in group_by if group_by != ["none"]]
     for column in candidates:
         if group_by is not None or _is_label(table, column, groups):
-            labels[column] = _labels(table, column, positions)
+            labels[column] = _mend_case(table, column, _labels(table, column, positions))
             groups = _split(groups, labels[column])
     columns = sorted(labels, key=lambda column: column.index)
     for column in columns:
@@ -121,9 +140,8 @@ def group(
 
 def _warn_of_twins(table: Table, column: Column, values: set[str]) -> None:
     # They are kept apart: in yeast, RAD52 and rad52 are different strains.
-    spellings = Counter(value.casefold().replace(" ", "") for value in values)
-    if twins := sorted(
-        value for value in values if spellings[value.casefold().replace(" ", "")] > 1
-    ):
-        message = f"Labels in '{column.name}' differ only in case or spaces, and are separate samples: {shorten(', '.join(twins), 200)}."
+    plain = {value: re.sub(r"[ ._]|-(?=.)", "", value.casefold()) for value in values}
+    spellings = Counter(plain.values())
+    if twins := sorted(value for value in values if spellings[plain[value]] > 1):
+        message = f"Labels in '{column.name}' differ only in case or punctuation, and are separate samples: {shorten(', '.join(twins), 200)}."
         table.notes.append(Note("similar_labels", message))

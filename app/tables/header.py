@@ -9,6 +9,9 @@ from app.tables.cells import COUNT_LIKE, Kind, kind
 from app.tables.grid import Cell, Grid, shown
 
 SNIFFED_ROWS = 200
+_COMMENT = re.compile(r"#+ |```|[-=]{3,}$")
+# No digits: a factor such as (×1000) changes what the numbers mean.
+_UNIT = re.compile(r"[(\[]\D*[)\]]|cfu|colonies|cells|counts?|units?|-", re.IGNORECASE)
 
 
 def _texts(row: list[Cell]) -> set[int]:
@@ -17,6 +20,11 @@ def _texts(row: list[Cell]) -> set[int]:
 
 def _counts(row: list[Cell]) -> set[int]:
     return {column for column, cell in enumerate(row) if kind(cell) in COUNT_LIKE}
+
+
+def _units(row: list[Cell]) -> bool:
+    # A lone dash could be a count.
+    return len(row) > 1 and all(cell == "" or _UNIT.fullmatch(shown(cell)) for cell in row)
 
 
 def find_header(grid: Grid, filled: list[int]) -> int | None:
@@ -49,21 +57,26 @@ def find_header(grid: Grid, filled: list[int]) -> int | None:
         column for at in data if at >= start for column, cell in enumerate(rows[at]) if cell != ""
     }
     above = [at for at in rows if at < min(start, first_bare) and texts[at] and at not in data]
-    candidates = above + named[:1]
+    candidates = [at for at in above if not _units(rows[at])] + named[:1] or above
     if not candidates:
         return None
-    # Headings cover the data's columns; of rows that do so equally, the nearest is the one.
-    return max(
-        candidates,
-        key=lambda at: (len((texts[at] | counts[at]) & used), at in named, not counts[at], at),
-    )
+
+    def rank(at: int) -> tuple[int, bool, bool, int]:
+        """Headings cover the data's columns, bar perhaps the first. Of equals, the nearest wins."""
+        covered = (texts[at] | counts[at]) & used
+        whole = bool(covered) and used - covered == {min(used)}
+        return len(covered) + whole, at in named, not counts[at], at
+
+    return max(candidates, key=rank)
 
 
 def remarks(grid: Grid, body: list[int]) -> set[int]:
-    """Comment lines, and the prose under a table."""
+    """Comment lines, rules, a row of units under the headings, and the prose under a table."""
     found = {
-        at for at in body if isinstance(first := grid.rows[at][0], str) and re.match(r"#+ ", first)
+        at for at in body if isinstance(first := grid.rows[at][0], str) and _COMMENT.match(first)
     }
+    if body and _units(grid.rows[body[0]]):
+        found.add(body[0])
     for position in range(len(body) - 1, 0, -1):
         row = grid.rows[at := body[position]]
         if at in found:

@@ -90,7 +90,7 @@ def read_workbook(content: bytes, wanted: str | None, settings: Settings) -> Gri
         raise too_large
     found = json.loads(done.stdout)
     if "error" in found:
-        raise _damaged(found["error"])
+        raise too_large if "limit exceeded" in found["error"] else _damaged(found["error"])
     sheets = [tidy(name) for name in found["sheets"]]
     listed = shorten(", ".join(f"'{name}'" for name in sheets), 300)
     if found["sheet"] is None:

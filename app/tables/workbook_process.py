@@ -1,7 +1,7 @@
 """Reads one sheet with calamine, as a process of its own: bytes on stdin, JSON on stdout.
 
 calamine lays a sheet out densely, and aborts its process when that does not fit. A file of a few
-kilobytes can ask for terabytes, so it runs here, under a cap, where an abort costs nothing.
+kilobytes can ask for gigabytes, so it runs here, under a cap, where an abort costs nothing.
 This file imports nothing from the package, to start quickly.
 """
 

@@ -19,12 +19,13 @@ from app.stats.likelihood import ENDS, Likelihood, coordinate, parameter
 from app.stats.model.parameters import AXES
 from app.stats.notes import Note
 from app.stats.sample import Sample
-from app.stats.search import climb, crossing
+from app.stats.search import climb, crossing, no_convergence
 
 # Errors allowed in a log-likelihood. The estimate moves with the root of the first, and an
 # interval's bound in proportion to the second: both stay near 1e-5 standard errors.
 PEAK_TOLERANCE, PROFILE_TOLERANCE = 8e-9, 5e-5
 DELTA_STARTS = (0.0, 0.25, 0.42, 0.49)  # the profile of δ is flat, and can peak at either end
+HIGHER_PEAK = 0.01  # a profile this far above the estimate shows that the estimate is not the top
 NO_MUTATIONS = 1e-10  # expected in a whole sample: as good as α = 0
 
 SCORES_NOTE = Note(
@@ -180,14 +181,17 @@ class MaximumLikelihood:
 
     def drop(self, name: str, t: float) -> float:
         """How far the log-likelihood falls when this coordinate is held at t."""
-        return self.log_likelihood - self._profile(name)(t)
+        drop = self.log_likelihood - self._profile(name)(t)
+        if drop < -HIGHER_PEAK:
+            raise no_convergence()
+        return max(drop, 0)
 
     def bound(self, name: str, side: int, z: float) -> float | None:
         """The lower (side 0) or upper (side 1) profile bound; None if the range ends first."""
         if self.sample.all_zero and side == 0:
             return None
         t = crossing(
-            lambda t: math.sqrt(2 * max(self.drop(name, t), 0)),
+            lambda t: math.sqrt(2 * self.drop(name, t)),
             self.x[AXES[name]],
             self.scale(name),
             ENDS[name][side],

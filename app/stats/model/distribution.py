@@ -11,9 +11,9 @@ from app.stats.model import generating, mixing
 from app.stats.model.parameters import MAX_COUNT, Model
 from app.stats.model.probabilities import BLOCK, Probabilities
 
-# A cdf this close to p, relative to the nearer end of [0, 1], has reached it. It is above the
-# rounding error of the probabilities, so that quantile(cdf(k)) is k.
-QUANTILE_SLACK = 2e-12
+# A cdf this close to p, relative to the nearer end of [0, 1], and far closer than the next count's,
+# has reached it. That is above the probabilities' rounding error, so quantile(cdf(k)) is k.
+QUANTILE_SLACK = 1e-9
 # With so few mutations a culture holds one clone at most, to 30 digits: YD is LDD divided by α.
 ONE_CLONE_ALPHA = 1e-30
 
@@ -50,9 +50,8 @@ class Distribution(ABC):
 
     def ppf(self, p: Floats) -> Floats:
         """The least k with cdf(k) ≥ p; infinite where that is past MAX_COUNT."""
-        slack = np.minimum(p, 1 - p) * QUANTILE_SLACK
-        with np.errstate(divide="ignore"):
-            target = np.where(p < 0.5, np.log1p(slack - p), np.log(1 - p + slack + 2.0**-54))
+        with np.errstate(divide="ignore"):  # 2⁻⁵⁴ is the rounding of a p near 1
+            target = np.where(p < 0.5, np.log1p(-p), np.log(1 - p + 2.0**-54))
         low, high = np.full_like(p, -1), np.full_like(p, MAX_COUNT)
         reached = (self.logsf(high[:1]) <= target) & (p < 1)
         while (todo := np.flatnonzero(reached & (high - low > 1))).size:
@@ -61,7 +60,9 @@ class Distribution(ABC):
             middle = np.clip(middle, below + 1, above - 1)
             enough = self.logsf(middle) <= target[todo]
             low[todo], high[todo] = np.where(enough, below, middle), np.where(enough, middle, above)
-        return np.where(reached, high, np.inf)
+        before, at = self.logsf(np.maximum([high - 1, high], 0).ravel()).reshape(2, -1)
+        slack = np.minimum(QUANTILE_SLACK * np.minimum(-target, 1), (before - at) / 100)
+        return np.where(reached, high - ((high > 0) & (before - target < slack)), np.inf)
 
 
 class LDD(Distribution):

@@ -1,0 +1,52 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: run test lint bench load calibrate paper fuzz openapi pins
+
+run: $(VENV)/.run
+	$(BIN)/mutrate serve
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.run
+	$(BIN)/python -m benchmarks.speed
+
+load: $(VENV)/.run
+	$(BIN)/python -m benchmarks.load
+
+calibrate: $(VENV)/.run
+	$(BIN)/python -m benchmarks.calibration
+
+paper: $(VENV)/.run
+	$(BIN)/python -m benchmarks.paper
+
+# The generated tests, with many times the examples and a seed of your choice.
+fuzz: $(VENV)/.dev
+	FUZZ_SCALE=$(or $(SCALE),30) FUZZ_SEED=$(or $(SEED),1) $(BIN)/python -m pytest -m generated
+
+openapi: $(VENV)/.run
+	$(BIN)/python -c "import json, app.main; print(json.dumps(app.main.app.openapi(), indent=1))" > openapi.json
+
+PIN = uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+pins:
+	$(PIN) --upgrade -o requirements.txt
+	$(PIN) --upgrade --extra dev --constraint requirements.txt -o requirements-dev.txt
+
+$(VENV)/.run: requirements.txt pyproject.toml
+	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('mutrate needs Python 3.11 or later: make PYTHON=...')"
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps -e .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.run requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@

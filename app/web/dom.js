@@ -1,0 +1,30 @@
+// Building elements. Text is only ever set as text, so a sample's name can never become markup.
+
+export const $ = (selector, root = document) => root.querySelector(selector);
+export const $$ = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+export function el(tag, properties, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...el("div", {}, children).childNodes);
+}
+
+/** The first cell of a row names it. Wide tables scroll, by keyboard too. */
+export function table(label, headings, rows) {
+  const head = el("tr", {}, headings.map((text) => el("th", { scope: "col" }, text)));
+  const body = rows.map(([name, ...cells]) =>
+    el("tr", {}, el("th", { scope: "row" }, name), cells.map((cell) => el("td", {}, cell))),
+  );
+  const whole = el("table", {}, el("thead", {}, head), el("tbody", {}, body));
+  return el("div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: label }, whole);
+}
+
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

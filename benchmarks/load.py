@@ -1,0 +1,159 @@
+"""Load on loopback: the `plate` sample against two workers. Needs wrk, and Linux for the memory figure."""
+
+import json
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import httpx
+
+from benchmarks.common import WORKLOADS, print_header, print_row
+from benchmarks.speed import intervals
+
+BODY = WORKLOADS["plate"]
+WORKERS, CONNECTIONS, SECONDS, SOAK_REQUESTS = 2, 16, 15, 50_000
+LONG_STUDY = {
+    "alpha": 50,
+    "n": 48,
+    "replicates": 5000,
+    "seed": 1,
+    "estimators": [{"rho": "estimate"}],
+}
+SCRIPT = f"""
+wrk.method, wrk.body = "POST", '{json.dumps(BODY)}'
+wrk.headers["Content-Type"] = "application/json"
+function done(summary, latency)
+  local e = summary.errors
+  io.write(string.format('{{"requests":%d,"seconds":%f,"errors":%d,"p50":%f,"p99":%f}}\\n',
+    summary.requests, summary.duration / 1e6, e.connect + e.read + e.write + e.status + e.timeout,
+    latency:percentile(50) / 1e3, latency:percentile(99) / 1e3))
+end
+"""
+
+
+@contextmanager
+def service() -> Iterator[tuple[str, int]]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "app", "serve", "--port", str(port), "--workers", str(WORKERS)]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        try:
+            with httpx.Client(transport=httpx.HTTPTransport(retries=6)) as client:
+                client.get(f"http://127.0.0.1:{port}/health", timeout=30)
+            time.sleep(3)  # for the other worker
+            yield f"http://127.0.0.1:{port}", process.pid
+        finally:
+            process.terminate()
+
+
+def wrk(url: str, connections: int, seconds: int = SECONDS) -> dict[str, float]:
+    with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
+        script.write(SCRIPT)
+        script.flush()
+        command = [
+            "wrk",
+            "-t1",
+            f"-c{connections}",
+            f"-d{seconds}s",
+            "-s",
+            script.name,
+            f"{url}/estimate",
+        ]
+        found: dict[str, float] = json.loads(
+            subprocess.check_output(command, text=True).splitlines()[-1]
+        )
+    return found
+
+
+def direct_rate() -> float:
+    start, calls = time.perf_counter(), 0
+    while time.perf_counter() - start < SECONDS:
+        intervals(BODY)
+        calls += 1
+    return calls / SECONDS
+
+
+def megabytes(parent: int) -> float:
+    children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
+    return (
+        sum(int(Path(f"/proc/{pid}/statm").read_text().split()[1]) for pid in children) * 4096 / 1e6
+    )
+
+
+@contextmanager
+def saturated(url: str) -> Iterator[int]:
+    """Start long studies until every worker refuses more. Closing their streams stops them."""
+    with ExitStack() as streams:
+        started = refused = 0
+        client = streams.enter_context(
+            httpx.Client(
+                headers={"Accept": "application/x-ndjson", "Connection": "close"}, timeout=60
+            )
+        )
+        while refused < 40 and started < 90:
+            response = streams.enter_context(
+                client.stream("POST", f"{url}/simulate/study", json=LONG_STUDY)
+            )
+            started, refused = (started + 1, 0) if response.is_success else (started, refused + 1)
+            if response.is_error:
+                response.close()
+        yield started
+
+
+def main() -> None:
+    if not shutil.which("wrk"):
+        sys.exit("This benchmark needs wrk.")
+
+    def row(label: str, run: dict[str, float]) -> None:
+        print_row(
+            [
+                label,
+                f"{run['requests'] / run['seconds']:.0f}",
+                f"{run['p50']:.1f}",
+                f"{run['p99']:.1f}",
+                run["errors"],
+            ]
+        )
+
+    with service() as (url, pid):
+        wrk(url, CONNECTIONS, 5)
+        before, direct = megabytes(pid), direct_rate()
+        idle, runs = wrk(url, 1), [wrk(url, CONNECTIONS)]
+        while sum(run["requests"] for run in runs) < SOAK_REQUESTS and len(runs) < 40:
+            runs.append(wrk(url, CONNECTIONS))
+        after, direct = megabytes(pid), (direct + direct_rate()) / 2
+        with saturated(url) as studies:
+            busy = wrk(url, 1)
+    typical = sorted(runs, key=lambda run: run["requests"])[len(runs) // 2]
+    print_header("Run", "Estimates a second", "p50, ms", "p99, ms", "Errors")
+    print_row(["One core calling the computation layer", f"{direct:.0f}", "", "", ""])
+    row(f"{CONNECTIONS} connections, median of {len(runs)} runs", typical)
+    row("1 connection, idle service", idle)
+    row(f"1 connection, {studies} long studies running or queued", busy)
+    throughput, latency = (
+        typical["requests"] / typical["seconds"] / direct,
+        busy["p99"] / idle["p50"],
+    )
+    errors, requests = (sum(run[name] for run in runs) for name in ("errors", "requests"))
+    print_header("Target", "Measured", "")
+    for label, measured, met in (
+        ("Throughput at least that of one core", f"{throughput:.2f}×", throughput >= 1),
+        ("Saturated p99 within 10× the idle median", f"{latency:.1f}×", latency <= 10),
+        (f"No errors in {requests:,} requests", errors, not errors),
+        (
+            "Flat memory over them (both workers)",
+            f"{before:.0f} MB, then {after:.0f} MB",
+            after < 1.05 * before,
+        ),
+    ):
+        print_row([label, measured, "met" if met else "MISSED"])
+
+
+if __name__ == "__main__":
+    main()

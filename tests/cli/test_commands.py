@@ -1,0 +1,138 @@
+import json
+import subprocess
+import sys
+
+import httpx
+import openpyxl
+import pytest
+
+from app.cli import main
+from tests.support import EXAMPLES, ROOT, free_port, serving
+
+ROWS = [str(EXAMPLES / "rows.csv"), "--totals", str(EXAMPLES / "rows_totals.csv")]
+COMMANDS = [
+    [
+        "estimate",
+        *ROWS,
+        "--rho",
+        "estimate",
+        "--hypothesis",
+        '{"rho": 1}',
+        "--group_by",
+        "strain,drug",
+    ],
+    ["compare", *ROWS, "--reference", "wild type / none", "--adjust", "bh"],
+    ["simulate", "--alpha", "4", "--n", "30", "--seed", "1", "--plating-efficiency", ".5"],
+    ["plan", "--alpha", "1", "--fold-change", "2", "--power", "0.8"],
+]
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments, status=0):
+        assert main([str(argument) for argument in arguments]) == status
+        return capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("format", ["table", "json", "csv"])
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
+def test_here_and_on_a_server_agree(run, server, command, format):
+    here = run(*command, "--format", format)
+    assert here.out
+    assert run(*command, "--format", format, "--server", server.url) == here
+
+
+def test_gives_the_apis_answer(run, client):
+    found = json.loads(
+        run("estimate", EXAMPLES / "plates.csv", "--delta", "0.1", "--format", "json").out
+    )
+    assert (
+        found
+        == client.post(
+            "/estimate/file?delta=0.1", content=(EXAMPLES / "plates.csv").read_bytes()
+        ).json()
+    )
+
+
+@pytest.mark.parametrize("name", ["counts.txt", "counts.csv", "counts.xlsx"])
+def test_simulated_counts_can_be_estimated_from(run, tmp_path, name):
+    run("simulate", "--alpha", 5, "--n", 500, "--seed", 1, "-o", tmp_path / name)
+    (sample,) = json.loads(run("estimate", tmp_path / name, "--format", "json").out)["samples"]
+    assert sample["n"] == 500
+    assert sample["alpha"]["ci_low"] < 5 < sample["alpha"]["ci_high"]
+
+
+def test_writes_a_workbook_and_figures(run, server, tmp_path):
+    run("compare", *ROWS, "-o", tmp_path / "out.xlsx", "--plot", tmp_path / "rates.pdf")
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Comparisons"].max_row == 7
+    assert (tmp_path / "rates.pdf").read_bytes().startswith(b"%PDF")
+    run(
+        "estimate",
+        *ROWS,
+        "--plot",
+        tmp_path / "p.svg",
+        "--figure",
+        "profile",
+        "--sample",
+        "mutS / none",
+        "--server",
+        server.url,
+    )
+    assert "mutS / none" in (tmp_path / "p.svg").read_text()
+    run(*COMMANDS[2], "--plot", tmp_path / "law.png")
+    assert (tmp_path / "law.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_failed_sample_fails_the_command_and_the_rest_is_printed(run, tmp_path):
+    (tmp_path / "counts.csv").write_text("good,bad\n1,2\n5,TNTC\n")
+    printed = run("estimate", tmp_path / "counts.csv", status=1)
+    assert "good" in printed.out
+    assert "bad failed. Row 3, column B" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["estimate", "absent.csv"], "absent.csv: No such file"),
+        (["estimate", *ROWS, "--delta", "0.7"], "delta: Input should be at most 0.4999"),
+        (["estimate", *ROWS, "--plot", "figure.jpg"], ".svg, .png or .pdf"),
+        (["plan", "--alpha", "1"], "fold_change: Field required"),
+        (
+            [*COMMANDS[3], "--server", f"http://127.0.0.1:{free_port()}"],
+            "No answer from a mutrate service",
+        ),
+    ],
+    ids=["file", "range", "figure", "required", "server"],
+)
+def test_failures_name_their_cause(run, arguments, cause):
+    assert cause in run(*arguments, status=1).err
+
+
+def test_a_bad_setting_is_named(run, monkeypatch):
+    monkeypatch.setenv("MUTRATE_MAX_SAMPLES", "many")
+    assert "MUTRATE_MAX_SAMPLES" in run(*COMMANDS[3], status=1).err
+
+
+def test_a_key_reaches_the_server(run):
+    with serving(api_keys="secret") as server:
+        assert "API key" in run(*COMMANDS[3], "--server", server.url, status=1).err
+        assert "37" in run(*COMMANDS[3], "--server", server.url, "--api-key", "secret").out
+
+
+def test_the_lims_example(server):
+    printed = subprocess.check_output([sys.executable, EXAMPLES / "lims.py", server.url], text=True)
+    assert [line[:6] for line in printed.splitlines()] == ["A-101:", "A-102:"]
+
+
+def test_the_readmes_call_gives_the_readmes_answer(server):
+    readme = (ROOT / "README.md").read_text()
+    body = json.loads(readme.split("-d '")[1].split("'")[0])
+    shown = json.loads(readme.split("```json")[1].split("```")[0])
+    answer = httpx.post(f"{server.url}/estimate", json=body).json()
+    assert answer["warnings"] == shown.pop("warnings")
+    for name, figures in shown.items():
+        assert {part: answer[name][part] for part in figures} == pytest.approx(
+            figures, rel=1e-3, abs=0
+        )

@@ -1,0 +1,66 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import HealthCheck, settings
+
+from app.main import create_app
+from app.settings import Settings
+from tests.support import FUZZ_SCALE, ROOT, serving
+
+SHARED = Path(os.environ.get("MUTRATE_SHARED", ROOT.parent / "shared"))
+
+settings.register_profile(
+    "seeded",
+    database=None,
+    deadline=None,
+    max_examples=60 * FUZZ_SCALE,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true":
+        report.outcome, report.longrepr = "failed", f"A skip is a failure in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "reference").is_dir():
+        pytest.skip("needs the reference data in ../shared, or in MUTRATE_SHARED")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def published(shared):
+    return json.loads((shared / "data" / "published.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def client():
+    with TestClient(create_app(Settings())) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def post(client):
+    """The JSON answer to a request, which must have the expected status."""
+
+    def post(route, body, status=200):
+        response = client.post(route, json=body)
+        assert response.status_code == status, response.text
+        return response.json()
+
+    return post
+
+
+@pytest.fixture(scope="session")
+def server():
+    with serving() as server:
+        yield server

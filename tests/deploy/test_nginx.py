@@ -1,0 +1,82 @@
+"""deploy/nginx.conf, in front of two real processes on loopback."""
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.support import COUNTS, LONG_STUDY, ROOT, STREAM, free_port, serving, wait_until
+
+
+@pytest.fixture
+def proxied():
+    if not (nginx := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")):
+        pytest.skip("needs nginx")
+    with serving() as one, serving() as other, tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)  # started as root, nginx works as nobody
+        address, config = f"127.0.0.1:{free_port()}", (ROOT / "deploy" / "nginx.conf").read_text()
+        replicas = " ".join(
+            f"server {each.url.removeprefix('http://')} max_fails=0;" for each in (one, other)
+        )
+        for old, new in (
+            ("server mutrate:8000 max_fails=0;", replicas),
+            ("listen 8080", f"listen {address}"),
+            ("/tmp/", f"{folder}/"),
+        ):
+            assert old in config
+            config = config.replace(old, new)
+        (path := Path(folder) / "nginx.conf").write_text(config)
+        with (
+            subprocess.Popen([nginx, "-e", "stderr", "-c", path, "-g", "daemon off;"]) as proxy,
+            httpx.Client(base_url=f"http://{address}", timeout=60) as client,
+        ):
+            try:
+                wait_until(lambda: client.get("/health").is_success)
+                yield client, one, other
+            finally:
+                proxy.terminate()
+
+
+def test_killing_a_replica_under_load_loses_no_request(proxied, post):
+    client, one, other = proxied
+    body = {"counts": COUNTS, "rho": "estimate"}
+    with ThreadPoolExecutor(8) as pool:
+        responses = pool.map(lambda _: client.post("/estimate", json=body), range(400))
+        wait_until(
+            lambda: (
+                one.metric('mutrate_requests_total{method="POST"') > 20
+                and one.metric('mutrate_jobs{pool="quick"}')
+            )
+        )
+        one.process.kill()
+        assert [response.json() for response in responses] == [post("/estimate", body)] * 400
+    assert 0 < other.metric('mutrate_requests_total{method="POST"') < 400
+    other.process.kill()
+    other.process.wait()
+    nobody = client.post("/estimate", json=body)
+    assert (nobody.status_code, nobody.json()["code"], nobody.headers["retry-after"]) == (
+        503,
+        "no_replica",
+        "5",
+    )
+
+
+def test_progress_streams_through_and_leaving_stops_the_work(proxied):
+    client, one, other = proxied
+    with client.stream("POST", "/simulate/study", json=LONG_STUDY, headers=STREAM) as response:
+        first = next(chunks := response.iter_raw())
+        assert json.loads(first.splitlines()[0])["total"] == LONG_STUDY["replicates"]
+        assert len(first) < 1000  # a buffering proxy would hold lines back until it had kilobytes
+        assert one.long_jobs() + other.long_jobs() == 1
+        chunks.close()
+    wait_until(lambda: one.long_jobs() + other.long_jobs() == 0)
+    assert (
+        client.post("/estimate/file", content=b"1\n" * 9_000_000).json()["code"]
+        == "body_bytes_limit"
+    )

@@ -1,0 +1,99 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from app.stats import curves
+from app.stats.estimators.ml import MaximumLikelihood
+from app.stats.model.distribution import LDD
+from app.stats.model.parameters import Model
+from app.stats.sample import Sample
+from tests.support import COUNTS, ROOT, floats
+
+NAMES = ["<img src=x>", "$x^$", "変異\x01"]
+BODIES = {
+    "fit": {"counts": COUNTS, "censored_at": 20},
+    "profile": {"counts": COUNTS, "rho": "estimate"},
+    "scan": {"counts": COUNTS, "deltas": [0, 0.2, 0.4]},
+    "rates": {"samples": [{"name": name, "counts": COUNTS} for name in NAMES]},
+    "distribution": {"alpha": 3, "k_max": 500},
+}
+
+
+def texts(client, figure, body):
+    response = client.post(f"/plot/{figure}", json=body)
+    assert response.status_code == 200, response.text
+    return [
+        element.text
+        for element in ElementTree.fromstring(response.content).iter(
+            "{http://www.w3.org/2000/svg}text"
+        )
+    ]
+
+
+@pytest.mark.parametrize("figure", BODIES)
+@pytest.mark.parametrize(
+    ("format", "start"), [("svg", b"<?xml"), ("png", b"\x89PNG"), ("pdf", b"%PDF")]
+)
+def test_every_figure_in_every_format(client, figure, format, start):
+    assert client.post(
+        f"/plot/{figure}", json=BODIES[figure] | {"format": format}
+    ).content.startswith(start)
+
+
+def test_names_stay_text(client):
+    assert {"<img src=x>", "$x^$"} <= set(texts(client, "rates", BODIES["rates"]))
+    assert "$x^$" in texts(client, "fit", BODIES["fit"] | {"title": "$x^$"})
+
+
+@pytest.mark.parametrize("other", [COUNTS, [0] * 10, [10**6] * 10])
+def test_the_rate_axis_is_labelled_at_any_range(client, other):
+    body = {
+        "samples": [{"name": "a", "counts": COUNTS}, {"name": "b", "counts": other}],
+        "final_cells": 1e9,
+    }
+    assert 3 <= sum("10⁻" in text for text in texts(client, "rates", body)) <= 8
+
+
+def test_threads_draw_the_same_bytes(client):
+    def draw(figure):
+        return client.post(f"/plot/{figure}", json=BODIES[figure]).content
+
+    with ThreadPoolExecutor(5) as pool:
+        assert list(pool.map(draw, [*BODIES] * 2)) == list(map(draw, BODIES)) * 2
+
+
+def test_matplotlib_loads_only_for_a_figure():
+    program = "import sys, app.main, app.cli; app.main.app; app.cli.main(['estimate', 'examples/list.txt']); sys.exit('matplotlib' in sys.modules)"
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", program], cwd=ROOT, capture_output=True, check=False
+        ).returncode
+        == 0
+    )
+
+
+def test_the_observed_tail_is_kaplan_and_meiers():
+    counts, limits = floats(0, 1, 1, 4, 9, 30, 12, 50), floats(*[np.inf] * 4, 5, 20, np.inf, np.inf)
+    tails = curves.tails(Sample(counts, censored_at=limits), Model(2))
+    survival = stats.ecdf(stats.CensoredData(counts[counts < limits], right=[4.5, 19.5])).sf
+    assert tails.observed == pytest.approx(survival.evaluate(tails.counts - 1))
+    assert tails.censored.tolist() == [5, 20]
+    assert tails.fitted == pytest.approx(LDD(Model(2)).sf(tails.k - 1))
+
+
+def test_the_regions_edge_is_a_contour_of_the_likelihood():
+    maximum = MaximumLikelihood(Sample(floats(*COUNTS), None))
+    region = curves.region(maximum, 0.95)
+    for edge in region.low, region.high:
+        heights = [
+            LDD(Model(alpha, rho)).logpmf(floats(*COUNTS)).sum()
+            for alpha, rho in zip(edge, region.rho, strict=True)
+        ]
+        assert heights == pytest.approx(
+            [maximum.log_likelihood + np.log(0.05)] * len(heights), abs=1e-3
+        )

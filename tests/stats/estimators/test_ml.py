@@ -1,0 +1,172 @@
+"""Against a likelihood written out culture by culture, and SciPy's own optimisers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from app.errors import InputError
+from app.stats.inference import Options, estimate
+from app.stats.model.distribution import LDD
+from app.stats.model.parameters import Model
+from app.stats.sample import Sample
+from tests.support import WORKLOADS, draw, floats
+
+DROP = stats.chi2.ppf(0.95, 1) / 2
+
+
+def log_likelihood(sample, alpha, rho, delta):
+    cells = np.broadcast_to(1.0 if sample.final_cells is None else sample.final_cells, sample.n)
+    columns = np.broadcast_arrays(
+        cells / cells.mean(), sample.plating_efficiency, sample.censored_at
+    )
+    total = 0.0
+    for size, fraction, limit in np.unique(np.column_stack(columns), axis=0):
+        counts = sample.counts[(np.column_stack(columns) == (size, fraction, limit)).all(axis=1)]
+        law = LDD(Model(alpha * size, rho, delta, fraction, sample.cv))
+        total += law.logpmf(counts[counts < limit]).sum()
+        total += law.logsf(np.full((counts >= limit).sum(), limit - 1)).sum()
+    return total
+
+
+def highest(f, low, high):
+    return -optimize.minimize_scalar(
+        lambda x: -f(x), bounds=(low, high), method="bounded", options={"xatol": 1e-9}
+    ).fun
+
+
+def everything_at_once():
+    template = Sample(
+        np.zeros(40),
+        None,
+        0.15,
+        np.tile([0.2, 0.5], 20),
+        np.repeat([1e8, 2e8], 20),
+        censored_at=np.tile([np.inf, 60, 60, np.inf], 10),
+    )
+    return template.redrawn(Model(25, 0.9, 0.15), np.random.default_rng(1))
+
+
+SAMPLES = {
+    "small": Sample(floats(*WORKLOADS["small"]["counts"]), None),
+    "large": Sample(floats(*WORKLOADS["large"]["counts"]), None),
+    "cv and censoring": Sample(
+        draw(Model(30, 1.2, 0.1, 0.3, 0.4), 50, 2), None, 0.1, 0.3, cv=0.4, censored_at=100
+    ),
+    "per culture": everything_at_once(),
+    "narrow ridge": Sample(draw(Model(2e5, 1.6), 20, 3), None),
+    "a count of 1e15": Sample(np.append(draw(Model(4), 60, 4), 1e15), None),
+}
+
+
+@pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
+def test_estimate_and_bounds_meet_their_definitions(sample):
+    found = estimate(sample, Options())
+    alpha, rho, top = found.parameters["alpha"], found.parameters["rho"], found.fit.log_likelihood
+
+    def at(a, r):
+        return log_likelihood(sample, a, r, sample.delta)
+
+    assert at(alpha.value, rho.value) == pytest.approx(top, abs=1e-7)
+    assert highest(lambda r: at(alpha.value, r), rho.ci_low, rho.ci_high) < top + 1e-7
+    assert highest(lambda a: at(a, rho.value), alpha.ci_low, alpha.ci_high) < top + 1e-7
+    for bound in alpha.ci_low, alpha.ci_high:
+        assert top - highest(lambda r, a=bound: at(a, r), rho.ci_low, rho.ci_high) == pytest.approx(
+            DROP, abs=2e-4
+        )
+    for bound in rho.ci_low, rho.ci_high:
+        assert top - highest(
+            lambda a, r=bound: at(a, r), alpha.ci_low, alpha.ci_high
+        ) == pytest.approx(DROP, abs=2e-4)
+
+
+def test_covariance_is_the_inverse_of_the_information():
+    sample = Sample(draw(Model(2, 0.9, 0.3), 100_000, 5), None, None)
+    fit = estimate(sample, Options(interval="wald")).fit
+    best, steps = floats(fit.model.alpha, fit.model.rho, fit.model.delta), np.eye(3) * 3e-4
+
+    def second(one, other):
+        corners = [
+            log_likelihood(sample, *(best + a * one + b * other)) * a * b
+            for a in (1, -1)
+            for b in (1, -1)
+        ]
+        return sum(corners) / (4 * 3e-4**2)
+
+    hessian = np.array([[second(one, other) for one in steps] for other in steps])
+    assert fit.covariance == pytest.approx(np.linalg.inv(-hessian), rel=5e-3)
+
+
+def test_delta_alone_is_profiled():
+    sample = Sample(draw(Model(2, 1, 0.35), 5000, 6), 1, None)
+    found = estimate(sample, Options())
+    delta = found.parameters["delta"]
+    for bound in delta.ci_low, delta.ci_high:
+        top = highest(lambda alpha, bound=bound: log_likelihood(sample, alpha, 1, bound), 1, 4)
+        assert found.fit.log_likelihood - top == pytest.approx(DROP, abs=2e-4)
+
+
+@pytest.mark.parametrize("name", ["alpha", "rho"])
+def test_a_likelihood_ratio_test_at_a_bound_has_the_intervals_level(name):
+    bound = estimate(SAMPLES["small"], Options()).parameters[name].ci_high
+    expected = {"two-sided": 0.05, "less": 0.025, "greater": 0.975}
+    for alternative, p_value in expected.items():
+        test = estimate(
+            SAMPLES["small"], Options(nulls={name: bound}, alternative=alternative)
+        ).tests[name]
+        assert (test.statistic, test.p_value) == pytest.approx((2 * DROP, p_value), rel=2e-4)
+
+
+def test_a_null_on_the_boundary_halves_the_p_value():
+    test = estimate(
+        Sample(draw(Model(2, 1, 0.35), 500, 7), 1, None), Options(nulls={"delta": 0})
+    ).tests["delta"]
+    assert test.statistic > 0
+    assert test.p_value == pytest.approx(stats.chi2.sf(test.statistic, 1) / 2)
+
+
+def test_all_zeros_has_an_upper_bound_that_holds_for_any_unknown_shape():
+    sample = Sample(np.zeros(20), plating_efficiency=0.1)
+    alpha = estimate(sample, Options()).parameters["alpha"]
+    assert (alpha.value, alpha.ci_low) == (0, 0)
+    assert log_likelihood(sample, alpha.ci_high, 1, 0) == pytest.approx(-DROP, rel=1e-5)
+    unknown = estimate(replace(sample, rho=None), Options()).parameters
+    assert unknown["rho"].value is None
+    assert log_likelihood(sample, unknown["alpha"].ci_high, 20, 0) == pytest.approx(-DROP, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_needs_no_start_however_odd_the_counts(seed):
+    rng = np.random.default_rng(seed)
+    counts = np.floor(
+        10 ** rng.uniform(rng.uniform(-1, 5), rng.uniform(5, 15), rng.choice([1, 3, 24]))
+    )
+    sample = Sample(
+        counts,
+        10 ** rng.uniform(-1, 1.3),
+        rng.uniform(0, 0.49),
+        10 ** rng.uniform(-7, 0),
+        cv=rng.choice([0, 0.5]),
+    )
+    found = estimate(sample, Options())
+    alpha = found.parameters["alpha"]
+    for bound in alpha.ci_low, alpha.ci_high:
+        drop = found.fit.log_likelihood - log_likelihood(sample, bound, sample.rho, sample.delta)
+        assert drop == pytest.approx(DROP, abs=1e-3)
+
+
+@pytest.mark.parametrize("rho", [1, 2, 20])
+@pytest.mark.parametrize("cv", [0, 0.3])
+@pytest.mark.parametrize(("low", "high"), [(2, 50), (2, 90), (5, 40), (10, 10), (1, 3)])
+def test_finds_the_higher_of_two_peaks(rho, cv, low, high):
+    for count in 60, 400, 5000:
+        sample = Sample(np.repeat([0.0, count], [low, high]), rho, cv=cv)
+        top = estimate(sample, Options(), diagnose=False).fit.log_likelihood
+        grid = np.geomspace(0.3, 2 * count, 40)
+        assert top > max(log_likelihood(sample, alpha, rho, 0) for alpha in grid) - 1e-6
+
+
+def test_all_censored_is_refused():
+    with pytest.raises(InputError, match="no upper limit"):
+        estimate(Sample(floats(500, 700), censored_at=300), Options())

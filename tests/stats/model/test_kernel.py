@@ -1,0 +1,35 @@
+import mpmath
+import numpy as np
+import pytest
+
+from app.stats.model.generating import RealKernel
+from app.stats.model.kernel import kernel, kernel_on_cut
+
+RHOS = [0.01, 0.1, 0.5, 1 - 1e-7, 1, 1 + 1e-12, 1.02, 1.5, 2, 3.3, 10, 20]
+
+
+def exact(w, rho):
+    with mpmath.workdps(40):
+        return complex(mpmath.hyp2f1(1, rho, mpmath.mpf(rho) + 1, 1 - 1 / mpmath.mpc(w)))
+
+
+@pytest.mark.parametrize("rho", RHOS)
+def test_is_the_hypergeometric_function(rho):
+    rng = np.random.default_rng(1)
+    w = 10 ** rng.uniform(-6, 3, 15) * np.exp(-1j * np.pi * rng.choice([0, 0.3, 0.6, 0.999999], 15))
+    w = np.append(w, 1)
+    assert kernel(w, rho) == pytest.approx([exact(each, rho) for each in w], rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("rho", RHOS)
+def test_real_form_agrees_with_complex(rho):
+    w = np.geomspace(1e-20, 25, 40)
+    assert RealKernel(w)(rho) == pytest.approx(kernel(w + 0j, rho).real, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("rho", [0.3, 1, 2.5])
+def test_on_the_cut_is_the_limit_from_below(rho):
+    x = np.array([0.01, 0.7, 30])
+    values, log_factor = kernel_on_cut(np.log(x), rho)
+    assert values == pytest.approx([exact(-each - 1e-30j, rho) for each in x], rel=1e-13)
+    assert not log_factor.any()

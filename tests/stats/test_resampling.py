@@ -1,0 +1,94 @@
+"""The bootstrap, the test of fit, and simulation studies."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from app.stats import goodness
+from app.stats.inference import Options, estimate
+from app.stats.model.distribution import LDD
+from app.stats.model.parameters import Model
+from app.stats.sample import Sample
+from tests.support import COUNTS, codes, draw
+
+
+def test_cdf_distance_is_the_largest_gap_between_the_cdfs():
+    model, counts = Model(3, 1.2, 0.1), draw(Model(4), 200, 1)
+    k = np.arange(counts.max() + 1)
+    expected = np.abs((counts <= k[:, None]).mean(axis=1) - LDD(model).cdf(k)).max()
+    assert goodness.cdf_distance(Sample(counts), model) == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("method", ["ml", "gf", "fixed_point"])
+def test_bootstrap_interval_is_near_the_analytic_one_on_a_large_sample(method):
+    sample = Sample(draw(Model(1.5, 1, 0.1), 500, 2), 1, 0.1)
+    usual = estimate(sample, Options(method)).parameters["alpha"]
+    found = estimate(sample, Options(method, interval="bootstrap", seed=1)).parameters["alpha"]
+    assert (found.ci_low, found.ci_high) == pytest.approx(
+        (usual.ci_low, usual.ci_high), abs=0.35 * usual.se
+    )
+
+
+def test_a_bootstrap_returns_its_seed_and_repeats(post):
+    body = {"counts": COUNTS, "interval": "bootstrap", "replicates": 100, "censored_at": 100}
+    first = post("/estimate", body)
+    assert post("/estimate", body | {"seed": first["assumptions"]["seed"]}) == first
+
+
+def test_goodness_of_fit_is_uniform_under_the_model_and_rejects_poisson_counts():
+    def p_value(counts, seed):
+        options = Options("gf", goodness_of_fit=True, replicates=59, seed=seed)
+        return estimate(Sample(counts), options, diagnose=False).goodness_of_fit.p_value
+
+    assert (
+        stats.kstest(
+            [p_value(draw(Model(3), 40, seed), 1000 + seed) for seed in range(60)], "uniform"
+        ).pvalue
+        > 0.01
+    )
+    assert p_value(np.random.default_rng(1).poisson(20, 40).astype(float), 1) == 1 / 60
+
+
+def test_goodness_of_fit_with_every_correction():
+    template = Sample(
+        np.zeros(30), 1, 0.1, np.tile([0.2, 0.5], 15), np.linspace(1e8, 3e8, 30), censored_at=40
+    )
+    sample = template.redrawn(Model(15, 1, 0.1), np.random.default_rng(3))
+    assert sample.censored.any()
+    assert (
+        estimate(sample, Options(goodness_of_fit=True, replicates=99)).goodness_of_fit.p_value
+        > 0.05
+    )
+
+
+def test_study_reports_what_theory_gives(post):
+    body = {
+        "alpha": 1,
+        "n": 200,
+        "replicates": 600,
+        "seed": 1,
+        "estimators": [{"method": "fixed_point"}, {"method": "ml"}],
+    }
+    p0, ml = post("/simulate/study", body)["results"]
+    assert p0["alpha"]["rmse"] == pytest.approx(np.sqrt((np.e - 1) / 200), rel=0.1)
+    assert ml["alpha"]["rmse"] < p0["alpha"]["rmse"]
+    assert abs(ml["alpha"]["bias"]) < 0.01
+    assert ml["alpha"]["coverage"] == pytest.approx(0.95, abs=0.025)
+
+
+def test_study_counts_failed_fits(post):
+    answer = post(
+        "/simulate/study",
+        {
+            "alpha": 3,
+            "n": 10,
+            "replicates": 400,
+            "seed": 1,
+            "estimators": [{"method": "fixed_point"}],
+        },
+    )
+    (result,) = answer["results"]
+    assert result["failures"] / 400 == pytest.approx((1 - np.exp(-3)) ** 10, abs=0.07)
+    assert result["failure_codes"] == {"no_zero_counts": result["failures"]}
+    assert result["alpha"]["fits"] == 400 - result["failures"]
+    assert codes(answer) == {"failed_fits"}
