@@ -1,8 +1,6 @@
 """The application factory, and `app` for uvicorn."""
 
 import logging
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import FastAPI
@@ -22,13 +20,6 @@ DESCRIPTION = (
     " normal cells over that of mutants, and `delta` the death probability of a mutant. Read the `warnings`"
     " of every answer."
 )
-
-
-@asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    yield
-    app.state.quick.close()
-    app.state.long.close()
 
 
 def _under_prefix(app: ASGIApp, prefix: str) -> ASGIApp:
@@ -57,7 +48,6 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
-        lifespan=_lifespan,
     )
     metrics = Metrics()
     app.state.settings, app.state.metrics = settings, metrics

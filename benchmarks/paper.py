@@ -4,11 +4,12 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from app.stats import inference, scan
+from app.stats import empirical, fitting, inference, scan
 from app.stats.estimators.result import Method, Tuning
 from app.stats.inference import Options
 from app.stats.model import identifiability
 from app.stats.model.parameters import Model
+from app.stats.model.sampling import sample_cultures
 from app.stats.sample import Sample
 from app.stats.study import Estimator, study
 from benchmarks.common import boe, print_header, print_row
@@ -91,6 +92,18 @@ def three_parameters() -> None:
         )
 
 
+def b_hat_on_the_papers_grid(model: Model, n: int, seed: int) -> float:
+    """The RMSE of α, on the study's own samples, when B̂ may only choose among δ = 0, 0.03, … 0.3."""
+    errors = []
+    for index in range(REPLICATES):
+        counts = sample_cultures(model, n, np.random.default_rng([seed, index]))
+        sample = Sample(counts, None, None)
+        distance = empirical.PgfDistance(sample, empirical.scaled(sample, Tuning())[1])
+        fits = (fitting.fit(Sample(counts, None, delta), "gf", Tuning()).model for delta in DELTAS)
+        errors.append(min(fits, key=distance).alpha - model.alpha)
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
 def four_estimators(case: tuple[float, float, float, int]) -> list[object]:
     alpha, rho, delta, n = case
     estimators = [
@@ -108,6 +121,7 @@ def four_estimators(case: tuple[float, float, float, int]) -> list[object]:
     )
     pairs = zip(results, FOUR_ESTIMATORS[case].split(), strict=True)
     cells = [f"{ours.parameters['alpha'].rmse:.3f} ({theirs})" for ours, theirs in pairs]
+    cells.insert(3, f"{b_hat_on_the_papers_grid(Model(alpha, rho, delta), n, seed):.3f}")
     return [case[:3], n, *cells, sum(result.failures.total() for result in results)]
 
 
@@ -121,7 +135,7 @@ def main() -> None:
         ]
     )
     three_parameters()
-    print_header("(α, ρ, δ)", "n", "GFd", "GFr", "GF0", "FP", "Failed")
+    print_header("(α, ρ, δ)", "n", "GFd", "GFr", "GF0", "GF0, δ ≤ 0.3", "FP", "Failed")
     with ProcessPoolExecutor() as pool:
         for row in pool.map(four_estimators, FOUR_ESTIMATORS):
             print_row(row)

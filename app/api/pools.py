@@ -84,6 +84,3 @@ class Pool:
         future = self._executor.submit(run)
         future.add_done_callback(lambda _: self._count(-1))
         return asyncio.wrap_future(future)
-
-    def close(self) -> None:
-        self._executor.shutdown(wait=False, cancel_futures=True)
