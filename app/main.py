@@ -16,9 +16,9 @@ from app.api.routers import compare, distribution, estimate, pages, plan, plot, 
 from app.settings import Settings
 
 DESCRIPTION = (
-    "Mutation rates from Luria-Delbrück fluctuation assays, cell deaths included. `rho` is the growth rate of"
-    " normal cells over that of mutants, and `delta` the death probability of a mutant. Read the `warnings`"
-    " of every answer."
+    "Mutation rates from Luria-Delbrück fluctuation assays, cell deaths included. `rho` is the"
+    " growth rate of normal cells over that of mutants, and `delta` the death probability of a"
+    " mutant. Read the `warnings` of every answer."
 )
 
 

@@ -1,4 +1,4 @@
-"""Every limit and setting, from MUTRATE_* environment variables. docs/operations.md explains them."""
+"""Every limit and setting, from MUTRATE_* variables. docs/operations.md explains them."""
 
 from typing import Annotated
 
@@ -51,5 +51,8 @@ class Settings(BaseSettings):
         """Refuse an amount past the setting `max_<limit>`."""
         if amount > (most := getattr(self, f"max_{limit}")):
             shown = f"{amount:,.0f}" if amount < 1e15 else "More than 1e15"
-            detail = f"{shown} {what} is past the limit of {most:,.0f} (MUTRATE_MAX_{limit.upper()}). {remedy}"
+            detail = (
+                f"{shown} {what} is past the limit of {most:,.0f} (MUTRATE_MAX_{limit.upper()})."
+                f" {remedy}"
+            )
             raise LimitError(f"{limit}_limit", detail, field)

@@ -1,4 +1,4 @@
-"""Load on loopback: the `plate` sample against two workers. Needs wrk, and Linux for the memory figure."""
+"""Load on loopback: the `plate` sample against two workers. Needs wrk and Linux."""
 
 import json
 import shutil

@@ -1,4 +1,4 @@
-"""The simulation tables and the Boe table of Ycart (2014), recomputed, with the printed figures in brackets."""
+"""The tables of Ycart (2014), recomputed, with the printed figures in brackets."""
 
 from concurrent.futures import ProcessPoolExecutor
 
@@ -93,7 +93,7 @@ def three_parameters() -> None:
 
 
 def b_hat_on_the_papers_grid(model: Model, n: int, seed: int) -> float:
-    """The RMSE of α, on the study's own samples, when B̂ may only choose among δ = 0, 0.03, … 0.3."""
+    """The RMSE of α, on the study's samples, when B̂ chooses among δ = 0, 0.03, … 0.3."""
     errors = []
     for index in range(REPLICATES):
         counts = sample_cultures(model, n, np.random.default_rng([seed, index]))
@@ -152,7 +152,8 @@ def main() -> None:
         for method in ("gf", "gf_inverse", "ml"):
             delta = inference.estimate(sample, Options(method)).parameters["delta"]
             print(
-                f"\n{method}: δ = {delta.value:.2f}, se {delta.se:.2f}, interval {delta.ci_low:.2f} to {delta.ci_high:.2f}"
+                f"\n{method}: δ = {delta.value:.2f}, se {delta.se:.2f}, interval"
+                f" {delta.ci_low:.2f} to {delta.ci_high:.2f}"
             )
 
 

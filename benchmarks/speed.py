@@ -1,4 +1,4 @@
-"""Time the computation layer beside flan, rSalvador and mlemur, and check that the answers agree."""
+"""Time the computation layer beside flan, rSalvador and mlemur, and compare the answers."""
 
 import json
 import shutil
@@ -29,7 +29,7 @@ ALPHA_TARGETS = {"small": 10, "mutator": 30, "jackpot": 30}
 
 
 def timed(call: Callable[[], object]) -> float:
-    """The best of the warm calls that fit in two seconds, in milliseconds; peers.R does the same."""
+    """The best of the warm calls that fit in two seconds, in ms; peers.R does the same."""
 
     def once() -> float:
         start = time.perf_counter()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from app.main import create_app
 from app.settings import Settings
@@ -16,6 +16,7 @@ settings.register_profile(
     "seeded",
     database=None,
     deadline=None,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a failed fit can take many minutes
     max_examples=60 * FUZZ_SCALE,
     suppress_health_check=list(HealthCheck),
 )

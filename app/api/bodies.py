@@ -27,7 +27,7 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 async def read_bytes(request: Request, settings: Settings) -> None:
-    """Leaves the body where Starlette keeps it. A chunked body is refused as soon as it passes the limit."""
+    """Leaves the body where Starlette keeps it. A chunked one is refused as it passes the limit."""
 
     def check(size: int) -> None:
         settings.check("body_bytes", size, "bytes in the request", "Send less at a time.")
@@ -84,7 +84,10 @@ async def read_json(request: Request, settings: Settings) -> None:
     """Leaves the parsed body where Starlette keeps it, for FastAPI to validate."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json":
-        detail = "Send JSON, with the header 'Content-Type: application/json'. Files go to /estimate/file or /compare/file."
+        detail = (
+            "Send JSON, with the header 'Content-Type: application/json'. Files go to"
+            " /estimate/file or /compare/file."
+        )
         raise InputError("invalid_json", detail, "body")
     body = await request.body()
     _check_structure(body, settings)

@@ -1,4 +1,4 @@
-"""A request id, a log line and metrics for every request, and the headers that every answer carries."""
+"""A request id, a log line and metrics for every request."""
 
 import json
 import logging

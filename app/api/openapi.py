@@ -34,7 +34,7 @@ def files(*formats: str) -> dict[int | str, Json]:
 
 
 def upload(*options: type[BaseModel]) -> Json:
-    """`openapi_extra` for a route that takes a file. Its options are text, in the query or the form."""
+    """`openapi_extra` for a route that takes a file, with its options as text."""
     parameters = []
     for name, field in (
         item for each in options for item in each.model_json_schema()["properties"].items()
@@ -67,7 +67,10 @@ def upload(*options: type[BaseModel]) -> Json:
         "text/csv": {"schema": {"type": "string"}, "example": EXAMPLE_FILE},
         "multipart/form-data": {"schema": form},
     }
-    description = "The file itself; or a form with `file`, optional `totals` (final cells), and any option as a field."
+    description = (
+        "The file itself; or a form with `file`, optional `totals` (final cells), and any option"
+        " as a field."
+    )
     return {
         "parameters": parameters,
         "requestBody": {"required": True, "description": description, "content": content},

@@ -17,7 +17,8 @@ from app.errors import BusyError
 from app.stats import progress
 
 T = TypeVar("T")
-# A long job waits this long for quick work to end, then takes a turn regardless, so it never starves.
+# A long job waits this long for quick work to end, then takes a turn regardless, so it never
+# starves.
 PATIENCE_SECONDS, TURN_SECONDS = 0.04, 0.005
 
 
@@ -73,7 +74,7 @@ class Pool:
             (self.idle.clear if self._jobs else self.idle.set)()
 
     def submit(self, work: Callable[[], T], control: Control) -> asyncio.Future[T]:
-        """Cancelling the future drops the job if it is still queued. It holds its place until it really ends."""
+        """Cancelling the future drops a queued job. A running one keeps its place until it ends."""
 
         def run() -> T:
             control.defer_to = self._defer_to

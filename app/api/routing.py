@@ -23,7 +23,10 @@ def authorize(request: Request) -> None:
     # Digests have one length, and every key is tried, so the time taken says nothing about them.
     digest = hashlib.sha256(given.encode("latin-1")).digest()
     if not sum(hmac.compare_digest(digest, hashlib.sha256(key.encode()).digest()) for key in keys):
-        detail = "This service needs a valid API key, in the header 'X-API-Key' or as 'Authorization: Bearer KEY'."
+        detail = (
+            "This service needs a valid API key, in the header 'X-API-Key' or as 'Authorization:"
+            " Bearer KEY'."
+        )
         raise UnauthorizedError("unauthorized", detail)
 
 
@@ -40,7 +43,10 @@ class GuardedRoute(APIRoute):
                 if unknown := next(
                     (name for name in request.query_params if name not in queries), None
                 ):
-                    detail = f"Unknown query parameter '{shorten(unknown)}'. Options go in the JSON body."
+                    detail = (
+                        f"Unknown query parameter '{shorten(unknown)}'. Options go in the JSON"
+                        " body."
+                    )
                     raise InputError("invalid_input", detail, shorten(unknown))
                 await bodies.read_json(request, settings)
             return await handler(request)

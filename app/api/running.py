@@ -1,4 +1,4 @@
-"""From a service call to an HTTP response: pick a pool, watch the client and the clock, stream progress."""
+"""From a service call to a response: pick a pool, watch the client and clock, stream progress."""
 
 import asyncio
 import time
@@ -50,7 +50,8 @@ async def _supervise(
         seconds = http.app.state.settings.deadline_seconds
         raise DeadlineError(
             "deadline_exceeded",
-            f"The work was stopped after {seconds:g} s (MUTRATE_DEADLINE_SECONDS). Ask for less at a time.",
+            f"The work was stopped after {seconds:g} s (MUTRATE_DEADLINE_SECONDS). Ask for less at"
+            " a time.",
         )
     finally:
         leaves.cancel()

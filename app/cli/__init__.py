@@ -22,7 +22,7 @@ def _settings() -> Settings:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0 on success, 1 if anything failed (one sample of many included), 2 for a wrong command line."""
+    """0 on success, 1 if anything failed (even one sample), 2 for a wrong command line."""
     arguments = parser().parse_args(argv)
     try:
         status: int = arguments.command(arguments, _settings())

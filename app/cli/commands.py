@@ -114,7 +114,8 @@ def _plot_file(call: Call, arguments: Namespace, backend: Local | Remote) -> Non
     if len(chosen) != 1:
         raise InputError(
             "invalid_input",
-            f"The {name} figure shows one sample. Name it with --sample, such as '{samples[0].name}'.",
+            f"The {name} figure shows one sample. Name it with --sample, such as"
+            f" '{samples[0].name}'.",
         )
     _plot(
         name,

@@ -1,1 +1,1 @@
-"""Figures, drawn with Matplotlib. Only `app.services.figures` imports this, and only when asked to."""
+"""Figures, drawn with Matplotlib. `app.services.figures` imports them when one is asked for."""

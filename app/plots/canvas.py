@@ -107,7 +107,10 @@ def summary(answer: EstimateAnswer) -> str:
         for symbol, each in (("ρ", answer.rho), ("δ", answer.delta))
         if each.value is not None
     )
-    interval = f"{100 * answer.confidence_level:g}% interval {number(alpha.ci_low)} to {number(alpha.ci_high)}"
+    interval = (
+        f"{100 * answer.confidence_level:g}% interval {number(alpha.ci_low)} to"
+        f" {number(alpha.ci_high)}"
+    )
     return (
         f"α = {number(alpha.value)} ({interval})\n{answer.n:,} cultures{'; ' * bool(shape)}{shape}"
     )

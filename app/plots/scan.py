@@ -75,7 +75,8 @@ def draw(answer: ScanAnswer, options: FigureOptions) -> bytes:
         last.set_xlabel("Assumed death probability of mutants, δ")
         unsure = any(warning.code == "delta_not_identified" for warning in best.warnings)
         upper[0].set_title(
-            f"Best δ = {best.delta.value:.2f} (vertical line){'; these data do not identify δ' * unsure}"
+            f"Best δ = {best.delta.value:.2f} (vertical"
+            f" line){'; these data do not identify δ' * unsure}"
         )
         figure.align_ylabels()
 

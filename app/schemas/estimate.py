@@ -27,12 +27,17 @@ class Assumptions(Request):
     )
     final_cells: f.CellNumbers | None = Field(
         None,
-        description="Cells in a whole culture at plating, for a mutation rate. A number, or one per culture.",
+        description=(
+            "Cells in a whole culture at plating, for a mutation rate. A number, or one per"
+            " culture."
+        ),
     )
     cv: f.Cv = Field(0.0, description=f"{f.CV_HELP} Not with per-culture final_cells.")
     censored_at: f.Thresholds | None = Field(
         None,
-        description="A count at or above it means 'this many or more'. A number, or one per culture.",
+        description=(
+            "A count at or above it means 'this many or more'. A number, or one per culture."
+        ),
     )
     normal_death: f.Delta = Field(
         0.0, description="Death probability of normal cells. Changes mutation_rate only."

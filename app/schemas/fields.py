@@ -90,7 +90,10 @@ Thresholds = Annotated[
 ]
 
 ALPHA_HELP = "Mutations expected per culture."
-RHO_HELP = "Growth rate of normal cells over that of mutants: above 1, mutants are slower. Other tools' w is 1/rho."
+RHO_HELP = (
+    "Growth rate of normal cells over that of mutants: above 1, mutants are slower. Other tools'"
+    " w is 1/rho."
+)
 DELTA_HELP = "Probability that a mutant dies instead of dividing."
 PLATING_HELP = "Fraction of the culture plated."
 CV_HELP = "Coefficient of variation of the final cell number."

@@ -37,7 +37,10 @@ class ReadOptions(Request):
 
     layout: Layout | None = Field(
         None,
-        description="list: one sample. rows: a row per culture. columns: a column per sample. plates: a row per plate.",
+        description=(
+            "list: one sample. rows: a row per culture. columns: a column per sample. plates: a"
+            " row per plate."
+        ),
     )
     sheet: f.Name | None = Field(
         None, description="A workbook's sheet, by name or by number from 1."

@@ -50,7 +50,10 @@ def _describe(complaint: Mapping[str, Any]) -> tuple[str, str]:
         message = "Input should be a number or 'estimate'"
     elif complaint["type"] in ("greater_than_equal", "less_than_equal"):
         limit = next(iter(complaint["ctx"].values()))
-        message = f"Input should be {'at least' if complaint['type'][0] == 'g' else 'at most'} {limit:.10g}"
+        message = (
+            f"Input should be {'at least' if complaint['type'][0] == 'g' else 'at most'}"
+            f" {limit:.10g}"
+        )
     given = complaint.get("input")
     if isinstance(given, int | float | str) and complaint["type"] != "extra_forbidden":
         message += f", not {shorten(repr(given))}"

@@ -30,7 +30,7 @@ def _value(text: str) -> object:
 
 
 def from_text(schema: type[R], pairs: Iterable[tuple[str, str]]) -> R:
-    """Names stay text, lists of names are comma-separated or repeated, and the rest is read as JSON."""
+    """Names stay text, lists of names are comma-separated or repeated, and the rest is JSON."""
     values: dict[str, Any] = {}
     for name, text in pairs:
         field = schema.model_fields.get(name)

@@ -18,8 +18,8 @@ from app.stats.inference import Quantity
 Fitted = tuple[str, MaximumLikelihood]
 COMPARES_ALPHA = Notice(
     code="compares_alpha",
-    message="Final cells are absent, so this compares α, the mutations per culture. That is the fold change"
-    " in rate only if the cultures grew to the same size.",
+    message="Final cells are absent, so this compares α, the mutations per culture. That is the"
+    " fold change in rate only if the cultures grew to the same size.",
 )
 
 
@@ -104,7 +104,10 @@ def compare_all(
         }
         if reference in failed or len(fits) < 2:
             name = reference if reference in failed else next(iter(failed))
-            detail = f"Nothing can be compared, because '{shorten(name)}' has no estimate. {failed[name].detail}"
+            detail = (
+                f"Nothing can be compared, because '{shorten(name)}' has no estimate."
+                f" {failed[name].detail}"
+            )
             raise InputError(failed[name].code, detail, "samples")
         names = (
             [(reference, name) for name in fits if name != reference]
@@ -122,7 +125,10 @@ def compare_all(
             pair.p_adjusted = None if pair.p_value is None else p_adjusted
         warnings = [COMPARES_ALPHA] if any(pair.quantity == "alpha" for pair in pairs) else []
         if failed:
-            message = f"{len(failed)} sample(s) have no estimate and are in no pair: {shorten(', '.join(failed), 300)}."
+            message = (
+                f"{len(failed)} sample(s) have no estimate and are in no pair:"
+                f" {shorten(', '.join(failed), 300)}."
+            )
             warnings.append(Notice(code="samples_left_out", message=message))
         return CompareAnswer(
             samples=[answer for answer, _ in results],

@@ -46,10 +46,16 @@ def probabilities(
             message = "The tail asymptote has no value at k = 0, so asymptotic_pmf is null there."
             warnings.append(Notice(code="asymptote_undefined", message=message))
         if np.isinf(log_pmf).any():
-            message = "A clone cannot be empty without deaths or partial plating, so log_pmf is null at k = 0."
+            message = (
+                "A clone cannot be empty without deaths or partial plating, so log_pmf is null at"
+                " k = 0."
+            )
             warnings.append(Notice(code="zero_probability", message=message))
         if ((pmf == 0) & np.isfinite(log_pmf)).any():
-            message = "Some probabilities are below the smallest float and show as 0. log_pmf holds their values."
+            message = (
+                "Some probabilities are below the smallest float and show as 0. log_pmf holds"
+                " their values."
+            )
             warnings.append(Notice(code="below_float_range", message=message))
         return schemas.DistributionAnswer(
             k=list(counts),
@@ -108,7 +114,10 @@ def identifiability(
 
     def run() -> schemas.IdentifiabilityAnswer:
         rows = progress.each(row, request.deltas)
-        message = f"Where a row is null, no rho from {RHO_MIN:g} to {RHO_MAX:g} gives the same P(0) and P(1)."
+        message = (
+            f"Where a row is null, no rho from {RHO_MIN:g} to {RHO_MAX:g} gives the same P(0) and"
+            " P(1)."
+        )
         warnings = (
             [Notice(code="no_matching_law", message=message)]
             if any(each.rho is None for each in rows)

@@ -62,10 +62,16 @@ class Task:
             cells is not None
             and (self.sample.counts > cells * self.sample.plating_efficiency).any()
         ):
-            message = "A plate has more mutants than it was given cells. final_cells must count a whole culture."
+            message = (
+                "A plate has more mutants than it was given cells. final_cells must count a whole"
+                " culture."
+            )
             notes.append(Note("more_mutants_than_cells", message))
         if self.options.nulls.get("delta") == 0:
-            message = "δ = 0 is the end of its range, so its test is one-sided: the p-value is half the usual one."
+            message = (
+                "δ = 0 is the end of its range, so its test is one-sided: the p-value is half the"
+                " usual one."
+            )
             notes.append(Note("null_at_bound", message))
         return found.notes + notes
 
@@ -129,7 +135,10 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
                 Note("unused_option", "Given but not used: delta (the scan takes it from deltas).")
             )
         if rows[0].pgf_distance is None:
-            message = "Censored counts and per-culture corrections leave no single pgf, so pgf_distance is null."
+            message = (
+                "Censored counts and per-culture corrections leave no single pgf, so pgf_distance"
+                " is null."
+            )
             notes.append(Note("pgf_distance_undefined", message))
         if task.sample.rho is None and any(row.rho in RANGES["rho"] for row in rows):
             notes.append(

@@ -42,7 +42,10 @@ def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
 
 def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     if request.method != "ml" or request.interval not in (None, "profile"):
-        detail = "This figure shows the likelihood and its interval. Use method 'ml' with interval 'profile'."
+        detail = (
+            "This figure shows the likelihood and its interval. Use method 'ml' with interval"
+            " 'profile'."
+        )
         raise InputError(
             "unsupported_option", detail, "method" if request.method != "ml" else "interval"
         )
@@ -83,7 +86,10 @@ def scan(request: schemas.ScanPlot, settings: Settings) -> Job[Document]:
 
 def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
     if len(request.samples) > MOST_RATES:
-        detail = f"A figure of {len(request.samples)} samples would not be legible. Plot at most {MOST_RATES} at a time."
+        detail = (
+            f"A figure of {len(request.samples)} samples would not be legible. Plot at most"
+            f" {MOST_RATES} at a time."
+        )
         raise InputError("too_many_to_plot", detail, "samples")
 
     def drawn(answer: BatchAnswer) -> Document:

@@ -36,7 +36,10 @@ def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
     check_cultures(settings, len(request.counts), "counts")
     cells = request.final_cells
     if isinstance(cells, list) and max(cells) > WIDEST_SIZES * min(cells):
-        detail = f"final_cells runs from {min(cells):g} to {max(cells):g} within one sample. Check the units."
+        detail = (
+            f"final_cells runs from {min(cells):g} to {max(cells):g} within one sample. Check the"
+            " units."
+        )
         raise InputError("invalid_input", detail, "final_cells")
     sample = Sample(
         np.array(request.counts, dtype=float),
@@ -50,7 +53,10 @@ def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
     )
     rate, factor = request.hypothesis and request.hypothesis.mutation_rate, sample.rate_per_alpha
     if rate and factor and not ALPHA_MIN <= rate / factor <= ALPHA_MAX:
-        detail = f"That null rate means α = {rate / factor:.3g}, outside {ALPHA_MIN:g} to {ALPHA_MAX:g}. Check its exponent."
+        detail = (
+            f"That null rate means α = {rate / factor:.3g}, outside {ALPHA_MIN:g} to"
+            f" {ALPHA_MAX:g}. Check its exponent."
+        )
         raise InputError("invalid_input", detail, "hypothesis.mutation_rate")
     return sample
 

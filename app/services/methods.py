@@ -51,14 +51,14 @@ def estimate(method: Method, interval: Interval, level: float, used: Used) -> st
         f" ({used.replicates} replicates, seed {used.seed})" if interval == "bootstrap" else ""
     )
     return (
-        f"{subject} were estimated by {METHODS[method]} under the Luria-Delbrück model with cell deaths"
-        f" (Ycart 2014; {', '.join(assumed)}), with {100 * level:.10g}% {INTERVALS[interval]}"
-        f" confidence intervals{replicates}, using mutrate {__version__}."
+        f"{subject} were estimated by {METHODS[method]} under the Luria-Delbrück model with cell"
+        f" deaths (Ycart 2014; {', '.join(assumed)}), with {100 * level:.10g}%"
+        f" {INTERVALS[interval]} confidence intervals{replicates}, using mutrate {__version__}."
     )
 
 
 def comparison(adjust: Adjustment) -> str:
     return (
-        "Samples were compared by likelihood-ratio tests, with profile-likelihood intervals for the fold"
-        f" change; p-values were {ADJUSTMENTS[adjust]}."
+        "Samples were compared by likelihood-ratio tests, with profile-likelihood intervals for"
+        f" the fold change; p-values were {ADJUSTMENTS[adjust]}."
     )

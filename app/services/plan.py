@@ -29,7 +29,10 @@ def _warnings(request: PlanRequest, n: int) -> list[Notice]:
         )
         found.append(Notice(code="few_cultures", message=message))
     if crowded > 0.25:
-        message = f"{crowded:.0%} of the reference's plates would hold over {COUNTABLE} colonies. Plan for a smaller plated fraction."
+        message = (
+            f"{crowded:.0%} of the reference's plates would hold over {COUNTABLE} colonies. Plan"
+            " for a smaller plated fraction."
+        )
         found.append(Notice(code="crowded_plates", message=message))
     return found
 
@@ -49,7 +52,10 @@ def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
         each, n = planning.noncentrality(request.model, request.fold_change), request.n
         if n is None:
             if each < LEAST_NONCENTRALITY:
-                detail = "No feasible number of cultures can detect this. Choose a fold_change further from 1, or a larger alpha."
+                detail = (
+                    "No feasible number of cultures can detect this. Choose a fold_change further"
+                    " from 1, or a larger alpha."
+                )
                 raise InputError("undetectable_change", detail, "fold_change")
             n = planning.cultures(each, request.power or 0, request.significance)
         return PlanAnswer(

@@ -35,7 +35,10 @@ def _estimator(
 ) -> studies.Estimator:
     for name in ("hypothesis", "goodness_of_fit", "seed"):
         if getattr(given, name) is not None and getattr(given, name) is not False:
-            detail = f"An estimator in a study cannot use {name}: the study has one seed, and reports no tests. Leave it out."
+            detail = (
+                f"An estimator in a study cannot use {name}: the study has one seed, and reports"
+                " no tests. Leave it out."
+            )
             raise InputError("unsupported_option", detail, "estimators")
     rho, delta, plating, cv = (
         getattr(request if getattr(given, name) is None else given, name)
@@ -74,10 +77,16 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
         ]
         notes = []
         if any(result.failures for result in results):
-            message = "Some fits failed. Bias, RMSE and coverage describe the others, and are null if there are none."
+            message = (
+                "Some fits failed. Bias, RMSE and coverage describe the others, and are null if"
+                " there are none."
+            )
             notes.append(Note("failed_fits", message))
         if capped:
-            message = f"{capped} simulated counts reached the ceiling of {MAX_COUNT:.0e}, and were fitted as censored there."
+            message = (
+                f"{capped} simulated counts reached the ceiling of {MAX_COUNT:.0e}, and were"
+                " fitted as censored there."
+            )
             notes.append(Note("count_ceiling", message))
         return schemas.StudyAnswer(
             results=results, replicates=request.replicates, seed=seed, warnings=notices(notes)

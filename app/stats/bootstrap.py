@@ -25,7 +25,10 @@ class Replicates:
         """The percentile interval. A replicate of all zeros has α = 0, and no ρ or δ."""
         values = [getattr(model, name) for model in self.models if name == "alpha" or model.alpha]
         if len(values) * (1 - level) / 2 < LEAST_IN_TAIL:
-            detail = f"{len(values)} usable replicates are too few for a {level:g} interval. Raise replicates."
+            detail = (
+                f"{len(values)} usable replicates are too few for a {level:g} interval. Raise"
+                " replicates."
+            )
             raise InputError("too_few_replicates", detail, "replicates")
         low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], method="weibull")
         return float(low), float(high)
@@ -67,7 +70,10 @@ def run(
     outcomes = progress.each(refit, range(replicates))
     failed = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     if len(failed) > MOST_FAILURES * replicates:
-        detail = f"{len(failed)} of {replicates} bootstrap replicates could not be fitted. The first: {failed[0].detail}"
+        detail = (
+            f"{len(failed)} of {replicates} bootstrap replicates could not be fitted. The first:"
+            f" {failed[0].detail}"
+        )
         raise InputError("bootstrap_failed", detail, "method")
     fits = [outcome for outcome in outcomes if isinstance(outcome, tuple)]
     return Replicates([fit[0] for fit in fits], [fit[1] for fit in fits if distances], len(failed))

@@ -54,8 +54,9 @@ def at_bounds(sample: Sample, model: Model) -> list[Note]:
     return [
         Note(
             f"{name}_at_bound",
-            f"The estimate of {name} sits at the bound {value:g} of its range: no value inside fits"
-            f" better, and standard errors are only a rough guide. Consider giving {name} as a number.",
+            f"The estimate of {name} sits at the bound {value:g} of its range: no value inside"
+            f" fits better, and standard errors are only a rough guide. Consider giving {name} as"
+            " a number.",
         )
         for name in sample.free[1:]
         if (value := getattr(model, name)) in RANGES[name]

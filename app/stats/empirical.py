@@ -26,7 +26,7 @@ def scaled(sample: Sample, tuning: Tuning) -> tuple[Tuning, float]:
 
 
 def readable(sample: Sample, log_z: Floats) -> bool:
-    """Whether the sample has one pgf, and censoring leaves its estimate at these points unchanged."""
+    """Whether the sample has one pgf, which censoring leaves unchanged at these points."""
     if not sample.censored.any():
         return sample.uniform
     least = np.minimum(sample.counts, sample.censored_at)[sample.censored].min()
@@ -52,8 +52,8 @@ def check(sample: Sample, log_z: Floats) -> tuple[Note, ...]:
     effective = sample.n * (shares @ terms) ** 2 / (shares @ terms**2)
     if effective < min(FEW_CULTURES, sample.n / 4):
         message = (
-            f"This estimate rests on the {effective:.0f} or so lowest of {sample.n} counts, so it and its"
-            " error bar are unreliable. Use method 'ml', or 'gf' with its default tuning."
+            f"This estimate rests on the {effective:.0f} or so lowest of {sample.n} counts, so it"
+            " and its error bar are unreliable. Use method 'ml', or 'gf' with its default tuning."
         )
         notes.append(Note("few_informative_cultures", message))
     return tuple(notes)

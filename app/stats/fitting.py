@@ -10,10 +10,16 @@ from app.stats.sample import Sample
 def check(sample: Sample, method: Method) -> None:
     free = sample.free
     if method == "gf_inverse" and len(free) < 3:
-        detail = "gf_inverse estimates all three parameters. Set rho and delta to 'estimate', or use method 'gf'."
+        detail = (
+            "gf_inverse estimates all three parameters. Set rho and delta to 'estimate', or use"
+            " method 'gf'."
+        )
         raise InputError("unsupported_option", detail, "method")
     if method == "fixed_point" and len(free) > 1:
-        detail = f"fixed_point estimates α alone. Give {free[1]} as a number, or use method 'ml' or 'gf'."
+        detail = (
+            f"fixed_point estimates α alone. Give {free[1]} as a number, or use method 'ml' or"
+            " 'gf'."
+        )
         raise InputError("unsupported_option", detail, free[1])
     if sample.n < len(free):
         detail = (

@@ -1,4 +1,4 @@
-"""A whole estimate: the fit, its intervals, the tests asked for, and the warnings that go with it."""
+"""A whole estimate: the fit, its intervals, the tests asked for, and its warnings."""
 
 import math
 from collections.abc import Mapping
@@ -74,7 +74,10 @@ def check(sample: Sample, options: Options) -> None:
     """Refuse options that the method cannot honour, whatever the counts."""
     fitting.check(sample, options.method)
     if options.interval == "profile" and options.method != "ml":
-        detail = "A profile interval needs method 'ml'. With this method use interval 'wald' or 'bootstrap'."
+        detail = (
+            "A profile interval needs method 'ml'. With this method use interval 'wald' or"
+            " 'bootstrap'."
+        )
         raise InputError("unsupported_option", detail, "interval")
     for name in options.nulls:
         if name == "mutation_rate" and sample.final_cells is None:
@@ -150,8 +153,8 @@ def _required(se: float | None) -> float:
     if se is None:
         raise InputError(
             "singular_jacobian",
-            "These counts give no standard error: the Jacobian is singular at the estimate. Give rho or"
-            " delta as a number, or use method 'ml' with its profile interval.",
+            "These counts give no standard error: the Jacobian is singular at the estimate. Give"
+            " rho or delta as a number, or use method 'ml' with its profile interval.",
             "method",
         )
     return se

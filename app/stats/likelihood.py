@@ -77,7 +77,7 @@ class Slice:
         return self._known[log_alpha]
 
     def value(self, log_alpha: float, reach: float = 0) -> float:
-        """The log-likelihood, to about reach³: by Taylor's formula, if a known point is near enough."""
+        """The log-likelihood to about reach³, by Taylor's formula if a known point is near."""
         nearest = sorted(self._known, key=lambda known: abs(known - log_alpha))[:2]
         if nearest:
             value, slope, curvature = self._known[nearest[0]]

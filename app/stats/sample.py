@@ -15,7 +15,7 @@ PerCulture = Floats | float
 
 @dataclass(frozen=True)
 class Cultures:
-    """Cultures that share a plated fraction and are all censored or all counted, merged when alike."""
+    """Cultures with one plated fraction, all censored or all counted, merged when alike."""
 
     plating_efficiency: float
     censored: bool
@@ -26,7 +26,7 @@ class Cultures:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`rho` or `delta` is None when it is to be estimated. An infinite `censored_at` censors nothing."""
+    """`rho` or `delta` is None if it is to be estimated. An infinite `censored_at` is none."""
 
     counts: Floats
     rho: float | None = 1.0
@@ -41,12 +41,16 @@ class Sample:
         for name in ("plating_efficiency", "final_cells", "censored_at"):
             value = getattr(self, name)
             if isinstance(value, np.ndarray) and value.size != self.n:
-                detail = f"{name} has {value.size} values for {self.n} counts. Give one number, or one per culture."
+                detail = (
+                    f"{name} has {value.size} values for {self.n} counts. Give one number, or one"
+                    " per culture."
+                )
                 raise InputError("length_mismatch", detail, name)
         if self.cv and isinstance(self.final_cells, np.ndarray):
             raise InputError(
                 "conflicting_options",
-                "cv and per-culture final_cells both describe how cultures differ in size. Give one of them.",
+                "cv and per-culture final_cells both describe how cultures differ in size. Give"
+                " one of them.",
                 "cv",
             )
 
@@ -93,7 +97,7 @@ class Sample:
 
     @property
     def rate_per_alpha(self) -> float | None:
-        """Reaching N cells takes N(1−q)/(1−2q) divisions when normal cells die with probability q."""
+        """N cells take N(1−q)/(1−2q) divisions when normal cells die with probability q."""
         q = self.normal_death
         return None if self.mean_cells is None else (1 - 2 * q) / ((1 - q) * self.mean_cells)
 
@@ -103,7 +107,7 @@ class Sample:
 
     @cached_property
     def histogram(self) -> tuple[Floats, Floats]:
-        """Distinct counts, cut at their threshold if censored, and the share of cultures at each."""
+        """Distinct counts, cut at any censoring threshold, and the share of cultures at each."""
         counts = self._sorted
         edges = np.concatenate([[0], (counts[1:] != counts[:-1]).nonzero()[0] + 1, [self.n]])
         return counts[edges[:-1]], (edges[1:] - edges[:-1]) / self.n

@@ -18,12 +18,13 @@ Pair = tuple[float, float]
 def no_convergence() -> InputError:
     return InputError(
         "no_convergence",
-        "The likelihood search did not settle. Check the counts, or give rho and delta as known numbers.",
+        "The likelihood search did not settle. Check the counts, or give rho and delta as known"
+        " numbers.",
     )
 
 
 def _parabola(points: list[Pair]) -> tuple[float, float, float] | None:
-    """The vertex, height and curvature of the parabola through three points, if it opens downward."""
+    """The vertex, height and curvature of the parabola through three points, if it has a top."""
     (a, fa), (b, fb), (c, fc) = points
     slope = (fb - fa) / (b - a)
     half = ((fc - fa) / (c - a) - slope) / (c - b)

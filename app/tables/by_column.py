@@ -21,7 +21,7 @@ NUMBERED_HEADING = re.compile(
 
 
 def sample_columns(table: Table) -> list[Column]:
-    """The columns that could each hold a sample. Among counts, 'treatment' and 'rho' are just names."""
+    """The columns that could each be a sample. Here 'treatment' and 'rho' are just names."""
     found = []
     for column in table.having(
         None, "count", "label", "numbering", "plate", "position", "rho", "delta", "cultures"
@@ -64,9 +64,10 @@ def _row_labels(table: Table, samples: list[Column]) -> tuple[set[int], dict[str
                 raise table.error(
                     column,
                     position,
-                    "labels a row, but names neither a culture nor a known quantity. Keep only colony counts"
-                    " under each sample's name, and give the rest as options, or in rows named final_cells,"
-                    " plating_efficiency, rho (which is 1/fitness) or delta",
+                    "labels a row, but names neither a culture nor a known quantity. Keep only"
+                    " colony counts under each sample's name, and give the rest as options, or in"
+                    " rows named final_cells, plating_efficiency, rho (which is 1/fitness) or"
+                    " delta",
                     "ambiguous_file",
                 )
     for position in sorted(other):
@@ -82,21 +83,26 @@ def _check_samples(table: Table, samples: list[Column], options: FileOptions) ->
         if options.layout is None:
             raise table.ambiguous(
                 samples[1],
-                "there are numbers in several rows and columns, and no names above them. Keep only colony counts,"
-                " and set layout to 'list' if they are one sample or 'columns' if each column is one. Give final"
-                " cells and the plated fraction as options.",
+                "there are numbers in several rows and columns, and no names above them. Keep"
+                " only colony counts, and set layout to 'list' if they are one sample or"
+                " 'columns' if each column is one. Give final cells and the plated fraction as"
+                " options.",
             )
         return
     if nameless := next((column for column in samples if not column.heading), None):
         raise table.ambiguous(
             nameless,
-            "this column has numbers but no name. If each column is a sample, name it. Otherwise keep only the"
-            " colony counts, in one row or column, and give final cells and the plated fraction as options.",
+            "this column has numbers but no name. If each column is a sample, name it. Otherwise"
+            " keep only the colony counts, in one row or column, and give final cells and the"
+            " plated fraction as options.",
         )
     if table.grid.delimiter == "space" and (
         short := [at for at in table.rows if len(table.grid.rows[at]) < len(table.columns)]
     ):
-        cause = "spaces do not show which sample's cell is empty. Write NA there, or separate cells with commas or tabs."
+        cause = (
+            "spaces do not show which sample's cell is empty. Write NA there, or separate cells"
+            " with commas or tabs."
+        )
         raise table.grid.error(short[0], len(table.grid.rows[short[0]]), cause, "ambiguous_file")
     if options.layout is not None:
         return
@@ -104,10 +110,16 @@ def _check_samples(table: Table, samples: list[Column], options: FileOptions) ->
         all(NUMBERED_HEADING.fullmatch(column.heading) for column in samples)
         and table.columns[0] not in samples
     ):
-        cause = "the columns seem to be cultures, and the rows samples. Turn the table round, or set layout to 'columns'."
+        cause = (
+            "the columns seem to be cultures, and the rows samples. Turn the table round, or set"
+            " layout to 'columns'."
+        )
         raise table.ambiguous(samples[0], cause)
     if sum(column.role == "count" for column in samples) == 1:
-        cause = f"{listed(samples)} could be samples, or counts with their labels. Set layout to 'columns', or set count_column."
+        cause = (
+            f"{listed(samples)} could be samples, or counts with their labels. Set layout to"
+            " 'columns', or set count_column."
+        )
         raise table.ambiguous(samples[0], cause)
 
 
@@ -185,7 +197,10 @@ def read_columns(table: Table, options: FileOptions) -> list[Found]:
     if unused := table.having(
         "final_cells", "plating_efficiency", "titre", "unclear", "cv", "censored_at", "normal_death"
     ):
-        message = f"With a column per sample, {listed(unused)} cannot be used. Give such values as options or in a totals file."
+        message = (
+            f"With a column per sample, {listed(unused)} cannot be used. Give such values as"
+            " options or in a totals file."
+        )
         table.notes.append(Note("columns_not_used", message))
     found = []
     for column in samples:
@@ -222,5 +237,8 @@ def _refuse_titres(table: Table, columns: list[Column], samples: list[Found]) ->
     least = max(summaries.LEAST_TITRE, summaries.TITRE_RATIO * min(typical.values(), default=0))
     for column, sample in zip(columns, samples, strict=True):
         if typical.get(column, 0) >= least:
-            cause = f"'{column.name}' looks like titres or cell counts. Put it in ignore_columns; or, if it is a sample, set layout."
+            cause = (
+                f"'{column.name}' looks like titres or cell counts. Put it in ignore_columns; or,"
+                " if it is a sample, set layout."
+            )
             sample.error = table.ambiguous(column, cause)

@@ -25,14 +25,21 @@ def _count_column(table: Table) -> Column:
     if len(found) > 1:
         raise table.ambiguous(
             found[1],
-            f"the counts could be in {listed(found)}. Set count_column; or, if each column is a sample, set"
-            " layout to 'columns'. A row per sample has to be turned into a column per sample.",
+            f"the counts could be in {listed(found)}. Set count_column; or, if each column is a"
+            " sample, set layout to 'columns'. A row per sample has to be turned into a column"
+            " per sample.",
         )
     if not found and not (found := table.having("count")):
-        detail = f"None of the columns {listed(table.columns)} holds colony counts. Name it 'count', or set count_column."
+        detail = (
+            f"None of the columns {listed(table.columns)} holds colony counts. Name it 'count', or"
+            " set count_column."
+        )
         raise InputError("no_counts", detail, "count_column")
     if not named and found[0].heading:
-        message = f"'{found[0].name}' was read as the colony counts, being the only column that could hold them."
+        message = (
+            f"'{found[0].name}' was read as the colony counts, being the only column that could"
+            " hold them."
+        )
         table.notes.append(Note("count_column_guessed", message))
     table.used[found[0]] = found[0].role = "count"
     return found[0]
@@ -47,7 +54,8 @@ def _parameter_columns(table: Table, options: FileOptions) -> dict[str, Column]:
         if (role := str(column.role)) in columns:
             raise table.ambiguous(
                 column,
-                f"'{columns[role].name}' and '{column.name}' both give {role}. Put one in ignore_columns.",
+                f"'{columns[role].name}' and '{column.name}' both give {role}. Put one in"
+                " ignore_columns.",
             )
         columns[role] = column
         table.used[column] = role
@@ -58,20 +66,26 @@ def _parameter_columns(table: Table, options: FileOptions) -> dict[str, Column]:
         if not column.filled or column.name in (options.group_by or ()):
             continue
         if names.exact_role(column.heading):
-            cause = "is not guessed at. Give rho (normal growth rate over the mutants', so 1/fitness), delta, or counts such as >300"
+            cause = (
+                "is not guessed at. Give rho (normal growth rate over the mutants', so"
+                " 1/fitness), delta, or counts such as >300"
+            )
         elif plating_known and not names.key(column.heading).startswith("dil"):
             continue
         else:
             cause = (
-                "bears on how much of each culture was plated. Give that fraction (plated volume ÷ culture volume"
-                " ÷ dilution) as plating_efficiency"
+                "bears on how much of each culture was plated. Give that fraction (plated volume"
+                " ÷ culture volume ÷ dilution) as plating_efficiency"
             )
         raise table.ambiguous(
             column, f"'{column.name}' {cause}, and put this column in ignore_columns."
         )
     if "final_cells" not in columns and options.final_cells is None:
         for column in table.having("titre"):
-            message = f"'{column.name}' is not used. If it holds the cells in a whole culture, name it in final_cells_column."
+            message = (
+                f"'{column.name}' is not used. If it holds the cells in a whole culture, name it"
+                " in final_cells_column."
+            )
             table.notes.append(Note("titre_not_used", message))
     return columns
 
@@ -85,7 +99,10 @@ def _culture_rows(table: Table, counts: Column) -> list[int]:
         column.role = "notes"
         if column.numeric and table.grid.delimiter:
             position = next(at for at, cell in enumerate(column.cells) if cell != "")
-            cause = "lies beyond the last heading. If a number holds the delimiter, quote it; otherwise add a heading"
+            cause = (
+                "lies beyond the last heading. If a number holds the delimiter, quote it;"
+                " otherwise add a heading"
+            )
             raise table.error(column, position, cause, "ambiguous_file")
     telling = [
         column

@@ -91,7 +91,7 @@ def kind(cell: Cell) -> Kind:
 
 
 class Numbers:
-    """Reads the numbers of one file. Only spellings such as 1,234 and 1.234 depend on the rest of it."""
+    """Reads one file's numbers. Only spellings such as 1,234 and 1.234 depend on the others."""
 
     def __init__(
         self, cells: Iterable[Cell], delimiter: Delimiter | None, decimal: Decimal | None
@@ -104,7 +104,7 @@ class Numbers:
         self.assumed: str | None = None  # an example of thousands read on custom alone
 
     def __call__(self, cell: Cell, large: bool) -> float:
-        """`large`: the value counts something, so it may have thousands. Raises ValueError with the cause."""
+        """`large`: the value may have thousands. Raises ValueError with the cause."""
         if not isinstance(cell, str):
             return cell
         if cell.isascii() and cell.isdigit():
@@ -129,5 +129,6 @@ class Numbers:
             self.assumed = cell
             return max(found.values())
         raise ValueError(
-            f"could be {min(found.values()):g} or {max(found.values()):g}. Set decimal to 'point' or 'comma'"
+            f"could be {min(found.values()):g} or {max(found.values()):g}. Set decimal to 'point'"
+            " or 'comma'"
         )

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 
 from app.errors import InputError
 from app.schemas.files import Delimiter
+from app.settings import Settings
 from app.stats.notes import Note
 
 Cell = str | float  # text is trimmed, and "" is blank
+LEAST_ROWS, LEAST_COLUMNS = 15, 3  # a column or a row costs this many cells, however short it is
 LONGEST_CELL = 300  # characters kept of a cell: a longer one is prose, never a name or a number
 _FULL_WIDTH = {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
@@ -16,6 +18,12 @@ _FULL_WIDTH = {
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
 )
+
+
+def check_size(rows: int, columns: int, settings: Settings) -> None:
+    cells = max(rows, LEAST_ROWS) * max(columns, LEAST_COLUMNS)
+    remedy = "Split the file, or delete its unused rows and columns."
+    settings.check("sheet_cells", cells, "cells", remedy, "file")
 
 
 def tidy(text: str) -> str:

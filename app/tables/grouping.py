@@ -17,7 +17,7 @@ ONE_CULTURE = {"culture", "tube", "well"}  # numberings whose value names a cult
 
 
 def _labels(table: Table, column: Column, positions: Sequence[int]) -> dict[int, str]:
-    """The column's text by position. A label written once over blanks, as in merged cells, fills them."""
+    """The column's text by position. A label over blanks, as in merged cells, fills them."""
     labels = {position: shown(column.cells[position]) for position in positions}
     blanks = [position for position, text in labels.items() if not text]
     if not blanks:
@@ -30,7 +30,10 @@ def _labels(table: Table, column: Column, positions: Sequence[int]) -> dict[int,
         message = f"Empty cells of '{column.name}' take the label above them."
         table.notes.append(Note("labels_filled_down", message))
     else:
-        message = f"'{column.name}' is empty in {len(blanks)} row(s), first at {table.reference(column, blanks[0])}. They form samples of their own."
+        message = (
+            f"'{column.name}' is empty in {len(blanks)} row(s), first at"
+            f" {table.reference(column, blanks[0])}. They form samples of their own."
+        )
         table.notes.append(Note("blank_labels", message))
     return labels
 
@@ -61,7 +64,7 @@ def _split(groups: Groups, labels: dict[int, str]) -> Groups:
 
 
 def _is_label(table: Table, column: Column, groups: Groups) -> bool:
-    """Whether the column names samples within the groups so far, rather than cultures or measurements."""
+    """Whether the column names samples within these groups, and not cultures or measurements."""
     runs = [
         [column.cells[position] for position in positions if column.cells[position] != ""]
         for positions in groups.values()
@@ -88,14 +91,23 @@ def _is_label(table: Table, column: Column, groups: Groups) -> bool:
         table.ignored[column] = "the same throughout each sample"
         return False
     if column.role == "numbering" and not in_blocks:
-        message = f"Numbers repeat in '{column.name}' within a sample. If they mark separate experiments, add a label column."
+        message = (
+            f"Numbers repeat in '{column.name}' within a sample. If they mark separate"
+            " experiments, add a label column."
+        )
         table.notes.append(Note("repeated_numbering", message))
         return False
     if column.role == "numbering" and ONE_CULTURE.intersection(names.words(column.heading)):
-        cause = f"'{column.name}' repeats from row to row, as for several plates of one culture. Add up each culture's plates, or set group_by."
+        cause = (
+            f"'{column.name}' repeats from row to row, as for several plates of one culture. Add"
+            " up each culture's plates, or set group_by."
+        )
         raise table.ambiguous(column, cause)
     if not in_blocks:
-        cause = f"'{column.name}' could be a label or a measurement. Name the label columns in group_by, or put it in ignore_columns."
+        cause = (
+            f"'{column.name}' could be a label or a measurement. Name the label columns in"
+            " group_by, or put it in ignore_columns."
+        )
         raise table.ambiguous(column, cause)
     table.notes.append(
         Note(
@@ -112,7 +124,8 @@ def group(
     groups: Groups = {(): list(positions)}
     labels: dict[Column, dict[int, str]] = {}
     if group_by is None:
-        # Sure labels first, the coarsest leading, so that each later column is judged within samples.
+        # Sure labels first, the coarsest leading, so that each later column is judged within
+        # samples.
         candidates = sorted(
             table.having("label", None, "numbering"),
             key=lambda column: (
@@ -143,5 +156,8 @@ def _warn_of_twins(table: Table, column: Column, values: set[str]) -> None:
     plain = {value: re.sub(r"[ ._]|-(?=.)", "", value.casefold()) for value in values}
     spellings = Counter(plain.values())
     if twins := sorted(value for value in values if spellings[plain[value]] > 1):
-        message = f"Labels in '{column.name}' differ only in case or punctuation, and are separate samples: {shorten(', '.join(twins), 200)}."
+        message = (
+            f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
+            f" samples: {shorten(', '.join(twins), 200)}."
+        )
         table.notes.append(Note("similar_labels", message))

@@ -22,12 +22,15 @@ LONGEST_NAME = 5  # words; a longer heading is a remark, whatever words it has
 
 # Whole headings, in lower case and without spaces or punctuation.
 _HEADINGS: dict[Role, str] = {
-    "count": "count counts colonies colonycount colonycounts cfu cfus mutants mutantcount mutantcounts mutcolonies"
-    " mutantcolonies resistantcolonies revertants nmutants mc",
-    "final_cells": "finalcells finalcell finalcellcount finalcellnumber finalnumber finalcount cellcount cellcounts cells"
-    " cellnumber totalcells meancells cellsperculture cellsculture ncells nt nf nfinal fn population populationsize"
-    " finalpopulation finalpopulationsize culturesize",
-    "plating_efficiency": "platingefficiency platedfraction fractionplated platingfraction fraction plating plateff efficiency",
+    "count": "count counts colonies colonycount colonycounts cfu cfus mutants mutantcount mutantcounts"
+    " mutcolonies mutantcolonies resistantcolonies revertants nmutants mc",
+    "final_cells": "finalcells finalcell finalcellcount finalcellnumber finalnumber finalcount cellcount"
+    " cellcounts cells cellnumber totalcells meancells cellsperculture cellsculture ncells nt nf"
+    " nfinal fn population populationsize finalpopulation finalpopulationsize culturesize",
+    "plating_efficiency": (
+        "platingefficiency platedfraction fractionplated platingfraction fraction plating plateff"
+        " efficiency"
+    ),
     "rho": "rho ρ",
     "delta": "delta δ deathprobability mutantdeath",
     "cv": "cv",
@@ -47,15 +50,17 @@ _WORDS: dict[Role, str] = {
     "summary": "mean average avg median total sum stdev variance sd sem rate frequency",
     "count": "count counts colonies cfu mutants revertants",
     "numbering": "culture replicate rep tube well index id no nr number plate",
-    "label": "strain genotype sample name group drug antibiotic treatment condition medium media experiment expt exp assay"
-    " batch run date day time dose concentration conc temperature temp isolate clone line plasmid",
+    "label": "strain genotype sample name group drug antibiotic treatment condition medium media"
+    " experiment expt exp assay batch run date day time dose concentration conc temperature temp"
+    " isolate clone line plasmid",
 }
 _BY_HEADING = {name: role for role, names in _HEADINGS.items() for name in names.split()}
 _BY_WORD = {role: set(words.split()) for role, words in _WORDS.items()}
 
 SELECTIVE = {"selective", "s", "sel"}
 NONSELECTIVE = {"nonselective", "n", "ns", "count", "nonsel"}
-# A row labelled with one of these holds no culture. The short ones are also names of media and strains.
+# A row labelled with one of these holds no culture. The short ones are also names of media and
+# strains.
 SUMMARY_WORDS = {
     "mean",
     "average",

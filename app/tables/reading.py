@@ -149,7 +149,10 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Reading:
         except InputError as error:
             sample.error = error
     if table.numbers.assumed:
-        message = f"Numbers such as '{table.numbers.assumed}' were read as having thousands. Set decimal if they have not."
+        message = (
+            f"Numbers such as '{table.numbers.assumed}' were read as having thousands. Set decimal"
+            " if they have not."
+        )
         notes.append(Note("thousands_assumed", message))
     if summaries := sum(cell.reason.startswith("a mean") for cell in table.skipped):
         notes.append(

@@ -28,7 +28,8 @@ def labelled_rows(columns: Sequence[Column]) -> set[int]:
                 *cells[position + 1 : position + 2],
             )
             short = names.key(cell) in names.SHORT_SUMMARY_WORDS
-            # "SD" or "N" is a name too, but a name goes on for several rows, and can open the table.
+            # "SD" or "N" is a name too, but a name goes on for several rows, and can open the
+            # table.
             beside = (
                 position - 1 in found
                 or column.role == "numbering"
@@ -40,7 +41,7 @@ def labelled_rows(columns: Sequence[Column]) -> set[int]:
 
 
 def check_unlabelled(table: Table, found: Found, spots: Sequence[Spot], trusted: bool) -> None:
-    """Refuse a value that looks like a total, a mean or a titre; only warn if the layout is `trusted`."""
+    """Refuse what looks like a total, a mean or a titre; only warn if the layout is `trusted`."""
     counts = found.fields["counts"]
     if len(counts) <= LEAST_TERMS or any(isinstance(count, Exception) for count in counts):
         return
@@ -62,5 +63,8 @@ def check_unlabelled(table: Table, found: Found, spots: Sequence[Spot], trusted:
             f"looks like {what}. Remove it; or, if it is a colony count, set layout",
             "ambiguous_file",
         )
-    message = f"{table.reference(*spot)} ({shown(spot[0].cells[spot[1]])}) looks like {what}, but was read as a count."
+    message = (
+        f"{table.reference(*spot)} ({shown(spot[0].cells[spot[1]])}) looks like {what}, but was"
+        " read as a count."
+    )
     found.notes.append(Note("suspect_count", message))

@@ -10,7 +10,7 @@ from app.settings import Settings
 from app.stats.notes import Note
 from app.tables import header, names
 from app.tables.cells import COUNT_LIKE, Kind, Numbers, kind
-from app.tables.grid import Cell, Grid, letter, shown
+from app.tables.grid import Cell, Grid, check_size, letter, shown
 from app.tables.names import Role
 
 LISTED_CELLS = 1000
@@ -50,7 +50,7 @@ class Column:
 
     @cached_property
     def numeric(self) -> bool:
-        """Mostly counts or missing cultures, so that one slip does not change what the column is."""
+        """Mostly counts or missing cultures: one slip does not change what a column is."""
         return bool(self.filled) and 2 * sum(
             kind(cell) is Kind.TEXT for cell in self.filled
         ) <= len(self.filled)
@@ -181,13 +181,13 @@ def make_table(grid: Grid, options: ReadOptions, settings: Settings) -> Table:
     rows = [at for at in body if at not in aside]
     if not rows:
         raise InputError("no_counts", "The file has headings, but no counts under them.", "file")
-    width = max(len(grid.rows[at]) for at in [*rows, top or rows[0]])
-    settings.check("sheet_cells", width * len(rows), "cells", "Split the file.", "file")
+    width = max(len(headings), *(len(grid.rows[at]) for at in rows))
+    check_size(len(rows), width, settings)
     settings.check(
         "samples", (width if len(rows) > 1 else 0) - 50, "columns", "Split the file.", "file"
     )
     columns = []
-    for index in range(max(width, len(headings))):
+    for index in range(width):
         heading = shown(headings[index]) if index < len(headings) else ""
         cells = [row[index] if index < len(row := grid.rows[at]) else "" for at in rows]
         if (column := Column(index, heading, cells, names.role(heading))).filled or heading:
@@ -213,7 +213,10 @@ def make_table(grid: Grid, options: ReadOptions, settings: Settings) -> Table:
     if numbered := [
         str(at + 1) for at in table.title_rows if COUNT_LIKE & set(map(kind, grid.rows[at]))
     ]:
-        message = f"Numbers above the headings are not used (row {shorten(', '.join(numbered))}). Give any that matter as options."
+        message = (
+            f"Numbers above the headings are not used (row {shorten(', '.join(numbered))}). Give"
+            " any that matter as options."
+        )
         table.notes.append(Note("numbers_above_headings", message))
     _apply_options(table, options)
     return table

@@ -11,9 +11,10 @@ from app.schemas.files import Delimiter, ReadOptions
 from app.settings import Settings
 from app.stats.notes import Note
 from app.tables.cells import COUNT_LIKE, Kind, kind
-from app.tables.grid import Cell, Grid, tidy
+from app.tables.grid import Cell, Grid, check_size, tidy
 
-# In order of precedence: a comma may be a decimal mark and a space part of a name, but not the reverse.
+# In order of precedence: a comma may be a decimal mark and a space part of a name, but not the
+# reverse.
 DELIMITERS: dict[Delimiter, str] = {
     "tab": "\t",
     "semicolon": ";",
@@ -65,7 +66,10 @@ def _decode(content: bytes, given: str | None) -> tuple[str, str, list[Note]]:
         text = content.decode(encoding)
         text.encode()
     except (LookupError, ValueError):
-        detail = f"The file cannot be read as {shorten(encoding)} text. Save it as UTF-8 CSV or XLSX, or set encoding."
+        detail = (
+            f"The file cannot be read as {shorten(encoding)} text. Save it as UTF-8 CSV or XLSX,"
+            " or set encoding."
+        )
         raise _unreadable(detail, "encoding" if given else "file") from None
     text = text.rstrip("\x00\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if re.search("[\x00-\x08]", text):
@@ -129,7 +133,8 @@ def _sniff(text: str) -> Delimiter:
     if len(cut) == len(lines):
         raise InputError(
             "ambiguous_file",
-            f"Row 1: '{shorten(lines[0])}' could be one number or several. Set delimiter to '{best}' or 'none'.",
+            f"Row 1: '{shorten(lines[0])}' could be one number or several. Set delimiter to"
+            f" '{best}' or 'none'.",
             "delimiter",
         )
     return "none"
@@ -144,8 +149,8 @@ def read_text(content: bytes, options: ReadOptions, settings: Settings) -> Grid:
         text = text[hint.end() :]
         delimiter = delimiter or next(name for name, mark in DELIMITERS.items() if mark == hint[1])
     delimiter = delimiter or _sniff(text)
-    cells = text.count("\n") + (delimiter != "none") * text.count(DELIMITERS[delimiter])
-    settings.check("sheet_cells", cells, "cells", "Split the file.", "file")
+    lines, marks = text.count("\n") + 1, (delimiter != "none") * text.count(DELIMITERS[delimiter])
+    check_size(lines, 1 + marks // lines, settings)
     raw = _split(text, delimiter)
     rows: list[list[Cell]] = [[tidy(cell) for cell in row] for row in raw]
     grid = Grid(rows, encoding=encoding, delimiter=delimiter, notes=notes)

@@ -21,7 +21,10 @@ def _cells_column(table: Table) -> Column:
     for roles in ("final_cells",), ("summary", "count"):
         if len(found := [column for column in table.having(*roles) if column.numeric]) == 1:
             return found[0]
-    detail = f"Which of {listed(table.columns)} holds the cells in a whole culture? Name it 'final_cells', or set final_cells_column."
+    detail = (
+        f"Which of {listed(table.columns)} holds the cells in a whole culture? Name it"
+        " 'final_cells', or set final_cells_column."
+    )
     raise InputError("ambiguous_file", detail, "totals")
 
 
@@ -38,7 +41,10 @@ def _shared(table: Table, cells: Column, labels: list[str]) -> dict[str, Column]
     ):  # a column per sample: its names have no heading
         shared = {"sample": others[0]}
     if not shared:
-        detail = f"None of its columns ({listed(table.columns)}) is a label of the counts ({shorten(', '.join(labels)) or 'they have none'})."
+        detail = (
+            f"None of its columns ({listed(table.columns)}) is a label of the counts"
+            f" ({shorten(', '.join(labels)) or 'they have none'})."
+        )
         raise InputError("ambiguous_file", detail, "totals")
     return shared
 
@@ -47,7 +53,8 @@ def _near(key: Key, unused: list[Key]) -> str:
     spellings = {names.key(" ".join(other)): other for other in unused}
     close = get_close_matches(names.key(" ".join(key)), spellings, 1, cutoff=0.9)
     return (
-        f" The totals have '{' / '.join(spellings[close[0]])}': if that is the same, spell them alike."
+        f" The totals have '{' / '.join(spellings[close[0]])}': if that is the same, spell them"
+        " alike."
         if close
         else ""
     )
@@ -87,7 +94,10 @@ def join(samples: list[Found], table: Table) -> list[Note]:
                 sample.error = in_totals(error)
     notes = list(table.notes)
     if unused:
-        message = f"{len(unused)} row(s) of the totals match no sample: {shorten(', '.join(' / '.join(key) for key in unused), 200)}."
+        message = (
+            f"{len(unused)} row(s) of the totals match no sample:"
+            f" {shorten(', '.join(' / '.join(key) for key in unused), 200)}."
+        )
         notes.append(Note("totals_unmatched", message))
     return notes
 

@@ -9,6 +9,7 @@ from app.errors import InputError, shorten
 from app.schemas.files import FileOptions
 from app.stats.model import parameters as ranges
 from app.stats.notes import Note
+from app.stats.progress import checkpoint
 from app.tables.cells import Kind, kind, threshold
 from app.tables.table import Column, Table
 
@@ -75,6 +76,7 @@ def read_counts(table: Table, found: Found, spots: Sequence[Spot]) -> list[Spot]
     counts: list[float | InputError] = []
     missing = []
     for spot in spots:
+        checkpoint()
         column, position = spot
         cell = column.cells[position]
         if not has_value(spot):
@@ -91,7 +93,10 @@ def read_counts(table: Table, found: Found, spots: Sequence[Spot]) -> list[Spot]
             found.thresholds.append(None)
     found.fields["counts"], found.missing = counts, len(missing)
     if missing:
-        message = f"{len(missing)} missing culture(s) left out, not counted as zeros: {shorten(', '.join(missing), 100)}."
+        message = (
+            f"{len(missing)} missing culture(s) left out, not counted as zeros:"
+            f" {shorten(', '.join(missing), 100)}."
+        )
         found.notes.append(Note("missing_cultures", message))
     return list(filter(has_value, spots))
 
@@ -114,7 +119,10 @@ def read_parameter(table: Table, found: Found, what: str, spots: Sequence[Spot])
         found.fields[what] = values
     elif what == "final_cells":
         found.fields[what] = statistics.fmean(map(float, values))
-        message = f"Only {len(values)} of {len(spots)} cultures have final cells; their mean is used for all."
+        message = (
+            f"Only {len(values)} of {len(spots)} cultures have final cells; their mean is used for"
+            " all."
+        )
         found.notes.append(Note("final_cells_averaged", message))
     elif len(set(values)) > 1 and what not in PER_CULTURE:
         odd = next(
@@ -149,12 +157,18 @@ def finish(found: Found, options: FileOptions) -> None:
 
     if (cultures := fields.pop("cultures", options.cultures)) is not None:
         if (zeros := cultures - len(counts) - found.missing) < 0:
-            detail = f"The file lists {len(counts) + found.missing} cultures, but cultures is {cultures}."
+            detail = (
+                f"The file lists {len(counts) + found.missing} cultures, but cultures is"
+                f" {cultures}."
+            )
             raise InputError("invalid_input", detail, "cultures")
         if zeros and any(
             isinstance(fields.get(what), list) for what in ("final_cells", "plating_efficiency")
         ):
-            detail = "The unlisted cultures have no final cells or plated fraction of their own. List them with a count of 0."
+            detail = (
+                "The unlisted cultures have no final cells or plated fraction of their own. List"
+                " them with a count of 0."
+            )
             raise InputError("conflicting_options", detail, "cultures")
         counts += [0] * zeros
         if isinstance(fields.get("censored_at"), list):

@@ -27,7 +27,10 @@ def is_workbook(content: bytes) -> bool:
 
 
 def _damaged(cause: object) -> InputError:
-    detail = f"The workbook cannot be opened ({shorten(cause, 100)}). Save it again as XLSX or CSV, without a password."
+    detail = (
+        f"The workbook cannot be opened ({shorten(cause, 100)}). Save it again as XLSX or CSV,"
+        " without a password."
+    )
     return InputError("unreadable_file", detail, "file")
 
 

@@ -131,7 +131,10 @@ def test_any_model_has_probabilities(model, k, p):
     sound("/plan", json=model | {"fold_change": 3 * p, "power": 0.8})
 
 
-WORDS = "strain count plate fraction cells rho cultures culture replicate mean SD titre dilution notes a b s ns NA TNTC >9 >0 1,234 1.000 1e999 # -"
+WORDS = (
+    "strain count plate fraction cells rho cultures culture replicate mean SD titre dilution"
+    " notes a b s ns NA TNTC >9 >0 1,234 1.000 1e999 # -"
+)
 CELL = st.one_of(
     st.sampled_from(["", *WORDS.split()]),
     st.integers(0, 9),

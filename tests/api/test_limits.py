@@ -9,9 +9,9 @@ import httpx
 import pytest
 
 from app.settings import MIB, Settings
+from app.stats.model.parameters import Model
 from tests.support import COUNTS, STREAM, draw, serving
 from tests.tables import workbooks
-from app.stats.model.parameters import Model
 
 LIMITS = Settings()
 MEMORY_CAP = 1500 * MIB  # of address space, which is well above what is resident
@@ -114,7 +114,10 @@ def test_sheet_cells(capped):
     assert refused(changed(book, "sheet1", b"A1:A2", b"A1:XFD1048576"), "sheet_cells")
     # A sheet that declares little and holds a far cell; and one that repeats a row without end.
     assert refused(changed(book, "sheet1", b'<c r="A2"', b'<c r="XFD1048576"'), "sheet_cells")
-    repeats = b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell table:number-columns-repeated="50" '
+    repeats = (
+        b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell'
+        b' table:number-columns-repeated="50" '
+    )
     assert refused(
         changed(
             workbooks.ods(A=[[3], [4]]), "content", b"<table:table-row><table:table-cell ", repeats

@@ -68,7 +68,10 @@ def test_threads_draw_the_same_bytes(client):
 
 
 def test_matplotlib_loads_only_for_a_figure():
-    program = "import sys, app.main, app.cli; app.main.app; app.cli.main(['estimate', 'examples/list.txt']); sys.exit('matplotlib' in sys.modules)"
+    program = (
+        "import sys, app.main, app.cli; app.main.app; app.cli.main(['estimate',"
+        " 'examples/list.txt']); sys.exit('matplotlib' in sys.modules)"
+    )
     assert (
         subprocess.run(
             [sys.executable, "-c", program], cwd=ROOT, capture_output=True, check=False

@@ -34,9 +34,11 @@ def test_examples(send, name, layout, samples):
         "strain,count\na,1\nb,5\na,0\nb,9\na,7\n",
         "a,1\na,0\na,7\nb,5\nb,9\n",
         "genotype,rifR\na,1\na,0\na,7\nb,5\nb,9\n",
-        ",Strain,Well,No. of colonies,OD600\n0,a,A1,1,0.91\n1,a,A2,0,0.95\n2,a,A3,7,0.97\n3,b,B1,5,0.9\n4,b,B2,9,0.8\n",
+        ",Strain,Well,No. of colonies,OD600\n0,a,A1,1,0.91\n1,a,A2,0,0.95\n2,a,A3,7,0.97\n"
+        "3,b,B1,5,0.9\n4,b,B2,9,0.8\n",
         "sample,strain,mutants\ns1,a,1\ns2,a,0\ns3,a,7\ns4,b,5\ns5,b,9\n",
-        "strain,titer,count,comment\na,200,1,\na,180,0,total lawn on its neighbour\na,190,7,\nb,170,5,\nb,160,9,\n",
+        "strain,titer,count,comment\na,200,1,\na,180,0,total lawn on its neighbour\na,190,7,\n"
+        "b,170,5,\nb,160,9,\n",
     ],
 )
 def test_two_samples(read, content):
@@ -133,7 +135,8 @@ def test_parameters_by_culture_and_by_sample(read):
 
 def test_plates(read):
     found = read(
-        "strain,plate,fraction,CFU\na,NS,1e-6,100\na,count,2e-6,300\na,S,0.5,3\na,selective,1,8\nb,s,1,2\nb,LB,1,5\n"
+        "strain,plate,fraction,CFU\na,NS,1e-6,100\na,count,2e-6,300\na,S,0.5,3\na,selective,1,8\n"
+        "b,s,1,2\nb,LB,1,5\n"
     )
     assert found["a"] == {
         "counts": [3, 8],

@@ -21,7 +21,8 @@ def page(browser, server):
         base_url=server.url, permissions=["clipboard-read", "clipboard-write"]
     )
     page, faults = context.new_page(), []
-    page.refusals = []  # Chromium itself notes every 4xx answer in the console; a test lists those it means to cause
+    # Chromium itself notes every 4xx answer in the console; a test lists those it means to cause
+    page.refusals = []
 
     def on_console(message):
         if message.type == "error" and not any(

@@ -83,7 +83,8 @@ def test_upload_a_workbook_correct_its_reading_and_compare(page, post, tmp_path)
 
 def test_drop_a_file(page):
     dropped = page.evaluate_handle(
-        "text => { const data = new DataTransfer(); data.items.add(new File([text], 'day 1.txt')); return data }",
+        "text => { const data = new DataTransfer(); data.items.add(new File([text], 'day"
+        " 1.txt')); return data }",
         PASTED,
     )
     page.dispatch_event("body", "drop", {"dataTransfer": dropped})

@@ -27,5 +27,5 @@ async def generating_function(body: schemas.PgfRequest, http: Request) -> Respon
 
 @router.post("/identifiability", response_model=schemas.IdentifiabilityAnswer)
 async def identifiability(body: schemas.IdentifiabilityRequest, http: Request) -> Response:
-    """For each δ, the law with the same P(0) and P(1) as the given one, and how far apart their cdfs are."""
+    """For each δ, the law with the same P(0) and P(1), and how far its cdf is from this one's."""
     return await respond(http, services.identifiability, body)

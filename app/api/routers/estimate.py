@@ -21,7 +21,7 @@ async def estimate(body: EstimateRequest, http: Request) -> Response:
 
 @router.post("/scan", response_model=ScanAnswer)
 async def scan(body: ScanRequest, http: Request) -> Response:
-    """The fit at each δ of a grid, and the best δ. Set `rho` to "estimate" for the paper's table."""
+    """The fit at each δ of a grid, and the best δ. The paper's table has `rho` estimated."""
     return await respond(http, services.scan, body)
 
 

@@ -1,4 +1,4 @@
-"""The page, /docs, and their files. Every link in them is relative, so a path prefix needs no rewriting."""
+"""The page, /docs, and their files. Their links are relative, so any path prefix works."""
 
 from importlib import resources
 from pathlib import Path
@@ -9,11 +9,16 @@ from fastapi.responses import FileResponse
 WEB = Path(__file__).parents[2] / "web"
 SWAGGER = Path(str(resources.files("fastapi_offline"))) / "static"
 FILES = {path.name: path for path in (*WEB.iterdir(), *SWAGGER.glob("swagger-ui*"))}
-# Named here because Windows can have its own idea of a script's type, and modules are strict about it.
+# Named here because Windows can have its own idea of a script's type, and modules are strict about
+# it.
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".csv": "text/csv"}
-POLICY = "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+POLICY = (
+    "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action"
+    " 'none'; frame-ancestors 'none'"
+)
 PAGE_POLICY = f"{POLICY}; style-src 'self'; img-src 'self' blob:"
-DOCS_POLICY = f"{POLICY}; style-src 'self' 'unsafe-inline'; img-src 'self' blob: data:"  # what Swagger UI needs
+# what Swagger UI needs
+DOCS_POLICY = f"{POLICY}; style-src 'self' 'unsafe-inline'; img-src 'self' blob: data:"
 REVALIDATE = {"Cache-Control": "no-cache"}  # so that an upgrade never mixes old scripts with new
 
 router = APIRouter(include_in_schema=False)

@@ -21,7 +21,8 @@ def fit(sample: Sample, rho: float, delta: float) -> Fit:
     if unit.xi <= 1 and sample.counts.all():
         raise InputError(
             "no_zero_counts",
-            "The p₀ method needs at least one culture with no mutants, and this sample has none. Use method 'ml' or 'gf'.",
+            "The p₀ method needs at least one culture with no mutants, and this sample has none."
+            " Use method 'ml' or 'gf'.",
             "method",
         )
     notes = empirical.check(sample, log_z)

@@ -30,15 +30,16 @@ NO_MUTATIONS = 1e-10  # expected in a whole sample: as good as α = 0
 
 SCORES_NOTE = Note(
     "information_from_scores",
-    "The log-likelihood is not curved like a peak at the estimate, so the covariance comes from the"
-    " spread of the cultures' scores and is only a rough guide. The profile interval does not use it.",
+    "The log-likelihood is not curved like a peak at the estimate, so the covariance comes from"
+    " the spread of the cultures' scores and is only a rough guide. The profile interval does not"
+    " use it.",
 )
 
 Point = tuple[float, Floats]  # a log-likelihood, and where it is reached
 
 
 class _Ridge:
-    """The log-likelihood along one axis, maximised over the `rest`. Each search starts from the last."""
+    """The log-likelihood along one axis, maximised over the `rest` from warm starts."""
 
     def __init__(
         self,
@@ -89,7 +90,8 @@ class _Ridge:
         if self._name == "delta" and "alpha" in self._rest:
             start = max((coordinate("delta", delta) for delta in DELTA_STARTS), key=self)
         step = self._steps[axis]
-        # Starts fall on a lattice, so that neighbouring searches meet slices that are built already.
+        # Starts fall on a lattice, so that neighbouring searches meet slices that are built
+        # already.
         t, value = climb(self, round(start / step) * step, step, ENDS[self._name], self._tolerance)
         return value, self._predict(t)
 
@@ -101,7 +103,8 @@ class MaximumLikelihood:
         if sample.censored.all():
             raise InputError(
                 "all_censored",
-                "Every count is censored, so the data set no upper limit on α. Plate a smaller fraction of each culture.",
+                "Every count is censored, so the data set no upper limit on α. Plate a smaller"
+                " fraction of each culture.",
                 "censored_at",
             )
         self.sample = sample
@@ -120,13 +123,13 @@ class MaximumLikelihood:
         self.x[0], self.log_likelihood, _ = self.likelihood.peak(self.x[1], self.x[2])
 
     def fresh(self) -> "MaximumLikelihood":
-        """The same fit without the tables and searches so far, which are large and grow with use."""
+        """The same fit without its tables and past searches, which grow with use."""
         other = copy(self)
         other.likelihood, other._profiles = Likelihood(self.sample), {}
         return other
 
     def _settle_at_zero(self) -> None:
-        """Zeros say nothing of ρ and δ: take those that hide the most mutations, for a safe bound."""
+        """Zeros say nothing of ρ and δ: those that hide the most mutations give a safe bound."""
         choices = [
             ENDS[name] if name in self.sample.free else [self.x[AXES[name]]]
             for name in ("rho", "delta")

@@ -41,7 +41,7 @@ def step(rho: float) -> float:
 
 
 class CutRule:
-    """log P(X = k), or log P(X > k) if `tail`, for fixed sorted large k and any m that leaves k in the tail."""
+    """log P(X = k), or log P(X > k) if `tail`, for fixed sorted k that m leaves in the tail."""
 
     def __init__(self, k: Floats, tail: bool, rho: float, xi: float, cv: float) -> None:
         self._k, self._rho, self._xi, self._cv = k, rho, xi, cv

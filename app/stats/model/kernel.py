@@ -74,7 +74,7 @@ def _series(y: Complexes, log_y: Complexes, rho: float) -> Complexes:
 
 
 def _polynomial(coefficients: Floats, x: Complexes) -> Complexes:
-    """Σ cₙ xⁿ from n = 1. Paterson and Stockmeyer's scheme makes a fifth of Horner's array passes."""
+    """Σ cₙ xⁿ from n = 1. Paterson and Stockmeyer's scheme makes far fewer passes than Horner's."""
     powers = np.empty((BABY_STEPS, x.size), complex)
     powers[0] = x.ravel()
     for row in range(1, BABY_STEPS):

@@ -81,9 +81,9 @@ class SaddleRule:
         if not (loss < REFUSE_LOSS).all():
             raise InputError(
                 "precision_lost",
-                f"The probability of the count {k[np.argmax(loss), 0]:.0f} cannot be computed to full"
-                " precision: it lies too far from what the model gives. Check the counts, the"
-                " plated fraction and any null value.",
+                f"The probability of the count {k[np.argmax(loss), 0]:.0f} cannot be computed to"
+                " full precision: it lies too far from what the model gives. Check the counts,"
+                " the plated fraction and any null value.",
             )
         return jet
 
@@ -110,7 +110,7 @@ class SaddleRule:
         on_grid: Complexes,
         floor: Floats | float,
     ) -> tuple[Floats, Floats]:
-        """Walk out from u = 0 until the integrand stops falling, starts to turn, or is under `floor`.
+        """Walk out from u = 0 until the integrand stops falling, turns, or is under `floor`.
 
         Returns that u, and the distance over which the integrand changes there.
         """

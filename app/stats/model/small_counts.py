@@ -35,7 +35,7 @@ def clone_law(size: int, tails: int, rho: float, xi: float) -> tuple[Floats, Flo
 
 
 def _convolver(size: int) -> tuple[Floats, Floats]:
-    """A sequence to fill, and a view M of it: x @ M is x convolved with it, cut to the same length."""
+    """A sequence to fill, and a view M of it: x @ M is x convolved with it, cut to length."""
     padded = np.zeros(2 * size - 1)
     stride = padded.itemsize
     return padded[size - 1 :], np.ndarray(

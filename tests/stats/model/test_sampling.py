@@ -58,7 +58,7 @@ def test_a_drawn_seed_repeats_the_sample(post):
 
 
 def grow(cultures, rate, rho, delta, normal_death, doublings, rng):
-    """Cell by cell: each lives an exponential time, then dies or divides. Nothing of the model is used."""
+    """Each cell lives an exponential time, then dies or divides. Nothing of the model is used."""
     start, end = 20, doublings * np.log(2)  # normal cells grow at rate 1
     lifetimes = np.array([1 - 2 * normal_death, rho * (1 - 2 * delta)])
     deaths = np.array([normal_death, delta])
