@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from app.errors import InputError
+from app.errors import InputError, LimitError, MutrateError
 from app.schemas.batch import BatchAnswer, BatchRequest, EstimatedSample, FailedSample, NamedSample
 from app.schemas.estimate import Shared
 from app.schemas.fields import Notice
@@ -27,7 +27,7 @@ class Entry:
 Entries = Sequence[Entry | FailedSample]
 
 
-def _failed(given: NamedSample, error: InputError) -> FailedSample:
+def _failed(given: NamedSample, error: MutrateError) -> FailedSample:
     return FailedSample(name=given.name, labels=given.labels, error=Failure.of(error))
 
 
@@ -65,7 +65,7 @@ def compute(
         return sample, None
     try:
         found = sample.task.compute()
-    except InputError as error:
+    except (InputError, LimitError) as error:
         return _failed(sample.given, error), None
     answer = sample.task.answer(found)
     fields = dict(answer) | {"warnings": sample.warnings + answer.warnings}

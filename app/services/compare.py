@@ -82,6 +82,33 @@ def _check(samples: Entries, reference: str | None) -> None:
             )
 
 
+def _caveats(entries: list[Entry], level: float) -> list[Notice]:
+    found = []
+    if bare := [entry.given.name for entry in entries if entry.given.final_cells is None]:
+        message = (
+            f"Pairs with {shorten(', '.join(bare), 300)} compare α, as those have no final cells."
+        )
+        found.append(
+            COMPARES_ALPHA
+            if len(bare) == len(entries)
+            else Notice(code="compares_alpha", message=message)
+        )
+    givens = [entry.given for entry in entries]
+    if any(
+        given.hypothesis
+        or given.interval not in (None, "profile")
+        or given.confidence_level != level
+        for given in givens
+    ):
+        message = (
+            "interval, hypothesis and a sample's own confidence_level apply to the samples'"
+            f" estimates only. Each pair has a two-sided test and a {100 * level:g}% profile"
+            " interval."
+        )
+        found.append(Notice(code="unused_option", message=message))
+    return found
+
+
 def compare_all(
     samples: Entries, options: CompareOptions, shared: Shared, settings: Settings
 ) -> Job[CompareAnswer]:
@@ -123,7 +150,7 @@ def compare_all(
         )
         for pair, p_adjusted in zip(pairs, adjusted, strict=True):
             pair.p_adjusted = None if pair.p_value is None else p_adjusted
-        warnings = [COMPARES_ALPHA] if any(pair.quantity == "alpha" for pair in pairs) else []
+        warnings = _caveats([sample for sample in samples if isinstance(sample, Entry)], level)
         if failed:
             message = (
                 f"{len(failed)} sample(s) have no estimate and are in no pair:"

@@ -45,18 +45,11 @@ class Task:
 
     def _notes(self, found: Estimate) -> list[Note]:
         """On the request itself."""
-        request, notes = self.request, []
-        unused = []
-        if not self.options.bootstraps:
-            unused += [
-                f"{name} (there is no bootstrap)"
-                for name in ("replicates", "seed")
-                if getattr(request, name) is not None
-            ]
+        request = self.request
+        unused = inputs.unused(request, self.options)
         if request.normal_death and request.final_cells is None:
             unused.append("normal_death (there is no final_cells, and so no rate)")
-        if unused:
-            notes.append(Note("unused_option", f"Given but not used: {'; '.join(unused)}."))
+        notes = inputs.unused_notes(unused)
         cells = self.sample.final_cells
         if (
             cells is not None
@@ -129,11 +122,8 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
     def run() -> schemas.ScanAnswer:
         rows = scanning.scan(task.sample, request.deltas, request.method, task.options.tuning)
         best = task.answer(task.compute())
-        notes = []
-        if request.delta not in (0, "estimate"):
-            notes.append(
-                Note("unused_option", "Given but not used: delta (the scan takes it from deltas).")
-            )
+        idle = ["delta (the scan takes it from deltas)"] * (request.delta not in (0, "estimate"))
+        notes = inputs.unused_notes(idle)
         if rows[0].pgf_distance is None:
             message = (
                 "Censored counts and per-culture corrections leave no single pgf, so pgf_distance"

@@ -4,11 +4,13 @@ import numpy as np
 
 from app.errors import InputError
 from app.schemas import estimate as schemas
+from app.services import work
 from app.services.job import seed_of
 from app.settings import Settings
 from app.stats.estimators.result import Tuning
 from app.stats.inference import DEFAULT_REPLICATES, Options
 from app.stats.model.parameters import ALPHA_MAX, ALPHA_MIN
+from app.stats.notes import Note
 from app.stats.sample import PerCulture, Sample
 
 WIDEST_SIZES = 1e6  # between the cultures of one sample; more is a slip in a unit or an exponent
@@ -61,6 +63,21 @@ def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
     return sample
 
 
+def unused(request: schemas.Options, options: Options) -> list[str]:
+    """The options that were given and have no effect, each with the reason."""
+    idle = [] if options.bootstraps else ["replicates", "seed"]
+    found = [
+        f"{name} (there is no bootstrap)" for name in idle if getattr(request, name) is not None
+    ]
+    if request.tuning and request.tuning.b and "q" in request.tuning.model_fields_set:
+        found.append("tuning.q (b is given)")
+    return found
+
+
+def unused_notes(reasons: list[str]) -> list[Note]:
+    return [Note("unused_option", f"Given but not used: {'; '.join(reasons)}.")] if reasons else []
+
+
 def options_of(request: schemas.Options, settings: Settings, reads_pgf: bool = False) -> Options:
     """`reads_pgf`: the route uses the tuning whatever the method."""
     if request.tuning and request.method not in ("gf", "gf_inverse") and not reads_pgf:
@@ -76,6 +93,7 @@ def options_of(request: schemas.Options, settings: Settings, reads_pgf: bool = F
         request.goodness_of_fit,
         request.replicates or DEFAULT_REPLICATES,
         seed_of(request.seed),
+        settings.max_work_seconds / work.CLONE,
     )
     if options.bootstraps or request.replicates:
         check_replicates(settings, options.replicates)

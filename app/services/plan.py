@@ -1,5 +1,7 @@
 """Cultures needed for a power, or the power of a number of cultures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from app.errors import InputError
@@ -10,15 +12,15 @@ from app.settings import Settings
 from app.stats import planning
 from app.stats.diagnostics import FEW_CULTURES
 from app.stats.model.distribution import LDD
-from app.stats.model.parameters import ALPHA_MAX, ALPHA_MIN
+from app.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT
 
 SECONDS = 0.3
-LEAST_NONCENTRALITY = 1e-11  # below it the difference between the two laws is rounding error
+ROUGH_SPREAD = 0.08  # from here on, simulated power is more than 3 points off
 COUNTABLE = 1000  # colonies on a plate
 FEW_MUTANT_CULTURES = 5  # expected in both strains together; fewer, and the χ² law is a poor guide
 
 
-def _warnings(request: PlanRequest, n: int) -> list[Notice]:
+def _warnings(request: PlanRequest, n: int, spread: float) -> list[Notice]:
     found = []
     law = LDD(request.model)
     none, crowded = law.sf(np.array([0.0, COUNTABLE]))
@@ -28,6 +30,12 @@ def _warnings(request: PlanRequest, n: int) -> list[Notice]:
             f" Grow at least {FEW_CULTURES} cultures per strain."
         )
         found.append(Notice(code="few_cultures", message=message))
+    if abs(spread - 1) > ROUGH_SPREAD:
+        message = (
+            "The change is too large for the usual approximation: the real power can differ by up"
+            " to about 10 points."
+        )
+        found.append(Notice(code="rough_power", message=message))
     if crowded > 0.25:
         message = (
             f"{crowded:.0%} of the reference's plates would hold over {COUNTABLE} colonies. Plan"
@@ -49,20 +57,24 @@ def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
         )
 
     def run() -> PlanAnswer:
-        each, n = planning.noncentrality(request.model, request.fold_change), request.n
+        larger = replace(request.model, alpha=request.alpha * max(request.fold_change, 1))
+        if LDD(larger).sf(np.array([float(MAX_COUNT)]))[0] > 0.1:
+            detail = f"Many cultures would have over {MAX_COUNT:.0e} mutants. Check alpha and rho."
+            raise InputError("invalid_input", detail, "alpha")
+        each, n = planning.signal(request.model, request.fold_change), request.n
         if n is None:
-            if each < LEAST_NONCENTRALITY:
+            if not each.deviance:
                 detail = (
                     "No feasible number of cultures can detect this. Choose a fold_change further"
                     " from 1, or a larger alpha."
                 )
                 raise InputError("undetectable_change", detail, "fold_change")
-            n = planning.cultures(each, request.power or 0, request.significance)
+            n = each.cultures(request.power or 0, request.significance)
         return PlanAnswer(
             n=n,
-            power=planning.power(each, n, request.significance),
+            power=each.power(n, request.significance),
             assumptions=request.model_dump(exclude={"n", "power"}),
-            warnings=_warnings(request, n),
+            warnings=_warnings(request, n, each.spread),
         )
 
     return job(settings, SECONDS, run)

@@ -75,7 +75,20 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
             )
             for given, each in zip(request.estimators, found, strict=True)
         ]
-        notes = []
+        pairs = zip(request.estimators, estimators, strict=True)
+        notes = inputs.unused_notes(
+            sorted({why for given, (_, options) in pairs for why in inputs.unused(given, options)})
+        )
+        if any(
+            part.fits < each.parameters["alpha"].fits
+            for each in found
+            for part in each.parameters.values()
+        ):
+            message = (
+                "Samples of all zeros give no rho or delta. Their figures describe the other"
+                " `fits`, and are null if there are none."
+            )
+            notes.append(Note("all_zeros", message))
         if any(result.failures for result in results):
             message = (
                 "Some fits failed. Bias, RMSE and coverage describe the others, and are null if"

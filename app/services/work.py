@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.stats.inference import Options
-from app.stats.likelihood import Likelihood, coordinate
+from app.stats.likelihood import SPREAD_CV, Likelihood, coordinate
 from app.stats.model.parameters import Model
-from app.stats.model.sampling import candidates_per_culture
+from app.stats.model.sampling import candidates_per_culture, draws_per_culture
 from app.stats.model.small_counts import LARGEST
 from app.stats.sample import Sample
 
@@ -21,11 +21,17 @@ TABLE, SMALL_COUNT, LARGE_COUNT = 3e-4, 2e-6, 1.5e-5  # the parts of one likelih
 POINT = 2e-5  # one point of a distribution, written out too
 QUANTILE_STEPS = 55
 FIGURE = 0.5
+LEAST_BOOTSTRAP = 0.2  # never quick: its cost hangs on a fit that is not made yet
 # By number of free parameters: likelihood evaluations, and seconds for a generating-function fit.
 FIT_EVALUATIONS = {1: 4, 2: 16, 3: 130}
 INTERVAL_EVALUATIONS = {1: 6, 2: 30, 3: 700}
 PAIR_EVALUATIONS = {1: 20, 2: 200, 3: 4000}
 GF_FIT = {1: 5e-4, 2: 1e-3, 3: 2e-2}
+
+
+def _searches(cv: float) -> int:
+    """Where the likelihood may have several peaks, each is looked for."""
+    return 4 if cv > SPREAD_CV else 1
 
 
 @dataclass(frozen=True)
@@ -42,17 +48,17 @@ class Size:
         large = int(np.count_nonzero(counts > LARGEST))
         groups = np.unique(sample.plating_efficiency).size * (1 + bool(sample.censored.any()))
         evaluation = groups * TABLE + large * LARGE_COUNT + (counts.size - large) * SMALL_COUNT
-        return Size(sample.n, len(sample.free), evaluation)
+        return Size(sample.n, len(sample.free), evaluation * _searches(sample.cv))
 
     @staticmethod
     def expected(model: Model, n: int, free: int) -> "Size":
         clones = candidates_per_culture(model)
         distinct = min(n * min(clones / 30, 1), 3 * (n * clones) ** (1 / (1 + min(model.rho, 1))))
-        return Size(n, free, TABLE + distinct * LARGE_COUNT)
+        return Size(n, free, (TABLE + distinct * LARGE_COUNT) * _searches(model.cv))
 
 
 def simulation(model: Model, n: int) -> float:
-    return n * (CULTURE + CLONE * candidates_per_culture(model))
+    return n * (CULTURE + CLONE * draws_per_culture(model))
 
 
 def fit(size: Size, method: str) -> float:
@@ -73,7 +79,7 @@ def estimate(size: Size, options: Options, model: Model | None) -> float:
             + fit(size, options.method)
             + 3 * size.evaluation * options.goodness_of_fit
         )
-        seconds += options.replicates * each
+        seconds += options.replicates * each + LEAST_BOOTSTRAP
     return seconds
 
 

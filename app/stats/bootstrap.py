@@ -7,7 +7,7 @@ import numpy as np
 from app.errors import InputError
 from app.stats import fitting, goodness, progress
 from app.stats.estimators.result import Method, Tuning
-from app.stats.model.parameters import Model
+from app.stats.model.parameters import RHO_MAX, Model
 from app.stats.notes import Note
 from app.stats.sample import Sample
 
@@ -21,7 +21,7 @@ class Replicates:
     distances: list[float]  # empty unless asked for
     failures: int
 
-    def interval(self, name: str, level: float) -> tuple[float, float]:
+    def interval(self, name: str, level: float) -> tuple[float, float | None]:
         """The percentile interval. A replicate of all zeros has α = 0, and no ρ or δ."""
         values = [getattr(model, name) for model in self.models if name == "alpha" or model.alpha]
         if len(values) * (1 - level) / 2 < LEAST_IN_TAIL:
@@ -31,7 +31,7 @@ class Replicates:
             )
             raise InputError("too_few_replicates", detail, "replicates")
         low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], method="weibull")
-        return float(low), float(high)
+        return float(low), None if name == "rho" and high >= RHO_MAX else float(high)
 
     def p_value(self, distance: float) -> float:
         # Small samples repeat themselves; a tie must not hang on rounding.

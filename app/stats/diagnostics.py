@@ -63,6 +63,15 @@ def at_bounds(sample: Sample, model: Model) -> list[Note]:
     ]
 
 
+def several_peaks(alphas: list[float]) -> list[Note]:
+    message = (
+        "The likelihood has peaks of like height, at α ="
+        f" {' and '.join(f'{alpha:.3g}' for alpha in alphas)}. The estimate is the highest. A"
+        " profile interval spans them; the standard error does not."
+    )
+    return [Note("several_peaks", message)]
+
+
 def delta_identified(
     sample: Sample, model: Model, low: float | None, high: float | None
 ) -> list[Note]:

@@ -33,7 +33,7 @@ def readable(sample: Sample, log_z: Floats) -> bool:
     return sample.uniform and bool(least * log_z.max() < INVISIBLE)
 
 
-def check(sample: Sample, log_z: Floats) -> tuple[Note, ...]:
+def check(sample: Sample, log_z: Floats, log_z_of_alpha: float) -> tuple[Note, ...]:
     """Refuse a sample whose pgf cannot be read at these points; otherwise, what to say about it."""
     if not readable(sample, log_z):
         cause = (
@@ -48,7 +48,7 @@ def check(sample: Sample, log_z: Floats) -> tuple[Note, ...]:
         )
         notes.append(Note("censoring_immaterial", message))
     values, shares = sample.histogram
-    terms = np.exp(log_z.min() * (values - values[0]))
+    terms = np.exp(log_z_of_alpha * (values - values[0]))
     effective = sample.n * (shares @ terms) ** 2 / (shares @ terms**2)
     if effective < min(FEW_CULTURES, sample.n / 4):
         message = (

@@ -7,12 +7,13 @@ from typing import Literal
 
 from scipy import special
 
-from app.errors import InputError
+from app.errors import InputError, LimitError
 from app.stats import bootstrap, diagnostics, fitting, goodness, hypothesis
 from app.stats.estimators.ml import MaximumLikelihood
 from app.stats.estimators.result import Fit, Method, Tuning
 from app.stats.hypothesis import Alternative, Test
 from app.stats.model.parameters import AXES, DELTA_SEARCH_MAX, RHO_MIN
+from app.stats.model.sampling import draws_per_culture
 from app.stats.notes import Note
 from app.stats.sample import Sample
 
@@ -33,6 +34,7 @@ class Options:
     goodness_of_fit: bool = False
     replicates: int = DEFAULT_REPLICATES
     seed: int = 0
+    most_draws: float = math.inf  # clones that a bootstrap may simulate
 
     @property
     def bootstraps(self) -> bool:
@@ -105,6 +107,14 @@ def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimat
 
     replicates = None
     if options.bootstraps and not sample.all_zero:
+        if (
+            draws := options.replicates * sample.n * draws_per_culture(fit.model)
+        ) > options.most_draws:
+            detail = (
+                f"A bootstrap of this fit would simulate {draws:.1e} clones, past the limit on"
+                " work. Ask for fewer replicates, or use another interval."
+            )
+            raise LimitError("work_seconds_limit", detail, "replicates")
         replicates = bootstrap.run(
             sample,
             fit.model,
@@ -128,12 +138,13 @@ def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimat
         if maximum and interval == "profile":
             bounds = maximum.bound(name, 0, z), maximum.bound(name, 1, z)
         elif replicates and interval == "bootstrap":
+            _required(se)  # where the data say nothing, refits would only repeat their start
             bounds = replicates.interval(name, options.confidence_level)
         else:
             margin = z * _required(se)
             bounds = value - margin, value + margin
         parameters[name], cut = _within_range(name, Quantity(value, se, *bounds))
-        notes += [] if sample.all_zero else cut
+        notes += [] if sample.all_zero and bounds[1] is not None else cut
 
     tests = {name: _test(sample, parameters, maximum, name, options) for name in options.nulls}
     goodness_of_fit = None
@@ -203,6 +214,11 @@ def _diagnose(
     notes = diagnostics.size(sample) + diagnostics.at_bounds(sample, fit.model)
     if delta.estimated:
         notes += diagnostics.delta_identified(sample, fit.model, delta.ci_low, delta.ci_high)
+    if (
+        maximum
+        and len(peaks := maximum.peaks_within(normal_quantile(options.confidence_level))) > 1
+    ):
+        notes += diagnostics.several_peaks([math.exp(x[0]) for _, x in peaks])
     if fit.covariance is None:
         message = (
             "The counts carry too little information for a covariance matrix or standard errors."

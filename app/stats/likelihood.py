@@ -21,7 +21,8 @@ NEWTON_TOLERANCE = 3e-3  # in standard errors; the last step squares it
 # Tables are reused within a fit only while they take a few megabytes in all.
 KEPT_SLICES, KEPT_CULTURES, KEPT_GROUPS = 8, 1000, 24
 MISFIT = 2.8  # in log-likelihood a culture; samples from the model stay near 1.5
-RIVAL_QUANTILES = (0, 0.15, 0.35, 0.6, 0.85)
+SPREAD_CV = 0.35  # beyond it, even counts that fit well can have two peaks
+RIVAL_QUANTILES = (0, 0.25, 0.5, 0.75, 0.92)
 Peak = tuple[float, float, float]
 
 
@@ -102,7 +103,7 @@ class Likelihood:
         self.sample = sample
         self.weights = np.concatenate([group.weights for group in sample.groups])
         self._slices: dict[tuple[float, float], Slice] = {}
-        self._peaks: dict[tuple[float, float], Peak] = {}
+        self._peaks: dict[tuple[float, float], list[Peak]] = {}
         self._misses: dict[tuple[float, float], float] = {}
         # The empirical pgf at the scale of the counts gives a start near the peak for any ρ and δ.
         values, shares = sample.histogram
@@ -131,39 +132,47 @@ class Likelihood:
         # The left tail is steep: the smallest count holds α down against all the others.
         return d + math.log(min(self._exponent / typical, 2 * self.sample.n / smallest))
 
-    def peak(self, log_rho: float, d: float, tolerance: float = NEWTON_TOLERANCE) -> Peak:
-        """The best log α, the log-likelihood there, and the information on log α."""
+    def peaks(self, log_rho: float, d: float, tolerance: float = NEWTON_TOLERANCE) -> list[Peak]:
+        """Each peak's log α, log-likelihood and information on log α; the highest first."""
         shape = log_rho, d
         if shape in self._peaks:
             return self._peaks[shape]
         start = self.start(*shape)
-        peak = self._newton(start + self._expected_miss(shape), shape, tolerance)
-        if -peak[1] / self.sample.n > self._expected_loss - min(log_rho, 0):
-            peak = self._highest(peak, shape, tolerance)
-        self._misses[shape] = peak[0] - start
+        found = [self._newton(start + self._expected_miss(shape), shape, tolerance)]
+        if self._is_poor(found[0][1], log_rho) or (self.sample.cv > SPREAD_CV and log_rho > 0):
+            found = sorted(
+                found + self._rivals(found[0][1], shape, tolerance), key=lambda peak: -peak[1]
+            )
+        self._misses[shape] = found[0][0] - start
         if tolerance <= NEWTON_TOLERANCE:
-            self._peaks[shape] = peak
-        return peak
+            self._peaks[shape] = found
+        return found
 
-    def _highest(self, peak: Peak, shape: tuple[float, float], tolerance: float) -> Peak:
-        """Counts that fit badly can have several peaks: either the low ones are flukes, or the high
-        ones are jackpots. Climb from each part of the sample in turn."""
+    def peak(self, log_rho: float, d: float, tolerance: float = NEWTON_TOLERANCE) -> Peak:
+        return self.peaks(log_rho, d, tolerance)[0]
+
+    def _is_poor(self, value: float, log_rho: float) -> bool:
+        return -value / self.sample.n > self._expected_loss - min(log_rho, 0)
+
+    def fits_badly(self, log_rho: float, d: float) -> bool:
+        return self._is_poor(self.peak(log_rho, d)[1], log_rho)
+
+    def _rivals(self, value: float, shape: tuple[float, float], tolerance: float) -> list[Peak]:
+        """Either the low counts are flukes or small cultures, or the high ones are jackpots: each
+        view can have a peak of its own. Climb from each part of the sample in turn."""
         sample, (log_rho, d) = self.sample, shape
-        scales = np.unique([max(1.0, sample.quantile(q)) for q in RIVAL_QUANTILES])
-        kernels = RealKernel(sample.mean_plating * math.exp(d) * -np.expm1(-1 / scales))(
-            math.exp(log_rho)
-        )
-        least_size = (
+        gaps = -np.expm1(-1 / np.unique([max(1.0, sample.quantile(q)) for q in RIVAL_QUANTILES]))
+        kernels = RealKernel(sample.mean_plating * math.exp(d) * gaps)(math.exp(log_rho))
+        least = (
             np.min(sample.relative_size) * np.min(sample.plating_efficiency) / sample.mean_plating
         )
+        found = []
         for kernel in kernels:
             # Chernoff's bound on the probability of the smallest count can rule a start out.
-            ceiling = 1 + mixing.log_pgf(least_size * kernels[0] / kernel, sample.cv)
-            if ceiling > 3 * peak[1]:
+            if 1 + mixing.log_pgf(least * kernels[0] / kernel, sample.cv) > 3 * value:
                 with suppress(InputError):  # so far in the left tail that it cannot be the highest
-                    rival = self._newton(d - math.log(kernel), shape, tolerance)
-                    peak = max(peak, rival, key=lambda each: each[1])
-        return peak
+                    found.append(self._newton(d - math.log(kernel), shape, tolerance))
+        return found
 
     def _expected_miss(self, shape: tuple[float, float]) -> float:
         """By how much the start will miss the peak, judging by the nearest ρ and δ so far."""

@@ -18,8 +18,8 @@ Pair = tuple[float, float]
 def no_convergence() -> InputError:
     return InputError(
         "no_convergence",
-        "The likelihood search did not settle. Check the counts, or give rho and delta as known"
-        " numbers.",
+        "The likelihood has no clear peak for these counts. Check them and cv, and give any of rho"
+        " and delta that you know as numbers.",
     )
 
 

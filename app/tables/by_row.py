@@ -1,119 +1,24 @@
 """The layouts with a row per culture, and with a row per plate."""
 
-import statistics
 from collections.abc import Sequence
 
 from app.errors import InputError
 from app.schemas.files import FileOptions
 from app.stats.notes import Note
-from app.tables import grouping, names, summaries, values
-from app.tables.cells import Kind, kind
+from app.tables import grouping, labels, names, plates, row_columns, summaries, values
 from app.tables.grid import shown
-from app.tables.table import Column, Table, listed
-from app.tables.values import Found, Spot
+from app.tables.table import Column, Table
+from app.tables.values import Found
+
+TITRE_FRACTION = 1e-4  # of the largest plated fraction in the file
+NUMBERED_SHARE = 0.6  # of the cultures; then a row without a number is something else
 
 
-def _count_column(table: Table) -> Column:
-    named = [
-        column
-        for column in table.having("count")
-        if column.chosen or column.numeric or not column.filled
+def _data_rows(table: Table, counts: Column) -> list[int]:
+    telling = table.having("label", "numbering", None) + [
+        column for column in table.having("notes") if not column.heading
     ]
-    found = named or [column for column in table.having(None) if column.numeric]
-    if len(found) > 1 and not named:
-        found = [column for column in found if not column.is_sequence]
-    if len(found) > 1:
-        raise table.ambiguous(
-            found[1],
-            f"the counts could be in {listed(found)}. Set count_column; or, if each column is a"
-            " sample, set layout to 'columns'. A row per sample has to be turned into a column"
-            " per sample.",
-        )
-    if not found and not (found := table.having("count")):
-        detail = (
-            f"None of the columns {listed(table.columns)} holds colony counts. Name it 'count', or"
-            " set count_column."
-        )
-        raise InputError("no_counts", detail, "count_column")
-    if not named and found[0].heading:
-        message = (
-            f"'{found[0].name}' was read as the colony counts, being the only column that could"
-            " hold them."
-        )
-        table.notes.append(Note("count_column_guessed", message))
-    table.used[found[0]] = found[0].role = "count"
-    return found[0]
-
-
-def _parameter_columns(table: Table, options: FileOptions) -> dict[str, Column]:
-    for column in table.having("cultures"):
-        if [shown(cell) for cell in column.cells[:2]] == ["1", "2"]:
-            column.role = "numbering"
-    columns: dict[str, Column] = {}
-    for column in table.having(*names.PARAMETERS):
-        if (role := str(column.role)) in columns:
-            raise table.ambiguous(
-                column,
-                f"'{columns[role].name}' and '{column.name}' both give {role}. Put one in"
-                " ignore_columns.",
-            )
-        columns[role] = column
-        table.used[column] = role
-    plating_known = (
-        "plating_efficiency" in columns or "plating_efficiency" in options.model_fields_set
-    )
-    for column in table.having("unclear"):
-        if not column.filled or column.name in (options.group_by or ()):
-            continue
-        if names.exact_role(column.heading):
-            cause = (
-                "is not guessed at. Give rho (normal growth rate over the mutants', so"
-                " 1/fitness), delta, or counts such as >300"
-            )
-        elif plating_known and not names.key(column.heading).startswith("dil"):
-            continue
-        else:
-            cause = (
-                "bears on how much of each culture was plated. Give that fraction (plated volume"
-                " ÷ culture volume ÷ dilution) as plating_efficiency"
-            )
-        raise table.ambiguous(
-            column, f"'{column.name}' {cause}, and put this column in ignore_columns."
-        )
-    if "final_cells" not in columns and options.final_cells is None:
-        for column in table.having("titre"):
-            message = (
-                f"'{column.name}' is not used. If it holds the cells in a whole culture, name it"
-                " in final_cells_column."
-            )
-            table.notes.append(Note("titre_not_used", message))
-    return columns
-
-
-def _culture_rows(table: Table, counts: Column) -> list[int]:
-    """The positions that are not a mean, a total or the like."""
-    last_heading = max((column.index for column in table.columns if column.heading), default=None)
-    for column in table.having(None):
-        if last_heading is None or column.index <= last_heading:
-            continue
-        column.role = "notes"
-        if column.numeric and table.grid.delimiter:
-            position = next(at for at, cell in enumerate(column.cells) if cell != "")
-            cause = (
-                "lies beyond the last heading. If a number holds the delimiter, quote it;"
-                " otherwise add a heading"
-            )
-            raise table.error(column, position, cause, "ambiguous_file")
-    telling = [
-        column
-        for column in table.columns
-        if column.role in ("label", "numbering")
-        or (column.role is None and (column.heading or column.index <= counts.index + 1))
-        or (column.role == "notes" and not column.heading and column.index == counts.index + 1)
-    ]
-    summary = summaries.labelled_rows(telling)
-    for position in sorted(summary):
-        table.skip(table.rows[position], counts.index, "a mean, total or titre")
+    summary = summaries.labelled_rows(table, telling, [counts])
     if not (
         positions := [position for position in range(len(table.rows)) if position not in summary]
     ):
@@ -125,46 +30,86 @@ def _culture_rows(table: Table, counts: Column) -> list[int]:
     return positions
 
 
-def _selective(table: Table, plate: Column, position: int) -> bool:
-    word = names.key(shown(plate.cells[position]))
-    if word not in names.SELECTIVE | names.NONSELECTIVE:
-        raise table.error(
-            plate,
-            position,
-            "is no kind of plate. Write selective (or s) or nonselective (or n, ns, count)",
-        )
-    return word in names.SELECTIVE
+def _check_numbers(table: Table, column: Column, counts: Column, positions: Sequence[int]) -> None:
+    """Where cultures are numbered, a word or a last number without one is a heading or a summary."""
+    texts = {position: shown(column.cells[position]) for position in positions}
+    odd = [position for position, text in texts.items() if not names.CULTURE_NAME.fullmatch(text)]
+    if len(odd) > (1 - NUMBERED_SHARE) * len(texts):
+        return
+    for position in odd:
+        last = all(later in odd for later in positions[positions.index(position) :])
+        if (texts[position] and not any(map(str.isdigit, texts[position]))) or (
+            last and not texts[position] and values.has_value((counts, position))
+        ):
+            cause = (
+                "is no culture's number, so this row may be a heading, a total or a titre. Number"
+                " it or remove it"
+            )
+            raise table.error(column, position, cause, "ambiguous_file")
 
 
-def _final_cells(
-    table: Table, found: Found, plates: Sequence[Spot], fraction: Column | None
+def _read_cultures(
+    table: Table,
+    found: Found,
+    counts: Column,
+    parameters: dict[str, Column],
+    positions: Sequence[int],
+    trusted: bool,
 ) -> None:
-    """The mean of CFU/fraction over the nonselective plates."""
-    cells = []
-    for spot in plates:
-        column, position = spot
-        if not values.has_value(spot):
-            table.skip(table.rows[position], column.index, "missing plate", found.name)
-        elif kind(column.cells[position]) in (Kind.CENSORED, Kind.CROWDED):
+    numberings = [column for column in table.having("numbering") if column not in table.used]
+    for column in numberings:
+        _check_numbers(table, column, counts, positions)
+    kept = values.read_counts(table, found, [(counts, position) for position in positions])
+    for what, column in parameters.items():
+        spots = [(column, position) for _, position in kept]
+        if not spots or not all(map(values.has_value, spots)):  # the sample's may be on other rows
+            spots = [(column, position) for position in positions]
+        values.read_parameter(table, found, what, spots)
+    if not numberings:
+        summaries.check_unlabelled(table, found, kept, trusted)
+
+
+def _check_gaps(
+    table: Table, found: Found, parameters: dict[str, Column], options: FileOptions, position: int
+) -> None:
+    """A sample with nothing in a column that others fill, as under a merged cell."""
+    for what in sorted(
+        parameters.keys()
+        - found.fields.keys()
+        - options.model_fields_set
+        - {"final_cells", "censored_at"}
+    ):
+        if parameters[what].filled and what == "plating_efficiency":
             raise table.error(
-                *spot,
-                "is a nonselective plate with no count, so it gives no final cells. Remove the row",
+                parameters[what],
+                position,
+                "needs a plated fraction, as other samples have one. Write 1 for whole cultures",
             )
-        elif fraction is None:
-            raise table.error(
-                *spot,
-                "is a nonselective count, which needs a 'fraction' column to give final cells",
+        if parameters[what].filled:
+            found.notes.append(
+                Note(
+                    "default_used",
+                    f"This sample has no {what} in the file, where others have; the default is"
+                    " used.",
+                )
             )
-        else:
-            share = values.number(table, (fraction, position), "fraction")
-            cells.append(values.number(table, spot, "count") / share)
-    if cells and not any(cells):
-        raise table.error(
-            *plates[0],
-            "and the other nonselective plates have no colonies, so they give no final cells",
-        )
-    if cells:
-        found.fields["final_cells"] = statistics.fmean(cells)
+
+
+def _warn_of_titres(samples: list[Found]) -> None:
+    """Where no column says which plates are selective, their fractions may."""
+    fractions = [
+        (found, share)
+        for found in samples
+        if isinstance(share := found.fields.get("plating_efficiency"), float)
+    ]
+    largest = max((share for _, share in fractions), default=0)
+    for found, share in fractions:
+        if share <= TITRE_FRACTION * largest:
+            message = (
+                "So small a plated fraction suggests nonselective plates. If they are, say so in"
+                " a column named 'plate'."
+            )
+            found.notes.append(Note("suspect_count", message))
 
 
 def read_rows(table: Table, options: FileOptions, plate: Column | None) -> list[Found]:
@@ -173,39 +118,43 @@ def read_rows(table: Table, options: FileOptions, plate: Column | None) -> list[
         column.role = "numbering"
     if plate:
         table.used[plate] = plate.role = "plate"
-    counts = _count_column(table)
-    parameters = _parameter_columns(table, options)
-    labels, groups = grouping.group(table, _culture_rows(table, counts), options.group_by)
-    numbered = any(column not in labels for column in table.having("numbering"))
+    row_columns.check_headings(table)
+    counts, parameters = (
+        row_columns.count_column(table),
+        row_columns.parameter_columns(table, options),
+    )
+    rows = _data_rows(table, counts)
+    kinds = (
+        {at: names.key(text) for at, text in labels.filled_down(table, plate, rows).items()}
+        if plate
+        else {}
+    )
+    titres = {position for position, word in kinds.items() if word in names.NONSELECTIVE}
+    columns, groups = grouping.group(
+        table, rows, [at for at in rows if at not in titres], guess=options.group_by is None
+    )
+    row_columns.warn_of_unused(table)
     samples = []
     for texts, positions in groups.items():
         name = " / ".join(text or "(blank)" for text in texts) or "sample"
-        found = Found(name, {column.name: text for column, text in zip(labels, texts, strict=True)})
-        samples.append(found)
-        try:
-            titres = [
-                position
-                for position in positions
-                if plate and not _selective(table, plate, position)
-            ]
-            cultures = sorted(set(positions) - set(titres))
-            kept = values.read_counts(table, found, [(counts, position) for position in cultures])
-            for what, column in parameters.items():
-                # A value written once may stand on the row of a missing culture.
-                rows = [position for _, position in kept]
-                if not any(values.has_value((column, position)) for position in rows):
-                    rows = [
-                        position for position in cultures if values.has_value((column, position))
-                    ][:1]
-                values.read_parameter(table, found, what, [(column, position) for position in rows])
-            _final_cells(
-                table,
-                found,
-                [(counts, position) for position in titres],
-                parameters.get("plating_efficiency"),
+        samples.append(
+            found := Found(
+                name, {column.name: text for column, text in zip(columns, texts, strict=True)}
             )
-            if not numbered:
-                summaries.check_unlabelled(table, found, kept, trusted=options.layout is not None)
+        )
+        cultures = [position for position in positions if position not in titres]
+        try:
+            if plate:
+                plates.check_kinds(table, plate, kinds, positions)
+            _read_cultures(table, found, counts, parameters, cultures, options.layout is not None)
+            nonselective = [(counts, position) for position in positions if position in titres]
+            plates.read_final_cells(
+                table, found, nonselective, parameters.get("plating_efficiency")
+            )
+            if cultures:
+                _check_gaps(table, found, parameters, options, cultures[0])
         except InputError as error:
             found.error = error
+    if not plate:
+        _warn_of_titres(samples)
     return samples

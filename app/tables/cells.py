@@ -33,6 +33,10 @@ _SPELLINGS: dict[Decimal, re.Pattern[str]] = {
     "comma": re.compile(_COMMA, re.ASCII),
 }
 _CENSORED = re.compile(r"(?:>=?|≥) ?(.+)|(.+?) ?\+")
+_FOR_A_COUNT = re.compile(
+    r"^(?:-|–|\?|o|n\.?d\.?|none|lost|contam\w*)$|^[<>~≈≥] ?\d|tntc|too many|more than|lawn",
+    re.IGNORECASE,
+)
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+")
 _PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-")
 
@@ -51,7 +55,8 @@ COUNT_LIKE = {Kind.NUMBER, Kind.CENSORED, Kind.CROWDED}
 
 def readings(text: str) -> dict[Decimal, float]:
     """The text's value under each decimal mark that can spell it."""
-    match = _NUMBER.fullmatch(_SUPERSCRIPT.sub(r"^\g<0>", text).translate(_PLAIN))
+    plain = _SUPERSCRIPT.sub(r"^\g<0>", text).translate(_PLAIN)
+    match = _NUMBER.fullmatch(re.sub(r"^10\^", "1e", plain))
     if not match:
         return {}
     digits, exponent = match["digits"], int(match["exponent"] or 0) - 2 * bool(match["percent"])
@@ -88,6 +93,16 @@ def _text_kind(text: str) -> Kind:
 
 def kind(cell: Cell) -> Kind:
     return _text_kind(cell) if isinstance(cell, str) else Kind.NUMBER
+
+
+def stands_for_a_count(cell: Cell) -> bool:
+    """Such text is never taken for a title or a remark, which would drop a culture."""
+    return isinstance(cell, str) and bool(_FOR_A_COUNT.search(cell))
+
+
+def rough_value(cell: Cell) -> float:
+    """Of a number, taking an ambiguous mark for thousands."""
+    return max(readings(cell).values()) if isinstance(cell, str) else cell
 
 
 class Numbers:

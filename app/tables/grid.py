@@ -52,6 +52,7 @@ class Grid:
     sheets: list[str] = field(default_factory=list)
     encoding: str | None = None
     delimiter: Delimiter | None = None
+    summaries: frozenset[tuple[int, int]] = frozenset()  # formulas that sum up their own column
     notes: list[Note] = field(default_factory=list)
 
     def error(self, row: int, column: int, cause: str, code: str = "bad_cell") -> InputError:

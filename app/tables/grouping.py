@@ -1,163 +1,159 @@
 """Which columns tell samples apart, in a table with a row per culture or per plate."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
-from app.errors import shorten
-from app.stats.notes import Note
 from app.tables import names
 from app.tables.grid import shown
+from app.tables.labels import SLIP_ROWS, Labels, read_labels
 from app.tables.table import Column, Table
 
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance
-SLIP_ROWS = 2  # too few to be a sample of their own
-ONE_CULTURE = {"culture", "tube", "well"}  # numberings whose value names a culture
+ONE_CULTURE = {"culture", "tube", "well", "flask"}  # numberings whose value names a culture
+SETTLE = "Give the samples a label column and name it in group_by, or put this in ignore_columns."
 
 
-def _labels(table: Table, column: Column, positions: Sequence[int]) -> dict[int, str]:
-    """The column's text by position. A label over blanks, as in merged cells, fills them."""
-    labels = {position: shown(column.cells[position]) for position in positions}
-    blanks = [position for position, text in labels.items() if not text]
-    if not blanks:
-        return labels
-    if labels[positions[0]] and not any(
-        one and one == other for one, other in pairwise(labels.values())
-    ):
-        for previous, position in pairwise(positions):
-            labels[position] = labels[position] or labels[previous]
-        message = f"Empty cells of '{column.name}' take the label above them."
-        table.notes.append(Note("labels_filled_down", message))
-    else:
-        message = (
-            f"'{column.name}' is empty in {len(blanks)} row(s), first at"
-            f" {table.reference(column, blanks[0])}. They form samples of their own."
+@dataclass(frozen=True)
+class _Pattern:
+    """A column's values within each of the samples found so far."""
+
+    runs: list[list[str]]
+    rows: int
+
+    @property
+    def constant(self) -> bool:
+        return all(len(set(run)) <= 1 for run in self.runs)
+
+    @property
+    def sparse(self) -> bool:
+        return 2 * sum(map(len, self.runs)) <= self.rows
+
+    @property
+    def unique(self) -> bool:
+        return not self.constant and sum(len(set(run)) for run in self.runs) > 0.6 * self.rows
+
+    @property
+    def in_blocks(self) -> bool:
+        steps = [one == other for run in self.runs for one, other in pairwise(run)]
+        return 2 * sum(steps) >= len(steps)
+
+    @property
+    def numbered(self) -> bool:
+        """As in 1, 2, 3 or WT-1, WT-2 or A1, B7: nothing but the number tells them apart."""
+        stems = [{text.rstrip("0123456789") for text in run} for run in self.runs]
+        return all(len(each) <= 1 or max(map(len, each)) == 1 for each in stems)
+
+    @property
+    def singles_out(self) -> bool:
+        sizes = [times for run in self.runs for times in Counter(run).values()]
+        return not self.constant and min(sizes) <= SLIP_ROWS and max(sizes) > min(sizes)
+
+
+def _numbering_is_label(table: Table, column: Column, pattern: _Pattern) -> bool:
+    """'Replicate' may number whole experiments."""
+    stems = Counter(text.rstrip("0123456789") for run in pattern.runs for text in run)
+    if not pattern.numbered and sum(times > 1 for times in stems.values()) > 1:  # WT-1, mutS-1, …
+        raise table.ambiguous(
+            column, f"'{column.name}' seems to name samples as well as cultures. {SETTLE}"
         )
-        table.notes.append(Note("blank_labels", message))
-    return labels
-
-
-def _mend_case(table: Table, column: Column, labels: dict[int, str]) -> dict[int, str]:
-    """A spelling on a row or two, beside a usual one in another case, is a slip of the hand."""
-    rows = Counter(labels.values())
-    usual = {text.casefold(): text for text, _ in reversed(rows.most_common())}
-    slips = {
-        text: usual[text.casefold()]
-        for text, times in rows.items()
-        if times <= SLIP_ROWS and rows[usual[text.casefold()]] > 2 * times
-    }
-    if slips:
-        mended = ", ".join(f"'{text}' as '{meant}'" for text, meant in slips.items())
-        table.notes.append(
-            Note("label_case_mended", f"In '{column.name}', read {shorten(mended, 200)}.")
-        )
-    return {position: slips.get(text, text) for position, text in labels.items()}
-
-
-def _split(groups: Groups, labels: dict[int, str]) -> Groups:
-    finer: Groups = defaultdict(list)
-    for values, positions in groups.items():
-        for position in positions:
-            finer[*values, labels[position]].append(position)
-    return finer
-
-
-def _is_label(table: Table, column: Column, groups: Groups) -> bool:
-    """Whether the column names samples within these groups, and not cultures or measurements."""
-    runs = [
-        [column.cells[position] for position in positions if column.cells[position] != ""]
-        for positions in groups.values()
-    ]
-    rows, filled = sum(map(len, groups.values())), sum(map(len, runs))
-    distinct = sum(len(set(run)) for run in runs)
-    steps = [one == other for run in runs for one, other in pairwise(run)]
-    in_blocks = 2 * sum(steps) >= len(steps) > 0
-    if not filled:
+    if pattern.constant or pattern.unique:
         return False
-    if column.role == "label" and rows == filled == len(groups):
-        return True
-    if distinct > rows * (0.9 if column.role == "label" else 0.6) and rows > len(groups):
-        table.ignored[column] = "differs from culture to culture"
-        return False
-    if column.role == "label":
-        return True
-    if column.role != "numbering" and not column.numeric:
-        table.ignored[column] = "remarks"
-        return 2 * filled > rows or (
-            column.index == table.columns[0].index and column.cells[0] != ""
-        )
-    if distinct <= len(groups):
-        table.ignored[column] = "the same throughout each sample"
-        return False
-    if column.role == "numbering" and not in_blocks:
+    if not pattern.in_blocks:
         message = (
             f"Numbers repeat in '{column.name}' within a sample. If they mark separate"
             " experiments, add a label column."
         )
-        table.notes.append(Note("repeated_numbering", message))
+        table.warn("repeated_numbering", message)
         return False
-    if column.role == "numbering" and ONE_CULTURE.intersection(names.words(column.heading)):
+    if ONE_CULTURE.intersection(names.words(column.heading)):
         cause = (
             f"'{column.name}' repeats from row to row, as for several plates of one culture. Add"
-            " up each culture's plates, or set group_by."
+            " up each culture's mutants, or set group_by."
         )
         raise table.ambiguous(column, cause)
-    if not in_blocks:
-        cause = (
-            f"'{column.name}' could be a label or a measurement. Name the label columns in"
-            " group_by, or put it in ignore_columns."
-        )
-        raise table.ambiguous(column, cause)
-    table.notes.append(
-        Note(
-            "numeric_label", f"'{column.name}' was read as a label. Set group_by if it is not one."
-        )
-    )
     return True
 
 
-def group(
-    table: Table, positions: Sequence[int], group_by: list[str] | None
-) -> tuple[list[Column], Groups]:
-    """The label columns, in the file's order, and the rows of each sample."""
-    groups: Groups = {(): list(positions)}
-    labels: dict[Column, dict[int, str]] = {}
-    if group_by is None:
-        # Sure labels first, the coarsest leading, so that each later column is judged within
-        # samples.
-        candidates = sorted(
-            table.having("label", None, "numbering"),
-            key=lambda column: (
-                column.role == "numbering",
-                column.role is None,
-                column.numeric,
-                len(set(column.cells)),
-            ),
-        )
+def _unknown_is_label(table: Table, column: Column, pattern: _Pattern) -> bool:
+    """For a column whose heading does not settle it."""
+    if pattern.unique and pattern.numbered:
+        if not column.numeric or column.is_rising:
+            column.role = "numbering"
+        return False
+    if column.numeric:
+        if pattern.constant or pattern.unique or pattern.sparse:
+            return False
+        doubtful = not pattern.in_blocks
     else:
-        candidates = [table.find(name, "group_by") for name in group_by if group_by != ["none"]]
-    for column in candidates:
-        if group_by is not None or _is_label(table, column, groups):
-            labels[column] = _mend_case(table, column, _labels(table, column, positions))
-            groups = _split(groups, labels[column])
-    columns = sorted(labels, key=lambda column: column.index)
-    for column in columns:
-        table.used[column] = "label"
-        _warn_of_twins(table, column, set(labels[column].values()))
-    for column in table.having("label") if group_by is not None else ():
-        table.ignored[column] = "not in group_by"
-    ordered = sorted(groups.values())
-    return columns, {tuple(labels[column][rows[0]] for column in columns): rows for rows in ordered}
-
-
-def _warn_of_twins(table: Table, column: Column, values: set[str]) -> None:
-    # They are kept apart: in yeast, RAD52 and rad52 are different strains.
-    plain = {value: re.sub(r"[ ._]|-(?=.)", "", value.casefold()) for value in values}
-    spellings = Counter(plain.values())
-    if twins := sorted(value for value in values if spellings[plain[value]] > 1):
-        message = (
-            f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
-            f" samples: {shorten(', '.join(twins), 200)}."
+        leads = column is table.columns[0] and column.cells[0] != ""
+        if pattern.sparse and not leads:
+            column.role = "notes"
+            return False
+        doubtful = pattern.unique or (pattern.singles_out and not leads)
+    if doubtful:
+        raise table.ambiguous(
+            column, f"'{column.name}' could name samples, or describe single cultures. {SETTLE}"
         )
-        table.notes.append(Note("similar_labels", message))
+    return True
+
+
+def _is_label(table: Table, column: Column, groups: Iterable[list[int]], first: bool) -> bool:
+    every = [[shown(column.cells[position]) for position in positions] for positions in groups]
+    pattern = _Pattern([list(filter(None, run)) for run in every], sum(map(len, every)))
+    if not any(pattern.runs):
+        return False
+    loose = names.LOOSE_LABELS.intersection(names.words(column.heading)) or "id" in names.words(
+        column.heading
+    )
+    if column.role == "label" and not (loose and pattern.unique):
+        return True
+    if column.role == "numbering":
+        found = _numbering_is_label(table, column, pattern)
+    else:
+        found = _unknown_is_label(table, column, pattern)
+    if found and column.heading and (column.numeric or not first) and not pattern.constant:
+        table.warn(
+            "label_guessed", f"'{column.name}' was read as a label. Set group_by if it is not one."
+        )
+    return found
+
+
+def _split(positions: Sequence[int], labels: Iterable[Labels]) -> Groups:
+    groups, columns = defaultdict(list), list(labels)
+    for position in positions:
+        groups[tuple(column[position] for column in columns)].append(position)
+    return groups
+
+
+def group(
+    table: Table, positions: Sequence[int], cultures: Sequence[int], guess: bool
+) -> tuple[list[Column], Groups]:
+    """The label columns, in the file's order, and the rows of each sample.
+
+    Columns are judged on the rows that are `cultures`: a titre may share its culture's number.
+    """
+    labels: dict[Column, Labels] = {}
+    # Sure labels first, the coarsest leading, so that each later column is judged within samples.
+    for column in sorted(
+        table.having("label", None, "numbering"),
+        key=lambda each: (
+            each.role == "numbering",
+            each.role is None,
+            each.numeric,
+            len(set(each.cells)),
+        ),
+    ):
+        if column.chosen or (
+            guess
+            and _is_label(table, column, _split(cultures, labels.values()).values(), not labels)
+        ):
+            labels[column] = read_labels(table, column, positions)
+            table.used[column] = "label"
+        elif column.role == "label":
+            table.ignored[column] = (
+                "differs from culture to culture" if guess else "not in group_by"
+            )
+    columns = sorted(labels, key=lambda column: column.index)
+    return columns, _split(positions, [labels[column] for column in columns])

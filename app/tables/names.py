@@ -2,13 +2,9 @@
 
 import re
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
-Role = Literal[
-    "count", "final_cells", "plating_efficiency", "rho", "delta", "cv", "normal_death", "censored_at", "cultures",
-    "plate", "label", "numbering", "position", "notes", "summary", "titre", "unclear", "ignored",
-]  # fmt: skip
-PARAMETERS: tuple[Role, ...] = (
+Parameter = Literal[
     "final_cells",
     "plating_efficiency",
     "rho",
@@ -17,70 +13,84 @@ PARAMETERS: tuple[Role, ...] = (
     "normal_death",
     "censored_at",
     "cultures",
+]
+Role = (
+    Parameter
+    | Literal["count", "plate", "label", "numbering", "position", "notes", "summary", "titre"]
+    | Literal["amount", "foreign", "ignored"]  # a volume or dilution; another tool's parameter
 )
+PARAMETERS: tuple[Parameter, ...] = get_args(Parameter)
 LONGEST_NAME = 5  # words; a longer heading is a remark, whatever words it has
 
 # Whole headings, in lower case and without spaces or punctuation.
 _HEADINGS: dict[Role, str] = {
-    "count": "count counts colonies colonycount colonycounts cfu cfus mutants mutantcount mutantcounts"
-    " mutcolonies mutantcolonies resistantcolonies revertants nmutants mc",
-    "final_cells": "finalcells finalcell finalcellcount finalcellnumber finalnumber finalcount cellcount"
-    " cellcounts cells cellnumber totalcells meancells cellsperculture cellsculture ncells nt nf"
-    " nfinal fn population populationsize finalpopulation finalpopulationsize culturesize",
-    "plating_efficiency": (
-        "platingefficiency platedfraction fractionplated platingfraction fraction plating plateff"
-        " efficiency"
-    ),
-    "rho": "rho ρ",
-    "delta": "delta δ deathprobability mutantdeath",
+    "count": """count counts colonies colonycount colonycounts cfu cfus mutants mutantcount
+        mutantcounts mutcolonies mutantcolonies resistantcolonies revertants nmutants mc
+        mutantcells resistantcells noofcolonies numberofcolonies numberofmutants""",
+    "final_cells": """finalcells finalcell finalcellcount finalcellnumber finalcellno finalnumber
+        finalcount cellcount cellcounts cells cellnumber totalcells totalcellcount meancells
+        numberofcells cellsperculture cellsculture cellspertube cfuperculture ncells nt nf ntot
+        nfinal finaln fn population populationsize popsize finalpopulation finalpopulationsize
+        culturesize""",
+    "plating_efficiency": """platingefficiency platingeff platedfraction fractionplated
+        platingfraction fraction frac plating plateff efficiency portionplated proportionplated""",
+    "rho": "rho ρ rhovalue",
+    "delta": "delta δ deathprobability deathprob mutantdeath",
     "cv": "cv",
     "normal_death": "normaldeath",
     "censored_at": "censoredat",
-    "cultures": "cultures ncultures totalcultures numberofcultures",
+    "cultures": "cultures ncultures totalcultures numberofcultures noofcultures",
     "plate": "plate platetype platekind",
     "position": "row col column",
-    # Other tools' fitness is 1/ρ and their death applies to all cells, so neither is guessed at.
-    "unclear": "fitness relativefitness w death deathrate lag inoculum censored",
+    "amount": "df pe epsilon ul ml µl μl",
+    "foreign": "w lag inoculum censored relativegrowthrate",
 }
 # Single words within a heading, the first role that matches winning.
 _WORDS: dict[Role, str] = {
-    "notes": "note notes comment comments remark remarks",
+    "notes": "note notes comment comments remark remarks observation observations qc flag status",
     "titre": "titre titer titres titers viable nonselective cells",
-    "unclear": "dilution volume vol plated fraction",
-    "summary": "mean average avg median total sum stdev variance sd sem rate frequency",
+    "foreign": "fitness death",
+    "summary": "mean average avg ave median total sum stdev variance sd sem rate frequency freq",
     "count": "count counts colonies cfu mutants revertants",
-    "numbering": "culture replicate rep tube well index id no nr number plate",
-    "label": "strain genotype sample name group drug antibiotic treatment condition medium media"
-    " experiment expt exp assay batch run date day time dose concentration conc temperature temp"
-    " isolate clone line plasmid",
+    "amount": "dilution dil volume vol plated plating fraction",
+    "numbering": "culture replicate rep tube well flask index id barcode no nr number plate",
+    "label": """strain genotype sample name group drug antibiotic treatment condition medium media
+        experiment expt exp assay batch run date day time dose concentration conc temperature temp
+        isolate clone line plasmid""",
 }
 _BY_HEADING = {name: role for role, names in _HEADINGS.items() for name in names.split()}
 _BY_WORD = {role: set(words.split()) for role, words in _WORDS.items()}
+# Any other remark in brackets may be a unit or a factor, which changes what the numbers mean.
+_HARMLESS = re.compile(
+    r"[(\[](?:cfu|colonies|cells|counts?|nt?|e|ρ|δ|(?:cells |cfu )?per culture|-)[)\]]"
+)
 
 SELECTIVE = {"selective", "s", "sel"}
 NONSELECTIVE = {"nonselective", "n", "ns", "count", "nonsel"}
-# A row labelled with one of these holds no culture. The short ones are also names of media and
-# strains.
-SUMMARY_WORDS = {
+LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "run"}  # or cultures'
+TITRE_WORDS = _BY_WORD["titre"] - {"cells"}
+# A row labelled with one of these holds no culture. The short ones also name media and strains.
+SUMMARY_WORDS = TITRE_WORDS | {
     "mean",
+    "means",
     "average",
     "avg",
+    "ave",
     "median",
     "total",
     "totals",
-    "sum",
-    "stdev",
-    "variance",
-    "deviation",
-} | _BY_WORD["titre"] - {"cells"}
+}
+SUMMARY_WORDS |= {"sum", "stdev", "variance", "deviation"}
 SHORT_SUMMARY_WORDS = {"sd", "std", "se", "sem", "var", "cv", "n", "min", "max", "count"}
+CULTURE_NAME = re.compile(
+    r"(?:culture|replicate|rep|tube|well|flask|plate|no|[a-z])? ?[#._-]? ?\d+|[a-z]", re.IGNORECASE
+)
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
-    return tuple(
-        re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).casefold())
-    )
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def key(text: str) -> str:
@@ -89,24 +99,14 @@ def key(text: str) -> str:
 
 
 def exact_role(heading: str) -> Role | None:
-    # A remark in brackets is dropped, unless it holds a unit or a factor that changes the meaning.
-    return (
-        _BY_HEADING.get(
-            key(
-                re.sub(
-                    r"\((?![^)]*(?:\d|%|/|\b[mµμu]?l\b))[^)]*\)", "", heading, flags=re.IGNORECASE
-                )
-            )
-        )
-        if "%" not in heading
-        else None
-    )
+    return _BY_HEADING.get(key(_HARMLESS.sub("", heading.casefold()) or heading))
 
 
 def role(heading: str) -> Role | None:
+    """By the heading alone. `roles` then holds it against what the column contains."""
+    found = set(words(heading))
     if exact := exact_role(heading):
         return exact
-    found = set(words(heading))
     if heading == "#" or key(heading) == "n":
         return "numbering"
     if len(found) > LONGEST_NAME:

@@ -3,25 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 from app.errors import InputError, shorten
-from app.schemas.files import IgnoredColumn, Layout, Read, ReadOptions, SkippedCell
-from app.settings import Settings
+from app.schemas.files import IgnoredColumn, Layout, Read, SkippedCell
 from app.stats.notes import Note
-from app.tables import header, names
-from app.tables.cells import COUNT_LIKE, Kind, Numbers, kind
-from app.tables.grid import Cell, Grid, check_size, letter, shown
+from app.tables import names
+from app.tables.cells import Kind, Numbers, kind, rough_value
+from app.tables.grid import Cell, Grid, letter, shown
 from app.tables.names import Role
 
 LISTED_CELLS = 1000
-OVERRIDES: tuple[Role, ...] = (
-    "count",
-    "final_cells",
-    "plating_efficiency",
-    "rho",
-    "delta",
-    "plate",
-)
+SUMMARY = "a mean, total or titre"  # why a cell is skipped
 
 
 @dataclass(eq=False)
@@ -41,11 +34,27 @@ class Column:
         return [cell for cell in self.cells if cell != ""]
 
     @cached_property
-    def is_sequence(self) -> bool:
-        """0, 1, 2, … or 1, 2, 3, …, apart from any words among them."""
-        numbers = [shown(cell) for cell in self.filled if kind(cell) is not Kind.TEXT]
-        return len(numbers) > 1 and any(
-            numbers == [str(start + at) for at in range(len(numbers))] for start in (0, 1)
+    def numbers(self) -> list[float]:
+        """Its values, roughly: enough to tell what kind of column it is."""
+        spelt = {cell: rough_value(cell) for cell in set(self.filled) if kind(cell) is Kind.NUMBER}
+        return [spelt[cell] for cell in self.filled if cell in spelt]
+
+    @cached_property
+    def is_rising(self) -> bool:
+        """As cultures' numbers are: whole, and going up in small steps, or restarting."""
+        steps = [after - before for before, after in pairwise(self.numbers)]
+        ones = steps.count(1)
+        steady = ones >= 0.7 * len(steps) > 0 and all(step >= 1 for step in steps)
+        restarts = ones >= len(steps) / 2 > 0 and all(
+            step == 1 or after == self.numbers[0]
+            for step, after in zip(steps, self.numbers[1:], strict=True)
+        )
+        return self.could_be_counts and (steady or restarts)
+
+    @cached_property
+    def could_be_counts(self) -> bool:
+        return len(set(self.numbers)) > 1 and all(
+            value >= 0 and value.is_integer() for value in self.numbers
         )
 
     @cached_property
@@ -84,6 +93,9 @@ class Table:
                 return found
         detail = f"There is no column '{shorten(name)}'. The columns are {listed(self.columns)}."
         raise InputError("unknown_column", detail, option)
+
+    def warn(self, code: str, message: str) -> None:
+        self.notes.append(Note(code, message))
 
     def reference(self, column: Column, position: int) -> str:
         return f"{letter(column.index)}{self.rows[position] + 1}"
@@ -149,85 +161,10 @@ UNUSED: dict[Role | None, str] = {
     "notes": "remarks",
     "summary": "a mean, total or rate",
     "titre": "a titre",
+    "amount": "a volume",
     "ignored": "listed in ignore_columns",
 }
 
 
 def listed(columns: Iterable[Column]) -> str:
     return shorten(", ".join(f"'{shorten(column.name, 30)}'" for column in columns), 300)
-
-
-def make_table(grid: Grid, options: ReadOptions, settings: Settings) -> Table:
-    filled = [at for at, row in enumerate(grid.rows) if any(cell != "" for cell in row)]
-    if not filled:
-        raise InputError("no_counts", "The file is empty.", "file")
-    top = (
-        header.find_header(grid, filled)
-        if options.header_row is None
-        else (options.header_row - 1 if options.header_row else None)
-    )
-    if top is not None and top not in filled:
-        raise InputError(
-            "invalid_input", f"Row {top + 1} is empty, so it cannot be header_row.", "header_row"
-        )
-    headings = [] if top is None else grid.rows[top]
-    body = [at for at in filled if top is None or at > top]
-    aside = dict.fromkeys(sorted(header.remarks(grid, body)), "a remark")
-    aside |= {
-        at: "repeats the headings"
-        for at in body
-        if grid.rows[at] == headings and kind(headings[-1]) is not Kind.NUMBER
-    }
-    rows = [at for at in body if at not in aside]
-    if not rows:
-        raise InputError("no_counts", "The file has headings, but no counts under them.", "file")
-    width = max(len(headings), *(len(grid.rows[at]) for at in rows))
-    check_size(len(rows), width, settings)
-    settings.check(
-        "samples", (width if len(rows) > 1 else 0) - 50, "columns", "Split the file.", "file"
-    )
-    columns = []
-    for index in range(width):
-        heading = shown(headings[index]) if index < len(headings) else ""
-        cells = [row[index] if index < len(row := grid.rows[at]) else "" for at in rows]
-        if (column := Column(index, heading, cells, names.role(heading))).filled or heading:
-            columns.append(column)
-    numbers = Numbers(
-        (cell for column in columns if column.numeric for cell in column.filled),
-        grid.delimiter,
-        options.decimal,
-    )
-    table = Table(
-        grid,
-        top,
-        [at for at in filled if top is not None and at < top],
-        rows,
-        columns,
-        numbers,
-        list(grid.notes),
-    )
-    for at, reason in aside.items():
-        table.skip(
-            at, next(index for index, cell in enumerate(grid.rows[at]) if cell != ""), reason
-        )
-    if numbered := [
-        str(at + 1) for at in table.title_rows if COUNT_LIKE & set(map(kind, grid.rows[at]))
-    ]:
-        message = (
-            f"Numbers above the headings are not used (row {shorten(', '.join(numbered))}). Give"
-            " any that matter as options."
-        )
-        table.notes.append(Note("numbers_above_headings", message))
-    _apply_options(table, options)
-    return table
-
-
-def _apply_options(table: Table, options: ReadOptions) -> None:
-    for role in OVERRIDES:
-        if name := getattr(options, f"{role}_column"):
-            chosen = table.find(name, f"{role}_column")
-            for rival in table.having(role):
-                rival.role, table.ignored[rival] = "ignored", f"{role}_column names another"
-            chosen.role, chosen.chosen = role, True
-    for name in options.ignore_columns or ():
-        table.find(name, "ignore_columns").role = "ignored"

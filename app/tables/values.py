@@ -11,7 +11,7 @@ from app.stats.model import parameters as ranges
 from app.stats.notes import Note
 from app.stats.progress import checkpoint
 from app.tables.cells import Kind, kind, threshold
-from app.tables.table import Column, Table
+from app.tables.table import SUMMARY, Column, Table
 
 Spot = tuple[Column, int]  # a cell: its column, and its position there
 RANGES = {
@@ -56,11 +56,16 @@ def number(table: Table, spot: Spot, what: str, text: str | None = None) -> floa
     cell = text or spot[0].cells[spot[1]]
     try:
         value = table.numbers(cell, large=what in (*WHOLE, "final_cells"))
-    except ValueError as cause:
+    except ValueError as error:
         advice = ". Write a count, NA for a missing culture, or >300 for a crowded plate"
         raise table.error(
-            *spot, f"{cause}{advice if what == 'count' and kind(cell) is Kind.TEXT else ''}"
+            *spot, f"{error}{advice if what == 'count' and kind(cell) is Kind.TEXT else ''}"
         ) from None
+    if "%" in spot[0].heading and what not in WHOLE and not str(cell).endswith("%"):
+        if value <= 1:  # a workbook holds a cell shown as 10% as 0.1
+            cause = "could be a percentage or a fraction. Give fractions, under a heading without %"
+            raise table.error(*spot, cause)
+        value /= 100
     low, high = RANGES[what]
     if not low <= value <= high:
         raise table.error(*spot, f"is out of range: {what} runs from {low:g} to {high:g}")
@@ -74,11 +79,15 @@ def number(table: Table, spot: Spot, what: str, text: str | None = None) -> floa
 def read_counts(table: Table, found: Found, spots: Sequence[Spot]) -> list[Spot]:
     """Fill in the counts, report the missing cultures, and return the spots that hold a culture."""
     counts: list[float | InputError] = []
-    missing = []
+    kept, missing = [], []
     for spot in spots:
         checkpoint()
         column, position = spot
         cell = column.cells[position]
+        if (table.rows[position], column.index) in table.grid.summaries:
+            table.skip(table.rows[position], column.index, SUMMARY, found.name)
+            continue
+        kept += [spot] * has_value(spot)
         if not has_value(spot):
             missing.append(table.reference(column, position))
             table.skip(table.rows[position], column.index, "missing culture", found.name)
@@ -98,11 +107,11 @@ def read_counts(table: Table, found: Found, spots: Sequence[Spot]) -> list[Spot]
             f" {shorten(', '.join(missing), 100)}."
         )
         found.notes.append(Note("missing_cultures", message))
-    return list(filter(has_value, spots))
+    return kept
 
 
 def read_parameter(table: Table, found: Found, what: str, spots: Sequence[Spot]) -> None:
-    """From a cell per culture. A value written once stands for the whole sample."""
+    """From a cell per culture. A value on the first row alone stands for the whole sample."""
     cells = [(spot, spot[0].cells[spot[1]]) for spot in spots if has_value(spot)]
     values = [
         "estimate"
@@ -112,8 +121,8 @@ def read_parameter(table: Table, found: Found, what: str, spots: Sequence[Spot])
     ]
     if not values:
         return
-    complete = len(values) == len(spots)
-    if len(set(values)) == 1 and (complete or len(values) == 1 or what == "final_cells"):
+    complete, at_top = len(values) == len(spots), len(values) == 1 and has_value(spots[0])
+    if len(set(values)) == 1 and (complete or at_top or what == "final_cells"):
         found.fields[what] = values[0]
     elif what in PER_CULTURE and complete:
         found.fields[what] = values

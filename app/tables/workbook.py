@@ -116,4 +116,5 @@ def read_workbook(content: bytes, wanted: str | None, settings: Settings) -> Gri
     rows = [
         [tidy(cell) if isinstance(cell, str) else cell for cell in row] for row in found["rows"]
     ]
-    return Grid(rows, sheet, sheets, notes=notes)
+    summaries = frozenset((row, column) for row, column in found["summaries"])
+    return Grid(rows, sheet, sheets, summaries=summaries, notes=notes)

@@ -8,17 +8,56 @@ This file imports nothing from the package, to start quickly.
 import io
 import json
 import math
+import re
 import sys
+import zipfile
 from contextlib import suppress
 from typing import Any
+from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f\b([^>]*)>([^<]*)')
 
 
 def _cell(value: object) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
         return float(value)
     return str(value).removesuffix(" 00:00:00")
+
+
+def _sheet_xml(content: bytes, name: str) -> bytes:
+    """Of an XLSX sheet; empty for other formats. calamine gives values, and no formulas."""
+    with (
+        suppress(KeyError, StopIteration, zipfile.BadZipFile),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
+        sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        sheet = next(each for each in sheets if each.get("name") == name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+    return b""
+
+
+def _summaries(xml: bytes) -> list[tuple[int, int]]:
+    """The cells whose formula takes a range of their own column, as =AVERAGE(B2:B25) in B26."""
+    found = []
+    shared: set[bytes] = set()
+    for letters, row, attributes, formula in FORMULA.findall(xml):
+        group = re.findall(rb'si="(\d+)"', attributes)  # a dragged formula is written out only once
+        if re.search(
+            rb"\b%s\$?\d+:\$?%s\$?\d" % (letters, letters), formula
+        ) or shared.intersection(group):
+            shared.update(group)
+            found.append(
+                (
+                    int(row) - 1,
+                    sum(26**power * (code - 64) for power, code in enumerate(letters[::-1])) - 1,
+                )
+            )
+    return found
 
 
 def read(content: bytes, wanted: str | None, most_cells: int) -> dict[str, Any]:
@@ -40,6 +79,7 @@ def read(content: bytes, wanted: str | None, most_cells: int) -> dict[str, Any]:
             "sheets": names,
             "sheet": name,
             "cells": cells,
+            "summaries": _summaries(_sheet_xml(content, name)),
             "rows": [list(map(_cell, row)) for row in rows],
         }
     return {"sheets": names, "sheet": None}

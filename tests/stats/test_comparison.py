@@ -144,3 +144,20 @@ def test_no_change_has_the_power_of_the_level_and_cannot_be_planned_for(post):
         post("/plan", {"alpha": 2, "fold_change": 1, "power": 0.8}, 422)["code"]
         == "undetectable_change"
     )
+
+
+def test_a_plan_says_when_its_approximation_is_rough(post):
+    assert codes(post("/plan", {"alpha": 0.001, "fold_change": 100, "power": 0.8})) == {
+        "rough_power"
+    }
+    assert (
+        "1e+15"
+        in post("/plan", {"alpha": 1e4, "rho": 0.2, "fold_change": 2, "n": 9}, 422)["detail"]
+    )
+
+
+def test_says_which_options_and_samples_the_pairs_cannot_use(post):
+    samples = named(a={"counts": COUNTS, "final_cells": 1e8}, bare={"counts": COUNTS})
+    alpha, unused = post("/compare", {"samples": samples, "interval": "wald"})["warnings"]
+    assert "Pairs with bare" in alpha["message"]
+    assert unused["code"] == "unused_option"

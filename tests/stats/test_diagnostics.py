@@ -34,6 +34,8 @@ BOTH = {"rho": "estimate", "delta": "estimate"}
         ({"counts": EVEN, "delta": "estimate", "method": "gf"}, "delta_at_bound"),
         ({"counts": [1, *EVEN], "delta": 0.1, "method": "fixed_point"}, "few_informative_cultures"),
         ({"counts": COUNTS, "censored_at": 1000, "method": "gf"}, "censoring_immaterial"),
+        ({"counts": [1, 1, 1041, 454], "rho": 3, "cv": 0.5}, "several_peaks"),
+        ({"counts": COUNTS, "method": "gf", "tuning": {"b": 2, "q": 0.5}}, "unused_option"),
         ({"counts": COUNTS, "normal_death": 0.1}, "unused_option"),
         ({"counts": COUNTS, "replicates": 50}, "unused_option"),
         ({"counts": COUNTS, "final_cells": 2.5}, "more_mutants_than_cells"),
@@ -98,12 +100,13 @@ def test_refuses(post, body, code, advice):
 @pytest.mark.parametrize(
     "model", [Model(0.5), Model(4, 0.7, 0.1), Model(1000, 1, 0, 0.01), Model(60, 2, cv=0.3)]
 )
-def test_samples_from_the_model_are_rarely_warned_of(model):
+@pytest.mark.parametrize("method", ["ml", "gf"])
+def test_samples_from_the_model_are_rarely_warned_of(model, method):
     samples = (
         Sample(draw(model, 40, seed), model.rho, model.delta, model.plating_efficiency, cv=model.cv)
         for seed in range(150)
     )
-    assert sum(bool(estimate(sample, Options()).notes) for sample in samples) <= 2
+    assert sum(bool(estimate(sample, Options(method)).notes) for sample in samples) <= 2
 
 
 @pytest.mark.parametrize("rho", [0.6, 1.05, 1.3, 2])

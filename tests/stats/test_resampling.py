@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from app.errors import LimitError
 from app.stats import goodness
 from app.stats.inference import Options, estimate
 from app.stats.model.distribution import LDD
@@ -92,3 +93,27 @@ def test_study_counts_failed_fits(post):
     assert result["failure_codes"] == {"no_zero_counts": result["failures"]}
     assert result["alpha"]["fits"] == 400 - result["failures"]
     assert codes(answer) == {"failed_fits"}
+
+
+def test_a_bootstrap_gives_no_bound_that_the_data_do_not(post):
+    options = {"rho": "estimate", "interval": "bootstrap", "replicates": 100, "seed": 1}
+    answer = post(
+        "/estimate", {"counts": [7, 3, 4, 8, 8, 6, 6, 5, 14, 4, 12, 5, 1, 4, 10]} | options
+    )
+    assert answer["rho"]["ci_high"] is None
+    assert "interval_at_limit" in codes(answer)
+    flat = {"counts": [0, 1, 0, 1, 1, 0, 0, 1], "censored_at": 1}
+    assert post("/estimate", flat | options, 422)["code"] == "singular_jacobian"
+
+
+def test_a_bootstrap_is_judged_again_once_the_fit_is_known():
+    with pytest.raises(LimitError, match="fewer replicates"):
+        estimate(Sample(draw(Model(50), 24, 1)), Options(interval="bootstrap", most_draws=1e5))
+
+
+def test_study_says_why_a_figure_is_null(post):
+    answer = post(
+        "/simulate/study",
+        {"alpha": 1e-5, "n": 10, "replicates": 5, "seed": 1, "estimators": [{"rho": "estimate"}]},
+    )
+    assert (answer["results"][0]["rho"]["rmse"], codes(answer)) == (None, {"all_zeros"})

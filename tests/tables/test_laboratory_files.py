@@ -61,7 +61,7 @@ def test_a_bench_sheet_is_refused_until_its_side_calculations_are_settled(lab, s
 
 
 def test_counts_mixed_with_other_quantities_are_refused(lab, send, read):
-    assert "keep only the colony counts" in send(lab("estimu_Vasse_LB.txt"), 422)["detail"]
+    assert "Keep only colony counts" in send(lab("estimu_Vasse_LB.txt"), 422)["detail"]
     assert "not a whole number" in send(lab("estimu_Vasse_LB.txt"), 422, layout="list")["detail"]
     workbook = lab("mlemur_example.xlsx")
     for sheet in "1", "3", "4":

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support import EXAMPLES, codes
+from tests.tables import workbooks
 
 
 def counts(found):
@@ -32,6 +33,11 @@ def test_examples(send, name, layout, samples):
         "a,b,total\n1,5,6\n0,9,9\n7,,7\n",
         "a,b,titre\n1,5,200\n0,9,180\n7,,\n",
         "strain,count\na,1\nb,5\na,0\nb,9\na,7\n",
+        "strain,Total colonies\na,1\na,0\na,7\nb,5\nb,9\n",
+        "Population,count\na,1\na,0\na,7\nb,5\nb,9\n",
+        "strain,count,QC\na,1,ok\na,0,ok\na,7,odd\nb,5,ok\nb,9,ok\n",
+        "strain,count,Statistic,Value\na,1,mean,4.4\na,0,median,5\na,7,,\nb,5,,\nb,9,,\n",
+        "Flask,a,b\n13,1,5\n14,0,9\n15,7,\n",
         "a,1\na,0\na,7\nb,5\nb,9\n",
         "genotype,rifR\na,1\na,0\na,7\nb,5\nb,9\n",
         ",Strain,Well,No. of colonies,OD600\n0,a,A1,1,0.91\n1,a,A2,0,0.95\n2,a,A3,7,0.97\n"
@@ -55,6 +61,10 @@ def test_two_samples(read, content):
         ("WT colonies", "mutS colonies"),
         ("strain 1", "strain 2"),
         ("X", "Y"),
+        ("LB", "SD"),
+        ("WT", "NT"),
+        ("WT cells", "mutS cells"),
+        ("Culture A", "Culture B"),
     ],
 )
 def test_sample_names_that_look_like_something_else(read, names):
@@ -174,6 +184,22 @@ def test_totals_join_on_shared_labels(read, send):
         ("strain,c1,c2,c3\na,1,0,4\nb,3,9,2\n", "C1", "a column per sample"),
         ("culture,count\n1,3\n1,4\n2,9\n2,8\n", "A1", "several plates of one culture"),
         ('strain,count,notes\na,1,"wet\na,3,\n', "C2", "quotation mark"),
+        ("strain,Rif,LB colonies\na,3,200\na,0,190\n", "B1", "count_column"),
+        ("strain,RifR,CFU\na,3,2e8\na,0,3e8\n", "B1", "count_column"),
+        ("culture,count\n1,3\n2,0\n3,12\nNt,2e8\n", "A5", "no culture's number"),
+        ("culture,count\n1,3\n2,0\n3,12\n,15\n", "A5", "no culture's number"),
+        ("WT\n3\n0\n12\n5\n40\n\n60\n12\n", "A8", "total"),
+        ("a,b\n3,40\n0,25\n12,71\n15,136\n", "A5", "total"),
+        ("WT\nND\n3\n0\n", "A2", "not a number"),
+        ("WT\n3\n0\nfar too many colonies\n", "A4", "not a number"),
+        ("sample,count\nWT-1,3\nWT-2,0\nmutS-1,40\nmutS-2,25\n", "A1", "group_by"),
+        ("culture,count\nWT-1,3\nWT-2,0\nmutS-1,40\nmutS-2,25\n", "A1", "group_by"),
+        ("strain,count,look\na,3,ok\na,0,ok\na,120,odd\na,5,ok\n", "C1", "group_by"),
+        ("strain,count,Nt\na,3,2 x 10e8\na,0,2 x 10e8\n", "C2", "not a number"),
+        ("strain,count,fraction\na,3,\na,120,0.1\n", "C2", "needs a plating"),
+        (",a,b\n1,3,40\n2,0,25\nTitre,150,200\n,170,210\n", "A5", "unnamed"),
+        ("mutants,frequency\n0,11\n1,5\n2,3\n", "B1", "a row per culture"),
+        (",1,2,3\nA,0,1,0\nB,3,0,0\n", "B1", "numbered cultures"),
         ("a b c\n1 2 3\n4 5\n6 7 8\n", "C3", "which sample"),
     ],
 )
@@ -199,3 +225,57 @@ def test_one_bad_sample_does_not_lose_the_others(read):
         "c": [2, 4],
         "N0": "ambiguous_file",
     }
+
+
+@pytest.mark.parametrize("heading", ["e", "Nt (x10^8)", "Cells (millions)", "Total CFU"])
+def test_numbers_that_play_no_part_are_pointed_out(send, heading):
+    answer = send(f"strain,count,{heading}\na,3,0.1\na,0,0.1\n")
+    assert answer["samples"][0]["request"] == {"counts": [3, 0]}
+    assert codes(answer) == {"columns_not_used"}
+
+
+def test_units_in_headings(read):
+    assert (
+        read("strain,count,Plating efficiency (%)\na,3,10\na,0,10\n")["a"]["plating_efficiency"]
+        == 0.1
+    )
+    assert (
+        "final_cells" not in read("strain,count,cells\n,(CFU),(cells/ml)\na,3,2e9\na,0,2e9\n")["a"]
+    )
+
+
+def test_strains_are_never_pooled_for_being_small(read):
+    assert counts(read("strain,count\nWT,3\nmutS,40\n")) == {"WT": [3], "mutS": [40]}
+    assert counts(read("WT,mutS\nRif,Rif\n3,40\n0,25\n")) == {
+        "WT Rif": [3, 0],
+        "mutS Rif": [40, 25],
+    }
+
+
+def test_a_titre_may_share_its_cultures_number(read):
+    rows = "".join(f"a,{tube},s,1,{tube}\na,{tube},n,1e-6,200\n" for tube in (1, 2, 3))
+    assert counts(read("strain,culture,plate,fraction,CFU\n" + rows)) == {"a": [1, 2, 3]}
+
+
+@pytest.mark.parametrize(
+    "totals",
+    ["strain,dilution,colonies\na,1e-6,200", "strain,fraction,CFU\na,1e-6,200", "strain,OD\na,1.8"],
+)
+def test_plate_counts_are_not_final_cells(send, totals):
+    assert "final_cells" in send("strain,count\na,1\na,5\n", 422, totals=totals)["detail"]
+
+
+def test_a_formula_over_its_own_column_is_no_count(send):
+    rows = [
+        ["a", "b", "c"],
+        [3, 4, ("=A2+B2", 7)],
+        [1, 0, ("=SUM(A3:B3)", 1)],
+        [("=AVERAGE(A2:A3)", 2), ("=SUM($B$2:$B$3)", 4), 9],
+    ]
+    answer = send(workbooks.with_formulas(rows))
+    assert [sample["request"]["counts"] for sample in answer["samples"]] == [
+        [3, 1],
+        [4, 0],
+        [7, 1, 9],
+    ]
+    assert codes(answer) == {"summaries_skipped"}

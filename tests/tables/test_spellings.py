@@ -96,6 +96,8 @@ def test_workbook(read, send, write):
         "Experiment 3, day 2\n3\n1,658\n\n0\n12",
         "count\n3\n1 658\n0\n12",
         'count\n3\n"1,658"\n0\n12',
+        "Mutation rate assay\n3\n1658\n0\n12",
+        "An old assay of 1943\n3 1658 0 12",
         "Strain 1\n3\t1658\t0\t12",
         "wt,3,1658,0,12",
         "1,3\n2,1658\n3,0\n4,12",

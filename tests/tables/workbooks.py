@@ -3,6 +3,7 @@
 import io
 
 import openpyxl
+import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
@@ -21,6 +22,19 @@ def xlsx(**sheets):
         for row in rows:
             sheet.append(row)
     return _saved(book)
+
+
+def with_formulas(rows):
+    """An XLSX in which a pair is a formula and its saved value."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(
+                    at, column, *((cell[0], None, cell[1]) if isinstance(cell, tuple) else (cell,))
+                )
+    return content.getvalue()
 
 
 def xls(**sheets):

@@ -25,7 +25,7 @@ def fit(sample: Sample, rho: float, delta: float) -> Fit:
             " Use method 'ml' or 'gf'.",
             "method",
         )
-    notes = empirical.check(sample, log_z)
+    notes = empirical.check(sample, log_z, log_z[0])
     if unit.xi < 1:
         message = (
             "With part of each culture plated, the fixed point falls below z = 0. The estimate uses"

@@ -42,7 +42,7 @@ class _Points:
         self.sample = sample
         self.tuning, self.b = empirical.scaled(sample, tuning)
         self.log_z = np.log([tuning.z1, tuning.z2, tuning.z3]) / self.b
-        self.notes = empirical.check(sample, self.log_z)
+        self.notes = empirical.check(sample, self.log_z, self.log_z[2])
         self._gaps = -np.expm1(self.log_z)
         self._a = empirical.exponent(sample, self.log_z).tolist()
 
@@ -75,7 +75,9 @@ class _Points:
 
     def closest(self) -> Model:
         pgf_distance = empirical.PgfDistance(self.sample, self.b)
-        self.notes = empirical.check(self.sample, np.append(self.log_z, pgf_distance.log_z[-1]))
+        self.notes = empirical.check(
+            self.sample, np.append(self.log_z, pgf_distance.log_z[-1]), self.log_z[2]
+        )
 
         def distance(delta: float) -> float:
             return pgf_distance(self.given_delta(delta))

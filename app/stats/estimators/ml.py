@@ -1,8 +1,4 @@
-"""Maximum likelihood, and the profiles that intervals, tests and comparisons are read from.
-
-Searches nest: δ outside, then ρ, then Newton's method in α. Each level is one-dimensional, so the
-long curved ridge that ties the three together at large α does them no harm.
-"""
+"""Maximum likelihood, and the profiles that intervals, tests and comparisons are read from."""
 
 import math
 from copy import copy
@@ -15,16 +11,23 @@ from app.errors import InputError
 from app.stats.arrays import Floats
 from app.stats.estimators.result import Fit
 from app.stats.information import covariance_at
-from app.stats.likelihood import ENDS, Likelihood, coordinate, parameter
+from app.stats.likelihood import ENDS, SPREAD_CV, Likelihood, coordinate, parameter
 from app.stats.model.parameters import AXES
 from app.stats.notes import Note
+from app.stats.ridge import Point, Ridge, Starts
 from app.stats.sample import Sample
-from app.stats.search import climb, crossing, no_convergence
+from app.stats.search import crossing, no_convergence
 
 # Errors allowed in a log-likelihood. The estimate moves with the root of the first, and an
 # interval's bound in proportion to the second: both stay near 1e-5 standard errors.
 PEAK_TOLERANCE, PROFILE_TOLERANCE = 8e-9, 5e-5
-DELTA_STARTS = (0.0, 0.25, 0.42, 0.49)  # the profile of δ is flat, and can peak at either end
+# The profile of δ is flat and can peak at either end; that of ρ can when counts fit in two ways.
+DELTA_STARTS = [coordinate("delta", delta) for delta in (0.0, 0.25, 0.42, 0.49)]
+RHO_STARTS = [coordinate("rho", rho) for rho in (0.15, 0.4, 0.8, 1.4, 2.5, 6, 20)]
+DISTINCT_PEAKS = 0.05  # the least distance between two, in coordinates
+RIVAL_DROP = (
+    12.0  # a peak further below the top is in no interval, and changes no p-value that matters
+)
 HIGHER_PEAK = 0.01  # a profile this far above the estimate shows that the estimate is not the top
 NO_MUTATIONS = 1e-10  # expected in a whole sample: as good as α = 0
 
@@ -34,66 +37,6 @@ SCORES_NOTE = Note(
     " the spread of the cultures' scores and is only a rough guide. The profile interval does not"
     " use it.",
 )
-
-Point = tuple[float, Floats]  # a log-likelihood, and where it is reached
-
-
-class _Ridge:
-    """The log-likelihood along one axis, maximised over the `rest` from warm starts."""
-
-    def __init__(
-        self,
-        likelihood: Likelihood,
-        name: str,
-        rest: tuple[str, ...],
-        start: Floats,
-        steps: Floats,
-        tolerance: float,
-        tangent: Floats | None = None,
-    ) -> None:
-        self._likelihood, self._name, self._rest = likelihood, name, rest
-        self._start, self._steps, self._tolerance = start, steps, tolerance
-        self._tangent = np.zeros(3) if tangent is None else tangent
-        self._reach = tolerance ** (1 / 3)  # in standard errors: a parabola is that good this far
-        self._found: dict[float, Point] = {}
-
-    def __call__(self, t: float) -> float:
-        return self._at(t)[0]
-
-    def _predict(self, t: float) -> Floats:
-        axis = AXES[self._name]
-        known = {self._start[axis]: self._start} | {u: x for u, (_, x) in self._found.items()}
-        near, *others = sorted(known, key=lambda u: abs(u - t))[:2]
-        slope = (known[others[0]] - known[near]) / (others[0] - near) if others else self._tangent
-        # The ridge bends, so a straight line is not followed far.
-        x = known[near] + np.clip(slope * (t - near), -1, 1)
-        x[axis] = t
-        return x
-
-    def _at(self, t: float) -> Point:
-        if t not in self._found:
-            x = self._predict(t)
-            if not self._rest:
-                value = self._likelihood.slice(x[1], x[2]).value(x[0], self._reach)
-            elif self._rest == ("alpha",):
-                x[0], value, _ = self._likelihood.peak(x[1], x[2], self._reach)
-            else:
-                *rest, name = self._rest
-                inner = _Ridge(self._likelihood, name, tuple(rest), x, self._steps, self._tolerance)
-                value, x = inner.summit()
-            self._found[t] = value, x
-        return self._found[t]
-
-    def summit(self) -> Point:
-        axis = AXES[self._name]
-        start = self._start[axis]
-        if self._name == "delta" and "alpha" in self._rest:
-            start = max((coordinate("delta", delta) for delta in DELTA_STARTS), key=self)
-        step = self._steps[axis]
-        # Starts fall on a lattice, so that neighbouring searches meet slices that are built
-        # already.
-        t, value = climb(self, round(start / step) * step, step, ENDS[self._name], self._tolerance)
-        return value, self._predict(t)
 
 
 class MaximumLikelihood:
@@ -109,18 +52,45 @@ class MaximumLikelihood:
             )
         self.sample = sample
         self.likelihood = Likelihood(sample)
-        self._profiles: dict[str, _Ridge] = {}
+        self._profiles: dict[str, list[Ridge]] = {}
         self.x = np.array([0, math.log(sample.rho or 1), coordinate("delta", sample.delta or 0)])
+        self.rivals: list[Point] = []  # lower peaks
         if sample.all_zero:
             self._settle_at_zero()
-            return
-        if len(sample.free) > 1:
-            *rest, name = sample.free
-            steps = np.array([0, 0.5 / math.sqrt(sample.n), 0.1])
-            self.x = _Ridge(
-                self.likelihood, name, tuple(rest), self.x, steps, PEAK_TOLERANCE
-            ).summit()[1]
-        self.x[0], self.log_likelihood, _ = self.likelihood.peak(self.x[1], self.x[2])
+        else:
+            self._settle()
+
+    def _shapes(self, starts: Starts) -> list[Floats]:
+        """The points at which the likelihood peaks in ρ and δ."""
+        *rest, name = self.sample.free
+        if not rest:
+            return [self.x]
+        steps = np.array([0, 0.5 / math.sqrt(self.sample.n), 0.1])
+        ridge = Ridge(
+            self.likelihood, name, tuple(rest), self.x, steps, PEAK_TOLERANCE, starts=starts
+        )
+        return [x for _, x in ridge.summits()]
+
+    def _settle(self) -> None:
+        likelihood, starts = self.likelihood, {"delta": DELTA_STARTS}
+        shapes = self._shapes(starts)
+        if self.sample.rho is None and (
+            self.sample.cv > SPREAD_CV or likelihood.fits_badly(*shapes[0][1:])
+        ):
+            shapes += self._shapes(starts | {"rho": RHO_STARTS})
+        found = [
+            (value, np.array([log_alpha, log_rho, d]))
+            for _, log_rho, d in shapes
+            for log_alpha, value, _ in likelihood.peaks(log_rho, d)
+        ]
+        (self.log_likelihood, self.x), *lower = sorted(found, key=lambda point: -point[0])
+        for value, x in lower:
+            apart = all(
+                math.dist(x, other) > DISTINCT_PEAKS
+                for other in (self.x, *(at for _, at in self.rivals))
+            )
+            if apart and value > self.log_likelihood - RIVAL_DROP:
+                self.rivals.append((value, x))
 
     def fresh(self) -> "MaximumLikelihood":
         """The same fit without its tables and past searches, which grow with use."""
@@ -167,7 +137,8 @@ class MaximumLikelihood:
         notes = () if observed or covariance is None else (SCORES_NOTE,)
         return Fit(model, covariance, notes, self.log_likelihood)
 
-    def _profile(self, name: str) -> _Ridge:
+    def _ridges(self, name: str) -> list[Ridge]:
+        """The profile through the top, then through each rival peak."""
         if name not in self._profiles:
             free = ("alpha",) if self.sample.all_zero else self.sample.free
             rest = tuple(other for other in free if other != name)
@@ -177,27 +148,37 @@ class MaximumLikelihood:
                 tangent = covariance[axis] / covariance[axis, axis]
                 spread = np.sqrt(np.abs(covariance.diagonal() - tangent * covariance[axis]))
                 steps = 2 ** np.round(np.log2(np.clip(0.08 * spread, 1e-7, 0.1)))  # exact multiples
-            self._profiles[name] = _Ridge(
-                self.likelihood, name, rest, self.x, steps, PROFILE_TOLERANCE, tangent
-            )
+            starts = {"delta": DELTA_STARTS} if "alpha" in rest else None
+            self._profiles[name] = [
+                Ridge(self.likelihood, name, rest, x, steps, PROFILE_TOLERANCE, tangent, starts)
+                for x in (self.x, *(x for _, x in self.rivals if rest))
+            ]
         return self._profiles[name]
 
     def drop(self, name: str, t: float) -> float:
         """How far the log-likelihood falls when this coordinate is held at t."""
-        drop = self.log_likelihood - self._profile(name)(t)
+        drop = self.log_likelihood - max(ridge(t) for ridge in self._ridges(name))
         if drop < -HIGHER_PEAK:
             raise no_convergence()
         return max(drop, 0)
+
+    def peaks_within(self, z: float) -> list[Point]:
+        """The top, and the rivals that an interval of this z takes in."""
+        inside = [peak for peak in self.rivals if 2 * (self.log_likelihood - peak[0]) < z**2]
+        return [(self.log_likelihood, self.x), *inside]
 
     def bound(self, name: str, side: int, z: float) -> float | None:
         """The lower (side 0) or upper (side 1) profile bound; None if the range ends first."""
         if self.sample.all_zero and side == 0:
             return None
+        axis = AXES[name]
+        value, x = (min, max)[side](self.peaks_within(z), key=lambda peak: peak[1][axis])
+        spent = 2 * (self.log_likelihood - value)  # of z², on the way to the outermost peak
         t = crossing(
-            lambda t: math.sqrt(2 * self.drop(name, t)),
-            self.x[AXES[name]],
+            lambda t: math.sqrt(max(2 * self.drop(name, t) - spent, 0)),
+            x[axis],
             self.scale(name),
             ENDS[name][side],
-            z,
+            math.sqrt(z**2 - spent),
         )
         return None if t is None else parameter(name, t)

@@ -6,18 +6,20 @@ Candidates are drawn under the envelope K ≤ min(1, ξ/v), or K ≤ ξ when ξ 
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
-from app.errors import LimitError
 from app.stats.arrays import Floats, blocks
 from app.stats.model import generating, mixing
 from app.stats.model.parameters import MAX_COUNT, Model
+from app.stats.model.small_counts import LARGEST, clone_law
 from app.stats.notes import Note
 from app.stats.progress import checkpoint
 
 BLOCK = 1 << 15  # clones at a time: bounds memory, and stays in the processor's cache
+BULK_COST = 2  # of drawing a large clone, over an ordinary candidate
 
 
 def _envelope(model: Model) -> tuple[float, float]:
@@ -29,8 +31,22 @@ def _envelope(model: Model) -> tuple[float, float]:
 
 
 def candidates_per_culture(model: Model) -> float:
-    """The mean number of clones drawn for a culture, which is what a simulation costs."""
+    """The mean number of candidate clones in a culture: about those that reach its plate."""
     return model.m * sum(_envelope(model))
+
+
+def _large_envelope(model: Model) -> float:
+    """Its mass over the clones of more than LARGEST colonies: see `_large_sizes`."""
+    return float(model.rho * model.xi**model.rho * special.beta(model.rho, LARGEST + 1 - model.rho))
+
+
+def _bulk_draws(model: Model) -> float:
+    return LARGEST + BULK_COST * model.m * _large_envelope(model)
+
+
+def draws_per_culture(model: Model) -> float:
+    """What simulating a culture costs, in clones."""
+    return min(candidates_per_culture(model), _bulk_draws(model))
 
 
 def _candidate_ages(model: Model, size: int, rng: np.random.Generator) -> Floats:
@@ -60,28 +76,52 @@ def _candidate_sizes(model: Model, size: int, rng: np.random.Generator) -> Float
     return sizes
 
 
-def sample_cultures(
-    model: Model, n: int, rng: np.random.Generator, relative_size: Floats | float = 1.0
-) -> Floats:
-    """Counts of n cultures, at most MAX_COUNT each. `relative_size` scales α culture by culture."""
-    mean = np.full(n, candidates_per_culture(model)) * relative_size
-    if model.cv >= mixing.NEGLIGIBLE_CV:
-        mean *= rng.gamma(model.cv**-2, model.cv**2, n)
-    if mean.sum() > MAX_COUNT:
-        raise LimitError(
-            "work_seconds_limit",
-            f"This simulation would draw {mean.sum():.1e} clones. Lower alpha or n.",
-        )
-    clones = rng.poisson(mean)
+def _large_sizes(model: Model, size: int, rng: np.random.Generator) -> Floats:
+    """The same for clones above LARGEST. Their success probability p has a Beta envelope."""
+    p = rng.beta(model.rho, LARGEST + 1 - model.rho, size)
+    with np.errstate(divide="ignore", over="ignore"):
+        sizes = np.floor(rng.standard_exponential(size) / -np.log1p(-p)) + LARGEST + 1
+    kept = rng.random(size) < (1 + model.xi * p / (1 - p)) ** -model.rho
+    return np.asarray(np.minimum(sizes, MAX_COUNT) * kept)
+
+
+def _sum_clones(means: Floats, draw: Callable[[int], Floats], rng: np.random.Generator) -> Floats:
+    """For each mean, the total size of a Poisson number of clones."""
+    clones = rng.poisson(means)
     occupied = np.flatnonzero(clones)
     starts = clones[occupied].cumsum() - clones[occupied]
-    counts = np.zeros(n)
+    counts = np.zeros(means.size)
     for part in blocks(0, int(clones.sum()), BLOCK):
         checkpoint()
         first, last = starts.searchsorted([part.start, part.stop - 1], side="right")
         offsets = np.maximum(starts[first - 1 : last] - part.start, 0)
-        sizes = _candidate_sizes(model, part.stop - part.start, rng)
-        counts[occupied[first - 1 : last]] += np.add.reduceat(sizes, offsets)
+        counts[occupied[first - 1 : last]] += np.add.reduceat(draw(part.stop - part.start), offsets)
+    return counts
+
+
+def sample_cultures(
+    model: Model, n: int, rng: np.random.Generator, relative_size: Floats | float = 1.0
+) -> Floats:
+    """Counts of n cultures, at most MAX_COUNT each. `relative_size` scales α culture by culture."""
+    scale = np.ones(n) * relative_size
+    if model.cv >= mixing.NEGLIGIBLE_CV:
+        scale *= rng.gamma(model.cv**-2, model.cv**2, n)
+    if candidates_per_culture(model) <= _bulk_draws(model):
+        counts = _sum_clones(
+            scale * candidates_per_culture(model),
+            lambda size: _candidate_sizes(model, size, rng),
+            rng,
+        )
+    else:  # the clones of each small size are a Poisson number too, and need not be drawn singly
+        m, pmf = model.m * scale, clone_law(LARGEST + 1, 1, model.rho, model.xi)[0]
+        counts = _sum_clones(
+            m * _large_envelope(model), lambda size: _large_sizes(model, size, rng), rng
+        )
+        for part in blocks(0, n, BLOCK // LARGEST):
+            checkpoint()
+            counts[part] += rng.poisson(np.minimum(m[part, None] * pmf, MAX_COUNT)) @ np.arange(
+                LARGEST + 1.0
+            )
     return np.minimum(counts, MAX_COUNT)
 
 

@@ -167,6 +167,30 @@ def test_finds_the_higher_of_two_peaks(rho, cv, low, high):
         assert top > max(log_likelihood(sample, alpha, rho, 0) for alpha in grid) - 1e-6
 
 
+@pytest.mark.parametrize(
+    ("counts", "rho", "cv"),
+    [
+        ([295, 136, 129, 87, 149, 140, 151, 243, 2578, 53, 362, 52], 3, 0.7),
+        ([0, 535, 379, 1, 20, 490, 2, 217147, 1333, 790, 19, 2946], 2, 1.5),
+        ([1, 1, 1041, 454], 3, 0.5),
+        ([36934, 106, 3584, 131, 4039, 145, 25038, 1094, 7481, 30, 278, 34280], None, 1.5),
+    ],
+)
+def test_an_interval_takes_in_every_peak_that_fits(counts, rho, cv):
+    sample = Sample(floats(*counts), rho, cv=cv)
+    found, grid = estimate(sample, Options()), np.geomspace(1, 1e5, 80)
+    rhos = [rho] if rho else np.geomspace(0.2, 20, 30)
+    heights = np.array(
+        [max(log_likelihood(sample, alpha, each, 0) for each in rhos) for alpha in grid]
+    )
+    top, alpha = found.fit.log_likelihood, found.parameters["alpha"]
+    assert top - 0.05 < heights.max() < top + 1e-6
+    inside = grid[heights > top - DROP]
+    assert (
+        inside[0] / 1.3 < alpha.ci_low < inside[0] < inside[-1] < alpha.ci_high < inside[-1] * 1.3
+    )
+
+
 def test_all_censored_is_refused():
     with pytest.raises(InputError, match="no upper limit"):
         estimate(Sample(floats(500, 700), censored_at=300), Options())

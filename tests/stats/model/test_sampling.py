@@ -28,6 +28,10 @@ def fit_p_value(law, counts):
         Model(3e6, 1, 0, 2e-6),
         Model(1e7, 20, 0, 1e-7),
         Model(2, 0.05),
+        # Small clones in bulk:
+        Model(1000),
+        Model(600, 0.8, 0.45, 1, 0.3),
+        Model(1e5, 2.5, 0.1, 0.02),
     ],
 )
 def test_samples_follow_the_computed_probabilities(model):
@@ -37,7 +41,7 @@ def test_samples_follow_the_computed_probabilities(model):
 
 
 def test_a_culture_larger_than_a_block_is_summed_whole():
-    model = Model(1e5, 4)
+    model = Model(1e6, 0.7)
     assert fit_p_value(LDD(model), draw(model, 300, 3)) > 1e-3
 
 
