@@ -1,6 +1,8 @@
 """The application factory, and `app` for uvicorn."""
 
+import gc
 import logging
+import sys
 from functools import cache
 
 from fastapi import FastAPI
@@ -15,6 +17,8 @@ from app.api.pools import Pool
 from app.api.routers import compare, distribution, estimate, pages, plan, plot, simulate, upkeep
 from app.settings import Settings
 
+# How long the event loop can wait for a computing thread, several times a request.
+SWITCH_SECONDS = 0.001
 DESCRIPTION = (
     "Mutation rates from Luria-Delbrück fluctuation assays, cell deaths included. `rho` is the"
     " growth rate of normal cells over that of mutants, and `delta` the death probability of a"
@@ -36,6 +40,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
     # BLAS threads would fight the pools, and could change the last digits of a seeded answer.
     threadpool_limits(1)
+    sys.setswitchinterval(SWITCH_SECONDS)
     if not log.handlers:
         log.addHandler(logging.StreamHandler())
         log.setLevel(logging.INFO)
@@ -47,6 +52,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         docs_url=None,  # FastAPI's own pages load scripts from the internet
         redoc_url=None,
         redirect_slashes=False,
+        # The service keeps its own logs and metrics, which never quote a request.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         generate_unique_id_function=lambda route: route.name,
     )
     metrics = Metrics()
@@ -70,6 +77,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     if settings.root_path:
         app.add_middleware(_under_prefix, settings.root_path)
     app.add_middleware(Observer, metrics=metrics)
+    # Each full collection would otherwise walk everything imported, stalling all threads for 50 ms.
+    gc.freeze()
     return app
 
 

@@ -36,7 +36,7 @@ class Settings(BaseSettings):
     max_work_seconds: PositiveFloat = 600
 
     deadline_seconds: PositiveFloat = 1800
-    quick_threads: PositiveInt = 2
+    quick_threads: PositiveInt = 1  # more would only take turns at the interpreter lock
     quick_queue: NonNegativeInt = 256
     long_threads: PositiveInt = 2
     long_queue: NonNegativeInt = 16

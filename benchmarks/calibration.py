@@ -23,7 +23,7 @@ def cell(seed: int, replicates: int) -> list[object]:
         (Sample(np.zeros(n), rho, delta), Options(method))
         for rho in (1, None)
         for method in ("ml", "gf")
-    ]  # type: ignore[arg-type]
+    ]
     results, _ = study(Model(alpha, delta=delta), n, replicates, seed, estimators)
     row: list[object] = [n, alpha, delta]
     for ml, gf in (results[:2], results[2:]):

@@ -17,7 +17,7 @@ from benchmarks.common import WORKLOADS, print_header, print_row
 from benchmarks.speed import intervals
 
 BODY = WORKLOADS["plate"]
-WORKERS, CONNECTIONS, SECONDS, SOAK_REQUESTS = 2, 16, 15, 50_000
+WORKERS, CONNECTIONS, SECONDS, SOAK_REQUESTS = 2, 16, 5, 50_000
 LONG_STUDY = {
     "alpha": 50,
     "n": 48,
@@ -123,27 +123,31 @@ def main() -> None:
 
     with service() as (url, pid):
         wrk(url, CONNECTIONS, 5)
-        before, direct = megabytes(pid), direct_rate()
-        idle, runs = wrk(url, 1), [wrk(url, CONNECTIONS)]
-        while sum(run["requests"] for run in runs) < SOAK_REQUESTS and len(runs) < 40:
-            runs.append(wrk(url, CONNECTIONS))
-        after, direct = megabytes(pid), (direct + direct_rate()) / 2
+        before, idle = megabytes(pid), wrk(url, 1, 3 * SECONDS)
+        runs: list[dict[str, float]] = []
+        # In turn, since a shared machine has slow spells of several seconds.
+        while sum(run["requests"] for run in runs) < SOAK_REQUESTS and len(runs) < 100:
+            runs.append(run := {"direct": direct_rate()} | wrk(url, CONNECTIONS))
+            run["ratio"] = run["requests"] / run["seconds"] / run["direct"]
+        after = megabytes(pid)
         with saturated(url) as studies:
-            busy = wrk(url, 1)
-    typical = sorted(runs, key=lambda run: run["requests"])[len(runs) // 2]
+            busy = wrk(url, 1, 3 * SECONDS)
+    runs.sort(key=lambda run: run["ratio"])
+    typical = runs[len(runs) // 2]
     print_header("Run", "Estimates a second", "p50, ms", "p99, ms", "Errors")
-    print_row(["One core calling the computation layer", f"{direct:.0f}", "", "", ""])
+    print_row(["One core calling the computation layer", f"{typical['direct']:.0f}", "", "", ""])
     row(f"{CONNECTIONS} connections, median of {len(runs)} runs", typical)
     row("1 connection, idle service", idle)
     row(f"1 connection, {studies} long studies running or queued", busy)
-    throughput, latency = (
-        typical["requests"] / typical["seconds"] / direct,
-        busy["p99"] / idle["p50"],
-    )
+    throughput, latency = typical["ratio"], busy["p99"] / idle["p50"]
     errors, requests = (sum(run[name] for run in runs) for name in ("errors", "requests"))
     print_header("Target", "Measured", "")
     for label, measured, met in (
-        ("Throughput at least that of one core", f"{throughput:.2f}×", throughput >= 1),
+        (
+            "Throughput at least that of one core",
+            f"{throughput:.2f}× (runs: {runs[0]['ratio']:.2f} to {runs[-1]['ratio']:.2f})",
+            throughput >= 1,
+        ),
         ("Saturated p99 within 10× the idle median", f"{latency:.1f}×", latency <= 10),
         (f"No errors in {requests:,} requests", errors, not errors),
         (

@@ -25,6 +25,7 @@ Body = dict[str, Any]
 Call = Callable[[], Sequence[float | None]]
 DEFAULTS = {"rho": 1, "delta": 0, "plating_efficiency": 1}
 PEER_SECONDS = 30
+ROUNDS = 3  # taken in turn, since a shared machine has slow spells of several seconds
 ALPHA_TARGETS = {"small": 10, "mutator": 30, "jackpot": 30}
 
 
@@ -71,6 +72,8 @@ def race(
     ]
     if agreeing:
         theirs, peer = min(agreeing)
+        for _ in range(ROUNDS - 1):
+            ms, theirs = min(ms, timed(ours)), min(theirs, (run_peer(peer, job) or [theirs])[0])
         verdict = "met" if theirs / ms >= target else "MISSED"
         print_row(
             [
@@ -205,7 +208,7 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
     spent = [
         timed(lambda n=n: estimate(replace(many, counts=many.counts[:n]), Options()))
         for n in 10 ** np.arange(2, 6)
-    ]  # type: ignore[misc]
+    ]
     row(
         "Ten times the cultures, α = 1,000, worst step from 100 to 100,000",
         max(np.divide(spent[1:], spent[:-1])),

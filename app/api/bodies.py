@@ -18,10 +18,8 @@ from app.settings import Settings
 
 ARRIVAL_SECONDS = 120
 MOST_KEYS = 100  # in one JSON object; no schema has half as many
-PARTS_PER_SAMPLE, SPARE_PARTS = (
-    100,
-    1000,
-)  # objects, lists and keys, each far dearer in memory than in bytes
+# Objects, lists and keys, each far dearer in memory than in bytes.
+PARTS_PER_SAMPLE, SPARE_PARTS = 100, 1000
 _STRINGS = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 

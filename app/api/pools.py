@@ -1,7 +1,7 @@
 """Two bounded thread pools, and the handle by which a job is watched and stopped.
 
 Threads share one interpreter lock, so separate pools alone would not keep quick work quick.
-Long jobs also stand aside at their checkpoints while quick work runs.
+Long jobs also stand aside at their checkpoints while quick requests are being served.
 """
 
 import asyncio
@@ -17,9 +17,9 @@ from app.errors import BusyError
 from app.stats import progress
 
 T = TypeVar("T")
-# A long job waits this long for quick work to end, then takes a turn regardless, so it never
-# starves.
-PATIENCE_SECONDS, TURN_SECONDS = 0.04, 0.005
+# A long job waits this long for quick work to end, then takes a turn anyway, so it never starves.
+PATIENCE_SECONDS, TURN_SECONDS = 0.04, 0.004
+MARGIN_SECONDS = 0.003  # in which the event loop reads a request, or writes its answer
 
 
 class _Stopped(Exception):
@@ -32,16 +32,19 @@ class Control:
     def __init__(self) -> None:
         self.done = self.total = 0
         self.stopped = False
-        self.defer_to: threading.Event | None = None  # set when no quick work is running
+        self.defer_to: Pool | None = None
         self._turn_ends = 0.0
 
     def checkpoint(self) -> None:
         if self.stopped:
             raise _Stopped
-        if self.defer_to is None or self.defer_to.is_set() or time.monotonic() < self._turn_ends:
+        if self.defer_to is None or (start := time.monotonic()) < self._turn_ends:
             return
-        if not self.defer_to.wait(PATIENCE_SECONDS):
-            self._turn_ends = time.monotonic() + TURN_SECONDS
+        while self.defer_to.in_demand:
+            if time.monotonic() > start + PATIENCE_SECONDS:
+                self._turn_ends = time.monotonic() + TURN_SECONDS
+                return
+            time.sleep(MARGIN_SECONDS)
 
     def expect(self, steps: int) -> None:
         self.total += steps
@@ -54,24 +57,30 @@ class Pool:
     def __init__(
         self, name: str, threads: int, queue: int, gauge: Gauge, defer_to: "Pool | None" = None
     ) -> None:
-        self._name, self._capacity, self._jobs = name, threads + queue, 0
+        self._name, self._capacity, self._defer_to = name, threads + queue, defer_to
         self._executor = ThreadPoolExecutor(threads, f"mutrate-{name}")
         self._gauge = gauge.labels(name)
-        self._defer_to = defer_to.idle if defer_to else None
         self._lock = threading.Lock()
-        self.idle: threading.Event = threading.Event()
-        self.idle.set()
+        self._jobs, self._claimed_until = 0, 0.0
+
+    @property
+    def in_demand(self) -> bool:
+        return self._jobs > 0 or time.monotonic() < self._claimed_until
+
+    def claim(self) -> None:
+        """Have the pools that defer to this one stand aside for a moment."""
+        self._claimed_until = time.monotonic() + MARGIN_SECONDS
 
     def _count(self, change: int) -> None:
         with self._lock:
             if self._jobs + change > self._capacity:
-                raise BusyError(
-                    "busy",
-                    f"The pool for {self._name} work and its queue are full. Try again shortly.",
+                detail = (
+                    f"The pool for {self._name} work and its queue are full. Try again shortly."
                 )
+                raise BusyError("busy", detail)
+            self.claim()
             self._jobs += change
             self._gauge.set(self._jobs)
-            (self.idle.clear if self._jobs else self.idle.set)()
 
     def submit(self, work: Callable[[], T], control: Control) -> asyncio.Future[T]:
         """Cancelling the future drops a queued job. A running one keeps its place until it ends."""

@@ -38,6 +38,7 @@ class GuardedRoute(APIRoute):
         async def guarded(request: Request) -> Response:
             settings: Settings = request.app.state.settings
             authorize(request)
+            request.app.state.quick.claim()
             await bodies.read_bytes(request, settings)
             if self.body_field:
                 if unknown := next(

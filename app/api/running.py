@@ -102,9 +102,8 @@ async def respond(
             _supervise(http, pool.submit(found.run, control), control, deadline)
         )
         if streams:
-            outcome.add_done_callback(
-                lambda task: task.cancelled() or task.exception()
-            )  # the stream may be gone
+            # The stream may be gone.
+            outcome.add_done_callback(lambda task: task.cancelled() or task.exception())
             return StreamingResponse(
                 _lines(outcome, control), media_type=NDJSON, headers={"X-Accel-Buffering": "no"}
             )

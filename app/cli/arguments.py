@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from app import __version__
-from app.cli import commands
+from app.cli import commands, plotting
 from app.cli.serve import serve
 from app.schemas.fields import Request
 from app.schemas.files import CompareFileOptions, FileOptions
@@ -78,7 +78,9 @@ def parser() -> argparse.ArgumentParser:
         command = subparsers.add_parser(
             run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
         )
-        command.set_defaults(command=run)
+        command.set_defaults(
+            command=run, file=None, totals=None, plot=None, figure=None, sample=None
+        )
         if issubclass(schema, FileOptions):
             command.add_argument(
                 "file",
@@ -92,7 +94,7 @@ def parser() -> argparse.ArgumentParser:
             )
             command.add_argument(
                 "--figure",
-                choices=commands.FIGURES,
+                choices=plotting.FIGURES,
                 help="for --plot; default: fit for one sample, else rates",
             )
             command.add_argument(

@@ -129,3 +129,6 @@ class Remote:
 
     def figure(self, call: Call) -> bytes:
         return self._post(call)
+
+
+Backend = Local | Remote

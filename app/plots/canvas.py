@@ -57,9 +57,8 @@ def render(
 ) -> bytes:
     content = io.BytesIO()
     with _LOCK, mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing from font"
-        )  # it shows as a box, for all to see
+        # A missing glyph shows as a box, for all to see.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure(figsize=(width, height), layout="constrained")
         paint(figure)
         if options.title:

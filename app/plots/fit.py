@@ -7,9 +7,8 @@ from app.schemas.estimate import EstimateAnswer
 from app.schemas.plots import FigureOptions
 from app.stats.curves import Tails
 
-MOST_MARKERS = (
-    1000  # beyond this the points merge, and a line is the same picture in a far smaller file
-)
+# Beyond this the points merge, and a line is the same picture in a far smaller file.
+MOST_MARKERS = 1000
 
 
 def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> bytes:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from app.plots import canvas
 from app.schemas.estimate import ScanAnswer, ScanRow
 from app.schemas.plots import FigureOptions
-from app.stats.inference import normal_quantile
+from app.stats.intervals import normal_quantile
 
 MOST_MARKERS = 40
 

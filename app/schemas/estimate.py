@@ -8,7 +8,8 @@ from app.schemas import fields as f
 from app.schemas.fields import Answer, Request, Response, example
 from app.stats.estimators import result
 from app.stats.hypothesis import Alternative
-from app.stats.inference import DEFAULT_REPLICATES, Interval
+from app.stats.inference import DEFAULT_REPLICATES
+from app.stats.intervals import Interval
 from app.stats.model.parameters import DELTA_SEARCH_MAX
 
 # Simulated with α = 3, ρ = 1 and δ = 0.1.

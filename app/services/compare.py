@@ -13,7 +13,7 @@ from app.services.job import Job, job
 from app.settings import Settings
 from app.stats import comparison, progress
 from app.stats.estimators.ml import MaximumLikelihood
-from app.stats.inference import Quantity
+from app.stats.intervals import Quantity
 
 Fitted = tuple[str, MaximumLikelihood]
 COMPARES_ALPHA = Notice(

@@ -13,7 +13,7 @@ from app.services.job import Document, Job, job
 from app.settings import Settings
 from app.stats import curves
 from app.stats.estimators.ml import MaximumLikelihood
-from app.stats.inference import normal_quantile
+from app.stats.intervals import normal_quantile
 
 MOST_RATES = 300  # rows that still make a figure
 ROW_SECONDS = 0.015

@@ -4,7 +4,7 @@ from app import __version__
 from app.schemas.estimate import Used
 from app.stats.comparison import Adjustment
 from app.stats.estimators.result import Method
-from app.stats.inference import Interval
+from app.stats.intervals import Interval
 
 METHODS = {
     "ml": "maximum likelihood",

@@ -46,7 +46,8 @@ class Size:
     def of(sample: Sample) -> "Size":
         counts = sample.histogram[0] if sample.uniform else sample.counts
         large = int(np.count_nonzero(counts > LARGEST))
-        groups = np.unique(sample.plating_efficiency).size * (1 + bool(sample.censored.any()))
+        fractions = 1 if sample.uniform else np.unique(sample.plating_efficiency).size
+        groups = fractions * (1 + bool(sample.censored.any()))
         evaluation = groups * TABLE + large * LARGE_COUNT + (counts.size - large) * SMALL_COUNT
         return Size(sample.n, len(sample.free), evaluation * _searches(sample.cv))
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from app.stats.estimators.ml import NO_MUTATIONS, PROFILE_TOLERANCE, MaximumLikelihood
-from app.stats.inference import Quantity, normal_quantile
+from app.stats.intervals import Quantity, normal_quantile
 from app.stats.likelihood import ENDS
 from app.stats.search import climb, crossing
 

@@ -17,9 +17,8 @@ from app.stats.sample import Sample
 from app.stats.search import crossing
 
 TAIL_POINTS = 120
-TAIL_LAWS = (
-    200  # cultures averaged for the fitted tail when each has its own law; more add nothing visible
-)
+# Cultures averaged for the fitted tail when each has its own law; more add nothing visible.
+TAIL_LAWS = 200
 PROFILE_POINTS, PROFILE_REACH = 61, 1.6  # the curve runs to this many times the interval's z
 REGION_ROWS = 45
 
@@ -121,9 +120,8 @@ def region(maximum: MaximumLikelihood, level: float) -> Region:
         end if bound is None else math.log(bound)
         for bound, end in zip(bounds, ENDS["rho"], strict=True)
     )
-    log_rho = (
-        first + (last - first) * (1 - np.cos(np.linspace(0, math.pi, REGION_ROWS))) / 2
-    )  # dense at the tips
+    # Dense at the tips.
+    log_rho = first + (last - first) * (1 - np.cos(np.linspace(0, math.pi, REGION_ROWS))) / 2
     likelihood, d = Likelihood(sample), held.x[2]
 
     def span(x: float) -> list[float]:

@@ -2,25 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal
-
-from scipy import special
+from dataclasses import dataclass, field
 
 from app.errors import InputError, LimitError
-from app.stats import bootstrap, diagnostics, fitting, goodness, hypothesis
+from app.stats import bootstrap, diagnostics, fitting, goodness, hypothesis, intervals
 from app.stats.estimators.ml import MaximumLikelihood
 from app.stats.estimators.result import Fit, Method, Tuning
 from app.stats.hypothesis import Alternative, Test
-from app.stats.model.parameters import AXES, DELTA_SEARCH_MAX, RHO_MIN
+from app.stats.intervals import Interval, Quantity, normal_quantile
+from app.stats.model.parameters import AXES
 from app.stats.model.sampling import draws_per_culture
 from app.stats.notes import Note
 from app.stats.sample import Sample
 
-Interval = Literal["profile", "wald", "bootstrap"]
 DEFAULT_REPLICATES = 1000
-# What an interval's bound is when the parameter's range ends first; None is unbounded.
-OPEN_ENDS = {"alpha": (0.0, None), "rho": (RHO_MIN, None), "delta": (0.0, DELTA_SEARCH_MAX)}
 
 
 @dataclass(frozen=True)
@@ -42,20 +37,6 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Quantity:
-    value: float | None
-    se: float | None = None
-    ci_low: float | None = None
-    ci_high: float | None = None
-    estimated: bool = True
-
-    def times(self, factor: float) -> "Quantity":
-        numbers = (self.value, self.se, self.ci_low, self.ci_high)
-        value, se, low, high = (None if number is None else number * factor for number in numbers)
-        return Quantity(value, se, low, high)
-
-
-@dataclass(frozen=True)
 class Estimate:
     fit: Fit
     interval: Interval
@@ -65,11 +46,6 @@ class Estimate:
     goodness_of_fit: Test | None
     notes: list[Note]
     maximum: MaximumLikelihood | None  # for profiles and comparisons, when the method is ml
-
-
-def normal_quantile(level: float) -> float:
-    """The z within ± which a standard normal lies with this probability."""
-    return float(-special.ndtri((1 - level) / 2))
 
 
 def check(sample: Sample, options: Options) -> None:
@@ -103,49 +79,14 @@ def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimat
     interval: Interval = options.interval or ("profile" if maximum else "wald")
     if sample.all_zero:
         interval = "profile"
-    notes = list(fit.notes)
 
-    replicates = None
-    if options.bootstraps and not sample.all_zero:
-        if (
-            draws := options.replicates * sample.n * draws_per_culture(fit.model)
-        ) > options.most_draws:
-            detail = (
-                f"A bootstrap of this fit would simulate {draws:.1e} clones, past the limit on"
-                " work. Ask for fewer replicates, or use another interval."
-            )
-            raise LimitError("work_seconds_limit", detail, "replicates")
-        replicates = bootstrap.run(
-            sample,
-            fit.model,
-            options.method,
-            options.tuning,
-            options.replicates,
-            options.seed,
-            options.goodness_of_fit,
-        )
-        notes += replicates.notes()
-
-    parameters = {name: Quantity(getattr(fit.model, name), estimated=False) for name in AXES}
-    z = normal_quantile(options.confidence_level)
-    for index, name in enumerate(sample.free):
-        value = getattr(fit.model, name)
-        se = None if fit.covariance is None else math.sqrt(fit.covariance[index, index])
-        bounds: tuple[float | None, float | None]
-        if sample.all_zero and name != "alpha":
-            parameters[name] = Quantity(None)
-            continue
-        if maximum and interval == "profile":
-            bounds = maximum.bound(name, 0, z), maximum.bound(name, 1, z)
-        elif replicates and interval == "bootstrap":
-            _required(se)  # where the data say nothing, refits would only repeat their start
-            bounds = replicates.interval(name, options.confidence_level)
-        else:
-            margin = z * _required(se)
-            bounds = value - margin, value + margin
-        parameters[name], cut = _within_range(name, Quantity(value, se, *bounds))
-        notes += [] if sample.all_zero and bounds[1] is not None else cut
-
+    replicates = (
+        _bootstrap(sample, fit, options) if options.bootstraps and not sample.all_zero else None
+    )
+    parameters, cuts = intervals.of(
+        sample, fit, interval, options.confidence_level, maximum, replicates
+    )
+    notes = [*fit.notes, *(replicates.notes() if replicates else ()), *cuts]
     tests = {name: _test(sample, parameters, maximum, name, options) for name in options.nulls}
     goodness_of_fit = None
     if options.goodness_of_fit:
@@ -160,32 +101,22 @@ def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimat
     return Estimate(fit, interval, parameters, rate, tests, goodness_of_fit, notes, maximum)
 
 
-def _required(se: float | None) -> float:
-    if se is None:
-        raise InputError(
-            "singular_jacobian",
-            "These counts give no standard error: the Jacobian is singular at the estimate. Give"
-            " rho or delta as a number, or use method 'ml' with its profile interval.",
-            "method",
+def _bootstrap(sample: Sample, fit: Fit, options: Options) -> bootstrap.Replicates:
+    if (draws := options.replicates * sample.n * draws_per_culture(fit.model)) > options.most_draws:
+        detail = (
+            f"A bootstrap of this fit would simulate {draws:.1e} clones, past the limit on"
+            " work. Ask for fewer replicates, or use another interval."
         )
-    return se
-
-
-def _within_range(name: str, quantity: Quantity) -> tuple[Quantity, list[Note]]:
-    least, most = OPEN_ENDS[name]
-    said = []
-    if quantity.ci_low is None or quantity.ci_low <= least:
-        quantity = replace(quantity, ci_low=least)
-        said.append(f"its lower bound is given as {least:g}")
-    if quantity.ci_high is None or (most is not None and quantity.ci_high >= most):
-        quantity = replace(quantity, ci_high=most)
-        said.append(
-            "it has no upper bound" if most is None else f"its upper bound is given as {most:g}"
-        )
-    message = (
-        f"The interval for {name} runs to the end of the possible range: {' and '.join(said)}."
+        raise LimitError("work_seconds_limit", detail, "replicates")
+    return bootstrap.run(
+        sample,
+        fit.model,
+        options.method,
+        options.tuning,
+        options.replicates,
+        options.seed,
+        options.goodness_of_fit,
     )
-    return quantity, [Note("interval_at_limit", message)] if said else []
 
 
 def _test(
@@ -203,7 +134,9 @@ def _test(
         return Test("likelihood_ratio", 0.0, 1.0)  # zeros fit every ρ and δ alike
     if maximum:
         return hypothesis.likelihood_ratio(maximum, name, quantity.value, null, options.alternative)
-    return hypothesis.wald(quantity.value, _required(quantity.se), null, options.alternative)
+    return hypothesis.wald(
+        quantity.value, intervals.required(quantity.se), null, options.alternative
+    )
 
 
 def _diagnose(

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from app.stats.arrays import Floats
-from app.stats.inference import normal_quantile
+from app.stats.intervals import normal_quantile
 from app.stats.model.distribution import LDD
 from app.stats.model.parameters import MAX_COUNT, Model
 

@@ -1,12 +1,12 @@
 """One fluctuation assay: its counts, and what is known about it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from app.errors import InputError
 from app.stats.arrays import Flags, Floats
+from app.stats.lazy import lazy
 from app.stats.model.parameters import MAX_COUNT, Model
 from app.stats.model.sampling import sample_cultures
 
@@ -63,32 +63,32 @@ class Sample:
         """The parameters to estimate."""
         return ("alpha", *(name for name in ("rho", "delta") if getattr(self, name) is None))
 
-    @cached_property
+    @lazy
     def all_zero(self) -> bool:
         return not self.counts.any()
 
-    @cached_property
+    @lazy
     def censored(self) -> Flags:
         return self.counts >= self.censored_at
 
-    @cached_property
+    @lazy
     def mean_cells(self) -> float | None:
         return None if self.final_cells is None else float(np.mean(self.final_cells))
 
-    @cached_property
+    @lazy
     def mean_plating(self) -> float:
         plating = self.plating_efficiency
         if not isinstance(plating, np.ndarray):
             return plating
         return float(plating.mean() if np.ptp(plating) else plating[0])
 
-    @cached_property
+    @lazy
     def relative_size(self) -> PerCulture:
         """α is that of a culture of mean size; each culture's is α times this."""
         cells = self.final_cells
         return cells / cells.mean() if isinstance(cells, np.ndarray) and np.ptp(cells) else 1.0
 
-    @cached_property
+    @lazy
     def uniform(self) -> bool:
         """Whether every culture follows the same law."""
         plating = self.plating_efficiency
@@ -101,11 +101,11 @@ class Sample:
         q = self.normal_death
         return None if self.mean_cells is None else (1 - 2 * q) / ((1 - q) * self.mean_cells)
 
-    @cached_property
+    @lazy
     def _sorted(self) -> Floats:
         return np.sort(np.minimum(self.counts, self.censored_at))
 
-    @cached_property
+    @lazy
     def histogram(self) -> tuple[Floats, Floats]:
         """Distinct counts, cut at any censoring threshold, and the share of cultures at each."""
         counts = self._sorted
@@ -118,7 +118,7 @@ class Sample:
         low, high = self._sorted[int(below)], self._sorted[min(int(below) + 1, self.n - 1)]
         return float(low + share * (high - low))
 
-    @cached_property
+    @lazy
     def groups(self) -> list[Cultures]:
         if self.uniform and not self.censored.any():
             values, shares = self.histogram

@@ -9,7 +9,8 @@ import numpy as np
 
 from app.errors import InputError
 from app.stats import inference, progress
-from app.stats.inference import Options, Quantity
+from app.stats.inference import Options
+from app.stats.intervals import Quantity
 from app.stats.model.parameters import MAX_COUNT, Model
 from app.stats.model.sampling import sample_cultures
 from app.stats.sample import Sample

@@ -31,7 +31,7 @@ def _data_rows(table: Table, counts: Column) -> list[int]:
 
 
 def _check_numbers(table: Table, column: Column, counts: Column, positions: Sequence[int]) -> None:
-    """Where cultures are numbered, a word or a last number without one is a heading or a summary."""
+    """Among numbered cultures, a word or a closing blank marks a heading or a summary."""
     texts = {position: shown(column.cells[position]) for position in positions}
     odd = [position for position, text in texts.items() if not names.CULTURE_NAME.fullmatch(text)]
     if len(odd) > (1 - NUMBERED_SHARE) * len(texts):

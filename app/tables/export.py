@@ -168,9 +168,8 @@ def to_xlsx(sheets: Sheets) -> bytes:
                 )
                 style = scientific if name.startswith(("mutation_rate", "final_cells")) else None
                 for number, row in enumerate(rows, 1):
-                    if isinstance(
-                        value := row[name], str
-                    ):  # `write` would turn =1+1 into a formula
+                    # `write` would turn =1+1 into a formula.
+                    if isinstance(value := row[name], str):
                         sheet.write_string(number, column, value[:XLSX_CELL])
                     elif value is not None:
                         sheet.write(number, column, value, style)

@@ -12,9 +12,8 @@ from app.stats.notes import Note
 Cell = str | float  # text is trimmed, and "" is blank
 LEAST_ROWS, LEAST_COLUMNS = 15, 3  # a column or a row costs this many cells, however short it is
 LONGEST_CELL = 300  # characters kept of a cell: a longer one is prose, never a name or a number
-_FULL_WIDTH = {
-    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
-}  # as East Asian keyboards type ASCII
+# As East Asian keyboards type ASCII.
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
 )

@@ -14,9 +14,8 @@ OVERRIDES: tuple[Role, ...] = (
     "delta",
     "plate",
 )
-FEWEST_CELLS = (
-    1000  # in a culture; smaller numbers are plate counts, or have lost their power of ten
-)
+# Fewer cells than this in a culture are a plate count, or have lost their power of ten.
+FEWEST_CELLS = 1000
 
 
 def _by_contents(column: Column, alone: bool) -> Role | None:

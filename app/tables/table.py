@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 
 from app.errors import InputError, shorten
 from app.schemas.files import IgnoredColumn, Layout, Read, SkippedCell
+from app.stats.lazy import lazy
 from app.stats.notes import Note
 from app.tables import names
 from app.tables.cells import Kind, Numbers, kind, rough_value
@@ -29,17 +29,17 @@ class Column:
     def name(self) -> str:
         return self.heading or f"column {letter(self.index)}"
 
-    @cached_property
+    @lazy
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
 
-    @cached_property
+    @lazy
     def numbers(self) -> list[float]:
         """Its values, roughly: enough to tell what kind of column it is."""
         spelt = {cell: rough_value(cell) for cell in set(self.filled) if kind(cell) is Kind.NUMBER}
         return [spelt[cell] for cell in self.filled if cell in spelt]
 
-    @cached_property
+    @lazy
     def is_rising(self) -> bool:
         """As cultures' numbers are: whole, and going up in small steps, or restarting."""
         steps = [after - before for before, after in pairwise(self.numbers)]
@@ -51,13 +51,13 @@ class Column:
         )
         return self.could_be_counts and (steady or restarts)
 
-    @cached_property
+    @lazy
     def could_be_counts(self) -> bool:
         return len(set(self.numbers)) > 1 and all(
             value >= 0 and value.is_integer() for value in self.numbers
         )
 
-    @cached_property
+    @lazy
     def numeric(self) -> bool:
         """Mostly counts or missing cultures: one slip does not change what a column is."""
         return bool(self.filled) and 2 * sum(

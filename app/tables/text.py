@@ -143,9 +143,8 @@ def _sniff(text: str) -> Delimiter:
 def read_text(content: bytes, options: ReadOptions, settings: Settings) -> Grid:
     text, encoding, notes = _decode(content, options.encoding)
     delimiter = options.delimiter
-    if hint := re.match(
-        r'"?sep=([;,|\t])"?[^\S\n]*$', text.partition("\n")[0], re.IGNORECASE
-    ):  # Excel's
+    # Excel's own note of the delimiter.
+    if hint := re.match(r'"?sep=([;,|\t])"?[^\S\n]*$', text.partition("\n")[0], re.IGNORECASE):
         text = text[hint.end() :]
         delimiter = delimiter or next(name for name, mark in DELIMITERS.items() if mark == hint[1])
     delimiter = delimiter or _sniff(text)

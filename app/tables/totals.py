@@ -61,7 +61,7 @@ def _shared(table: Table, cells: Column, wanted: list[str]) -> dict[str, Column]
 
 
 def _unmatched(key: Key, spellings: dict[str, Key]) -> Note:
-    message = f"The totals have no final cells for '{' / '.join(key)}'."
+    message = "The totals have no row with these labels, and so no final cells."
     if close := get_close_matches(names.key(" ".join(key)), spellings, 1, cutoff=0.9):
         message += (
             f" They have '{' / '.join(spellings[close[0]])}': if that is the same, spell them"

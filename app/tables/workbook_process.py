@@ -91,9 +91,8 @@ def main() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        with suppress(
-            ValueError
-        ):  # macOS refuses, and so does a lower cap that is in force already
+        # MacOS refuses, and so does a lower cap that is in force already.
+        with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
     try:
         answer = read(sys.stdin.buffer.read(), wanted, most_cells)

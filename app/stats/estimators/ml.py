@@ -2,7 +2,6 @@
 
 import math
 from copy import copy
-from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -11,6 +10,7 @@ from app.errors import InputError
 from app.stats.arrays import Floats
 from app.stats.estimators.result import Fit
 from app.stats.information import covariance_at
+from app.stats.lazy import lazy
 from app.stats.likelihood import ENDS, SPREAD_CV, Likelihood, coordinate, parameter
 from app.stats.model.parameters import AXES
 from app.stats.notes import Note
@@ -25,9 +25,8 @@ PEAK_TOLERANCE, PROFILE_TOLERANCE = 8e-9, 5e-5
 DELTA_STARTS = [coordinate("delta", delta) for delta in (0.0, 0.25, 0.42, 0.49)]
 RHO_STARTS = [coordinate("rho", rho) for rho in (0.15, 0.4, 0.8, 1.4, 2.5, 6, 20)]
 DISTINCT_PEAKS = 0.05  # the least distance between two, in coordinates
-RIVAL_DROP = (
-    12.0  # a peak further below the top is in no interval, and changes no p-value that matters
-)
+# A peak further below the top is in no interval, and changes no p-value that matters.
+RIVAL_DROP = 12.0
 HIGHER_PEAK = 0.01  # a profile this far above the estimate shows that the estimate is not the top
 NO_MUTATIONS = 1e-10  # expected in a whole sample: as good as α = 0
 
@@ -109,7 +108,7 @@ class MaximumLikelihood:
         )
         self.x, self.log_likelihood = np.array([math.log(NO_MUTATIONS / -loss), *shape]), 0.0
 
-    @cached_property
+    @lazy
     def _covariance(self) -> tuple[Floats | None, bool]:
         return (None, True) if self.sample.all_zero else covariance_at(self.likelihood, self.x)
 

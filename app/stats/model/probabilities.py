@@ -1,10 +1,9 @@
 """Exact probabilities at any count: each count goes to the method that suits it."""
 
-from functools import cached_property
-
 import numpy as np
 
 from app.stats.arrays import Floats, Jet, blocks
+from app.stats.lazy import lazy
 from app.stats.model import small_counts
 from app.stats.model.cut import CutRule
 from app.stats.model.saddle import SaddleRule
@@ -18,7 +17,7 @@ class _LargeCounts:
         self._k, self._law = k, (tail, rho, xi, cv)
         self._cut = CutRule(k, *self._law)
 
-    @cached_property
+    @lazy
     def _saddle(self) -> SaddleRule:
         return SaddleRule(self._k.max(), *self._law)
 

@@ -7,13 +7,13 @@ follow the cut from u = 0 to a saddle on it, and leave from there.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from app.errors import InputError
 from app.stats.arrays import Complexes, Floats, Integers, Jet, Numbers, log_jet
+from app.stats.lazy import lazy
 from app.stats.model import cut, mixing
 from app.stats.model.kernel import kernel
 
@@ -93,11 +93,11 @@ class SaddleRule:
     def _cut_kernel(self, log_u: Floats) -> Complexes:
         return cut.cut_nodes(log_u, False, self._rho, self._xi)[1]
 
-    @cached_property
+    @lazy
     def _left_grid(self) -> Complexes:
         return self._left_kernel(self._grid)
 
-    @cached_property
+    @lazy
     def _cut_grid(self) -> Complexes:
         return self._cut_kernel(self._grid)
 

@@ -6,11 +6,11 @@ the first is taken in logs, so nothing cancels and nothing underflows.
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from app.stats.arrays import Floats, Jet, log_jet, row_sums
+from app.stats.lazy import lazy
 from app.stats.model import mixing
 
 LARGEST = 96  # the table costs k³; contour integrals need k well above ρ, and are cheaper from here
@@ -79,7 +79,7 @@ class SmallCounts:
         else:
             self._table = powers.T[columns]
 
-    @cached_property
+    @lazy
     def _log_table(self) -> Floats:
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(self._table))
