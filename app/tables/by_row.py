@@ -6,6 +6,7 @@ from app.errors import InputError
 from app.schemas.files import FileOptions
 from app.stats.notes import Note
 from app.tables import grouping, labels, names, plates, row_columns, summaries, values
+from app.tables.cells import Kind, kind
 from app.tables.grid import shown
 from app.tables.table import Column, Table
 from app.tables.values import Found
@@ -33,14 +34,18 @@ def _data_rows(table: Table, counts: Column) -> list[int]:
 def _check_numbers(table: Table, column: Column, counts: Column, positions: Sequence[int]) -> None:
     """Among numbered cultures, a word or a closing blank marks a heading or a summary."""
     texts = {position: shown(column.cells[position]) for position in positions}
-    odd = [position for position, text in texts.items() if not names.CULTURE_NAME.fullmatch(text)]
-    if len(odd) > (1 - NUMBERED_SHARE) * len(texts):
+    numbered = {
+        at
+        for at, text in texts.items()
+        if kind(text) is Kind.NUMBER or names.CULTURE_NAME.fullmatch(text)
+    }
+    if len(numbered) < NUMBERED_SHARE * len(texts):
         return
-    for position in odd:
-        last = all(later in odd for later in positions[positions.index(position) :])
-        if (texts[position] and not any(map(str.isdigit, texts[position]))) or (
-            last and not texts[position] and values.has_value((counts, position))
-        ):
+    last = max(numbered, default=0)
+    for position in sorted(texts.keys() - numbered):
+        text = texts[position]
+        closes = not text and position > last and values.has_value((counts, position))
+        if closes or (text and not any(map(str.isdigit, text))):
             cause = (
                 "is no culture's number, so this row may be a heading, a total or a titre. Number"
                 " it or remove it"

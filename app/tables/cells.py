@@ -32,6 +32,7 @@ _SPELLINGS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(_POINT, re.ASCII),
     "comma": re.compile(_COMMA, re.ASCII),
 }
+_ORDINARY = re.compile(r"\d+(?:\.\d{1,2})?", re.ASCII)
 _CENSORED = re.compile(r"(?:>=?|≥) ?(.+)|(.+?) ?\+")
 _FOR_A_COUNT = re.compile(
     r"^(?:-|–|\?|o|n\.?d\.?|none|lost|contam\w*)$|^[<>~≈≥] ?\d|tntc|too many|more than|lawn",
@@ -55,6 +56,8 @@ COUNT_LIKE = {Kind.NUMBER, Kind.CENSORED, Kind.CROWDED}
 
 def readings(text: str) -> dict[Decimal, float]:
     """The text's value under each decimal mark that can spell it."""
+    if _ORDINARY.fullmatch(text):  # most cells, and ten times quicker
+        return dict.fromkeys(("point",) if "." in text else _SPELLINGS, float(text))
     plain = _SUPERSCRIPT.sub(r"^\g<0>", text).translate(_PLAIN)
     match = _NUMBER.fullmatch(re.sub(r"^10\^", "1e", plain))
     if not match:
@@ -122,8 +125,6 @@ class Numbers:
         """`large`: the value may have thousands. Raises ValueError with the cause."""
         if not isinstance(cell, str):
             return cell
-        if cell.isascii() and cell.isdigit():
-            return float(cell)
         found = readings(cell)
         if self._given and found and self._given not in found:
             raise ValueError(

@@ -5,14 +5,22 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from app.stats.progress import checkpoint
 from app.tables import names
+from app.tables.cells import Kind, kind
 from app.tables.grid import shown
 from app.tables.labels import SLIP_ROWS, Labels, read_labels
 from app.tables.table import Column, Table
 
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance
+MOST_LABELS = 20
 ONE_CULTURE = {"culture", "tube", "well", "flask"}  # numberings whose value names a culture
 SETTLE = "Give the samples a label column and name it in group_by, or put this in ignore_columns."
+
+
+def _stem(text: str) -> str:
+    """A name without its number."""
+    return "" if kind(text) is Kind.NUMBER else text.rstrip("0123456789")
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ class _Pattern:
     @property
     def numbered(self) -> bool:
         """As in 1, 2, 3 or WT-1, WT-2 or A1, B7: nothing but the number tells them apart."""
-        stems = [{text.rstrip("0123456789") for text in run} for run in self.runs]
+        stems = [{_stem(text) for text in run} for run in self.runs]
         return all(len(each) <= 1 or max(map(len, each)) == 1 for each in stems)
 
     @property
@@ -53,7 +61,7 @@ class _Pattern:
 
 def _numbering_is_label(table: Table, column: Column, pattern: _Pattern) -> bool:
     """'Replicate' may number whole experiments."""
-    stems = Counter(text.rstrip("0123456789") for run in pattern.runs for text in run)
+    stems = Counter(_stem(text) for run in pattern.runs for text in run)
     if not pattern.numbered and sum(times > 1 for times in stems.values()) > 1:  # WT-1, mutS-1, …
         raise table.ambiguous(
             column, f"'{column.name}' seems to name samples as well as cultures. {SETTLE}"
@@ -145,6 +153,12 @@ def group(
             len(set(each.cells)),
         ),
     ):
+        checkpoint()
+        if len(labels) > MOST_LABELS:
+            raise table.ambiguous(
+                column,
+                f"over {MOST_LABELS} columns look like labels. Name those that are in group_by.",
+            )
         if column.chosen or (
             guess
             and _is_label(table, column, _split(cultures, labels.values()).values(), not labels)

@@ -9,6 +9,7 @@ from app.settings import Settings
 from app.stats.notes import Note
 from app.tables import by_column, by_row, layout, plates, totals, values
 from app.tables.building import make_table
+from app.tables.grid import Grid
 from app.tables.table import SUMMARY, Table
 from app.tables.text import read_text
 from app.tables.values import Found
@@ -24,17 +25,15 @@ class Reading:
     notes: list[Note]
 
 
-def _table(content: bytes, options: ReadOptions, settings: Settings) -> Table:
+def _grid(content: bytes, options: ReadOptions, settings: Settings) -> Grid:
     if is_workbook(content):
         grid, idle = read_workbook(content, options.sheet, settings), ["delimiter", "encoding"]
     else:
         grid, idle = read_text(content, options, settings), ["sheet"]
-    table = make_table(grid, options, settings)
     if given := [name for name in idle if getattr(options, name)]:
-        table.warn(
-            "unused_option", f"Given but not used for this kind of file: {', '.join(given)}."
-        )
-    return table
+        message = f"Given but not used for this kind of file: {', '.join(given)}."
+        grid.notes.append(Note("unused_option", message))
+    return grid
 
 
 def _samples(table: Table, shape: Layout, options: FileOptions) -> list[Found]:
@@ -54,7 +53,9 @@ def _join_totals(
 ) -> list[Note]:
     theirs = ReadOptions(final_cells_column=options.final_cells_column, decimal=options.decimal)
     try:
-        totals.join(samples, table := _table(content, theirs, settings))
+        totals.join(
+            samples, table := make_table(_grid(content, theirs, settings), theirs, settings)
+        )
     except InputError as error:
         raise totals.in_totals(error) from None
     return [Note(note.code, f"In the totals file. {note.message}") for note in table.notes]
@@ -96,9 +97,15 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Reading:
         if upload.totals is None
         else options.model_copy(update={"final_cells_column": None})
     )
-    table = _table(upload.file, own, settings)
-    shape = options.layout or layout.guess(table, own)
-    samples = _samples(table, shape, options)
+    grid = _grid(upload.file, own, settings)
+    try:
+        table = make_table(grid, own, settings)
+        shape = options.layout or layout.guess(table, own)
+        samples = _samples(table, shape, options)
+    except InputError as error:  # the counts may be on another sheet
+        hints = [note.message for note in grid.notes if note.code == "other_sheets"]
+        field = error.errors[0][0] if error.errors else None
+        raise InputError(error.code, " ".join([error.detail, *hints]), field) from None
     settings.check(
         "samples",
         len(samples),

@@ -44,6 +44,9 @@ VARIANTS = {
     "comma exponents": EUROPEAN.replace("3020000000", "3,020E+09"),
     "percentages": CLEAN.replace("0.5", "50%").replace("0.25", "25 %"),
     "floats": CLEAN.replace(",1658,", ",1658.0,"),
+    "culture numbers as floats": CLEAN.replace(",1,", ",1.0,")
+    .replace(",2,", ",2.0,")
+    .replace(",3,", ",3.0,"),
     "full width": CLEAN.replace("1658", "１６５８"),
     "upper case": HEADER.upper() + "\n" + BODY,
     "stray spaces": CLEAN.replace(",", " ,\u00a0 "),
@@ -77,7 +80,7 @@ def test_workbook(read, send, write):
         for line in CLEAN.splitlines()
     ]
     content = write(Notes=[["nothing here"]], Data=[["Assay"], [], *rows, ["mutS", 4, "lost?"]])
-    assert send(content, 422)["code"] == "no_counts"
+    assert "Set sheet to read another" in send(content, 422)["detail"]
     found = read(content, sheet="data")
     assert found["sauvage é"] == EXPECTED["sauvage é"]
     assert found["mutS"]["detail"].startswith(
