@@ -92,7 +92,7 @@ def log_ticks(axis: Axis, low: float, high: float) -> None:
     """Label a log axis with a handful of round numbers, however narrow or wide its range."""
     plain_ticks(axis)
     if (decades := math.log10(high / low)) > 0.8:
-        steps = (1, 2, 5) if decades < 1.9 else (1, 3) if decades < 2.6 else (1,)
+        steps = (1, 2, 5) if decades < 1.9 else (1, 3) if decades < 3 else (1,)
         axis.set_major_locator(LogLocator(subs=steps, numticks=8))
         axis.set_minor_locator(LogLocator(subs="auto"))
         axis.set_minor_formatter(NullFormatter())

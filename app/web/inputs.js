@@ -12,6 +12,7 @@ let file = null;
 let exampleCells = false; // the final cells came with an example, and must not outlive it
 
 const refuse = (field, message) => new Problem({ code: "invalid_input", detail: message, errors: [{ field, message }] });
+const bootstraps = () => fields.interval.value || fields.goodness_of_fit.value;
 const changed = () => form.dispatchEvent(new Event("input"));
 
 function platedFraction() {
@@ -33,13 +34,14 @@ export function snapshot() {
   const entries = [...new FormData(form)].filter(([name, value]) => !NOT_OPTIONS.includes(name) && value.trim());
   const options = Object.fromEntries(entries.map(([name, value]) => [name, value.trim()]));
   for (const name of ["rho", "delta"]) if (fields[`estimate_${name}`].checked) options[name] = "estimate";
+  if (!bootstraps()) delete options.seed;
   if (fields.from_volumes.checked) options.plating_efficiency = String(platedFraction());
   return { text: fields.file.value, file, totals: fields.totals.files[0], options };
 }
 
 /** The table, the figures and the curl call are separate requests, so a bootstrap needs one seed for all. */
 export function fixSeed() {
-  if ((fields.interval.value || fields.goodness_of_fit.value) && !fields.seed.value.trim()) {
+  if (bootstraps() && !fields.seed.value.trim()) {
     fields.seed.value = crypto.getRandomValues(new Uint32Array(1))[0];
   }
 }
