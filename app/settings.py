@@ -8,6 +8,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from app.errors import LimitError
 
 MIB = 1 << 20
+METRICS_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"  # names where several workers pool their metrics
 
 
 def _split(value: object) -> object:

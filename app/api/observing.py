@@ -21,8 +21,8 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import response_for
+from app.settings import METRICS_VARIABLE
 
-SHARED_DIRECTORY = "PROMETHEUS_MULTIPROC_DIR"  # where several workers pool their metrics
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30, 120, 600)
 METHODS = {"GET", "HEAD", "POST", "OPTIONS"}
 REQUEST_ID = re.compile(r"[\w.-]{1,100}", re.ASCII)
@@ -62,7 +62,7 @@ class Metrics:
         )
 
     def text(self) -> bytes:
-        if not (directory := os.environ.get(SHARED_DIRECTORY)):
+        if not (directory := os.environ.get(METRICS_VARIABLE)):
             return generate_latest(self._registry)
         for path in Path(directory).glob("gauge_livesum_*.db") if os.name == "posix" else ():
             if _gone(int(path.stem.rpartition("_")[2])):  # a killed worker has no jobs

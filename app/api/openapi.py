@@ -7,7 +7,7 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 
 from app.api import problems
-from app.api.running import NDJSON
+from app.schemas.media_types import NDJSON, PROBLEM_JSON
 from app.schemas.problems import Problem
 from app.services.documents import MEDIA_TYPES
 
@@ -90,7 +90,7 @@ def document(app: FastAPI) -> Json:
     del schemas["HTTPValidationError"], schemas["ValidationError"]
     problem = Problem.model_json_schema(ref_template=REF, mode="serialization")
     schemas |= problem.pop("$defs") | {"Problem": problem}
-    content = {problems.MEDIA_TYPE: {"schema": {"$ref": REF.format(model="Problem")}}}
+    content = {PROBLEM_JSON: {"schema": {"$ref": REF.format(model="Problem")}}}
     spec["components"]["responses"] = {
         str(status): {"description": text, "content": content}
         for status, text in problems.STATUSES.values()

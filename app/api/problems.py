@@ -11,9 +11,9 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from app import errors
+from app.schemas.media_types import PROBLEM_JSON
 from app.schemas.problems import Failure, Problem, invalid
 
-MEDIA_TYPE = "application/problem+json"
 RETRY_SECONDS = 5
 STATUSES: dict[type[Exception], tuple[int, str]] = {
     errors.UnauthorizedError: (401, "A required API key is missing or wrong"),
@@ -59,7 +59,7 @@ def response_for(error: Exception) -> Response:
     headers: Mapping[str, str] | None = (
         error.headers if isinstance(error, HTTPException) else HEADERS.get(problem.status)
     )
-    return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
+    return Response(problem.model_dump_json(), problem.status, headers, PROBLEM_JSON)
 
 
 def install(app: FastAPI) -> None:

@@ -14,6 +14,7 @@ from app.api.problems import problem_of
 from app.errors import DeadlineError, StalledError
 from app.schemas.batch import TableFormat
 from app.schemas.files import FileOptions, TableOptions, Upload
+from app.schemas.media_types import NDJSON
 from app.schemas.text import from_text
 from app.services import documents
 from app.services.job import Document, Job
@@ -23,7 +24,6 @@ from app.tables.workbook import is_workbook
 R = TypeVar("R")
 T = TypeVar("T")
 F = TypeVar("F", bound=FileOptions)
-NDJSON = "application/x-ndjson"
 QUICK_SECONDS = 0.1  # of expected work
 QUICK_BYTES = 64_000  # a longer body takes long even to check
 PROGRESS_SECONDS, HEARTBEAT_SECONDS = 0.1, 5

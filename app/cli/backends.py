@@ -13,6 +13,7 @@ from tqdm import tqdm
 from app.errors import MutrateError, shorten
 from app.schemas.fields import Answer, Request
 from app.schemas.files import Upload
+from app.schemas.media_types import NDJSON, PROBLEM_JSON
 from app.services.job import Job
 from app.settings import Settings
 from app.stats import progress
@@ -91,9 +92,7 @@ class Remote:
                     for name, value in body.items()
                 },
             }
-        headers = {"Accept": "application/x-ndjson"} | (
-            {"X-API-Key": self.api_key} if self.api_key else {}
-        )
+        headers = {"Accept": NDJSON} | ({"X-API-Key": self.api_key} if self.api_key else {})
         timeout = httpx.Timeout(None, connect=CONNECT_SECONDS)
         try:
             with httpx.stream(
@@ -108,12 +107,12 @@ class Remote:
     @staticmethod
     def _content(response: httpx.Response) -> bytes:
         media_type = response.headers.get("content-type", "").partition(";")[0]
-        if media_type == "application/problem+json":
+        if media_type == PROBLEM_JSON:
             problem = json.loads(response.read())
             raise MutrateError(problem["code"], problem["detail"])
         if not response.is_success or media_type.startswith("text/"):
             raise ValueError(f"status {response.status_code}, {shorten(media_type)}")
-        if media_type != "application/x-ndjson":
+        if media_type != NDJSON:
             return response.read()
         with closing(Bar()) as bar:
             for line in map(json.loads, response.iter_lines()):

@@ -5,7 +5,7 @@ import tempfile
 from argparse import Namespace
 from contextlib import ExitStack
 
-from app.settings import Settings
+from app.settings import METRICS_VARIABLE, Settings
 
 KEEP_ALIVE_SECONDS = 75  # longer than nginx's 60, so that the proxy is always the one to close
 WORKER_SILENCE_SECONDS = 30  # before uvicorn takes a busy worker for a dead one
@@ -17,11 +17,11 @@ def serve(arguments: Namespace, _: Settings) -> int:
     # Set before the workers load NumPy, this spares each a team of idle BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with ExitStack() as cleanup:
-        if arguments.workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+        if arguments.workers > 1 and METRICS_VARIABLE not in os.environ:
             directory = cleanup.enter_context(
                 tempfile.TemporaryDirectory(prefix="mutrate-metrics-")
             )
-            os.environ["PROMETHEUS_MULTIPROC_DIR"] = directory
+            os.environ[METRICS_VARIABLE] = directory
         uvicorn.run(
             "app.main:create_app",
             factory=True,
