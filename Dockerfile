@@ -5,6 +5,7 @@ COPY requirements.txt .
 RUN /opt/mutrate/bin/pip install --no-cache-dir -r requirements.txt
 COPY pyproject.toml README.md LICENSE ./
 COPY app app
+COPY mutrate mutrate
 RUN /opt/mutrate/bin/pip install --no-cache-dir --no-deps .
 
 FROM python:3.11-slim

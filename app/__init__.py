@@ -1,3 +1,1 @@
-"""mutrate: mutation rates from Luria-Delbrück fluctuation assays, cell deaths included."""
-
-__version__ = "0.1.0"
+"""The web service over the `mutrate` library."""

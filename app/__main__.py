@@ -1,6 +1,6 @@
 """`python -m app` is the `mutrate` command."""
 
-from app.cli import main
+from mutrate.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

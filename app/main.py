@@ -10,12 +10,12 @@ from fastapi.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
-from app import __version__
 from app.api import openapi, problems
 from app.api.observing import Metrics, Observer, log
 from app.api.pools import Pool
 from app.api.routers import compare, distribution, estimate, pages, plan, plot, simulate, upkeep
-from app.settings import Settings
+from mutrate.settings import Settings
+from mutrate.version import __version__
 
 # How long the event loop can wait for a computing thread, several times a request.
 SWITCH_SECONDS = 0.001

@@ -7,11 +7,11 @@ from itertools import product
 
 import numpy as np
 
-from app.stats.inference import Options
-from app.stats.model.parameters import Model
-from app.stats.sample import Sample
-from app.stats.study import study
 from benchmarks.common import print_header, print_row
+from mutrate.stats.inference import Options
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.sample import Sample
+from mutrate.stats.study import study
 
 CELLS = list(product((10, 24, 96), (0.5, 4, 50, 2000), (0, 0.2)))
 COVERAGE = (0.93, 0.97)  # the target, for n ≥ 24

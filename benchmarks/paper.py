@@ -4,15 +4,15 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from app.stats import empirical, fitting, inference, scan
-from app.stats.estimators.result import Method, Tuning
-from app.stats.inference import Options
-from app.stats.model import identifiability
-from app.stats.model.parameters import Model
-from app.stats.model.sampling import sample_cultures
-from app.stats.sample import Sample
-from app.stats.study import Estimator, study
 from benchmarks.common import boe, print_header, print_row
+from mutrate.stats import empirical, fitting, inference, scan
+from mutrate.stats.estimators.result import Method, Tuning
+from mutrate.stats.inference import Options
+from mutrate.stats.model import identifiability
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.sampling import sample_cultures
+from mutrate.stats.sample import Sample
+from mutrate.stats.study import Estimator, study
 
 REPLICATES = 1000
 DELTAS = [round(0.03 * step, 2) for step in range(11)]

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from app.stats import scan
-from app.stats.estimators.result import Tuning
-from app.stats.inference import Options, estimate
-from app.stats.model.distribution import LDD
-from app.stats.model.parameters import Model
-from app.stats.model.sampling import sample_cultures
-from app.stats.sample import Sample
 from benchmarks.common import HERE, SHARED_DATA, WORKLOADS, boe, print_header, print_row
+from mutrate.stats import scan
+from mutrate.stats.estimators.result import Tuning
+from mutrate.stats.inference import Options, estimate
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.sampling import sample_cultures
+from mutrate.stats.sample import Sample
 
 Body = dict[str, Any]
 Call = Callable[[], Sequence[float | None]]

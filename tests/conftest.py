@@ -7,7 +7,7 @@ from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, Phase, settings
 
 from app.main import create_app
-from app.settings import Settings
+from mutrate.settings import Settings
 from tests.support import FUZZ_SCALE, ROOT, serving
 
 SHARED = Path(os.environ.get("MUTRATE_SHARED", ROOT.parent / "shared"))

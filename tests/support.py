@@ -14,7 +14,7 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from app.stats.model.sampling import sample_cultures
+from mutrate.stats.model.sampling import sample_cultures
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

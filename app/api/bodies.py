@@ -12,9 +12,9 @@ from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from app.errors import InputError, StalledError, shorten
-from app.schemas.files import Upload
-from app.settings import Settings
+from mutrate.errors import InputError, StalledError, shorten
+from mutrate.schemas.files import Upload
+from mutrate.settings import Settings
 
 ARRIVAL_SECONDS = 120
 MOST_KEYS = 100  # in one JSON object; no schema has half as many

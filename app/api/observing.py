@@ -21,7 +21,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import response_for
-from app.settings import METRICS_VARIABLE
+from mutrate.settings import METRICS_VARIABLE
 
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30, 120, 600)
 METHODS = {"GET", "HEAD", "POST", "OPTIONS"}

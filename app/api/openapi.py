@@ -7,9 +7,9 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 
 from app.api import problems
-from app.schemas.media_types import NDJSON, PROBLEM_JSON
-from app.schemas.problems import Problem
-from app.services.documents import MEDIA_TYPES
+from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
+from mutrate.schemas.problems import Problem
+from mutrate.services.documents import MEDIA_TYPES
 
 Json = dict[str, Any]
 REF = "#/components/schemas/{model}"

@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from prometheus_client import Gauge
 
-from app.errors import BusyError
-from app.stats import progress
+from mutrate.errors import BusyError
+from mutrate.stats import progress
 
 T = TypeVar("T")
 # A long job waits this long for quick work to end, then takes a turn anyway, so it never starves.

@@ -10,9 +10,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from app import errors
-from app.schemas.media_types import PROBLEM_JSON
-from app.schemas.problems import Failure, Problem, invalid
+from mutrate import errors
+from mutrate.schemas.media_types import PROBLEM_JSON
+from mutrate.schemas.problems import Failure, Problem, invalid
 
 RETRY_SECONDS = 5
 STATUSES: dict[type[Exception], tuple[int, str]] = {

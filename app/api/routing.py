@@ -9,8 +9,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
 from app.api import bodies
-from app.errors import InputError, UnauthorizedError, shorten
-from app.settings import Settings
+from mutrate.errors import InputError, UnauthorizedError, shorten
+from mutrate.settings import Settings
 
 
 def authorize(request: Request) -> None:

@@ -11,15 +11,15 @@ from fastapi.responses import StreamingResponse
 from app.api import bodies
 from app.api.pools import Control, Pool
 from app.api.problems import problem_of
-from app.errors import DeadlineError, StalledError
-from app.schemas.batch import TableFormat
-from app.schemas.files import FileOptions, TableOptions, Upload
-from app.schemas.media_types import NDJSON
-from app.schemas.text import from_text
-from app.services import documents
-from app.services.job import Document, Job
-from app.settings import Settings
-from app.tables.workbook import is_workbook
+from mutrate.errors import DeadlineError, StalledError
+from mutrate.schemas.batch import TableFormat
+from mutrate.schemas.files import FileOptions, TableOptions, Upload
+from mutrate.schemas.media_types import NDJSON
+from mutrate.schemas.text import from_text
+from mutrate.services import documents
+from mutrate.services.job import Document, Job
+from mutrate.settings import Settings
+from mutrate.tables.workbook import is_workbook
 
 R = TypeVar("R")
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from schemathesis.specs.openapi import checks
 
 from app.main import create_app
-from app.settings import Settings
+from mutrate.settings import Settings
 from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED
 from tests.tables import workbooks
 

@@ -8,8 +8,8 @@ import zipfile
 import httpx
 import pytest
 
-from app.settings import MIB, Settings
-from app.stats.model.parameters import Model
+from mutrate.settings import MIB, Settings
+from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, STREAM, draw, serving
 from tests.tables import workbooks
 

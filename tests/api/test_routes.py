@@ -5,7 +5,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from app.main import create_app
-from app.settings import Settings
+from mutrate.settings import Settings
 from tests.support import COUNTS, ROOT, STREAM, codes
 
 SPEC = json.loads((ROOT / "openapi.json").read_text())

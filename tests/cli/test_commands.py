@@ -6,7 +6,7 @@ import httpx
 import openpyxl
 import pytest
 
-from app.cli import main
+from mutrate.cli import main
 from tests.support import EXAMPLES, ROOT, free_port, serving
 
 ROWS = [str(EXAMPLES / "rows.csv"), "--totals", str(EXAMPLES / "rows_totals.csv")]

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.stats import curves
-from app.stats.estimators.ml import MaximumLikelihood
-from app.stats.model.distribution import LDD
-from app.stats.model.parameters import Model
-from app.stats.sample import Sample
+from mutrate.stats import curves
+from mutrate.stats.estimators.ml import MaximumLikelihood
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.sample import Sample
 from tests.support import COUNTS, ROOT, floats
 
 NAMES = ["<img src=x>", "$x^$", "変異\x01"]
@@ -69,7 +69,7 @@ def test_threads_draw_the_same_bytes(client):
 
 def test_matplotlib_loads_only_for_a_figure():
     program = (
-        "import sys, app.main, app.cli; app.main.app; app.cli.main(['estimate',"
+        "import sys, app.main, mutrate.cli; app.main.app; mutrate.cli.main(['estimate',"
         " 'examples/list.txt']); sys.exit('matplotlib' in sys.modules)"
     )
     assert (

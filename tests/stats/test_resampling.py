@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.errors import LimitError
-from app.stats import goodness
-from app.stats.inference import Options, estimate
-from app.stats.model.distribution import LDD
-from app.stats.model.parameters import Model
-from app.stats.sample import Sample
+from mutrate.errors import LimitError
+from mutrate.stats import goodness
+from mutrate.stats.inference import Options, estimate
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.sample import Sample
 from tests.support import COUNTS, codes, draw
 
 

@@ -3,10 +3,10 @@ from fastapi import Request, Response
 from app.api import openapi
 from app.api.routing import make_router
 from app.api.running import respond, respond_to_file
-from app.schemas.batch import CompareAnswer, CompareRequest, TableFormat
-from app.schemas.files import CompareFileAnswer, CompareFileOptions, TableOptions
-from app.services import compare as services
-from app.services import files
+from mutrate.schemas.batch import CompareAnswer, CompareRequest, TableFormat
+from mutrate.schemas.files import CompareFileAnswer, CompareFileOptions, TableOptions
+from mutrate.services import compare as services
+from mutrate.services import files
 
 router = make_router("/compare", "Comparison")
 TABLES = openapi.files("csv", "xlsx")

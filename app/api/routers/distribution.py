@@ -2,8 +2,8 @@ from fastapi import Request, Response
 
 from app.api.routing import make_router
 from app.api.running import respond
-from app.schemas import distribution as schemas
-from app.services import distribution as services
+from mutrate.schemas import distribution as schemas
+from mutrate.services import distribution as services
 
 router = make_router("/distribution", "Distribution")
 

@@ -3,11 +3,11 @@ from fastapi import Request, Response
 from app.api import openapi
 from app.api.routing import make_router
 from app.api.running import respond, respond_to_file
-from app.schemas.batch import BatchAnswer, BatchRequest, TableFormat
-from app.schemas.estimate import EstimateAnswer, EstimateRequest, ScanAnswer, ScanRequest
-from app.schemas.files import FileAnswer, FileOptions, ReadAnswer, TableOptions
-from app.services import batch, files
-from app.services import estimate as services
+from mutrate.schemas.batch import BatchAnswer, BatchRequest, TableFormat
+from mutrate.schemas.estimate import EstimateAnswer, EstimateRequest, ScanAnswer, ScanRequest
+from mutrate.schemas.files import FileAnswer, FileOptions, ReadAnswer, TableOptions
+from mutrate.services import batch, files
+from mutrate.services import estimate as services
 
 router = make_router("/estimate", "Estimation")
 TABLES = openapi.files("csv", "xlsx")

@@ -2,8 +2,8 @@ from fastapi import Request, Response
 
 from app.api.routing import make_router
 from app.api.running import respond
-from app.schemas.plan import PlanAnswer, PlanRequest
-from app.services import plan as services
+from mutrate.schemas.plan import PlanAnswer, PlanRequest
+from mutrate.services import plan as services
 
 router = make_router("/plan", "Planning")
 

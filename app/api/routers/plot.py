@@ -6,7 +6,7 @@ from fastapi import Request, Response
 from app.api import openapi
 from app.api.routing import make_router
 from app.api.running import respond
-from app.schemas.plots import (
+from mutrate.schemas.plots import (
     DistributionPlot,
     EstimatePlot,
     FigureFormat,
@@ -14,9 +14,9 @@ from app.schemas.plots import (
     RatesPlot,
     ScanPlot,
 )
-from app.services import figures
-from app.services.job import Document, Job
-from app.settings import Settings
+from mutrate.services import figures
+from mutrate.services.job import Document, Job
+from mutrate.settings import Settings
 
 P = TypeVar("P", bound=FigureOptions)
 router = make_router("/plot", "Figures")

@@ -2,8 +2,8 @@ from fastapi import Request, Response
 
 from app.api.routing import make_router
 from app.api.running import respond
-from app.schemas import simulate as schemas
-from app.services import simulate as services
+from mutrate.schemas import simulate as schemas
+from mutrate.services import simulate as services
 
 router = make_router("/simulate", "Simulation")
 

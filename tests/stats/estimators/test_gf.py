@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.stats import fitting
-from app.stats.estimators.result import Tuning
-from app.stats.inference import Options, estimate
-from app.stats.model.distribution import LDD
-from app.stats.model.parameters import Model
-from app.stats.sample import Sample
+from mutrate.stats import fitting
+from mutrate.stats.estimators.result import Tuning
+from mutrate.stats.inference import Options, estimate
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.sample import Sample
 from tests.support import draw, floats
 
 TRUTH = Model(6, 0.9, 0.3, 0.7, 0.25)

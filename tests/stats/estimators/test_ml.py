@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from app.errors import InputError
-from app.stats.inference import Options, estimate
-from app.stats.model.distribution import LDD
-from app.stats.model.parameters import Model
-from app.stats.sample import Sample
+from mutrate.errors import InputError
+from mutrate.stats.inference import Options, estimate
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.sample import Sample
 from tests.support import WORKLOADS, draw, floats
 
 DROP = stats.chi2.ppf(0.95, 1) / 2

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from app.stats.model import small_counts
-from app.stats.model.cut import CutRule
-from app.stats.model.distribution import LDD, YD
-from app.stats.model.parameters import MAX_COUNT, Model
-from app.stats.model.probabilities import Probabilities
-from app.stats.model.saddle import SaddleRule
+from mutrate.stats.model import small_counts
+from mutrate.stats.model.cut import CutRule
+from mutrate.stats.model.distribution import LDD, YD
+from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model.probabilities import Probabilities
+from mutrate.stats.model.saddle import SaddleRule
 from tests.stats.model.oracle import recursion
 from tests.support import floats
 

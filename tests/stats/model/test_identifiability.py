@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from app.stats.model.distribution import LDD
-from app.stats.model.identifiability import mimic
-from app.stats.model.parameters import Model
 from benchmarks import paper
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.identifiability import mimic
+from mutrate.stats.model.parameters import Model
 from tests.stats.model.oracle import recursion
 from tests.support import codes, floats
 

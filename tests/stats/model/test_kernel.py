@@ -2,8 +2,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from app.stats.model.generating import RealKernel
-from app.stats.model.kernel import kernel, kernel_on_cut
+from mutrate.stats.model.generating import RealKernel
+from mutrate.stats.model.kernel import kernel, kernel_on_cut
 
 RHOS = [0.01, 0.1, 0.5, 1 - 1e-7, 1, 1 + 1e-12, 1.02, 1.5, 2, 3.3, 10, 20]
 

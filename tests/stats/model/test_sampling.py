@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.stats.inference import Options, estimate
-from app.stats.model.distribution import LDD, YD
-from app.stats.model.parameters import MAX_COUNT, Model
-from app.stats.model.sampling import candidates_per_culture, sample_clones
-from app.stats.sample import Sample
+from mutrate.stats.inference import Options, estimate
+from mutrate.stats.model.distribution import LDD, YD
+from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model.sampling import candidates_per_culture, sample_clones
+from mutrate.stats.sample import Sample
 from tests.support import codes, draw
 
 

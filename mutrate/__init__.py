@@ -1,0 +1,1 @@
+"""mutrate: mutation rates from Luria-Delbrück fluctuation assays, cell deaths included."""

@@ -1,0 +1,41 @@
+"""The command line: mutrate serve | estimate | compare | simulate | plan."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from pydantic import ValidationError
+
+from mutrate.cli.arguments import parser
+from mutrate.errors import MutrateError
+from mutrate.schemas.problems import invalid
+from mutrate.settings import Settings
+
+
+def _settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        raise invalid(
+            [{**each, "loc": (f"MUTRATE_{each['loc'][0]}".upper(),)} for each in error.errors()]
+        ) from None
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """0 on success, 1 if anything failed (even one sample), 2 for a wrong command line."""
+    arguments = parser().parse_args(argv)
+    try:
+        status: int = arguments.command(arguments, _settings())
+    except MutrateError as error:
+        message = error.detail
+    except BrokenPipeError:  # as in `mutrate simulate … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}"
+    except KeyboardInterrupt:
+        return 130
+    else:
+        return status
+    print(f"mutrate: {message}", file=sys.stderr)
+    return 1

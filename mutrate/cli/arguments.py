@@ -1,0 +1,127 @@
+"""The parser. A command's options are generated from the API's schema, so they have its names."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from mutrate.cli import commands, plotting
+from mutrate.cli.serve import serve
+from mutrate.schemas.fields import Request
+from mutrate.schemas.files import CompareFileOptions, FileOptions
+from mutrate.schemas.plan import PlanRequest
+from mutrate.schemas.simulate import SimulateRequest
+from mutrate.version import __version__
+
+
+def _metavar(field: FieldInfo) -> str:
+    choices = [
+        kind
+        for kind in (field.annotation, *get_args(field.annotation))
+        if get_origin(kind) is Literal
+    ]
+    return "|".join(get_args(choices[0])) if choices else "VALUE"
+
+
+def _add_options(command: argparse.ArgumentParser, schema: type[Request]) -> None:
+    group = command.add_argument_group(
+        "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
+    )
+    for name, field in schema.model_fields.items():
+        default = (
+            ""
+            if field.is_required() or field.default is None or field.default is False
+            else f" Default: {field.default}."
+        )
+        how: dict[str, Any] = {"action": "append", "dest": "options", "metavar": _metavar(field)}
+        how["type"] = lambda text, name=name: (name, text)
+        if field.annotation is bool:
+            how |= {"nargs": "?", "const": (name, "true"), "metavar": "true|false"}
+        flag = f"--{name.replace('_', '-')}"
+        group.add_argument(
+            flag, help=f"{field.description or ''}{default}".replace("%", "%%"), **how
+        )
+        if "_" in name:
+            group.add_argument(f"--{name}", help=argparse.SUPPRESS, **how)
+    command.set_defaults(options=[])
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 65536:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 to 65535")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="mutrate", description="Mutation rates from fluctuation assays."
+    )
+    top.add_argument("--version", action="version", version=f"mutrate {__version__}")
+    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+
+    command = subparsers.add_parser("serve", help="run the service and its page")
+    command.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    command.add_argument("--port", type=_positive, default=8000, help="default: %(default)s")
+    command.add_argument(
+        "--workers", type=_positive, default=1, help="processes; default: %(default)s"
+    )
+    command.set_defaults(command=serve)
+
+    for run, schema in (
+        (commands.estimate, FileOptions),
+        (commands.compare, CompareFileOptions),
+        (commands.simulate, SimulateRequest),
+        (commands.plan, PlanRequest),
+    ):
+        command = subparsers.add_parser(
+            run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
+        command.set_defaults(
+            command=run, file=None, totals=None, plot=None, figure=None, sample=None
+        )
+        if issubclass(schema, FileOptions):
+            command.add_argument(
+                "file",
+                metavar="FILE",
+                help="CSV, TSV, text, XLSX, XLS or ODS; - reads standard input",
+            )
+            command.add_argument(
+                "--totals",
+                metavar="FILE",
+                help="final cells, joined on the labels that the files share",
+            )
+            command.add_argument(
+                "--figure",
+                choices=plotting.FIGURES,
+                help="for --plot; default: fit for one sample, else rates",
+            )
+            command.add_argument(
+                "--sample",
+                metavar="NAME",
+                help="the sample that a fit, profile or scan figure shows",
+            )
+        if schema is not PlanRequest:
+            command.add_argument(
+                "--plot", type=Path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
+            )
+        command.add_argument(
+            "--format",
+            choices=("table", "json", "csv", "xlsx"),
+            help="default: by the suffix of -o, else table",
+        )
+        command.add_argument(
+            "-o", "--output", type=Path, metavar="FILE", help="default: standard output"
+        )
+        command.add_argument(
+            "--server", metavar="URL", help="compute on a running service instead of here"
+        )
+        command.add_argument(
+            "--api-key",
+            default=os.environ.get("MUTRATE_API_KEY"),
+            metavar="KEY",
+            help="for --server; default: $MUTRATE_API_KEY",
+        )
+        _add_options(command, schema)
+    return top

@@ -1,0 +1,39 @@
+"""Where an answer goes, and in which format."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from mutrate.cli import readable
+from mutrate.errors import InputError
+from mutrate.schemas.fields import Answer
+from mutrate.services import documents
+
+
+def _format(arguments: Namespace) -> str:
+    suffix = arguments.output.suffix[1:].lower() if arguments.output else ""
+    return arguments.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
+
+
+def check(arguments: Namespace) -> None:
+    if _format(arguments) == "xlsx" and not arguments.output and sys.stdout.isatty():
+        raise InputError("invalid_input", "A workbook cannot be shown here. Name a file with -o.")
+    sources = [Path(name).resolve() for name in (arguments.file, arguments.totals) if name]
+    if arguments.output and arguments.output.resolve() in sources:
+        detail = f"-o would overwrite {arguments.output}, which is being read. Choose another name."
+        raise InputError("invalid_input", detail)
+
+
+def write(answer: Answer, arguments: Namespace) -> None:
+    if (format := _format(arguments)) == "table":
+        content = readable.text(answer).encode()
+    else:
+        content = documents.render(answer, format).content + b"\n" * (format == "json")
+    if arguments.output:
+        arguments.output.write_bytes(content)
+    else:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    # What the output itself leaves unsaid, or says where nobody is looking.
+    for line in readable.remarks(answer, on_screen=format == "table" and not arguments.output):
+        print(f"mutrate: {line}", file=sys.stderr)

@@ -1,0 +1,56 @@
+"""The observed upper tail against the fitted one."""
+
+from matplotlib.figure import Figure
+
+from mutrate.plots import canvas
+from mutrate.schemas.estimate import EstimateAnswer
+from mutrate.schemas.plots import FigureOptions
+from mutrate.stats.curves import Tails
+
+# Beyond this the points merge, and a line is the same picture in a far smaller file.
+MOST_MARKERS = 1000
+
+
+def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> bytes:
+    def paint(figure: Figure) -> None:
+        axes = figure.subplots()
+        low, high = tails.k[0] / 1.2, tails.k[-1]
+        floor = 0.3 / answer.n
+        axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(floor, 1.2))
+        label = f"Observed ({tails.zeros:,} with no colonies)" if tails.zeros else "Observed"
+        style = "o" if tails.counts.size <= MOST_MARKERS else "-"
+        axes.plot(
+            tails.counts,
+            tails.observed,
+            style,
+            color=canvas.BLUE,
+            markersize=4,
+            label=label,
+            zorder=3,
+        )
+        if tails.censored.size:
+            label = f"This many or more ({answer.n_censored:,} censored)"
+            axes.plot(
+                tails.censored,
+                tails.censored_level,
+                ">",
+                color="black",
+                fillstyle="none",
+                markersize=8,
+                label=label,
+                zorder=4,
+            )
+        if tails.fitted.any():
+            axes.plot(tails.k, tails.fitted, color=canvas.VERMILION, label="Fitted model")
+        else:
+            axes.text(0.5, 0.5, "No culture has a mutant", ha="center", transform=axes.transAxes)
+        canvas.log_ticks(axes.xaxis, low, high)
+        canvas.log_ticks(axes.yaxis, floor, 1.2)
+        axes.set(
+            xlabel="Mutant colonies on a plate", ylabel="Share of cultures with at least this many"
+        )
+        axes.set_title(canvas.summary(answer))
+        axes.grid()
+        axes.legend(loc="lower left", frameon=True, edgecolor="#cccccc", fontsize=9)
+
+    return canvas.render(paint, options)

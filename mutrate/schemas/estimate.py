@@ -1,0 +1,187 @@
+"""One sample, the options for estimating from it, and the estimate."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mutrate.schemas import fields as f
+from mutrate.schemas.fields import Answer, Request, Response, example
+from mutrate.stats.estimators import result
+from mutrate.stats.hypothesis import Alternative
+from mutrate.stats.inference import DEFAULT_REPLICATES
+from mutrate.stats.intervals import Interval
+from mutrate.stats.model.parameters import DELTA_SEARCH_MAX
+
+# Simulated with α = 3, ρ = 1 and δ = 0.1.
+EXAMPLE_COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 230, 6, 0, 11, 3, 27, 8, 2, 5, 14, 1, 63, 4]
+
+
+class Assumptions(Request):
+    rho: f.RhoOrEstimate = Field(
+        1.0, description=f"{f.RHO_HELP} A number if known, else 'estimate'."
+    )
+    delta: f.DeltaOrEstimate = Field(
+        0.0, description=f"{f.DELTA_HELP} A number if known, else 'estimate'."
+    )
+    plating_efficiency: f.Platings = Field(
+        1.0, description=f"{f.PLATING_HELP} A number, or one per culture."
+    )
+    final_cells: f.CellNumbers | None = Field(
+        None,
+        description=(
+            "Cells in a whole culture at plating, for a mutation rate. A number, or one per"
+            " culture."
+        ),
+    )
+    cv: f.Cv = Field(0.0, description=f"{f.CV_HELP} Not with per-culture final_cells.")
+    censored_at: f.Thresholds | None = Field(
+        None,
+        description=(
+            "A count at or above it means 'this many or more'. A number, or one per culture."
+        ),
+    )
+    normal_death: f.Delta = Field(
+        0.0, description="Death probability of normal cells. Changes mutation_rate only."
+    )
+
+
+class Tuning(Request):
+    """The generating function is read at z^(1/b)."""
+
+    z1: f.Inside = result.Tuning.z1
+    z2: f.Inside = result.Tuning.z2
+    z3: f.Inside = result.Tuning.z3
+    q: f.Unit = result.Tuning.q
+    b: Annotated[float, Field(ge=1e-3, le=1e16)] | None = Field(
+        None, description="By default the q-quantile of the counts, or 1 if that is larger."
+    )
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if len({self.z1, self.z2, self.z3}) < 3:
+            raise ValueError("z1, z2 and z3 must differ, or the Jacobian is singular")
+        return self
+
+
+class Hypothesis(Request):
+    """Null values, each tested on its own."""
+
+    alpha: f.Alpha | None = None
+    rho: f.Rho | None = None
+    delta: Annotated[float, Field(ge=0, le=DELTA_SEARCH_MAX)] | None = None
+    mutation_rate: Annotated[float, Field(ge=1e-30, le=1)] | None = None
+    alternative: Alternative = "two-sided"
+
+    @property
+    def nulls(self) -> dict[str, float]:
+        return self.model_dump(exclude={"alternative"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _has_null(self) -> Self:
+        if not self.nulls:
+            raise ValueError("Give a null value for alpha, rho, delta or mutation_rate")
+        return self
+
+
+class Options(Request):
+    method: result.Method = Field(
+        "ml", description="ml is exact maximum likelihood; the others are the paper's."
+    )
+    confidence_level: f.Inside = Field(0.95, description="Of every interval.")
+    interval: Interval | None = Field(None, description="By default profile for ml, else wald.")
+    tuning: Tuning | None = Field(None, description="For gf and gf_inverse: z1, z2, z3, q, b.")
+    hypothesis: Hypothesis | None = Field(
+        None, description="Null values by parameter name, and an alternative."
+    )
+    goodness_of_fit: bool = Field(False, description="Test the fit by parametric bootstrap.")
+    replicates: f.Size | None = Field(
+        None, description=f"Of the bootstrap; {DEFAULT_REPLICATES} by default."
+    )
+    seed: f.Seed | None = Field(None, description=f.SEED_HELP)
+
+
+class Shared(Options, Assumptions):
+    """Everything about an estimate but the counts."""
+
+
+class EstimateRequest(Shared):
+    model_config = example(
+        {"counts": EXAMPLE_COUNTS, "rho": "estimate", "delta": 0.1, "final_cells": 2e8}
+    )
+
+    counts: f.Counts = Field(description="Mutant colonies, one number per culture.")
+
+
+class Quantity(Response):
+    value: float | None
+    se: float | None
+    ci_low: float | None
+    ci_high: float | None = Field(description="null on an estimate means unbounded.")
+    estimated: bool
+
+
+class Covariance(Response):
+    parameters: list[str]
+    matrix: list[list[float]]
+
+
+class Test(Response):
+    kind: Literal["likelihood_ratio", "wald", "bootstrap"]
+    statistic: float
+    p_value: float
+
+
+class Used(Response):
+    """Every assumption and option behind the answer; null where one played no part."""
+
+    rho: float | Literal["estimate"]
+    delta: float | Literal["estimate"]
+    plating_efficiency: float | list[float]
+    final_cells: float | list[float] | None
+    cv: float
+    censored_at: int | list[int | None] | None
+    normal_death: float
+    tuning: dict[str, float] | None
+    hypothesis: dict[str, float | str] | None
+    replicates: int | None
+    seed: int | None
+
+
+class EstimateAnswer(Answer):
+    method: result.Method
+    interval: Interval
+    confidence_level: float
+    n: int
+    n_censored: int
+    alpha: Quantity
+    rho: Quantity
+    delta: Quantity
+    mutation_rate: Quantity | None = Field(description="Per cell division.")
+    covariance: Covariance | None
+    log_likelihood: float | None = Field(description="At the maximum, for ml.")
+    tests: dict[str, Test] | None
+    goodness_of_fit: Test | None
+    assumptions: Used
+    methods: str = Field(description="A sentence for a paper's methods section.")
+
+
+class ScanRequest(EstimateRequest):
+    model_config = example(
+        {"counts": EXAMPLE_COUNTS, "rho": "estimate", "method": "gf", "deltas": [0, 0.1, 0.2, 0.3]}
+    )
+
+    deltas: f.Deltas = [round(0.03 * step, 2) for step in range(17)]
+
+
+class ScanRow(Response):
+    delta: float
+    alpha: float
+    rho: float
+    pgf_distance: float | None = Field(description="The paper's DG.")
+    cdf_distance: float = Field(description="The paper's DF.")
+    log_likelihood: float | None = Field(description="For ml.")
+
+
+class ScanAnswer(Answer):
+    rows: list[ScanRow]
+    best: EstimateAnswer = Field(description="The estimate with δ free over its whole range.")

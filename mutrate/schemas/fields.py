@@ -1,0 +1,100 @@
+"""The base classes and constrained types that the schemas are made of."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+
+from mutrate.stats.model import parameters as ranges
+from mutrate.version import __version__
+
+# Tags name the branch of a union in pydantic's error paths; they are no part of a field's name.
+NUMBER, LIST, WORD = TAGS = "<number>", "<list>", "<word>"
+
+
+class Request(BaseModel):
+    """Strict: `true` is not 1, "3" is not 3, and an unknown field is refused."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+def example(body: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [body]})
+
+
+class Response(BaseModel):
+    model_config = ConfigDict(
+        from_attributes=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
+    )
+
+
+class Notice(Response):
+    code: str
+    message: str
+
+
+class Answer(Response):
+    warnings: list[Notice] = []
+    version: str = __version__
+
+
+def _whole(value: object) -> object:
+    """JSON has one kind of number: 3.0 and 1e5 are whole."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _wholes(values: Any) -> object:
+    has_floats = isinstance(values, list) and float in map(type, values)
+    return list(map(_whole, values)) if has_floats else values
+
+
+def _branch(value: object) -> str:
+    return LIST if isinstance(value, list) else NUMBER
+
+
+def _word_branch(value: object) -> str:
+    return WORD if isinstance(value, str) else NUMBER
+
+
+WHOLE = BeforeValidator(_whole)
+SOME = Field(min_length=1, fail_fast=True)  # one error a list, however long the list
+
+Size = Annotated[int, Field(ge=1, le=ranges.MAX_COUNT), WHOLE]
+Count = Annotated[int, Field(ge=0, le=ranges.MAX_COUNT)]
+Counts = Annotated[list[Count], SOME, BeforeValidator(_wholes)]
+Seed = Annotated[int, Field(ge=0, lt=2**64), WHOLE]
+Name = Annotated[str, Field(min_length=1, max_length=300)]
+Unit = Annotated[float, Field(ge=0, le=1)]
+Inside = Annotated[float, Field(ge=1e-9, le=1 - 1e-9)]
+
+Alpha = Annotated[float, Field(ge=ranges.ALPHA_MIN, le=ranges.ALPHA_MAX)]
+Rho = Annotated[float, Field(ge=ranges.RHO_MIN, le=ranges.RHO_MAX)]
+Delta = Annotated[float, Field(ge=0, le=ranges.DELTA_MAX)]
+Plating = Annotated[float, Field(ge=ranges.PLATING_MIN, le=1)]
+Cv = Annotated[float, Field(ge=0, le=ranges.CV_MAX)]
+Cells = Annotated[float, Field(ge=1, le=ranges.CELLS_MAX)]
+Deltas = Annotated[list[Delta], SOME]
+
+_Estimate = Annotated[Literal["estimate"], Tag(WORD)]
+RhoOrEstimate = Annotated[Annotated[Rho, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
+DeltaOrEstimate = Annotated[Annotated[Delta, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
+Platings = Annotated[
+    Annotated[Plating, Tag(NUMBER)] | Annotated[list[Plating], SOME, Tag(LIST)],
+    Discriminator(_branch),
+]
+CellNumbers = Annotated[
+    Annotated[Cells, Tag(NUMBER)] | Annotated[list[Cells], SOME, Tag(LIST)], Discriminator(_branch)
+]
+Thresholds = Annotated[
+    Annotated[Size, Tag(NUMBER)] | Annotated[list[Size | None], SOME, Tag(LIST)],
+    Discriminator(_branch),
+]
+
+ALPHA_HELP = "Mutations expected per culture."
+RHO_HELP = (
+    "Growth rate of normal cells over that of mutants: above 1, mutants are slower. Other tools'"
+    " w is 1/rho."
+)
+DELTA_HELP = "Probability that a mutant dies instead of dividing."
+PLATING_HELP = "Fraction of the culture plated."
+CV_HELP = "Coefficient of variation of the final cell number."
+SEED_HELP = "Makes the answer repeatable. Drawn and returned if absent."

@@ -1,0 +1,128 @@
+"""How to read a laboratory's file, and the account of how it was read."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from mutrate.schemas import fields as f
+from mutrate.schemas.batch import (
+    BatchAnswer,
+    CompareAnswer,
+    CompareOptions,
+    FailedSample,
+    Named,
+    TableFormat,
+)
+from mutrate.schemas.estimate import Shared
+from mutrate.schemas.fields import Answer, Notice, Request, Response
+
+Layout = Literal["list", "rows", "columns", "plates"]
+Delimiter = Literal["comma", "semicolon", "tab", "pipe", "space", "none"]
+Decimal = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class Upload:
+    file: bytes
+    totals: bytes | None = None
+
+
+def _column(what: str) -> Any:
+    return Field(None, description=f"The column of {what}, by its heading or letter.")
+
+
+class ReadOptions(Request):
+    """Each overrides a guess."""
+
+    layout: Layout | None = Field(
+        None,
+        description=(
+            "list: one sample. rows: a row per culture. columns: a column per sample. plates: a"
+            " row per plate."
+        ),
+    )
+    sheet: f.Name | None = Field(
+        None, description="A workbook's sheet, by name or by number from 1."
+    )
+    header_row: Annotated[f.Count, f.WHOLE] | None = Field(
+        None, description="The row of headings; 0 if there is none."
+    )
+    group_by: list[f.Name] | None = Field(
+        None, description="The label columns that tell samples apart; 'none' pools all rows."
+    )
+    ignore_columns: list[f.Name] | None = Field(None, description="Columns to leave unread.")
+    count_column: f.Name | None = _column("colony counts")
+    final_cells_column: f.Name | None = _column("final cells")
+    plating_efficiency_column: f.Name | None = _column("plated fractions")
+    rho_column: f.Name | None = _column("rho")
+    delta_column: f.Name | None = _column("delta")
+    plate_column: f.Name | None = _column("plate kinds, selective or nonselective")
+    cultures: f.Size | None = Field(
+        None, description="The true number of cultures in each sample; those not listed are zeros."
+    )
+    delimiter: Delimiter | None = Field(None, description="Between the cells of a text file.")
+    decimal: Decimal | None = Field(None, description="The decimal mark.")
+    encoding: f.Name | None = Field(None, description="Of a text file, such as cp1250.")
+
+
+class FileOptions(Shared, ReadOptions):
+    pass
+
+
+class CompareFileOptions(CompareOptions, FileOptions):
+    pass
+
+
+class TableOptions(Request):
+    format: TableFormat = "json"
+
+
+class SkippedCell(Response):
+    cell: str = Field(description="As in a spreadsheet, such as B7.")
+    row: int
+    column: str
+    value: str
+    reason: str
+    sample: str | None
+
+
+class IgnoredColumn(Response):
+    column: str
+    reason: str
+
+
+class Read(Response):
+    format: Literal["text", "workbook"]
+    encoding: str | None
+    delimiter: Delimiter | None
+    sheet: str | None
+    sheets: list[str]
+    layout: Layout
+    header_row: int | None
+    title_rows: list[int]
+    columns: list[str] = Field(description="Every column that holds anything.")
+    columns_used: dict[str, str] = Field(description="Column → what it was read as.")
+    columns_ignored: list[IgnoredColumn]
+    cells_skipped: list[SkippedCell] = Field(description="The first thousand.")
+    cells_skipped_total: int
+
+
+class ReadSample(Named):
+    request: dict[str, Any] = Field(
+        description="A body for /estimate, or with a name for /estimate/batch."
+    )
+    warnings: list[Notice]
+
+
+class ReadAnswer(Answer):
+    samples: list[ReadSample | FailedSample]
+    read: Read
+
+
+class FileAnswer(BatchAnswer):
+    read: Read
+
+
+class CompareFileAnswer(CompareAnswer):
+    read: Read

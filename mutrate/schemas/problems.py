@@ -1,0 +1,72 @@
+"""Errors as RFC 9457 problems, and pydantic's complaints in plain words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mutrate.errors import InputError, MutrateError, shorten
+from mutrate.schemas.fields import TAGS, Response
+
+SHOWN_ERRORS = 20
+
+
+class FieldError(Response):
+    field: str
+    message: str
+
+
+class Failure(Response):
+    """Why one sample has no estimate."""
+
+    code: str
+    detail: str
+    errors: list[FieldError] = []
+
+    @staticmethod
+    def of(error: MutrateError) -> "Failure":
+        errors = [
+            FieldError(field=field, message=message)
+            for field, message in error.errors[:SHOWN_ERRORS]
+        ]
+        return Failure(code=error.code, detail=error.detail, errors=errors)
+
+
+class Problem(Failure):
+    type: str = "about:blank"
+    title: str
+    status: int
+
+
+def _describe(complaint: Mapping[str, Any]) -> tuple[str, str]:
+    parts = [part for part in complaint["loc"] if part not in TAGS]
+    path = "".join(
+        f"[{part}]" if isinstance(part, int) else f".{shorten(part)}" for part in parts[:8]
+    )
+    message = complaint["msg"].removeprefix("Value error, ")
+    if complaint["type"] == "extra_forbidden":
+        message = "Unknown field. Check its spelling; /docs lists the fields"
+    elif complaint["type"] == "int_type":
+        message = "Input should be a whole number"
+    elif "<word>" in complaint["loc"]:
+        message = "Input should be a number or 'estimate'"
+    elif complaint["type"] in ("greater_than_equal", "less_than_equal"):
+        limit = next(iter(complaint["ctx"].values()))
+        message = (
+            f"Input should be {'at least' if complaint['type'][0] == 'g' else 'at most'}"
+            f" {limit:.10g}"
+        )
+    given = complaint.get("input")
+    if isinstance(given, int | float | str) and complaint["type"] != "extra_forbidden":
+        message += f", not {shorten(repr(given))}"
+    return path.removeprefix(".") or "body", message + "."
+
+
+def invalid(complaints: Sequence[Mapping[str, Any]]) -> InputError:
+    """From `ValidationError.errors()`."""
+    errors = [_describe(complaint) for complaint in complaints[:SHOWN_ERRORS]]
+    detail = " ".join(f"{field}: {message}" for field, message in errors[:3])
+    error = InputError(
+        "invalid_input",
+        detail + (f" And {len(complaints) - 3} more." if len(complaints) > 3 else ""),
+    )
+    error.errors = errors
+    return error

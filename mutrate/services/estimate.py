@@ -1,0 +1,148 @@
+"""The estimate for one sample, and its δ-scan."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from mutrate.errors import InputError
+from mutrate.schemas import estimate as schemas
+from mutrate.services import inputs, methods, work
+from mutrate.services.distribution import check_grid
+from mutrate.services.job import Job, job, notices
+from mutrate.settings import Settings
+from mutrate.stats import inference
+from mutrate.stats import scan as scanning
+from mutrate.stats.inference import Estimate, Options
+from mutrate.stats.model.parameters import RANGES
+from mutrate.stats.notes import Note
+from mutrate.stats.sample import Sample
+
+
+@dataclass(frozen=True)
+class Task:
+    """A request for an estimate that has passed every check short of computing it."""
+
+    request: schemas.EstimateRequest
+    sample: Sample
+    options: Options
+
+    @staticmethod
+    def of(request: schemas.EstimateRequest, settings: Settings, reads_pgf: bool = False) -> "Task":
+        task = Task(
+            request,
+            inputs.sample_of(request, settings),
+            inputs.options_of(request, settings, reads_pgf),
+        )
+        inference.check(task.sample, task.options)
+        return task
+
+    @property
+    def seconds(self) -> float:
+        return work.sample_estimate(self.sample, self.options)
+
+    def compute(self) -> Estimate:
+        return inference.estimate(self.sample, self.options)
+
+    def _notes(self, found: Estimate) -> list[Note]:
+        """On the request itself."""
+        request = self.request
+        unused = inputs.unused(request, self.options)
+        if request.normal_death and request.final_cells is None:
+            unused.append("normal_death (there is no final_cells, and so no rate)")
+        notes = inputs.unused_notes(unused)
+        cells = self.sample.final_cells
+        if (
+            cells is not None
+            and (self.sample.counts > cells * self.sample.plating_efficiency).any()
+        ):
+            message = (
+                "A plate has more mutants than it was given cells. final_cells must count a whole"
+                " culture."
+            )
+            notes.append(Note("more_mutants_than_cells", message))
+        if self.options.nulls.get("delta") == 0:
+            message = (
+                "δ = 0 is the end of its range, so its test is one-sided: the p-value is half the"
+                " usual one."
+            )
+            notes.append(Note("null_at_bound", message))
+        return found.notes + notes
+
+    def answer(self, found: Estimate) -> schemas.EstimateAnswer:
+        request, options, fit = self.request, self.options, found.fit
+        used = schemas.Used(
+            **{name: getattr(request, name) for name in schemas.Assumptions.model_fields},
+            tuning=asdict(fit.tuning) if fit.tuning else None,
+            hypothesis=request.hypothesis.model_dump(exclude_none=True)
+            if request.hypothesis
+            else None,
+            replicates=options.replicates if options.bootstraps else None,
+            seed=options.seed if options.bootstraps else None,
+        )
+        matrix = None if fit.covariance is None else fit.covariance.tolist()
+        return schemas.EstimateAnswer.model_validate(
+            found.parameters
+            | {
+                "method": options.method,
+                "interval": found.interval,
+                "confidence_level": options.confidence_level,
+                "n": self.sample.n,
+                "n_censored": int(np.count_nonzero(self.sample.censored)),
+                "mutation_rate": found.mutation_rate,
+                "covariance": matrix and {"parameters": self.sample.free, "matrix": matrix},
+                "log_likelihood": fit.log_likelihood,
+                "tests": found.tests or None,
+                "goodness_of_fit": found.goodness_of_fit,
+                "assumptions": used,
+                "methods": methods.estimate(
+                    options.method, found.interval, options.confidence_level, used
+                ),
+                "warnings": self._notes(found),
+            }
+        )
+
+
+def estimate(request: schemas.EstimateRequest, settings: Settings) -> Job[schemas.EstimateAnswer]:
+    task = Task.of(request, settings)
+    return job(settings, task.seconds, task.compute).then(task.answer)
+
+
+def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAnswer]:
+    check_grid(settings, len(request.deltas), "deltas")
+    if request.method not in ("ml", "gf"):
+        detail = f"Method '{request.method}' cannot follow δ along a grid. Use method 'ml' or 'gf'."
+        raise InputError("unsupported_option", detail, "method")
+    task = Task.of(request.model_copy(update={"delta": "estimate"}), settings, reads_pgf=True)
+    if task.sample.all_zero:
+        detail = (
+            "Counts that are all zero fit every δ alike. /estimate gives their upper bound on α."
+        )
+        raise InputError("all_zeros", detail, "counts")
+
+    def run() -> schemas.ScanAnswer:
+        rows = scanning.scan(task.sample, request.deltas, request.method, task.options.tuning)
+        best = task.answer(task.compute())
+        idle = ["delta (the scan takes it from deltas)"] * (request.delta not in (0, "estimate"))
+        notes = inputs.unused_notes(idle)
+        if rows[0].pgf_distance is None:
+            message = (
+                "Censored counts and per-culture corrections leave no single pgf, so pgf_distance"
+                " is null."
+            )
+            notes.append(Note("pgf_distance_undefined", message))
+        if task.sample.rho is None and any(row.rho in RANGES["rho"] for row in rows):
+            notes.append(
+                Note(
+                    "rho_at_bound",
+                    "In some rows the estimate of rho sits at the bound of its range.",
+                )
+            )
+        table = [schemas.ScanRow.model_validate(row) for row in rows]
+        return schemas.ScanAnswer(rows=table, best=best, warnings=best.warnings + notices(notes))
+
+    size = work.Size.of(replace(task.sample, delta=0))
+    return job(
+        settings,
+        task.seconds + len(request.deltas) * (work.fit(size, request.method) + 3 * size.evaluation),
+        run,
+    )

@@ -1,0 +1,111 @@
+"""Estimates and comparisons from a laboratory's file."""
+
+from mutrate.errors import InputError
+from mutrate.schemas.batch import FailedSample, NamedSample
+from mutrate.schemas.estimate import Shared
+from mutrate.schemas.files import (
+    CompareFileAnswer,
+    CompareFileOptions,
+    FileAnswer,
+    FileOptions,
+    ReadAnswer,
+    ReadSample,
+    Upload,
+)
+from mutrate.schemas.problems import Failure
+from mutrate.schemas.text import validated
+from mutrate.services import batch, compare
+from mutrate.services.batch import Entries, Entry
+from mutrate.services.job import Job, job, notices
+from mutrate.settings import Settings
+from mutrate.stats.notes import Note
+from mutrate.tables import reading
+from mutrate.tables.reading import Reading
+from mutrate.tables.values import Found
+
+
+def _entry(
+    found: Found, options: FileOptions, settings: Settings, others_have_cells: bool
+) -> Entry | FailedSample:
+    try:
+        if found.error:
+            raise found.error
+        given = validated(NamedSample, {"name": found.name, "labels": found.labels} | found.fields)
+    except InputError as error:
+        return FailedSample(name=found.name, labels=found.labels, error=Failure.of(error))
+    notes = found.notes
+    if both := sorted(found.fields.keys() & options.model_fields_set - {"censored_at"}):
+        notes.append(
+            Note(
+                "unused_option",
+                f"The file's own {' and '.join(both)} is used here, not the option.",
+            )
+        )
+    given = batch.inherit(given, options)
+    if (
+        others_have_cells
+        and given.final_cells is None
+        and all(note.code != "no_final_cells" for note in notes)
+    ):
+        notes.append(
+            Note(
+                "no_final_cells",
+                "The file gives no final cells for this sample, so it has α but no rate.",
+            )
+        )
+    return batch.entry(given, settings, notices(notes))
+
+
+def _read(upload: Upload, options: FileOptions, settings: Settings) -> tuple[Reading, Entries]:
+    found = reading.read(upload, options, settings)
+    with_cells = any("final_cells" in sample.fields for sample in found.samples)
+    entries = [_entry(sample, options, settings, with_cells) for sample in found.samples]
+    failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
+    if len(failures) == len(entries):
+        error = InputError(failures[0].code, failures[0].detail)
+        error.errors = list(
+            dict.fromkeys(
+                (each.field, each.message) for failure in failures for each in failure.errors
+            )
+        )
+        raise error
+    return found, entries
+
+
+def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAnswer]:
+    found, entries = _read(upload, options, settings)
+
+    def described(entry: Entry) -> ReadSample:
+        given = entry.given
+        request = given.model_dump(include={"counts", *Shared.model_fields}, exclude_unset=True)
+        return ReadSample(
+            name=given.name, labels=given.labels, request=request, warnings=entry.warnings
+        )
+
+    samples = [described(entry) if isinstance(entry, Entry) else entry for entry in entries]
+    return job(
+        settings,
+        0,
+        lambda: ReadAnswer(samples=samples, read=found.account, warnings=notices(found.notes)),
+    )
+
+
+def estimate(upload: Upload, options: FileOptions, settings: Settings) -> Job[FileAnswer]:
+    found, entries = _read(upload, options, settings)
+    return batch.estimate_all(entries, settings).then(
+        lambda answer: FileAnswer(
+            samples=answer.samples, read=found.account, warnings=notices(found.notes)
+        )
+    )
+
+
+def comparisons(
+    upload: Upload, options: CompareFileOptions, settings: Settings
+) -> Job[CompareFileAnswer]:
+    found, entries = _read(upload, options, settings)
+    return compare.compare_all(entries, options, options, settings).then(
+        lambda answer: CompareFileAnswer(
+            **dict(answer)
+            | {"read": found.account, "warnings": notices(found.notes) + answer.warnings}
+        )
+    )

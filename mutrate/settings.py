@@ -1,0 +1,59 @@
+"""Every limit and setting, from MUTRATE_* variables. docs/operations.md explains them."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from mutrate.errors import LimitError
+
+MIB = 1 << 20
+METRICS_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"  # names where several workers pool their metrics
+
+
+def _split(value: object) -> object:
+    return (
+        [part.strip() for part in value.split(",") if part.strip()]
+        if isinstance(value, str)
+        else value
+    )
+
+
+CommaSeparated = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="MUTRATE_", env_ignore_empty=True, frozen=True)
+
+    max_body_bytes: PositiveInt = 16 * MIB
+    max_json_depth: PositiveInt = 16
+    max_unpacked_bytes: PositiveInt = 256 * MIB
+    max_sheet_cells: PositiveInt = 3_000_000
+    max_cultures: PositiveInt = 1_000_000
+    max_samples: PositiveInt = 5_000
+    max_pairs: PositiveInt = 10_000
+    max_grid_points: PositiveInt = 200_000
+    max_replicates: PositiveInt = 100_000
+    max_work_seconds: PositiveFloat = 600
+
+    deadline_seconds: PositiveFloat = 1800
+    quick_threads: PositiveInt = 1  # more would only take turns at the interpreter lock
+    quick_queue: NonNegativeInt = 256
+    long_threads: PositiveInt = 2
+    long_queue: NonNegativeInt = 16
+
+    api_keys: CommaSeparated = Field([], repr=False)
+    cors_origins: CommaSeparated = []
+    root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
+
+    def check(
+        self, limit: str, amount: float, what: str, remedy: str, field: str | None = None
+    ) -> None:
+        """Refuse an amount past the setting `max_<limit>`."""
+        if amount > (most := getattr(self, f"max_{limit}")):
+            shown = f"{amount:,.0f}" if amount < 1e15 else "More than 1e15"
+            detail = (
+                f"{shown} {what} is past the limit of {most:,.0f} (MUTRATE_MAX_{limit.upper()})."
+                f" {remedy}"
+            )
+            raise LimitError(f"{limit}_limit", detail, field)

@@ -1,0 +1,54 @@
+"""The paper's first table: how closely a law with another δ can mimic a given one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize
+
+from mutrate.stats.arrays import Floats
+from mutrate.stats.model.distribution import LDD
+from mutrate.stats.model.parameters import MAX_COUNT, RHO_MAX, RHO_MIN, Model
+from mutrate.stats.model.small_counts import clone_law
+
+LEVELS = np.linspace(0.01, 0.99, 25)  # quantiles that locate the bulk, however narrow it is
+ZOOM_POINTS = 33
+
+
+def mimic(model: Model, delta: float) -> Model | None:
+    """The law with this δ that has the same P(0) and P(1), if a ρ in range gives one."""
+    if delta == model.delta:
+        return model
+
+    def clone(law: Model) -> tuple[float, float]:
+        """Per mutation: clones that show, and the share of them with one colony."""
+        pmf, sf = clone_law(2, 1, law.rho, law.xi)
+        return law.survival * sf[0], pmf[1] / sf[0]
+
+    shown, singles = clone(model)
+
+    def excess(log_rho: float) -> float:
+        return clone(replace(model, rho=math.exp(log_rho), delta=delta))[1] - singles
+
+    ends = math.log(RHO_MIN), math.log(RHO_MAX)
+    if excess(ends[0]) * excess(ends[1]) > 0:
+        return None
+    other = replace(model, rho=math.exp(optimize.brentq(excess, *ends)), delta=delta)
+    return replace(other, alpha=model.alpha * shown / clone(other)[0])
+
+
+def landmarks(model: Model) -> Floats:
+    """Counts that cover the law, and every order of magnitude round it."""
+    bulk = np.minimum(LDD(model).ppf(LEVELS), MAX_COUNT)
+    return np.union1d(bulk, np.floor(np.geomspace(1, MAX_COUNT + 1, 200)) - 1).clip(max=MAX_COUNT)
+
+
+def cdf_distance(one: Model, other: Model, k: Floats) -> float:
+    """The largest gap between two cdfs, by zooming in on the largest among the counts k."""
+    while True:
+        gap = np.abs(LDD(one).cdf(k) - LDD(other).cdf(k))
+        at = int(gap.argmax())
+        low, high = k[max(at - 1, 0)], k[min(at + 1, k.size - 1)]
+        if high - low <= 2:
+            return float(gap[at])
+        k = np.unique(np.round(np.linspace(low, high, ZOOM_POINTS)))

@@ -1,0 +1,58 @@
+"""How clones add up to a culture: a Poisson number of them, gamma-mixed when cv > 0.
+
+Nothing here knows the law of a clone's size. Throughout, a = m · A.
+"""
+
+import numpy as np
+from scipy import special
+
+from mutrate.stats.arrays import Floats, Numbers
+
+NEGLIGIBLE_CV = 1e-20  # c²·a is then below rounding for any count, and 1/c² could overflow
+
+
+def log_pgf(a: Numbers, cv: float) -> Numbers:
+    """log g = −a, or −log(1 + c²a)/c²."""
+    if cv < NEGLIGIBLE_CV:
+        return -a
+    # NumPy's complex log1p loses the digits of a small argument; SciPy's keeps them.
+    result: Numbers = special.log1p(cv**2 * a) / -(cv**2)
+    return result
+
+
+def exponent(log_g: Floats, cv: float) -> Floats:
+    """The inverse of `log_pgf`."""
+    return -log_g if cv < NEGLIGIBLE_CV else np.expm1(-(cv**2) * log_g) / cv**2
+
+
+def pgf_derivatives(a: Numbers, cv: float) -> Numbers:
+    """g and its first two derivatives in log m, each over g, along a new first axis."""
+    damping = 1 / (1 + cv**2 * a) if cv else 1
+    result = np.ones((3, *a.shape), a.dtype)
+    np.multiply(a, -damping, out=result[1])
+    np.multiply(result[1], result[1] + damping, out=result[2])
+    return result
+
+
+def log_clone_pmf(size: int, mean: Floats, cv: float) -> Floats:
+    """log P(J = j) for j < size, a row per mean: Poisson, or negative binomial."""
+    j = np.arange(size, dtype=float)
+    if not cv:
+        return np.asarray(j * np.log(mean) - special.gammaln(j + 1) - mean)
+    constant = np.zeros(size)
+    np.log((1 + cv**2 * j[:-1]) / j[1:]).cumsum(out=constant[1:])
+    result: Floats = constant + j * np.log(mean / (1 + cv**2 * mean)) + log_pgf(mean, cv)
+    return result
+
+
+def clone_sf(size: int, mean: Floats, cv: float) -> Floats:
+    """P(J > j) for j < size, a row per mean."""
+    above = np.arange(1.0, size + 1)
+    if cv < NEGLIGIBLE_CV:
+        return np.asarray(special.gammainc(above, mean))
+    odds = cv**2 * mean
+    return np.where(
+        odds < 1,
+        special.betainc(above, cv**-2, odds / (1 + odds)),
+        special.betaincc(cv**-2, above, 1 / (1 + odds)),
+    )

@@ -1,0 +1,120 @@
+"""Where a table starts and ends: its title rows, its headings and its footer."""
+
+import re
+from collections import Counter
+from itertools import pairwise, zip_longest
+
+from mutrate.tables import names
+from mutrate.tables.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
+from mutrate.tables.grid import Cell, Grid, shown
+
+SNIFFED_ROWS = 200
+PROSE_WORDS = 4
+_COMMENT = re.compile(r"#+ |```|[-=]{3,}$")
+_UNIT = re.compile(r"[(\[].*[)\]]|cfu|colonies|cells|counts?|units?|-", re.IGNORECASE)
+
+
+def _prose(row: list[Cell]) -> set[int]:
+    """The columns that hold words."""
+    return {
+        column
+        for column, cell in enumerate(row)
+        if kind(cell) is Kind.TEXT and not stands_for_a_count(cell)
+    }
+
+
+def _counts(row: list[Cell]) -> set[int]:
+    return {column for column, cell in enumerate(row) if kind(cell) in COUNT_LIKE}
+
+
+def is_units(row: list[Cell]) -> bool:
+    # Dashes all along could be a row of counts.
+    cells = set(map(shown, row))
+    return (
+        len(row) > 1 and cells != {"-"} and all(not cell or _UNIT.fullmatch(cell) for cell in cells)
+    )
+
+
+def _numbers_its_columns(row: list[Cell]) -> bool:
+    """As over a plate map: an empty corner, then 1, 2, 3, …"""
+    return len(row) > 3 and list(map(shown, row)) == ["", *map(str, range(1, len(row)))]
+
+
+def find_header(grid: Grid, filled: list[int]) -> int | None:
+    """The row of headings among those that hold anything, or None if the data start at once."""
+    rows = {at: grid.rows[at] for at in filled[:SNIFFED_ROWS]}
+    if len(rows) > 1 and _numbers_its_columns(rows[filled[0]]) and _prose(rows[filled[1]]):
+        return filled[0]
+    texts = {at: _prose(row) for at, row in rows.items()}
+    counts = {at: _counts(row) for at, row in rows.items()}
+    with_counts = [at for at in rows if counts[at]]
+    if not with_counts:
+        return filled[0] if texts[filled[0]] else None
+    text_rows = Counter(column for found in texts.values() for column in found)
+    count_rows = Counter(column for found in counts.values() for column in found)
+    numeric = {column for column, times in count_rows.items() if times >= min(text_rows[column], 3)}
+    data = [at for at in with_counts if not texts[at] & numeric] or with_counts[-1:]
+    # Lines such as "Date, 2024" can stand above the headings; two data rows running cannot.
+    start = next((at for at, after in pairwise(rows) if at in data and after in data), data[0])
+    first_bare = next((at for at in data if not texts[at]), data[-1])
+    worded = [at for at in rows if at < first_bare and texts[at] and at not in data]
+    named = [
+        at
+        for at in worded
+        if not counts[at] and "count" in (names.exact_role(shown(cell)) for cell in rows[at])
+    ]
+    candidates = [at for at in worded if at < start] + named[:1]
+    used = {
+        column for at in data if at >= start for column, cell in enumerate(rows[at]) if cell != ""
+    }
+
+    def rank(at: int) -> tuple[bool, int, bool, bool, int]:
+        """Headings cover the data's columns, bar perhaps the first. Of equals, the nearest wins."""
+        covered = (texts[at] | counts[at]) & used
+        whole = bool(covered) and used - covered == {min(used)}
+        under_headings = is_units(rows[at]) and any(
+            other < at and len(texts[other]) > 1 for other in candidates
+        )
+        return not under_headings, len(covered) + whole, at in named, not counts[at], at
+
+    return max(candidates, key=rank, default=None)
+
+
+def headings(grid: Grid, top: int, units: list[Cell]) -> list[str]:
+    """With their units, and with the row above where it tells equal headings apart."""
+    found = [shown(cell) for cell in grid.rows[top]]
+    if top and len(set(filter(None, found))) < len(list(filter(None, found))):
+        above = ""
+        for column, cell in enumerate(
+            grid.rows[top - 1][: len(found)] + [""] * (len(found) - len(grid.rows[top - 1]))
+        ):
+            above = shown(cell) or above  # a merged cell spans the blanks to its right
+            found[column] = f"{above} {found[column]}".strip() if found[column] else ""
+    # A plain unit says nothing new; one with a slash or a factor changes what the column is.
+    telling = [
+        shown(cell)
+        if re.search(r"[/%\d]|per |million|thousand|\b[mµμu]l\b", shown(cell), re.IGNORECASE)
+        else ""
+        for cell in units
+    ]
+    return [
+        f"{heading} {unit}".strip() for heading, unit in zip_longest(found, telling, fillvalue="")
+    ]
+
+
+def remarks(grid: Grid, body: list[int]) -> list[int]:
+    """Comment lines, rules, and the prose under a table."""
+    found = {at for at in body if _COMMENT.match(shown(grid.rows[at][0]))}
+    labels = {
+        cell for at in body[:SNIFFED_ROWS] if _counts(grid.rows[at]) for cell in grid.rows[at]
+    }
+    for previous, at in reversed(list(pairwise(body[-SNIFFED_ROWS:]))):
+        cells = [shown(cell) for cell in grid.rows[at] if cell != ""]
+        if at in found:
+            continue
+        if len(_prose(grid.rows[at])) < len(cells) or cells[0] in labels:
+            break  # a count, or the label of a culture that has none
+        if at == previous + 1 and len(names.words(" ".join(cells))) < PROSE_WORDS:
+            break
+        found.add(at)
+    return sorted(found)

@@ -1,0 +1,63 @@
+"""A label column's text, row by row: filled down, and with slips of case mended."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mutrate.errors import shorten
+from mutrate.tables.grid import shown
+from mutrate.tables.table import Column, Table
+
+Labels = dict[int, str]  # by position
+SLIP_ROWS = 2  # too few to be a sample of their own
+
+
+def filled_down(table: Table, column: Column, positions: Sequence[int]) -> Labels:
+    """A label over blanks, as in merged cells, fills them."""
+    labels = {position: shown(column.cells[position]) for position in positions}
+    if not (blanks := [position for position, text in labels.items() if not text]):
+        return labels
+    if labels[positions[0]] and not any(
+        one and one == other for one, other in pairwise(labels.values())
+    ):
+        for previous, position in pairwise(positions):
+            labels[position] = labels[position] or labels[previous]
+        table.warn(
+            "labels_filled_down", f"Empty cells of '{column.name}' take the label above them."
+        )
+    else:
+        first = table.reference(column, blanks[0])
+        message = (
+            f"'{column.name}' is empty in {len(blanks)} row(s), first at {first}. They are kept"
+            " apart from the others."
+        )
+        table.warn("blank_labels", message)
+    return labels
+
+
+def read_labels(table: Table, column: Column, positions: Sequence[int]) -> Labels:
+    """A spelling on a row or two, beside a usual one in another case, is a slip of the hand.
+
+    Other near twins stay apart: in yeast, RAD52 and rad52 are different strains.
+    """
+    labels = filled_down(table, column, positions)
+    rows = Counter(labels.values())
+    usual = {text.casefold(): text for text, _ in reversed(rows.most_common())}
+    slips = {
+        text: usual[text.casefold()]
+        for text, times in rows.items()
+        if times <= SLIP_ROWS and rows[usual[text.casefold()]] > 2 * times
+    }
+    if slips:
+        mended = ", ".join(f"'{text}' as '{meant}'" for text, meant in slips.items())
+        table.warn("label_case_mended", f"In '{column.name}', read {shorten(mended, 200)}.")
+    plain = {text: re.sub(r"[ ._]|-(?=.)", "", text.casefold()) for text in rows.keys() - slips}
+    spellings = Counter(plain.values())
+    if twins := sorted(text for text in plain if spellings[plain[text]] > 1):
+        message = (
+            f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
+            f" samples: {shorten(', '.join(twins), 200)}."
+        )
+        table.warn("similar_labels", message)
+    return {position: slips.get(text, text) for position, text in labels.items()}
