@@ -10,10 +10,10 @@ from fastapi.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
-from app.api import openapi, problems
-from app.api.observing import Metrics, Observer, log
-from app.api.pools import Pool
-from app.api.routers import compare, distribution, estimate, pages, plan, plot, simulate, upkeep
+from app.plumbing import openapi, problems
+from app.plumbing.observing import Metrics, Observer, log
+from app.plumbing.pools import Pool
+from app.routers import compare, distribution, estimate, pages, plan, plot, simulate, upkeep
 from mutrate.settings import Settings
 from mutrate.version import __version__
 

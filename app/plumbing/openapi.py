@@ -6,7 +6,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 
-from app.api import problems
+from app.plumbing import problems
 from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
 from mutrate.schemas.problems import Problem
 from mutrate.services.documents import MEDIA_TYPES

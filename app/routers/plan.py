@@ -1,7 +1,7 @@
 from fastapi import Request, Response
 
-from app.api.routing import make_router
-from app.api.running import respond
+from app.plumbing.routing import make_router
+from app.plumbing.running import respond
 from mutrate.schemas.plan import PlanAnswer, PlanRequest
 from mutrate.services import plan as services
 

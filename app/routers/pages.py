@@ -6,7 +6,7 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
-WEB = Path(__file__).parents[2] / "web"
+WEB = Path(__file__).parents[1] / "web"
 SWAGGER = Path(str(resources.files("fastapi_offline"))) / "static"
 FILES = {path.name: path for path in (*WEB.iterdir(), *SWAGGER.glob("swagger-ui*"))}
 # Named here because Windows can have its own idea of a script's type, and modules are strict about

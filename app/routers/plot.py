@@ -3,9 +3,9 @@ from typing import Any, TypeVar
 
 from fastapi import Request, Response
 
-from app.api import openapi
-from app.api.routing import make_router
-from app.api.running import respond
+from app.plumbing import openapi
+from app.plumbing.routing import make_router
+from app.plumbing.running import respond
 from mutrate.schemas.plots import (
     DistributionPlot,
     EstimatePlot,

@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
-from app.api import bodies
+from app.plumbing import bodies
 from mutrate.errors import InputError, UnauthorizedError, shorten
 from mutrate.settings import Settings
 

@@ -5,7 +5,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel
 
-from app.api.routing import authorize
+from app.plumbing.routing import authorize
 from mutrate.version import __version__
 
 router = APIRouter(tags=["Upkeep"])

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
-from app.api import bodies
-from app.api.pools import Control, Pool
-from app.api.problems import problem_of
+from app.plumbing import bodies
+from app.plumbing.pools import Control, Pool
+from app.plumbing.problems import problem_of
 from mutrate.errors import DeadlineError, StalledError
 from mutrate.schemas.batch import TableFormat
 from mutrate.schemas.files import FileOptions, TableOptions, Upload

@@ -1,7 +1,7 @@
 from fastapi import Request, Response
 
-from app.api.routing import make_router
-from app.api.running import respond
+from app.plumbing.routing import make_router
+from app.plumbing.running import respond
 from mutrate.schemas import distribution as schemas
 from mutrate.services import distribution as services
 

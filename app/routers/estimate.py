@@ -1,8 +1,8 @@
 from fastapi import Request, Response
 
-from app.api import openapi
-from app.api.routing import make_router
-from app.api.running import respond, respond_to_file
+from app.plumbing import openapi
+from app.plumbing.routing import make_router
+from app.plumbing.running import respond, respond_to_file
 from mutrate.schemas.batch import BatchAnswer, BatchRequest, TableFormat
 from mutrate.schemas.estimate import EstimateAnswer, EstimateRequest, ScanAnswer, ScanRequest
 from mutrate.schemas.files import FileAnswer, FileOptions, ReadAnswer, TableOptions
