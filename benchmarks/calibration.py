@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from benchmarks.common import print_header, print_row
-from mutrate.stats.inference import Options
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.estimate import Options
+from mutrate.stats.inference.study import study
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
-from mutrate.stats.study import study
 
 CELLS = list(product((10, 24, 96), (0.5, 4, 50, 2000), (0, 0.2)))
 COVERAGE = (0.93, 0.97)  # the target, for n ≥ 24

@@ -5,14 +5,17 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.common import boe, print_header, print_row
-from mutrate.stats import empirical, fitting, inference, scan
-from mutrate.stats.estimators.result import Method, Tuning
-from mutrate.stats.inference import Options
+from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting.result import Method, Tuning
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import estimate as inference
+from mutrate.stats.inference import scan
+from mutrate.stats.inference.estimate import Options
+from mutrate.stats.inference.study import Estimator, study
 from mutrate.stats.model import identifiability
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
-from mutrate.stats.sample import Sample
-from mutrate.stats.study import Estimator, study
 
 REPLICATES = 1000
 DELTAS = [round(0.03 * step, 2) for step in range(11)]

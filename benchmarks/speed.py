@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from benchmarks.common import HERE, SHARED_DATA, WORKLOADS, boe, print_header, print_row
-from mutrate.stats import scan
-from mutrate.stats.estimators.result import Tuning
-from mutrate.stats.inference import Options, estimate
+from mutrate.stats.fitting.result import Tuning
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import scan
+from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
-from mutrate.stats.sample import Sample
 
 Body = dict[str, Any]
 Call = Callable[[], Sequence[float | None]]

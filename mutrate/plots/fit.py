@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from mutrate.plots import canvas
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.plots import FigureOptions
-from mutrate.stats.curves import Tails
+from mutrate.stats.inference.curves import Tails
 
 # Beyond this the points merge, and a line is the same picture in a far smaller file.
 MOST_MARKERS = 1000

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from mutrate.plots import canvas
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.plots import FigureOptions
-from mutrate.stats.curves import Profile, Region
+from mutrate.stats.inference.curves import Profile, Region
 
 LINEAR_SPAN = 30  # α over a wider ratio than this goes on a log axis
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from mutrate.plots import canvas
 from mutrate.schemas.estimate import ScanAnswer, ScanRow
 from mutrate.schemas.plots import FigureOptions
-from mutrate.stats.intervals import normal_quantile
+from mutrate.stats.inference.intervals import normal_quantile
 
 MOST_MARKERS = 40
 

@@ -22,7 +22,7 @@ from mutrate.schemas.estimate import (
 )
 from mutrate.schemas.fields import Answer, Notice, Request, Response, example
 from mutrate.schemas.problems import Failure, invalid
-from mutrate.stats.comparison import Adjustment
+from mutrate.stats.experiments.comparison import Adjustment
 
 TableFormat = Literal["json", "csv", "xlsx"]
 EXAMPLE_BATCH = {

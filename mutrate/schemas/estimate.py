@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from mutrate.schemas import fields as f
 from mutrate.schemas.fields import Answer, Request, Response, example
-from mutrate.stats.estimators import result
-from mutrate.stats.hypothesis import Alternative
-from mutrate.stats.inference import DEFAULT_REPLICATES
-from mutrate.stats.intervals import Interval
+from mutrate.stats.fitting import result
+from mutrate.stats.inference.estimate import DEFAULT_REPLICATES
+from mutrate.stats.inference.hypothesis import Alternative
+from mutrate.stats.inference.intervals import Interval
 from mutrate.stats.model.parameters import DELTA_SEARCH_MAX
 
 # Simulated with α = 3, ρ = 1 and δ = 0.1.

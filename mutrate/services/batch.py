@@ -18,7 +18,7 @@ from mutrate.services.estimate import Task
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats import progress
-from mutrate.stats.estimators.ml import MaximumLikelihood
+from mutrate.stats.fitting.ml import MaximumLikelihood
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from mutrate.services import batch, methods, work
 from mutrate.services.batch import Entries, Entry
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
-from mutrate.stats import comparison, progress
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.intervals import Quantity
+from mutrate.stats import progress
+from mutrate.stats.experiments import comparison
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.inference.intervals import Quantity
 
 Fitted = tuple[str, MaximumLikelihood]
 COMPARES_ALPHA = Notice(

@@ -10,12 +10,12 @@ from mutrate.services import inputs, methods, work
 from mutrate.services.distribution import check_grid
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
-from mutrate.stats import inference
-from mutrate.stats import scan as scanning
-from mutrate.stats.inference import Estimate, Options
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import estimate as inference
+from mutrate.stats.inference import scan as scanning
+from mutrate.stats.inference.estimate import Estimate, Options
 from mutrate.stats.model.parameters import RANGES
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from mutrate.services import estimate as estimates
 from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
 from mutrate.settings import Settings
-from mutrate.stats import curves
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.intervals import normal_quantile
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.inference import curves
+from mutrate.stats.inference.intervals import normal_quantile
 
 MOST_RATES = 300  # rows that still make a figure
 ROW_SECONDS = 0.015

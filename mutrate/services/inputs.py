@@ -7,11 +7,11 @@ from mutrate.schemas import estimate as schemas
 from mutrate.services import work
 from mutrate.services.job import seed_of
 from mutrate.settings import Settings
-from mutrate.stats.estimators.result import Tuning
-from mutrate.stats.inference import DEFAULT_REPLICATES, Options
+from mutrate.stats.fitting.result import Tuning
+from mutrate.stats.fitting.sample import PerCulture, Sample
+from mutrate.stats.inference.estimate import DEFAULT_REPLICATES, Options
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import PerCulture, Sample
 
 WIDEST_SIZES = 1e6  # between the cultures of one sample; more is a slip in a unit or an exponent
 

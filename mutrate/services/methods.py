@@ -1,9 +1,9 @@
 """Sentences for a paper's methods section."""
 
 from mutrate.schemas.estimate import Used
-from mutrate.stats.comparison import Adjustment
-from mutrate.stats.estimators.result import Method
-from mutrate.stats.intervals import Interval
+from mutrate.stats.experiments.comparison import Adjustment
+from mutrate.stats.fitting.result import Method
+from mutrate.stats.inference.intervals import Interval
 from mutrate.version import __version__
 
 METHODS = {

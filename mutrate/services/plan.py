@@ -9,8 +9,8 @@ from mutrate.schemas.fields import Notice
 from mutrate.schemas.plan import PlanAnswer, PlanRequest
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
-from mutrate.stats import planning
-from mutrate.stats.diagnostics import FEW_CULTURES
+from mutrate.stats.experiments import planning
+from mutrate.stats.inference.diagnostics import FEW_CULTURES
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT
 

@@ -7,12 +7,12 @@ from mutrate.schemas import simulate as schemas
 from mutrate.services import inputs, work
 from mutrate.services.job import Job, job, notices, seed_of
 from mutrate.settings import Settings
-from mutrate.stats import inference
-from mutrate.stats import study as studies
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import estimate as inference
+from mutrate.stats.inference import study as studies
 from mutrate.stats.model import sampling
 from mutrate.stats.model.parameters import MAX_COUNT
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 
 def simulate(request: schemas.SimulateRequest, settings: Settings) -> Job[schemas.SimulateAnswer]:

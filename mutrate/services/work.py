@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.stats.inference import Options
-from mutrate.stats.likelihood import SPREAD_CV, Likelihood, coordinate
+from mutrate.stats.fitting.likelihood import SPREAD_CV, Likelihood, coordinate
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.estimate import Options
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import candidates_per_culture, draws_per_culture
 from mutrate.stats.model.small_counts import LARGEST
-from mutrate.stats.sample import Sample
 
 CLONE, CULTURE = 6e-8, 3e-7  # drawing one; passing over one
 TABLE, SMALL_COUNT, LARGE_COUNT = 3e-4, 2e-6, 1.5e-5  # the parts of one likelihood evaluation

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mutrate.stats import curves
-from mutrate.stats.estimators.ml import MaximumLikelihood
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import curves
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
 from tests.support import COUNTS, ROOT, floats
 
 NAMES = ["<img src=x>", "$x^$", "変異\x01"]

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mutrate.stats.inference import Options, estimate
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD, YD
 from mutrate.stats.model.parameters import MAX_COUNT, Model
 from mutrate.stats.model.sampling import candidates_per_culture, sample_clones
-from mutrate.stats.sample import Sample
 from tests.support import codes, draw
 
 

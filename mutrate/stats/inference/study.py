@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats import inference, progress
-from mutrate.stats.inference import Options
-from mutrate.stats.intervals import Quantity
+from mutrate.stats import progress
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import estimate as inference
+from mutrate.stats.inference.estimate import Options
+from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.model.parameters import MAX_COUNT, Model
 from mutrate.stats.model.sampling import sample_cultures
-from mutrate.stats.sample import Sample
 
 # What an estimator assumes, as a sample whose counts are replaced, and its options.
 Estimator = tuple[Sample, Options]

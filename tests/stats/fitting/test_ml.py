@@ -7,10 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 from mutrate.errors import InputError
-from mutrate.stats.inference import Options, estimate
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
 from tests.support import WORKLOADS, draw, floats
 
 DROP = stats.chi2.ppf(0.95, 1) / 2

@@ -7,7 +7,7 @@ the log-likelihood is gentle however tightly the counts tie α to them.
 import numpy as np
 
 from mutrate.stats.arrays import Floats
-from mutrate.stats.likelihood import Likelihood
+from mutrate.stats.fitting.likelihood import Likelihood
 from mutrate.stats.model.parameters import AXES
 
 STEP = 0.01  # in log ρ and d; the model is smooth across δ = 0 and ρ = 20, so steps may cross them

@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from mutrate.stats.arrays import Floats
-from mutrate.stats.likelihood import ENDS, Likelihood
+from mutrate.stats.fitting.likelihood import ENDS, Likelihood
+from mutrate.stats.fitting.search import climb
 from mutrate.stats.model.parameters import AXES
-from mutrate.stats.search import climb
 
 Point = tuple[float, Floats]  # a log-likelihood, and where it is reached
 Starts = dict[str, list[float]]  # coordinates to look at first, where there may be several peaks

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mutrate.stats import empirical, fitting, goodness, progress
-from mutrate.stats.estimators.result import Method, Tuning
-from mutrate.stats.sample import Sample
+from mutrate.stats import progress
+from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting.result import Method, Tuning
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import goodness
 
 
 @dataclass(frozen=True)

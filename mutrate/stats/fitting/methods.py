@@ -1,10 +1,10 @@
 """Choose the estimator for a method, and refuse what that method cannot do."""
 
 from mutrate.errors import InputError
-from mutrate.stats.estimators import fixed_point, gf
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.estimators.result import Fit, Method, Tuning
-from mutrate.stats.sample import Sample
+from mutrate.stats.fitting import fixed_point, gf
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.result import Fit, Method, Tuning
+from mutrate.stats.fitting.sample import Sample
 
 
 def check(sample: Sample, method: Method) -> None:

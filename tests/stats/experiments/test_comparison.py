@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from mutrate.stats import comparison
-from mutrate.stats.estimators.ml import MaximumLikelihood
+from mutrate.stats.experiments import comparison
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
 from tests.support import COUNTS, WORKLOADS, codes, draw, floats
 
 

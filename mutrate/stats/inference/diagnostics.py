@@ -7,14 +7,14 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from mutrate.stats import empirical
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.likelihood import ENDS
+from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting.likelihood import ENDS
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.search import climb
 from mutrate.stats.model import generating
 from mutrate.stats.model.parameters import DELTA_SEARCH_MAX, RANGES, Model
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
-from mutrate.stats.search import climb
 
 IDENTIFIABLE = 1e5  # the α·n below which the paper finds δ beyond reach
 FILLS_RANGE = 0.8  # of δ's range

@@ -2,9 +2,9 @@
 
 import pytest
 
-from mutrate.stats.inference import Options, estimate
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
 from tests.support import COUNTS, codes, draw
 
 EVEN = [20, 22, 19, 21, 20, 18, 23, 20, 21, 19, 22, 20]

@@ -6,11 +6,11 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats, blocks
-from mutrate.stats.estimators.result import Tuning
+from mutrate.stats.fitting.result import Tuning
+from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model import generating, mixing
 from mutrate.stats.model.parameters import AXES, Model
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 # The paper leaves its grid of z unstated.
 DISTANCE_GRID = np.arange(100) / 100

@@ -6,8 +6,8 @@ from typing import Literal
 
 from scipy import special
 
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.likelihood import coordinate
+from mutrate.stats.fitting.likelihood import coordinate
+from mutrate.stats.fitting.ml import MaximumLikelihood
 
 Alternative = Literal["two-sided", "less", "greater"]
 

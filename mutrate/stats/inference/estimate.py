@@ -5,15 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mutrate.errors import InputError, LimitError
-from mutrate.stats import bootstrap, diagnostics, fitting, goodness, hypothesis, intervals
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.estimators.result import Fit, Method, Tuning
-from mutrate.stats.hypothesis import Alternative, Test
-from mutrate.stats.intervals import Interval, Quantity, normal_quantile
+from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.result import Fit, Method, Tuning
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import bootstrap, diagnostics, goodness, hypothesis, intervals
+from mutrate.stats.inference.hypothesis import Alternative, Test
+from mutrate.stats.inference.intervals import Interval, Quantity, normal_quantile
 from mutrate.stats.model.parameters import AXES
 from mutrate.stats.model.sampling import draws_per_culture
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 DEFAULT_REPLICATES = 1000
 

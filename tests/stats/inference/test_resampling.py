@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from mutrate.errors import LimitError
-from mutrate.stats import goodness
-from mutrate.stats.inference import Options, estimate
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import goodness
+from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
 from tests.support import COUNTS, codes, draw
 
 

@@ -7,12 +7,12 @@ from typing import Literal
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.bootstrap import Replicates
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.estimators.result import Fit
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.result import Fit
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.bootstrap import Replicates
 from mutrate.stats.model.parameters import AXES, DELTA_SEARCH_MAX, RHO_MIN
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 Interval = Literal["profile", "wald", "bootstrap"]
 # What an interval's bound is when the parameter's range ends first; None is unbounded.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting.sample import Cultures, Sample
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Probabilities
-from mutrate.stats.sample import Cultures, Sample
 
 LEAST_WIDTH = 1e-9  # of a count's share of [0, 1]; a narrower one would make slopes lose digits
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats import fitting, goodness, progress
-from mutrate.stats.estimators.result import Method, Tuning
+from mutrate.stats import progress
+from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting.result import Method, Tuning
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import goodness
 from mutrate.stats.model.parameters import RHO_MAX, Model
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 MOST_FAILURES = 0.1  # past this share, the replicates that remain are no fair picture
 LEAST_IN_TAIL = 2  # replicates beyond a bound, for it to be more than the sample's extreme

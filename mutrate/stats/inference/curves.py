@@ -9,12 +9,12 @@ from scipy import special
 
 from mutrate.stats import progress
 from mutrate.stats.arrays import Floats
-from mutrate.stats.estimators.ml import MaximumLikelihood
-from mutrate.stats.likelihood import ENDS, Likelihood
+from mutrate.stats.fitting.likelihood import ENDS, Likelihood
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.search import crossing
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import MAX_COUNT, Model
-from mutrate.stats.sample import Sample
-from mutrate.stats.search import crossing
 
 TAIL_POINTS = 120
 # Cultures averaged for the fitted tail when each has its own law; more add nothing visible.

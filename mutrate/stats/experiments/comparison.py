@@ -12,10 +12,10 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from mutrate.stats.estimators.ml import NO_MUTATIONS, PROFILE_TOLERANCE, MaximumLikelihood
-from mutrate.stats.intervals import Quantity, normal_quantile
-from mutrate.stats.likelihood import ENDS
-from mutrate.stats.search import climb, crossing
+from mutrate.stats.fitting.likelihood import ENDS
+from mutrate.stats.fitting.ml import NO_MUTATIONS, PROFILE_TOLERANCE, MaximumLikelihood
+from mutrate.stats.fitting.search import climb, crossing
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
 
 Adjustment = Literal["holm", "bh", "none"]
 FARTHEST = 60.0  # in log fold change from the estimate; a bound not met by then is absent

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mutrate.stats import fitting
-from mutrate.stats.estimators.result import Tuning
-from mutrate.stats.inference import Options, estimate
+from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting.result import Tuning
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.sample import Sample
 from tests.support import draw, floats
 
 TRUTH = Model(6, 0.9, 0.3, 0.7, 0.25)

@@ -10,12 +10,12 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats, Jet
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.search import MAX_STEPS, no_convergence
 from mutrate.stats.model import mixing
 from mutrate.stats.model.generating import RealKernel
 from mutrate.stats.model.parameters import DELTA_SEARCH_MAX, RANGES, RHO_MAX, RHO_MIN
 from mutrate.stats.model.probabilities import Probabilities
-from mutrate.stats.sample import Sample
-from mutrate.stats.search import MAX_STEPS, no_convergence
 
 NEWTON_TOLERANCE = 3e-3  # in standard errors; the last step squares it
 # Tables are reused within a fit only while they take a few megabytes in all.

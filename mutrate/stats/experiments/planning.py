@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from mutrate.stats.arrays import Floats
-from mutrate.stats.intervals import normal_quantile
+from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import MAX_COUNT, Model
 

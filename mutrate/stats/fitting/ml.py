@@ -8,15 +8,15 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
-from mutrate.stats.estimators.result import Fit
-from mutrate.stats.information import covariance_at
+from mutrate.stats.fitting.information import covariance_at
+from mutrate.stats.fitting.likelihood import ENDS, SPREAD_CV, Likelihood, coordinate, parameter
+from mutrate.stats.fitting.result import Fit
+from mutrate.stats.fitting.ridge import Point, Ridge, Starts
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.search import crossing, no_convergence
 from mutrate.stats.lazy import lazy
-from mutrate.stats.likelihood import ENDS, SPREAD_CV, Likelihood, coordinate, parameter
 from mutrate.stats.model.parameters import AXES
 from mutrate.stats.notes import Note
-from mutrate.stats.ridge import Point, Ridge, Starts
-from mutrate.stats.sample import Sample
-from mutrate.stats.search import crossing, no_convergence
 
 # Errors allowed in a log-likelihood. The estimate moves with the root of the first, and an
 # interval's bound in proportion to the second: both stay near 1e-5 standard errors.

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats import empirical
-from mutrate.stats.estimators.result import Fit
+from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting.result import Fit
+from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.generating import RealKernel
 from mutrate.stats.notes import Note
-from mutrate.stats.sample import Sample
 
 
 def fit(sample: Sample, rho: float, delta: float) -> Fit:

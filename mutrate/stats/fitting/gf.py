@@ -12,13 +12,13 @@ from functools import cache
 import numpy as np
 from scipy import optimize
 
-from mutrate.stats import empirical
-from mutrate.stats.estimators.result import Fit, Tuning
-from mutrate.stats.likelihood import ENDS, parameter
+from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting.likelihood import ENDS, parameter
+from mutrate.stats.fitting.result import Fit, Tuning
+from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.generating import RealKernel
 from mutrate.stats.model.parameters import DELTA_SEARCH_MAX, Model
 from mutrate.stats.progress import checkpoint
-from mutrate.stats.sample import Sample
 
 # Which combinations of log a₁, log a₂, log a₃ are matched, by number of free parameters.
 EQUATIONS = {1: np.array([[0.0, 0, 1]]), 2: np.array([[1.0, -1, 0], [0, 0, 1]]), 3: np.eye(3)}

@@ -1,1 +1,0 @@
-"""A module per estimation method, and one result type."""

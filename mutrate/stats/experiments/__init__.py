@@ -1,0 +1,1 @@
+"""Several samples together: comparisons and plans."""
