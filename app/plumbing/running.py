@@ -12,6 +12,7 @@ from app.plumbing import bodies
 from app.plumbing.pools import Control, Pool
 from app.plumbing.problems import problem_of
 from mutrate.errors import DeadlineError, StalledError
+from mutrate.reading.formats.workbook import is_workbook
 from mutrate.schemas.batch import TableFormat
 from mutrate.schemas.files import FileOptions, TableOptions, Upload
 from mutrate.schemas.media_types import NDJSON
@@ -19,7 +20,6 @@ from mutrate.schemas.text import from_text
 from mutrate.services import documents
 from mutrate.services.job import Document, Job
 from mutrate.settings import Settings
-from mutrate.tables.workbook import is_workbook
 
 R = TypeVar("R")
 T = TypeVar("T")

@@ -4,8 +4,8 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from mutrate.cli import readable
 from mutrate.errors import InputError
+from mutrate.reports import readable
 from mutrate.schemas.fields import Answer
 from mutrate.services import documents
 

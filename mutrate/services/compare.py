@@ -4,10 +4,11 @@ from difflib import get_close_matches
 from itertools import combinations
 
 from mutrate.errors import InputError, shorten
+from mutrate.reports import methods
 from mutrate.schemas.batch import CompareAnswer, CompareOptions, CompareRequest, FailedSample, Pair
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch, methods, work
+from mutrate.services import batch, work
 from mutrate.services.batch import Entries, Entry
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings

@@ -1,8 +1,8 @@
 """Answers as files."""
 
+from mutrate.reports import export
 from mutrate.schemas.fields import Answer
 from mutrate.services.job import Document
-from mutrate.tables import export
 
 MEDIA_TYPES = {
     "json": "application/json",

@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from mutrate.errors import InputError
+from mutrate.reports import methods
 from mutrate.schemas import estimate as schemas
-from mutrate.services import inputs, methods, work
+from mutrate.services import inputs, work
 from mutrate.services.distribution import check_grid
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings

@@ -1,6 +1,9 @@
 """Estimates and comparisons from a laboratory's file."""
 
 from mutrate.errors import InputError
+from mutrate.reading import reading
+from mutrate.reading.reading import Reading
+from mutrate.reading.values import Found
 from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.files import (
@@ -19,9 +22,6 @@ from mutrate.services.batch import Entries, Entry
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
-from mutrate.tables import reading
-from mutrate.tables.reading import Reading
-from mutrate.tables.values import Found
 
 
 def _entry(

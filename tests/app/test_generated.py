@@ -14,8 +14,8 @@ from schemathesis.specs.openapi import checks
 
 from app.main import create_app
 from mutrate.settings import Settings
+from tests.reading import workbooks
 from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED
-from tests.tables import workbooks
 
 pytestmark = pytest.mark.generated
 # Low limits keep each case short; refusing is an answer like any other.

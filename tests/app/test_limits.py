@@ -10,8 +10,8 @@ import pytest
 
 from mutrate.settings import MIB, Settings
 from mutrate.stats.model.parameters import Model
+from tests.reading import workbooks
 from tests.support import COUNTS, STREAM, draw, serving
-from tests.tables import workbooks
 
 LIMITS = Settings()
 MEMORY_CAP = 1500 * MIB  # of address space, which is well above what is resident

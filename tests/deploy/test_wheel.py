@@ -6,8 +6,8 @@ import zipfile
 import httpx
 import pytest
 
+from tests.reading import workbooks
 from tests.support import ROOT, codes, serving
-from tests.tables import workbooks
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,8 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
+from tests.reading import workbooks
 from tests.support import COUNTS, serving, wait_until
-from tests.tables import workbooks
 
 PASTED = " ".join(map(str, COUNTS))
 HOSTILE = "<img src=x>"

@@ -2,11 +2,11 @@
 
 import re
 
+from mutrate.reading import names, summaries
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.table import Column, Table, listed
 from mutrate.schemas.files import FileOptions
-from mutrate.tables import names, summaries
-from mutrate.tables.cells import Kind, kind
-from mutrate.tables.grid import shown
-from mutrate.tables.table import Column, Table, listed
 
 NUMBERED_HEADING = re.compile(
     r"(?:culture|replicate|rep|tube|well|count|c|r) ?[#._-]? ?\d+", re.IGNORECASE

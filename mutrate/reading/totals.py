@@ -5,11 +5,11 @@ from collections import defaultdict
 from difflib import get_close_matches
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading import labels, names, values
+from mutrate.reading.roles import FEWEST_CELLS
+from mutrate.reading.table import Column, Table, listed
+from mutrate.reading.values import Found
 from mutrate.stats.notes import Note
-from mutrate.tables import labels, names, values
-from mutrate.tables.roles import FEWEST_CELLS
-from mutrate.tables.table import Column, Table, listed
-from mutrate.tables.values import Found
 
 Key = tuple[str, ...]
 NEAR_SEARCHES = 200  # bounds both the samples and the rows among which near spellings are sought

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
 
+from mutrate.reading.formats.grid import Cell
 from mutrate.schemas.files import Decimal, Delimiter
-from mutrate.tables.grid import Cell
 
 # "-", "ND" and "none" are left out on purpose: some write them for zero, some for missing.
 MISSING = {"na", "n/a", "n.a.", "#n/a", "nan", "x", "null", "missing"}

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading import names
+from mutrate.reading.formats.cells import Kind, Numbers, kind, rough_value
+from mutrate.reading.formats.grid import Cell, Grid, letter, shown
+from mutrate.reading.names import Role
 from mutrate.schemas.files import IgnoredColumn, Layout, Read, SkippedCell
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
-from mutrate.tables import names
-from mutrate.tables.cells import Kind, Numbers, kind, rough_value
-from mutrate.tables.grid import Cell, Grid, letter, shown
-from mutrate.tables.names import Role
 
 LISTED_CELLS = 1000
 SUMMARY = "a mean, total or titre"  # why a cell is skipped

@@ -4,16 +4,16 @@ from collections import Counter
 from dataclasses import dataclass
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading import by_column, by_row, layout, plates, totals, values
+from mutrate.reading.building import make_table
+from mutrate.reading.formats.grid import Grid
+from mutrate.reading.formats.text import read_text
+from mutrate.reading.formats.workbook import is_workbook, read_workbook
+from mutrate.reading.table import SUMMARY, Table
+from mutrate.reading.values import Found
 from mutrate.schemas.files import FileOptions, Layout, Read, ReadOptions, Upload
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
-from mutrate.tables import by_column, by_row, layout, plates, totals, values
-from mutrate.tables.building import make_table
-from mutrate.tables.grid import Grid
-from mutrate.tables.table import SUMMARY, Table
-from mutrate.tables.text import read_text
-from mutrate.tables.values import Found
-from mutrate.tables.workbook import is_workbook, read_workbook
 
 LONGEST_NAME = 280  # leaves room for a number within a name's 300 characters
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.reading import workbooks
 from tests.support import codes
-from tests.tables import workbooks
 
 CLEAN = (
     "strain,culture,count,final cells,fraction\n"

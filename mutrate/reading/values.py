@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading.formats.cells import Kind, kind, threshold
+from mutrate.reading.table import SUMMARY, Column, Table
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.model import parameters as ranges
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
-from mutrate.tables.cells import Kind, kind, threshold
-from mutrate.tables.table import SUMMARY, Column, Table
 
 Spot = tuple[Column, int]  # a cell: its column, and its position there
 RANGES = {

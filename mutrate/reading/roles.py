@@ -1,10 +1,10 @@
 """What each column is: its heading's word, held against its contents, unless an option says."""
 
+from mutrate.reading import names
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.names import Role
+from mutrate.reading.table import Column, Table
 from mutrate.schemas.files import ReadOptions
-from mutrate.tables import names
-from mutrate.tables.grid import shown
-from mutrate.tables.names import Role
-from mutrate.tables.table import Column, Table
 
 OVERRIDES: tuple[Role, ...] = (
     "count",

@@ -3,12 +3,12 @@
 import statistics
 from collections.abc import Collection, Sequence
 
+from mutrate.reading import names
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.table import SUMMARY, Column, Table
+from mutrate.reading.values import Found, Spot
 from mutrate.stats.notes import Note
-from mutrate.tables import names
-from mutrate.tables.cells import Kind, kind
-from mutrate.tables.grid import shown
-from mutrate.tables.table import SUMMARY, Column, Table
-from mutrate.tables.values import Found, Spot
 
 # A count equal to the sum of those above is chance in small sums, and a total from here on.
 LEAST_TOTAL, LEAST_TERMS = 30, 4

@@ -10,9 +10,9 @@ import zlib
 from pathlib import Path
 
 from mutrate.errors import InputError, LimitError, shorten
+from mutrate.reading.formats.grid import Grid, tidy
 from mutrate.settings import MIB, Settings
 from mutrate.stats.notes import Note
-from mutrate.tables.grid import Grid, tidy
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 READER = Path(__file__).with_name("workbook_process.py")

@@ -3,12 +3,12 @@
 import statistics
 
 from mutrate.errors import InputError
+from mutrate.reading import names, sample_columns, summaries, values
+from mutrate.reading.formats.cells import Kind, kind, stands_for_a_count
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.table import Column, Table, listed
+from mutrate.reading.values import Found, Spot
 from mutrate.schemas.files import FileOptions
-from mutrate.tables import names, sample_columns, summaries, values
-from mutrate.tables.cells import Kind, kind, stands_for_a_count
-from mutrate.tables.grid import shown
-from mutrate.tables.table import Column, Table, listed
-from mutrate.tables.values import Found, Spot
 
 LONGEST_TITLE = 60  # that still serves as the sample's name
 

@@ -1,12 +1,12 @@
 """From a grid to a table of named columns."""
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading import header, names, roles
+from mutrate.reading.formats.cells import COUNT_LIKE, Numbers, kind
+from mutrate.reading.formats.grid import Grid, check_size, shown
+from mutrate.reading.table import Column, Table
 from mutrate.schemas.files import ReadOptions
 from mutrate.settings import Settings
-from mutrate.tables import header, names, roles
-from mutrate.tables.cells import COUNT_LIKE, Numbers, kind
-from mutrate.tables.grid import Grid, check_size, shown
-from mutrate.tables.table import Column, Table
 
 SPARE_COLUMNS = 50  # beside the samples: labels, numbering, notes
 

@@ -3,9 +3,9 @@
 import statistics
 
 from mutrate.errors import InputError
+from mutrate.reading import names, summaries
+from mutrate.reading.table import Column, Table, listed
 from mutrate.schemas.files import FileOptions
-from mutrate.tables import names, summaries
-from mutrate.tables.table import Column, Table, listed
 
 ASK = (
     "Set count_column; or, if each column is a sample, set layout to 'columns'. A row per sample"

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from mutrate.reading import names
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.labels import SLIP_ROWS, Labels, read_labels
+from mutrate.reading.table import Column, Table
 from mutrate.stats.progress import checkpoint
-from mutrate.tables import names
-from mutrate.tables.cells import Kind, kind
-from mutrate.tables.grid import shown
-from mutrate.tables.labels import SLIP_ROWS, Labels, read_labels
-from mutrate.tables.table import Column, Table
 
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance
 MOST_LABELS = 20

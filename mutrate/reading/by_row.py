@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from mutrate.errors import InputError
+from mutrate.reading import grouping, labels, names, plates, row_columns, summaries, values
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.table import Column, Table
+from mutrate.reading.values import Found
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.notes import Note
-from mutrate.tables import grouping, labels, names, plates, row_columns, summaries, values
-from mutrate.tables.cells import Kind, kind
-from mutrate.tables.grid import shown
-from mutrate.tables.table import Column, Table
-from mutrate.tables.values import Found
 
 TITRE_FRACTION = 1e-4  # of the largest plated fraction in the file
 NUMBERED_SHARE = 0.6  # of the cultures; then a row without a number is something else

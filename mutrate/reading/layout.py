@@ -1,9 +1,9 @@
 """Guess which of the four layouts a table has."""
 
+from mutrate.reading import names, plates, sample_columns
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.table import Column, Table
 from mutrate.schemas.files import Layout, ReadOptions
-from mutrate.tables import names, plates, sample_columns
-from mutrate.tables.grid import shown
-from mutrate.tables.table import Column, Table
 
 
 def _names_samples(column: Column, first_numbers: int) -> bool:

@@ -3,11 +3,11 @@
 import statistics
 from collections.abc import Sequence
 
-from mutrate.tables import names, values
-from mutrate.tables.cells import Kind, kind
-from mutrate.tables.grid import shown
-from mutrate.tables.table import Column, Table
-from mutrate.tables.values import Found, Spot
+from mutrate.reading import names, values
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.table import Column, Table
+from mutrate.reading.values import Found, Spot
 
 KINDS = names.SELECTIVE | names.NONSELECTIVE
 

@@ -7,11 +7,11 @@ import re
 from itertools import islice
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
+from mutrate.reading.formats.grid import Cell, Grid, check_size, tidy
 from mutrate.schemas.files import Delimiter, ReadOptions
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
-from mutrate.tables.cells import COUNT_LIKE, Kind, kind
-from mutrate.tables.grid import Cell, Grid, check_size, tidy
 
 # In order of precedence: a comma may be a decimal mark and a space part of a name, but not the
 # reverse.

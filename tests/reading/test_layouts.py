@@ -1,7 +1,7 @@
 import pytest
 
+from tests.reading import workbooks
 from tests.support import EXAMPLES, codes
-from tests.tables import workbooks
 
 
 def counts(found):

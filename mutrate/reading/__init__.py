@@ -1,0 +1,1 @@
+"""From a laboratory's file to samples. docs/files.md describes the layouts."""

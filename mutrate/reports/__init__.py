@@ -1,0 +1,1 @@
+"""Answers as CSV, XLSX, readable text and sentences for a paper."""

@@ -1,1 +1,0 @@
-"""Laboratory files in; CSV and XLSX out. docs/files.md describes the layouts."""
