@@ -5,8 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.common import boe, print_header, print_row
-from mutrate.stats.fitting import empirical
-from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting import empirical, methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import estimate as inference
@@ -102,7 +101,7 @@ def b_hat_on_the_papers_grid(model: Model, n: int, seed: int) -> float:
         counts = sample_cultures(model, n, np.random.default_rng([seed, index]))
         sample = Sample(counts, None, None)
         distance = empirical.PgfDistance(sample, empirical.scaled(sample, Tuning())[1])
-        fits = (fitting.fit(Sample(counts, None, delta), "gf", Tuning()).model for delta in DELTAS)
+        fits = (methods.fit(Sample(counts, None, delta), "gf", Tuning()).model for delta in DELTAS)
         errors.append(min(fits, key=distance).alpha - model.alpha)
     return float(np.sqrt(np.mean(np.square(errors))))
 

@@ -1,4 +1,4 @@
-"""The numbers behind each figure. `mutrate.plots`, and with it Matplotlib, loads when one is drawn."""
+"""The numbers behind each figure. Matplotlib loads when the first is drawn."""
 
 from mutrate.errors import InputError
 from mutrate.schemas import plots as schemas

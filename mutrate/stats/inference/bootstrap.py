@@ -6,7 +6,7 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats import progress
-from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import goodness
@@ -64,7 +64,7 @@ def run(
     def refit(_: int) -> tuple[Model, float] | InputError:
         redrawn = sample.redrawn(model, rng)
         try:
-            fitted = fitting.fit(redrawn, method, tuning).model
+            fitted = methods.fit(redrawn, method, tuning).model
             return fitted, goodness.cdf_distance(redrawn, fitted) if distances else 0.0
         except InputError as error:
             return error

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mutrate.errors import InputError, LimitError
-from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.result import Fit, Method, Tuning
 from mutrate.stats.fitting.sample import Sample
@@ -51,7 +51,7 @@ class Estimate:
 
 def check(sample: Sample, options: Options) -> None:
     """Refuse options that the method cannot honour, whatever the counts."""
-    fitting.check(sample, options.method)
+    methods.check(sample, options.method)
     if options.interval == "profile" and options.method != "ml":
         detail = (
             "A profile interval needs method 'ml'. With this method use interval 'wald' or"
@@ -75,7 +75,7 @@ def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimat
     fit = (
         maximum.fit()
         if maximum
-        else fitting.fit(sample, options.method, options.tuning, with_covariance=True)
+        else methods.fit(sample, options.method, options.tuning, with_covariance=True)
     )
     interval: Interval = options.interval or ("profile" if maximum else "wald")
     if sample.all_zero:

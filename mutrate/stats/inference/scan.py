@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mutrate.stats import progress
-from mutrate.stats.fitting import empirical
-from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting import empirical, methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import goodness
@@ -27,7 +26,7 @@ def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning
     has_pgf = empirical.readable(sample, pgf_distance.log_z)
 
     def row(delta: float) -> Row:
-        fit = fitting.fit(replace(sample, delta=delta), method, tuning)
+        fit = methods.fit(replace(sample, delta=delta), method, tuning)
         model = fit.model
         return Row(
             delta,

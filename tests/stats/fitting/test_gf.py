@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mutrate.stats.fitting import methods as fitting
+from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Options, estimate
@@ -30,7 +30,7 @@ def exponents(model, counts, z):
 )
 def test_estimates_solve_their_equations(method, unknown):
     sample = sample_of(TRUTH, 50_000, 1, unknown)
-    fit = fitting.fit(sample, method, Tuning(0.2, 0.85, 0.6, q=0.4))
+    fit = methods.fit(sample, method, Tuning(0.2, 0.85, 0.6, q=0.4))
     assert fit.tuning.b == np.quantile(sample.counts, 0.4) > 1
     fitted, observed = exponents(
         fit.model, sample.counts, floats(0.2, 0.85, 0.6) ** (1 / fit.tuning.b)
@@ -45,7 +45,7 @@ def test_estimates_solve_their_equations(method, unknown):
 
 def test_fixed_point_is_the_papers_formula_and_the_p0_method():
     counts = draw(Model(1, 1, 0.2), 300, 2)
-    alpha = fitting.fit(Sample(counts, 3, 0.2), "fixed_point", Tuning()).model.alpha
+    alpha = methods.fit(Sample(counts, 3, 0.2), "fixed_point", Tuning()).model.alpha
     assert alpha == pytest.approx(np.log(np.mean(0.25**counts)) / (0.25 - 1), rel=1e-12)
     zeros = np.mean(counts == 0)
     found = estimate(Sample(counts), Options("fixed_point")).parameters["alpha"]
@@ -77,7 +77,7 @@ def test_p0_with_partial_plating_is_stewarts_correction_and_says_so():
 )
 def test_covariance_matches_the_spread_of_estimates(method, unknown, model, n):
     fits = [
-        fitting.fit(sample_of(model, n, seed, unknown), method, Tuning(), with_covariance=True)
+        methods.fit(sample_of(model, n, seed, unknown), method, Tuning(), with_covariance=True)
         for seed in range(300)
     ]
     estimates = np.array(
@@ -96,7 +96,7 @@ def test_b_hat_is_no_more_spread_than_its_covariance_says():
     """It reports the covariance of φ(Ĝ), as the paper does, and is up to a quarter more precise."""
     model = Model(2, 1, 0.35)
     fits = [
-        fitting.fit(sample_of(model, 50_000, seed, ("rho", "delta")), "gf", Tuning(), True)
+        methods.fit(sample_of(model, 50_000, seed, ("rho", "delta")), "gf", Tuning(), True)
         for seed in range(150)
     ]
     spread = np.std([[fit.model.alpha, fit.model.rho, fit.model.delta] for fit in fits], axis=0)
