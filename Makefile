@@ -37,8 +37,8 @@ openapi: $(VENV)/.run
 
 PIN = uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 pins:
-	$(PIN) --upgrade -o requirements.txt
-	$(PIN) --upgrade --extra dev --constraint requirements.txt -o requirements-dev.txt
+	$(PIN) --upgrade --extra dev -o requirements-dev.txt
+	$(PIN) --upgrade --constraint requirements-dev.txt -o requirements.txt
 
 $(VENV)/.run: requirements.txt pyproject.toml
 	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('mutrate needs Python 3.11 or later: make PYTHON=...')"
