@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 from fastapi import Request
-from starlette.datastructures import UploadFile
-from starlette.exceptions import HTTPException
+from starlette.datastructures import Headers
+from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
 from mutrate.errors import InputError, StalledError, shorten
@@ -97,31 +97,42 @@ async def read_json(request: Request, settings: Settings) -> None:
         ) from None
 
 
+async def _parts(request: Request) -> list[tuple[str, bytes, bool]]:
+    """Each part of a form: its name, its bytes, and whether it has a file name."""
+    # A part with no file name is decoded as text. Latin-1 gives its bytes back unchanged.
+    headers = Headers({"content-type": request.headers["content-type"] + "; charset=latin-1"})
+    size = len(await request.body())
+    try:
+        form = await MultiPartParser(
+            headers, request.stream(), max_files=2, max_fields=MOST_KEYS, max_part_size=size
+        ).parse()
+    except (MultiPartException, ValueError, LookupError) as error:
+        detail = f"The multipart body cannot be read: {shorten(error, 120)}"
+        raise InputError("invalid_input", detail, "body") from None
+    parts = [
+        (name, part.encode("latin-1"), False)
+        if isinstance(part, str)
+        else (name, await part.read(), bool(part.filename))
+        for name, part in form.multi_items()
+    ]
+    await form.close()
+    return parts
+
+
 async def read_upload(request: Request) -> tuple[Upload, list[tuple[str, str]]]:
     """The file and its options: multipart, or the raw body with options in the query."""
     options = request.query_params.multi_items()
     if not request.headers.get("content-type", "").lower().startswith("multipart/"):
         return Upload(await request.body()), options
     files: dict[str, bytes] = {}
-    try:
-        async with request.form(max_files=2, max_fields=MOST_KEYS) as form:
-            for name, value in form.multi_items():
-                if name in files or (
-                    isinstance(value, UploadFile) and name not in ("file", "totals")
-                ):
-                    raise InputError(
-                        "invalid_input", "Send one 'file', and at most one 'totals'.", shorten(name)
-                    )
-                if name not in ("file", "totals"):
-                    options.append((name, str(value)))
-                elif isinstance(value, str):
-                    files |= {name: value.encode(errors="replace")} if value else {}
-                elif value.filename or value.size:  # a form sends its empty file fields too
-                    files[name] = await value.read()
-    except (HTTPException, ValueError, LookupError) as error:
-        raise InputError(
-            "invalid_input", f"The multipart body cannot be read: {shorten(error, 120)}", "body"
-        ) from None
+    for name, content, is_file in await _parts(request):
+        if name in files or (is_file and name not in ("file", "totals")):
+            detail = "Send one 'file', and at most one 'totals'."
+            raise InputError("invalid_input", detail, shorten(name))
+        if name not in ("file", "totals"):
+            options.append((name, content.decode(errors="replace")))
+        elif content or is_file:  # a form sends its empty file fields too
+            files[name] = content
     if "file" not in files:
         raise InputError(
             "invalid_input", "The form has no 'file'. Send the counts under that name.", "file"

@@ -6,14 +6,16 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 
-from app.plumbing import problems
+from mutrate.schemas.estimate import Shared
 from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
-from mutrate.schemas.problems import Problem
+from mutrate.schemas.problems import STATUSES, Problem
 from mutrate.services.documents import MEDIA_TYPES
 
 Json = dict[str, Any]
 REF = "#/components/schemas/{model}"
 BINARY = {"type": "string", "format": "binary"}
+# Client generators know bytes by this type alone. It is named beside the true types, never sent.
+BYTES = {"application/octet-stream": {"schema": BINARY}}
 EXAMPLE_FILE = "strain,count\n" + "".join(
     f"{strain},{count}\n"
     for strain, counts in {
@@ -31,6 +33,11 @@ STREAM = {
 def files(*formats: str) -> dict[int | str, Json]:
     """`responses` for a route that can answer with these kinds of file."""
     return {200: {"content": {MEDIA_TYPES[format]: {"schema": BINARY} for format in formats}}}
+
+
+def figure() -> dict[int | str, Json]:
+    """`responses` for a route that draws."""
+    return {200: {"content": files("svg", "png", "pdf")[200]["content"] | BYTES}}
 
 
 def upload(*options: type[BaseModel]) -> Json:
@@ -66,7 +73,7 @@ def upload(*options: type[BaseModel]) -> Json:
     content = {
         "text/csv": {"schema": {"type": "string"}, "example": EXAMPLE_FILE},
         "multipart/form-data": {"schema": form},
-    }
+    } | BYTES
     description = (
         "The file itself; or a form with `file`, optional `totals` (final cells), and any option"
         " as a field."
@@ -77,23 +84,36 @@ def upload(*options: type[BaseModel]) -> Json:
     }
 
 
+def _without_constants(part: Any) -> Any:
+    """`const` as an `enum` of one: in a union, generated clients take it for the only choice."""
+    if isinstance(part, list):
+        return list(map(_without_constants, part))
+    if not isinstance(part, dict):
+        return part
+    rest = {key: _without_constants(each) for key, each in part.items() if key != "const"}
+    return rest | ({"enum": [part["const"]]} if "const" in part else {})
+
+
 def document(app: FastAPI) -> Json:
     # A relative server keeps "Try it out" working under any path prefix.
-    spec = get_openapi(
+    spec: Json = get_openapi(
         title=app.title,
         version=app.version,
         description=app.description,
         routes=app.routes,
         servers=[{"url": "."}],
     )
+    spec |= _without_constants(spec)
     schemas = spec["components"]["schemas"]
+    # A sample inherits what it leaves out. Generated clients would send a default, and override it.
+    for name in Shared.model_fields:
+        schemas["NamedSample"]["properties"][name].pop("default", None)
     del schemas["HTTPValidationError"], schemas["ValidationError"]
     problem = Problem.model_json_schema(ref_template=REF, mode="serialization")
     schemas |= problem.pop("$defs") | {"Problem": problem}
     content = {PROBLEM_JSON: {"schema": {"$ref": REF.format(model="Problem")}}}
     spec["components"]["responses"] = {
-        str(status): {"description": text, "content": content}
-        for status, text in problems.STATUSES.values()
+        str(status): {"description": text, "content": content} for status, text in STATUSES.values()
     }
     spec["components"]["securitySchemes"] = {
         "key": {

@@ -1,4 +1,4 @@
-"""The one table from errors to HTTP statuses, and the responses that carry them."""
+"""The responses that carry errors."""
 
 import json
 import logging
@@ -12,17 +12,9 @@ from starlette.exceptions import HTTPException
 
 from mutrate import errors
 from mutrate.schemas.media_types import PROBLEM_JSON
-from mutrate.schemas.problems import Failure, Problem, invalid
+from mutrate.schemas.problems import STATUSES, Failure, Problem, invalid
 
 RETRY_SECONDS = 5
-STATUSES: dict[type[Exception], tuple[int, str]] = {
-    errors.UnauthorizedError: (401, "A required API key is missing or wrong"),
-    errors.StalledError: (408, "The request did not arrive in time"),
-    errors.LimitError: (413, "Past a size limit"),
-    errors.InputError: (422, "Bad input, or data that the method cannot use"),
-    errors.BusyError: (503, "Full: try again after Retry-After seconds"),
-    errors.DeadlineError: (504, "Stopped at the deadline"),
-}
 HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": str(RETRY_SECONDS)}}
 
 

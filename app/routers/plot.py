@@ -22,7 +22,7 @@ P = TypeVar("P", bound=FigureOptions)
 router = make_router("/plot", "Figures")
 FIGURE: dict[str, Any] = {
     "response_class": Response,
-    "responses": openapi.files("svg", "png", "pdf"),
+    "responses": openapi.figure(),
 }
 
 

@@ -3,10 +3,27 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mutrate.errors import InputError, MutrateError, shorten
+from mutrate.errors import (
+    BusyError,
+    DeadlineError,
+    InputError,
+    LimitError,
+    MutrateError,
+    StalledError,
+    UnauthorizedError,
+    shorten,
+)
 from mutrate.schemas.fields import TAGS, Response
 
 SHOWN_ERRORS = 20
+STATUSES: dict[type[MutrateError], tuple[int, str]] = {
+    UnauthorizedError: (401, "A required API key is missing or wrong"),
+    StalledError: (408, "The request did not arrive in time"),
+    LimitError: (413, "Past a size limit"),
+    InputError: (422, "Bad input, or data that the method cannot use"),
+    BusyError: (503, "Full: try again after Retry-After seconds"),
+    DeadlineError: (504, "Stopped at the deadline"),
+}
 
 
 class FieldError(Response):

@@ -62,7 +62,7 @@ class Comparison:
             if (kept := new.get("properties", {}).get(name)) is None:
                 yield f"{path}.{name}: removed"
                 continue
-            if request and "default" in field and field["default"] != kept.get("default"):
+            if request and "default" in kept and kept["default"] != field.get("default"):
                 yield f"{path}.{name}: another default"
             yield from self.schema(field, kept, f"{path}.{name}", request)
         for key in "items", "additionalProperties":
