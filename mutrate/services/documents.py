@@ -1,6 +1,7 @@
 """Answers as files."""
 
 from mutrate.reports import export
+from mutrate.reports.sheets import sheets_of
 from mutrate.schemas.fields import Answer
 from mutrate.services.job import Document
 
@@ -24,7 +25,7 @@ def render(answer: Answer | Document, format: str) -> Document:
     if format == "json":
         return document(answer.model_dump_json().encode(), "mutrate", format)
     return document(
-        (export.to_csv if format == "csv" else export.to_xlsx)(export.sheets_of(answer)),
+        (export.to_csv if format == "csv" else export.to_xlsx)(sheets_of(answer)),
         "mutrate",
         format,
     )
