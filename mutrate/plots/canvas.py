@@ -4,16 +4,18 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
-import matplotlib as mpl
+from matplotlib import style
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from mutrate.errors import shorten
 from mutrate.schemas.estimate import EstimateAnswer
-from mutrate.schemas.plots import FigureOptions
+from mutrate.schemas.plots import FigureFormat, FigureOptions
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#595959"
@@ -40,7 +42,7 @@ STYLE = {
 }
 UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LOCK = threading.Lock()  # Matplotlib's settings and font cache are global
+_LOCK = threading.RLock()  # Matplotlib's settings and font cache are global
 
 
 def printable(text: str, length: int) -> str:
@@ -49,27 +51,44 @@ def printable(text: str, length: int) -> str:
     )
 
 
+@contextmanager
+def _styled() -> Iterator[None]:
+    """Our look over Matplotlib's own, whatever the user has set. Their settings then return."""
+    with _LOCK, style.context(["default", STYLE]), warnings.catch_warnings():
+        # A missing glyph shows as a box, for all to see.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+class Picture(Figure):
+    """A figure that is saved and shown in the style that it was painted in."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        options.setdefault("dpi", 300 if self.get_figheight() < 20 else 150)
+        with _styled():
+            super().savefig(*arguments, **options)
+
+    def content(self, format: FigureFormat, **options: Any) -> bytes:
+        self.savefig(saved := io.BytesIO(), format=format, metadata=UNDATED[format], **options)
+        return saved.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        """For a notebook in which pyplot has not been used."""
+        return self.content("png", dpi=110)
+
+
 def render(
     paint: Callable[[Figure], None],
     options: FigureOptions,
     width: float = NARROW,
     height: float = 3.9,
-) -> bytes:
-    content = io.BytesIO()
-    with _LOCK, mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        # A missing glyph shows as a box, for all to see.
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(width, height), layout="constrained")
+) -> Picture:
+    with _styled():
+        figure = Picture(figsize=(width, height), layout="constrained")
         paint(figure)
         if options.title:
             figure.suptitle(printable(options.title, 45), fontweight="bold", fontsize=11)
-        figure.savefig(
-            content,
-            format=options.format,
-            dpi=300 if height < 20 else 150,
-            metadata=UNDATED[options.format],
-        )
-    return content.getvalue()
+    return figure
 
 
 def number(value: float | None, digits: int = 3) -> str:

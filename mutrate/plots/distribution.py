@@ -43,7 +43,7 @@ def _curve(axes: Axes, k: Integers, pmf: Floats) -> None:
     canvas.log_ticks(axes.yaxis, *axes.get_ylim())
 
 
-def draw(answer: DistributionAnswer, request: DistributionPlot) -> bytes:
+def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Picture:
     k, at = np.unique(answer.k, return_index=True)
     pmf = np.array(answer.pmf)[at]
     positive = (k > 0) & (pmf > TINY)

@@ -11,7 +11,7 @@ from mutrate.stats.inference.curves import Tails
 MOST_MARKERS = 1000
 
 
-def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> bytes:
+def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
     def paint(figure: Figure) -> None:
         axes = figure.subplots()
         low, high = tails.k[0] / 1.2, tails.k[-1]

@@ -11,7 +11,7 @@ from mutrate.stats.inference.curves import Profile, Region
 LINEAR_SPAN = 30  # α over a wider ratio than this goes on a log axis
 
 
-def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions) -> bytes:
+def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
     def paint(figure: Figure) -> None:
         axes = figure.subplots()
         alpha, first, last = answer.alpha, profile.alpha[0], profile.alpha[-1]
@@ -41,7 +41,7 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
     return canvas.render(paint, options, height=4.1)
 
 
-def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) -> bytes:
+def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
     def paint(figure: Figure) -> None:
         axes = figure.subplots()
         label = f"{100 * answer.confidence_level:g}% joint region"

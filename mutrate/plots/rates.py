@@ -23,7 +23,7 @@ def _interval(axes: Axes, row: int, quantity: Quantity, left: float, right: floa
         axes.plot(quantity.value, row, "o", color=canvas.BLUE, markersize=5)
 
 
-def draw(answer: BatchAnswer, options: FigureOptions) -> bytes:
+def draw(answer: BatchAnswer, options: FigureOptions) -> canvas.Picture:
     estimated = {
         row: sample
         for row, sample in enumerate(answer.samples)

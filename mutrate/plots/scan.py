@@ -49,7 +49,7 @@ def _distances(axes: Axes, rows: list[ScanRow], style: str) -> None:
     axes.set(ylim=(0, 1.45 * axes.get_ylim()[1]), ylabel="Distance from\nthe data")
 
 
-def draw(answer: ScanAnswer, options: FigureOptions) -> bytes:
+def draw(answer: ScanAnswer, options: FigureOptions) -> canvas.Picture:
     rows, best = sorted(answer.rows, key=lambda row: row.delta), answer.best
     panels = {"alpha": "Mutations per\nculture, α"} | (
         {"rho": "Growth, normal\n÷ mutant, ρ"} if best.rho.estimated else {}
