@@ -2,11 +2,13 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from mutrate.errors import InputError
-from mutrate.reports import readable
+from mutrate.reports import readable, summary
 from mutrate.schemas.fields import Answer
+from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.services import documents
 
 
@@ -24,9 +26,26 @@ def check(arguments: Namespace) -> None:
         raise InputError("invalid_input", detail)
 
 
+def _text(answer: Answer) -> str:
+    if not isinstance(answer, SimulateAnswer):
+        return readable.text(answer)
+    # Nothing but the counts, so that they can be read back.
+    rows = (f"{number}\t{count}\n" for number, count in enumerate(answer.counts, 1))
+    return "culture\tcount\n" + "".join(rows)
+
+
+def _remarks(answer: Answer, on_screen: bool) -> Iterator[str]:
+    """What the output itself leaves unsaid, or says where nobody is looking."""
+    if isinstance(answer, SimulateAnswer):
+        yield f"seed {answer.seed}"
+    if isinstance(answer, SimulateAnswer) or not on_screen:
+        yield from summary.warnings_of(answer)
+    yield from summary.failures_of(answer)
+
+
 def write(answer: Answer, arguments: Namespace) -> None:
     if (format := _format(arguments)) == "table":
-        content = readable.text(answer).encode()
+        content = _text(answer).encode()
     else:
         content = documents.render(answer, format).content + b"\n" * (format == "json")
     if arguments.output:
@@ -34,6 +53,5 @@ def write(answer: Answer, arguments: Namespace) -> None:
     else:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
-    # What the output itself leaves unsaid, or says where nobody is looking.
-    for line in readable.remarks(answer, on_screen=format == "table" and not arguments.output):
+    for line in _remarks(answer, on_screen=format == "table" and not arguments.output):
         print(f"mutrate: {line}", file=sys.stderr)

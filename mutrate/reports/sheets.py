@@ -1,13 +1,21 @@
 """Answers as tables of plain values, for CSV, XLSX and pandas."""
 
 from collections.abc import Sequence
+from functools import singledispatch
 from typing import Any
 
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample, FailedSample, Pair
-from mutrate.schemas.estimate import Quantity
+from mutrate.schemas.distribution import (
+    DistributionAnswer,
+    IdentifiabilityAnswer,
+    PgfAnswer,
+    QuantileAnswer,
+)
+from mutrate.schemas.estimate import EstimateAnswer, Quantity, ScanAnswer
 from mutrate.schemas.fields import Answer, Notice
+from mutrate.schemas.files import ReadAnswer, ReadSample
 from mutrate.schemas.plan import PlanAnswer
-from mutrate.schemas.simulate import SimulateAnswer
+from mutrate.schemas.simulate import Performance, SimulateAnswer, StudyAnswer
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
@@ -27,7 +35,7 @@ def _warnings(warnings: Sequence[Notice]) -> str:
     return " | ".join(f"{warning.code}: {warning.message}" for warning in warnings)
 
 
-def _figures(sample: EstimatedSample) -> Row:
+def _figures(sample: EstimateAnswer) -> Row:
     row: Row = {"n": sample.n, "n_censored": sample.n_censored}
     for name in ("mutation_rate", "alpha", "rho", "delta"):
         row |= _quantity(name, getattr(sample, name))
@@ -94,30 +102,90 @@ def _pair_row(pair: Pair, answer: CompareAnswer, own: dict[str, list[Notice]]) -
     )
 
 
+def _columns(**columns: Sequence[object]) -> list[Row]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+@singledispatch
 def sheets_of(answer: Answer) -> Sheets:
     """The first sheet is the one that a CSV file holds."""
-    if isinstance(answer, SimulateAnswer):
-        return {
-            "Counts": [
-                {"culture": number, "count": count} for number, count in enumerate(answer.counts, 1)
-            ]
-        }
-    if isinstance(answer, PlanAnswer):
-        return {
-            "Plan": [
-                {"n": answer.n, "power": answer.power}
-                | answer.assumptions
-                | {"warnings": _warnings(answer.warnings)}
-            ]
-        }
-    if not isinstance(answer, BatchAnswer):
-        raise TypeError(f"{type(answer).__name__} has no table")
-    samples = {"Samples": _sample_rows(answer)}
-    if not isinstance(answer, CompareAnswer):
-        return samples
+    raise TypeError(f"{type(answer).__name__} has no table")
+
+
+@sheets_of.register
+def _of_estimate(answer: EstimateAnswer) -> Sheets:
+    said = {"warnings": _warnings(answer.warnings), "version": answer.version}
+    return {"Estimate": [_figures(answer) | said]}
+
+
+@sheets_of.register
+def _of_batch(answer: BatchAnswer) -> Sheets:
+    return {"Samples": _sample_rows(answer)}
+
+
+@sheets_of.register
+def _of_comparison(answer: CompareAnswer) -> Sheets:
     own = {
         sample.name: sample.warnings
         for sample in answer.samples
         if isinstance(sample, EstimatedSample)
     }
-    return {"Comparisons": [_pair_row(pair, answer, own) for pair in answer.pairs]} | samples
+    pairs = [_pair_row(pair, answer, own) for pair in answer.pairs]
+    return {"Comparisons": pairs} | _of_batch(answer)
+
+
+@sheets_of.register
+def _of_reading(answer: ReadAnswer) -> Sheets:
+    rows = [
+        {"name": sample.name}
+        | {
+            f"label_{key}" if key in ("name", "count") else key: text
+            for key, text in sample.labels.items()
+        }
+        | {"count": count}
+        | {
+            name: value[at] if isinstance(value, list) else value
+            for name, value in sample.request.items()
+            if name != "counts"
+        }
+        for sample in answer.samples
+        if isinstance(sample, ReadSample)
+        for at, count in enumerate(sample.request["counts"])
+    ]
+    return {"Cultures": rows}
+
+
+@sheets_of.register
+def _of_simulation(answer: SimulateAnswer) -> Sheets:
+    return {"Counts": _columns(culture=range(1, len(answer.counts) + 1), count=answer.counts)}
+
+
+@sheets_of.register
+def _of_study(answer: StudyAnswer) -> Sheets:
+    rows = [
+        {"estimator": number, "method": result.method, "parameter": name}
+        | dict(figures)
+        | {"failures": result.failures}
+        for number, result in enumerate(answer.results, 1)
+        for name, figures in result
+        if isinstance(figures, Performance)
+    ]
+    return {"Study": rows}
+
+
+@sheets_of.register
+def _of_plan(answer: PlanAnswer) -> Sheets:
+    found = {"n": answer.n, "power": answer.power}
+    return {"Plan": [found | answer.assumptions | {"warnings": _warnings(answer.warnings)}]}
+
+
+@sheets_of.register
+def _of_rows(answer: ScanAnswer | IdentifiabilityAnswer) -> Sheets:
+    return {"Rows": [row.model_dump() for row in answer.rows]}
+
+
+@sheets_of.register
+def _of_points(answer: DistributionAnswer | QuantileAnswer | PgfAnswer) -> Sheets:
+    columns = answer.model_dump(exclude=set(Answer.model_fields))
+    slopes = {f"gradient_{name}": each for name, each in columns.pop("gradient", {}).items()}
+    return {"Points": _columns(**columns, **slopes)}

@@ -1,0 +1,146 @@
+"""What a reader is shown of an answer: a few short tables, and the sentences that go with them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import singledispatch
+
+from mutrate.errors import shorten
+from mutrate.reports.sheets import sheets_of
+from mutrate.schemas.batch import BatchAnswer, CompareAnswer, FailedSample
+from mutrate.schemas.estimate import EstimateAnswer, Quantity
+from mutrate.schemas.fields import Answer
+from mutrate.schemas.files import Read, ReadAnswer, ReadSample
+from mutrate.schemas.plan import PlanAnswer
+
+Table = list[dict[str, str]]
+NO_RATE = Quantity(value=None, se=None, ci_low=None, ci_high=None, estimated=False)
+
+
+@dataclass(frozen=True)
+class Summary:
+    tables: list[Table]
+    sentences: list[str] = field(default_factory=list)
+
+
+def _number(value: object) -> str:
+    return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _estimate(title: str, quantity: Quantity, level: float) -> dict[str, str]:
+    high = "unbounded" if quantity.ci_high is None else f"{quantity.ci_high:.4g}"
+    interval = "" if quantity.ci_low is None else f"  [{quantity.ci_low:.4g}, {high}]"
+    return {f"{title} [{100 * level:g}% interval]": _number(quantity.value) + interval}
+
+
+def _figures(sample: EstimateAnswer | FailedSample, with_rate: bool) -> dict[str, str]:
+    if isinstance(sample, FailedSample):
+        return {"n": "failed"}
+    row, level = {"n": str(sample.n)}, sample.confidence_level
+    if with_rate:
+        row |= _estimate("mutation rate", sample.mutation_rate or NO_RATE, level)
+    for name in ("alpha", "rho", "delta"):
+        if (quantity := getattr(sample, name)).estimated:
+            row |= _estimate(name, quantity, level)
+    row |= {f"p, {name}": f"{test.p_value:.3g}" for name, test in (sample.tests or {}).items()}
+    return row | (
+        {"p, fit": f"{sample.goodness_of_fit.p_value:.3g}"} if sample.goodness_of_fit else {}
+    )
+
+
+def _reading(answer: Answer) -> list[str]:
+    read: Read | None = getattr(answer, "read", None)
+    if read is None:
+        return []
+    used = ", ".join(
+        f"{shorten(column, 30)} ({role})" for column, role in read.columns_used.items()
+    )
+    ignored = ", ".join(
+        f"{shorten(each.column, 30)} ({each.reason})" for each in read.columns_ignored
+    )
+    return [
+        f"Read as layout '{read.layout}'. Used: {shorten(used, 300)}."
+        + (f" Ignored: {shorten(ignored, 300)}." if ignored else "")
+    ]
+
+
+@singledispatch
+def summary_of(answer: Answer) -> Summary:
+    """Unless the answer has a summary of its own, its first table."""
+    rows = next(iter(sheets_of(answer).values()))
+    return Summary([[{name: _number(value) for name, value in row.items()} for row in rows]])
+
+
+@summary_of.register
+def _of_estimate(answer: EstimateAnswer) -> Summary:
+    return Summary([[_figures(answer, answer.mutation_rate is not None)]], [answer.methods])
+
+
+@summary_of.register
+def _of_batch(answer: BatchAnswer) -> Summary:
+    estimated = [sample for sample in answer.samples if isinstance(sample, EstimateAnswer)]
+    with_rate = any(sample.mutation_rate for sample in estimated)
+    rows = [{"sample": sample.name} | _figures(sample, with_rate) for sample in answer.samples]
+    sentences = list(dict.fromkeys(sample.methods for sample in estimated))
+    differ = ["Assumptions differ between samples: the full table (CSV, XLSX or pandas) has them."]
+    return Summary([rows], _reading(answer) + (sentences if len(sentences) < 2 else differ))
+
+
+@summary_of.register
+def _of_comparison(answer: CompareAnswer) -> Summary:
+    pairs = [
+        {"sample": pair.sample, "reference": pair.reference}
+        | _estimate("fold change", pair.fold_change, answer.confidence_level)
+        | {
+            "statistic": _number(pair.statistic),
+            "p": _number(pair.p_value),
+            f"p, {answer.adjust}": _number(pair.p_adjusted),
+        }
+        for pair in answer.pairs
+    ]
+    samples = _of_batch(answer)
+    return Summary([*samples.tables, pairs], samples.sentences)
+
+
+@summary_of.register
+def _of_reading(answer: ReadAnswer) -> Summary:
+    def figures(sample: ReadSample) -> dict[str, str]:
+        counts = sample.request["counts"]
+        return {"n": str(len(counts)), "counts": shorten(" ".join(map(str, counts)), 30)} | {
+            name: "per culture" if isinstance(value, list) else _number(value)
+            for name, value in sample.request.items()
+            if name != "counts"
+        }
+
+    rows = [
+        {"sample": each.name} | (figures(each) if isinstance(each, ReadSample) else {"n": "failed"})
+        for each in answer.samples
+    ]
+    return Summary([rows], _reading(answer))
+
+
+@summary_of.register
+def _of_plan(answer: PlanAnswer) -> Summary:
+    return Summary([[{"cultures per strain": str(answer.n), "power": f"{answer.power:.3f}"}]])
+
+
+def warnings_of(answer: Answer) -> Iterator[str]:
+    """Each message once, with the samples that it concerns."""
+    yield from (f"Warning: {warning.message}" for warning in answer.warnings)
+    names = defaultdict(list)
+    for sample in getattr(answer, "samples", ()):
+        for warning in () if isinstance(sample, FailedSample) else sample.warnings:
+            names[warning.message].append(sample.name)
+    for pair in getattr(answer, "pairs", ()):
+        for warning in pair.warnings:
+            if warning not in answer.warnings:
+                names[warning.message].append(f"{pair.sample} over {pair.reference}")
+    yield from (
+        f"Warning ({'; '.join(concerned)}): {message}" for message, concerned in names.items()
+    )
+
+
+def failures_of(answer: Answer) -> Iterator[str]:
+    for sample in getattr(answer, "samples", ()):
+        if isinstance(sample, FailedSample):
+            yield f"{sample.name} failed. {sample.error.detail}"
