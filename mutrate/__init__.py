@@ -1,1 +1,67 @@
-"""mutrate: mutation rates from Luria-Delbrück fluctuation assays, cell deaths included."""
+"""Mutation rates from Luria-Delbrück fluctuation assays, cell deaths included.
+
+    fit = mutrate.estimate([3, 12, 0, 5, 41, 7], final_cells=2e8)
+    fit.mutation_rate.value, fit.warnings
+
+The names in `__all__` are public. Each loads on first use, so that importing costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mutrate.errors import InputError, LimitError, MutrateError
+from mutrate.version import __version__
+
+if TYPE_CHECKING:
+    from mutrate.library.client import Client
+    from mutrate.library.distributions import LDD, YD
+    from mutrate.library.functions import (
+        batch,
+        compare,
+        distribution,
+        estimate,
+        identifiability,
+        pgf,
+        plan,
+        quantile,
+        read,
+        scan,
+        simulate,
+        study,
+    )
+    from mutrate.library.plotting import plot
+else:  # hidden from type checkers, which would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'mutrate' has no attribute '{name}'")
+        return getattr(import_module(f"mutrate.library.{_HOMES.get(name, 'functions')}"), name)
+
+
+_HOMES = {"Client": "client", "LDD": "distributions", "YD": "distributions", "plot": "plotting"}
+__all__ = [
+    "LDD",
+    "YD",
+    "Client",
+    "InputError",
+    "LimitError",
+    "MutrateError",
+    "__version__",
+    "batch",
+    "compare",
+    "distribution",
+    "estimate",
+    "identifiability",
+    "pgf",
+    "plan",
+    "plot",
+    "quantile",
+    "read",
+    "scan",
+    "simulate",
+    "study",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -14,6 +14,10 @@ class MutrateError(Exception):
         self.detail = detail
         self.errors: Sequence[tuple[str, str]] = [(field, detail)] if field else []
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that a refusal can come back from another process."""
+        return type(self), (self.code, self.detail), vars(self)
+
 
 class InputError(MutrateError):
     """Bad input, or data that the method cannot use."""

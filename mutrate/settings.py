@@ -1,13 +1,24 @@
 """Every limit and setting, from MUTRATE_* variables. docs/operations.md explains them."""
 
+import os
+from functools import lru_cache
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from mutrate.errors import LimitError
+from mutrate.schemas.problems import invalid
 
 MIB = 1 << 20
+PREFIX = "MUTRATE_"
 METRICS_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"  # names where several workers pool their metrics
 
 
@@ -23,7 +34,7 @@ CommaSeparated = Annotated[list[str], NoDecode, BeforeValidator(_split)]
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="MUTRATE_", env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
     max_body_bytes: PositiveInt = 16 * MIB
     max_json_depth: PositiveInt = 16
@@ -46,6 +57,13 @@ class Settings(BaseSettings):
     cors_origins: CommaSeparated = []
     root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
 
+    @staticmethod
+    def current() -> "Settings":
+        """From the environment as it is now. A bad variable is refused by its name."""
+        return _read(
+            tuple(item for item in os.environ.items() if item[0].upper().startswith(PREFIX))
+        )
+
     def check(
         self, limit: str, amount: float, what: str, remedy: str, field: str | None = None
     ) -> None:
@@ -57,3 +75,12 @@ class Settings(BaseSettings):
                 f" {remedy}"
             )
             raise LimitError(f"{limit}_limit", detail, field)
+
+
+@lru_cache(maxsize=1)  # reading the settings takes as long as a fit
+def _read(_variables: tuple[tuple[str, str], ...]) -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        named = [{**each, "loc": (f"{PREFIX}{each['loc'][0]}".upper(),)} for each in error.errors()]
+        raise invalid(named) from None

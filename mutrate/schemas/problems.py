@@ -52,6 +52,13 @@ class Problem(Failure):
     title: str
     status: int
 
+    def exception(self) -> MutrateError:
+        """The refusal that the service raised."""
+        kinds = {status: kind for kind, (status, _) in STATUSES.items()}
+        error = kinds.get(self.status, MutrateError)(self.code, self.detail)
+        error.errors = [(each.field, each.message) for each in self.errors]
+        return error
+
 
 def _describe(complaint: Mapping[str, Any]) -> tuple[str, str]:
     parts = [part for part in complaint["loc"] if part not in TAGS]

@@ -23,7 +23,7 @@ def check_grid(settings: Settings, points: int, field: str) -> None:
     settings.check("grid_points", points, "grid points", "Ask for fewer at a time.", field)
 
 
-def _law(request: schemas.FamilyRequest) -> Distribution:
+def law_of(request: schemas.FamilyRequest) -> Distribution:
     return (LDD if request.family == "ldd" else YD)(request.model)
 
 
@@ -38,7 +38,7 @@ def probabilities(
     check_grid(settings, len(counts), "k" if request.k else "k_max")
 
     def run() -> schemas.DistributionAnswer:
-        law, k = _law(request), np.array(counts, dtype=float)
+        law, k = law_of(request), np.array(counts, dtype=float)
         log_pmf, log_sf = law.logpmf(k), law.logsf(k)
         pmf = np.exp(log_pmf)
         warnings = []
@@ -75,7 +75,7 @@ def quantiles(request: schemas.QuantileRequest, settings: Settings) -> Job[schem
 
     def run() -> schemas.QuantileAnswer:
         found = [
-            None if k is None else int(k) for k in _finite(_law(request).ppf(np.array(request.p)))
+            None if k is None else int(k) for k in _finite(law_of(request).ppf(np.array(request.p)))
         ]
         message = f"A null quantile is unbounded, or larger than {MAX_COUNT:.0e}."
         warnings = [Notice(code="quantile_unbounded", message=message)] if None in found else []
@@ -90,7 +90,7 @@ def pgf(request: schemas.PgfRequest, settings: Settings) -> Job[schemas.PgfAnswe
     check_grid(settings, len(request.z), "z")
 
     def run() -> schemas.PgfAnswer:
-        values, gradient = _law(request).pgf(np.array(request.z))
+        values, gradient = law_of(request).pgf(np.array(request.z))
         slopes = {name: slope.tolist() for name, slope in gradient.items()}
         return schemas.PgfAnswer(z=request.z, pgf=values.tolist(), gradient=slopes)
 

@@ -1,5 +1,7 @@
 """Estimates and comparisons from a laboratory's file."""
 
+from collections.abc import Iterable
+
 from mutrate.errors import InputError
 from mutrate.reading import reading
 from mutrate.reading.reading import Reading
@@ -24,6 +26,13 @@ from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
 
+def overruled(own: Iterable[str], options: Iterable[str]) -> list[Note]:
+    """A note if a sample has its own value for an option that was given."""
+    both = sorted(set(own).intersection(options))
+    message = f"The file's own {' and '.join(both)} is used here, not the option."
+    return [Note("unused_option", message)] if both else []
+
+
 def _entry(
     found: Found, options: FileOptions, settings: Settings, others_have_cells: bool
 ) -> Entry | FailedSample:
@@ -33,14 +42,7 @@ def _entry(
         given = validated(NamedSample, {"name": found.name, "labels": found.labels} | found.fields)
     except InputError as error:
         return FailedSample(name=found.name, labels=found.labels, error=Failure.of(error))
-    notes = found.notes
-    if both := sorted(found.fields.keys() & options.model_fields_set - {"censored_at"}):
-        notes.append(
-            Note(
-                "unused_option",
-                f"The file's own {' and '.join(both)} is used here, not the option.",
-            )
-        )
+    notes = found.notes + overruled(found.fields, options.model_fields_set - {"censored_at"})
     given = batch.inherit(given, options)
     if (
         others_have_cells
@@ -50,7 +52,7 @@ def _entry(
         notes.append(
             Note(
                 "no_final_cells",
-                "The file gives no final cells for this sample, so it has α but no rate.",
+                "The file gives no final cells for this sample, as it does for others.",
             )
         )
     return batch.entry(given, settings, notices(notes))

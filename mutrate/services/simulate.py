@@ -1,5 +1,7 @@
 """Simulated samples, and studies of estimators on them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mutrate.errors import InputError
@@ -7,21 +9,26 @@ from mutrate.schemas import simulate as schemas
 from mutrate.services import inputs, work
 from mutrate.services.job import Job, job, notices, seed_of
 from mutrate.settings import Settings
+from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import study as studies
 from mutrate.stats.model import sampling
-from mutrate.stats.model.parameters import MAX_COUNT
+from mutrate.stats.model.parameters import MAX_COUNT, Model
 from mutrate.stats.notes import Note
+
+SAMPLERS: dict[str, Callable[[Model, int, np.random.Generator], Floats]] = {
+    "ldd": sampling.sample_cultures,
+    "yd": sampling.sample_clones,
+}
 
 
 def simulate(request: schemas.SimulateRequest, settings: Settings) -> Job[schemas.SimulateAnswer]:
     inputs.check_cultures(settings, request.n, "n")
-    draw = sampling.sample_cultures if request.family == "ldd" else sampling.sample_clones
 
     def run() -> schemas.SimulateAnswer:
         seed = seed_of(request.seed)
-        counts = draw(request.model, request.n, np.random.default_rng(seed))
+        counts = SAMPLERS[request.family](request.model, request.n, np.random.default_rng(seed))
         warnings = notices(sampling.ceiling_notes(counts))
         return schemas.SimulateAnswer(
             counts=counts.astype(np.int64).tolist(), seed=seed, warnings=warnings

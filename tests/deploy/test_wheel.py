@@ -21,6 +21,7 @@ def installed(tmp_path_factory):
     )
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder)
+    assert (folder / "mutrate" / "py.typed").exists()
     assert "mutrate = mutrate.cli:main" in next(folder.glob("*/entry_points.txt")).read_text()
     with serving(cwd=folder) as server, httpx.Client(base_url=server.url, timeout=60) as client:
         yield client

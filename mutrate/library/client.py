@@ -1,0 +1,82 @@
+"""The library's functions, computed on a server."""
+
+import inspect
+import weakref
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec, Self, TypeVar
+
+import httpx
+
+from mutrate.library import backends, functions, plotting
+from mutrate.library.remote import Remote
+from mutrate.schemas.media_types import NDJSON
+
+P = ParamSpec("P")
+R = TypeVar("R")
+CONNECT_SECONDS = 10
+
+
+def _remotely(function: Callable[P, R]) -> Callable[Concatenate["Client", P], R]:
+    @wraps(function)
+    def method(self: "Client", /, *arguments: P.args, **options: P.kwargs) -> R:
+        token = backends.in_charge.set(self.backend)
+        try:
+            return function(*arguments, **options)
+        finally:
+            backends.in_charge.reset(token)
+
+    own, this = inspect.signature(function), inspect.Parameter.POSITIONAL_ONLY
+    parameters = inspect.Parameter("self", this), *own.parameters.values()
+    vars(method)["__signature__"] = own.replace(parameters=parameters)
+    return method
+
+
+class Client:
+    """The same calls, results and exceptions as `mutrate`'s own, computed by the service at `url`.
+
+    `timeout` is the longest silence to wait through, in seconds. `on_progress(done, total)` is
+    called during long work. Figures are drawn here, from the server's numbers.
+    """
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        *,
+        api_key: str | None = None,
+        timeout: float | None = None,
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        http = httpx.Client(
+            headers={"Accept": NDJSON} | ({"X-API-Key": api_key} if api_key else {}),
+            timeout=httpx.Timeout(timeout, connect=CONNECT_SECONDS),
+        )
+        self.backend = Remote(url, http, on_progress)
+        self._close = weakref.finalize(self, http.close)
+
+    def close(self) -> None:
+        """Drop the connections."""
+        self._close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Client({self.backend.url!r})"
+
+    estimate = _remotely(functions.estimate)
+    scan = _remotely(functions.scan)
+    read = _remotely(functions.read)
+    batch = _remotely(functions.batch)
+    compare = _remotely(functions.compare)
+    plan = _remotely(functions.plan)
+    simulate = _remotely(functions.simulate)
+    study = _remotely(functions.study)
+    distribution = _remotely(functions.distribution)
+    quantile = _remotely(functions.quantile)
+    pgf = _remotely(functions.pgf)
+    identifiability = _remotely(functions.identifiability)
+    plot = staticmethod(plotting.plot)

@@ -1,0 +1,193 @@
+"""The service's jobs as functions. Arguments and results have the API's names."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeVar, Unpack
+
+from mutrate.library import backends, batches, results, sources
+from mutrate.library.arguments import (
+    FileOptions,
+    Numbers,
+    Options,
+    Shape,
+    body_of,
+    names,
+    spelt_out,
+)
+from mutrate.library.batches import Many
+from mutrate.schemas import batch as batch_schemas
+from mutrate.schemas import distribution as laws
+from mutrate.schemas import files
+from mutrate.schemas.estimate import EstimateRequest, ScanRequest
+from mutrate.schemas.plan import PlanRequest
+from mutrate.schemas.simulate import SimulateRequest, StudyRequest
+from mutrate.stats.experiments.comparison import Adjustment
+
+R = TypeVar("R", bound=results.Result)
+Family = Literal["ldd", "yd"]
+
+
+def _ask(kind: type[R], route: str, options: Mapping[str, Any], **named: Any) -> R:
+    body = body_of(options, **named)
+    result = backends.in_charge.get().answer(kind, route, body)
+    result._asked = body
+    return result
+
+
+def _ask_of_many(
+    kind: type[batches.B], route: str, samples: Any, options: Mapping[str, Any], **named: Any
+) -> batches.B:
+    if sources.is_source(samples):
+        samples = read(samples, censored_at=options.get("censored_at"))
+        options = {**options, "censored_at": None}
+    return batches.ask(kind, route, samples, body_of(options, **named))
+
+
+@spelt_out(EstimateRequest)
+def estimate(counts: Numbers, **options: Unpack[Options]) -> results.Estimate:
+    """The mutations per culture of one assay, and with `final_cells` its mutation rate.
+
+    Read the result's `warnings` before reporting it. A refusal raises `MutrateError`.
+    """
+    return _ask(results.Estimate, "/estimate", options, counts=counts)
+
+
+@spelt_out(ScanRequest)
+def scan(
+    counts: Numbers, *, deltas: Numbers | None = None, **options: Unpack[Options]
+) -> results.Scan:
+    """The fit of one assay at each of several death probabilities, and the best of them."""
+    return _ask(results.Scan, "/estimate/scan", options, counts=counts, deltas=deltas)
+
+
+@spelt_out(files.FileOptions)
+def read(
+    file: sources.Source, totals: sources.Source | None = None, **options: Unpack[FileOptions]
+) -> results.Samples:
+    """The samples of a laboratory's sheet: a path, a file object, or a pandas or Polars frame.
+
+    `totals` is a second one with final cells, joined on the labels that both have.
+    """
+    content, known = sources.content_of(file)
+    upload = files.Upload(content, None if totals is None else sources.content_of(totals)[0])
+    body = known | body_of(
+        {
+            **options,
+            "sheet": None if (sheet := options.get("sheet")) is None else str(sheet),
+            "group_by": names(options.get("group_by")),
+            "ignore_columns": names(options.get("ignore_columns")),
+        }
+    )
+    return backends.in_charge.get().answer(results.Samples, "/estimate/read", body, upload)
+
+
+@spelt_out(batch_schemas.BatchRequest)
+def batch(samples: Many, **options: Unpack[Options]) -> results.Batch:
+    """An estimate for each sample. One that fails has an `error`, and leaves the others standing.
+
+    `samples` is what `read` returns or takes; or a list of dicts, each with a `name` and
+    `counts`; or a dict from names to counts. Options apply where a sample has none of its own.
+    """
+    return _ask_of_many(results.Batch, "/estimate/batch", samples, options)
+
+
+@spelt_out(batch_schemas.CompareRequest)
+def compare(
+    samples: Many,
+    *,
+    reference: str | None = None,
+    adjust: Adjustment = "holm",
+    **options: Unpack[Options],
+) -> results.Comparison:
+    """Fold changes between single assays, with tests. `samples` is as in `batch`."""
+    return _ask_of_many(
+        results.Comparison, "/compare", samples, options, reference=reference, adjust=adjust
+    )
+
+
+@spelt_out(PlanRequest)
+def plan(
+    alpha: float,
+    fold_change: float,
+    *,
+    power: float | None = None,
+    n: int | None = None,
+    significance: float = 0.05,
+    **options: Unpack[Shape],
+) -> results.Plan:
+    """The cultures needed to detect a fold change, or the power of a number of cultures."""
+    asked = {"fold_change": fold_change, "power": power, "n": n, "significance": significance}
+    return _ask(results.Plan, "/plan", options, alpha=alpha, **asked)
+
+
+@spelt_out(SimulateRequest)
+def simulate(
+    alpha: float | None = None,
+    n: int | None = None,
+    *,
+    seed: int | None = None,
+    family: Family = "ldd",
+    **options: Unpack[Shape],
+) -> results.Simulation:
+    """Counts drawn from the model."""
+    return _ask(
+        results.Simulation, "/simulate", options, alpha=alpha, n=n, seed=seed, family=family
+    )
+
+
+@spelt_out(StudyRequest)
+def study(
+    alpha: float,
+    n: int,
+    *,
+    replicates: int = 1000,
+    estimators: Iterable[Mapping[str, Any]] | None = None,
+    seed: int | None = None,
+    **options: Unpack[Shape],
+) -> results.Study:
+    """The bias, error and coverage of estimators, each a dict of options, on simulated samples."""
+    asked = {"n": n, "replicates": replicates, "estimators": estimators, "seed": seed}
+    return _ask(results.Study, "/simulate/study", options, alpha=alpha, **asked)
+
+
+@spelt_out(laws.DistributionRequest)
+def distribution(
+    alpha: float | None = None,
+    *,
+    k: Numbers | None = None,
+    k_max: int | None = None,
+    family: Family = "ldd",
+    **options: Unpack[Shape],
+) -> results.Probabilities:
+    """A table of probabilities and both tails. `LDD` and `YD` give them as arrays."""
+    asked = {"k": k, "k_max": k_max, "family": family}
+    return _ask(results.Probabilities, "/distribution", options, alpha=alpha, **asked)
+
+
+@spelt_out(laws.QuantileRequest)
+def quantile(
+    alpha: float | None = None, *, p: Numbers, family: Family = "ldd", **options: Unpack[Shape]
+) -> results.Quantiles:
+    """The least count whose cumulative probability reaches each `p`."""
+    return _ask(
+        results.Quantiles, "/distribution/quantile", options, alpha=alpha, p=p, family=family
+    )
+
+
+@spelt_out(laws.PgfRequest)
+def pgf(
+    alpha: float | None = None, *, z: Numbers, family: Family = "ldd", **options: Unpack[Shape]
+) -> results.GeneratingFunction:
+    """The probability generating function at each `z`, and its gradient."""
+    return _ask(
+        results.GeneratingFunction, "/distribution/pgf", options, alpha=alpha, z=z, family=family
+    )
+
+
+@spelt_out(laws.IdentifiabilityRequest)
+def identifiability(
+    alpha: float, *, deltas: Numbers | None = None, **options: Unpack[Shape]
+) -> results.Mimics:
+    """How closely a law with each other death probability can mimic this one."""
+    return _ask(
+        results.Mimics, "/distribution/identifiability", options, alpha=alpha, deltas=deltas
+    )

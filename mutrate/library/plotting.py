@@ -1,0 +1,71 @@
+"""A result as a Matplotlib figure."""
+
+from typing import TYPE_CHECKING, Any
+
+from mutrate.errors import InputError, shorten
+from mutrate.library import results
+from mutrate.library.backends import one_thread
+from mutrate.schemas.estimate import Assumptions, EstimateRequest, Options
+from mutrate.schemas.plots import DistributionPlot, FigureOptions
+from mutrate.schemas.text import validated
+from mutrate.services import figures, inputs
+from mutrate.settings import Settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The first is the default. A class comes before those that it extends.
+FIGURES: dict[type[results.Result], tuple[str, ...]] = {
+    results.Estimate: ("fit", "profile"),
+    results.Batch: ("rates",),
+    results.Scan: ("scan",),
+    results.Probabilities: ("distribution",),
+}
+
+
+def _one(result: Any, name: str) -> results.Estimate:
+    for sample in getattr(result, "samples", ()):
+        if isinstance(sample, results.NamedEstimate) and sample.name == name:
+            return sample
+    detail = f"This result has no estimate for a sample named '{shorten(name)}'."
+    raise InputError("invalid_input", detail, "sample")
+
+
+def _given(name: str, result: Any) -> list[Any]:
+    """What the picture of this name is drawn from."""
+    if name == "rates":
+        figures.check_rows(len(result.samples))
+    if name == "profile":
+        figures.check_profile(Options(method=result.method, interval=result.interval))
+    if not isinstance(result, results.Estimate):
+        return [result]
+    assumed = result.assumptions.model_dump(include=set(Assumptions.model_fields))
+    request = validated(EstimateRequest, assumed | {"counts": result._asked.get("counts")})
+    return [inputs.sample_of(request, Settings.current()), result]
+
+
+def plot(
+    result: results.Result,
+    figure: str | None = None,
+    *,
+    sample: str | None = None,
+    title: str | None = None,
+) -> "Figure":
+    """A figure of the result, to show or `savefig`. pyplot and your settings are left alone.
+
+    An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
+    a comparison has "rates", a scan "scan", and probabilities "distribution".
+    """
+    from mutrate.services import pictures
+
+    result = result if sample is None else _one(result, sample)
+    offered = next((names for kind, names in FIGURES.items() if isinstance(result, kind)), ())
+    if (name := figure or next(iter(offered), "")) not in offered:
+        has = f"only the figures {', '.join(offered)}" if offered else "no figure"
+        raise InputError("invalid_input", f"A {type(result).__name__} has {has}.", "figure")
+    options = validated(FigureOptions, {"title": title})
+    if name == "distribution":
+        options = validated(DistributionPlot, result._asked | {"title": title})
+    with one_thread():
+        drawn: Figure = getattr(pictures, name)(*_given(name, result), options)
+    return drawn
