@@ -52,8 +52,16 @@ class Distribution(ABC):
         """The least k with cdf(k) ≥ p; infinite where that is past MAX_COUNT."""
         with np.errstate(divide="ignore"):  # 2⁻⁵⁴ is the rounding of a p near 1
             target = np.where(p < 0.5, np.log1p(-p), np.log(1 - p + 2.0**-54))
-        low, high = np.full_like(p, -1), np.full_like(p, MAX_COUNT)
-        reached = (self.logsf(high[:1]) <= target) & (p < 1)
+        return self._first_below(np.where(p < 1, target, -np.inf))
+
+    def isf(self, q: Floats) -> Floats:
+        """The least k with sf(k) ≤ q; infinite where that is past MAX_COUNT."""
+        with np.errstate(divide="ignore"):
+            return self._first_below(np.log(q))
+
+    def _first_below(self, target: Floats) -> Floats:
+        low, high = np.full_like(target, -1), np.full_like(target, MAX_COUNT)
+        reached = self.logsf(high[:1]) <= target
         while (todo := np.flatnonzero(reached & (high - low > 1))).size:
             below, above = low[todo], high[todo]
             middle = np.floor(np.sqrt((below + 2) * (above + 2))) - 2  # halves the range of log k
