@@ -4,28 +4,17 @@ import os
 import sys
 from collections.abc import Sequence
 
-from pydantic import ValidationError
-
 from mutrate.cli.arguments import parser
 from mutrate.errors import MutrateError
-from mutrate.schemas.problems import invalid
 from mutrate.settings import Settings
-
-
-def _settings() -> Settings:
-    try:
-        return Settings()
-    except ValidationError as error:
-        raise invalid(
-            [{**each, "loc": (f"MUTRATE_{each['loc'][0]}".upper(),)} for each in error.errors()]
-        ) from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """0 on success, 1 if anything failed (even one sample), 2 for a wrong command line."""
     arguments = parser().parse_args(argv)
     try:
-        status: int = arguments.command(arguments, _settings())
+        Settings.current()  # a bad variable is named before anything starts
+        status: int = arguments.command(arguments)
     except MutrateError as error:
         message = error.detail
     except BrokenPipeError:  # as in `mutrate simulate … | head`

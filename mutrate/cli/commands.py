@@ -3,81 +3,67 @@
 import sys
 from argparse import Namespace
 
-from mutrate.cli import output, plotting
-from mutrate.cli.backends import Backend, Call, Local, Remote
-from mutrate.schemas.batch import FailedSample
-from mutrate.schemas.files import (
-    CompareFileAnswer,
-    CompareFileOptions,
-    FileAnswer,
-    FileOptions,
-    Upload,
-)
-from mutrate.schemas.plan import PlanAnswer, PlanRequest
-from mutrate.schemas.simulate import SimulateAnswer, SimulateRequest
+from mutrate.cli import computing, output, plotting
+from mutrate.library.backends import A, Body
+from mutrate.library.sources import content_of
+from mutrate.schemas.batch import BatchAnswer, FailedSample
+from mutrate.schemas.files import CompareFileAnswer, FileAnswer, Upload
+from mutrate.schemas.plan import PlanAnswer
+from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.text import from_text
-from mutrate.services import files
-from mutrate.services import plan as planning
-from mutrate.services import simulate as simulation
-from mutrate.settings import Settings
+from mutrate.services.routes import ROUTES
 
 
-def _start(arguments: Namespace, settings: Settings) -> Backend:
-    """Checks the outputs first, before any work is spent."""
+def _body(route: str, arguments: Namespace) -> Body:
+    """Checks the outputs too, before any work is spent."""
+    request = from_text(ROUTES[route].request, arguments.options)
     output.check(arguments)
     plotting.check(arguments)
-    return Remote(arguments.server, arguments.api_key) if arguments.server else Local(settings)
+    return request.model_dump(exclude_unset=True, exclude_none=True)
 
 
-def _upload(arguments: Namespace, settings: Settings) -> Upload:
-    def content(name: str) -> bytes:
-        with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as file:
-            found = file.read(settings.max_body_bytes + 1)
-        settings.check("body_bytes", len(found), f"bytes or more in {name}", "Split the file.")
-        return found
+def _answer(
+    kind: type[A], route: str, body: Body, arguments: Namespace, upload: Upload | None = None
+) -> A:
+    with computing.backend(arguments) as backend:
+        answer = backend.answer(kind, route, body, upload)
+    output.write(answer, arguments)
+    return answer
 
-    return Upload(content(arguments.file), content(arguments.totals) if arguments.totals else None)
+
+def _content(name: str) -> bytes:
+    return content_of(sys.stdin.buffer if name == "-" else name)[0]
 
 
-def _from_file(
-    call: Call,
-    schema: type[FileAnswer | CompareFileAnswer],
-    arguments: Namespace,
-    settings: Settings,
-) -> int:
-    backend = _start(arguments, settings)
-    output.write(answer := backend.answer(call, schema), arguments)
+def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int:
+    body = _body(route, arguments)
+    upload = Upload(_content(arguments.file), arguments.totals and _content(arguments.totals))
+    answer = _answer(kind, route, body, arguments, upload)
     if arguments.plot:
-        plotting.of_file(call, arguments, backend)
+        plotting.of_file(body, upload, arguments)
     return int(any(isinstance(sample, FailedSample) for sample in answer.samples))
 
 
-def estimate(arguments: Namespace, settings: Settings) -> int:
+def estimate(arguments: Namespace) -> int:
     """estimate the rate of every sample in a file"""
-    options, upload = from_text(FileOptions, arguments.options), _upload(arguments, settings)
-    call = Call("/estimate/file", files.estimate, options, upload)
-    return _from_file(call, FileAnswer, arguments, settings)
+    return _from_file(FileAnswer, "/estimate/file", arguments)
 
 
-def compare(arguments: Namespace, settings: Settings) -> int:
+def compare(arguments: Namespace) -> int:
     """compare the samples in a file"""
-    options, upload = from_text(CompareFileOptions, arguments.options), _upload(arguments, settings)
-    call = Call("/compare/file", files.comparisons, options, upload)
-    return _from_file(call, CompareFileAnswer, arguments, settings)
+    return _from_file(CompareFileAnswer, "/compare/file", arguments)
 
 
-def simulate(arguments: Namespace, settings: Settings) -> int:
+def simulate(arguments: Namespace) -> int:
     """draw counts from the model"""
-    request, backend = from_text(SimulateRequest, arguments.options), _start(arguments, settings)
-    answer = backend.answer(Call("/simulate", simulation.simulate, request), SimulateAnswer)
-    output.write(answer, arguments)
+    body = _body("/simulate", arguments)
+    answer = _answer(SimulateAnswer, "/simulate", body, arguments)
     if arguments.plot:
-        plotting.of_simulation(request, answer.counts, arguments, backend)
+        plotting.of_simulation(body, answer.counts, arguments)
     return 0
 
 
-def plan(arguments: Namespace, settings: Settings) -> int:
+def plan(arguments: Namespace) -> int:
     """find the cultures needed for a power, or the power of a number of cultures"""
-    request, backend = from_text(PlanRequest, arguments.options), _start(arguments, settings)
-    output.write(backend.answer(Call("/plan", planning.plan, request), PlanAnswer), arguments)
+    _answer(PlanAnswer, "/plan", _body("/plan", arguments), arguments)
     return 0

@@ -1,22 +1,15 @@
 """`--plot FILE`: which figure, and its request."""
 
 from argparse import Namespace
-from typing import Any, get_args
+from typing import get_args
 
-from mutrate.cli.backends import Backend, Call
+from mutrate.cli import computing
 from mutrate.errors import InputError
+from mutrate.library.backends import Body
 from mutrate.schemas import plots
-from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample
-from mutrate.schemas.simulate import SimulateRequest
-from mutrate.schemas.text import validated
-from mutrate.services import figures, files
+from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
 
-FIGURES: dict[str, type[plots.FigureOptions]] = {
-    "fit": plots.EstimatePlot,
-    "profile": plots.EstimatePlot,
-    "scan": plots.ScanPlot,
-    "rates": plots.RatesPlot,
-}
+FIGURES = "fit", "profile", "scan", "rates"
 CURVE_POINTS = 500
 BARS_BELOW = 40  # an upper quartile under this is drawn count by count
 
@@ -32,23 +25,23 @@ def check(arguments: Namespace) -> None:
         raise InputError("invalid_input", detail)
 
 
-def _draw(name: str, body: dict[str, Any], arguments: Namespace, backend: Backend) -> None:
-    schema = FIGURES.get(name, plots.DistributionPlot)
-    request = validated(schema, body | {"format": arguments.plot.suffix[1:].lower()})
-    call = Call(f"/plot/{name}", getattr(figures, name), request)
-    arguments.plot.write_bytes(backend.figure(call))
+def _draw(name: str, body: Body, arguments: Namespace) -> None:
+    with computing.backend(arguments) as backend:
+        content = backend.figure(
+            f"/plot/{name}", body | {"format": arguments.plot.suffix[1:].lower()}
+        )
+    arguments.plot.write_bytes(content)
 
 
-def of_file(call: Call, arguments: Namespace, backend: Backend) -> None:
-    given = call.request.model_dump(include=set(FileOptions.model_fields), exclude_unset=True)
-    reading = Call("/estimate/read", files.read, validated(FileOptions, given), call.upload)
-    samples = [
-        each for each in backend.answer(reading, ReadAnswer).samples if isinstance(each, ReadSample)
-    ]
+def of_file(options: Body, upload: Upload, arguments: Namespace) -> None:
+    given = {name: value for name, value in options.items() if name in FileOptions.model_fields}
+    with computing.backend(arguments) as backend:
+        read = backend.answer(ReadAnswer, "/estimate/read", given, upload)
+    samples = [each for each in read.samples if isinstance(each, ReadSample)]
     name = arguments.figure or ("fit" if len(samples) == 1 else "rates")
     chosen = [sample for sample in samples if arguments.sample in (None, sample.name)]
     if name == "rates":
-        body: dict[str, Any] = {"samples": [each.request | {"name": each.name} for each in samples]}
+        body: Body = {"samples": [each.request | {"name": each.name} for each in samples]}
     elif len(chosen) == 1:
         body = chosen[0].request | ({"title": chosen[0].name} if len(samples) > 1 else {})
     else:
@@ -57,14 +50,13 @@ def of_file(call: Call, arguments: Namespace, backend: Backend) -> None:
             f" '{samples[0].name}'."
         )
         raise InputError("invalid_input", detail)
-    _draw(name, body, arguments, backend)
+    _draw(name, body, arguments)
 
 
-def of_simulation(
-    request: SimulateRequest, counts: list[int], arguments: Namespace, backend: Backend
-) -> None:
+def of_simulation(request: Body, counts: list[int], arguments: Namespace) -> None:
     """The model's probabilities, over the range of the simulated counts."""
-    body, quartile = request.model_dump(exclude={"n", "seed"}), sorted(counts)[len(counts) * 3 // 4]
+    body = {name: value for name, value in request.items() if name not in ("n", "seed")}
+    quartile = sorted(counts)[len(counts) * 3 // 4]
     if quartile < BARS_BELOW:
         body["k_max"] = 10 + 3 * quartile
     else:
@@ -73,4 +65,4 @@ def of_simulation(
             min(round(first * (last / first) ** (step / CURVE_POINTS)), last)
             for step in range(CURVE_POINTS + 1)
         ]
-    _draw("distribution", body, arguments, backend)
+    _draw("distribution", body, arguments)

@@ -4,14 +4,15 @@ import os
 import tempfile
 from argparse import Namespace
 from contextlib import ExitStack
+from pathlib import Path
 
-from mutrate.settings import METRICS_VARIABLE, Settings
+from mutrate.settings import METRICS_VARIABLE
 
 KEEP_ALIVE_SECONDS = 75  # longer than nginx's 60, so that the proxy is always the one to close
 WORKER_SILENCE_SECONDS = 30  # before uvicorn takes a busy worker for a dead one
 
 
-def serve(arguments: Namespace, _: Settings) -> int:
+def serve(arguments: Namespace) -> int:
     import uvicorn
 
     # Set before the workers load NumPy, this spares each a team of idle BLAS threads.
@@ -25,6 +26,7 @@ def serve(arguments: Namespace, _: Settings) -> int:
         uvicorn.run(
             "app.main:create_app",
             factory=True,
+            app_dir=str(Path(__file__).parents[2]),  # ahead of any app.py in the working folder
             host=arguments.host,
             port=arguments.port,
             workers=arguments.workers,

@@ -1,0 +1,48 @@
+"""Where a command computes, here or on a server, with its progress shown."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from tqdm import tqdm
+
+from mutrate.library.backends import Backend, Local
+from mutrate.stats import progress
+
+
+class Bar:
+    """A progress bar on a terminal's standard error, once the work has lasted half a second."""
+
+    def __init__(self) -> None:
+        self._bar = tqdm(total=0, delay=0.5, disable=None, leave=False, unit="")
+
+    def checkpoint(self) -> None:
+        """Ctrl-C needs no help here."""
+
+    def expect(self, steps: int) -> None:
+        self._bar.total = (self._bar.total or 0) + steps
+
+    def advance(self) -> None:
+        self._bar.update()
+
+    def show(self, done: int, total: int) -> None:
+        self._bar.total = total
+        self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        self._bar.close()
+
+
+@contextmanager
+def backend(arguments: Namespace) -> Iterator[Backend]:
+    with closing(Bar()) as bar:
+        if arguments.server:
+            from mutrate.library.client import Client  # httpx is slow to load
+
+            with Client(
+                arguments.server, api_key=arguments.api_key, on_progress=bar.show
+            ) as client:
+                yield client.backend
+        else:
+            with progress.watched(bar):
+                yield Local()
