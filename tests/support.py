@@ -23,6 +23,9 @@ COUNTS = WORKLOADS["small"]["counts"]
 FUZZ_SCALE = int(os.environ.get("FUZZ_SCALE", "1"))
 FUZZ_SEED = int(os.environ.get("FUZZ_SEED", "0"))
 STREAM = {"Accept": "application/x-ndjson"}
+# `httpx.get` loads the certificates on each call. This too opens a connection for each request, so
+# that any worker can answer it.
+HTTP = httpx.Client(timeout=120, limits=httpx.Limits(max_keepalive_connections=0))
 # Minutes of work, for tests that stop it.
 LONG_STUDY = {
     "alpha": 50,
@@ -68,7 +71,7 @@ class Server:
     log: Path
 
     def metric(self, prefix):
-        lines = httpx.get(f"{self.url}/metrics").text.splitlines()
+        lines = HTTP.get(f"{self.url}/metrics").text.splitlines()
         return sum(float(line.rpartition(" ")[2]) for line in lines if line.startswith(prefix))
 
     def long_jobs(self):
@@ -100,7 +103,7 @@ def serving(workers=1, cwd=ROOT, launcher=(), **settings):
         server = Server(f"http://127.0.0.1:{port}", process, Path(log.name))
         try:
             wait_until(lambda: server.log.read_text().count("startup complete") == workers)
-            wait_until(lambda: httpx.get(f"{server.url}/health").is_success)
+            wait_until(lambda: HTTP.get(f"{server.url}/health").is_success)
             yield server
         finally:
             process.terminate()

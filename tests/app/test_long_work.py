@@ -7,15 +7,23 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from tests.support import COUNTS, LONG_STUDY, STREAM, serving, wait_until
+from tests.support import COUNTS, HTTP, LONG_STUDY, STREAM, serving, wait_until
 
 SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replicates": 80, "seed": 5}
 
 
 def streaming(server, body=LONG_STUDY):
-    return httpx.stream(
-        "POST", f"{server.url}/simulate/study", json=body, headers=STREAM, timeout=60
-    )
+    return HTTP.stream("POST", f"{server.url}/simulate/study", json=body, headers=STREAM)
+
+
+def assert_sigterm_lets_requests_in_flight_finish(server):
+    """The last use of a server, since each takes seconds to start."""
+    with streaming(server, LONG_STUDY | {"replicates": 60}) as stream:
+        lines = stream.iter_lines()
+        assert json.loads(next(lines))["done"] < 60
+        server.process.terminate()
+        assert json.loads(list(lines)[-1])["result"]["results"][0]["alpha"]["fits"] == 60
+        assert server.process.wait(60) in (0, -15)
 
 
 def test_a_full_pool_refuses_long_work_and_still_serves_quick_work():
@@ -25,50 +33,42 @@ def test_a_full_pool_refuses_long_work_and_still_serves_quick_work():
                 200,
                 200,
             ]
-            full = httpx.post(f"{server.url}/simulate/study", json=LONG_STUDY)
+            full = HTTP.post(f"{server.url}/simulate/study", json=LONG_STUDY)
             assert (full.status_code, full.json()["code"], full.headers["retry-after"]) == (
                 503,
                 "busy",
                 "5",
             )
-            assert httpx.post(f"{server.url}/estimate", json={"counts": COUNTS}).is_success
-            assert httpx.get(f"{server.url}/health").is_success
+            assert HTTP.post(f"{server.url}/estimate", json={"counts": COUNTS}).is_success
+            assert HTTP.get(f"{server.url}/health").is_success
             assert server.long_jobs() == 2
         wait_until(lambda: server.long_jobs() == 0)
+        assert_sigterm_lets_requests_in_flight_finish(server)
 
 
 def test_work_stops_when_a_client_that_is_not_streaming_leaves(server):
     with pytest.raises(httpx.ReadTimeout):
-        httpx.post(f"{server.url}/simulate/study", json=LONG_STUDY, timeout=0.5)
+        HTTP.post(f"{server.url}/simulate/study", json=LONG_STUDY, timeout=0.5)
     wait_until(lambda: server.long_jobs() == 0)
     assert '"status": 408' in server.log.read_text()
 
 
 def test_work_stops_at_the_deadline():
     with serving(deadline_seconds=0.5) as server:
-        response = httpx.post(f"{server.url}/simulate/study", json=LONG_STUDY)
+        response = HTTP.post(f"{server.url}/simulate/study", json=LONG_STUDY)
         assert (response.status_code, response.json()["code"]) == (504, "deadline_exceeded")
         with streaming(server) as stream:
             assert json.loads(list(stream.iter_lines())[-1])["error"]["code"] == "deadline_exceeded"
         wait_until(lambda: server.long_jobs() == 0)
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_sigterm_lets_requests_in_flight_finish(workers):
-    with serving(workers) as server, streaming(server, LONG_STUDY | {"replicates": 60}) as stream:
-        lines = stream.iter_lines()
-        assert json.loads(next(lines))["done"] < 60
-        server.process.terminate()
-        assert json.loads(list(lines)[-1])["result"]["results"][0]["alpha"]["fits"] == 60
-        assert server.process.wait(60) in (0, -15)
-
-
 def test_two_workers_give_one_answer_under_load_and_one_set_of_metrics(post):
-    with serving(workers=2) as server, streaming(server), ThreadPoolExecutor(6) as pool:
-        answers = pool.map(
-            lambda _: httpx.post(f"{server.url}/estimate", json=SEEDED, timeout=120).json(),
-            range(12),
-        )
-        assert list(answers) == [post("/estimate", SEEDED)] * 12
-        counter = 'mutrate_requests_total{method="POST",route="/estimate",status="200"}'
-        assert [server.metric(counter) for _ in range(10)] == [12] * 10
+    with serving(workers=2) as server:
+        with streaming(server), ThreadPoolExecutor(6) as pool:
+            answers = pool.map(
+                lambda _: HTTP.post(f"{server.url}/estimate", json=SEEDED).json(), range(12)
+            )
+            assert list(answers) == [post("/estimate", SEEDED)] * 12
+            counter = 'mutrate_requests_total{method="POST",route="/estimate",status="200"}'
+            assert [server.metric(counter) for _ in range(10)] == [12] * 10
+        assert_sigterm_lets_requests_in_flight_finish(server)

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -14,11 +15,16 @@ import pytest
 from tests.support import COUNTS, LONG_STUDY, ROOT, STREAM, free_port, serving, wait_until
 
 
-@pytest.fixture
-def proxied():
-    if not (nginx := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")):
+@pytest.fixture(scope="session")
+def nginx():
+    if not (path := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")):
         pytest.skip("needs nginx")
-    with serving() as one, serving() as other, tempfile.TemporaryDirectory() as folder:
+    return path
+
+
+@contextmanager
+def proxying(nginx, one, other):
+    with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)  # started as root, nginx works as nobody
         address, config = f"127.0.0.1:{free_port()}", (ROOT / "deploy" / "nginx.conf").read_text()
         replicas = " ".join(
@@ -38,9 +44,22 @@ def proxied():
         ):
             try:
                 wait_until(lambda: client.get("/health").is_success)
-                yield client, one, other
+                yield client
             finally:
                 proxy.terminate()
+
+
+@pytest.fixture
+def proxied(nginx):
+    with serving() as one, serving() as other, proxying(nginx, one, other) as client:
+        yield client, one, other
+
+
+@pytest.fixture
+def front(nginx, server):
+    """The shared server stands for both replicas."""
+    with proxying(nginx, server, server) as client:
+        yield client
 
 
 def test_killing_a_replica_under_load_loses_no_request(proxied, post):
@@ -67,16 +86,15 @@ def test_killing_a_replica_under_load_loses_no_request(proxied, post):
     )
 
 
-def test_progress_streams_through_and_leaving_stops_the_work(proxied):
-    client, one, other = proxied
-    with client.stream("POST", "/simulate/study", json=LONG_STUDY, headers=STREAM) as response:
+def test_progress_streams_through_and_leaving_stops_the_work(front, server):
+    with front.stream("POST", "/simulate/study", json=LONG_STUDY, headers=STREAM) as response:
         first = next(chunks := response.iter_raw())
         assert json.loads(first.splitlines()[0])["total"] == LONG_STUDY["replicates"]
         assert len(first) < 1000  # a buffering proxy would hold lines back until it had kilobytes
-        assert one.long_jobs() + other.long_jobs() == 1
+        assert server.long_jobs() == 1
         chunks.close()
-    wait_until(lambda: one.long_jobs() + other.long_jobs() == 0)
+    wait_until(lambda: server.long_jobs() == 0)
     assert (
-        client.post("/estimate/file", content=b"1\n" * 9_000_000).json()["code"]
+        front.post("/estimate/file", content=b"1\n" * 9_000_000).json()["code"]
         == "body_bytes_limit"
     )
