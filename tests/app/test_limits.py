@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 import zipfile
+import zlib
 
 import httpx
 import pytest
@@ -54,8 +55,30 @@ def repacked(content, part, change):
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
     ):
         for name in old.namelist():
-            with new.open(name, "w") as file:
-                file.writelines(change(old.read(name)) if part in name else [old.read(name)])
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
+    return packed.getvalue()
+
+
+def padded(megabytes):
+    """A workbook whose sheet ends in spaces. One megabyte of them is deflated, and repeated."""
+    packed, spaces = io.BytesIO(), b" " * MIB
+    with (
+        zipfile.ZipFile(io.BytesIO(workbooks.xlsx(A=[[3], [4]]))) as old,
+        zipfile.ZipFile(packed, "w") as new,
+    ):
+        for name in old.namelist():
+            xml, count = old.read(name), megabytes * ("sheet1" in name)
+            deflate = zlib.compressobj(wbits=-15)
+            head, block = (
+                deflate.compress(each) + deflate.flush(zlib.Z_FULL_FLUSH) for each in (xml, spaces)
+            )
+            new.writestr(info := zipfile.ZipInfo(name), head + block * count + deflate.flush())
+            info.compress_type, info.file_size = zipfile.ZIP_DEFLATED, len(xml) + count * MIB
+            info.CRC = zlib.crc32(xml)
+            for _ in range(count):
+                info.CRC = zlib.crc32(spaces, info.CRC)
+            packed.seek(info.header_offset)
+            packed.write(info.FileHeader())
     return packed.getvalue()
 
 
@@ -92,11 +115,6 @@ def test_json_nesting_and_parts(capped):
 
 
 def test_unpacked_bytes(capped):
-    def padded(megabytes):
-        return repacked(
-            workbooks.xlsx(A=[[3], [4]]), "sheet1", lambda xml: [xml, *[b" " * MIB] * megabytes]
-        )
-
     assert capped.post(
         "/estimate/file", content=padded(LIMITS.max_unpacked_bytes // MIB - 1)
     ).is_success
@@ -106,7 +124,7 @@ def test_unpacked_bytes(capped):
 def test_sheet_cells(capped):
     def changed(content, part, old, new):
         return capped.post(
-            "/estimate/file", content=repacked(content, part, lambda xml: [xml.replace(old, new)])
+            "/estimate/file", content=repacked(content, part, lambda xml: xml.replace(old, new))
         )
 
     book = workbooks.xlsx(A=[[3], [4]])
