@@ -1,6 +1,7 @@
 """Against a likelihood written out culture by culture, and SciPy's own optimisers."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.probabilities import Probabilities
 from tests.support import WORKLOADS, draw, floats
 
 DROP = stats.chi2.ppf(0.95, 1) / 2
@@ -18,15 +20,16 @@ DROP = stats.chi2.ppf(0.95, 1) / 2
 
 def log_likelihood(sample, alpha, rho, delta):
     cells = np.broadcast_to(1.0 if sample.final_cells is None else sample.final_cells, sample.n)
-    columns = np.broadcast_arrays(
-        cells / cells.mean(), sample.plating_efficiency, sample.censored_at
+    rows = np.column_stack(
+        np.broadcast_arrays(cells / cells.mean(), sample.plating_efficiency, sample.censored_at)
     )
     total = 0.0
-    for size, fraction, limit in np.unique(np.column_stack(columns), axis=0):
-        counts = sample.counts[(np.column_stack(columns) == (size, fraction, limit)).all(axis=1)]
+    for size, fraction, limit in set(map(tuple, rows.tolist())):
+        counts = sample.counts[(rows == (size, fraction, limit)).all(axis=1)]
         law = LDD(Model(alpha * size, rho, delta, fraction, sample.cv))
         total += law.logpmf(counts[counts < limit]).sum()
-        total += law.logsf(np.full((counts >= limit).sum(), limit - 1)).sum()
+        if censored := (counts >= limit).sum():
+            total += censored * law.logsf(floats(limit - 1))[0]
     return total
 
 
@@ -34,6 +37,13 @@ def highest(f, low, high):
     return -optimize.minimize_scalar(
         lambda x: -f(x), bounds=(low, high), method="bounded", options={"xatol": 1e-9}
     ).fun
+
+
+def on_a_grid(sample, alphas, rho):
+    """`log_likelihood` at many α in one call, for plain counts and no deaths."""
+    counts, weights = np.unique(sample.counts, return_counts=True)
+    law = Probabilities(counts.repeat(alphas.size), False, rho, 1, sample.cv)
+    return weights @ law(np.tile(alphas, counts.size))[0].reshape(counts.size, -1)
 
 
 def everything_at_once():
@@ -81,17 +91,21 @@ def test_estimate_and_bounds_meet_their_definitions(sample):
         ) == pytest.approx(DROP, abs=2e-4)
 
 
+def test_the_grid_is_the_likelihood_written_out():
+    sample, grid = Sample(floats(0, 0, 3, 400, 5000), cv=0.7), np.geomspace(0.3, 1e5, 12)
+    expected = [log_likelihood(sample, alpha, 3, 0) for alpha in grid]
+    assert on_a_grid(sample, grid, 3) == pytest.approx(expected, abs=1e-8)
+
+
 def test_covariance_is_the_inverse_of_the_information():
     sample = Sample(draw(Model(2, 0.9, 0.3), 100_000, 5), None, None)
     fit = estimate(sample, Options(interval="wald")).fit
     best, steps = floats(fit.model.alpha, fit.model.rho, fit.model.delta), np.eye(3) * 3e-4
 
+    at = cache(partial(log_likelihood, sample))
+
     def second(one, other):
-        corners = [
-            log_likelihood(sample, *(best + a * one + b * other)) * a * b
-            for a in (1, -1)
-            for b in (1, -1)
-        ]
+        corners = [at(*(best + (a * one + b * other))) * a * b for a in (1, -1) for b in (1, -1)]
         return sum(corners) / (4 * 3e-4**2)
 
     hessian = np.array([[second(one, other) for one in steps] for other in steps])
@@ -164,7 +178,7 @@ def test_finds_the_higher_of_two_peaks(rho, cv, low, high):
         sample = Sample(np.repeat([0.0, count], [low, high]), rho, cv=cv)
         top = estimate(sample, Options(), diagnose=False).fit.log_likelihood
         grid = np.geomspace(0.3, 2 * count, 40)
-        assert top > max(log_likelihood(sample, alpha, rho, 0) for alpha in grid) - 1e-6
+        assert top > on_a_grid(sample, grid, rho).max() - 1e-6
 
 
 @pytest.mark.parametrize(
@@ -180,9 +194,7 @@ def test_an_interval_takes_in_every_peak_that_fits(counts, rho, cv):
     sample = Sample(floats(*counts), rho, cv=cv)
     found, grid = estimate(sample, Options()), np.geomspace(1, 1e5, 80)
     rhos = [rho] if rho else np.geomspace(0.2, 20, 30)
-    heights = np.array(
-        [max(log_likelihood(sample, alpha, each, 0) for each in rhos) for alpha in grid]
-    )
+    heights = np.max([on_a_grid(sample, grid, each) for each in rhos], axis=0)
     top, alpha = found.fit.log_likelihood, found.parameters["alpha"]
     assert top - 0.05 < heights.max() < top + 1e-6
     inside = grid[heights > top - DROP]

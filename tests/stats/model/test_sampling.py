@@ -70,9 +70,10 @@ def grow(cultures, rate, rho, delta, normal_death, doublings, rng):
     born, mutant = np.zeros(culture.size), np.zeros(culture.size, int)
     alive = np.zeros((2, cultures))
     while culture.size:
-        ends = born + rng.exponential(lifetimes[mutant])
-        np.add.at(alive, (mutant[ends > end], culture[ends > end]), 1)
-        divides = (ends <= end) & (rng.random(culture.size) > deaths[mutant])
+        ends = born + rng.standard_exponential(culture.size) * lifetimes[mutant]
+        lasts = ends > end
+        alive += np.bincount(mutant * cultures + culture, lasts, alive.size).reshape(alive.shape)
+        divides = np.flatnonzero(~lasts & (rng.random(culture.size) > deaths[mutant]))
         parents = mutant[divides]
         mutant = np.concatenate([parents, parents | (rng.random(parents.size) < rate)])
         culture, born = np.tile(culture[divides], 2), np.tile(ends[divides], 2)
