@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# Work stealing keeps neighbouring tests, and so their servers, on one worker, and leaves none idle.
+PYTEST = $(BIN)/python -m pytest -n auto --dist worksteal
 
 .PHONY: run test lint bench load calibrate paper fuzz openapi pins
 
@@ -8,7 +10,7 @@ run: $(VENV)/.run
 	$(BIN)/mutrate serve
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -30,7 +32,7 @@ paper: $(VENV)/.run
 
 # The generated tests, with many times the examples and a seed of your choice.
 fuzz: $(VENV)/.dev
-	FUZZ_SCALE=$(or $(SCALE),30) FUZZ_SEED=$(or $(SEED),1) $(BIN)/python -m pytest -m generated
+	FUZZ_SCALE=$(or $(SCALE),30) FUZZ_SEED=$(or $(SEED),1) $(PYTEST) -m generated
 
 openapi: $(VENV)/.run
 	$(BIN)/python -c "import json, app.main; print(json.dumps(app.main.app.openapi(), indent=1))" > openapi.json

@@ -1,12 +1,14 @@
+import gc
 import json
 import os
 from pathlib import Path
 
+# Before NumPy loads, here and in every child: idle BLAS threads spin on the other workers' cores.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import pytest
-from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, Phase, settings
 
-from app.main import create_app
 from mutrate.settings import Settings
 from tests.support import FUZZ_SCALE, ROOT, serving
 
@@ -21,6 +23,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # spares each later collection of garbage a walk through every module
 
 
 @pytest.hookimpl(wrapper=True)
@@ -45,6 +51,11 @@ def published(shared):
 
 @pytest.fixture(scope="session")
 def client():
+    # Imported late, or the workers would wait while the process that starts them did so.
+    from fastapi.testclient import TestClient
+
+    from app.main import create_app
+
     with TestClient(create_app(Settings())) as client:
         yield client
 
