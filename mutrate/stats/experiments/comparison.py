@@ -1,7 +1,7 @@
-"""The fold change between two samples: a likelihood-ratio test and a profile interval.
+"""The fold change between two rates: a likelihood-ratio test and a profile interval.
 
-The samples are independent, so the profile of the ratio is the best sum of their own profiles of
-α, each with its own ρ, δ and plating.
+The samples are independent, so the profile of the ratio is the best sum of their own curves, each
+with its own corrections.
 """
 
 import math
@@ -12,13 +12,22 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from mutrate.stats.fitting.likelihood import ENDS
-from mutrate.stats.fitting.ml import NO_MUTATIONS, PROFILE_TOLERANCE, MaximumLikelihood
-from mutrate.stats.fitting.search import climb, crossing
-from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.fitting.curve import Curve, Moved, Ratio
+from mutrate.stats.fitting.search import solve
+from mutrate.stats.inference.intervals import Quantity
 
 Adjustment = Literal["holm", "bh", "none"]
-FARTHEST = 60.0  # in log fold change from the estimate; a bound not met by then is absent
+# assay_sd by REML in Jiang et al.'s 64 yeast assays (eLife 68285, 2021), and in 26 bacterial assays
+# of Frenoy and of Bulssico, as compiled in estimu.
+PUBLISHED_ASSAY_SD = 0.18, 0.58
+
+
+@dataclass(frozen=True)
+class Rate:
+    """One side of a comparison."""
+
+    curve: Curve  # in the log rate
+    se: float | None  # of that log
 
 
 @dataclass(frozen=True)
@@ -26,61 +35,46 @@ class Comparison:
     fold_change: Quantity
     statistic: float
     p_value: float
+    tolerated_assay_sd: float | None = None
+    df: float | None = None
 
 
-def deviance(sample: MaximumLikelihood, reference: MaximumLikelihood, log_ratio: float) -> float:
-    """Twice the log-likelihood lost by holding log(α_sample/α_reference) at this value."""
-    gap = log_ratio - (sample.x[0] - reference.x[0])
-    up, down = (sample, reference) if gap > 0 else (reference, sample)
-    gap = abs(gap)
-    if gap < 1e-9 or down.sample.all_zero:  # an α of 0 falls further at no cost
+def _tolerated_variance(ratio: Curve, z: float) -> float:
+    """The least variance v of a normal error in the log ratio that leaves 0 inside its interval.
+
+    That needs an s with s²/v ≤ z² − deviance(s), so v is the least s²/(z² − deviance(s)).
+    """
+    if -2 * ratio.jet(0)[0] <= z**2:
         return 0.0
-    # Search over how far `down` falls; `up` rises by the rest. Rising soon costs far more.
-    rise, fall = up.scale("alpha"), down.scale("alpha")
-    if up.sample.all_zero:
-        start = max(gap + math.log(NO_MUTATIONS), 0)
-    else:
-        start = gap - min(gap * rise**2 / (rise**2 + fall**2), 3 * rise)
+    side = math.copysign(1, ratio.peak)
 
-    def gain(fallen: float) -> float:
-        return -up.drop("alpha", up.x[0] + gap - fallen) - down.drop("alpha", down.x[0] - fallen)
+    def excess(s: float) -> tuple[float, float]:
+        value, slope, curvature = ratio.jet(side * s)
+        return z**2 + 2 * value - s * side * slope, side * slope - s * curvature
 
-    step = min(0.1 * min(rise, fall), gap / 4)
-    ends = max(0, up.x[0] + gap - ENDS["alpha"][1]), gap
-    return max(-2 * climb(gain, start, step, ends, PROFILE_TOLERANCE)[1], 0)
+    nearest, far = max(side * ratio.at_root(-side * z), 0), abs(ratio.peak)
+    start = nearest + 1 if ratio.open_side else nearest * (2 - nearest / far)
+    s = solve(excess, min(start, far), nearest, far)
+    return s**2 / max(z**2 + 2 * ratio.jet(side * s)[0], 1e-12)
 
 
-def compare(
-    sample: MaximumLikelihood, reference: MaximumLikelihood, factor: float, level: float
-) -> Comparison:
-    """The fold change is `factor` · α_sample/α_reference. It is None over a reference of zeros."""
-    empty = sample.sample.all_zero, reference.sample.all_zero
-    if all(empty):
-        return Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0)
-    sample, reference = sample.fresh(), reference.fresh()
-    centre = float(sample.x[0] - reference.x[0])
-    step = math.hypot(sample.scale("alpha"), reference.scale("alpha"))
-
-    def bound(side: int) -> float | None:
-        if empty[side > 0]:
-            return None
-        found = crossing(
-            lambda t: math.sqrt(deviance(sample, reference, t)),
-            centre,
-            step,
-            centre + side * FARTHEST,
-            normal_quantile(level),
-        )
-        return None if found is None else factor * math.exp(found)
-
-    value = None if empty[1] else 0.0 if empty[0] else factor * math.exp(centre)
-    errors = sample.standard_error("alpha"), reference.standard_error("alpha")
-    se = value * math.hypot(errors[0], errors[1]) if value and errors[0] and errors[1] else None
-    statistic = deviance(sample, reference, -math.log(factor))
+def compare(sample: Rate, reference: Rate, z: float, assay_sd: float = 0) -> Comparison:
+    """Each log rate also varies by `assay_sd`. Over a reference of zeros there is no value."""
+    if sample.curve.open_side and reference.curve.open_side:
+        return Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0, 0.0)
+    exact = Ratio(sample.curve, reference.curve)
+    ratio = Moved(exact, variance=2 * assay_sd**2) if assay_sd else exact
+    low, high = (math.exp(ratio.at_root(root)) for root in (-z, z))
+    value = None if ratio.open_side > 0 else 0.0 if ratio.open_side else math.exp(ratio.peak)
+    se = None
+    if value and sample.se and reference.se:
+        se = value * math.hypot(sample.se, reference.se, assay_sd, assay_sd)
+    statistic = max(0.0, -2 * ratio.jet(0)[0])
     return Comparison(
-        Quantity(value, se, bound(-1) or 0.0, bound(1)),
+        Quantity(value, se, low, None if high == math.inf else high),
         statistic,
         float(special.chdtrc(1, statistic)),
+        math.sqrt(_tolerated_variance(exact, z) / 2),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting.curve import Curve, Jet, Tabulated
 from mutrate.stats.fitting.information import covariance_at
 from mutrate.stats.fitting.likelihood import ENDS, SPREAD_CV, Likelihood, coordinate, parameter
 from mutrate.stats.fitting.result import Fit
@@ -28,6 +29,8 @@ DISTINCT_PEAKS = 0.05  # the least distance between two, in coordinates
 # A peak further below the top is in no interval, and changes no p-value that matters.
 RIVAL_DROP = 12.0
 HIGHER_PEAK = 0.01  # a profile this far above the estimate shows that the estimate is not the top
+JET_STEP = 5e-4
+SMOOTH_CURVE = 5e-4  # a smooth curve's quintic is then good to 1e-6; a profile can have corners
 NO_MUTATIONS = 1e-10  # expected in a whole sample: as good as α = 0
 
 SCORES_NOTE = Note(
@@ -160,6 +163,40 @@ class MaximumLikelihood:
         if drop < -HIGHER_PEAK:
             raise no_convergence()
         return max(drop, 0)
+
+    def _profile_jet(self, t: float) -> Jet:
+        """The profile of log α below the top. A Newton step in ρ and δ gives its derivatives."""
+        _, x = max((ridge.at(t) for ridge in self._ridges("alpha")), key=lambda point: point[0])
+
+        def jet(move: Floats) -> Floats:
+            return np.array(self.likelihood.slice(*(x + JET_STEP * move)[1:]).jet(t))
+
+        value, slope, curvature = centre = jet(np.zeros(3))
+        inside = [
+            AXES[name]
+            for name in self.sample.free[1:]
+            if not self.sample.all_zero and x[AXES[name]] not in ENDS[name]
+        ]
+        if inside:
+            moves = np.eye(3)[inside]
+            ahead, behind = (np.array([jet(side * move) for move in moves]) for side in (1, -1))
+            gradient, mixed = (ahead - behind)[:, :2].T / (2 * JET_STEP)
+            hessian = np.diag((ahead + behind - 2 * centre)[:, 0])
+            if len(inside) == 2:
+                both = jet(moves.sum(axis=0)) + jet(-moves.sum(axis=0)) - 2 * centre
+                hessian[0, 1] = hessian[1, 0] = (both[0] - hessian.trace()) / 2
+            inverse = np.linalg.pinv(-hessian) * JET_STEP**2
+            value += gradient @ inverse @ gradient / 2
+            slope += mixed @ inverse @ gradient
+            curvature += mixed @ inverse @ mixed
+        return float(value - self.log_likelihood), float(slope), float(curvature)
+
+    def curve(self) -> Curve:
+        """The profile of log α."""
+        peaks = [float(x[0]) for x in (self.x, *(x for _, x in self.rivals))]
+        tolerance = SMOOTH_CURVE if len(self.sample.free) == 1 else PROFILE_TOLERANCE
+        exact = self.fresh()._profile_jet
+        return Tabulated(exact, peaks, self.scale("alpha"), self.sample.all_zero, tolerance)
 
     def peaks_within(self, z: float) -> list[Point]:
         """The top, and the rivals that an interval of this z takes in."""

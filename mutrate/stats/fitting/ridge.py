@@ -38,7 +38,7 @@ class Ridge:
         self._found: dict[float, Point] = {}
 
     def __call__(self, t: float) -> float:
-        return self._at(t)[0]
+        return self.at(t)[0]
 
     def _predict(self, t: float) -> Floats:
         axis = AXES[self._name]
@@ -50,7 +50,7 @@ class Ridge:
         x[axis] = t
         return x
 
-    def _at(self, t: float) -> Point:
+    def at(self, t: float) -> Point:
         if t not in self._found:
             x = self._predict(t)
             if not self._rest:

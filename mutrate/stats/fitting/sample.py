@@ -1,16 +1,18 @@
 """One fluctuation assay: its counts, and what is known about it."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Flags, Floats
+from mutrate.stats.arrays import Flags, Floats, Integers
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model.parameters import MAX_COUNT, Model
 from mutrate.stats.model.sampling import sample_cultures
 
 PerCulture = Floats | float
+PER_CULTURE = "plating_efficiency", "final_cells", "censored_at"
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Sample:
     normal_death: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("plating_efficiency", "final_cells", "censored_at"):
+        for name in PER_CULTURE:
             value = getattr(self, name)
             if isinstance(value, np.ndarray) and value.size != self.n:
                 detail = (
@@ -142,6 +144,15 @@ class Sample:
             )
             for part, weights in zip(np.split(rows, cuts), np.split(times * 1.0, cuts), strict=True)
         ]
+
+    def among(self, cultures: Integers) -> "Sample":
+        """Only these cultures."""
+        own: dict[str, Any] = {
+            name: value[cultures]
+            for name in ("counts", *PER_CULTURE)
+            if isinstance(value := getattr(self, name), np.ndarray)
+        }
+        return replace(self, **own)
 
     def model(self, alpha: float, rho: float, delta: float) -> Model:
         """The law of an average culture."""

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from mutrate.errors import InputError
 
 MAX_STEPS = 200
+ROOT_TOLERANCE = 1e-6  # of a Newton step in logs, which then leaves about its square
 GOLDEN = 0.382
 EDGE_PROBE = 1e-4  # how far inside a bound the slope is read
 Pair = tuple[float, float]
@@ -132,4 +133,27 @@ def crossing(
                 break
             return centre + side * inside
         distance = min(guess, 3 * inside) if outside == math.inf else guess
+    raise no_convergence()
+
+
+def solve(
+    rising: Callable[[float], Pair], x: float, low: float, high: float, stride: float = 0.5
+) -> float:
+    """Where a function passes upward through 0, from its value and slope; or the end it runs to.
+
+    Newton's method, in steps of at most a growing `stride`, and bisection where that falters. The
+    ends are never evaluated unasked, since a likelihood far from its peak is dear.
+    """
+    previous = math.inf
+    for _ in range(MAX_STEPS):
+        value, slope = rising(x)
+        low, high = (x, high) if value < 0 else (low, x)
+        step = -value / slope if slope > 0 else math.copysign(math.inf, -value)
+        if abs(step) < ROOT_TOLERANCE or high - low < ROOT_TOLERANCE**2:
+            return min(max(x + step, low), high)
+        if abs(step) > 0.7 * previous or not low <= x + step <= high:
+            step = (low + high) / 2 - x
+        if abs(step) > stride:
+            step, stride = math.copysign(stride, step), 1.5 * stride
+        x, previous = x + step, abs(step)
     raise no_convergence()

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from mutrate.stats.experiments import comparison
+from mutrate.stats.fitting.curve import Ratio
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.distribution import LDD
@@ -109,12 +110,10 @@ def rejections(model, fold, n, pairs):
         law = Model(alpha, plating_efficiency=model.plating_efficiency)
         return MaximumLikelihood(
             Sample(draw(law, n, seed), plating_efficiency=law.plating_efficiency)
-        )
+        ).curve()
 
     deviances = [
-        comparison.deviance(
-            fitted(model.alpha * fold, [seed, 0]), fitted(model.alpha, [seed, 1]), 0
-        )
+        -2 * Ratio(fitted(model.alpha * fold, [seed, 0]), fitted(model.alpha, [seed, 1])).jet(0)[0]
         for seed in range(pairs)
     ]
     return np.mean(np.array(deviances) > stats.chi2.ppf(0.95, 1))
