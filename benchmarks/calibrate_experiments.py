@@ -1,0 +1,134 @@
+"""False alarms, coverage and power of experiments with repeats, by simulation."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+from scipy import special
+
+from mutrate.errors import InputError
+from mutrate.stats.arrays import Floats
+from mutrate.stats.experiments.design import Design, Slope
+from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.fitting.curve import Curve
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.sampling import sample_cultures
+
+HEADINGS = (
+    "Design",
+    "Repeats",
+    "assay_sd",
+    "α",
+    "False alarms",
+    "Coverage",
+    "Power",
+    "t test",
+    "Failed",
+)
+CULTURES, BLOCK_SD, REPEATS = 24, 0.3, (2, 3, 6)
+# The days on which each strain was grown, in the unbalanced design.
+UNBALANCED = [0, 1, 1, 2, 3], [0, 2, 3]
+DOSES = np.repeat([-1.5, -0.5, 0.5, 1.5], 2)
+Rows = list[list[object]]
+
+
+def assays(alpha: float, shifts: Floats, sd: float, rng: np.random.Generator) -> list[Curve]:
+    sizes = np.exp(shifts + rng.normal(0, sd, shifts.size)).repeat(CULTURES)
+    counts = sample_cultures(Model(alpha), sizes.size, rng, sizes).reshape(-1, CULTURES)
+    return [MaximumLikelihood(Sample(each)).curve() for each in counts]
+
+
+def covers(quantity: Quantity, truth: float) -> bool:
+    return (quantity.ci_low or 0) <= truth <= (quantity.ci_high or math.inf)
+
+
+def t_test(curves: Sequence[Curve], design: Design) -> bool:
+    """The t test on log rates, paired if there are blocks. Zeros count as half a mutation."""
+    y = np.array([each.at_root(1) if each.open_side else each.peak for each in curves])
+    x = np.column_stack([design.columns, np.ones(y.size), design.groups])
+    x = x[:, [1, 0]] if design.slopes else x
+    inverse = np.linalg.pinv(x.T @ x)
+    effects = inverse @ (y @ x)
+    se = math.sqrt(((y - x @ effects) ** 2).sum() / design.df * inverse[-1, -1])
+    return bool(abs(effects[-1]) > -special.stdtrit(design.df, 0.025) * se)
+
+
+def judge(
+    tally: Counter[str], same: list[Curve], changed: list[Curve], design: Design, alpha: float
+) -> None:
+    def p_value(experiment: Experiment) -> float:
+        return experiment.slopes()[0][1] if design.slopes else experiment.compare(1, 0).p_value
+
+    try:
+        null, other = (Experiment(each, design, "ab", None, 0.95) for each in (same, changed))
+        tally.update(
+            alarms=p_value(null) < 0.05,
+            covered=covers(null.rate(0), alpha),
+            found=p_value(other) < 0.05,
+            t=t_test(changed, design),
+        )
+    except InputError:
+        tally["failed"] += 1
+
+
+def row(cell: list[object], tally: Counter[str], replicates: int) -> list[object]:
+    shares = (f"{tally[name] / replicates:.2%}" for name in ("alarms", "covered", "found", "t"))
+    return [*cell, *shares, tally["failed"]]
+
+
+def two_strains(
+    blocked: bool,
+    days: dict[object, Sequence[Sequence[int]]],
+    sd: float,
+    alpha: float,
+    replicates: int,
+) -> Rows:
+    """Each design in `days` takes the first assays of the same simulated experiments."""
+    rng = np.random.default_rng([blocked, len(days), round(10 * sd), round(10 * alpha)])
+    designs = {
+        name: Design(
+            np.repeat([0, 1], list(map(len, each))), np.concatenate(each) if blocked else None
+        )
+        for name, each in days.items()
+    }
+    tallies: dict[object, Counter[str]] = {name: Counter() for name in days}
+    first, second = map(list, list(days.values())[-1])
+    for _ in range(replicates):
+        shifts = rng.normal(0, BLOCK_SD * blocked, max(REPEATS))
+        reference, same, doubled = (
+            assays(alpha * fold, shifts[each], sd, rng)
+            for fold, each in ((1, first), (1, second), (2, second))
+        )
+        for name, (ours, theirs) in days.items():
+            both = (reference[: len(ours)] + each[: len(theirs)] for each in (same, doubled))
+            judge(tallies[name], next(both), next(both), designs[name], alpha)
+    kind = "unbalanced" if len(days) == 1 else "blocks" if blocked else "plain"
+    return [row([kind, name, sd, alpha], tally, replicates) for name, tally in tallies.items()]
+
+
+def slope(sd: float, alpha: float, replicates: int) -> Rows:
+    """The change is twofold from the lowest dose to the highest."""
+    rng, tally = np.random.default_rng(1), Counter[str]()
+    design = Design(np.zeros(DOSES.size, dtype=np.int64), None, [Slope("dose", DOSES)])
+    for _ in range(replicates):
+        flat, rising = (assays(alpha, DOSES * size, sd, rng) for size in (0, math.log(2) / 3))
+        judge(tally, flat, rising, design, alpha)
+    return [row(["slope", "2 at 4 doses", sd, alpha], tally, replicates)]
+
+
+def cells() -> list[Callable[[int], Rows]]:
+    balanced: dict[object, Sequence[Sequence[int]]] = {each: [range(each)] * 2 for each in REPEATS}
+    return [
+        *(
+            partial(two_strains, blocked, balanced, sd, alpha)
+            for alpha, blocked, sd in product((0.3, 4, 200), (False, True), (0, 0.2, 0.5))
+        ),
+        partial(two_strains, True, {"5 and 3": UNBALANCED}, 0.2, 4),
+        partial(slope, 0.2, 4),
+    ]
