@@ -15,7 +15,7 @@ class Shape(Request):
     plating_efficiency: f.Plating = Field(1.0, description=f.PLATING_HELP)
     cv: f.Cv = Field(0.0, description=f.CV_HELP)
 
-    def _model(self, alpha: float) -> Model:
+    def with_alpha(self, alpha: float) -> Model:
         return Model(alpha, self.rho, self.delta, self.plating_efficiency, self.cv)
 
 
@@ -24,7 +24,7 @@ class ModelRequest(Shape):
 
     @property
     def model(self) -> Model:
-        return self._model(self.alpha)
+        return self.with_alpha(self.alpha)
 
 
 class FamilyRequest(Shape):
@@ -45,7 +45,7 @@ class FamilyRequest(Shape):
 
     @property
     def model(self) -> Model:
-        return self._model(self.alpha or 1)
+        return self.with_alpha(self.alpha or 1)
 
 
 class DistributionRequest(FamilyRequest):

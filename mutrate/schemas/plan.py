@@ -1,34 +1,67 @@
-"""Planning an experiment that compares two strains."""
+"""Planning an experiment: to compare two strains, or to measure one."""
 
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from mutrate.schemas import fields as f
-from mutrate.schemas.distribution import ModelRequest
+from mutrate.schemas.distribution import Shape
 from mutrate.schemas.fields import Answer, example
 
 
-class PlanRequest(ModelRequest):
+class PlanRequest(Shape):
     """The model is that of the reference strain. The other differs from it in α alone."""
 
     model_config = example({"alpha": 1, "fold_change": 2, "power": 0.8})
 
-    fold_change: Annotated[float, Field(ge=1e-6, le=1e6)] = Field(
-        description="The change in rate to detect."
+    alpha: f.Alpha | None = Field(None, description=f"{f.ALPHA_HELP} Give this or mutation_rate.")
+    mutation_rate: Annotated[float, Field(ge=1e-30, le=1)] | None = Field(
+        None, description="The expected rate per division, with final_cells, in place of alpha."
     )
-    power: f.Inside | None = Field(None, description="The chance of detecting it. Give this or n.")
-    n: f.Size | None = Field(None, description="Cultures per strain. Give this or power.")
-    significance: f.Inside = Field(0.05, description="Of the two-sided test.")
+    final_cells: f.Cells | None = Field(None, description="Cells in a whole culture at plating.")
+    fold_change: Annotated[float, Field(ge=1e-6, le=1e6)] | None = Field(
+        None, description="The change in rate to detect. Give this or precision."
+    )
+    precision: Annotated[float, Field(ge=1e-4, le=100)] | None = Field(
+        None, description="The wanted half-width of a rate's interval, over the rate: 0.2 for ±20%."
+    )
+    power: f.Inside | None = Field(None, description="The wanted chance of detecting the change.")
+    n: f.Size | None = Field(None, description="Cultures in each assay. Computed if absent.")
+    repeats: Annotated[int, Field(ge=1, le=10_000), f.WHOLE] | None = Field(
+        None,
+        description="Assays of each strain; 1 by default. Computed if absent where n, assay_sd and"
+        " a power or precision are given.",
+    )
+    assay_sd: f.AssaySd | None = Field(None, description=f"{f.ASSAY_SD_HELP} 0 by default.")
+    significance: f.Inside = Field(
+        0.05, description="Of the two-sided test, or 1 − the interval's level."
+    )
 
     @model_validator(mode="after")
     def _one_unknown(self) -> Self:
-        if (self.power is None) == (self.n is None):
-            raise ValueError("Give either power or n, and the other is computed")
+        if (self.alpha is None) == (self.mutation_rate is None) or (self.mutation_rate is None) != (
+            self.final_cells is None
+        ):
+            raise ValueError("Give either alpha, or mutation_rate with final_cells")
+        if self.precision and (self.fold_change or self.power):
+            raise ValueError("precision stands in place of fold_change and power. Give one aim")
+        if not self.fold_change and not self.precision and (self.power or not self.n):
+            raise ValueError("Give a fold_change to detect, or a precision to reach")
+        aim = self.power or self.precision
+        finds_repeats = aim and self.n and self.repeats is None and self.assay_sd is not None
+        if bool(aim) == bool(self.n) and not finds_repeats:
+            raise ValueError(
+                f"Give either {'precision' if self.precision else 'power'} or n, and the other is"
+                " computed; or both with assay_sd, for the number of repeats"
+            )
         return self
 
 
 class PlanAnswer(Answer):
-    n: int = Field(description="Cultures per strain.")
-    power: float = Field(description="At that n.")
+    n: int = Field(description="Cultures in each assay.")
+    power: float | None = Field(description="At that n; null with no fold_change.")
+    repeats: int = Field(1, description="Assays of each strain.")
+    precision: float | None = Field(
+        None, description="The half-width of one strain's interval, over its rate; null if vast."
+    )
     assumptions: dict[str, float]

@@ -1,5 +1,7 @@
-"""Cultures needed for a power, or the power of a number of cultures."""
+"""The cultures or repeats needed for a power or a precision, or what given numbers reach."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,21 +12,24 @@ from mutrate.schemas.plan import PlanAnswer, PlanRequest
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats.experiments import planning
+from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
+from mutrate.stats.experiments.planning import Plan
 from mutrate.stats.inference.diagnostics import FEW_CULTURES
 from mutrate.stats.model.distribution import LDD
-from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT
+from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
 
-SECONDS = 0.3
+SECONDS = 0.5
+MOST_REPEATS, USUAL_CULTURES = 10_000, 24
 ROUGH_SPREAD = 0.08  # from here on, simulated power is more than 3 points off
 COUNTABLE = 1000  # colonies on a plate
 FEW_MUTANT_CULTURES = 5  # expected in both strains together; fewer, and the χ² law is a poor guide
 
 
-def _warnings(request: PlanRequest, n: int, spread: float) -> list[Notice]:
+def _warnings(model: Model, fold_change: float, n: int, spread: float) -> list[Notice]:
     found = []
-    law = LDD(request.model)
+    law = LDD(model)
     none, crowded = law.sf(np.array([0.0, COUNTABLE]))
-    if n < FEW_CULTURES or n * none * (1 + request.fold_change) < FEW_MUTANT_CULTURES:
+    if n < FEW_CULTURES or n * none * (1 + fold_change) < FEW_MUTANT_CULTURES:
         message = (
             "With so few cultures, or so few that hold a mutant, the power is a rough figure."
             f" Grow at least {FEW_CULTURES} cultures per strain."
@@ -45,36 +50,92 @@ def _warnings(request: PlanRequest, n: int, spread: float) -> list[Notice]:
     return found
 
 
-def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
-    if not ALPHA_MIN <= request.alpha * request.fold_change <= ALPHA_MAX:
-        detail = f"alpha times fold_change must lie between {ALPHA_MIN:g} and {ALPHA_MAX:g}."
-        raise InputError("invalid_input", detail, "fold_change")
-    if request.power is not None and request.power <= request.significance:
-        raise InputError(
-            "invalid_input",
-            "power must exceed significance, which a test reaches with no data.",
-            "power",
+def _variation(plan: Plan, own: float, given: bool) -> list[Notice]:
+    """`own` is the variance of one assay's log rate."""
+    if plan.assay_sd**2 > own:
+        message = (
+            f"At {plan.n:g} cultures, variation between repeats is already"
+            f" {plan.assay_sd**2 / (plan.assay_sd**2 + own):.0%} of an assay's variance. More"
+            " cultures will help little; more repeats will."
         )
+        return [Notice(code="more_repeats_help", message=message)]
+    if plan.repeats > 1 and not given:
+        message = "With no assay_sd, repeats are taken to agree. Published ones show {} to {}."
+        return [Notice(code="no_assay_sd", message=message.format(*PUBLISHED_ASSAY_SD))]
+    return []
+
+
+def _sized(request: PlanRequest, enough: Callable[[Plan], bool]) -> Plan:
+    """The plan asked for, with its one unknown filled in."""
+    plan = Plan(request.n or 1, request.repeats or 1, request.assay_sd or 0, request.significance)
+
+    def repeats(n: int) -> int | None:
+        if enough(replace(plan, n=n, repeats=1)) and not request.repeats:
+            return 1
+        return planning.least(lambda each: enough(replace(plan, n=n, repeats=each)), MOST_REPEATS)
+
+    if not request.power and not request.precision:
+        return plan
+    if request.n and (found := repeats(request.n)):
+        return replace(plan, repeats=found)
+    if not request.n and (n := planning.least(lambda n: enough(replace(plan, n=n)), MAX_COUNT)):
+        return replace(plan, n=n)
+    if not request.n and plan.assay_sd and (found := repeats(USUAL_CULTURES)):
+        detail = (
+            f"More cultures will not help: with assay_sd = {plan.assay_sd:g}, {plan.repeats}"
+            f" repeat(s) fall short at any number of cultures. More repeats will: {found} of"
+            f" {USUAL_CULTURES} cultures are enough."
+        )
+        raise InputError("more_repeats_needed", detail, "repeats")
+    detail = "No feasible experiment can reach this. Ask for less, or plan for a larger alpha."
+    raise InputError(
+        "undetectable_change", detail, "precision" if request.precision else "fold_change"
+    )
+
+
+def _model(request: PlanRequest) -> Model:
+    alpha = request.alpha or (request.mutation_rate or 0) * (request.final_cells or 0)
+    for field, factor in ("mutation_rate", 1), ("fold_change", request.fold_change or 1):
+        if not ALPHA_MIN <= alpha * factor <= ALPHA_MAX:
+            detail = (
+                f"This {field} means {alpha * factor:.3g} mutations per culture, outside"
+                f" {ALPHA_MIN:g} to {ALPHA_MAX:g}."
+            )
+            raise InputError("invalid_input", detail, field)
+    return request.with_alpha(alpha)
+
+
+def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
+    model, fold = _model(request), request.fold_change
+    if request.power is not None and request.power <= request.significance:
+        detail = "power must exceed significance, which a test reaches with no data."
+        raise InputError("invalid_input", detail, "power")
 
     def run() -> PlanAnswer:
-        larger = replace(request.model, alpha=request.alpha * max(request.fold_change, 1))
+        larger = replace(model, alpha=model.alpha * max(fold or 1, 1))
         if LDD(larger).sf(np.array([float(MAX_COUNT)]))[0] > 0.1:
             detail = f"Many cultures would have over {MAX_COUNT:.0e} mutants. Check alpha and rho."
             raise InputError("invalid_input", detail, "alpha")
-        each, n = planning.signal(request.model, request.fold_change), request.n
-        if n is None:
-            if not each.deviance:
-                detail = (
-                    "No feasible number of cultures can detect this. Choose a fold_change further"
-                    " from 1, or a larger alpha."
-                )
-                raise InputError("undetectable_change", detail, "fold_change")
-            n = each.cultures(request.power or 0, request.significance)
+        classes = planning.Classes(model, fold or 1)
+        alone, signal = classes.culture_variance(), classes.signal()
+        between = planning.culture_variance(fold or 1, signal)
+
+        def enough(plan: Plan) -> bool:
+            if request.precision:
+                return plan.precision(alone) <= request.precision
+            return plan.power(fold or 1, between) >= (request.power or 0)
+
+        found = _sized(request, enough)
+        precision, n = found.precision(alone), int(found.n)
+        assumed = request.model_dump(exclude={"n", "power"}, exclude_none=True)
         return PlanAnswer(
             n=n,
-            power=each.power(n, request.significance),
-            assumptions=request.model_dump(exclude={"n", "power"}),
-            warnings=_warnings(request, n, each.spread),
+            repeats=found.repeats,
+            power=fold and found.power(fold, between),
+            precision=precision if precision < math.inf else None,
+            assumptions=assumed | {"alpha": model.alpha},
+            warnings=_warnings(model, fold or 0, n, signal.spread)
+            + _variation(found, (between if fold else alone) / n, request.assay_sd is not None),
         )
 
     return job(settings, SECONDS, run)

@@ -119,7 +119,7 @@ def test_nothing_is_removed_or_newly_required(path):
     ("change", "found"),
     [
         (lambda spec: spec.pop("/plan"), "/plan: removed"),
-        (lambda spec: spec["PlanRequest"]["required"].append("n"), "/plan.n: required or not"),
+        (lambda spec: spec["PlanRequest"].update(required=["n"]), "/plan.n: required or not"),
         (lambda spec: spec["PlanAnswer"]["properties"].pop("power"), "/plan 200.power: removed"),
         (
             lambda spec: spec["CompareRequest"]["properties"]["adjust"]["enum"].pop(),

@@ -1,0 +1,56 @@
+"""Plans with repeats, a rate, or a precision."""
+
+import numpy as np
+import pytest
+
+import mutrate
+from benchmarks.calibrate_experiments import assays
+from mutrate.stats.experiments.design import Design
+from mutrate.stats.experiments.repeats import Experiment
+
+TWOFOLD = {"alpha": 4, "fold_change": 2, "assay_sd": 0.25}
+
+
+def test_a_plan_with_repeats_has_the_power_that_it_promises():
+    rng, design = np.random.default_rng(1), Design(np.repeat([0, 1], 3))
+    shifts = np.log([1, 2]).repeat(3)
+    p_values = [
+        Experiment(assays(4, shifts, 0.25, rng), design, "ab", None, 0.95).compare(1, 0).p_value
+        for _ in range(800)
+    ]
+    promised = mutrate.plan(**TWOFOLD, n=24, repeats=3).power
+    assert np.mean(np.array(p_values) < 0.05) == pytest.approx(promised, abs=0.04)
+
+
+def test_more_cultures_will_not_help_and_more_repeats_will():
+    needed = mutrate.plan(**TWOFOLD, n=24, power=0.9)
+    assert mutrate.plan(**TWOFOLD, n=24, repeats=needed.repeats - 1).power < 0.9 <= needed.power
+    assert "more_repeats_help" in {each.code for each in needed.warnings}
+    with pytest.raises(mutrate.InputError, match=f"More repeats will: {needed.repeats} of 24"):
+        mutrate.plan(**TWOFOLD, repeats=2, power=0.9)
+
+
+def test_a_rate_stands_for_alpha():
+    assert mutrate.plan(mutation_rate=5e-9, final_cells=2e8, fold_change=2, power=0.8).n == 37
+
+
+def test_a_precision_is_that_of_the_interval_which_so_many_cultures_give():
+    plan = mutrate.plan(4, precision=0.02)
+    alpha = mutrate.estimate(mutrate.simulate(4, plan.n, seed=1).counts).alpha
+    assert (alpha.ci_high - alpha.ci_low) / 2 / alpha.value == pytest.approx(0.02, rel=0.03)
+    assert plan.power is None
+    assert plan.precision <= 0.02 < mutrate.plan(4, n=plan.n - 1).precision
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"alpha": 1, "mutation_rate": 1e-8, "final_cells": 1e8, "n": 9},
+        {"mutation_rate": 1e-8, "n": 9},
+        {"alpha": 1, "fold_change": 2, "precision": 0.2},
+        {"alpha": 1, "fold_change": 2, "power": 0.8, "n": 9},
+        {"alpha": 1, "power": 0.8},
+    ],
+)
+def test_a_plan_has_one_unknown(post, body):
+    assert post("/plan", body, 422)["code"] == "invalid_input"
