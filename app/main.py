@@ -13,7 +13,17 @@ from threadpoolctl import threadpool_limits
 from app.plumbing import openapi, problems
 from app.plumbing.observing import Metrics, Observer, log
 from app.plumbing.pools import Pool
-from app.routers import compare, distribution, estimate, pages, plan, plot, simulate, upkeep
+from app.routers import (
+    compare,
+    distribution,
+    estimate,
+    experiment,
+    pages,
+    plan,
+    plot,
+    simulate,
+    upkeep,
+)
 from mutrate.settings import Settings
 from mutrate.version import __version__
 
@@ -62,7 +72,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.long = Pool(
         "long", settings.long_threads, settings.long_queue, metrics.jobs, defer_to=app.state.quick
     )
-    for module in estimate, compare, plan, distribution, simulate, plot, upkeep, pages:
+    for module in estimate, compare, experiment, plan, distribution, simulate, plot, upkeep, pages:
         app.include_router(module.router)
     app.openapi = cache(lambda: openapi.document(app))  # type: ignore[method-assign]
     problems.install(app)

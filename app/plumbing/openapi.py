@@ -40,7 +40,7 @@ def figure() -> dict[int | str, Json]:
     return {200: {"content": files("svg", "png", "pdf")[200]["content"] | BYTES}}
 
 
-def upload(*options: type[BaseModel]) -> Json:
+def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str) -> Json:
     """`openapi_extra` for a route that takes a file, with its options as text."""
     parameters = []
     for name, field in (
@@ -64,6 +64,7 @@ def upload(*options: type[BaseModel]) -> Json:
                 "description": field.get("description", ""),
                 "schema": schema,
             }
+            | ({"example": examples[name]} if name in examples else {})
         )
     form = {
         "type": "object",
@@ -71,7 +72,7 @@ def upload(*options: type[BaseModel]) -> Json:
         "properties": {"file": BINARY, "totals": BINARY},
     }
     content = {
-        "text/csv": {"schema": {"type": "string"}, "example": EXAMPLE_FILE},
+        "text/csv": {"schema": {"type": "string"}, "example": file},
         "multipart/form-data": {"schema": form},
     } | BYTES
     description = (

@@ -9,6 +9,7 @@ from app.plumbing.running import respond
 from mutrate.schemas.plots import (
     DistributionPlot,
     EstimatePlot,
+    ExperimentPlot,
     FigureFormat,
     FigureOptions,
     RatesPlot,
@@ -65,6 +66,14 @@ async def plot_rates(
 ) -> Response:
     """Rates with intervals across samples."""
     return await _draw(http, figures.rates, body, format)
+
+
+@router.post("/experiment", **FIGURE)
+async def plot_experiment(
+    body: ExperimentPlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """Each group's rate, with its repeats beside it."""
+    return await _draw(http, figures.experiment, body, format)
 
 
 @router.post("/distribution", **FIGURE)

@@ -6,6 +6,7 @@ from mutrate.errors import InputError
 from mutrate.reading import grouping, labels, names, plates, row_columns, summaries, values
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
+from mutrate.reading.labels import Labels
 from mutrate.reading.table import Column, Table
 from mutrate.reading.values import Found
 from mutrate.schemas.files import FileOptions
@@ -60,11 +61,13 @@ def _read_cultures(
     parameters: dict[str, Column],
     positions: Sequence[int],
     trusted: bool,
+    pooled: Sequence[Labels],
 ) -> None:
     numberings = [column for column in table.having("numbering") if column not in table.used]
     for column in numberings:
         _check_numbers(table, column, counts, positions)
     kept = values.read_counts(table, found, [(counts, position) for position in positions])
+    found.assays = [" / ".join(each[at] for each in pooled) for _, at in kept] if pooled else []
     for what, column in parameters.items():
         spots = [(column, position) for _, position in kept]
         if not spots or not all(map(values.has_value, spots)):  # the sample's may be on other rows
@@ -138,6 +141,7 @@ def read_rows(table: Table, options: FileOptions, plate: Column | None) -> list[
     columns, groups = grouping.group(
         table, rows, [at for at in rows if at not in titres], guess=options.group_by is None
     )
+    pooled = grouping.pooled_over(table, groups) if options.group_by else []
     row_columns.warn_of_unused(table)
     samples = []
     for texts, positions in groups.items():
@@ -151,7 +155,9 @@ def read_rows(table: Table, options: FileOptions, plate: Column | None) -> list[
         try:
             if plate:
                 plates.check_kinds(table, plate, kinds, positions)
-            _read_cultures(table, found, counts, parameters, cultures, options.layout is not None)
+            _read_cultures(
+                table, found, counts, parameters, cultures, options.layout is not None, pooled
+            )
             nonselective = [(counts, position) for position in positions if position in titres]
             plates.read_final_cells(
                 table, found, nonselective, parameters.get("plating_efficiency")

@@ -2,9 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from mutrate.errors import InputError
 from mutrate.reading import names
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
@@ -171,3 +173,14 @@ def group(
             )
     columns = sorted(labels, key=lambda column: column.index)
     return columns, _split(positions, [labels[column] for column in columns])
+
+
+def pooled_over(table: Table, groups: Groups) -> list[Labels]:
+    """The labels that `group_by` has left out."""
+    aside, found = replace(table, notes=[]), []  # these columns are not read, so draw no warnings
+    positions = sorted(at for each in groups.values() for at in each)
+    for column in table.having("label", None, "numbering"):
+        with suppress(InputError):
+            if not column.chosen and _is_label(aside, replace(column), groups.values(), False):
+                found.append(read_labels(aside, column, positions))
+    return found

@@ -68,6 +68,8 @@ _HARMLESS = re.compile(
 SELECTIVE = {"selective", "s", "sel"}
 NONSELECTIVE = {"nonselective", "n", "ns", "count", "nonsel"}
 LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "run"}  # or cultures'
+REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "batch", "run"}
+REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
 TITRE_WORDS = _BY_WORD["titre"] - {"cells"}
 # A row labelled with one of these holds no culture. The short ones also name media and strains.
 SUMMARY_WORDS = TITRE_WORDS | {
@@ -120,3 +122,8 @@ def role(heading: str) -> Role | None:
 
 def is_summary(text: str) -> bool:
     return bool(SUMMARY_WORDS.intersection(words(text)))
+
+
+def marks_repeats(label: str) -> bool:
+    """Whether a label of this name tells repeats of an assay apart, as a day does."""
+    return bool(REPEAT_WORDS.intersection(word.rstrip("0123456789") for word in words(label)))

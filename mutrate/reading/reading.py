@@ -1,6 +1,7 @@
 """Read a laboratory's file into samples, with an account of how."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from mutrate.errors import InputError, shorten
@@ -90,7 +91,10 @@ def _finish(table: Table, samples: list[Found], options: FileOptions) -> None:
         )
 
 
-def read(upload: Upload, options: FileOptions, settings: Settings) -> Reading:
+def read(
+    upload: Upload, options: FileOptions, settings: Settings, labels: Collection[str] = ()
+) -> Reading:
+    """A column with one of the headings in `labels` is a label, whatever else it looks like."""
     # With a totals file, final_cells_column speaks of that file.
     own = (
         options
@@ -100,6 +104,9 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Reading:
     grid = _grid(upload.file, own, settings)
     try:
         table = make_table(grid, own, settings)
+        for column in table.columns:
+            if column.heading.casefold() in map(str.casefold, labels):
+                column.role, column.chosen = "label", True
         shape = options.layout or layout.guess(table, own)
         samples = _samples(table, shape, options)
     except InputError as error:  # the counts may be on another sheet

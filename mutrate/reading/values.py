@@ -44,6 +44,7 @@ class Found:
     notes: list[Note] = field(default_factory=list)
     error: InputError | None = None
     missing: int = 0
+    assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
     thresholds: list[int | None] = field(default_factory=list)
 
 

@@ -42,7 +42,7 @@ class NamedSample(EstimateRequest):
     model_config = example({"name": "wild type", "counts": EXAMPLE_COUNTS})
 
     name: f.Name
-    labels: dict[f.Name, Annotated[str, Field(max_length=300)]] = Field({}, max_length=50)
+    labels: dict[f.Name, f.Label] = Field({}, max_length=50)
 
 
 class Named(Response):
@@ -71,10 +71,11 @@ def _spare_the_others(
             for each in complaints
         ):
             raise
+        named = validate(
+            {key: value[key] for key in ("name", "labels") if key in value} | {"counts": [0]}
+        )
         return FailedSample(
-            name=value["name"],
-            labels=value.get("labels", {}),
-            error=Failure.of(invalid(complaints)),
+            name=named.name, labels=named.labels, error=Failure.of(invalid(complaints))
         )
     return sample
 
@@ -98,25 +99,36 @@ class BatchAnswer(Answer):
     samples: list[EstimatedSample | FailedSample]
 
 
-class CompareOptions(Request):
+class Contrasts(Request):
     reference: f.Name | None = Field(
-        None, description="The sample to compare the others with; all pairs if absent."
+        None, description="The name to compare the others with; all pairs if absent."
     )
     adjust: Adjustment = Field("holm", description="The adjustment of p-values for multiple tests.")
+    expressions: f.Expressions | None = Field(
+        None,
+        description="A name for each, and arithmetic on rates with their names in braces, such as"
+        " ({ab}/{a})/({b}/{wild type}).",
+    )
+
+
+class CompareOptions(Contrasts):
+    assay_sd: f.AssaySd = Field(
+        0.0, description=f"{f.ASSAY_SD_HELP} If known, pairs and expressions allow for it."
+    )
 
 
 class CompareRequest(CompareOptions, BatchRequest):
     model_config = example(EXAMPLE_BATCH | {"reference": "wild type"})
 
 
-class Pair(Response):
+class Contrast(Response):
     sample: str
     reference: str
     quantity: Literal["mutation_rate", "alpha"] = Field(
         description="What is compared: α if final cells are absent."
     )
     fold_change: Quantity = Field(
-        description="Sample over reference, with a profile interval that is not adjusted."
+        description="Sample over reference, with an interval that is not adjusted."
     )
     statistic: float | None
     p_value: float | None
@@ -124,8 +136,18 @@ class Pair(Response):
     warnings: list[Notice]
 
 
+class Pair(Contrast):
+    tolerated_assay_sd: float | None = Field(
+        None,
+        description="The assay_sd at which p_value would be 1 − confidence_level; 0 if it is above"
+        " that with no variation between repeats.",
+    )
+
+
 class CompareAnswer(BatchAnswer):
     pairs: list[Pair]
     adjust: Adjustment
     confidence_level: float
     methods: str
+    assay_sd: float = 0.0
+    expressions: dict[str, Quantity] = {}

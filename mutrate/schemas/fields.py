@@ -47,6 +47,11 @@ def _wholes(values: Any) -> object:
     return list(map(_whole, values)) if has_floats else values
 
 
+def _spelt(value: object) -> object:
+    """A label may be a number, such as a dose or a day."""
+    return str(_whole(value)) if type(value) in (int, float) and abs(value) < 1e300 else value  # type: ignore[arg-type]
+
+
 def _branch(value: object) -> str:
     return LIST if isinstance(value, list) else NUMBER
 
@@ -63,6 +68,9 @@ Count = Annotated[int, Field(ge=0, le=ranges.MAX_COUNT)]
 Counts = Annotated[list[Count], SOME, BeforeValidator(_wholes)]
 Seed = Annotated[int, Field(ge=0, lt=2**64), WHOLE]
 Name = Annotated[str, Field(min_length=1, max_length=300)]
+Label = Annotated[
+    str, Field(max_length=300), BeforeValidator(_spelt, json_schema_input_type=str | float)
+]
 Unit = Annotated[float, Field(ge=0, le=1)]
 Inside = Annotated[float, Field(ge=1e-9, le=1 - 1e-9)]
 
@@ -72,11 +80,16 @@ Delta = Annotated[float, Field(ge=0, le=ranges.DELTA_MAX)]
 Plating = Annotated[float, Field(ge=ranges.PLATING_MIN, le=1)]
 Cv = Annotated[float, Field(ge=0, le=ranges.CV_MAX)]
 Cells = Annotated[float, Field(ge=1, le=ranges.CELLS_MAX)]
+AssaySd = Annotated[float, Field(ge=0, le=10)]
+Expressions = Annotated[dict[Name, str], Field(max_length=50)]
 Deltas = Annotated[list[Delta], SOME]
 
 _Estimate = Annotated[Literal["estimate"], Tag(WORD)]
 RhoOrEstimate = Annotated[Annotated[Rho, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
 DeltaOrEstimate = Annotated[Annotated[Delta, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
+AssaySdOrEstimate = Annotated[
+    Annotated[AssaySd, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)
+]
 Platings = Annotated[
     Annotated[Plating, Tag(NUMBER)] | Annotated[list[Plating], SOME, Tag(LIST)],
     Discriminator(_branch),
@@ -97,4 +110,8 @@ RHO_HELP = (
 DELTA_HELP = "Probability that a mutant dies instead of dividing."
 PLATING_HELP = "Fraction of the culture plated."
 CV_HELP = "Coefficient of variation of the final cell number."
+ASSAY_SD_HELP = (
+    "Standard deviation of the natural log of the rate between repeats of an assay, beyond what the"
+    " counts explain."
+)
 SEED_HELP = "Makes the answer repeatable. Drawn and returned if absent."

@@ -15,6 +15,7 @@ from mutrate.schemas.batch import (
     TableFormat,
 )
 from mutrate.schemas.estimate import Shared
+from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
 
 Layout = Literal["list", "rows", "columns", "plates"]
@@ -74,6 +75,10 @@ class CompareFileOptions(CompareOptions, FileOptions):
     pass
 
 
+class ExperimentFileOptions(ExperimentOptions, FileOptions):
+    pass
+
+
 class TableOptions(Request):
     format: TableFormat = "json"
 
@@ -125,4 +130,8 @@ class FileAnswer(BatchAnswer):
 
 
 class CompareFileAnswer(CompareAnswer):
+    read: Read
+
+
+class ExperimentFileAnswer(ExperimentAnswer):
     read: Read

@@ -5,6 +5,7 @@ from typing import Literal
 from mutrate.schemas.batch import BatchRequest
 from mutrate.schemas.distribution import DistributionRequest
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
+from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Name, Request, example
 
 FigureFormat = Literal["svg", "png", "pdf"]
@@ -24,6 +25,10 @@ class ScanPlot(FigureOptions, ScanRequest):
 
 
 class RatesPlot(FigureOptions, BatchRequest):
+    pass
+
+
+class ExperimentPlot(FigureOptions, ExperimentRequest):
     pass
 
 

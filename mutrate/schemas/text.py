@@ -12,6 +12,7 @@ from mutrate.schemas.fields import Name, Request
 from mutrate.schemas.problems import invalid
 
 R = TypeVar("R", bound=Request)
+NAME_LISTS = {"group_by", "ignore_columns", "by", "covariates"}
 LONGEST = 100_000  # characters parsed as JSON; per-culture lists belong in the file
 
 
@@ -34,7 +35,7 @@ def from_text(schema: type[R], pairs: Iterable[tuple[str, str]]) -> R:
     values: dict[str, Any] = {}
     for name, text in pairs:
         field = schema.model_fields.get(name)
-        if field and field.annotation == list[Name] | None:
+        if field and name in NAME_LISTS:
             parts = (
                 _value(text)
                 if text.startswith("[")

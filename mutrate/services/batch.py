@@ -18,7 +18,7 @@ from mutrate.services.estimate import Task
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats import progress
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.inference.estimate import Estimate
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,7 @@ def seconds(samples: Entries) -> float:
     return sum(sample.task.seconds for sample in samples if isinstance(sample, Entry))
 
 
-def compute(
-    sample: Entry | FailedSample,
-) -> tuple[EstimatedSample | FailedSample, MaximumLikelihood | None]:
+def compute(sample: Entry | FailedSample) -> tuple[EstimatedSample | FailedSample, Estimate | None]:
     if isinstance(sample, FailedSample):
         return sample, None
     try:
@@ -75,8 +73,7 @@ def compute(
         return _failed(sample.given, error), None
     answer = sample.task.answer(found)
     fields = dict(answer) | {"warnings": sample.warnings + answer.warnings}
-    named = EstimatedSample(name=sample.given.name, labels=sample.given.labels, **fields)
-    return named, found.maximum and found.maximum.fresh()
+    return EstimatedSample(name=sample.given.name, labels=sample.given.labels, **fields), found
 
 
 def estimate_all(samples: Entries, settings: Settings) -> Job[BatchAnswer]:

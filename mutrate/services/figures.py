@@ -6,9 +6,10 @@ from typing import Any
 from mutrate.errors import InputError
 from mutrate.schemas import plots as schemas
 from mutrate.schemas.estimate import Options
-from mutrate.services import batch, documents, work
+from mutrate.services import batch, documents, labels, work
 from mutrate.services import distribution as distributions
 from mutrate.services import estimate as estimates
+from mutrate.services import experiment as experiments
 from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
 from mutrate.settings import Settings
@@ -18,7 +19,7 @@ MOST_ROWS = 300  # that still make a figure
 ROW_SECONDS = 0.015
 
 
-def _drawn(name: str, request: schemas.FigureOptions, *given: Any) -> Callable[[Any], Document]:
+def drawn(name: str, request: schemas.FigureOptions, *given: Any) -> Callable[[Any], Document]:
     """The step from an answer to its file, by the function of `pictures` with this name."""
 
     def draw(answer: Any) -> Document:
@@ -34,7 +35,7 @@ def _of_sample(
     name: str, task: Task, seconds: float, request: schemas.EstimatePlot, settings: Settings
 ) -> Job[Document]:
     computed = job(settings, task.seconds + seconds + work.FIGURE, task.compute)
-    return computed.then(task.answer).then(_drawn(name, request, task.sample))
+    return computed.then(task.answer).then(drawn(name, request, task.sample))
 
 
 def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
@@ -63,7 +64,7 @@ def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
 
 
 def scan(request: schemas.ScanPlot, settings: Settings) -> Job[Document]:
-    return estimates.scan(request, settings).then(_drawn("scan", request), work.FIGURE)
+    return estimates.scan(request, settings).then(drawn("scan", request), work.FIGURE)
 
 
 def check_rows(rows: int) -> None:
@@ -77,9 +78,15 @@ def check_rows(rows: int) -> None:
 def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
     check_rows(rows := len(request.samples))
     seconds = work.FIGURE + ROW_SECONDS * rows
-    return batch.batch(request, settings).then(_drawn("rates", request), seconds)
+    return batch.batch(request, settings).then(drawn("rates", request), seconds)
+
+
+def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Document]:
+    computed = experiments.experiment(request, settings)
+    check_rows(rows := len({each.group for each in labels.assays(request.samples, request)}))
+    return computed.then(drawn("experiment", request), work.FIGURE + ROW_SECONDS * rows)
 
 
 def distribution(request: schemas.DistributionPlot, settings: Settings) -> Job[Document]:
     computed = distributions.probabilities(request, settings)
-    return computed.then(_drawn("distribution", request), work.FIGURE)
+    return computed.then(drawn("distribution", request), work.FIGURE)

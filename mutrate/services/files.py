@@ -1,6 +1,7 @@
 """Estimates and comparisons from a laboratory's file."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import TypeVar
 
 from mutrate.errors import InputError
 from mutrate.reading import reading
@@ -8,9 +9,12 @@ from mutrate.reading.reading import Reading
 from mutrate.reading.values import Found
 from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.estimate import Shared
+from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import (
     CompareFileAnswer,
     CompareFileOptions,
+    ExperimentFileAnswer,
+    ExperimentFileOptions,
     FileAnswer,
     FileOptions,
     ReadAnswer,
@@ -19,11 +23,13 @@ from mutrate.schemas.files import (
 )
 from mutrate.schemas.problems import Failure
 from mutrate.schemas.text import validated
-from mutrate.services import batch, compare
+from mutrate.services import batch, compare, experiment, pooling
 from mutrate.services.batch import Entries, Entry
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
+
+A = TypeVar("A", bound=Answer)
 
 
 def overruled(own: Iterable[str], options: Iterable[str]) -> list[Note]:
@@ -58,8 +64,10 @@ def _entry(
     return batch.entry(given, settings, notices(notes))
 
 
-def _read(upload: Upload, options: FileOptions, settings: Settings) -> tuple[Reading, Entries]:
-    found = reading.read(upload, options, settings)
+def _read(
+    upload: Upload, options: FileOptions, settings: Settings, labels: Collection[str] = ()
+) -> tuple[Reading, Entries]:
+    found = reading.read(upload, options, settings, labels)
     with_cells = any("final_cells" in sample.fields for sample in found.samples)
     entries = [_entry(sample, options, settings, with_cells) for sample in found.samples]
     failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
@@ -74,40 +82,59 @@ def _read(upload: Upload, options: FileOptions, settings: Settings) -> tuple[Rea
     return found, entries
 
 
+def _answered(
+    kind: type[A], found: Reading, entries: Entries, computed: Job[Answer], settings: Settings
+) -> Job[A]:
+    """The job's answer with the account of the file, once pooled samples have been checked."""
+    pooled = [
+        (entry, sample.assays)
+        for entry, sample in zip(entries, found.samples, strict=True)
+        if isinstance(entry, Entry) and sample.assays
+    ]
+
+    def run() -> A:
+        for entry, assays in pooled:
+            entry.warnings.extend(notices(pooling.disagreement(entry.task.sample, assays)))
+        answer = computed.run()
+        warnings = notices(found.notes) + answer.warnings
+        return kind(**dict(answer) | {"read": found.account, "warnings": warnings})
+
+    seconds = sum(entry.task.seconds * (1 + len(set(assays))) for entry, assays in pooled)
+    return job(settings, computed.seconds + seconds, run)
+
+
+def _described(entry: Entry | FailedSample) -> ReadSample | FailedSample:
+    if isinstance(entry, FailedSample):
+        return entry
+    given = entry.given
+    request = given.model_dump(include={"counts", *Shared.model_fields}, exclude_unset=True)
+    return ReadSample(
+        name=given.name, labels=given.labels, request=request, warnings=entry.warnings
+    )
+
+
 def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAnswer]:
     found, entries = _read(upload, options, settings)
-
-    def described(entry: Entry) -> ReadSample:
-        given = entry.given
-        request = given.model_dump(include={"counts", *Shared.model_fields}, exclude_unset=True)
-        return ReadSample(
-            name=given.name, labels=given.labels, request=request, warnings=entry.warnings
-        )
-
-    samples = [described(entry) if isinstance(entry, Entry) else entry for entry in entries]
-    return job(
-        settings,
-        0,
-        lambda: ReadAnswer(samples=samples, read=found.account, warnings=notices(found.notes)),
-    )
+    listing = Job(0, lambda: ReadAnswer(samples=list(map(_described, entries)), read=found.account))
+    return _answered(ReadAnswer, found, entries, listing, settings)
 
 
 def estimate(upload: Upload, options: FileOptions, settings: Settings) -> Job[FileAnswer]:
     found, entries = _read(upload, options, settings)
-    return batch.estimate_all(entries, settings).then(
-        lambda answer: FileAnswer(
-            samples=answer.samples, read=found.account, warnings=notices(found.notes)
-        )
-    )
+    return _answered(FileAnswer, found, entries, batch.estimate_all(entries, settings), settings)
 
 
 def comparisons(
     upload: Upload, options: CompareFileOptions, settings: Settings
 ) -> Job[CompareFileAnswer]:
     found, entries = _read(upload, options, settings)
-    return compare.compare_all(entries, options, options, settings).then(
-        lambda answer: CompareFileAnswer(
-            **dict(answer)
-            | {"read": found.account, "warnings": notices(found.notes) + answer.warnings}
-        )
-    )
+    computed = compare.compare_all(entries, options, options, settings)
+    return _answered(CompareFileAnswer, found, entries, computed, settings)
+
+
+def experiments(
+    upload: Upload, options: ExperimentFileOptions, settings: Settings
+) -> Job[ExperimentFileAnswer]:
+    found, entries = _read(upload, options, settings, options.labels)
+    computed = experiment.analyse(entries, options, options, settings)
+    return _answered(ExperimentFileAnswer, found, entries, computed, settings)

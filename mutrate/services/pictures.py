@@ -3,6 +3,7 @@
 from mutrate.errors import InputError
 from mutrate.plots import distribution as law_plot
 from mutrate.plots import fit as fit_plot
+from mutrate.plots import forest
 from mutrate.plots import profile as profile_plot
 from mutrate.plots import rates as rates_plot
 from mutrate.plots import scan as scan_plot
@@ -15,7 +16,7 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import curves
 from mutrate.stats.inference.intervals import normal_quantile
 
-scan, distribution = scan_plot.draw, law_plot.draw
+scan, distribution, experiment = scan_plot.draw, law_plot.draw, forest.draw
 
 
 def fit(sample: Sample, answer: EstimateAnswer, options: FigureOptions) -> Picture:

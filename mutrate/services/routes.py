@@ -11,8 +11,19 @@ from mutrate.schemas import files as uploads
 from mutrate.schemas import plan as plans
 from mutrate.schemas import plots
 from mutrate.schemas import simulate as simulations
+from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Request
-from mutrate.services import batch, compare, distribution, estimate, figures, files, plan, simulate
+from mutrate.services import (
+    batch,
+    compare,
+    distribution,
+    estimate,
+    experiment,
+    figures,
+    files,
+    plan,
+    simulate,
+)
 from mutrate.services.job import Job
 
 
@@ -38,6 +49,9 @@ ROUTES = {
     "/estimate/read": Route(uploads.FileOptions, files.read),
     "/compare": Route(batches.CompareRequest, compare.compare),
     "/compare/file": Route(uploads.CompareFileOptions, files.comparisons),
+    "/experiment": Route(ExperimentRequest, experiment.experiment),
+    "/experiment/file": Route(uploads.ExperimentFileOptions, files.experiments),
+    "/plot/experiment": Route(plots.ExperimentPlot, figures.experiment),
     "/plan": Route(plans.PlanRequest, plan.plan),
     "/plot/fit": Route(plots.EstimatePlot, figures.fit),
     "/plot/profile": Route(plots.EstimatePlot, figures.profile),

@@ -25,7 +25,7 @@ LEAST_BOOTSTRAP = 0.2  # never quick: its cost hangs on a fit that is not made y
 # By number of free parameters: likelihood evaluations, and seconds for a generating-function fit.
 FIT_EVALUATIONS = {1: 4, 2: 16, 3: 130}
 INTERVAL_EVALUATIONS = {1: 6, 2: 30, 3: 700}
-PAIR_EVALUATIONS = {1: 20, 2: 200, 3: 4000}
+NODE_EVALUATIONS = {1: 1, 2: 20, 3: 200}
 GF_FIT = {1: 5e-4, 2: 1e-3, 3: 2e-2}
 
 
@@ -93,6 +93,7 @@ def sample_estimate(sample: Sample, options: Options) -> float:
     return estimate(Size.of(sample), options, model)
 
 
-def comparisons(sample: Sample) -> float:
-    """A sample's share in one comparison."""
-    return PAIR_EVALUATIONS[len(sample.free)] * Size.of(sample).evaluation
+def curve(sample: Sample, samples: int) -> float:
+    """Tabulating a sample's likelihood, as far as it takes to reach this many others."""
+    nodes = min(4 + 2 * samples, 20)
+    return nodes * NODE_EVALUATIONS[len(sample.free)] * Size.of(sample).evaluation

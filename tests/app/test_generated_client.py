@@ -47,7 +47,12 @@ def test_every_route_reads_the_answer_to_its_example(module, call):
             schema = content["schema"]["$ref"].split("/")[-1]
             example = SPEC["components"]["schemas"][schema]["examples"][0]
             body = getattr(module("models"), schema).from_dict(example)
-        answer = call(name, body=body)
+        query = {
+            each["name"]: each["example"]
+            for each in operation.get("parameters", [])
+            if "example" in each
+        }
+        answer = call(name, body=body, **query)
         if name.startswith("figures"):
             assert answer.payload.read().startswith(b"<?xml"), name
         else:

@@ -22,7 +22,12 @@ def test_every_route_has_a_working_example(client, path):
     body = content.get("example") or json.dumps(
         SPEC["components"]["schemas"][content["schema"]["$ref"].split("/")[-1]]["examples"][0]
     )
-    response = client.post(path, content=body, headers={"Content-Type": media_type})
+    query = {
+        each["name"]: each["example"]
+        for each in POSTS[path].get("parameters", [])
+        if "example" in each
+    }
+    response = client.post(path, content=body, params=query, headers={"Content-Type": media_type})
     assert response.status_code == 200, response.text
     assert response.headers["content-type"] in POSTS[path]["responses"]["200"]["content"]
 

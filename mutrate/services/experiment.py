@@ -1,0 +1,167 @@
+"""One rate for each group of repeated assays, and the contrasts between groups."""
+
+import math
+from collections import defaultdict
+
+from mutrate.errors import InputError, shorten
+from mutrate.reports import methods
+from mutrate.schemas import experiment as schemas
+from mutrate.schemas.batch import EstimatedSample, FailedSample
+from mutrate.schemas.estimate import Shared
+from mutrate.schemas.fields import Notice
+from mutrate.services import batch, contrasts, labels, work
+from mutrate.services.batch import Entries, Entry
+from mutrate.services.contrasts import listed
+from mutrate.services.job import Job, job, notices
+from mutrate.services.labels import Assay
+from mutrate.settings import Settings
+from mutrate.stats.experiments import cautions
+from mutrate.stats.experiments.expression import Expression
+from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.fitting.curve import Curve, Moved
+
+STEP_SECONDS = 2e-7  # for each assay and column of the regression, squared, over all its steps
+MOST_CELLS = 5_000_000  # assays times columns
+
+
+def _groups(
+    assays: list[Assay], curves: dict[str, Curve], reference: str | None
+) -> dict[str, list[Assay]]:
+    """The assays that have a rate."""
+    groups = defaultdict(list)
+    for assay in assays:
+        if assay.name in curves:
+            groups[assay.group].append(assay)
+    if not groups or (reference is not None and reference not in groups):
+        whose = f" of the reference '{shorten(reference)}'" if groups else ""
+        detail = f"No assay{whose} has a rate: each failed, or has no final cells."
+        raise InputError("no_usable_assays", detail, "reference" if groups else "samples")
+    return groups
+
+
+def _left_out(
+    answers: list[EstimatedSample | FailedSample],
+    assays: list[Assay],
+    groups: dict[str, list[Assay]],
+) -> list[Notice]:
+    causes = {
+        "failed": [each.name for each in answers if isinstance(each, FailedSample)],
+        "have no final cells": [
+            each.name
+            for each in answers
+            if isinstance(each, EstimatedSample) and not each.mutation_rate
+        ],
+    }
+    said = [
+        f"{len(names)} assay(s) {cause}, and are left out: {listed(names)}."
+        for cause, names in causes.items()
+        if names
+    ]
+    if lost := dict.fromkeys(assay.group for assay in assays if assay.group not in groups):
+        said.append(f"That leaves no rate for {listed(lost)}.")
+    return [Notice(code="samples_left_out", message=" ".join(said))] if said else []
+
+
+def _seconds(assays: list[Assay], options: schemas.ExperimentOptions) -> float:
+    groups = len({assay.group for assay in assays})
+    columns = len({assay.block for assay in assays})
+    columns += sum(groups if each.per_group else 1 for each in options.covariates or ())
+    if len(assays) * columns > MOST_CELLS:
+        detail = f"{columns:,} blocks and slopes are too many for {len(assays):,} assays."
+        raise InputError("design_too_large", f"{detail} Analyse fewer at a time.", "samples")
+    return 0.02 + STEP_SECONDS * len(assays) * (columns + 10) ** 2 / 10
+
+
+def _answer(
+    samples: Entries,
+    assays: list[Assay],
+    parsed: dict[str, Expression],
+    options: schemas.ExperimentOptions,
+    level: float,
+) -> schemas.ExperimentAnswer:
+    fits = contrasts.fit_all(samples)
+    curves: dict[str, Curve] = {
+        fit.answer.name: Moved(fit.curve, math.log(factor))
+        for fit, sample in zip(fits, samples, strict=True)
+        if fit.curve and isinstance(sample, Entry) and (factor := sample.task.sample.rate_per_alpha)
+    }
+    groups = _groups(assays, curves, options.reference)
+    numbers = {name: number for number, name in enumerate(groups)}
+    design, centres = labels.design_of(groups, options)
+    ordered = [curves[assay.name] for members in groups.values() for assay in members]
+    known = None if options.assay_sd == "estimate" else options.assay_sd
+    found = Experiment(ordered, design, names := list(groups), known, level)
+    pairs = contrasts.pairs(
+        schemas.GroupPair,
+        dict(zip(groups, found.empty, strict=True)),
+        options.reference,
+        options.adjust,
+        lambda over, under: found.compare(numbers[over], numbers[under]),
+    )
+    logs = {each.label: each.log for each in options.covariates or ()}
+    slopes = [
+        vars(quantity)
+        | {"label": slope.label, "log": logs[slope.label], "at": centres[slope.label]}
+        | {"group": None if slope.group is None else names[slope.group], "p_value": p, "df": df}
+        for slope, (quantity, p, df) in zip(found.design.slopes, found.slopes(), strict=False)
+    ]
+    expressions, doubts = contrasts.expressions(parsed, groups, found.expression)
+    answers, entries = (
+        [fit.answer for fit in fits],
+        [each for each in samples if isinstance(each, Entry)],
+    )
+    caveats = notices(cautions.of(found, names)) + contrasts.own_options(entries, level)
+    answer = schemas.ExperimentAnswer.model_validate(
+        options.model_dump(include={"by", "block", "reference", "adjust"})
+        | {
+            "samples": answers,
+            "groups": [
+                {
+                    "name": name,
+                    "labels": members[0].labels,
+                    "n_assays": len(members),
+                    "mutation_rate": found.rate(numbers[name]),
+                    "samples": [assay.name for assay in members],
+                }
+                for name, members in groups.items()
+            ],
+            "pairs": pairs,
+            "assay_sd": found.assay_sd(),
+            "block_sd": found.block_sd(),
+            "heterogeneity": found.agreement(),
+            "slopes": slopes,
+            "expressions": expressions,
+            "confidence_level": level,
+            "methods": "",
+            "warnings": _left_out(answers, assays, groups) + caveats + doubts,
+        }
+    )
+    answer.methods = methods.experiment(answer)
+    return answer
+
+
+def analyse(
+    samples: Entries, options: schemas.ExperimentOptions, shared: Shared, settings: Settings
+) -> Job[schemas.ExperimentAnswer]:
+    contrasts.check_methods(samples)
+    assays = labels.assays(
+        [each.given if isinstance(each, Entry) else each for each in samples], options
+    )
+    names = dict.fromkeys(assay.group for assay in assays)
+    parsed, seconds = contrasts.checked(options, names, "group", settings)
+    entries = [each for each in samples if isinstance(each, Entry)]
+    if entries and all(each.task.sample.final_cells is None for each in entries):
+        detail = "Repeats are combined as rates, and no sample has final_cells. Give them."
+        raise InputError("no_final_cells", detail, "final_cells")
+    seconds += sum(work.curve(each.task.sample, 1) for each in entries) + _seconds(assays, options)
+    return job(
+        settings,
+        batch.seconds(samples) + seconds,
+        lambda: _answer(samples, assays, parsed, options, shared.confidence_level),
+    )
+
+
+def experiment(
+    request: schemas.ExperimentRequest, settings: Settings
+) -> Job[schemas.ExperimentAnswer]:
+    return analyse(batch.entries(request, settings), request, request, settings)

@@ -1,0 +1,40 @@
+"""A check on samples that a file's `group_by` has pooled from several assays."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from mutrate.errors import InputError
+from mutrate.services.contrasts import listed
+from mutrate.stats.fitting.curve import Moved, Pooled
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.notes import Note
+
+SIGNIFICANCE = 0.05
+
+
+def disagreement(sample: Sample, assays: list[str]) -> list[Note]:
+    """`assays` names the assay of each listed culture. The shape is held at the pooled fit."""
+    names, of_culture = np.unique(assays, return_inverse=True)
+    if names.size < 2 or sample.all_zero:
+        return []
+    try:
+        model = MaximumLikelihood(sample).fit(with_covariance=False).model
+        held = replace(sample, rho=model.rho, delta=model.delta)
+        parts = [held.among(np.flatnonzero(of_culture == at)) for at in range(names.size)]
+        curves = [
+            Moved(MaximumLikelihood(part).curve(), np.log(part.rate_per_alpha or 1))
+            for part in parts
+        ]
+        p = float(special.chdtrc(names.size - 1, Pooled(curves).disagreement))
+        verdict = f"their rates disagree (p = {p:.1g})"
+    except InputError:
+        p, verdict = 0, "their rates could not be shown to agree"
+    message = (
+        f"This sample pools {names.size} assays ({listed(names)}), and {verdict}. Its interval is"
+        " therefore too narrow. Use /experiment (mutrate experiment) with `by` in place of"
+        " `group_by`, for one rate that allows for the variation between repeats."
+    )
+    return [Note("pooled_assays_disagree", message)] if p < SIGNIFICANCE else []
