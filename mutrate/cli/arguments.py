@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 from mutrate.cli import commands, plotting
 from mutrate.cli.serve import serve
 from mutrate.schemas.fields import Request
-from mutrate.schemas.files import CompareFileOptions, FileOptions
+from mutrate.schemas.files import CompareFileOptions, ExperimentFileOptions, FileOptions
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest
 from mutrate.version import __version__
@@ -72,6 +72,7 @@ def parser() -> argparse.ArgumentParser:
     for run, schema in (
         (commands.estimate, FileOptions),
         (commands.compare, CompareFileOptions),
+        (commands.experiment, ExperimentFileOptions),
         (commands.simulate, SimulateRequest),
         (commands.plan, PlanRequest),
     ):
@@ -95,7 +96,7 @@ def parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--figure",
                 choices=plotting.FIGURES,
-                help="for --plot; default: fit for one sample, else rates",
+                help="for --plot; default: fit for one sample, else rates or experiment",
             )
             command.add_argument(
                 "--sample",

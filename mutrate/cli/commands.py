@@ -7,7 +7,7 @@ from mutrate.cli import computing, output, plotting
 from mutrate.library.backends import A, Body
 from mutrate.library.sources import content_of
 from mutrate.schemas.batch import BatchAnswer, FailedSample
-from mutrate.schemas.files import CompareFileAnswer, FileAnswer, Upload
+from mutrate.schemas.files import CompareFileAnswer, ExperimentFileAnswer, FileAnswer, Upload
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.text import from_text
@@ -40,7 +40,7 @@ def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int
     upload = Upload(_content(arguments.file), arguments.totals and _content(arguments.totals))
     answer = _answer(kind, route, body, arguments, upload)
     if arguments.plot:
-        plotting.of_file(body, upload, arguments)
+        plotting.of_file(answer, body, upload, arguments)
     return int(any(isinstance(sample, FailedSample) for sample in answer.samples))
 
 
@@ -54,6 +54,11 @@ def compare(arguments: Namespace) -> int:
     return _from_file(CompareFileAnswer, "/compare/file", arguments)
 
 
+def experiment(arguments: Namespace) -> int:
+    """give one rate for each group of repeated assays in a file"""
+    return _from_file(ExperimentFileAnswer, "/experiment/file", arguments)
+
+
 def simulate(arguments: Namespace) -> int:
     """draw counts from the model"""
     body = _body("/simulate", arguments)
@@ -64,6 +69,6 @@ def simulate(arguments: Namespace) -> int:
 
 
 def plan(arguments: Namespace) -> int:
-    """find the cultures needed for a power, or the power of a number of cultures"""
+    """find the cultures and repeats needed for a power or a precision"""
     _answer(PlanAnswer, "/plan", _body("/plan", arguments), arguments)
     return 0

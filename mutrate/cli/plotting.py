@@ -7,7 +7,10 @@ from mutrate.cli import computing
 from mutrate.errors import InputError
 from mutrate.library.backends import Body
 from mutrate.schemas import plots
+from mutrate.schemas.batch import BatchAnswer
+from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
+from mutrate.services import figures
 
 FIGURES = "fit", "profile", "scan", "rates"
 CURVE_POINTS = 500
@@ -33,7 +36,12 @@ def _draw(name: str, body: Body, arguments: Namespace) -> None:
     arguments.plot.write_bytes(content)
 
 
-def of_file(options: Body, upload: Upload, arguments: Namespace) -> None:
+def of_file(answer: BatchAnswer, options: Body, upload: Upload, arguments: Namespace) -> None:
+    if isinstance(answer, ExperimentAnswer) and arguments.figure is None:
+        figures.check_rows(len(answer.groups))
+        request = plots.FigureOptions(format=arguments.plot.suffix[1:].lower())
+        arguments.plot.write_bytes(figures.drawn("experiment", request)(answer).content)
+        return
     given = {name: value for name, value in options.items() if name in FileOptions.model_fields}
     with computing.backend(arguments) as backend:
         read = backend.answer(ReadAnswer, "/estimate/read", given, upload)

@@ -111,6 +111,6 @@ def body_of(options: Mapping[str, Any], **named: Any) -> dict[str, Any]:
     return {name: plain(each) for name, each in {**named, **options}.items() if each is not None}
 
 
-def names(given: str | Iterable[str] | None) -> Iterable[str] | None:
+def names(given: object) -> object:
     """One name may stand for a list of one."""
     return [given] if isinstance(given, str) else given

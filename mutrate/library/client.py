@@ -72,6 +72,7 @@ class Client:
     read = _remotely(functions.read)
     batch = _remotely(functions.batch)
     compare = _remotely(functions.compare)
+    experiment = _remotely(functions.experiment)
     plan = _remotely(functions.plan)
     simulate = _remotely(functions.simulate)
     study = _remotely(functions.study)

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar, Unpack
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import (
     FileOptions,
+    Known,
     Numbers,
     Options,
     Shape,
@@ -18,6 +19,7 @@ from mutrate.schemas import batch as batch_schemas
 from mutrate.schemas import distribution as laws
 from mutrate.schemas import files
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
+from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest, StudyRequest
 from mutrate.stats.experiments.comparison import Adjustment
@@ -96,27 +98,64 @@ def compare(
     *,
     reference: str | None = None,
     adjust: Adjustment = "holm",
+    expressions: Mapping[str, str] | None = None,
+    assay_sd: float = 0.0,
     **options: Unpack[Options],
 ) -> results.Comparison:
     """Fold changes between single assays, with tests. `samples` is as in `batch`."""
+    asked = {"reference": reference, "adjust": adjust, "expressions": expressions}
     return _ask_of_many(
-        results.Comparison, "/compare", samples, options, reference=reference, adjust=adjust
+        results.Comparison, "/compare", samples, options, assay_sd=assay_sd, **asked
     )
+
+
+@spelt_out(ExperimentRequest)
+def experiment(
+    samples: Many,
+    by: str | Iterable[str],
+    *,
+    block: str | None = None,
+    covariates: str | Iterable[str | Mapping[str, str | bool]] | None = None,
+    reference: str | None = None,
+    adjust: Adjustment = "holm",
+    expressions: Mapping[str, str] | None = None,
+    assay_sd: Known = "estimate",
+    **options: Unpack[Options],
+) -> results.Experiment:
+    """One rate for each group of repeated assays, with intervals that include how repeats vary.
+
+    `samples` is as in `batch`, and each needs `labels` and final cells.
+    """
+    design = {
+        "by": names(by),
+        "block": block,
+        "covariates": names(covariates),
+        "assay_sd": assay_sd,
+    }
+    asked = {"reference": reference, "adjust": adjust, "expressions": expressions}
+    return _ask_of_many(results.Experiment, "/experiment", samples, options, **design, **asked)
 
 
 @spelt_out(PlanRequest)
 def plan(
-    alpha: float,
-    fold_change: float,
+    alpha: float | None = None,
+    fold_change: float | None = None,
     *,
+    mutation_rate: float | None = None,
+    final_cells: float | None = None,
     power: float | None = None,
+    precision: float | None = None,
     n: int | None = None,
+    repeats: int | None = None,
+    assay_sd: float | None = None,
     significance: float = 0.05,
     **options: Unpack[Shape],
 ) -> results.Plan:
-    """The cultures needed to detect a fold change, or the power of a number of cultures."""
-    asked = {"fold_change": fold_change, "power": power, "n": n, "significance": significance}
-    return _ask(results.Plan, "/plan", options, alpha=alpha, **asked)
+    """The cultures or repeats needed for a power or a precision, or what given numbers reach."""
+    rate = {"alpha": alpha, "mutation_rate": mutation_rate, "final_cells": final_cells}
+    aim = {"fold_change": fold_change, "power": power, "precision": precision}
+    size = {"n": n, "repeats": repeats, "assay_sd": assay_sd, "significance": significance}
+    return _ask(results.Plan, "/plan", options, **rate, **aim, **size)
 
 
 @spelt_out(SimulateRequest)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 # The first is the default. A class comes before those that it extends.
 FIGURES: dict[type[results.Result], tuple[str, ...]] = {
     results.Estimate: ("fit", "profile"),
+    results.Experiment: ("experiment", "rates"),
     results.Batch: ("rates",),
     results.Scan: ("scan",),
     results.Probabilities: ("distribution",),
@@ -33,8 +34,8 @@ def _one(result: Any, name: str) -> results.Estimate:
 
 def _given(name: str, result: Any) -> list[Any]:
     """What the picture of this name is drawn from."""
-    if name == "rates":
-        figures.check_rows(len(result.samples))
+    if name in ("rates", "experiment"):
+        figures.check_rows(len(result.samples if name == "rates" else result.groups))
     if name == "profile":
         figures.check_profile(Options(method=result.method, interval=result.interval))
     if not isinstance(result, results.Estimate):
@@ -54,7 +55,8 @@ def plot(
     """A figure of the result, to show or `savefig`. pyplot and your settings are left alone.
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
-    a comparison has "rates", a scan "scan", and probabilities "distribution".
+    a comparison has "rates", and an experiment "experiment" too. A scan has "scan", and
+    probabilities have "distribution".
     """
     from mutrate.services import pictures
 

@@ -11,6 +11,7 @@ from mutrate.reports.sheets import sheets_of
 from mutrate.schemas import distribution as laws
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
+from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import ReadAnswer, ReadSample
 from mutrate.schemas.plan import PlanAnswer
@@ -84,8 +85,12 @@ class Comparison(Batch, CompareAnswer):
     """`pairs`, each with a fold change and a test; and `samples`."""
 
 
+class Experiment(Batch, ExperimentAnswer):
+    """`groups`, `pairs`, `assay_sd`, `slopes` and `expressions`; and the single `samples`."""
+
+
 class Plan(Result, PlanAnswer):
-    """`n` cultures per strain, and the `power` that they give."""
+    """`repeats` assays of `n` cultures for each strain, and their `power` and `precision`."""
 
 
 class Simulation(Result, SimulateAnswer):

@@ -1,6 +1,8 @@
 """Sentences for a paper's methods section."""
 
+from mutrate.schemas.batch import EstimatedSample
 from mutrate.schemas.estimate import Used
+from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.stats.experiments.comparison import Adjustment
 from mutrate.stats.fitting.result import Method
 from mutrate.stats.inference.intervals import Interval
@@ -30,7 +32,7 @@ def _stated(name: str, value: object) -> str:
     return f"{name} given per culture" if isinstance(value, list) else f"{name} {value:.6g}"
 
 
-def estimate(method: Method, interval: Interval, level: float, used: Used) -> str:
+def _assumed(used: Used) -> str:
     assumed = [
         _stated("growth rate of normal cells relative to mutants", used.rho),
         _stated("mutant death probability", used.delta),
@@ -42,6 +44,10 @@ def estimate(method: Method, interval: Interval, level: float, used: Used) -> st
         "death probability of normal cells": used.final_cells and used.normal_death,
     }
     assumed += [_stated(name, value) for name, value in optional.items() if value]
+    return ", ".join(assumed)
+
+
+def estimate(method: Method, interval: Interval, level: float, used: Used) -> str:
     subject = (
         "Mutation rates per cell division"
         if used.final_cells
@@ -52,13 +58,46 @@ def estimate(method: Method, interval: Interval, level: float, used: Used) -> st
     )
     return (
         f"{subject} were estimated by {METHODS[method]} under the Luria-Delbrück model with cell"
-        f" deaths (Ycart 2014; {', '.join(assumed)}), with {100 * level:.10g}%"
+        f" deaths (Ycart 2014; {_assumed(used)}), with {100 * level:.10g}%"
         f" {INTERVALS[interval]} confidence intervals{replicates}, using mutrate {__version__}."
     )
 
 
-def comparison(adjust: Adjustment) -> str:
+def comparison(adjust: Adjustment, assay_sd: float) -> str:
+    allowing = f", allowing for a standard deviation of {assay_sd:g} in log rate between repeats"
     return (
         "Samples were compared by likelihood-ratio tests, with profile-likelihood intervals for"
-        f" the fold change; p-values were {ADJUSTMENTS[adjust]}."
+        f" the fold change{allowing if assay_sd else ''}; p-values were {ADJUSTMENTS[adjust]}."
+    )
+
+
+def experiment(answer: ExperimentAnswer) -> str:
+    used = {name for group in answer.groups for name in group.samples}
+    assumed = {
+        _assumed(each.assumptions)
+        for each in answer.samples
+        if isinstance(each, EstimatedSample) and each.name in used
+    }
+    terms = [f"a rate for each {' and '.join(answer.by)}" if answer.by else "one rate"]
+    terms += dict.fromkeys(
+        f"a slope on {'log ' * each.log}{each.label}{' for each' * bool(each.group)}"
+        for each in answer.slopes
+    )
+    terms += [f"a random effect of {answer.block}"] if answer.block else []
+    sd = answer.assay_sd
+    if sd.value is not None:
+        source = "estimated by REML as" if sd.estimated else "taken as"
+        terms.append(
+            f"normal variation between repeats (standard deviation {source} {sd.value:.2g})"
+        )
+    intervals = "Knapp-Hartung" if sd.estimated and sd.value is not None else "likelihood-based"
+    tests = f" P-values for fold changes were {ADJUSTMENTS[answer.adjust]}." if answer.pairs else ""
+    return (
+        f"Mutation rates per cell division were estimated from {len(used)} fluctuation assays under"
+        " the Luria-Delbrück model (Ycart 2014;"
+        f" {assumed.pop() if len(assumed) == 1 else 'each assay with its own corrections'})."
+        " The assays' exact likelihoods were combined in a model for the log rate with"
+        f" {', '.join(terms[:-1])}{' and ' * (len(terms) > 1)}{terms[-1]}, giving"
+        f" {100 * answer.confidence_level:.10g}% {intervals} confidence intervals, using mutrate"
+        f" {__version__}.{tests}"
     )

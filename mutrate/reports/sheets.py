@@ -1,10 +1,16 @@
 """Answers as tables of plain values, for CSV, XLSX and pandas."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import singledispatch
 from typing import Any
 
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample, FailedSample, Pair
+from mutrate.schemas.batch import (
+    BatchAnswer,
+    CompareAnswer,
+    Contrast,
+    EstimatedSample,
+    FailedSample,
+)
 from mutrate.schemas.distribution import (
     DistributionAnswer,
     IdentifiabilityAnswer,
@@ -12,6 +18,7 @@ from mutrate.schemas.distribution import (
     QuantileAnswer,
 )
 from mutrate.schemas.estimate import EstimateAnswer, Quantity, ScanAnswer
+from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.fields import Answer, Notice
 from mutrate.schemas.files import ReadAnswer, ReadSample
 from mutrate.schemas.plan import PlanAnswer
@@ -19,6 +26,8 @@ from mutrate.schemas.simulate import Performance, SimulateAnswer, StudyAnswer
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
+# Released columns keep their places, so any others follow the warnings.
+PLAN_COLUMNS = "rho", "delta", "plating_efficiency", "cv", "alpha", "fold_change", "significance"
 
 
 def _quantity(name: str, quantity: Quantity | None) -> Row:
@@ -33,6 +42,13 @@ def _quantity(name: str, quantity: Quantity | None) -> Row:
 
 def _warnings(warnings: Sequence[Notice]) -> str:
     return " | ".join(f"{warning.code}: {warning.message}" for warning in warnings)
+
+
+def _labels(labels: Mapping[str, str | None], taken: Collection[str]) -> Row:
+    return {
+        f"label_{key}" if key == "name" or key in taken else key: text
+        for key, text in labels.items()
+    }
 
 
 def _figures(sample: EstimateAnswer) -> Row:
@@ -77,29 +93,25 @@ def _sample_rows(answer: BatchAnswer) -> list[Row]:
             "error": sample.error.detail if isinstance(sample, FailedSample) else "",
             "version": answer.version,
         }
-        named = {
-            f"label_{label}" if label in ("name", *own) else label: sample.labels.get(label)
-            for label in labels
-        }
+        named = _labels({label: sample.labels.get(label) for label in labels}, own)
         rows.append({"name": sample.name} | named | {name: row.get(name) for name in own})
     return rows
 
 
-def _pair_row(pair: Pair, answer: CompareAnswer, own: dict[str, list[Notice]]) -> Row:
+def _pair_row(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) -> Row:
+    said = pair.warnings + [each for each in answer.warnings if each not in pair.warnings]
     return (
         pair.model_dump(include={"sample", "reference", "quantity"})
         | _quantity("fold_change", pair.fold_change)
         | pair.model_dump(include={"statistic", "p_value", "p_adjusted"})
         | answer.model_dump(include={"adjust", "confidence_level"})
-        | {
-            "warnings": _warnings(
-                pair.warnings + [each for each in answer.warnings if each not in pair.warnings]
-            ),
-            "sample_warnings": _warnings(own[pair.sample]),
-            "reference_warnings": _warnings(own[pair.reference]),
-            "version": answer.version,
-        }
+        | {"warnings": _warnings(said)}
     )
+
+
+def _expressions(expressions: dict[str, Quantity]) -> Sheets:
+    rows = [{"name": name} | _quantity("value", each) for name, each in expressions.items()]
+    return {"Expressions": rows} if rows else {}
 
 
 def _columns(**columns: Sequence[object]) -> list[Row]:
@@ -130,18 +142,72 @@ def _of_comparison(answer: CompareAnswer) -> Sheets:
         for sample in answer.samples
         if isinstance(sample, EstimatedSample)
     }
-    pairs = [_pair_row(pair, answer, own) for pair in answer.pairs]
-    return {"Comparisons": pairs} | _of_batch(answer)
+    pairs = [
+        _pair_row(pair, answer)
+        | {
+            "sample_warnings": _warnings(own[pair.sample]),
+            "reference_warnings": _warnings(own[pair.reference]),
+            "version": answer.version,
+            "assay_sd": answer.assay_sd,
+            "tolerated_assay_sd": pair.tolerated_assay_sd,
+        }
+        for pair in answer.pairs
+    ]
+    return {"Comparisons": pairs} | _of_batch(answer) | _expressions(answer.expressions)
+
+
+def _group_rows(answer: ExperimentAnswer) -> list[Row]:
+    """With a reference, a group's row has its fold change too, since a CSV file has one sheet."""
+    own = {each.name: each.warnings for each in answer.samples if isinstance(each, EstimatedSample)}
+    pairs = {pair.sample: pair for pair in answer.pairs}
+    rows = []
+    for group in answer.groups:
+        row = {"n_assays": group.n_assays} | _quantity("mutation_rate", group.mutation_rate)
+        if answer.reference is not None:
+            pair = pairs.get(group.name)
+            row |= {"reference": answer.reference} | _quantity(
+                "fold_change", pair.fold_change if pair else None
+            )
+            row |= {name: getattr(pair, name, None) for name in ("df", "p_value", "p_adjusted")}
+        said = {each.code: each for name in group.samples for each in own[name]}
+        row |= _quantity("assay_sd", answer.assay_sd) | {
+            "confidence_level": answer.confidence_level,
+            "warnings": _warnings(answer.warnings),
+            "assay_warnings": _warnings([*said.values()]),
+            "version": answer.version,
+        }
+        rows.append({"name": group.name} | _labels(group.labels, row) | row)
+    return rows
+
+
+@sheets_of.register
+def _of_experiment(answer: ExperimentAnswer) -> Sheets:
+    agreement = answer.heterogeneity.model_dump() if answer.heterogeneity else {}
+    variation = _quantity("assay_sd", answer.assay_sd) | _quantity("block_sd", answer.block_sd)
+    sheets = {
+        "Groups": _group_rows(answer),
+        "Comparisons": [_pair_row(pair, answer) | {"df": pair.df} for pair in answer.pairs],
+        "Variation": [
+            variation | {f"heterogeneity_{name}": each for name, each in agreement.items()}
+        ],
+        "Slopes": [
+            slope.model_dump(include={"label", "log", "group", "at"})
+            | _quantity("slope", slope)
+            | slope.model_dump(include={"df", "p_value"})
+            for slope in answer.slopes
+        ],
+        **_expressions(answer.expressions),
+        **_of_batch(answer),
+        "Methods": [{"methods": answer.methods}],
+    }
+    return {name: rows for name, rows in sheets.items() if rows}
 
 
 @sheets_of.register
 def _of_reading(answer: ReadAnswer) -> Sheets:
     rows = [
         {"name": sample.name}
-        | {
-            f"label_{key}" if key in ("name", "count") else key: text
-            for key, text in sample.labels.items()
-        }
+        | _labels(sample.labels, {"count", *sample.request})
         | {"count": count}
         | {
             name: value[at] if isinstance(value, list) else value
@@ -175,8 +241,20 @@ def _of_study(answer: StudyAnswer) -> Sheets:
 
 @sheets_of.register
 def _of_plan(answer: PlanAnswer) -> Sheets:
-    found = {"n": answer.n, "power": answer.power}
-    return {"Plan": [found | answer.assumptions | {"warnings": _warnings(answer.warnings)}]}
+    assumed = answer.assumptions
+    first = {"n": answer.n, "power": answer.power} | {
+        name: assumed.get(name) for name in PLAN_COLUMNS
+    }
+    found = {
+        "warnings": _warnings(answer.warnings),
+        "repeats": answer.repeats,
+        "precision": answer.precision,
+    }
+    return {
+        "Plan": [
+            first | found | {name: each for name, each in assumed.items() if name not in found}
+        ]
+    }
 
 
 @sheets_of.register

@@ -1,5 +1,6 @@
 """What a reader is shown of an answer: a few short tables, and the sentences that go with them."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,11 +8,13 @@ from functools import singledispatch
 
 from mutrate.errors import shorten
 from mutrate.reports.sheets import sheets_of
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, FailedSample
+from mutrate.schemas.batch import BatchAnswer, CompareAnswer, Contrast, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer, Quantity
+from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Read, ReadAnswer, ReadSample
 from mutrate.schemas.plan import PlanAnswer
+from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 
 Table = list[dict[str, str]]
 NO_RATE = Quantity(value=None, se=None, ci_low=None, ci_high=None, estimated=False)
@@ -23,13 +26,16 @@ class Summary:
     sentences: list[str] = field(default_factory=list)
 
 
-def _number(value: object) -> str:
-    return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+def _number(value: object, digits: int = 6) -> str:
+    return (
+        "-" if value is None else f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+    )
 
 
 def _estimate(title: str, quantity: Quantity, level: float) -> dict[str, str]:
-    high = "unbounded" if quantity.ci_high is None else f"{quantity.ci_high:.4g}"
-    interval = "" if quantity.ci_low is None else f"  [{quantity.ci_low:.4g}, {high}]"
+    bounds = quantity.ci_low, quantity.ci_high
+    low, high = ("unbounded" if each is None else f"{each:.4g}" for each in bounds)
+    interval = f"  [{low}, {high}]" if quantity.estimated else ""
     return {f"{title} [{100 * level:g}% interval]": _number(quantity.value) + interval}
 
 
@@ -86,20 +92,74 @@ def _of_batch(answer: BatchAnswer) -> Summary:
     return Summary([rows], _reading(answer) + (sentences if len(sentences) < 2 else differ))
 
 
+def _pair(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) -> dict[str, str]:
+    return (
+        {"sample": pair.sample, "reference": pair.reference}
+        | _estimate("fold change", pair.fold_change, answer.confidence_level)
+        | {"p": _number(pair.p_value, 3), f"p, {answer.adjust}": _number(pair.p_adjusted, 3)}
+    )
+
+
+def _expressions(answer: CompareAnswer | ExperimentAnswer) -> Table:
+    return [
+        {"expression": name} | _estimate("value", quantity, answer.confidence_level)
+        for name, quantity in answer.expressions.items()
+    ]
+
+
+def _survival(sd: float | None) -> str:
+    if not sd:
+        return "-" if sd is None else "not significant"
+    reach = ["less than any", "some", "all"][bisect(PUBLISHED_ASSAY_SD, sd)]
+    return f"up to {sd:.2f}: {reach} published"
+
+
 @summary_of.register
 def _of_comparison(answer: CompareAnswer) -> Summary:
     pairs = [
-        {"sample": pair.sample, "reference": pair.reference}
-        | _estimate("fold change", pair.fold_change, answer.confidence_level)
-        | {
-            "statistic": _number(pair.statistic),
-            "p": _number(pair.p_value),
-            f"p, {answer.adjust}": _number(pair.p_adjusted),
-        }
+        _pair(pair, answer)
+        | {"survives variation between repeats": _survival(pair.tolerated_assay_sd)}
         for pair in answer.pairs
     ]
+    meaning = (
+        "A repeat of an assay gives a somewhat different rate. The last column is the standard"
+        " deviation of the log rate between repeats (assay_sd) up to which a difference stays"
+        " significant; published repeats show {} to {}. With repeats, use `mutrate experiment`."
+    )
     samples = _of_batch(answer)
-    return Summary([*samples.tables, pairs], samples.sentences)
+    sentences = [meaning.format(*PUBLISHED_ASSAY_SD), *samples.sentences, answer.methods]
+    return Summary([*samples.tables, pairs, _expressions(answer)], sentences)
+
+
+def _variation(answer: ExperimentAnswer) -> Iterator[str]:
+    for what, sd in ("repeats", answer.assay_sd), (f"values of {answer.block}", answer.block_sd):
+        if sd and sd.value is not None:
+            high = "no bound" if sd.ci_high is None else f"{sd.ci_high:.2g}"
+            source = f"{sd.ci_low or 0:.2g} to {high}" if sd.estimated else "as given"
+            yield f"Between {what}, the log rate's deviation is {sd.value:.2g} ({source})."
+    if test := answer.heterogeneity:
+        yield f"Test that repeats agree: p = {test.p_value:.2g}."
+    at = {each.label: each.at for each in answer.slopes}
+    yield from (f"Rates are given at {label} = {value:.4g}." for label, value in at.items())
+
+
+@summary_of.register
+def _of_experiment(answer: ExperimentAnswer) -> Summary:
+    level = answer.confidence_level
+    groups = [
+        {"group": group.name, "assays": str(group.n_assays)}
+        | _estimate("mutation rate", group.mutation_rate, level)
+        for group in answer.groups
+    ]
+    pairs = [_pair(pair, answer) | {"df": _number(pair.df)} for pair in answer.pairs]
+    slopes = [
+        {"log rate on": f"log {each.label}" if each.log else each.label, "in": each.group or "all"}
+        | _estimate("slope", each, level)
+        | {"p": _number(each.p_value, 3)}
+        for each in answer.slopes
+    ]
+    sentences = [" ".join(_variation(answer)), *_reading(answer), answer.methods]
+    return Summary([groups, pairs, slopes, _expressions(answer)], sentences)
 
 
 @summary_of.register
@@ -121,7 +181,20 @@ def _of_reading(answer: ReadAnswer) -> Summary:
 
 @summary_of.register
 def _of_plan(answer: PlanAnswer) -> Summary:
-    return Summary([[{"cultures per strain": str(answer.n), "power": f"{answer.power:.3f}"}]])
+    row = {"cultures per assay": str(answer.n), "repeats": str(answer.repeats)}
+    row |= {} if answer.power is None else {"power": f"{answer.power:.3f}"}
+    return Summary(
+        [
+            [
+                row
+                | {
+                    "precision of a rate": f"±{answer.precision:.0%}"
+                    if answer.precision
+                    else "none"
+                }
+            ]
+        ]
+    )
 
 
 def warnings_of(answer: Answer) -> Iterator[str]:

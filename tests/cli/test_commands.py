@@ -24,6 +24,7 @@ COMMANDS = [
     ["compare", *ROWS, "--reference", "wild type / none", "--adjust", "bh"],
     ["simulate", "--alpha", "4", "--n", "30", "--seed", "1", "--plating-efficiency", ".5"],
     ["plan", "--alpha", "1", "--fold-change", "2", "--power", "0.8"],
+    ["experiment", EXAMPLES / "repeats.csv", "--by", "strain", "--block", "day"],
 ]
 
 
@@ -98,7 +99,7 @@ def test_a_failed_sample_fails_the_command_and_the_rest_is_printed(run, tmp_path
         (["estimate", "absent.csv"], "absent.csv: No such file"),
         (["estimate", *ROWS, "--delta", "0.7"], "delta: Input should be at most 0.4999"),
         (["estimate", *ROWS, "--plot", "figure.jpg"], ".svg, .png or .pdf"),
-        (["plan", "--alpha", "1"], "fold_change: Field required"),
+        (["plan", "--alpha", "1"], "Give a fold_change"),
         (
             [*COMMANDS[3], "--server", f"http://127.0.0.1:{free_port()}"],
             "No answer from a mutrate service",

@@ -24,6 +24,7 @@ FUNCTIONS = {
     "scan": "/estimate/scan",
     "batch": "/estimate/batch",
     "compare": "/compare",
+    "experiment": "/experiment",
     "plan": "/plan",
     "simulate": "/simulate",
     "study": "/simulate/study",
