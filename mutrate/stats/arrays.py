@@ -12,7 +12,7 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Numbers = NDArray[Any]  # real or complex; the result is of the same kind
 
-# Three rows, a column per count: a log-probability, then its first and second derivative in log m.
+# Along the first axis: a log-probability, then its first and second derivative in log α.
 Jet = Floats
 
 

@@ -1,7 +1,8 @@
 """Probabilities in the right tail, as integrals along the cut of g.
 
-With z = exp(u),  q_k = (1/π) Im ∫₀^∞ g e^(−ku) du,  and P(X > k) has g/(z−1) in place of g. Where
-e^(−ku) outweighs g, one trapezoid rule in log u serves every count, and nothing cancels.
+With z = exp(u),  q_k = (1/π) Im ∫ g e^(−ku) du,  and P(X > k) has g/(z−1) in place of g. Where
+e^(−ku) outweighs g, one rule in the log of s, the distance along the cut, serves every count, and
+nothing cancels.
 """
 
 import math
@@ -11,62 +12,89 @@ from scipy import special
 
 from mutrate.stats.arrays import Complexes, Flags, Floats, Jet, log_jet, row_sums
 from mutrate.stats.model import mixing
-from mutrate.stats.model.kernel import kernel_on_cut
+from mutrate.stats.model.clones import Clones
+from mutrate.stats.model.parameters import Model
 
 DEPTH = 33.0  # an integrand exp(−DEPTH) times the result is left out
-U_MAX = 30.0  # z^(−k) has outrun every other factor long before
+S_MAX = 30.0  # z^(−k) has outrun every other factor long before
+PANEL = math.log(2)  # in log s, where a trimmed kernel's integrand is at its largest
+
+# The tanh-sinh rule on [0, 1], which does not mind a kink at either end.
+_T = 0.1 * np.arange(-30, 31)
+_SHARES = special.expit(math.pi * np.sinh(_T))
+_WEIGHTS = 0.1 * math.pi * np.cosh(_T) * _SHARES * _SHARES[::-1]
 
 
-def cut_nodes(log_u: Floats, tail: bool, rho: float, xi: float) -> tuple[Floats, Complexes, Floats]:
-    """u, the kernel there, and the log weight of d log u."""
-    u = np.exp(log_u)
-    log_ratio = np.log(special.exprel(u))  # (z−1)/u
-    a, log_factor = kernel_on_cut(math.log(xi) + log_u + log_ratio, rho)
-    return u, a, log_factor + (-log_ratio if tail else log_u)
+def nodes(log_s: Floats, tail: bool, clones: Clones) -> tuple[Complexes, Floats, Floats]:
+    """The kernel there, the background's part of log g, and the log weight of d log s."""
+    value, log_factor, log_gap = clones.on_cut(log_s)
+    background = clones.model.background * np.exp(log_gap)
+    return value, background, log_factor + log_s - (log_gap if tail else 0) - math.log(math.pi)
 
 
-def log_size(k: Floats, rho: float, xi: float) -> Floats:
-    """Roughly log(P(X > k)/m) far in the tail: what 'negligible' is measured against."""
-    return math.log(rho) - rho * np.log1p(k / xi)
-
-
-def floor(size: Floats, m: Floats) -> Floats:
-    """The log of an integrand that is negligible beside the result."""
-    return np.minimum(size + np.log(m), 0) - DEPTH
+def floor(k: Floats, alpha: Floats, model: Model) -> Floats:
+    """The log of an integrand that is negligible beside the result, which is about P(X > k)."""
+    size = math.log(model.rho * model.survival) - model.lag - model.rho * np.log1p(k / model.xi)
+    return np.minimum(size + np.log(alpha), 0) - DEPTH
 
 
 def step(rho: float) -> float:
-    """The step in log u. The integrand u^ρ e^(−ku) narrows as ρ grows."""
+    """The step in log s. The integrand s^ρ e^(−ks) narrows as ρ grows."""
     return 0.18 / math.sqrt(1 + rho / 5)
 
 
+def edges(low: float, high: float, clones: Clones) -> Floats:
+    """Of panels in log s that end at each kink: narrow from `low` to `high`, ever wider below."""
+    model = clones.model
+    depth = (1.6 * DEPTH + model.lag) / min(model.rho, 1)
+    narrow = PANEL * np.arange(math.floor(low / PANEL), math.ceil(high / PANEL) + 1)
+    wide = narrow[0] - 2.0 ** np.arange(math.ceil(math.log2(depth)) + 1)
+    kinks = clones.log_kinks
+    return np.unique(
+        np.concatenate([wide, narrow, kinks[(kinks > wide[-1]) & (kinks < narrow[-1])]])
+    )
+
+
+def panels(ends: Floats) -> tuple[Floats, Floats]:
+    """The nodes and log weights between each edge and the next, along the last axis."""
+    widths, shape = np.diff(ends)[..., None], (*ends.shape[:-1], -1)
+    with np.errstate(divide="ignore"):
+        log_weights = np.log(widths * _WEIGHTS)
+    return (ends[..., :-1, None] + widths * _SHARES).reshape(shape), log_weights.reshape(shape)
+
+
 class CutRule:
-    """log P(X = k), or log P(X > k) if `tail`, for fixed sorted k that m leaves in the tail."""
+    """log P(X = k), or log P(X > k) if `tail`, for k from `first` to `last` that α leaves in the
+    tail."""
 
-    def __init__(self, k: Floats, tail: bool, rho: float, xi: float, cv: float) -> None:
-        self._k, self._rho, self._xi, self._cv = k, rho, xi, cv
-        first, last = float(k[0]), float(k[-1])
-        knee = -math.log(last) - 2.5  # below it, nodes reach u = 0 double-exponentially
-        reach = 2 * (DEPTH + 10 + rho * math.log1p(first / xi)) / first
-        start = knee - math.log(DEPTH / (rho if tail else rho + 1))
-        t = np.arange(start, math.log(min(reach, U_MAX)), step(rho))
-        squeeze = np.exp(knee - t)
-        u, self._kernel, log_weight = cut_nodes(t - squeeze, tail, rho, xi)
-        self._log_weight = log_weight + np.log(step(rho) / math.pi * (1 + squeeze))
-        self._ku = k[:, None] * u
-        # While |m·A| stays under this, the integrand is tame in a 60° sector round the cut, which
-        # is what the step assumes. The second bound keeps the singularity of the mixing away.
-        self._tame = np.minimum(0.5 * self._ku + 1, 0.5 / max(cv**2, 1e-300)) / np.abs(self._kernel)
-        self._size = log_size(k[:, None], rho, xi)
+    def __init__(self, first: float, last: float, tail: bool, clones: Clones) -> None:
+        self._model, self._start = model, _ = clones.model, clones.start
+        knee = -math.log(last) - 2.5  # below it, nodes reach s = 0 double-exponentially
+        reach = 2 * (DEPTH + 10 + model.lag + model.rho * math.log1p(first / model.xi)) / first
+        top = math.log(min(reach, S_MAX))
+        if model.trimmed:
+            log_s, log_weights = panels(edges(knee, top, clones))
+        else:
+            t = np.arange(knee - math.log(DEPTH / (model.rho + (not tail))), top, step(model.rho))
+            squeeze = np.exp(knee - t)
+            log_s, log_weights = t - squeeze, np.log(step(model.rho) * (1 + squeeze))
+        self._kernel, self._background, self._log_weight = nodes(log_s, tail, clones)
+        self._room = 2 - 2 * self._background
+        self._s, self._log_weight = np.exp(log_s), self._log_weight + log_weights
 
-    def __call__(self, m: Floats) -> tuple[Jet, Flags]:
-        """The jets, and for which counts they hold. `m` has one entry, or one per count."""
-        m = m[:, None]
-        a = m * self._kernel
-        log_g = mixing.log_pgf(a, self._cv)
-        level = log_g.real - self._ku
-        tame = m <= self._tame
-        live = np.logical_and.accumulate((level > floor(self._size, m)) & tame, axis=1)
+    def __call__(self, k: Floats, alpha: Floats) -> tuple[Jet, Flags]:
+        """The jets, and for which counts they hold. `alpha` has one entry, or one per count."""
+        model, ks, alpha = self._model, k[:, None] * self._s, alpha[:, None]
+        a = alpha * self._kernel
+        log_g = mixing.log_pgf(a, model.cv)
+        level = log_g.real + self._background - ks
+        # While |a| stays under this, the integrand is tame in a 60° sector round the cut, which is
+        # what the step assumes. The second bound keeps the singularity of the mixing away.
+        size = np.abs(a)
+        tame = 2 * size <= ks + self._room
+        if model.cv:
+            tame &= model.cv**2 * size <= 0.5
+        live = np.logical_and.accumulate((level > floor(k[:, None], alpha, model)) & tame, axis=1)
         end = live.argmin(axis=1)
         holds = tame[np.arange(end.size), end] & (end > 0)  # it died away before it grew wild
         if not holds.any():
@@ -76,7 +104,7 @@ class CutRule:
         largest = level.max(axis=1)
         level -= largest[:, None]
         size = np.exp(np.maximum(level, -700, out=level), out=level)
-        parts = (mixing.pgf_derivatives(a, self._cv) * np.exp(1j * log_g.imag)).imag
+        parts = (mixing.pgf_derivatives(a, model.cv) * np.exp(1j * log_g.imag)).imag
         sums = row_sums(parts, size)
         sums[0, ~holds] = 1
-        return log_jet(largest, sums), holds
+        return log_jet(largest - k * self._start, sums), holds

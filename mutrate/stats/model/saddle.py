@@ -2,20 +2,22 @@
 
 With z = exp(u), each count gets its own path. It leaves the real axis where |g e^(−ku)/u| is least
 and bends to the right. Most leave at u < 0. Just past the bulk that path cancels, so those counts
-follow the cut from u = 0 to a saddle on it, and leave from there.
+follow the cut to a saddle on it, and leave from there. With an inoculum the cut starts beyond u =
+0, and the saddle may lie between the two.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from mutrate.errors import InputError
 from mutrate.stats.arrays import Complexes, Floats, Integers, Jet, Numbers, log_jet
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import cut, mixing
-from mutrate.stats.model.kernel import kernel
+from mutrate.stats.model.clones import Clones
+from mutrate.stats.model.mixing import precision_lost
 
 RETRY_LOSS = 1e3  # terms this much larger than their sum: go round by the cut
 REFUSE_LOSS = 1e6  # past this, 1e-8 is out of reach
@@ -23,6 +25,8 @@ SEARCH_STEP = 0.2  # in log |u|
 ZOOM = np.linspace(-1, 1, 13)
 MAX_ZOOMS = 25
 NEAR_WIDTHS = 40
+BARRED = 1e100  # the level of points beyond the singularity of the mixing
+VAST_LOG = 1e12  # in a log-probability this large, any error in the sum is below the last digits
 
 # A hyperbola in units of the saddle's width: vertical at first, then at 3π/8, which lies midway
 # between the directions in which a Gaussian (π/4) and e^(−ku) (π/2) stop decaying.
@@ -36,159 +40,247 @@ def _hyperbola(t: Floats, weights: Floats) -> tuple[Complexes, Complexes]:
     return nodes, np.log(1j * _SCALE / math.pi * np.cos(angle) * weights)
 
 
-def _midpoint(nodes: int) -> tuple[Complexes, Complexes]:
-    return _hyperbola((np.arange(nodes) + 0.5) * _LENGTH / nodes, np.array(_LENGTH / nodes))
+def _midpoint(nodes: int, length: float) -> tuple[Complexes, Complexes]:
+    return _hyperbola((np.arange(nodes) + 0.5) * length / nodes, np.array(length / nodes))
 
 
 # From u < 0 the path and its mirror image make one smooth curve, so the midpoint rule converges
-# geometrically. Gamma mixing flattens g, so its terms cancel more and need a finer rule.
-_FROM_AXIS, _FROM_AXIS_MIXED = _midpoint(52), _midpoint(68)
+# geometrically. Gamma mixing flattens g, so its terms cancel more and need a finer, longer rule.
+_FROM_AXIS, _FROM_AXIS_MIXED = _midpoint(52, _LENGTH), _midpoint(84, _LENGTH + 1)
 # From the cut there is a true end point, which takes Gauss-Legendre.
 _roots, _weights = special.roots_sh_legendre(64)
 _FROM_CUT = _hyperbola(_LENGTH * _roots, _LENGTH * _weights)
 
-Terms = tuple[Complexes, Complexes]  # logs of the terms of a rule, and m·A at its nodes
+# Near a kink, nodes crowd towards that end double-exponentially.
+_t = np.arange(-3.3, 1.7, 0.03)
+_FROM_KINKED_CUT = _hyperbola(
+    np.exp(_t - np.exp(-_t)), 0.03 * np.exp(_t - np.exp(-_t)) * (1 + np.exp(-_t))
+)
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Points on the real axis, along a coordinate x that is logarithmic near its ends."""
+
+    u: Floats
+    s: Floats  # u less the start of the cut
+    spacing: Floats  # du/dx
+    kernel: Numbers
+    background: Floats  # its part of log g
+
+
+@dataclass(frozen=True)
+class _Saddle:
+    """A column each."""
+
+    u: Floats
+    s: Floats
+    width: Floats  # the distance over which the integrand changes there
+
+
+Terms = tuple[Numbers, Numbers]  # logs of the terms of a rule, and α·K at its nodes
+Result = tuple[Jet, Floats]  # the jets, and how much cancelled in each
 
 
 class SaddleRule:
-    """log P(X = k), or log P(X > k) if `tail`, for any large k up to `largest` and any m."""
+    """log P(X = k), or log P(X > k) if `tail`, for any large k up to `largest` and any α."""
 
-    def __init__(self, largest: float, tail: bool, rho: float, xi: float, cv: float) -> None:
-        self._tail, self._rho, self._xi, self._cv = tail, rho, xi, cv
+    def __init__(self, largest: float, tail: bool, clones: Clones) -> None:
+        self._tail, self._clones, self._model = tail, clones, clones.model
         # A saddle has k|u| ≥ 1; z = exp(−40) is the least that still changes 1 − z.
         self._grid = np.arange(-math.log(largest) - 1, math.log(40), SEARCH_STEP)
+        reach = math.log1p(largest * clones.start) + 2
+        self._inner_grid = np.arange(-reach, reach, SEARCH_STEP)
 
-    def __call__(self, k: Floats, m: Floats) -> Jet:
-        """`m` has one entry, or one per count."""
-        k, m = k[:, None], np.broadcast_to(m, k.shape)[:, None]
-        start, width = self._saddle(k, m, -1, self._left_kernel, self._left_grid, -np.inf)
-        rule = _FROM_AXIS_MIXED if self._cv else _FROM_AXIS
-        scale, sums, loss = self._sum(self._leave(k, m, start, width, rule))
-        if self._tail:  # this path passes the pole at z = 1 on its left, so it gives −cdf
-            sums *= np.exp(np.minimum(scale, 100))
-            minus_cdf = np.maximum(sums[0], 1e-15 - 1)
-            sums[0] = 1 + minus_cdf
-            loss = np.maximum(loss, 1 / sums[0])
-            jet = log_jet(scale, sums)
-            jet[0] = np.log1p(minus_cdf)
-        else:
-            jet = log_jet(scale, sums)
-        if (again := np.flatnonzero(loss > RETRY_LOSS)).size:
-            scale, sums, other_loss = self._sum(self._by_the_cut(k[again], m[again]))
-            better = other_loss < loss[again]
-            jet[:, again[better]] = log_jet(scale, sums)[:, better]
-            loss[again[better]] = other_loss[better]
+    def __call__(self, k: Floats, alpha: Floats) -> Jet:
+        """`alpha` has one entry, or one per count."""
+        k, alpha = k[:, None], np.broadcast_to(alpha, k.shape)[:, None]
+        jet, loss = self._from_the_left(k, alpha)
+        others = [self._from_between] if self._clones.start * k.max() > 0.01 else []
+        for path in (*others, self._by_the_cut):
+            if (again := np.flatnonzero(loss > RETRY_LOSS)).size:
+                other, other_loss = path(k[again], alpha[again])
+                better = other_loss < loss[again]
+                jet[:, again[better]], loss[again[better]] = other[:, better], other_loss[better]
         if not (loss < REFUSE_LOSS).all():
-            raise InputError(
-                "precision_lost",
-                f"The probability of the count {k[np.argmax(loss), 0]:.0f} cannot be computed to"
-                " full precision: it lies too far from what the model gives. Check the counts,"
-                " the plated fraction and any null value.",
-            )
+            raise precision_lost(k[np.argmax(loss), 0])
         return jet
 
-    def _left_kernel(self, log_u: Floats) -> Complexes:
-        return kernel(-self._xi * np.expm1(-np.exp(log_u)) + 0j, self._rho)
+    def _real(self, u: Floats, s: Floats, spacing: Floats) -> _Axis:
+        gap = np.expm1(u)
+        value = self._clones.at(gap + 0j, s + 0j).real
+        return _Axis(u, s, spacing, value, self._model.background * gap)
 
-    def _cut_kernel(self, log_u: Floats) -> Complexes:
-        return cut.cut_nodes(log_u, False, self._rho, self._xi)[1]
+    def _left(self, x: Floats) -> _Axis:
+        return self._real(u := -np.exp(x), u - self._clones.start, -u)
+
+    def _between(self, x: Floats) -> _Axis:
+        u, s = self._clones.start * special.expit(x), -self._clones.start * special.expit(-x)
+        return self._real(u, s, u * special.expit(-x))
+
+    def _on_cut(self, x: Floats) -> _Axis:
+        s = np.exp(x)
+        return _Axis(s + self._clones.start, s, s, *cut.nodes(x, False, self._clones)[:2])
 
     @lazy
-    def _left_grid(self) -> Complexes:
-        return self._left_kernel(self._grid)
+    def _left_grid(self) -> _Axis:
+        return self._left(self._grid)
 
     @lazy
-    def _cut_grid(self) -> Complexes:
-        return self._cut_kernel(self._grid)
+    def _between_grid(self) -> _Axis:
+        return self._between(self._inner_grid)
+
+    @lazy
+    def _cut_grid(self) -> _Axis:
+        return self._on_cut(self._grid)
 
     def _saddle(
         self,
         k: Floats,
-        m: Floats,
-        side: int,
-        kernel_at: Callable[[Floats], Complexes],
-        on_grid: Complexes,
-        floor: Floats | float,
-    ) -> tuple[Floats, Floats]:
-        """Walk out from u = 0 until the integrand stops falling, turns, or is under `floor`.
-
-        Returns that u, and the distance over which the integrand changes there.
-        """
-        start, width = np.empty_like(k), np.empty_like(k)
-        floors = np.broadcast_to(floor, k.shape)
-        todo, log_u, spacing = np.arange(len(k)), self._grid, SEARCH_STEP
+        alpha: Floats,
+        axis_at: Callable[[Floats], _Axis],
+        x: Floats,
+        axis: _Axis,
+        floor: Floats | None = None,
+    ) -> _Saddle:
+        """Walk along the grid x until the integrand stops falling; on the cut, also until it turns
+        or is under `floor`."""
+        found, cv = np.empty((3, len(k), 1)), self._model.cv
+        todo, spacing = np.arange(len(k)), SEARCH_STEP
         for _ in range(MAX_ZOOMS):
-            a = m[todo] * (on_grid if side > 0 else on_grid.real)
-            level = mixing.log_pgf(a, self._cv) - side * k[todo] * np.exp(log_u)
-            f = level - log_u
-            if self._cv:  # keeps clear of the mixing's singularity, however weak it is
-                f -= np.log(1 + self._cv**2 * a)
+            a = alpha[todo] * axis.kernel
+            barred = (cv**2 * a <= -1) if floor is None else np.zeros(a.shape, bool)
+            a[barred] = 0
+            level = mixing.log_pgf(a, cv) + axis.background
+            level -= k[todo] * (axis.u if floor is None else axis.s)
+            f = level - np.log(axis.spacing)
+            if cv:  # keeps clear of the mixing's singularity, however weak it is
+                f -= np.log(1 + cv**2 * a)
+            f[barred] = BARRED
             stop = f.real[:, 2:] >= f.real[:, 1:-1]
-            if side > 0:
-                stop |= (np.abs(f.imag[:, 2:]) > 1) | (level.real[:, 1:-1] < floors[todo])
+            if floor is not None:
+                stop |= (np.abs(f.imag[:, 2:]) > 1) | (level.real[:, 1:-1] < floor[todo])
             stop[:, -1] = True
             rows, at = np.arange(len(todo)), stop.argmax(axis=1) + 1
             before, after = f[rows, at - 1] - f[rows, at], f[rows, at + 1] - f[rows, at]
             change = np.abs(before + after) + np.abs(after - before) ** 2 / 4
-            centre = (log_u[at] if log_u.ndim == 1 else log_u[rows, at])[:, None]
-            start[todo] = np.exp(centre)
-            width[todo] = start[todo] * spacing / np.sqrt(np.maximum(change, spacing**2))[:, None]
-            coarse = change > 1.5
+            centre, u, s, unit = (
+                each[at] if each.ndim == 1 else each[rows, at]
+                for each in (x, axis.u, axis.s, axis.spacing)
+            )
+            width = unit * spacing / np.sqrt(np.maximum(change, spacing**2))
+            found[:, todo, 0] = u, s, np.where(barred[rows, at], np.nan, width)
+            coarse = (change > 1.5) & (change > 1e-14 * np.abs(f[rows, at]))
             if not coarse.any():
                 break
-            todo, log_u = todo[coarse], centre[coarse] + 1.2 * spacing * ZOOM
+            todo, x = todo[coarse], centre[coarse, None] + 1.2 * spacing * ZOOM
             spacing *= 1.2 * (ZOOM[1] - ZOOM[0])
-            on_grid = kernel_at(log_u)
-        return side * start, width
+            axis = axis_at(x)
+        return _Saddle(*found)
 
     def _leave(
-        self, k: Floats, m: Floats, start: Floats, width: Floats, rule: tuple[Complexes, Complexes]
+        self, k: Floats, alpha: Floats, saddle: _Saddle, rule: tuple[Complexes, Complexes]
     ) -> Terms:
-        """The terms along the hyperbola, up to the first that is negligible."""
-        nodes, log_weights = rule
+        """The terms along the hyperbola, up to the first that is negligible, over e^(−ku) at its
+        foot."""
+        (nodes, log_weights), model = rule, self._model
         terms = np.full((len(k), nodes.size), -np.inf + 0j)
         a = np.zeros_like(terms)
         rows: Integers | slice = slice(None)
         # Far nodes are the dearest, and most integrands have died before them.
         near = int(np.abs(nodes).searchsorted(NEAR_WIDTHS))
         for part in slice(near), slice(near, None):
-            u = start[rows] + width[rows] * nodes[part]
-            np.minimum(u.imag, 3.0, out=u.imag)  # dead nodes must not wrap round the origin
-            z_minus_1 = np.expm1(u)
-            a[rows, part] = here = m[rows] * kernel(-self._xi * z_minus_1, self._rho)
-            logs = mixing.log_pgf(here, self._cv) - k[rows] * u + log_weights[part]
-            terms[rows, part] = logs - np.log(z_minus_1) if self._tail else logs
-            dead = np.logical_or.accumulate(terms.real < terms.real[:, :1] - cut.DEPTH, axis=1)
+            way = saddle.width[rows] * nodes[part]
+            np.minimum(way.imag, 3.0, out=way.imag)  # dead nodes must not wrap round the origin
+            gap = np.expm1(saddle.u[rows] + way)
+            a[rows, part] = here = alpha[rows] * self._clones.at(gap, saddle.s[rows] + way)
+            logs = mixing.log_pgf(here, model.cv) - k[rows] * way + log_weights[part]
+            if model.background:
+                logs += model.background * gap
+            terms[rows, part] = logs - np.log(gap) if self._tail else logs
+            highest = np.maximum.accumulate(terms.real, axis=1)
+            dead = np.logical_or.accumulate(terms.real < highest - cut.DEPTH, axis=1)
             if not (rows := np.flatnonzero(~dead[:, near - 1])).size:
                 break
-        terms.real = np.where(dead, -np.inf, terms.real + np.log(width))
+        terms.real = np.where(dead, -np.inf, terms.real + np.log(saddle.width))
         return terms, a
 
-    def _by_the_cut(self, k: Floats, m: Floats) -> Terms:
-        floor = cut.floor(cut.log_size(k, self._rho, self._xi), m)
-        end, width = self._saddle(k, m, 1, self._cut_kernel, self._cut_grid, floor)
-        # u = end · σ(x): even steps in log u, squeezed double-exponentially at both ends.
-        step = 0.6 * cut.step(self._rho)
-        knee = -math.log(-floor.min()) - 3.5
-        t = np.arange(knee - math.log(cut.DEPTH / self._rho), 5.5, step)
+    def _from_axis(
+        self, k: Floats, alpha: Floats, saddle: _Saddle
+    ) -> tuple[Floats, Floats, Floats]:
+        rule = _FROM_AXIS_MIXED if self._model.cv else _FROM_AXIS
+        return self._sum(self._leave(k, alpha, saddle, rule), -(k * saddle.u)[:, 0])
+
+    def _from_the_left(self, k: Floats, alpha: Floats) -> Result:
+        saddle = self._saddle(k, alpha, self._left, self._grid, self._left_grid)
+        scale, sums, loss = self._from_axis(k, alpha, saddle)
+        if not self._tail:
+            return log_jet(scale, sums), loss
+        # This path passes the pole at z = 1 on its left, so it gives −cdf.
+        sums *= np.exp(np.minimum(scale, 100))
+        minus_cdf = np.maximum(sums[0], 1e-15 - 1)
+        sums[0] = 1 + minus_cdf
+        jet = log_jet(scale, sums)
+        jet[0] = np.log1p(minus_cdf)
+        return jet, np.maximum(loss, 1 / sums[0])
+
+    def _from_between(self, k: Floats, alpha: Floats) -> Result:
+        saddle = self._saddle(k, alpha, self._between, self._inner_grid, self._between_grid)
+        barred = np.isnan(saddle.width)
+        saddle.width[barred] = 1
+        scale, sums, loss = self._from_axis(k, alpha, saddle)
+        return log_jet(scale, sums), np.where(barred[:, 0], np.inf, loss)
+
+    def _along_cut(self, end: Floats, floor: Floats) -> tuple[Floats, Floats]:
+        """Nodes in log s from 0 to each `end`, and their log weights."""
+        model, knee = self._model, -math.log(-floor.min()) - 3.5
+        if model.trimmed:
+            ends = np.log(end)
+            return cut.panels(
+                np.minimum(cut.edges(ends.min() + knee, ends.max(), self._clones), ends)
+            )
+        # s = end · σ(x): even steps in log s, squeezed double-exponentially at both ends.
+        step = 0.6 * cut.step(model.rho)
+        t = np.arange(knee - math.log(cut.DEPTH / model.rho), 5.5, step)
         low, high = np.exp(knee - t), np.exp(t - 2)
         x = t - low + high
-        log_u = np.log(end) + special.log_expit(x)
-        u, on_cut, log_weight = cut.cut_nodes(log_u, self._tail, self._rho, self._xi)
-        log_weight += special.log_expit(-x) + np.log(step / math.pi * (1 + low + high))
-        a = m * on_cut
-        terms, beyond = self._leave(k, m, end, width, _FROM_CUT)
-        along = mixing.log_pgf(a, self._cv) - k * u + log_weight
-        return np.hstack([along, terms]), np.hstack([a, beyond])
+        return np.log(end) + special.log_expit(x), special.log_expit(-x) + np.log(
+            step * (1 + low + high)
+        )
 
-    def _sum(self, rule: Terms) -> tuple[Floats, Floats, Floats]:
+    def _by_the_cut(self, k: Floats, alpha: Floats) -> Result:
+        model, floor = self._model, cut.floor(k, alpha, self._model)
+        saddle = self._saddle(k, alpha, self._on_cut, self._grid, self._cut_grid, floor)
+        log_s, log_weights = self._along_cut(saddle.s, floor)
+        distinct, index = np.unique(log_s, return_inverse=True)  # counts share most of their panels
+        value, background, log_weight = (
+            each[index] for each in cut.nodes(distinct, self._tail, self._clones)
+        )
+        a = alpha * value
+        along = (
+            mixing.log_pgf(a, model.cv) + background - k * np.exp(log_s) + log_weight + log_weights
+        )
+        terms, beyond = self._leave(
+            k, alpha, saddle, _FROM_KINKED_CUT if model.trimmed else _FROM_CUT
+        )
+        rule = np.hstack([along, terms - k * saddle.s]), np.hstack([a, beyond])
+        scale, sums, loss = self._sum(rule, -k[:, 0] * self._clones.start)
+        # Where the cut starts, g must be integrable, and have met no other singularity on the way.
+        passable = (np.abs(a[:, 0].imag) < 1) & (model.cv**2 * a[:, 0].real > -1)
+        return log_jet(scale, sums), np.where(passable, loss, np.inf)
+
+    def _sum(self, rule: Terms, log_factor: Floats) -> tuple[Floats, Floats, Floats]:
         """A log scale, the integral with its two derivatives, and how much cancelled in it."""
         logs, a = rule
         scale = logs.real.max(axis=1)
         terms = np.exp(logs - scale[:, None])
-        sums = np.einsum("dij,ij->di", mixing.pgf_derivatives(a, self._cv), terms).imag
+        sums = np.einsum("dij,ij->di", mixing.pgf_derivatives(a, self._model.cv), terms).imag
         # A last term that is not negligible means that the path ended too soon.
         total = np.abs(terms.imag).sum(axis=1) + 1e15 * np.abs(terms[:, -1])
         vanished = sums[0] == 0
         sums[0, vanished] = 1
-        return scale, sums, np.where(vanished, np.inf, total / np.abs(sums[0]))
+        scale += log_factor
+        loss = np.where(vanished, np.inf, total / np.abs(sums[0]))
+        # Of several such paths, the one through the saddle has the lowest terms.
+        vast = (scale < -VAST_LOG) & (loss > RETRY_LOSS)
+        return scale, sums, np.where(vast, REFUSE_LOSS / np.log(np.maximum(-scale, VAST_LOG)), loss)

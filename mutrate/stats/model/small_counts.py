@@ -1,17 +1,20 @@
 """Probabilities of small counts, as sums over the number of clones that reach the plate.
 
 With J that number and S_j the total size of j such clones, q_k = Σ_j P(J = j) P(S_j = k). This is
-the paper's recursion unrolled: the second factor does not depend on m, every term is positive, and
-the first is taken in logs, so nothing cancels and nothing underflows.
+the paper's recursion unrolled: the second factor does not depend on α, every term is positive, and
+the first is taken in logs, so nothing cancels and nothing underflows. The background is added to
+each S_j. An inoculum makes the table fall steeply with k, so it is kept times `tilt`^(k−j).
 """
 
 import math
 
 import numpy as np
+from scipy import special
 
-from mutrate.stats.arrays import Floats, Jet, log_jet, row_sums
+from mutrate.stats.arrays import Floats, Integers, Jet, Numbers, log_jet
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
+from mutrate.stats.model.clones import Clones
 
 LARGEST = 96  # the table costs k³; contour integrals need k well above ρ, and are cheaper from here
 UNDERFLOW_FREE_MEAN = 100  # clones a culture; below it the sums need no logs
@@ -25,13 +28,55 @@ _POWERS = np.exp(-np.arange(1, LARGEST + 2)[:, None] * np.log1p(_Z_MINUS_1))  # 
 _POWERS[_POWERS < 1e-290] = 0  # subnormal numbers are slow, and add nothing here
 
 
-def clone_law(size: int, tails: int, rho: float, xi: float) -> tuple[Floats, Floats]:
-    """p_k for k < size, with p_0 left at 0, and Σ_{i>k} p_i for k < tails, which starts at A(ξ)."""
-    density = _STEP * rho * np.exp(-rho * np.log1p(1 / (xi * _Z_MINUS_1)))
-    pmf = _POWERS[:size] @ (density * _Z_MINUS_1)
+# With lag or an inoculum, Gauss's rule on panels that end at each kink. They are narrow where any
+# count's integrand peaks and just past the inoculum's edge, and grow wider from there.
+_ROOTS, _WEIGHTS = special.roots_sh_legendre(12)
+_PANEL, _GROWTH = 0.7, 0.7 * 1.5 ** np.arange(1, 24)
+_PAST_EDGE = np.array([0, 0.04, 0.1, 0.2, 0.4])
+LOG_LARGEST_BACKGROUND = math.log(30)  # once tilted: its own terms then stay in range
+# Terms of J's tail beyond the table: where the rest of it underflows, they leave nothing out.
+_SPARE_CLONES = 12
+
+
+def _trimmed_law(size: int, tails: int, clones: Clones, log_tilt: float) -> tuple[Floats, Floats]:
+    model, kinks = clones.model, clones.log_odds
+    edge = kinks[-1] if model.inoculum_fraction else -math.inf
+    narrow = np.arange(
+        max(-math.log(size) - 3, edge), max(-math.log(model.xi), edge, 0) + 3, _PANEL
+    )
+    below = narrow[0] - _GROWTH[: 1 + _GROWTH.searchsorted((40 + model.lag) / model.rho)]
+    above = narrow[-1] + _GROWTH[: 1 + _GROWTH.searchsorted(36)]
+    ends = np.unique(np.concatenate([below, narrow, above, kinks, edge + _PAST_EDGE]))
+    ends = ends[ends >= max(below[-1], edge)]
+    widths = np.diff(ends)[:, None]
+    x = (ends[:-1, None] + widths * _ROOTS).ravel()
+    log_v, log_z = special.log_expit(x + math.log(model.xi)), np.logaddexp(0, x)
+    density = (
+        (widths * _WEIGHTS).ravel()
+        * model.rho
+        * clones.share(log_v)
+        * np.exp(model.rho * log_v - log_z)
+    )
+    logs = np.arange(max(size, tails))[:, None] * (log_tilt - log_z)
+    powers = np.exp(np.maximum(logs, -650, out=logs), out=logs)
+    return powers[:size] @ (density * np.exp(x - log_tilt)), powers[:tails] @ density
+
+
+def clone_law(size: int, tails: int, clones: Clones, log_tilt: float = 0) -> tuple[Floats, Floats]:
+    """The clones of each size k < size that a mutation puts on the plate, and of more than k for
+    k < tails. The first are times tilt^(k−1), with none of size 0, and the second times tilt^k."""
+    model = clones.model
+    if model.trimmed:
+        pmf, sf = _trimmed_law(size, tails, clones, log_tilt)
+    else:
+        density = _STEP * model.rho * np.exp(-model.rho * np.log1p(1 / (model.xi * _Z_MINUS_1)))
+        below_nodes = density[0] / math.expm1(model.rho * _STEP)  # it goes on as a geometric series
+        pmf, sf = _POWERS[:size] @ (density * _Z_MINUS_1), _POWERS[:tails] @ density + below_nodes
+    pmf, sf = model.survival * pmf, model.survival * sf
     pmf[0] = 0
-    below_nodes = density[0] / math.expm1(rho * _STEP)  # the rule goes on as a geometric series
-    return pmf, _POWERS[:tails] @ density + below_nodes
+    pmf[1] += model.late
+    sf[0] += model.late
+    return pmf, sf
 
 
 def _convolver(size: int) -> tuple[Floats, Floats]:
@@ -60,46 +105,78 @@ def _convolution_powers(pmf: Floats) -> Floats:
     return powers
 
 
-class SmallCounts:
-    """log P(X = k), or log P(X > k) if `tail`, for fixed k ≤ LARGEST and any m."""
+def _convolved(sequence: Floats, columns: Integers) -> Floats:
+    """A matrix M: M @ x is x convolved with the sequence, at these places."""
+    place, matrix = _convolver(sequence.size)
+    place[:] = sequence
+    return matrix.T[columns]
 
-    def __init__(self, k: Floats, tail: bool, rho: float, xi: float, cv: float) -> None:
-        columns = k.astype(int)
-        self._size = max(int(columns.max()), 1) + 1
-        self._tail, self._cv = tail, cv
-        pmf, sf = clone_law(self._size, self._size if tail else 1, rho, xi)
-        self._visible = sf[0]
+
+def _log(table: Numbers) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(table)
+
+
+def _moments(log_table: Floats, log_weights: Floats, factors: Floats) -> Jet:
+    """The jets of Σ_j table · weights, whose derivatives have these factors. Nothing underflows."""
+    terms = log_table + log_weights
+    largest = terms.max(axis=-1)
+    terms -= largest[..., None]
+    np.maximum(terms, -700, out=terms)  # `exp` is slow where it underflows
+    np.exp(terms, out=terms)
+    sums = (
+        np.moveaxis(terms @ factors.T, -1, 0)
+        if factors.ndim == 2
+        else (factors * terms).sum(axis=-1)
+    )
+    return log_jet(largest, sums)
+
+
+class SmallCounts:
+    """log P(X = k), or log P(X > k) if `tail`, for fixed k ≤ LARGEST and any α."""
+
+    def __init__(self, k: Floats, tail: bool, clones: Clones) -> None:
+        columns, background = k.astype(int), clones.model.background
+        self._size = size = max(int(columns.max()), 1) + 1
+        self._tail, self._cv, self._k = tail, clones.model.cv, k
+        self._log_tilt = log_tilt = min(
+            clones.start, max(LOG_LARGEST_BACKGROUND - math.log(background or 1e-300), 0)
+        )
+        pmf, sf = clone_law(size, size if tail else 1, clones, log_tilt)
+        self._visible, self._background = sf[0], background
         powers = _convolution_powers(pmf / self._visible)
-        self._clones = _MOMENTS[1, : self._size + 1]
+        if background:  # its factor exp(−background) is left out until the end
+            j = _MOMENTS[1, :size]
+            poisson = np.exp(j * (math.log(background) + log_tilt) - special.gammaln(j + 1))
+            powers = powers @ _convolved(poisson, np.arange(size)).T
+        self._plain = not (log_tilt or background)
         if tail:
-            sequence, matrix = _convolver(self._size)
-            sequence[:] = sf / self._visible
-            self._table = powers.cumsum(axis=1).T[columns]  # P(S_j ≤ k)
-            self._crossing = matrix.T[columns] @ powers.T  # P(S_j ≤ k < S_j+1)
+            # P(S_j ≤ k < S_j+1), and P(S_j ≤ k)
+            self._table = _convolved(sf / self._visible, columns) @ powers.T
+            untilted = np.exp(
+                np.minimum(np.subtract.outer(*[_MOMENTS[1, :size]] * 2), 0) * log_tilt
+            )
+            self._below = (powers * untilted).cumsum(axis=1).T[columns]
         else:
             self._table = powers.T[columns]
 
     @lazy
     def _log_table(self) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.log(self._table))
+        shift = self._log_tilt * (_MOMENTS[1, : self._size] - self._k[:, None])
+        return np.asarray(_log(self._table) + shift - self._background)
 
-    def __call__(self, m: Floats) -> Jet:
-        """`m` has one entry, or one per count."""
-        mean = m * self._visible
-        return self._log_sf(mean[:, None]) if self._tail else self._log_pmf(mean)
+    def __call__(self, alpha: Floats) -> Jet:
+        """`alpha` is a column, or has one for each count."""
+        mean = alpha * self._visible
+        return self._log_sf(mean[..., None]) if self._tail else self._log_pmf(mean)
 
     def _log_pmf(self, mean: Floats) -> Jet:
-        log_weights = mixing.log_clone_pmf(self._size, mean[:, None], self._cv)
+        log_weights = mixing.log_clone_pmf(self._size, mean[..., None], self._cv)
         moments = _MOMENTS[:, : self._size]
-        if mean.size == 1 and mean[0] < UNDERFLOW_FREE_MEAN:
-            jet = log_jet(0, (moments * np.exp(log_weights)) @ self._table.T)
+        if self._plain and mean.shape[1] == 1 and mean.max() < UNDERFLOW_FREE_MEAN:
+            jet = log_jet(0, (moments[:, None] * np.exp(log_weights[:, 0])) @ self._table.T)
         else:
-            terms = self._log_table + log_weights
-            largest = terms.max(axis=1)
-            terms -= largest[:, None]
-            np.maximum(terms, -700, out=terms)  # `exp` is slow where it underflows
-            jet = log_jet(largest, moments @ np.exp(terms, out=terms).T)
+            jet = _moments(self._log_table, log_weights, moments)
         # Rows 1 and 2 are now the mean and variance of J given the count.
         if not self._cv:
             jet[1:] -= mean
@@ -110,11 +187,18 @@ class SmallCounts:
         return jet
 
     def _log_sf(self, mean: Floats) -> Jet:
-        clone_pmf = np.exp(mixing.log_clone_pmf(self._size + 1, mean, self._cv))
-        first = (self._clones * clone_pmf)[:, 1:]  # the derivative of P(J > j)
-        second = first * (self._clones[1:] - mean) / (1 + self._cv**2 * mean)
-        weights = np.array([mixing.clone_sf(self._size, mean, self._cv), first, second])
-        jet = log_jet(0, row_sums(weights, self._crossing))
-        cdf = row_sums(clone_pmf[None, :, :-1], self._table)[0]
+        size, clones = self._size, _MOMENTS[1, 1 : self._size + 1]
+        log_pmf = mixing.log_clone_pmf(size + _SPARE_CLONES, mean, self._cv)
+        log_sf = mixing.log_clone_sf(log_pmf, mean, self._cv)[..., :size]
+        first = clones * np.exp(
+            log_pmf[..., 1 : size + 1] - log_sf
+        )  # the derivative of log P(J > j)
+        second = first * (clones - mean) / (1 + self._cv**2 * mean)
+        jet = _moments(self._log_table, log_sf, np.array([np.ones_like(first), first, second]))
+        if self._background:  # it may pass k by itself
+            total = np.logaddexp(jet[0], _log(special.pdtrc(self._k, self._background)))
+            share = np.exp(jet[0] - total)
+            jet = np.array([total, share * jet[1], share * (jet[2] + (1 - share) * jet[1] ** 2)])
+        cdf = np.exp(_log(self._below) + log_pmf[..., :size] - self._background).sum(axis=-1)
         np.log1p(-cdf, out=jet[0], where=cdf < 0.5)  # so that a small cdf keeps its digits
         return jet

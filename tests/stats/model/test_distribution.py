@@ -5,10 +5,11 @@ import pytest
 from scipy import integrate, special
 
 from mutrate.stats.model import small_counts
+from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.cut import CutRule
 from mutrate.stats.model.distribution import LDD, YD
 from mutrate.stats.model.parameters import MAX_COUNT, Model
-from mutrate.stats.model.probabilities import Probabilities
+from mutrate.stats.model.probabilities import Counts, Probabilities
 from mutrate.stats.model.saddle import SaddleRule
 from tests.stats.model.oracle import recursion
 from tests.support import floats
@@ -69,16 +70,16 @@ def test_agrees_with_the_recursion(model):
 def test_the_methods_agree_where_they_overlap(tail):
     overlaps = 0
     for seed, model in enumerate(MODELS):
-        law, m = (tail, model.rho, model.xi, model.cv), floats(model.m)
+        law, m = (tail, Clones(model)), floats(model.alpha)
         k = spread_counts(LDD(model), seed)
         k = k[k > small_counts.LARGEST]
-        along_cut, holds = CutRule(k, *law)(m)
+        along_cut, holds = CutRule(k[0], k[-1], *law)(k, m)
         assert SaddleRule(k[-1], *law)(k, m)[0, holds] == pytest.approx(
             along_cut[0, holds], rel=1e-9, abs=1e-9
         )
         overlaps += holds.sum()
         edge = floats(90, 96)
-        by_table = small_counts.SmallCounts(edge, *law)(m)[0]
+        by_table = small_counts.SmallCounts(edge, *law)(m[None])[0, 0]
         assert SaddleRule(96, *law)(edge, m)[0] == pytest.approx(by_table, rel=1e-9, abs=1e-9)
     assert overlaps > 300
 
@@ -111,15 +112,23 @@ def test_pmf_integrates_to_the_tail_at_huge_counts(model):
 
 
 @pytest.mark.parametrize("tail", [False, True])
-@pytest.mark.parametrize("model", [Model(3, 0.8, 0.2), Model(150, 1, 0, 1, 0.4), Model(400, 5)])
-def test_derivatives_in_log_m(model, tail):
-    probabilities = Probabilities(
-        floats(0, 7, 96, 300, 700, 1e6), tail, model.rho, model.xi, model.cv
-    )
-    behind, here, ahead = (
-        probabilities(floats(model.m * np.exp(step))) for step in (-1e-5, 0, 1e-5)
-    )
-    assert here[1:] == pytest.approx((ahead - behind)[:2] / 2e-5, rel=1e-5, abs=1e-6)
+@pytest.mark.parametrize("keep", [False, True])
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(3, 0.8, 0.2),
+        Model(150, 1, 0, 1, 0.4),
+        Model(400, 5),
+        Model(9, cv=0.3, plate_divisions=2, background=4, lag=1, inoculum_fraction=0.01),
+        Model(9, cv=0.3, background=4, lifetimes="constant"),
+    ],
+)
+def test_derivatives_in_log_alpha(model, tail, keep):
+    k = floats(0, 7, 96, 300, 700, 1e6)
+    probabilities = Probabilities(Counts(k[k <= model.largest_count], tail, keep), model)
+    jets = probabilities(model.alpha * np.exp([[-1e-4], [0], [1e-4]]))
+    behind, here, ahead = jets.swapaxes(0, 1)
+    assert here[1:] == pytest.approx((ahead - behind)[:2] / 2e-4, rel=1e-5, abs=1e-6)
 
 
 @pytest.mark.parametrize(("rho", "delta"), [(1, 0), (0.8, 0.2), (2.5, 0.45)])

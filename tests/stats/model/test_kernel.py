@@ -2,10 +2,15 @@ import mpmath
 import numpy as np
 import pytest
 
+from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.generating import RealKernel
-from mutrate.stats.model.kernel import kernel, kernel_on_cut
+from mutrate.stats.model.parameters import Model
 
 RHOS = [0.01, 0.1, 0.5, 1 - 1e-7, 1, 1 + 1e-12, 1.02, 1.5, 2, 3.3, 10, 20]
+
+
+def kernel(w, rho):
+    return Clones(Model(1, rho)).at(-w)
 
 
 def exact(w, rho):
@@ -30,6 +35,15 @@ def test_real_form_agrees_with_complex(rho):
 @pytest.mark.parametrize("rho", [0.3, 1, 2.5])
 def test_on_the_cut_is_the_limit_from_below(rho):
     x = np.array([0.01, 0.7, 30])
-    values, log_factor = kernel_on_cut(np.log(x), rho)
+    values, log_factor, _ = Clones(Model(1, rho)).on_cut(np.log(np.log1p(x)))
     assert values == pytest.approx([exact(-each - 1e-30j, rho) for each in x], rel=1e-13)
     assert not log_factor.any()
+
+
+@pytest.mark.parametrize("rho", [0.05, 1, 2.5, 20])
+def test_many_points_at_once_take_other_series_to_the_same_values(rho):
+    rng = np.random.default_rng(2)
+    w = 10 ** rng.uniform(-0.5, 4, 300) * np.exp(-1j * np.pi * rng.random(300))
+    assert kernel(w, rho) == pytest.approx(
+        [kernel(each, rho)[0] for each in w[:, None]], rel=1e-12, abs=0
+    )
