@@ -7,8 +7,10 @@ import numpy as np
 from scipy import optimize
 
 from mutrate.stats.arrays import Floats
+from mutrate.stats.model.clones import Clones
+from mutrate.stats.model.constant import CloneSizes
 from mutrate.stats.model.distribution import LDD
-from mutrate.stats.model.parameters import MAX_COUNT, RHO_MAX, RHO_MIN, Model
+from mutrate.stats.model.parameters import RHO_MAX, RHO_MIN, Model
 from mutrate.stats.model.small_counts import clone_law
 
 LEVELS = np.linspace(0.01, 0.99, 25)  # quantiles that locate the bulk, however narrow it is
@@ -22,8 +24,11 @@ def mimic(model: Model, delta: float) -> Model | None:
 
     def clone(law: Model) -> tuple[float, float]:
         """Per mutation: clones that show, and the share of them with one colony."""
-        pmf, sf = clone_law(2, 1, law.rho, law.xi)
-        return law.survival * sf[0], pmf[1] / sf[0]
+        if law.lifetimes == "constant":
+            sizes = CloneSizes(law, 1)
+            return sizes.sf[0] + law.late, (sizes.pmf[1] + law.late) / (sizes.sf[0] + law.late)
+        pmf, sf = clone_law(2, 1, Clones(law))
+        return sf[0], pmf[1] / sf[0]
 
     shown, singles = clone(model)
 
@@ -39,8 +44,9 @@ def mimic(model: Model, delta: float) -> Model | None:
 
 def landmarks(model: Model) -> Floats:
     """Counts that cover the law, and every order of magnitude round it."""
-    bulk = np.minimum(LDD(model).ppf(LEVELS), MAX_COUNT)
-    return np.union1d(bulk, np.floor(np.geomspace(1, MAX_COUNT + 1, 200)) - 1).clip(max=MAX_COUNT)
+    law = LDD(model)
+    bulk = np.minimum(law.ppf(LEVELS), largest := law.practical_limit())
+    return np.union1d(bulk, np.floor(np.geomspace(1, largest + 1, 200)) - 1).clip(max=largest)
 
 
 def cdf_distance(one: Model, other: Model, k: Floats) -> float:

@@ -2,24 +2,28 @@
 
 A clone of age s has v = exp(−μs), of density ρv^(ρ−1). It shows on the plate with probability
 (1−δ*) K, where K = ξ/(ξ(1−v) + v), and then has a geometric size with success probability Kv/ξ.
-Candidates are drawn under the envelope K ≤ min(1, ξ/v), or K ≤ ξ when ξ > 1, and thinned.
+Candidates are drawn under the envelope K ≤ min(1, ξ/v), or K ≤ ξ when ξ > 1, and thinned. Lag and
+the inoculum thin them further.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Floats, blocks
-from mutrate.stats.model import generating, mixing
+from mutrate.stats.arrays import Flags, Floats, blocks
+from mutrate.stats.model import generations, mixing
+from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import MAX_COUNT, Model
 from mutrate.stats.model.small_counts import LARGEST, clone_law
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 BLOCK = 1 << 15  # clones at a time: bounds memory, and stays in the processor's cache
-BULK_COST = 2  # of drawing a large clone, over an ordinary candidate
+# Of drawing a large clone, and of growing a culture for a generation, over an ordinary candidate.
+BULK_COST, GENERATION_COST = 2, 3
 
 
 def _envelope(model: Model) -> tuple[float, float]:
@@ -30,9 +34,21 @@ def _envelope(model: Model) -> tuple[float, float]:
     return xi**rho, float(-rho * xi * math.log(xi) * special.exprel((rho - 1) * math.log(xi)))
 
 
+def _density(model: Model) -> float:
+    """Of lasting clones in v^ρ. An inoculum leaves the same number of mutations less room."""
+    return model.m / (1 - model.inoculum_fraction)
+
+
+def _shows(model: Model, v: Floats, rng: np.random.Generator) -> Flags:
+    """Whether clones of these ages arose after the inoculum, and have outlasted their lag."""
+    return np.asarray(
+        (v**model.rho >= model.inoculum_fraction) & (v <= 0.5 ** rng.poisson(model.lag, v.size))
+    )
+
+
 def candidates_per_culture(model: Model) -> float:
     """The mean number of candidate clones in a culture: about those that reach its plate."""
-    return model.m * sum(_envelope(model))
+    return _density(model) * sum(_envelope(model))
 
 
 def _large_envelope(model: Model) -> float:
@@ -41,11 +57,13 @@ def _large_envelope(model: Model) -> float:
 
 
 def _bulk_draws(model: Model) -> float:
-    return LARGEST + BULK_COST * model.m * _large_envelope(model)
+    return LARGEST + BULK_COST * _density(model) * _large_envelope(model)
 
 
 def draws_per_culture(model: Model) -> float:
     """What simulating a culture costs, in clones."""
+    if model.lifetimes == "constant":
+        return GENERATION_COST * generations.expected(model)
     return min(candidates_per_culture(model), _bulk_draws(model))
 
 
@@ -73,7 +91,7 @@ def _candidate_sizes(model: Model, size: int, rng: np.random.Generator) -> Float
     np.minimum(sizes, MAX_COUNT, out=sizes)
     if xi != 1:
         sizes *= rng.random(size) * (spread + v) < (1 if xi > 1 else np.maximum(v, xi))
-    return sizes
+    return sizes * _shows(model, v, rng) if model.trimmed else sizes
 
 
 def _large_sizes(model: Model, size: int, rng: np.random.Generator) -> Floats:
@@ -82,6 +100,8 @@ def _large_sizes(model: Model, size: int, rng: np.random.Generator) -> Floats:
     with np.errstate(divide="ignore", over="ignore"):
         sizes = np.floor(rng.standard_exponential(size) / -np.log1p(-p)) + LARGEST + 1
     kept = rng.random(size) < (1 + model.xi * p / (1 - p)) ** -model.rho
+    if model.trimmed:
+        kept &= _shows(model, p * model.xi / (1 - p + p * model.xi), rng)
     return np.asarray(np.minimum(sizes, MAX_COUNT) * kept)
 
 
@@ -99,6 +119,21 @@ def _sum_clones(means: Floats, draw: Callable[[int], Floats], rng: np.random.Gen
     return counts
 
 
+def _of_exponential(model: Model, scale: Floats, rng: np.random.Generator) -> Floats:
+    if candidates_per_culture(model) <= _bulk_draws(model):
+        means = scale * candidates_per_culture(model)
+        return _sum_clones(means, lambda size: _candidate_sizes(model, size, rng), rng)
+    # The clones of each small size are a Poisson number too, and need not be drawn singly.
+    means = scale * _density(model) * _large_envelope(model)
+    counts = _sum_clones(means, lambda size: _large_sizes(model, size, rng), rng)
+    pmf = model.alpha * clone_law(LARGEST + 1, 1, Clones(replace(model, plate_divisions=0)))[0]
+    for part in blocks(0, scale.size, BLOCK // LARGEST):
+        checkpoint()
+        clones = rng.poisson(np.minimum(scale[part, None] * pmf, MAX_COUNT))
+        counts[part] += clones @ np.arange(LARGEST + 1.0)
+    return counts
+
+
 def sample_cultures(
     model: Model, n: int, rng: np.random.Generator, relative_size: Floats | float = 1.0
 ) -> Floats:
@@ -106,34 +141,27 @@ def sample_cultures(
     scale = np.ones(n) * relative_size
     if model.cv >= mixing.NEGLIGIBLE_CV:
         scale *= rng.gamma(model.cv**-2, model.cv**2, n)
-    if candidates_per_culture(model) <= _bulk_draws(model):
-        counts = _sum_clones(
-            scale * candidates_per_culture(model),
-            lambda size: _candidate_sizes(model, size, rng),
-            rng,
+    grown = generations.cultures if model.lifetimes == "constant" else _of_exponential
+    counts = grown(model, scale, rng)
+    if model.late or model.background:
+        counts += rng.poisson(
+            np.minimum(scale * model.alpha * model.late + model.background, 2 * MAX_COUNT)
         )
-    else:  # the clones of each small size are a Poisson number too, and need not be drawn singly
-        m, pmf = model.m * scale, clone_law(LARGEST + 1, 1, model.rho, model.xi)[0]
-        counts = _sum_clones(
-            m * _large_envelope(model), lambda size: _large_sizes(model, size, rng), rng
-        )
-        for part in blocks(0, n, BLOCK // LARGEST):
-            checkpoint()
-            counts[part] += rng.poisson(np.minimum(m[part, None] * pmf, MAX_COUNT)) @ np.arange(
-                LARGEST + 1.0
-            )
     return np.minimum(counts, MAX_COUNT)
 
 
 def sample_clones(model: Model, n: int, rng: np.random.Generator) -> Floats:
     """Sizes of n clones, at most MAX_COUNT each."""
-    counts = np.zeros(n)
-    todo = np.flatnonzero(rng.random(n) >= generating.empty_clone(model))
-    while todo.size:
-        checkpoint()
-        counts[todo] = _candidate_sizes(model, todo.size, rng)
-        todo = todo[counts[todo] == 0]
-    return counts
+    if model.lifetimes == "constant":
+        return np.minimum(generations.clones(model, n, rng), MAX_COUNT)
+    v = (1 - rng.uniform(0, 1 - model.inoculum_fraction, n)) ** (1 / model.rho)
+    spread = model.xi * (1 - v)
+    with np.errstate(divide="ignore", over="ignore"):
+        sizes = np.floor(rng.standard_exponential(n) / np.log1p(v / spread)) + 1
+    shows = (rng.random(n) * (spread + v) < model.plating_efficiency) & (
+        v <= 0.5 ** rng.poisson(model.lag, n)
+    )
+    return np.where(shows, np.minimum(sizes, MAX_COUNT), 0)
 
 
 def ceiling_notes(counts: Floats) -> list[Note]:

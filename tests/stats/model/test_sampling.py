@@ -87,7 +87,11 @@ def test_cell_by_cell_growth_agrees_with_the_model_and_the_rate(rho, delta, norm
         [grow(100, rate, rho, delta, normal_death, 9, rng) for _ in range(15)]
     )
     sample = Sample(mutants, rho, delta, final_cells=normal, normal_death=normal_death)
-    found = estimate(sample, Options(confidence_level=0.999)).mutation_rate
+    found = (
+        estimate(sample, Options(confidence_level=0.999))
+        .parameters["alpha"]
+        .times(sample.rate_per_alpha)
+    )
     assert found.ci_low < rate < found.ci_high < 1.25 * found.ci_low
     alpha = rate * normal.mean() * (1 - normal_death) / (1 - 2 * normal_death)
     assert (
