@@ -3,7 +3,7 @@
 Inside `watched(watcher)`, computations call the watcher between steps. It stops them by raising.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Protocol, TypeVar
@@ -60,3 +60,13 @@ def each(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
             if watcher is not None:
                 watcher.advance()
     return results
+
+
+def in_chunks(
+    prepare: Callable[[Sequence[T]], Iterable[S]], items: Sequence[T], size: int
+) -> list[S]:
+    """As `each`, where one pass over a chunk of the items yields a result for each of them."""
+    results = (
+        result for at in range(0, len(items), size) for result in prepare(items[at : at + size])
+    )
+    return each(lambda _: next(results), items)

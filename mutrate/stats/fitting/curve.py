@@ -15,11 +15,20 @@ FARTHEST = 60.0  # in logs from the peak; a bound not met by then is absent
 CELL, FINEST_CELL = 0.5, 2.0**-22  # widths in the table, which are halved until they are accurate
 
 
+def step_of(standard_error: float | None) -> float:
+    return min(standard_error or 1, 1)
+
+
+def cell_width(se: float) -> float:
+    """Of a table's widest cells."""
+    return min(CELL, 2.0 ** math.ceil(math.log2(4 * se)))
+
+
 class Curve(ABC):
     """The log-likelihood below its top, so 0 at `peak`."""
 
     peak: float
-    se: float  # of the peak, and at most 1: a first step for searches
+    standard_error: float | None = None  # of the peak
     rivals: Sequence[float] = ()  # lower peaks
     # The side on which the curve stays at its top, as it does below counts that are all zero.
     # `peak` is then a point so far out as to make no difference.
@@ -27,6 +36,11 @@ class Curve(ABC):
 
     @abstractmethod
     def jet(self, t: float) -> Jet: ...
+
+    @lazy
+    def se(self) -> float:
+        """A first step for searches."""
+        return step_of(self.standard_error)
 
     def at_root(self, root: float) -> float:
         """Where the deviance is root², above the peak if root > 0; infinite if it never is."""
@@ -64,17 +78,18 @@ class Tabulated(Curve):
         self,
         exact: Callable[[float], Jet],
         peaks: Sequence[float],
-        se: float,
+        standard_error: float | None,
         empty: bool,
         tolerance: float,
+        nodes: dict[float, Jet],
     ) -> None:
         """`tolerance` bounds the gap between a piece and the cubic through the same two points."""
         self.peak, *self.rivals = peaks
-        self.se, self.open_side = se, -empty
+        self.standard_error, self.open_side = standard_error, -empty
         self._exact, self._tolerance = exact, tolerance
-        self._nodes: dict[float, Jet] = {}
+        self._nodes = nodes  # by their distance from the peak
         self._pieces: dict[tuple[int, float], tuple[float, ...] | None] = {}
-        self._width = min(CELL, 2.0 ** math.ceil(math.log2(4 * se)))
+        self._width = cell_width(self.se)
 
     def _node(self, offset: float) -> Jet:
         if offset not in self._nodes:
@@ -112,7 +127,7 @@ class Parabola(Curve):
     """That of a normal estimate."""
 
     def __init__(self, peak: float, se: float) -> None:
-        self.peak, self.se, self._information = peak, min(se, 1), se**-2
+        self.peak, self.standard_error, self._information = peak, se, se**-2
 
     def jet(self, t: float) -> Jet:
         slope = (self.peak - t) * self._information
@@ -124,7 +139,8 @@ class Moved(Curve):
 
     def __init__(self, curve: Curve, shift: float = 0, variance: float = 0) -> None:
         self._curve, self._shift, self._variance = curve, shift, variance
-        self.peak, self.se = curve.peak + shift, min(math.sqrt(curve.se**2 + variance), 1)
+        self.peak, own = curve.peak + shift, curve.standard_error
+        self.standard_error = own and math.sqrt(own**2 + variance)
         self.rivals, self.open_side = [t + shift for t in curve.rivals], curve.open_side
 
     def jet(self, t: float) -> Jet:
@@ -141,7 +157,7 @@ class Pooled(Curve):
         self._curves, self._top = curves, 0.0
         peaks = [curve.peak for curve in curves]
         if all(curve.open_side for curve in curves):
-            self.peak, self.se, self.open_side = min(peaks), 1, -1
+            self.peak, self.open_side = min(peaks), -1
             return
 
         def falling(t: float) -> tuple[float, float]:
@@ -151,7 +167,7 @@ class Pooled(Curve):
         start = min(curve.peak + curve.headroom for curve in curves)
         self.peak = solve(falling, min(start, max(peaks)), min(peaks), max(peaks))
         self._top, _, curvature = self.jet(self.peak)
-        self.se = max(-curvature, 1) ** -0.5
+        self.standard_error = (-curvature) ** -0.5 if curvature < 0 else None
 
     @property
     def disagreement(self) -> float:
@@ -170,7 +186,8 @@ class Ratio(Curve):
 
     def __init__(self, over: Curve, under: Curve) -> None:
         self._over, self._under = over, under
-        self.peak, self.se = over.peak - under.peak, min(math.hypot(over.se, under.se), 1)
+        self.peak, errors = over.peak - under.peak, (over.standard_error, under.standard_error)
+        self.standard_error = errors[0] and errors[1] and math.hypot(errors[0], errors[1])
         self.rivals = [t - under.peak for t in over.rivals] + [over.peak - t for t in under.rivals]
         self.open_side = over.open_side - under.open_side
 

@@ -9,7 +9,7 @@ from mutrate.stats.arrays import Floats, blocks
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model import generating, mixing
-from mutrate.stats.model.parameters import AXES, Model
+from mutrate.stats.model.parameters import Model
 from mutrate.stats.notes import Note
 
 # The paper leaves its grid of z unstated.
@@ -70,9 +70,17 @@ def log_pgf(sample: Sample, log_z: Floats) -> Floats:
 
 
 def exponent(sample: Sample, log_z: Floats) -> Floats:
-    """The estimate of m · A at these points."""
+    """The estimate of α · K at these points."""
     with np.errstate(over="ignore"):
-        a = mixing.exponent(log_pgf(sample, log_z), sample.cv)
+        a = mixing.exponent(
+            log_pgf(sample, log_z) - sample.background * np.expm1(log_z), sample.cv or 0
+        )
+    if sample.background and not (a > 0).all():
+        detail = (
+            "The background explains all these counts, so this estimator has no value. Use"
+            " method 'ml'."
+        )
+        raise InputError("below_background", detail, "method")
     if not (np.isfinite(a) & (a < 1e30)).all():
         detail = (
             "The counts are too large for this estimator at this cv and tuning. Use method 'ml'."
@@ -90,9 +98,9 @@ def covariance(sample: Sample, model: Model, log_z: Floats, equations: Floats) -
     size = log_z.size
     points = np.concatenate([log_z, (log_z[:, None] + log_z).ravel()])
     a, gradient = generating.exponent_with_gradient(model, -np.expm1(points))
-    log_g = mixing.log_pgf(a, model.cv)
+    log_g = mixing.log_pgf(a, model.cv) + model.background * np.expm1(points)
     excess = log_g[size:].reshape(size, size) - log_g[:size] - log_g[:size, None]
-    free = [AXES[name] for name in sample.free]
+    free = [generating.GRADIENT.index(name) for name in sample.free]
     units = np.array([model.alpha, model.rho, 1])[free]
     jacobian = equations @ (gradient[:size, free] * units / a[:size, None])
     if excess.max() > 300 or abs(np.linalg.det(jacobian)) < 1e-13:

@@ -15,8 +15,8 @@ from mutrate.stats.model.generating import RealKernel
 from mutrate.stats.notes import Note
 
 
-def fit(sample: Sample, rho: float, delta: float) -> Fit:
-    unit = sample.model(1, rho, delta)
+def fit(sample: Sample) -> Fit:
+    unit = sample.model(1)
     log_z = np.array([math.log1p(-1 / unit.xi) if unit.xi > 1 else empirical.LOG_ZERO])
     if unit.xi <= 1 and sample.counts.all():
         raise InputError(
@@ -29,10 +29,10 @@ def fit(sample: Sample, rho: float, delta: float) -> Fit:
     if unit.xi < 1:
         message = (
             "With part of each culture plated, the fixed point falls below z = 0. The estimate uses"
-            f" the share of zeros instead, and so depends on the assumed rho = {rho:g}."
+            f" the share of zeros instead, and so depends on the assumed rho = {unit.rho:g}."
         )
         notes = (*notes, Note("depends_on_rho", message))
-    kernel = RealKernel(np.array([min(unit.xi, 1)]))(rho)
+    kernel = RealKernel(np.array([min(unit.xi, 1)]))(unit.rho)
     alpha = float((empirical.exponent(sample, log_z) / (unit.survival * kernel))[0])
-    model = sample.model(alpha, rho, delta)
+    model = sample.model(alpha)
     return Fit(model, empirical.covariance(sample, model, log_z, np.eye(1)), notes)

@@ -13,26 +13,27 @@ import numpy as np
 from scipy import optimize
 
 from mutrate.stats.fitting import empirical
-from mutrate.stats.fitting.likelihood import ENDS, parameter
 from mutrate.stats.fitting.result import Fit, Tuning
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.unknowns import DELTA, RHO, Unknown
+from mutrate.stats.model import generating
 from mutrate.stats.model.generating import RealKernel
-from mutrate.stats.model.parameters import DELTA_SEARCH_MAX, Model
+from mutrate.stats.model.parameters import Model
 from mutrate.stats.progress import checkpoint
 
 # Which combinations of log a₁, log a₂, log a₃ are matched, by number of free parameters.
 EQUATIONS = {1: np.array([[0.0, 0, 1]]), 2: np.array([[1.0, -1, 0], [0, 0, 1]]), 3: np.eye(3)}
-DELTA_GRID = np.linspace(0, DELTA_SEARCH_MAX, 15)  # brackets the least distance, which has kinks
+DELTA_GRID = np.linspace(0, DELTA.high, 15)  # brackets the least distance, which has kinks
 
 
-def _root(residual: Callable[[float], float], name: str) -> float:
+def _root(residual: Callable[[float], float], unknown: Unknown) -> float:
     """The parameter at which `residual` vanishes, or the end of its range that comes closest."""
-    low, high = ENDS[name]
+    low, high = unknown.ends
     residual = cache(residual)
     at_low, at_high = residual(low), residual(high)
     if at_low * at_high > 0:
-        return parameter(name, low if abs(at_low) < abs(at_high) else high)
-    return parameter(name, optimize.brentq(residual, low, high, xtol=1e-10))
+        return unknown.value(low if abs(at_low) < abs(at_high) else high)
+    return unknown.value(optimize.brentq(residual, low, high, xtol=1e-10))
 
 
 class _Points:
@@ -47,31 +48,38 @@ class _Points:
         self._a = empirical.exponent(sample, self.log_z).tolist()
 
     def _kernel(self, delta: float) -> RealKernel:
-        return RealKernel(self.sample.model(1, 1, delta).xi * self._gaps)
+        return RealKernel(self.sample.model(1, delta=delta).xi * self._gaps)
 
     def mismatch(self, kernel: RealKernel, rho: float, other: int = 1) -> float:
         """Between the model's and the sample's log(a₁/a_other)."""
         values = kernel(rho).tolist()
         return math.log(values[0] / values[other] * self._a[other] / self._a[0])
 
+    def alone(self) -> Model:
+        """With every other parameter known, whatever the corrections."""
+        kernel = generating.exponent(self.sample.model(1), self._gaps[2:])
+        return self.sample.model(float(self._a[2] / kernel[0]))
+
     def given_delta(self, delta: float) -> Model:
         checkpoint()
         kernel, rho = self._kernel(delta), self.sample.rho
         if rho is None:
-            rho = _root(lambda x: self.mismatch(kernel, math.exp(x)), "rho")
-        survival = self.sample.model(1, rho, delta).survival
-        return self.sample.model(float(self._a[2] / (survival * kernel(rho)[2])), rho, delta)
+            rho = _root(lambda x: self.mismatch(kernel, math.exp(x)), RHO)
+        survival = self.sample.model(1, delta=delta).survival
+        return self.sample.model(
+            float(self._a[2] / (survival * kernel(rho)[2])), rho=rho, delta=delta
+        )
 
     def given_rho(self, rho: float) -> Model:
-        delta = _root(lambda d: self.mismatch(self._kernel(parameter("delta", d)), rho), "delta")
+        delta = _root(lambda d: self.mismatch(self._kernel(DELTA.value(d)), rho), DELTA)
         return self.given_delta(delta)
 
     def through_all(self) -> Model:
         def residual(d: float) -> float:
-            model = self.given_delta(parameter("delta", d))
+            model = self.given_delta(DELTA.value(d))
             return self.mismatch(self._kernel(model.delta), model.rho, other=2)
 
-        return self.given_delta(_root(residual, "delta"))
+        return self.given_delta(_root(residual, DELTA))
 
     def closest(self) -> Model:
         pgf_distance = empirical.PgfDistance(self.sample, self.b)
@@ -102,7 +110,9 @@ class _Points:
 def fit(sample: Sample, tuning: Tuning, inverse: bool, with_covariance: bool) -> Fit:
     """α alone, GFd, GFr or B̂, according to what the sample leaves unknown; φ(Ĝ) if `inverse`."""
     points = _Points(sample, tuning)
-    if sample.delta is not None:
+    if not sample.shapes:
+        model = points.alone()
+    elif sample.delta is not None:
         model = points.given_delta(sample.delta)
     elif sample.rho is not None:
         model = points.given_rho(sample.rho)

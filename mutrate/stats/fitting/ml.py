@@ -1,37 +1,32 @@
 """Maximum likelihood, and the profiles that intervals, tests and comparisons are read from."""
 
 import math
+from collections.abc import Callable
 from copy import copy
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
-from mutrate.stats.fitting.curve import Curve, Jet, Tabulated
-from mutrate.stats.fitting.information import covariance_at
-from mutrate.stats.fitting.likelihood import ENDS, SPREAD_CV, Likelihood, coordinate, parameter
+from mutrate.stats.fitting import ascent, information, profiles
+from mutrate.stats.fitting.ascent import Point
+from mutrate.stats.fitting.curve import Curve, Jet, Tabulated, step_of
+from mutrate.stats.fitting.likelihood import Likelihood
+from mutrate.stats.fitting.profiles import PEAK_TOLERANCE, PROFILE_TOLERANCE, AlphaProfile, Track
 from mutrate.stats.fitting.result import Fit
-from mutrate.stats.fitting.ridge import Point, Ridge, Starts
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import crossing, no_convergence
+from mutrate.stats.fitting.unknowns import UNKNOWNS
 from mutrate.stats.lazy import lazy
-from mutrate.stats.model.parameters import AXES
 from mutrate.stats.notes import Note
 
-# Errors allowed in a log-likelihood. The estimate moves with the root of the first, and an
-# interval's bound in proportion to the second: both stay near 1e-5 standard errors.
-PEAK_TOLERANCE, PROFILE_TOLERANCE = 8e-9, 5e-5
-# The profile of δ is flat and can peak at either end; that of ρ can when counts fit in two ways.
-DELTA_STARTS = [coordinate("delta", delta) for delta in (0.0, 0.25, 0.42, 0.49)]
-RHO_STARTS = [coordinate("rho", rho) for rho in (0.15, 0.4, 0.8, 1.4, 2.5, 6, 20)]
-DISTINCT_PEAKS = 0.05  # the least distance between two, in coordinates
 # A peak further below the top is in no interval, and changes no p-value that matters.
 RIVAL_DROP = 12.0
 HIGHER_PEAK = 0.01  # a profile this far above the estimate shows that the estimate is not the top
-JET_STEP = 5e-4
 SMOOTH_CURVE = 5e-4  # a smooth curve's quintic is then good to 1e-6; a profile can have corners
-NO_MUTATIONS = 1e-10  # expected in a whole sample: as good as α = 0
+NODE_TOLERANCE = 1e-7
 
 SCORES_NOTE = Note(
     "information_from_scores",
@@ -41,8 +36,20 @@ SCORES_NOTE = Note(
 )
 
 
+@dataclass(frozen=True)
+class Top:
+    log_likelihood: float
+    log_alpha: float
+    shape: Point = ()
+
+    @property
+    def point(self) -> Point:
+        """In the order of `Sample.free`."""
+        return self.log_alpha, *self.shape
+
+
 class MaximumLikelihood:
-    """The fit of one sample."""
+    """The fit of one sample. It is `empty` if α = 0 fits best, as it does all zeros."""
 
     def __init__(self, sample: Sample) -> None:
         if sample.censored.all():
@@ -52,169 +59,204 @@ class MaximumLikelihood:
                 " fraction of each culture.",
                 "censored_at",
             )
-        self.sample = sample
-        self.likelihood = Likelihood(sample)
-        self._profiles: dict[str, list[Ridge]] = {}
-        self.x = np.array([0, math.log(sample.rho or 1), coordinate("delta", sample.delta or 0)])
-        self.rivals: list[Point] = []  # lower peaks
-        if sample.all_zero:
-            self._settle_at_zero()
-        else:
-            self._settle()
+        self.sample, self.empty = sample, sample.all_zero
+        self.rivals: list[Top] = []  # lower peaks
+        self.top = self._at_zero() if self.empty else self._highest()
 
-    def _shapes(self, starts: Starts) -> list[Floats]:
-        """The points at which the likelihood peaks in ρ and δ."""
-        *rest, name = self.sample.free
-        if not rest:
-            return [self.x]
-        steps = np.array([0, 0.5 / math.sqrt(self.sample.n), 0.1])
-        ridge = Ridge(
-            self.likelihood, name, tuple(rest), self.x, steps, PEAK_TOLERANCE, starts=starts
-        )
-        return [x for _, x in ridge.summits()]
+    @lazy
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.sample)
 
-    def _settle(self) -> None:
-        likelihood, starts = self.likelihood, {"delta": DELTA_STARTS}
-        shapes = self._shapes(starts)
-        if self.sample.rho is None and (
-            self.sample.cv > SPREAD_CV or likelihood.fits_badly(*shapes[0][1:])
-        ):
-            shapes += self._shapes(starts | {"rho": RHO_STARTS})
-        found = [
-            (value, np.array([log_alpha, log_rho, d]))
-            for _, log_rho, d in shapes
-            for log_alpha, value, _ in likelihood.peaks(log_rho, d)
-        ]
-        (self.log_likelihood, self.x), *lower = sorted(found, key=lambda point: -point[0])
-        for value, x in lower:
-            apart = all(
-                math.dist(x, other) > DISTINCT_PEAKS
-                for other in (self.x, *(at for _, at in self.rivals))
+    @lazy
+    def bounds(self) -> dict[tuple[str, int, float], float]:
+        """Those known already, by name, side and z."""
+        return {}
+
+    @lazy
+    def nodes(self) -> dict[float, Jet]:
+        """Points of the curve known already, by their distance from the peak."""
+        return {}
+
+    @lazy
+    def _profiles(self) -> dict[str, list[Callable[[float], float]]]:
+        return {}
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.top.log_likelihood
+
+    def _highest(self) -> Top:
+        likelihood, unknowns = self.likelihood, self.sample.shapes
+        shapes: list[Point] = [()]
+        if unknowns:
+            f, start = profiles.over_alpha(likelihood, 1e-9), self.sample.usual_shape
+            flat, rest = (
+                [each for each in unknowns if each.flat == wanted] for wanted in (True, False)
             )
-            if apart and value > self.log_likelihood - RIVAL_DROP:
-                self.rivals.append((value, x))
+            shapes = [
+                top.point for top in profiles.summits(f, start, unknowns, PEAK_TOLERANCE, flat)
+            ]
+            if rest and likelihood.fits_badly(shapes[0]):  # the counts may fit in two ways
+                shapes += [
+                    top.point
+                    for top in profiles.summits(f, shapes[0], unknowns, PEAK_TOLERANCE, rest)
+                ]
+        found = [(peak, shape) for shape in shapes for peak in likelihood.peaks(shape)]
+        found.sort(key=lambda each: -each[0][1])
+        if not found[0][0][2]:
+            self.empty = True
+            return self._at_zero()
+        top, *lower = (Top(value, log_alpha, shape) for (log_alpha, value, _), shape in found)
+        for each in lower:
+            apart = all(
+                math.dist(each.point, other.point) > profiles.SAME_PEAK
+                for other in (top, *self.rivals)
+            )
+            if apart and each.log_likelihood > top.log_likelihood - RIVAL_DROP:
+                self.rivals.append(each)
+        return top
 
-    def fresh(self) -> "MaximumLikelihood":
-        """The same fit without its tables and past searches, which grow with use."""
-        other = copy(self)
-        other.likelihood, other._profiles = Likelihood(self.sample), {}
-        return other
-
-    def _settle_at_zero(self) -> None:
-        """Zeros say nothing of ρ and δ: those that hide the most mutations give a safe bound."""
-        choices = [
-            ENDS[name] if name in self.sample.free else [self.x[AXES[name]]]
-            for name in ("rho", "delta")
-        ]
-        loss, *shape = max(
-            (self.likelihood.slice(*shape).value(0), *shape) for shape in product(*choices)
+    def _at_zero(self) -> Top:
+        """Such counts say nothing of the shape: one that hides the most mutations gives a safe
+        bound."""
+        likelihood = self.likelihood
+        corners = list(product(*(each.ends for each in self.sample.shapes)))
+        probe = likelihood.floor(self.sample.model_at(self.sample.usual_shape)) + 23  # one mutation
+        shape = (
+            max(corners, key=lambda each: likelihood.slice(each).value(probe)) if corners[0] else ()
         )
-        self.x, self.log_likelihood = np.array([math.log(NO_MUTATIONS / -loss), *shape]), 0.0
+        floor = likelihood.floor(self.sample.model_at(shape))
+        return Top(
+            likelihood.slice(shape).value(floor) if self.sample.background else 0.0, floor, shape
+        )
+
+    @staticmethod
+    def known(
+        sample: Sample, log_alpha: float, log_likelihood: float, information: float
+    ) -> "MaximumLikelihood":
+        """Of a sample with α alone unknown, whose one peak has been found already."""
+        fitted = MaximumLikelihood.__new__(MaximumLikelihood)
+        fitted.sample, fitted.empty, fitted.rivals = sample, False, []
+        fitted.top = Top(log_likelihood, log_alpha)
+        fitted._covariance = np.array([[1 / information]]), True
+        return fitted
 
     @lazy
     def _covariance(self) -> tuple[Floats | None, bool]:
-        return (None, True) if self.sample.all_zero else covariance_at(self.likelihood, self.x)
+        return (
+            (None, True)
+            if self.empty
+            else information.covariance_at(self.likelihood, self.top.shape)
+        )
 
     def standard_error(self, name: str) -> float | None:
         """Of a coordinate; for α and ρ that is the relative standard error."""
-        covariance = self._covariance[0]
-        return None if covariance is None else math.sqrt(covariance[AXES[name], AXES[name]])
+        covariance, axis = self._covariance[0], self.sample.free.index(name)
+        return None if covariance is None else math.sqrt(covariance[axis, axis])
 
     def scale(self, name: str) -> float:
         """A first step for searches along a coordinate."""
-        return min(self.standard_error(name) or 1, 1)
+        return step_of(self.standard_error(name))
 
     def fit(self, with_covariance: bool = True) -> Fit:
         sample = self.sample
-        model = sample.model(
-            0.0 if sample.all_zero else math.exp(self.x[0]),
-            parameter("rho", self.x[1]) if sample.rho is None else sample.rho,
-            parameter("delta", self.x[2]) if sample.delta is None else sample.delta,
-        )
+        model = sample.model_at(self.top.shape, 0.0 if self.empty else math.exp(self.top.log_alpha))
         covariance, observed = self._covariance if with_covariance else (None, True)
         if covariance is not None:
-            free = [AXES[name] for name in sample.free]
-            slopes = np.array([model.alpha, model.rho, (1 - model.delta) * (1 - 2 * model.delta)])
-            covariance = (covariance * np.outer(slopes, slopes))[free][:, free]
+            unknowns, values = (
+                [UNKNOWNS[name] for name in sample.free],
+                [getattr(model, name) for name in sample.free],
+            )
+            covariance = information.in_values(covariance, unknowns, values)
         notes = () if observed or covariance is None else (SCORES_NOTE,)
         return Fit(model, covariance, notes, self.log_likelihood)
 
-    def _ridges(self, name: str) -> list[Ridge]:
-        """The profile through the top, then through each rival peak."""
-        if name not in self._profiles:
-            free = ("alpha",) if self.sample.all_zero else self.sample.free
-            rest = tuple(other for other in free if other != name)
-            steps, tangent = np.full(3, 0.1), np.zeros(3)
-            if rest and (covariance := self._covariance[0]) is not None:
-                axis = AXES[name]
-                tangent = covariance[axis] / covariance[axis, axis]
-                spread = np.sqrt(np.abs(covariance.diagonal() - tangent * covariance[axis]))
-                steps = 2 ** np.round(np.log2(np.clip(0.08 * spread, 1e-7, 0.1)))  # exact multiples
-            starts = {"delta": DELTA_STARTS} if "alpha" in rest else None
-            self._profiles[name] = [
-                Ridge(self.likelihood, name, rest, x, steps, PROFILE_TOLERANCE, tangent, starts)
-                for x in (self.x, *(x for _, x in self.rivals if rest))
-            ]
-        return self._profiles[name]
+    def _track(self, top: Top, axis: int) -> Track:
+        """Of the other shape coordinates, as this one of `Sample.free` moves from a peak."""
+        covariance, size = self._covariance[0], len(top.point)
+        slopes = (
+            [0.0] * size
+            if covariance is None
+            else (covariance[axis] / covariance[axis, axis]).tolist()
+        )
+        others = [at for at in range(1, size) if at != axis]
+        return Track(
+            top.point[axis],
+            tuple(top.point[at] for at in others),
+            tuple(slopes[at] for at in others),
+        )
+
+    def _alpha_profiles(self) -> list[AlphaProfile]:
+        """Through the top, then through each rival peak."""
+        likelihood, sample = self.likelihood, self.sample
+        if self.empty and sample.shapes:
+            likelihood = Likelihood(sample.held_at(self.top.shape), likelihood)
+        if self.empty or not sample.shapes:
+            return [AlphaProfile(likelihood, Track(0, (), ()), 0)]
+        # With α held, the likelihood changes over the width of one culture's law.
+        width = math.sqrt(sample.n / likelihood.peak(self.top.shape)[2])
+        step = ascent.STEP * min(width, 0.3)
+        return [
+            AlphaProfile(likelihood, self._track(top, 0), step) for top in (self.top, *self.rivals)
+        ]
+
+    def _shape_profiles(self, axis: int) -> list[Callable[[float], float]]:
+        unknowns = self.sample.shapes
+        f = profiles.over_alpha(self.likelihood, PROFILE_TOLERANCE if len(unknowns) == 1 else 1e-7)
+        tops = self.top, *(self.rivals if len(unknowns) > 1 else ())
+        return [
+            profiles.shape_profile(f, unknowns, axis - 1, self._track(top, axis)) for top in tops
+        ]
 
     def drop(self, name: str, t: float) -> float:
         """How far the log-likelihood falls when this coordinate is held at t."""
-        drop = self.log_likelihood - max(ridge(t) for ridge in self._ridges(name))
+        if name not in self._profiles:
+            axis = self.sample.free.index(name)
+            self._profiles[name] = [
+                *(self._shape_profiles(axis) if axis else self._alpha_profiles())
+            ]
+        drop = self.log_likelihood - max(profile(t) for profile in self._profiles[name])
         if drop < -HIGHER_PEAK:
             raise no_convergence()
         return max(drop, 0)
 
-    def _profile_jet(self, t: float) -> Jet:
-        """The profile of log α below the top. A Newton step in ρ and δ gives its derivatives."""
-        _, x = max((ridge.at(t) for ridge in self._ridges("alpha")), key=lambda point: point[0])
-
-        def jet(move: Floats) -> Floats:
-            return np.array(self.likelihood.slice(*(x + JET_STEP * move)[1:]).jet(t))
-
-        value, slope, curvature = centre = jet(np.zeros(3))
-        inside = [
-            AXES[name]
-            for name in self.sample.free[1:]
-            if not self.sample.all_zero and x[AXES[name]] not in ENDS[name]
-        ]
-        if inside:
-            moves = np.eye(3)[inside]
-            ahead, behind = (np.array([jet(side * move) for move in moves]) for side in (1, -1))
-            gradient, mixed = (ahead - behind)[:, :2].T / (2 * JET_STEP)
-            hessian = np.diag((ahead + behind - 2 * centre)[:, 0])
-            if len(inside) == 2:
-                both = jet(moves.sum(axis=0)) + jet(-moves.sum(axis=0)) - 2 * centre
-                hessian[0, 1] = hessian[1, 0] = (both[0] - hessian.trace()) / 2
-            inverse = np.linalg.pinv(-hessian) * JET_STEP**2
-            value += gradient @ inverse @ gradient / 2
-            slope += mixed @ inverse @ gradient
-            curvature += mixed @ inverse @ mixed
-        return float(value - self.log_likelihood), float(slope), float(curvature)
-
     def curve(self) -> Curve:
-        """The profile of log α."""
-        peaks = [float(x[0]) for x in (self.x, *(x for _, x in self.rivals))]
-        tolerance = SMOOTH_CURVE if len(self.sample.free) == 1 else PROFILE_TOLERANCE
-        exact = self.fresh()._profile_jet
-        return Tabulated(exact, peaks, self.scale("alpha"), self.sample.all_zero, tolerance)
+        """The profile of log α. It holds no table until it needs a point not in `nodes`."""
+        se, bare = self.standard_error("alpha"), copy(self)
+        for name in ("likelihood", "_profiles"):
+            vars(bare).pop(name, None)
+        found: list[AlphaProfile] = []
 
-    def peaks_within(self, z: float) -> list[Point]:
+        def exact(t: float) -> Jet:
+            found[:] = found or bare._alpha_profiles()
+            value, slope, curvature = max(each.jet(t, NODE_TOLERANCE) for each in found)
+            return value - bare.log_likelihood, slope, curvature
+
+        peaks = [top.log_alpha for top in (self.top, *self.rivals)]
+        tolerance = PROFILE_TOLERANCE if self.sample.shapes else SMOOTH_CURVE
+        return Tabulated(exact, peaks, se, self.empty, tolerance, self.nodes)
+
+    def peaks_within(self, z: float) -> list[Top]:
         """The top, and the rivals that an interval of this z takes in."""
-        inside = [peak for peak in self.rivals if 2 * (self.log_likelihood - peak[0]) < z**2]
-        return [(self.log_likelihood, self.x), *inside]
+        inside = [
+            top for top in self.rivals if 2 * (self.log_likelihood - top.log_likelihood) < z**2
+        ]
+        return [self.top, *inside]
 
     def bound(self, name: str, side: int, z: float) -> float | None:
         """The lower (side 0) or upper (side 1) profile bound; None if the range ends first."""
-        if self.sample.all_zero and side == 0:
+        if self.empty and side == 0:
             return None
-        axis = AXES[name]
-        value, x = (min, max)[side](self.peaks_within(z), key=lambda peak: peak[1][axis])
-        spent = 2 * (self.log_likelihood - value)  # of z², on the way to the outermost peak
+        if (name, side, z) in self.bounds:
+            return self.bounds[name, side, z]
+        axis, unknown = self.sample.free.index(name), UNKNOWNS[name]
+        top = (min, max)[side](self.peaks_within(z), key=lambda each: each.point[axis])
+        spent = 2 * (self.log_likelihood - top.log_likelihood)  # of z², on the way to that peak
         t = crossing(
-            lambda t: math.sqrt(max(2 * self.drop(name, t) - spent, 0)),
-            x[axis],
+            profiles.root_below(-spent / 2, lambda t: -self.drop(name, t)),
+            top.point[axis],
             self.scale(name),
-            ENDS[name][side],
+            unknown.ends[side],
             math.sqrt(z**2 - spent),
         )
-        return None if t is None else parameter(name, t)
+        return None if t is None else unknown.value(t)

@@ -1,5 +1,7 @@
 """One fluctuation assay: its counts, and what is known about it."""
 
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,11 +9,14 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Flags, Floats, Integers
+from mutrate.stats.fitting.unknowns import SHAPES, Unknown
 from mutrate.stats.lazy import lazy
-from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model import constant
+from mutrate.stats.model.parameters import Lifetimes, Model
 from mutrate.stats.model.sampling import sample_cultures
 
 PerCulture = Floats | float
+_LAW = *SHAPES, "background", "inoculum_fraction", "lifetimes"
 PER_CULTURE = "plating_efficiency", "final_cells", "censored_at"
 
 
@@ -25,19 +30,29 @@ class Cultures:
     relative_size: Floats  # one entry, or one per count
     weights: Floats
 
+    def law(self, model: Model) -> Model:
+        same = model.plating_efficiency == self.plating_efficiency
+        return model if same else replace(model, plating_efficiency=self.plating_efficiency)
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`rho` or `delta` is None if it is to be estimated. An infinite `censored_at` is none."""
+    """A parameter of the shape is None if it is to be estimated. An infinite `censored_at` is
+    none."""
 
     counts: Floats
     rho: float | None = 1.0
     delta: float | None = 0.0
     plating_efficiency: PerCulture = 1.0
     final_cells: PerCulture | None = None
-    cv: float = 0.0
+    cv: float | None = 0.0
     censored_at: PerCulture = np.inf
     normal_death: float = 0.0
+    plate_divisions: float | None = 0.0
+    background: float = 0.0
+    lag: float | None = 0.0
+    inoculum_fraction: float = 0.0
+    lifetimes: Lifetimes = "exponential"
 
     def __post_init__(self) -> None:
         for name in PER_CULTURE:
@@ -48,22 +63,36 @@ class Sample:
                     " per culture."
                 )
                 raise InputError("length_mismatch", detail, name)
-        if self.cv and isinstance(self.final_cells, np.ndarray):
+        if self.cv != 0 and isinstance(self.final_cells, np.ndarray):
             raise InputError(
                 "conflicting_options",
                 "cv and per-culture final_cells both describe how cultures differ in size. Give"
                 " one of them.",
                 "cv",
             )
+        if self.lifetimes == "constant":
+            self.model_at(
+                tuple(each.ends[1] for each in self.shapes)
+            )  # refuses what cannot be combined
+            constant.check_counts(np.minimum(self.counts, self.censored_at).max())
 
     @property
     def n(self) -> int:
         return self.counts.size
 
-    @property
+    @lazy
+    def shapes(self) -> tuple[Unknown, ...]:
+        """What is to be estimated beside α."""
+        return tuple(each for name, each in SHAPES.items() if getattr(self, name) is None)
+
+    @lazy
     def free(self) -> tuple[str, ...]:
-        """The parameters to estimate."""
-        return ("alpha", *(name for name in ("rho", "delta") if getattr(self, name) is None))
+        """The names of all that is."""
+        return ("alpha", *(each.name for each in self.shapes))
+
+    @property
+    def usual_shape(self) -> tuple[float, ...]:
+        return tuple(each.coordinate(each.usual) for each in self.shapes)
 
     @lazy
     def all_zero(self) -> bool:
@@ -91,17 +120,22 @@ class Sample:
         return cells / cells.mean() if isinstance(cells, np.ndarray) and np.ptp(cells) else 1.0
 
     @lazy
+    def one_fraction(self) -> bool:
+        plating = self.plating_efficiency
+        return not isinstance(plating, np.ndarray) or not np.ptp(plating)
+
+    @lazy
     def uniform(self) -> bool:
         """Whether every culture follows the same law."""
-        plating = self.plating_efficiency
-        varies = isinstance(plating, np.ndarray) and np.ptp(plating) > 0
-        return not varies and not isinstance(self.relative_size, np.ndarray)
+        return self.one_fraction and not isinstance(self.relative_size, np.ndarray)
 
     @property
     def rate_per_alpha(self) -> float | None:
-        """N cells take N(1−q)/(1−2q) divisions when normal cells die with probability q."""
-        q = self.normal_death
-        return None if self.mean_cells is None else (1 - 2 * q) / ((1 - q) * self.mean_cells)
+        """N new cells take N(1−q)/(1−2q) divisions when normal cells die with probability q."""
+        q, grown = self.normal_death, 1 - self.inoculum_fraction
+        return (
+            None if self.mean_cells is None else (1 - 2 * q) / ((1 - q) * self.mean_cells * grown)
+        )
 
     @lazy
     def _sorted(self) -> Floats:
@@ -154,17 +188,43 @@ class Sample:
         }
         return replace(self, **own)
 
-    def model(self, alpha: float, rho: float, delta: float) -> Model:
-        """The law of an average culture."""
-        return Model(alpha, rho, delta, self.mean_plating, self.cv)
+    def model(self, alpha: float, **shape: float) -> Model:
+        """The law of an average culture. What is unknown and not given is as in the standard
+        model."""
+        known: dict[str, Any] = {
+            name: value for name in _LAW if (value := getattr(self, name)) is not None
+        }
+        known |= shape
+        return Model(alpha, **known, plating_efficiency=self.mean_plating)
 
-    def redrawn(self, model: Model, rng: np.random.Generator) -> "Sample":
-        """The same experiment, with counts simulated from `model`."""
-        counts = np.empty(self.n)
+    def _named(self, shape: Sequence[float]) -> dict[str, float]:
+        return {each.name: each.value(x) for each, x in zip(self.shapes, shape, strict=True)}
+
+    def model_at(self, shape: Sequence[float], alpha: float = 1.0) -> Model:
+        """The same, from the coordinates of the unknown shape."""
+        return self.model(alpha, **self._named(shape))
+
+    def assuming(self, **shape: float | None) -> "Sample":
+        """The same cultures with other parameters held, or set free by None."""
+        other = copy(self)
+        vars(other).update(shape)  # what has been worked out from the counts still holds
+        for name in ("shapes", "free"):
+            vars(other).pop(name, None)
+        other.__post_init__()
+        return other
+
+    def held_at(self, shape: Sequence[float]) -> "Sample":
+        return self.assuming(**self._named(shape))
+
+    def redrawn(self, model: Model, rng: np.random.Generator, times: int) -> list["Sample"]:
+        """The same experiment so many times over, with counts simulated from `model`."""
+        counts = np.empty((times, self.n))
         sizes = np.broadcast_to(self.relative_size, self.n)
         plating = np.broadcast_to(self.plating_efficiency, self.n)
         for fraction in np.unique(plating):
             at = np.flatnonzero(plating == fraction)
             law = replace(model, plating_efficiency=fraction)
-            counts[at] = sample_cultures(law, at.size, rng, sizes[at])
-        return replace(self, counts=counts, censored_at=np.minimum(self.censored_at, MAX_COUNT))
+            drawn = sample_cultures(law, times * at.size, rng, np.tile(sizes[at], times))
+            counts[:, at] = drawn.reshape(times, -1)
+        limit = np.minimum(self.censored_at, model.largest_count)
+        return [replace(self, counts=row, censored_at=limit) for row in counts]

@@ -107,7 +107,7 @@ def test_b_hat_is_no_more_spread_than_its_covariance_says():
 def test_wald_interval_test_and_rate():
     sample = Sample(draw(Model(4), 100, 3), final_cells=2e8, normal_death=0.2)
     found = estimate(sample, Options("gf", 0.9, nulls={"mutation_rate": 1e-8}))
-    rate = found.mutation_rate
+    rate = found.parameters["alpha"].times(sample.rate_per_alpha)
     assert rate.value == pytest.approx(found.fit.model.alpha * 0.6 / (0.8 * 2e8), rel=1e-12, abs=0)
     assert (rate.ci_low, rate.ci_high) == pytest.approx(
         stats.norm.interval(0.9, rate.value, rate.se), rel=1e-12, abs=0

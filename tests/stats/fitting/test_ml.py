@@ -12,7 +12,7 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Options, estimate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.model.probabilities import Probabilities
+from mutrate.stats.model.probabilities import Counts, Probabilities
 from tests.support import WORKLOADS, draw, floats
 
 DROP = stats.chi2.ppf(0.95, 1) / 2
@@ -42,8 +42,8 @@ def highest(f, low, high):
 def on_a_grid(sample, alphas, rho):
     """`log_likelihood` at many α in one call, for plain counts and no deaths."""
     counts, weights = np.unique(sample.counts, return_counts=True)
-    law = Probabilities(counts.repeat(alphas.size), False, rho, 1, sample.cv)
-    return weights @ law(np.tile(alphas, counts.size))[0].reshape(counts.size, -1)
+    law = Probabilities(Counts(counts, False, True), Model(1, rho, cv=sample.cv))
+    return law(alphas[:, None])[0] @ weights
 
 
 def everything_at_once():
@@ -55,7 +55,7 @@ def everything_at_once():
         np.repeat([1e8, 2e8], 20),
         censored_at=np.tile([np.inf, 60, 60, np.inf], 10),
     )
-    return template.redrawn(Model(25, 0.9, 0.15), np.random.default_rng(1))
+    return template.redrawn(Model(25, 0.9, 0.15), np.random.default_rng(1), 1)[0]
 
 
 SAMPLES = {
