@@ -1,12 +1,13 @@
 """The parametric bootstrap: simulate the experiment from the fit, and refit each replicate."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats import progress
-from mutrate.stats.fitting import methods
+from mutrate.stats.fitting import methods, together
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import goodness
@@ -61,15 +62,17 @@ def run(
 ) -> Replicates:
     rng = np.random.default_rng(seed)
 
-    def refit(_: int) -> tuple[Model, float] | InputError:
-        redrawn = sample.redrawn(model, rng)
-        try:
-            fitted = methods.fit(redrawn, method, tuning).model
-            return fitted, goodness.cdf_distance(redrawn, fitted) if distances else 0.0
-        except InputError as error:
-            return error
+    def refit(numbers: Sequence[int]) -> Iterator[tuple[Model, float] | InputError]:
+        redrawn = sample.redrawn(model, rng, len(numbers))
+        for each, fit in zip(redrawn, methods.fit_each(redrawn, method, tuning), strict=True):
+            try:
+                if isinstance(fit, InputError):
+                    raise fit
+                yield fit.model, goodness.cdf_distance(each, fit.model) if distances else 0.0
+            except InputError as error:
+                yield error
 
-    outcomes = progress.each(refit, range(replicates))
+    outcomes = progress.in_chunks(refit, range(replicates), together.chunk_size(sample.n))
     failed = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     if len(failed) > MOST_FAILURES * replicates:
         detail = (

@@ -1,7 +1,8 @@
 """Curves for figures: the observed and fitted tails, and the likelihood round its peak."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +10,14 @@ from scipy import special
 
 from mutrate.stats import progress
 from mutrate.stats.arrays import Floats
-from mutrate.stats.fitting.likelihood import ENDS, Likelihood
+from mutrate.stats.fitting.likelihood import Likelihood
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import crossing
+from mutrate.stats.fitting.unknowns import ALPHA, RHO
 from mutrate.stats.model.distribution import LDD
-from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.probabilities import Counts, Probabilities
 
 TAIL_POINTS = 120
 # Cultures averaged for the fitted tail when each has its own law; more add nothing visible.
@@ -36,6 +39,20 @@ class Tails:
     zeros: int
 
 
+def _laws(sample: Sample, model: Model, most: int) -> Iterator[tuple[Model, float]]:
+    """The laws of an even choice of the cultures, each with its share of them."""
+    sizes, fractions, _ = np.broadcast_arrays(
+        sample.relative_size, sample.plating_efficiency, sample.counts
+    )
+    count = min(sample.n, most)
+    some = np.lexsort((sizes, fractions))[((np.arange(count) + 0.5) * sample.n / count).astype(int)]
+    for (size, fraction), times in Counter(zip(sizes[some], fractions[some], strict=True)).items():
+        yield (
+            replace(model, alpha=max(model.alpha * size, ALPHA.low), plating_efficiency=fraction),
+            times / count,
+        )
+
+
 def tails(sample: Sample, model: Model) -> Tails:
     values, shares = sample.histogram
     at_risk = shares[::-1].cumsum()[::-1]
@@ -49,25 +66,15 @@ def tails(sample: Sample, model: Model) -> Tails:
     hazard = np.divide(seen, at_risk - hidden, out=np.zeros_like(seen), where=seen > 1e-12)
     observed = np.append(1, (1 - hazard).cumprod()[:-1])
     shown, censored = (seen > 1e-12) & (values > 0), hidden > 0
-    first, last = max(values[0] / 2, 1), min(max(2 * values[-1], 10), MAX_COUNT)
+    first, last = max(values[0] / 2, 1), min(max(2 * values[-1], 10), model.largest_count)
     k = np.unique(
         np.concatenate(
             [np.geomspace(first, last, TAIL_POINTS).round(), values[values > 0][:TAIL_POINTS]]
         )
     )
     fitted = np.zeros(k.size)
-    if model.alpha:
-        sizes, fractions = np.broadcast_arrays(
-            sample.relative_size, sample.plating_efficiency, sample.counts
-        )[:2]
-        some = np.lexsort((sizes, fractions))[
-            np.linspace(0, sample.n - 1, min(sample.n, TAIL_LAWS)).round().astype(int)
-        ]
-        for (size, fraction), times in Counter(
-            zip(sizes[some], fractions[some], strict=True)
-        ).items():
-            law = replace(model, alpha=model.alpha * size, plating_efficiency=fraction)
-            fitted += LDD(law).sf(k - 1) * times / some.size
+    for law, share in _laws(sample, model, TAIL_LAWS) if model.alpha or model.background else ():
+        fitted += LDD(law).sf(k - 1) * share
     zeros = int(np.count_nonzero(sample.counts == 0))
     return Tails(
         values[shown], observed[shown], values[censored], observed[censored], k, fitted, zeros
@@ -82,13 +89,13 @@ class Profile:
 
 
 def profile(maximum: MaximumLikelihood, z: float) -> Profile:
-    centre = math.exp(maximum.x[0])
+    centre = math.exp(maximum.top.log_alpha)
     reach = PROFILE_REACH * max(z, 2)
     low, high = (
         maximum.bound("alpha", 0, reach) or centre / 100,
         maximum.bound("alpha", 1, reach) or centre * 100,
     )
-    alpha = (np.linspace if maximum.sample.all_zero else np.geomspace)(low, high, PROFILE_POINTS)
+    alpha = (np.linspace if maximum.empty else np.geomspace)(low, high, PROFILE_POINTS)
     # Outwards from the peak, so that each search starts beside the last.
     order = sorted(alpha, key=lambda value: abs(math.log(value / centre)))
     drops = dict(
@@ -112,34 +119,69 @@ class Region:
 
 
 def region(maximum: MaximumLikelihood, level: float) -> Region:
-    """With δ held at its estimate."""
-    sample = replace(maximum.sample, delta=maximum.fit(with_covariance=False).model.delta)
+    """With any other unknown held at its estimate."""
+    model = maximum.fit(with_covariance=False).model
+    others = {name: getattr(model, name) for name in maximum.sample.free[1:] if name != "rho"}
+    sample = maximum.sample.assuming(**others)
     held, radius = MaximumLikelihood(sample), math.sqrt(special.chdtri(2, 1 - level))
     bounds = [held.bound("rho", side, radius) for side in (0, 1)]
     first, last = (
         end if bound is None else math.log(bound)
-        for bound, end in zip(bounds, ENDS["rho"], strict=True)
+        for bound, end in zip(bounds, RHO.ends, strict=True)
     )
     # Dense at the tips.
     log_rho = first + (last - first) * (1 - np.cos(np.linspace(0, math.pi, REGION_ROWS))) / 2
-    likelihood, d = Likelihood(sample), held.x[2]
+    likelihood = Likelihood(sample)
 
     def span(x: float) -> list[float]:
-        centre, top, information = likelihood.peak(x, d)
+        centre, top, information = likelihood.peak((x,))
         room = radius**2 - 2 * (held.log_likelihood - top)
         if room < 1e-3:
             return [centre, centre]
 
         def root(log_alpha: float) -> float:
-            return math.sqrt(2 * max(top - likelihood.slice(x, d).value(log_alpha), 0))
+            return math.sqrt(2 * max(top - likelihood.slice((x,)).value(log_alpha), 0))
 
         ends = (
-            crossing(root, centre, min(information**-0.5, 1), end, math.sqrt(room))
-            for end in ENDS["alpha"]
+            crossing(root, centre, max(information, 1) ** -0.5, end, math.sqrt(room))
+            for end in ALPHA.ends
         )
-        return [
-            limit if end is None else end for end, limit in zip(ends, ENDS["alpha"], strict=True)
-        ]
+        return [limit if end is None else end for end, limit in zip(ends, ALPHA.ends, strict=True)]
 
     low, high = np.exp(progress.each(span, log_rho.tolist())).T
     return Region(np.exp(log_rho), low, high, None in bounds)
+
+
+def pooled_tails(
+    samples: Sequence[Sample], models: dict[str, list[Model]]
+) -> tuple[Floats, Floats, dict[str, Floats]]:
+    """Counts k, and the share of all the cultures with at least k: as seen, and under each set of
+    models, which has one for each sample. Counts stop where the first culture is censored."""
+    counts = np.sort(
+        np.concatenate([np.minimum(each.counts, each.censored_at) for each in samples])
+    )
+    hidden = [float(np.min(np.where(each.censored, each.censored_at, np.inf))) for each in samples]
+    first = max(np.quantile(counts, 0.02) / 2, 1)
+    last = min(
+        max(counts[-1], 10),
+        max(min(hidden), 2),
+        *(each[0].largest_count for each in models.values()),
+    )
+    seen = np.unique(counts[(counts >= first) & (counts <= last)])
+    k = np.union1d(
+        np.geomspace(min(first, last / 2), last, TAIL_POINTS // 2).round(),
+        seen[-TAIL_POINTS // 4 :],
+    )
+    fitted = {}
+    for name, laws in models.items():
+        alphas = defaultdict(list)
+        for sample, model in zip(samples, laws, strict=True):
+            for law, share in _laws(sample, model, max(TAIL_LAWS // len(samples), 1)):
+                alphas[replace(law, alpha=1)].append((law.alpha, share * sample.n / counts.size))
+        fitted[name] = np.zeros(k.size)
+        for law, each in alphas.items():
+            alpha, shares = np.array(each).T
+            fitted[name] += shares @ np.exp(
+                Probabilities(Counts(k - 1, True, True), law)(alpha[:, None])[0]
+            )
+    return k, 1 - counts.searchsorted(k) / counts.size, fitted

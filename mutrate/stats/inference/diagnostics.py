@@ -1,36 +1,45 @@
 """Warnings on an estimate: what the data cannot support, and where they contradict the model."""
 
 import math
-from dataclasses import replace
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
 from mutrate.stats.fitting import empirical
-from mutrate.stats.fitting.likelihood import ENDS
+from mutrate.stats.fitting.likelihood import Likelihood
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.search import climb
+from mutrate.stats.fitting.unknowns import DELTA, RHO, SHAPES, Unknown
 from mutrate.stats.model import generating
-from mutrate.stats.model.parameters import DELTA_SEARCH_MAX, RANGES, Model
+from mutrate.stats.model.parameters import Model
 from mutrate.stats.notes import Note
 
 IDENTIFIABLE = 1e5  # the α·n below which the paper finds δ beyond reach
-FILLS_RANGE = 0.8  # of δ's range
+# An interval wider than this says nothing of use: most of δ's range; fourfold in the delay before a
+# clone shows; a cv that may be nil or as large as the mean; a plate that may add few or most
+# colonies.
+VAGUE = {"delta": 0.8 * DELTA.high, "lag": 2.0, "cv": 0.75, "plate_divisions": 15.0}
 FEW_CULTURES = 10  # the smallest sample whose coverage is measured in docs/calibration.md
 LEAST_FOR_RHO = 5  # cultures; with fewer, the test of ρ rejects far more often than it claims
 ALARM = 1e-3  # the p-value at which data "clearly" contradict an assumption
 CLEAR_DEVIANCE = float(special.chdtri(1, ALARM))
-ROUGH_TOLERANCE = 0.5  # on the log-likelihood: enough to clear most samples in two evaluations
+ROUGH_STEPS = 12
+ADVICE = "/estimate/models (mutrate models) shows which model fits, and how the rate depends on it."
 
 
 def all_zeros(sample: Sample, level: float) -> Note:
+    if not sample.all_zero:
+        message = (
+            "The background explains all these colonies, so α is 0 and has no standard error. The"
+            " upper bound is that of the likelihood."
+        )
+        return Note("below_background", message)
     message = (
         "No culture has a mutant, so α is 0 and has no standard error. Whatever the method and"
         " interval asked for, the upper bound is that of the likelihood."
     )
-    if not sample.cv:
+    if sample.cv == 0:
         ratio = -2 * math.log1p(-level) / special.chdtri(1, 1 - level)
         message += f" The exact one-sided bound at the same level is {ratio:.3g} times it."
     if unknown := " and ".join(sample.free[1:]):
@@ -50,7 +59,7 @@ def size(sample: Sample) -> list[Note]:
     return [Note("few_cultures", message)]
 
 
-def at_bounds(sample: Sample, model: Model) -> list[Note]:
+def at_bounds(unknowns: Sequence[Unknown], model: Model) -> list[Note]:
     return [
         Note(
             f"{name}_at_bound",
@@ -58,8 +67,8 @@ def at_bounds(sample: Sample, model: Model) -> list[Note]:
             f" fits better, and standard errors are only a rough guide. Consider giving {name} as"
             " a number.",
         )
-        for name in sample.free[1:]
-        if (value := getattr(model, name)) in RANGES[name]
+        for name, ends in ((each.name, (each.low, each.high)) for each in unknowns)
+        if (value := getattr(model, name)) in ends
     ]
 
 
@@ -72,21 +81,25 @@ def several_peaks(alphas: list[float]) -> list[Note]:
     return [Note("several_peaks", message)]
 
 
-def delta_identified(
-    sample: Sample, model: Model, low: float | None, high: float | None
-) -> list[Note]:
+def identified(name: str, mutations: float, low: float | None, high: float | None) -> list[Note]:
+    """`mutations` is the number expected in all the cultures together."""
     causes = []
-    if (mutations := model.alpha * sample.n) < IDENTIFIABLE:
+    if name == "delta" and mutations < IDENTIFIABLE:
         causes.append(f"α·n is {mutations:.3g}, below the {IDENTIFIABLE:,.0f} that it takes")
-    if low is None or high is None or high - low > FILLS_RANGE * DELTA_SEARCH_MAX:
-        causes.append("its interval fills the possible range, or nearly")
+    low, high = low or 0, math.inf if high is None else high
+    vague = high - low > VAGUE.get(name, math.inf)
+    if (vague and (name != "plate_divisions" or high > 4 * low)) or (
+        name != "delta" and name in VAGUE and high >= SHAPES[name].high
+    ):
+        causes.append(f"its interval runs from {low:.2g} to {high:.2g}")
     if not causes:
         return []
     message = (
-        f"δ is not identified by these data: {', and '.join(causes)}. Do not report this δ. Measure"
+        f"{name} is not identified by these data: {', and '.join(causes)}. Do not report it."
+        " Measure"
         " it separately and give it as a number, or leave it at 0."
     )
-    return [Note("delta_not_identified", message)]
+    return [Note(f"{name}_not_identified", message)]
 
 
 def dispersion(sample: Sample, model: Model) -> list[Note]:
@@ -123,30 +136,60 @@ def dispersion(sample: Sample, model: Model) -> list[Note]:
     message = (
         "The counts vary less between cultures than the model allows, so the estimate may mean"
         " little. Check that they come from independent cultures, not from several plates of one,"
-        " and that the plated fraction is right."
+        " and that the plated fraction is right. Otherwise colonies may be arising on the plate"
+        " (plate_divisions, background), or the inoculum be large. " + ADVICE
     )
     return [Note("underdispersed", message)]
 
 
+def _better_rho(free: Likelihood, log_rho: float, null: float) -> float | None:
+    """A log ρ at which the log-likelihood is clearly above `null`, if there is one.
+
+    This is no search for the top: two rough points clear most samples, or convict them.
+    """
+    clear, (low, high) = CLEAR_DEVIANCE / 2, RHO.ends
+    step = min(2 / math.sqrt(free.sample.n), 0.7)
+    gains, x = {log_rho: 0.0}, log_rho + (step if log_rho + step < high else -step)
+    for _ in range(ROUGH_STEPS):
+        gains[x] = free.peak((x,), 0.4 if len(gains) < 3 else 0.1)[1] - null
+        if gains[x] >= clear:
+            return x
+        (a, top), (b, second), *others = sorted(gains.items(), key=lambda each: -each[1])
+        x = 2 * a - b
+        if others:
+            c, third = min(others, key=lambda each: abs(each[0] - a))
+            slope = (second - top) / (b - a)
+            if (bend := ((third - top) / (c - a) - slope) / (c - b)) < 0:
+                x = (a + b - slope / bend) / 2
+                # The true top may lie twice as far above the best point as the parabola's.
+                if (rise := -bend * (x - a) ** 2) < 0.005 or top + 2 * rise + 0.2 < clear:
+                    return None
+        x = min(max(x, a - 1, low), a + 1, high)
+        if x in gains:
+            return None
+    return None
+
+
 def assumed_rho(sample: Sample, model: Model, fitted: MaximumLikelihood | None) -> list[Note]:
-    """A likelihood-ratio test of the assumed ρ, with δ held at its value in the model."""
+    """A likelihood-ratio test of the assumed ρ, with the rest of the shape held as in the model."""
     if sample.rho is None or sample.n < LEAST_FOR_RHO:
         return []
-    null = fitted or MaximumLikelihood(replace(sample, delta=model.delta))
-    _, log_rho, d = null.x.tolist()
-    profile = cache(lambda x: null.likelihood.peak(x, d, tolerance=0.4)[1])
-    clear = null.log_likelihood + CLEAR_DEVIANCE / 2
-    for tolerance, margin in (ROUGH_TOLERANCE, 4 * ROUGH_TOLERANCE), (ROUGH_TOLERANCE / 30, 0):
-        best, top = climb(
-            profile, log_rho, 2 / math.sqrt(sample.n), ENDS["rho"], tolerance, enough=clear
+    held = sample.assuming(**{each.name: getattr(model, each.name) for each in sample.shapes})
+    null = fitted or MaximumLikelihood(held)
+    free = Likelihood(held.assuming(rho=None), null.likelihood, thorough=False)
+    if (better := _better_rho(free, math.log(sample.rho), null.log_likelihood)) is None:
+        return []
+    sign = (
+        "fewer large counts than it predicts. Likely causes are colonies that arise on the plate"
+        " (plate_divisions), mutants that grow more slowly (rho), or a large inoculum"
+    )
+    if better < math.log(sample.rho):
+        sign = (
+            "more large counts than it predicts. Likely causes are mutants that grow faster (rho),"
+            " cultures of unequal size (cv), or a lag before mutants show"
         )
-        if top < clear - margin:
-            return []
-    sign = "fewer large counts than it predicts, as when mutants grow more slowly"
-    if best < log_rho:
-        sign = "more large counts than it predicts, as when mutants grow faster"
     message = (
-        f"The counts contradict the assumed rho = {sample.rho:g} (p < {ALARM:g}): there are {sign}."
-        " α may be biased. Set rho to 'estimate', or check the plated fraction and the counts."
+        f"The counts contradict the assumed model with rho = {sample.rho:g} (p < {ALARM:g}): there"
+        f" are {sign}. The rate may be biased severalfold. {ADVICE}"
     )
     return [Note("rho_contradicted", message)]

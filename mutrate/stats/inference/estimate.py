@@ -1,18 +1,26 @@
 """A whole estimate: the fit, its intervals, the tests asked for, and its warnings."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mutrate.errors import InputError, LimitError
-from mutrate.stats.fitting import methods
+from mutrate.stats.fitting import methods, together
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.result import Fit, Method, Tuning
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import bootstrap, diagnostics, goodness, hypothesis, intervals
+from mutrate.stats.fitting.unknowns import UNKNOWNS
+from mutrate.stats.inference import (
+    bootstrap,
+    classical,
+    diagnostics,
+    goodness,
+    hypothesis,
+    intervals,
+)
+from mutrate.stats.inference.classical import Classical
 from mutrate.stats.inference.hypothesis import Alternative, Test
 from mutrate.stats.inference.intervals import Interval, Quantity, normal_quantile
-from mutrate.stats.model.parameters import AXES
 from mutrate.stats.model.sampling import draws_per_culture
 from mutrate.stats.notes import Note
 
@@ -28,6 +36,7 @@ class Options:
     nulls: Mapping[str, float] = field(default_factory=dict)
     alternative: Alternative = "two-sided"
     goodness_of_fit: bool = False
+    classical: bool = False
     replicates: int = DEFAULT_REPLICATES
     seed: int = 0
     most_draws: float = math.inf  # clones that a bootstrap may simulate
@@ -41,12 +50,12 @@ class Options:
 class Estimate:
     fit: Fit
     interval: Interval
-    parameters: dict[str, Quantity]  # alpha, rho and delta
-    mutation_rate: Quantity | None
+    parameters: dict[str, Quantity]  # by name, estimated or not
     tests: dict[str, Test]
     goodness_of_fit: Test | None
     notes: list[Note]
     maximum: MaximumLikelihood | None  # for profiles and comparisons, when the method is ml
+    classical: dict[str, Classical] | None
 
 
 def check(sample: Sample, options: Options) -> None:
@@ -63,26 +72,45 @@ def check(sample: Sample, options: Options) -> None:
             raise InputError(
                 "unsupported_option", "A test of mutation_rate needs final_cells.", "hypothesis"
             )
-        if name in AXES and name not in sample.free:
+        if name in UNKNOWNS and name not in sample.free:
             detail = f"{name} is given as known, so it cannot be tested. Set it to 'estimate'."
             raise InputError("unsupported_option", detail, "hypothesis")
 
 
-def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimate:
+def prefit(
+    samples: Sequence[Sample], options: Sequence[Options], curves: bool = False
+) -> list[MaximumLikelihood | None]:
+    """For `estimate`: the maxima that one pass over all the samples can find."""
+    chosen = [at for at, each in enumerate(options) if each.method == "ml"]
+    maxima: list[MaximumLikelihood | None] = [None] * len(samples)
+    if chosen:
+        z = normal_quantile(options[chosen[0]].confidence_level)
+        for at, each in zip(
+            chosen, together.fit_many([samples[at] for at in chosen], z, curves), strict=True
+        ):
+            maxima[at] = each
+    return maxima
+
+
+def estimate(
+    sample: Sample,
+    options: Options,
+    diagnose: bool = True,
+    maximum: MaximumLikelihood | None = None,
+) -> Estimate:
     """`diagnose=False` skips the checks of the data against the model, for simulated samples."""
     check(sample, options)
-    maximum = MaximumLikelihood(sample) if options.method == "ml" or sample.all_zero else None
-    fit = (
-        maximum.fit()
-        if maximum
-        else methods.fit(sample, options.method, options.tuning, with_covariance=True)
-    )
+    if options.method == "ml" or sample.all_zero:
+        maximum = maximum or MaximumLikelihood(sample)
+    fit = maximum.fit() if maximum else methods.fit(sample, options.method, options.tuning, True)
     interval: Interval = options.interval or ("profile" if maximum else "wald")
-    if sample.all_zero:
+    if not fit.model.alpha:
         interval = "profile"
 
     replicates = (
-        _bootstrap(sample, fit, options) if options.bootstraps and not sample.all_zero else None
+        _bootstrap(sample, fit, options)
+        if options.bootstraps and (fit.model.alpha or sample.background)
+        else None
     )
     parameters, cuts = intervals.of(
         sample, fit, interval, options.confidence_level, maximum, replicates
@@ -96,10 +124,9 @@ def estimate(sample: Sample, options: Options, diagnose: bool = True) -> Estimat
             "bootstrap", distance, replicates.p_value(distance) if replicates else 1.0
         )
     if diagnose:
-        notes = _diagnose(sample, fit, parameters["delta"], maximum, options) + notes
-    factor = sample.rate_per_alpha
-    rate = None if factor is None else parameters["alpha"].times(factor)
-    return Estimate(fit, interval, parameters, rate, tests, goodness_of_fit, notes, maximum)
+        notes = _diagnose(sample, fit, parameters, maximum, options) + notes
+    older = classical.estimates(sample, options.confidence_level) if options.classical else None
+    return Estimate(fit, interval, parameters, tests, goodness_of_fit, notes, maximum, older)
 
 
 def _bootstrap(sample: Sample, fit: Fit, options: Options) -> bootstrap.Replicates:
@@ -132,7 +159,7 @@ def _test(
         name, null = "alpha", null / (sample.rate_per_alpha or 1)
     quantity = parameters[name]
     if quantity.value is None:
-        return Test("likelihood_ratio", 0.0, 1.0)  # zeros fit every ρ and δ alike
+        return Test("likelihood_ratio", 0.0, 1.0)  # with α = 0, every shape fits alike
     if maximum:
         return hypothesis.likelihood_ratio(maximum, name, quantity.value, null, options.alternative)
     return hypothesis.wald(
@@ -141,18 +168,23 @@ def _test(
 
 
 def _diagnose(
-    sample: Sample, fit: Fit, delta: Quantity, maximum: MaximumLikelihood | None, options: Options
+    sample: Sample,
+    fit: Fit,
+    parameters: dict[str, Quantity],
+    maximum: MaximumLikelihood | None,
+    options: Options,
 ) -> list[Note]:
-    if sample.all_zero:
+    if not fit.model.alpha:
         return [diagnostics.all_zeros(sample, options.confidence_level), *diagnostics.size(sample)]
-    notes = diagnostics.size(sample) + diagnostics.at_bounds(sample, fit.model)
-    if delta.estimated:
-        notes += diagnostics.delta_identified(sample, fit.model, delta.ci_low, delta.ci_high)
+    notes = diagnostics.size(sample) + diagnostics.at_bounds(sample.shapes, fit.model)
+    for name in sample.free[1:]:
+        bounds = parameters[name].ci_low, parameters[name].ci_high
+        notes += diagnostics.identified(name, fit.model.alpha * sample.n, *bounds)
     if (
         maximum
         and len(peaks := maximum.peaks_within(normal_quantile(options.confidence_level))) > 1
     ):
-        notes += diagnostics.several_peaks([math.exp(x[0]) for _, x in peaks])
+        notes += diagnostics.several_peaks([math.exp(top.log_alpha) for top in peaks])
     if fit.covariance is None:
         message = (
             "The counts carry too little information for a covariance matrix or standard errors."

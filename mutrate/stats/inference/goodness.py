@@ -1,11 +1,14 @@
 """How far a sample lies from a fitted model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.sample import Cultures, Sample
+from mutrate.stats.fitting.unknowns import ALPHA
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.model.probabilities import Probabilities
+from mutrate.stats.model.probabilities import Counts, Probabilities
 
 LEAST_WIDTH = 1e-9  # of a count's share of [0, 1]; a narrower one would make slopes lose digits
 
@@ -19,10 +22,9 @@ def _cdf_steps(group: Cultures, model: Model) -> Floats:
         if group.relative_size.size == 1
         else np.tile(group.relative_size, 2)[order]
     )
-    xi = group.plating_efficiency / model.survival
-    tail = Probabilities(np.maximum(k[order], 0), True, model.rho, xi, model.cv)
+    tail = Probabilities(Counts(np.maximum(k[order], 0), True), group.law(model))
     cdf = np.empty(k.size)
-    cdf[order] = -np.expm1(tail(model.m * sizes)[0])
+    cdf[order] = -np.expm1(tail(model.alpha * sizes[None])[0, 0])
     steps = np.where(k < 0, 0, cdf).reshape(2, -1)
     if group.censored:
         steps[1] = 1
@@ -36,8 +38,9 @@ def cdf_distance(sample: Sample, model: Model) -> float:
     average is held against the uniform law. That is the usual distance when cultures are alike,
     and still has a meaning when they are not.
     """
-    if model.alpha == 0:
+    if sample.all_zero and not model.background:
         return 0.0
+    model = replace(model, alpha=max(model.alpha, ALPHA.low))
     groups = sample.groups
     low, high = np.hstack([_cdf_steps(group, model) for group in groups])
     high = np.maximum(high, low + LEAST_WIDTH)

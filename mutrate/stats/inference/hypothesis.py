@@ -6,8 +6,8 @@ from typing import Literal
 
 from scipy import special
 
-from mutrate.stats.fitting.likelihood import coordinate
 from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.unknowns import UNKNOWNS
 
 Alternative = Literal["two-sided", "less", "greater"]
 
@@ -20,7 +20,7 @@ class Test:
 
 
 def _p_value(z: float, null: float, alternative: Alternative) -> float:
-    if null == 0:  # δ = 0 is a bound: under it, half of all estimates sit on it and none below
+    if null == 0:  # 0 is a bound: under it, half of all estimates sit on it and none below
         return 1.0 if alternative == "less" or z <= 0 else float(special.ndtr(-z))
     tails = {"less": special.ndtr(z), "greater": special.ndtr(-z)}
     return float(2 * min(tails.values()) if alternative == "two-sided" else tails[alternative])
@@ -29,7 +29,7 @@ def _p_value(z: float, null: float, alternative: Alternative) -> float:
 def likelihood_ratio(
     fitted: MaximumLikelihood, name: str, value: float, null: float, alternative: Alternative
 ) -> Test:
-    deviance = 0.0 if value == null else 2 * fitted.drop(name, coordinate(name, null))
+    deviance = 0.0 if value == null else 2 * fitted.drop(name, UNKNOWNS[name].coordinate(null))
     z = math.copysign(math.sqrt(deviance), value - null)
     return Test("likelihood_ratio", deviance, _p_value(z, null, alternative))
 

@@ -10,13 +10,11 @@ from mutrate.errors import InputError
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.result import Fit
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.unknowns import UNKNOWNS
 from mutrate.stats.inference.bootstrap import Replicates
-from mutrate.stats.model.parameters import AXES, DELTA_SEARCH_MAX, RHO_MIN
 from mutrate.stats.notes import Note
 
 Interval = Literal["profile", "wald", "bootstrap"]
-# What an interval's bound is when the parameter's range ends first; None is unbounded.
-OPEN_ENDS = {"alpha": (0.0, None), "rho": (RHO_MIN, None), "delta": (0.0, DELTA_SEARCH_MAX)}
 
 
 @dataclass(frozen=True)
@@ -49,8 +47,13 @@ def required(se: float | None) -> float:
     return se
 
 
-def _within_range(name: str, quantity: Quantity) -> tuple[Quantity, list[Note]]:
-    least, most = OPEN_ENDS[name]
+def within_range(name: str, quantity: Quantity) -> tuple[Quantity, list[Note]]:
+    """With each bound that is absent, or past the range, at its end; None if that is open."""
+    unknown = UNKNOWNS[name]
+    least, most = (
+        0.0 if name == "alpha" else unknown.low,
+        None if unknown.open_above else unknown.high,
+    )
     said = []
     if quantity.ci_low is None or quantity.ci_low <= least:
         quantity = replace(quantity, ci_low=least)
@@ -74,15 +77,15 @@ def of(
     maximum: MaximumLikelihood | None,
     replicates: Replicates | None,
 ) -> tuple[dict[str, Quantity], list[Note]]:
-    """α, ρ and δ, and a note on each interval that the range cuts short."""
+    """Every parameter, and a note on each interval that the range cuts short."""
     notes: list[Note] = []
-    parameters = {name: Quantity(getattr(fit.model, name), estimated=False) for name in AXES}
+    parameters = {name: Quantity(getattr(fit.model, name), estimated=False) for name in UNKNOWNS}
     z = normal_quantile(level)
     for index, name in enumerate(sample.free):
         value = getattr(fit.model, name)
         se = None if fit.covariance is None else math.sqrt(fit.covariance[index, index])
         bounds: tuple[float | None, float | None]
-        if sample.all_zero and name != "alpha":
+        if not fit.model.alpha and name != "alpha":
             parameters[name] = Quantity(None)
             continue
         if maximum and interval == "profile":
@@ -93,6 +96,6 @@ def of(
         else:
             margin = z * required(se)
             bounds = value - margin, value + margin
-        parameters[name], cut = _within_range(name, Quantity(value, se, *bounds))
-        notes += [] if sample.all_zero and bounds[1] is not None else cut
+        parameters[name], cut = within_range(name, Quantity(value, se, *bounds))
+        notes += [] if not fit.model.alpha and bounds[1] is not None else cut
     return parameters, notes

@@ -1,7 +1,7 @@
 """The paper's δ-scan: the fit and its distances to the data, for each of several δ."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from mutrate.stats import progress
 from mutrate.stats.fitting import empirical, methods
@@ -26,7 +26,7 @@ def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning
     has_pgf = empirical.readable(sample, pgf_distance.log_z)
 
     def row(delta: float) -> Row:
-        fit = methods.fit(replace(sample, delta=delta), method, tuning)
+        fit = methods.fit(sample.assuming(delta=delta), method, tuning)
         model = fit.model
         return Row(
             delta,

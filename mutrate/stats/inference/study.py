@@ -2,18 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats import progress
+from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting import together
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference.estimate import Options
 from mutrate.stats.inference.intervals import Quantity
-from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
 
 # What an estimator assumes, as a sample whose counts are replaced, and its options.
@@ -42,20 +44,16 @@ def study(
 ) -> tuple[list[Result], int]:
     """A result per estimator, all on the same samples, and how many counts reached the ceiling."""
 
-    def replicate(index: int) -> tuple[list[Outcome], int]:
-        rng = np.random.default_rng([seed, index])
-        counts = sample_cultures(model, n, rng)
-        bootstrap_seed = int(rng.integers(2**53))
-        outcomes = [
-            _attempt(
-                replace(template, counts=counts, censored_at=MAX_COUNT),
-                replace(options, seed=bootstrap_seed),
-            )
-            for template, options in estimators
-        ]
-        return outcomes, int(np.count_nonzero(counts >= MAX_COUNT))
+    def replicate(numbers: Sequence[int]) -> Iterator[tuple[list[Outcome], int]]:
+        rng = np.random.default_rng([seed, numbers[0]])
+        counts = sample_cultures(model, n * len(numbers), rng).reshape(-1, n)
+        seeds = rng.integers(2**53, size=len(numbers)).tolist()
+        columns = [_attempts(counts, seeds, *estimator) for estimator in estimators]
+        largest = min(template.model(1).largest_count for template, _ in estimators)
+        for row in counts:
+            yield [next(column) for column in columns], int(np.count_nonzero(row >= largest))
 
-    rows = progress.each(replicate, range(replicates))
+    rows = progress.in_chunks(replicate, range(replicates), together.chunk_size(n))
     results = []
     for index, (template, _) in enumerate(estimators):
         outcomes = [row[index] for row, _ in rows]
@@ -70,11 +68,17 @@ def study(
     return results, sum(capped for _, capped in rows)
 
 
-def _attempt(sample: Sample, options: Options) -> Outcome:
-    try:
-        return inference.estimate(sample, options, diagnose=False).parameters
-    except InputError as error:
-        return error.code
+def _attempts(
+    counts: Floats, seeds: list[int], template: Sample, options: Options
+) -> Iterator[Outcome]:
+    largest = np.minimum(template.censored_at, template.model(1).largest_count)
+    samples = [replace(template, counts=row, censored_at=largest) for row in counts]
+    maxima = inference.prefit(samples, [options] * len(samples))
+    for sample, maximum, seed in zip(samples, maxima, seeds, strict=True):
+        try:
+            yield inference.estimate(sample, replace(options, seed=seed), False, maximum).parameters
+        except InputError as error:
+            yield error.code
 
 
 def _performance(quantities: list[Quantity], truth: float) -> Performance:

@@ -54,7 +54,7 @@ def test_goodness_of_fit_with_every_correction():
     template = Sample(
         np.zeros(30), 1, 0.1, np.tile([0.2, 0.5], 15), np.linspace(1e8, 3e8, 30), censored_at=40
     )
-    sample = template.redrawn(Model(15, 1, 0.1), np.random.default_rng(3))
+    sample = template.redrawn(Model(15, 1, 0.1), np.random.default_rng(3), 1)[0]
     assert sample.censored.any()
     assert (
         estimate(sample, Options(goodness_of_fit=True, replicates=99)).goodness_of_fit.p_value
