@@ -23,14 +23,6 @@ PUBLISHED_ASSAY_SD = 0.18, 0.58
 
 
 @dataclass(frozen=True)
-class Rate:
-    """One side of a comparison."""
-
-    curve: Curve  # in the log rate
-    se: float | None  # of that log
-
-
-@dataclass(frozen=True)
 class Comparison:
     fold_change: Quantity
     statistic: float
@@ -58,17 +50,15 @@ def _tolerated_variance(ratio: Curve, z: float) -> float:
     return s**2 / max(z**2 + 2 * ratio.jet(side * s)[0], 1e-12)
 
 
-def compare(sample: Rate, reference: Rate, z: float, assay_sd: float = 0) -> Comparison:
+def compare(sample: Curve, reference: Curve, z: float, assay_sd: float = 0) -> Comparison:
     """Each log rate also varies by `assay_sd`. Over a reference of zeros there is no value."""
-    if sample.curve.open_side and reference.curve.open_side:
+    if sample.open_side and reference.open_side:
         return Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0, 0.0)
-    exact = Ratio(sample.curve, reference.curve)
+    exact = Ratio(sample, reference)
     ratio = Moved(exact, variance=2 * assay_sd**2) if assay_sd else exact
     low, high = (math.exp(ratio.at_root(root)) for root in (-z, z))
     value = None if ratio.open_side > 0 else 0.0 if ratio.open_side else math.exp(ratio.peak)
-    se = None
-    if value and sample.se and reference.se:
-        se = value * math.hypot(sample.se, reference.se, assay_sd, assay_sd)
+    se = value * ratio.standard_error if value and ratio.standard_error else None
     statistic = max(0.0, -2 * ratio.jet(0)[0])
     return Comparison(
         Quantity(value, se, low, None if high == math.inf else high),

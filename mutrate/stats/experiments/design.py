@@ -23,13 +23,6 @@ class Slope:
     group: int | None = None
 
 
-def group_means(groups: Integers, weights: Floats, columns: Floats) -> Floats:
-    """A row for each group. `groups` is sorted, and leaves no number out."""
-    starts = np.flatnonzero(np.diff(groups, prepend=-1))
-    totals = np.add.reduceat(weights, starts)[:, None]
-    return np.add.reduceat(weights[:, None] * columns, starts) / totals
-
-
 def _renumbered(numbers: Integers) -> Integers:
     return np.unique(numbers, return_inverse=True)[1]
 
@@ -45,6 +38,8 @@ class Design:
 
     def among(self, kept: Flags) -> "Design":
         """For the assays of some whole groups."""
+        if kept.all():
+            return self
         present = set(self.groups[kept].tolist())
         return Design(
             _renumbered(self.groups[kept]),
@@ -56,6 +51,20 @@ class Design:
             ],
             self.block_label,
         )
+
+    @lazy
+    def _starts(self) -> Integers:
+        return np.flatnonzero(np.diff(self.groups, prepend=-1))
+
+    def means(self, weights: Floats, columns: Floats) -> Floats:
+        """A row for each group."""
+        totals = np.add.reduceat(weights, self._starts)[:, None]
+        return np.add.reduceat(weights[:, None] * columns, self._starts) / totals
+
+    @lazy
+    def random(self) -> Floats:
+        """1 for each column that is a block's, and 0 for a slope's."""
+        return np.repeat([0.0, 1.0], [len(self.slopes), self.n_blocks])
 
     @property
     def n_groups(self) -> int:
@@ -99,7 +108,7 @@ class Design:
         """The first slope that these assays cannot tell from the rest."""
         groups, columns = self.groups[assays], self.columns[assays]
         lengths = np.linalg.norm(columns, axis=0)
-        columns = columns - group_means(groups, np.ones(groups.size), columns)[groups]
+        columns = columns - self.means(assays.astype(float), self.columns)[groups]
         slopes, blocks = np.split(columns, [len(self.slopes)], axis=1)
         if with_blocks:
             slopes = slopes - blocks @ np.linalg.lstsq(blocks, slopes)[0]

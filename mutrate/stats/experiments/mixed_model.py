@@ -6,7 +6,6 @@ that is the assay's own deviance. One step of REML by average information (Gilmo
 Cullis 1995) follows, then new log rates, and so on until nothing moves.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,14 +13,14 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
-from mutrate.stats.experiments.design import Design, group_means
+from mutrate.stats.experiments.design import Design
 from mutrate.stats.fitting.curve import Curve
 from mutrate.stats.progress import checkpoint
 
 FIXED = 1e6  # a variance so large that blocks act as fixed effects
 NEAR_PEAK = 1e-4  # a deviance too small to divide by: the curvature serves instead
-LEAST_INFORMATION = 1e-9
-TOLERANCE = 1e-5  # of a step, in standard errors
+LEAST_INFORMATION, LEAST_VARIANCE = 1e-9, 1e-14
+TOLERANCE = 3e-5  # of a step, in standard errors
 MAX_STEPS = 500
 
 
@@ -43,17 +42,15 @@ class Solution:
         self.assay_variance, self.block_variance = assay_variance, block_variance
         self._weights = 1 / (responses.variance + assay_variance)
         self._totals = np.bincount(design.groups, self._weights)
-        table = np.column_stack([design.columns, responses.y])
-        means = group_means(design.groups, self._weights, table)
+        table = np.concatenate([design.columns, responses.y[:, None]], axis=1)
+        means = design.means(self._weights, table)
         table -= means[design.groups]
-        # Blocks enter in units of their own deviation, so that a variance of 0 needs no care.
-        random = np.arange(design.columns.shape[1]) >= len(design.slopes)
-        units = np.where(random, math.sqrt(block_variance), 1)
         self._means, self._centred = means[:, :-1], table[:, :-1]
         self._weighted = self._weights[:, None] * self._centred
-        self._cross = self._centred.T @ self._weighted
-        scales = np.outer(units, units)
-        self._inverse = scales * np.linalg.inv(scales * self._cross + np.diag(random))
+        self._inverse = self._cross = self._centred.T @ self._weighted
+        if self._cross.size:  # blocks with no variance are as good as fixed at 0
+            penalty = design.random / max(block_variance, LEAST_VARIANCE)
+            self._inverse = np.linalg.inv(self._cross + np.diag(penalty))
         self.coefficients: Floats = self._inverse @ (table[:, -1] @ self._weighted)
         self.levels: Floats = means[:, -1] - self._means @ self.coefficients
         self.residuals: Floats = table[:, -1] - self._centred @ self.coefficients
@@ -89,24 +86,29 @@ class Solution:
             between[:, first:].trace() - ((between @ self._inverse) * between).sum(),
         )
         members = design.columns[:, first:]
-        moves = np.column_stack([scores, members @ (scores @ members)])
-        slope = scores @ moves - traces
-        moves -= group_means(design.groups, weights, moves)[design.groups]
+        moves = np.array([scores, members @ (scores @ members)]).T
+        slope = (scores @ moves - traces).tolist()
+        moves -= design.means(weights, moves)[design.groups]
         explained = self._weighted.T @ moves
         information = moves.T @ (weights[:, None] * moves) - explained.T @ self._inverse @ explained
-        now = np.array([self.assay_variance, self.block_variance])
-        information += np.diag(1e-9 * np.square(traces) + 1e-300)
-        # A variance that would turn negative stops at 0, and the other takes its step from there.
-        moving = np.array(free) & ((now > 0) | (slope > 0))
-        step = np.zeros(2)
-        while moving.any():
-            step[moving] = np.linalg.solve(
-                information[moving][:, moving], (slope - information @ (step * ~moving))[moving]
-            )
-            if not (under := moving & (now + step < 0)).any():
-                break
-            step[under], moving = -now[under], moving & ~under
-        return np.asarray(now + step)
+        now = self.assay_variance, self.block_variance
+        (a, b), (_, c) = information.tolist()
+        own = [each + 1e-9 * trace**2 + 1e-300 for each, trace in zip((a, c), traces, strict=True)]
+        steps = [0.0, 0.0]
+        moving = [axis for axis in (0, 1) if free[axis] and (now[axis] > 0 or slope[axis] > 0)]
+        if len(moving) == 2:
+            steps = [
+                (own[1 - i] * slope[i] - b * slope[1 - i]) / (own[0] * own[1] - b * b)
+                for i in moving
+            ]
+            # A variance that would turn negative stops at 0, and the other takes its step from
+            # there.
+            under = [axis for axis in moving if now[axis] + steps[axis] < 0]
+            moving = [axis for axis in moving if under and axis not in under]
+            steps = [max(step, -each) for step, each in zip(steps, now, strict=True)]
+        for axis in moving:
+            steps[axis] = max((slope[axis] - b * steps[1 - axis]) / own[axis], -now[axis])
+        return np.add(now, steps)
 
 
 def _responses(curves: Sequence[Curve], at: Floats) -> Responses:
@@ -143,13 +145,13 @@ def fit(
         pull = responses.variance / (responses.variance + variances[0])
         move = responses.y - pull * solution.residuals - at
         change = solution.next_variances(free) - variances if any(free) else np.zeros(2)
-        usual = variances + 1 / np.mean(1 / (responses.variance + variances[0]))
+        usual = variances + at.size / (1 / (responses.variance + variances[0])).sum()
         step = np.concatenate([move / np.sqrt(responses.variance), change / usual])
         if share * np.abs(step).max() < TOLERANCE:
             return solution
         turns_back = step @ last < -0.5 * (last @ last)
         share, last = share / 2 if turns_back else min(1.2 * share, 1), step
-        at = at + np.clip(share * move, -2, strides)
+        at = at + np.minimum(np.maximum(share * move, -2), strides)
         variances = variances + share * change
         responses = _responses(curves, at)
     raise InputError(

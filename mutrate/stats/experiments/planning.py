@@ -16,7 +16,7 @@ from scipy import optimize, special
 from mutrate.stats.arrays import Floats
 from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.model.distribution import LDD
-from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model.parameters import Model
 
 # Expectations are summed over classes of counts cut at these quantiles. Merging counts within a
 # class loses about 1e-4 of the information, always on the side of asking for more cultures.
@@ -51,7 +51,9 @@ class Classes:
         self._model, self._fold_change = model, fold_change
         laws = {model, replace(model, alpha=model.alpha * fold_change)}
         quantiles = np.concatenate([LDD(law).ppf(LEVELS) for law in laws])
-        self._edges = np.unique(np.minimum(quantiles, MAX_COUNT))
+        self._edges = np.unique(
+            np.minimum(quantiles, max(LDD(law).practical_limit() for law in laws))
+        )
 
     def _at(self, fold_change: float) -> Floats:
         return _classes(replace(self._model, alpha=self._model.alpha * fold_change), self._edges)

@@ -16,7 +16,7 @@ from scipy import optimize, special
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments import comparison, mixed_model, ranges
-from mutrate.stats.experiments.comparison import Comparison, Rate
+from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.expression import Expression, evaluate, names_in
 from mutrate.stats.experiments.mixed_model import FIXED, Solution
@@ -187,8 +187,9 @@ class Experiment:
 
     def compare(self, group: int, reference: int) -> Comparison:
         if self.empty[group] or self.empty[reference]:
-            sides = (Rate(self._curve(each), None) for each in (group, reference))
-            found = comparison.compare(next(sides), next(sides), normal_quantile(self._level))
+            found = comparison.compare(
+                self._curve(group), self._curve(reference), normal_quantile(self._level)
+            )
             return replace(found, tolerated_assay_sd=None)
         over, under, islands = self._places[group], self._places[reference], self.design.islands
         yardstick = self._within if islands[over] == islands[under] else self._across
@@ -248,6 +249,25 @@ class Experiment:
 
         empty = [self.empty[group] for group in named]
         return ranges.interval(expression, ranges.Region(names, rates, empty, radius))
+
+    def moved(self, shifts: Floats) -> tuple[Floats, Floats]:
+        """How each group's log rate and each slope would move, if the assays' did: a column
+        each."""
+        groups = self._design.means(np.ones(len(shifts)), shifts)
+        if not self._kept:
+            return groups, groups[:0]
+        fit, fitted = self._fit, ~np.array(self.empty)
+        moves = [
+            Solution(
+                self.design,
+                replace(fit.responses, y=column),
+                fit.assay_variance,
+                fit.block_variance,
+            )
+            for column in shifts[fitted[self._design.groups]].T
+        ]
+        groups[fitted] = np.array([each.levels for each in moves]).T
+        return groups, np.array([each.coefficients for each in moves]).T
 
     @property
     def _tails(self) -> Floats:

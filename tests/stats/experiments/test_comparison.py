@@ -1,10 +1,13 @@
 """Comparing two strains, and planning the comparison."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 from mutrate.stats.experiments import comparison
+from mutrate.stats.fitting import together
 from mutrate.stats.fitting.curve import Ratio
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
@@ -106,17 +109,17 @@ def test_adjustments():
 
 
 def rejections(model, fold, n, pairs):
-    def fitted(alpha, seed):
-        law = Model(alpha, plating_efficiency=model.plating_efficiency)
-        return MaximumLikelihood(
-            Sample(draw(law, n, seed), plating_efficiency=law.plating_efficiency)
-        ).curve()
+    def curves(alpha, seed):
+        counts = draw(replace(model, alpha=alpha), n * pairs, seed).reshape(pairs, n)
+        samples = [Sample(each, plating_efficiency=model.plating_efficiency) for each in counts]
+        fits = together.fit_many(samples, curves=True)
+        return [
+            (fit or MaximumLikelihood(each)).curve()
+            for fit, each in zip(fits, samples, strict=True)
+        ]
 
-    deviances = [
-        -2 * Ratio(fitted(model.alpha * fold, [seed, 0]), fitted(model.alpha, [seed, 1])).jet(0)[0]
-        for seed in range(pairs)
-    ]
-    return np.mean(np.array(deviances) > stats.chi2.ppf(0.95, 1))
+    ratios = map(Ratio, curves(model.alpha * fold, 0), curves(model.alpha, 1))
+    return np.mean([-2 * each.jet(0)[0] > 3.841459 for each in ratios])
 
 
 def test_equal_rates_are_rejected_one_time_in_twenty():
