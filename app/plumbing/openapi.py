@@ -50,6 +50,8 @@ def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str)
         schema = (
             plain
             if plain.get("type") in ("string", "integer", "number", "boolean")
+            else {"anyOf": [{"type": "string"}, {"type": "number"}]}
+            if any(each.get("type") == "number" for each in plain.get("oneOf", ()))
             else {"type": "string"}
         )
         schema = {

@@ -5,8 +5,16 @@ from app.plumbing.routing import make_router
 from app.plumbing.running import respond, respond_to_file
 from mutrate.schemas.batch import BatchAnswer, BatchRequest, TableFormat
 from mutrate.schemas.estimate import EstimateAnswer, EstimateRequest, ScanAnswer, ScanRequest
-from mutrate.schemas.files import FileAnswer, FileOptions, ReadAnswer, TableOptions
-from mutrate.services import batch, files
+from mutrate.schemas.files import (
+    BatchFileOptions,
+    FileAnswer,
+    FileOptions,
+    ModelsFileAnswer,
+    ReadAnswer,
+    TableOptions,
+)
+from mutrate.schemas.models import ModelsAnswer, ModelsRequest
+from mutrate.services import batch, files, models
 from mutrate.services import estimate as services
 
 router = make_router("/estimate", "Estimation")
@@ -37,11 +45,31 @@ async def estimate_batch(
     "/file",
     response_model=FileAnswer,
     responses=TABLES,
-    openapi_extra=openapi.upload(FileOptions, TableOptions),
+    openapi_extra=openapi.upload(BatchFileOptions, TableOptions),
 )
 async def estimate_file(http: Request) -> Response:
     """Every sample of a CSV, TSV, text, XLSX, XLS or ODS file."""
-    return await respond_to_file(http, files.estimate, FileOptions)
+    return await respond_to_file(http, files.estimate, BatchFileOptions)
+
+
+@router.post("/models", response_model=ModelsAnswer, responses=TABLES)
+async def choose_model(
+    body: ModelsRequest, http: Request, format: TableFormat = "json"
+) -> Response:
+    """The standard model and each single departure from it: which fits, and the rates under
+    each."""
+    return await respond(http, models.models, body, format)
+
+
+@router.post(
+    "/models/file",
+    response_model=ModelsFileAnswer,
+    responses=TABLES,
+    openapi_extra=openapi.upload(FileOptions, TableOptions),
+)
+async def choose_model_for_file(http: Request) -> Response:
+    """The same for the samples of a file."""
+    return await respond_to_file(http, files.model_choice, FileOptions)
 
 
 @router.post("/read", response_model=ReadAnswer, openapi_extra=openapi.upload(FileOptions))

@@ -12,6 +12,7 @@ from mutrate.schemas.plots import (
     ExperimentPlot,
     FigureFormat,
     FigureOptions,
+    ModelsPlot,
     RatesPlot,
     ScanPlot,
 )
@@ -74,6 +75,14 @@ async def plot_experiment(
 ) -> Response:
     """Each group's rate, with its repeats beside it."""
     return await _draw(http, figures.experiment, body, format)
+
+
+@router.post("/models", **FIGURE)
+async def plot_models(
+    body: ModelsPlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """The observed upper tail against that of each model."""
+    return await _draw(http, figures.models, body, format)
 
 
 @router.post("/distribution", **FIGURE)

@@ -25,6 +25,7 @@ from mutrate.schemas.problems import Failure, invalid
 from mutrate.stats.experiments.comparison import Adjustment
 
 TableFormat = Literal["json", "csv", "xlsx"]
+ShapeName = Literal["rho", "delta", "plate_divisions", "lag", "cv"]
 EXAMPLE_BATCH = {
     "samples": [
         {"name": "wild type", "counts": EXAMPLE_COUNTS, "final_cells": 2e8},
@@ -80,11 +81,7 @@ def _spare_the_others(
     return sample
 
 
-class BatchRequest(Shared):
-    """Sample fields and options at the top apply to every sample that does not set its own."""
-
-    model_config = example(EXAMPLE_BATCH)
-
+class Samples(Shared):
     samples: Annotated[list[Annotated[NamedSample, WrapValidator(_spare_the_others)]], f.SOME]
 
     @model_validator(mode="after")
@@ -95,8 +92,21 @@ class BatchRequest(Shared):
         return self
 
 
+class Sharing(Request):
+    shared: list[ShapeName] | None = Field(
+        None, max_length=5, description="Parameters to estimate once for all the samples."
+    )
+
+
+class BatchRequest(Sharing, Samples):
+    """Sample fields and options at the top apply to every sample that does not set its own."""
+
+    model_config = example(EXAMPLE_BATCH)
+
+
 class BatchAnswer(Answer):
     samples: list[EstimatedSample | FailedSample]
+    shared: dict[str, Quantity] = {}
 
 
 class Contrasts(Request):

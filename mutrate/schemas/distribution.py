@@ -6,17 +6,31 @@ from pydantic import Field, model_validator
 
 from mutrate.schemas import fields as f
 from mutrate.schemas.fields import Answer, Request, Response, example
-from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.parameters import Lifetimes, Model
 
 
-class Shape(Request):
+class Fixed(Request):
+    """The corrections that are never estimated."""
+
+    background: f.Background = Field(
+        0.0, description="Colonies a plate that do not depend on the mutation rate."
+    )
+    inoculum_fraction: f.Inoculum = Field(0.0, description="Initial cells over final cells.")
+    lifetimes: Lifetimes = Field(
+        "exponential", description="Of cells; 'constant' is Haldane's model."
+    )
+
+
+class Shape(Fixed):
     rho: f.Rho = Field(1.0, description=f.RHO_HELP)
     delta: f.Delta = Field(0.0, description=f.DELTA_HELP)
     plating_efficiency: f.Plating = Field(1.0, description=f.PLATING_HELP)
     cv: f.Cv = Field(0.0, description=f.CV_HELP)
+    plate_divisions: f.PlateDivisions = Field(0.0, description=f.PLATE_DIVISIONS_HELP)
+    lag: f.Lag = Field(0.0, description=f.LAG_HELP)
 
     def with_alpha(self, alpha: float) -> Model:
-        return Model(alpha, self.rho, self.delta, self.plating_efficiency, self.cv)
+        return Model(alpha, **{name: getattr(self, name) for name in Shape.model_fields})
 
 
 class ModelRequest(Shape):
@@ -37,9 +51,12 @@ class FamilyRequest(Shape):
     def _fits_family(self) -> Self:
         if self.family == "ldd" and self.alpha is None:
             raise ValueError("alpha is required, unless family is 'yd'")
-        if self.family == "yd" and (self.alpha is not None or self.cv):
+        if self.family == "yd" and (
+            self.alpha is not None or self.cv or self.plate_divisions or self.background
+        ):
             raise ValueError(
-                "Family 'yd' describes one clone and takes neither alpha nor cv. Leave them out"
+                "Family 'yd' describes one clone, and takes no alpha, cv, plate_divisions or"
+                " background. Leave them out"
             )
         return self
 

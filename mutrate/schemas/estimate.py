@@ -5,24 +5,22 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mutrate.schemas import fields as f
+from mutrate.schemas.distribution import Fixed
 from mutrate.schemas.fields import Answer, Request, Response, example
 from mutrate.stats.fitting import result
+from mutrate.stats.fitting.unknowns import CV, DELTA, LAG, PLATE_DIVISIONS, SHAPES
 from mutrate.stats.inference.estimate import DEFAULT_REPLICATES
 from mutrate.stats.inference.hypothesis import Alternative
 from mutrate.stats.inference.intervals import Interval
-from mutrate.stats.model.parameters import DELTA_SEARCH_MAX
+from mutrate.stats.model.parameters import Lifetimes
 
 # Simulated with α = 3, ρ = 1 and δ = 0.1.
 EXAMPLE_COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 230, 6, 0, 11, 3, 27, 8, 2, 5, 14, 1, 63, 4]
 
 
-class Assumptions(Request):
-    rho: f.RhoOrEstimate = Field(
-        1.0, description=f"{f.RHO_HELP} A number if known, else 'estimate'."
-    )
-    delta: f.DeltaOrEstimate = Field(
-        0.0, description=f"{f.DELTA_HELP} A number if known, else 'estimate'."
-    )
+class Assumptions(Fixed):
+    rho: f.OrEstimate[f.Rho] = Field(1.0, description=f"{f.RHO_HELP} {f.OR_ESTIMATE}")
+    delta: f.OrEstimate[f.Delta] = Field(0.0, description=f"{f.DELTA_HELP} {f.OR_ESTIMATE}")
     plating_efficiency: f.Platings = Field(
         1.0, description=f"{f.PLATING_HELP} A number, or one per culture."
     )
@@ -33,7 +31,9 @@ class Assumptions(Request):
             " culture."
         ),
     )
-    cv: f.Cv = Field(0.0, description=f"{f.CV_HELP} Not with per-culture final_cells.")
+    cv: f.OrEstimate[f.Cv] = Field(
+        0.0, description=f"{f.CV_HELP} {f.OR_ESTIMATE} Not with per-culture final_cells."
+    )
     censored_at: f.Thresholds | None = Field(
         None,
         description=(
@@ -43,6 +43,10 @@ class Assumptions(Request):
     normal_death: f.Delta = Field(
         0.0, description="Death probability of normal cells. Changes mutation_rate only."
     )
+    plate_divisions: f.OrEstimate[f.PlateDivisions] = Field(
+        0.0, description=f"{f.PLATE_DIVISIONS_HELP} {f.OR_ESTIMATE}"
+    )
+    lag: f.OrEstimate[f.Lag] = Field(0.0, description=f"{f.LAG_HELP} {f.OR_ESTIMATE}")
 
 
 class Tuning(Request):
@@ -68,7 +72,10 @@ class Hypothesis(Request):
 
     alpha: f.Alpha | None = None
     rho: f.Rho | None = None
-    delta: Annotated[float, Field(ge=0, le=DELTA_SEARCH_MAX)] | None = None
+    delta: Annotated[float, Field(ge=0, le=DELTA.high)] | None = None
+    plate_divisions: Annotated[float, Field(ge=0, le=PLATE_DIVISIONS.high)] | None = None
+    lag: Annotated[float, Field(ge=0, le=LAG.high)] | None = None
+    cv: Annotated[float, Field(ge=0, le=CV.high)] | None = None
     mutation_rate: Annotated[float, Field(ge=1e-30, le=1)] | None = None
     alternative: Alternative = "two-sided"
 
@@ -79,7 +86,9 @@ class Hypothesis(Request):
     @model_validator(mode="after")
     def _has_null(self) -> Self:
         if not self.nulls:
-            raise ValueError("Give a null value for alpha, rho, delta or mutation_rate")
+            raise ValueError(
+                "Give a null value for mutation_rate, or for a parameter that is estimated"
+            )
         return self
 
 
@@ -94,6 +103,7 @@ class Options(Request):
         None, description="Null values by parameter name, and an alternative."
     )
     goodness_of_fit: bool = Field(False, description="Test the fit by parametric bootstrap.")
+    classical: bool = Field(False, description="Add the values that older estimators give.")
     replicates: f.Size | None = Field(
         None, description=f"Of the bootstrap; {DEFAULT_REPLICATES} by default."
     )
@@ -138,13 +148,38 @@ class Used(Response):
     delta: float | Literal["estimate"]
     plating_efficiency: float | list[float]
     final_cells: float | list[float] | None
-    cv: float
+    cv: float | Literal["estimate"]
     censored_at: int | list[int | None] | None
     normal_death: float
     tuning: dict[str, float] | None
     hypothesis: dict[str, float | str] | None
     replicates: int | None
     seed: int | None
+    plate_divisions: float | Literal["estimate"] = 0.0
+    background: float = 0.0
+    lag: float | Literal["estimate"] = 0.0
+    inoculum_fraction: float = 0.0
+    lifetimes: Lifetimes = "exponential"
+    shared: list[str] = Field([], description="What was estimated once for all the samples.")
+
+
+class OlderEstimate(Response):
+    alpha: Quantity | None
+    mutation_rate: Quantity | None = Field(description="α over final cells.")
+    reason: str | None = Field(description="Why there is no value.")
+    holds: str = Field(description="The range in which the method is customarily used.")
+    in_range: bool | None
+
+
+class Classical(Response):
+    """They allow for plating, and for no other correction."""
+
+    p0: OlderEstimate
+    lea_coulson: OlderEstimate
+    jones: OlderEstimate
+    drake: OlderEstimate
+    falcor: OlderEstimate
+    frequency: float | None = Field(description="Median mutants per cell. It is not a rate.")
 
 
 class EstimateAnswer(Answer):
@@ -163,6 +198,15 @@ class EstimateAnswer(Answer):
     goodness_of_fit: Test | None
     assumptions: Used
     methods: str = Field(description="A sentence for a paper's methods section.")
+    plate_divisions: Quantity | None = Field(None, description="If it was estimated.")
+    lag: Quantity | None = Field(None, description="If it was estimated.")
+    cv: Quantity | None = Field(None, description="If it was estimated.")
+    classical: Classical | None = None
+
+    @property
+    def shape(self) -> dict[str, Quantity]:
+        """ρ and δ, and whatever else beside α was estimated."""
+        return {name: each for name in SHAPES if (each := getattr(self, name))}
 
 
 class ScanRequest(EstimateRequest):

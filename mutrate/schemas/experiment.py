@@ -62,8 +62,8 @@ class ExperimentOptions(Contrasts):
         description="Numeric labels on which the log rate depends linearly: each a name, or"
         " {label, log, per_group}.",
     )
-    assay_sd: f.AssaySdOrEstimate = Field(
-        "estimate", description=f"{f.ASSAY_SD_HELP} A number if known, else 'estimate'."
+    assay_sd: f.OrEstimate[f.AssaySd] = Field(
+        "estimate", description=f"{f.ASSAY_SD_HELP} {f.OR_ESTIMATE}"
     )
 
     @property

@@ -1,6 +1,6 @@
 """The base classes and constrained types that the schemas are made of."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
@@ -79,17 +79,18 @@ Rho = Annotated[float, Field(ge=ranges.RHO_MIN, le=ranges.RHO_MAX)]
 Delta = Annotated[float, Field(ge=0, le=ranges.DELTA_MAX)]
 Plating = Annotated[float, Field(ge=ranges.PLATING_MIN, le=1)]
 Cv = Annotated[float, Field(ge=0, le=ranges.CV_MAX)]
+PlateDivisions = Annotated[float, Field(ge=0, le=ranges.PLATE_DIVISIONS_MAX)]
+Background = Annotated[float, Field(ge=0, le=ranges.BACKGROUND_MAX)]
+Lag = Annotated[float, Field(ge=0, le=ranges.LAG_MAX)]
+Inoculum = Annotated[float, Field(ge=0, le=ranges.INOCULUM_MAX)]
 Cells = Annotated[float, Field(ge=1, le=ranges.CELLS_MAX)]
 AssaySd = Annotated[float, Field(ge=0, le=10)]
 Expressions = Annotated[dict[Name, str], Field(max_length=50)]
 Deltas = Annotated[list[Delta], SOME]
 
 _Estimate = Annotated[Literal["estimate"], Tag(WORD)]
-RhoOrEstimate = Annotated[Annotated[Rho, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
-DeltaOrEstimate = Annotated[Annotated[Delta, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
-AssaySdOrEstimate = Annotated[
-    Annotated[AssaySd, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)
-]
+_T = TypeVar("_T")
+OrEstimate = Annotated[Annotated[_T, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
 Platings = Annotated[
     Annotated[Plating, Tag(NUMBER)] | Annotated[list[Plating], SOME, Tag(LIST)],
     Discriminator(_branch),
@@ -114,4 +115,7 @@ ASSAY_SD_HELP = (
     "Standard deviation of the natural log of the rate between repeats of an assay, beyond what the"
     " counts explain."
 )
+PLATE_DIVISIONS_HELP = "Further divisions of each plated cell, whose mutations give late colonies."
+LAG_HELP = "Mean number of doublings before a mutant clone shows its phenotype."
+OR_ESTIMATE = "A number if known, else 'estimate'."
 SEED_HELP = "Makes the answer repeatable. Drawn and returned if absent."

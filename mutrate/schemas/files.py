@@ -12,11 +12,13 @@ from mutrate.schemas.batch import (
     CompareOptions,
     FailedSample,
     Named,
+    Sharing,
     TableFormat,
 )
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
+from mutrate.schemas.models import ModelsAnswer
 
 Layout = Literal["list", "rows", "columns", "plates"]
 Delimiter = Literal["comma", "semicolon", "tab", "pipe", "space", "none"]
@@ -71,11 +73,15 @@ class FileOptions(Shared, ReadOptions):
     pass
 
 
-class CompareFileOptions(CompareOptions, FileOptions):
+class BatchFileOptions(Sharing, FileOptions):
     pass
 
 
-class ExperimentFileOptions(ExperimentOptions, FileOptions):
+class CompareFileOptions(CompareOptions, BatchFileOptions):
+    pass
+
+
+class ExperimentFileOptions(ExperimentOptions, BatchFileOptions):
     pass
 
 
@@ -134,4 +140,8 @@ class CompareFileAnswer(CompareAnswer):
 
 
 class ExperimentFileAnswer(ExperimentAnswer):
+    read: Read
+
+
+class ModelsFileAnswer(ModelsAnswer):
     read: Read

@@ -64,4 +64,4 @@ class PlanAnswer(Answer):
     precision: float | None = Field(
         None, description="The half-width of one strain's interval, over its rate; null if vast."
     )
-    assumptions: dict[str, float]
+    assumptions: dict[str, float | str]

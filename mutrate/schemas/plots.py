@@ -7,6 +7,7 @@ from mutrate.schemas.distribution import DistributionRequest
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Name, Request, example
+from mutrate.schemas.models import ModelsRequest
 
 FigureFormat = Literal["svg", "png", "pdf"]
 
@@ -29,6 +30,10 @@ class RatesPlot(FigureOptions, BatchRequest):
 
 
 class ExperimentPlot(FigureOptions, ExperimentRequest):
+    pass
+
+
+class ModelsPlot(FigureOptions, ModelsRequest):
     pass
 
 

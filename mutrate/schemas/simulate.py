@@ -8,6 +8,7 @@ from mutrate.schemas import fields as f
 from mutrate.schemas.distribution import FamilyRequest, ModelRequest
 from mutrate.schemas.estimate import Options
 from mutrate.schemas.fields import Answer, Response, example
+from mutrate.stats.model.parameters import Lifetimes
 
 
 class SimulateRequest(FamilyRequest):
@@ -25,10 +26,15 @@ class SimulateAnswer(Answer):
 class Estimator(Options):
     """Options, and what the estimator assumes. What is left out is taken from the true model."""
 
-    rho: f.RhoOrEstimate | None = None
-    delta: f.DeltaOrEstimate | None = None
+    rho: f.OrEstimate[f.Rho] | None = None
+    delta: f.OrEstimate[f.Delta] | None = None
     plating_efficiency: f.Plating | None = None
-    cv: f.Cv | None = None
+    cv: f.OrEstimate[f.Cv] | None = None
+    plate_divisions: f.OrEstimate[f.PlateDivisions] | None = None
+    lag: f.OrEstimate[f.Lag] | None = None
+    background: f.Background | None = None
+    inoculum_fraction: f.Inoculum | None = None
+    lifetimes: Lifetimes | None = None
 
 
 class StudyRequest(ModelRequest):
@@ -65,6 +71,9 @@ class StudyResult(Response):
     alpha: Performance
     rho: Performance | None = None
     delta: Performance | None = None
+    plate_divisions: Performance | None = None
+    lag: Performance | None = None
+    cv: Performance | None = None
 
 
 class StudyAnswer(Answer):

@@ -12,7 +12,7 @@ from mutrate.schemas.fields import Name, Request
 from mutrate.schemas.problems import invalid
 
 R = TypeVar("R", bound=Request)
-NAME_LISTS = {"group_by", "ignore_columns", "by", "covariates"}
+NAME_LISTS = {"group_by", "ignore_columns", "by", "covariates", "shared"}
 LONGEST = 100_000  # characters parsed as JSON; per-culture lists belong in the file
 
 

@@ -1,24 +1,32 @@
 """Estimates for many samples. One that fails leaves the others standing."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from mutrate.errors import InputError, LimitError, MutrateError
+from mutrate.errors import InputError, LimitError, MutrateError, shorten
 from mutrate.schemas.batch import (
     BatchAnswer,
     BatchRequest,
     EstimatedSample,
     FailedSample,
     NamedSample,
+    Samples,
+    Sharing,
 )
-from mutrate.schemas.estimate import Shared
+from mutrate.schemas.estimate import Quantity, Shared
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.problems import Failure
+from mutrate.services import work
 from mutrate.services.estimate import Task
-from mutrate.services.job import Job, job
+from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats import progress
-from mutrate.stats.inference.estimate import Estimate
+from mutrate.stats.experiments.shared import Drift, SharedFit
+from mutrate.stats.fitting.curve import Curve
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.unknowns import SHAPES
+from mutrate.stats.inference import estimate as inference
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class Entry:
 
 
 Entries = Sequence[Entry | FailedSample]
+CHUNK = 500  # samples fitted in one pass
 
 
 def _failed(given: NamedSample, error: MutrateError) -> FailedSample:
@@ -52,7 +61,7 @@ def entry(
         return _failed(given, error)
 
 
-def entries(request: BatchRequest, settings: Settings) -> Entries:
+def entries(request: Samples, settings: Settings) -> Entries:
     settings.check("samples", len(request.samples), "samples", "Send fewer at a time.", "samples")
     return [
         entry(inherit(given, request), settings) if isinstance(given, NamedSample) else given
@@ -60,28 +69,116 @@ def entries(request: BatchRequest, settings: Settings) -> Entries:
     ]
 
 
-def seconds(samples: Entries) -> float:
-    return sum(sample.task.seconds for sample in samples if isinstance(sample, Entry))
+@dataclass(frozen=True)
+class Fits:
+    answers: list[EstimatedSample | FailedSample]
+    curves: dict[str, Curve]  # of log α, by name, if they were asked for
+    shared: dict[str, Quantity]
+    warnings: list[Notice]  # on what is shared
+    drift: Drift | None
+    rows: dict[str, int]  # each sample's in `drift`
 
 
-def compute(sample: Entry | FailedSample) -> tuple[EstimatedSample | FailedSample, Estimate | None]:
-    if isinstance(sample, FailedSample):
-        return sample, None
-    try:
-        found = sample.task.compute()
-    except (InputError, LimitError) as error:
-        return _failed(sample.given, error), None
-    answer = sample.task.answer(found)
-    fields = dict(answer) | {"warnings": sample.warnings + answer.warnings}
-    return EstimatedSample(name=sample.given.name, labels=sample.given.labels, **fields), found
+def _sharing(sample: Entry, names: Sequence[str], settings: Settings) -> Entry:
+    given = sample.given
+    for name in names:
+        if getattr(given, name) not in ("estimate", SHAPES[name].usual):
+            detail = (
+                f"{name} is shared, and is also given for '{shorten(given.name)}'. Keep one of"
+                " them."
+            )
+            raise InputError("conflicting_options", detail, "shared")
+    idle = {"method": "ml", "interval": "profile", "hypothesis": None, "goodness_of_fit": False}
+    if odd := [name for name, usual in idle.items() if getattr(given, name) not in (None, usual)]:
+        detail = (
+            f"Shared parameters are estimated by method 'ml' with profile intervals. Leave {odd[0]}"
+            " out; /estimate/models tests whether a parameter is needed."
+        )
+        raise InputError("unsupported_option", detail, odd[0])
+    given = given.model_copy(update=dict.fromkeys(names, "estimate"))
+    return Entry(given, Task.of(given, settings), sample.warnings)
 
 
-def estimate_all(samples: Entries, settings: Settings) -> Job[BatchAnswer]:
-    def run() -> BatchAnswer:
-        return BatchAnswer(samples=progress.each(lambda sample: compute(sample)[0], samples))
+def _fit_all(samples: Entries, names: Sequence[str], curves: bool, diagnose: bool) -> Fits:
+    entries, joint, found_curves = [each for each in samples if isinstance(each, Entry)], None, {}
+    usable = [each for each in entries if not each.task.sample.censored.all()]
+    rows = {each.given.name: at for at, each in enumerate(usable)}
+    if names and usable:
+        if all(each.task.sample.all_zero for each in usable):
+            detail = f"No sample has a mutant, so there is nothing to estimate {names[0]} from."
+            raise InputError("all_zeros", detail, "shared")
+        level = usable[0].task.options.confidence_level
+        joint = SharedFit([each.task.sample for each in usable], names, level)
 
-    return job(settings, seconds(samples), run)
+    def answer(entry: Entry, sample: Sample, maximum: MaximumLikelihood | None) -> EstimatedSample:
+        found = inference.estimate(sample, entry.task.options, diagnose, maximum)
+        if curves and found.maximum:
+            found_curves[entry.given.name] = found.maximum.curve()
+        if joint:
+            kept = [
+                note
+                for note in found.notes
+                if note.code != "rho_contradicted" or "rho" not in names
+            ]
+            found = joint.completed(rows[entry.given.name], replace(found, notes=kept))
+        fields = dict(entry.task.answer(found, names))
+        fields["warnings"] = entry.warnings + fields["warnings"]
+        return EstimatedSample(name=entry.given.name, labels=entry.given.labels, **fields)
+
+    def answers(chunk: Sequence[Entry]) -> Iterator[EstimatedSample | FailedSample]:
+        held = [joint.held(each.task.sample) if joint else each.task.sample for each in chunk]
+        maxima = inference.prefit(held, [each.task.options for each in chunk], curves)
+        for entry, sample in zip(chunk, held, strict=True):
+            try:
+                yield answer(entry, sample, maxima.pop(0))
+            except (InputError, LimitError) as error:
+                yield _failed(entry.given, error)
+
+    done = iter(progress.in_chunks(answers, entries, CHUNK))
+    return Fits(
+        [next(done) if isinstance(each, Entry) else each for each in samples],
+        found_curves,
+        {name: Quantity.model_validate(each) for name, each in joint.quantities.items()}
+        if joint
+        else {},
+        notices(joint.notes) if joint else [],
+        joint.drift if joint else None,
+        rows,
+    )
+
+
+def fitting(
+    samples: Entries,
+    shared: Sequence[str] | None,
+    settings: Settings,
+    curves: int = 0,
+    diagnose: bool = True,
+) -> Job[Fits]:
+    """`curves` is the number of samples that each one's curve must reach, if curves are wanted."""
+    if names := list(dict.fromkeys(shared or ())):
+        samples = [
+            _sharing(each, names, settings) if isinstance(each, Entry) else each for each in samples
+        ]
+    tasks = [each.task for each in samples if isinstance(each, Entry)]
+    if names and len({task.options.confidence_level for task in tasks}) > 1:
+        detail = "With shared parameters, all samples need one confidence_level."
+        raise InputError("conflicting_options", detail, "confidence_level")
+    seconds = work.shared([task.sample for task in tasks], len(names)) if names and tasks else 0
+    for task in tasks:
+        held = (
+            task.sample.assuming(**{name: SHAPES[name].usual for name in names})
+            if names
+            else task.sample
+        )
+        seconds += work.sample_estimate(held, task.options) + (curves and work.curve(held, curves))
+    return job(settings, seconds, lambda: _fit_all(samples, names, bool(curves), diagnose))
+
+
+def estimate_all(samples: Entries, options: Sharing, settings: Settings) -> Job[BatchAnswer]:
+    return fitting(samples, options.shared, settings).then(
+        lambda fits: BatchAnswer(samples=fits.answers, shared=fits.shared, warnings=fits.warnings)
+    )
 
 
 def batch(request: BatchRequest, settings: Settings) -> Job[BatchAnswer]:
-    return estimate_all(entries(request, settings), settings)
+    return estimate_all(entries(request, settings), request, settings)

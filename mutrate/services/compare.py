@@ -7,18 +7,26 @@ from functools import cache
 from mutrate.errors import InputError, shorten
 from mutrate.reading import names as words
 from mutrate.reports import methods
-from mutrate.schemas.batch import CompareAnswer, CompareOptions, CompareRequest, FailedSample, Pair
+from mutrate.schemas.batch import (
+    CompareAnswer,
+    CompareOptions,
+    CompareRequest,
+    EstimatedSample,
+    FailedSample,
+    Pair,
+    Sharing,
+)
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch, contrasts, work
+from mutrate.services import batch, contrasts
 from mutrate.services.batch import Entries, Entry
-from mutrate.services.contrasts import Fitted, listed
+from mutrate.services.contrasts import listed
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats.experiments import comparison, ranges
-from mutrate.stats.experiments.comparison import Comparison, Rate
+from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.expression import Expression, names_in
-from mutrate.stats.fitting.curve import Moved
+from mutrate.stats.fitting.curve import Curve, Moved
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 
 COMPARES_ALPHA = Notice(
@@ -53,10 +61,8 @@ def _repeats(entries: list[Entry]) -> list[Notice]:
     return [Notice(code="repeats_found", message=message)]
 
 
-def _check_fits(fits: list[Fitted], reference: str | None) -> list[Notice]:
-    failed = {
-        fit.answer.name: fit.answer.error for fit in fits if isinstance(fit.answer, FailedSample)
-    }
+def _check_fits(fits: list[EstimatedSample | FailedSample], reference: str | None) -> list[Notice]:
+    failed = {each.name: each.error for each in fits if isinstance(each, FailedSample)}
     if reference in failed or len(fits) - len(failed) < 2:
         name = reference if reference in failed else next(iter(failed))
         detail = f"Nothing can be compared, because '{shorten(name)}' has no estimate."
@@ -66,7 +72,7 @@ def _check_fits(fits: list[Fitted], reference: str | None) -> list[Notice]:
 
 
 def compare_all(
-    samples: Entries, options: CompareOptions, shared: Shared, settings: Settings
+    samples: Entries, options: CompareOptions, shared: Shared, sharing: Sharing, settings: Settings
 ) -> Job[CompareAnswer]:
     if len(samples) < 2:
         detail = "A comparison needs at least two samples, and there is one."
@@ -85,33 +91,35 @@ def compare_all(
     level = shared.confidence_level
     z = normal_quantile(level)
 
-    def run() -> CompareAnswer:
-        fits = contrasts.fit_all(samples)
-        left_out = _check_fits(fits, options.reference)
-        curves = {fit.answer.name: fit.curve for fit in fits if fit.curve}
-        alphas = {
-            fit.answer.name: fit.answer.alpha
-            for fit in fits
-            if not isinstance(fit.answer, FailedSample)
-        }
+    def compared(fits: batch.Fits) -> CompareAnswer:
+        left_out, curves, drift = (
+            _check_fits(fits.answers, options.reference),
+            fits.curves,
+            fits.drift,
+        )
+        shifts = {name: drift.shifts[at] for name, at in fits.rows.items()} if drift else {}
 
         @cache
-        def rate(name: str, of_alpha: bool) -> Rate:
-            alpha, shift = alphas[name], 0 if of_alpha else math.log(factors[name] or 1)
-            return Rate(Moved(curves[name], shift), alpha.se and alpha.se / (alpha.value or 1))
+        def rate(name: str, of_alpha: bool) -> Curve:
+            return Moved(curves[name], 0 if of_alpha else math.log(factors[name] or 1))
 
         def pair(over: str, under: str) -> Comparison:
             of_alpha = not (factors[over] and factors[under])
-            return comparison.compare(
+            found = comparison.compare(
                 rate(over, of_alpha), rate(under, of_alpha), z, options.assay_sd
             )
+            return drift.comparison(found, shifts[over] - shifts[under], True) if drift else found
 
         def interval(expression: Expression) -> Quantity:
-            named = {
-                name: Moved(rate(name, False).curve, variance=options.assay_sd**2)
+            named: dict[str, Curve] = {
+                name: Moved(rate(name, False), variance=options.assay_sd**2)
                 for name in names_in(expression)
             }
-            return ranges.interval(expression, ranges.of_curves(dict(named), z))
+            found = ranges.interval(expression, ranges.of_curves(named, z))
+            rates = {
+                name: 0 if each.open_side else math.exp(each.peak) for name, each in named.items()
+            }
+            return contrasts.drifting(found, expression, rates, shifts, drift) if drift else found
 
         empty = {name: bool(curve.open_side) for name, curve in curves.items()}
         pairs = contrasts.pairs(Pair, empty, options.reference, options.adjust, pair)
@@ -121,19 +129,22 @@ def compare_all(
         expressions, doubts = contrasts.expressions(parsed, curves, interval)
         caveats = _bare(entries) + contrasts.own_options(entries, level)
         return CompareAnswer(
-            samples=[fit.answer for fit in fits],
+            samples=fits.answers,
+            shared=fits.shared,
             pairs=pairs,
             adjust=options.adjust,
             confidence_level=level,
             methods=methods.comparison(options.adjust, options.assay_sd),
             assay_sd=options.assay_sd,
             expressions=expressions,
-            warnings=caveats + left_out + _repeats(entries) + doubts,
+            warnings=fits.warnings + caveats + left_out + _repeats(entries) + doubts,
         )
 
-    tables = sum(work.curve(each.task.sample, len(samples)) for each in entries)
-    return job(settings, batch.seconds(samples) + tables + seconds, run)
+    computed = batch.fitting(samples, sharing.shared, settings, len(samples)).then(
+        compared, seconds
+    )
+    return job(settings, computed.seconds, computed.run)
 
 
 def compare(request: CompareRequest, settings: Settings) -> Job[CompareAnswer]:
-    return compare_all(batch.entries(request, settings), request, request, settings)
+    return compare_all(batch.entries(request, settings), request, request, request, settings)

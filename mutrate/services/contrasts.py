@@ -1,43 +1,28 @@
 """What comparisons of single assays and of groups share: names, pairs, expressions and caveats."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import combinations
 from typing import TypeVar
 
+import numpy as np
+
 from mutrate.errors import InputError, shorten
 from mutrate.schemas import estimate as schemas
-from mutrate.schemas.batch import Contrast, Contrasts, EstimatedSample, FailedSample
+from mutrate.schemas.batch import Contrast, Contrasts
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch
 from mutrate.services.batch import Entries, Entry
 from mutrate.settings import Settings
 from mutrate.stats import progress
+from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments import comparison, expression
 from mutrate.stats.experiments.comparison import Adjustment, Comparison
 from mutrate.stats.experiments.expression import Expression
-from mutrate.stats.fitting.curve import Curve
+from mutrate.stats.experiments.shared import Drift
 from mutrate.stats.inference.intervals import Quantity
 
 C = TypeVar("C", bound=Contrast)
 PAIR_SECONDS, EXPRESSION_SECONDS = 1e-3, 0.02  # the second for each name and divisor in it
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A sample's answer, and the curve of its log α if it has an estimate."""
-
-    answer: EstimatedSample | FailedSample
-    curve: Curve | None = None
-
-
-def fit_all(samples: Entries) -> list[Fitted]:
-    def fit(sample: Entry | FailedSample) -> Fitted:
-        answer, found = batch.compute(sample)
-        return Fitted(answer, found.maximum.curve() if found and found.maximum else None)
-
-    return progress.each(fit, samples)
 
 
 def listed(names: Iterable[str]) -> str:
@@ -160,3 +145,15 @@ def own_options(samples: Sequence[Entry], level: float) -> list[Notice]:
         f" only. Each pair has a two-sided test and a {100 * level:g}% interval."
     )
     return [Notice(code="unused_option", message=message)]
+
+
+def drifting(
+    found: Quantity,
+    each: Expression,
+    rates: Mapping[str, float],
+    shifts: Mapping[str, Floats],
+    drift: Drift,
+) -> Quantity:
+    """An expression's interval, widened for the shared parameters that move its rates."""
+    moved = {name: rates[name] * np.exp(shifts[name]) for name in expression.names_in(each)}
+    return drift.widened(found, expression.evaluate(each, moved))

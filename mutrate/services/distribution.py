@@ -14,7 +14,7 @@ from mutrate.stats import progress
 from mutrate.stats.arrays import Floats
 from mutrate.stats.model import identifiability as mimicry
 from mutrate.stats.model.distribution import LDD, YD, Distribution
-from mutrate.stats.model.parameters import MAX_COUNT, RHO_MAX, RHO_MIN
+from mutrate.stats.model.parameters import RHO_MAX, RHO_MIN
 
 ROW_SECONDS = 0.04  # one row of the identifiability table
 
@@ -42,13 +42,19 @@ def probabilities(
         log_pmf, log_sf = law.logpmf(k), law.logsf(k)
         pmf = np.exp(log_pmf)
         warnings = []
-        if 0 in counts:
+        if np.isnan(asymptote := law.asymptotic_pmf(k)).any():
+            message = (
+                "With an inoculum or constant lifetimes the tail is no power law, so"
+                " asymptotic_pmf is null."
+            )
+            warnings.append(Notice(code="asymptote_undefined", message=message))
+        elif 0 in counts:
             message = "The tail asymptote has no value at k = 0, so asymptotic_pmf is null there."
             warnings.append(Notice(code="asymptote_undefined", message=message))
         if np.isinf(log_pmf).any():
             message = (
-                "A clone cannot be empty without deaths or partial plating, so log_pmf is null at"
-                " k = 0."
+                "log_pmf is null at a size that no clone can have, as 0 is without deaths or"
+                " partial plating."
             )
             warnings.append(Notice(code="zero_probability", message=message))
         if ((pmf == 0) & np.isfinite(log_pmf)).any():
@@ -63,11 +69,15 @@ def probabilities(
             log_pmf=_finite(log_pmf),
             cdf=(0.0 - np.expm1(log_sf)).tolist(),
             sf=np.exp(log_sf).tolist(),
-            asymptotic_pmf=_finite(law.asymptotic_pmf(k)),
+            asymptotic_pmf=_finite(asymptote),
             warnings=warnings,
         )
 
-    return job(settings, 2 * work.POINT * len(counts), run)
+    return job(
+        settings,
+        work.distribution(request.model, len(counts), max(request.k) if request.k else counts[-1]),
+        run,
+    )
 
 
 def quantiles(request: schemas.QuantileRequest, settings: Settings) -> Job[schemas.QuantileAnswer]:
@@ -77,13 +87,11 @@ def quantiles(request: schemas.QuantileRequest, settings: Settings) -> Job[schem
         found = [
             None if k is None else int(k) for k in _finite(law_of(request).ppf(np.array(request.p)))
         ]
-        message = f"A null quantile is unbounded, or larger than {MAX_COUNT:.0e}."
+        message = f"A null quantile is unbounded, or larger than {request.model.largest_count:,}."
         warnings = [Notice(code="quantile_unbounded", message=message)] if None in found else []
         return schemas.QuantileAnswer(p=request.p, quantile=found, warnings=warnings)
 
-    return job(
-        settings, work.QUANTILE_STEPS * (work.TABLE + work.LARGE_COUNT * len(request.p)), run
-    )
+    return job(settings, work.quantiles(request.model, len(request.p)), run)
 
 
 def pgf(request: schemas.PgfRequest, settings: Settings) -> Job[schemas.PgfAnswer]:
@@ -94,7 +102,7 @@ def pgf(request: schemas.PgfRequest, settings: Settings) -> Job[schemas.PgfAnswe
         slopes = {name: slope.tolist() for name, slope in gradient.items()}
         return schemas.PgfAnswer(z=request.z, pgf=values.tolist(), gradient=slopes)
 
-    return job(settings, work.POINT * len(request.z), run)
+    return job(settings, work.POINT * len(request.z) * work.effort(request.model), run)
 
 
 def identifiability(
@@ -125,4 +133,9 @@ def identifiability(
         )
         return schemas.IdentifiabilityAnswer(rows=rows, warnings=warnings)
 
-    return job(settings, ROW_SECONDS * (1 + len(request.deltas)), run)
+    return job(
+        settings,
+        (ROW_SECONDS * work.effort(model) + work.recursion(model, 4000))
+        * (1 + len(request.deltas)),
+        run,
+    )

@@ -1,6 +1,8 @@
 """The estimate for one sample, and its δ-scan."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -12,10 +14,12 @@ from mutrate.services.distribution import check_grid
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.unknowns import RHO
+from mutrate.stats.inference import classical
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import scan as scanning
 from mutrate.stats.inference.estimate import Estimate, Options
-from mutrate.stats.model.parameters import RANGES
+from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.notes import Note
 
 
@@ -44,6 +48,20 @@ class Task:
     def compute(self) -> Estimate:
         return inference.estimate(self.sample, self.options)
 
+    def _rate(self, alpha: Quantity) -> Quantity | None:
+        factor = self.sample.rate_per_alpha
+        return None if factor is None else alpha.times(factor)
+
+    def _classical(self, found: dict[str, classical.Classical]) -> dict[str, object]:
+        cells, frequency = self.sample.mean_cells, None
+        with suppress(InputError):
+            frequency = cells and classical.median_mutants(self.sample) / cells
+        return {"frequency": frequency} | {
+            name: vars(each)
+            | {"mutation_rate": each.alpha.times(1 / cells) if each.alpha and cells else None}
+            for name, each in found.items()
+        }
+
     def _notes(self, found: Estimate) -> list[Note]:
         """On the request itself."""
         request = self.request
@@ -61,15 +79,15 @@ class Task:
                 " culture."
             )
             notes.append(Note("more_mutants_than_cells", message))
-        if self.options.nulls.get("delta") == 0:
+        for name in (name for name, null in self.options.nulls.items() if null == 0):
             message = (
-                "δ = 0 is the end of its range, so its test is one-sided: the p-value is half the"
-                " usual one."
+                f"{name} = 0 is the end of its range, so its test is one-sided: the p-value is half"
+                " the usual one."
             )
             notes.append(Note("null_at_bound", message))
         return found.notes + notes
 
-    def answer(self, found: Estimate) -> schemas.EstimateAnswer:
+    def answer(self, found: Estimate, shared: Sequence[str] = ()) -> schemas.EstimateAnswer:
         request, options, fit = self.request, self.options, found.fit
         used = schemas.Used(
             **{name: getattr(request, name) for name in schemas.Assumptions.model_fields},
@@ -79,17 +97,23 @@ class Task:
             else None,
             replicates=options.replicates if options.bootstraps else None,
             seed=options.seed if options.bootstraps else None,
+            shared=list(shared),
         )
         matrix = None if fit.covariance is None else fit.covariance.tolist()
         return schemas.EstimateAnswer.model_validate(
-            found.parameters
+            {
+                name: each
+                for name, each in found.parameters.items()
+                if each.estimated or name in ("rho", "delta")
+            }
             | {
                 "method": options.method,
                 "interval": found.interval,
                 "confidence_level": options.confidence_level,
                 "n": self.sample.n,
                 "n_censored": int(np.count_nonzero(self.sample.censored)),
-                "mutation_rate": found.mutation_rate,
+                "mutation_rate": self._rate(found.parameters["alpha"]),
+                "classical": found.classical and self._classical(found.classical),
                 "covariance": matrix and {"parameters": self.sample.free, "matrix": matrix},
                 "log_likelihood": fit.log_likelihood,
                 "tests": found.tests or None,
@@ -131,7 +155,7 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
                 " is null."
             )
             notes.append(Note("pgf_distance_undefined", message))
-        if task.sample.rho is None and any(row.rho in RANGES["rho"] for row in rows):
+        if task.sample.rho is None and any(row.rho in (RHO.low, RHO.high) for row in rows):
             notes.append(
                 Note(
                     "rho_at_bound",
@@ -141,7 +165,7 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
         table = [schemas.ScanRow.model_validate(row) for row in rows]
         return schemas.ScanAnswer(rows=table, best=best, warnings=best.warnings + notices(notes))
 
-    size = work.Size.of(replace(task.sample, delta=0))
+    size = work.Size.of(task.sample.assuming(delta=0))
     return job(
         settings,
         task.seconds + len(request.deltas) * (work.fit(size, request.method) + 3 * size.evaluation),

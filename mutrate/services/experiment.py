@@ -6,19 +6,22 @@ from collections import defaultdict
 from mutrate.errors import InputError, shorten
 from mutrate.reports import methods
 from mutrate.schemas import experiment as schemas
-from mutrate.schemas.batch import EstimatedSample, FailedSample
+from mutrate.schemas.batch import EstimatedSample, FailedSample, Sharing
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch, contrasts, labels, work
+from mutrate.services import batch, contrasts, labels
 from mutrate.services.batch import Entries, Entry
 from mutrate.services.contrasts import listed
 from mutrate.services.job import Job, job, notices
 from mutrate.services.labels import Assay
 from mutrate.settings import Settings
 from mutrate.stats.experiments import cautions
+from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.expression import Expression
 from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.experiments.shared import Drift
 from mutrate.stats.fitting.curve import Curve, Moved
+from mutrate.stats.inference.intervals import Quantity
 
 STEP_SECONDS = 2e-7  # for each assay and column of the regression, squared, over all its steps
 MOST_CELLS = 5_000_000  # assays times columns
@@ -72,55 +75,92 @@ def _seconds(assays: list[Assay], options: schemas.ExperimentOptions) -> float:
     return 0.02 + STEP_SECONDS * len(assays) * (columns + 10) ** 2 / 10
 
 
+class _Figures:
+    """An experiment's numbers by the groups' names, widened for any shared parameters."""
+
+    def __init__(
+        self, found: Experiment, names: list[str], drift: Drift | None, rows: list[int]
+    ) -> None:
+        self._found, self._drift = found, drift
+        self._numbers = {name: number for number, name in enumerate(names)}
+        self.rates = {name: found.rate(number) for name, number in self._numbers.items()}
+        if drift:
+            levels, self._slopes = found.moved(drift.shifts[rows])
+            self._shifts = dict(zip(names, levels, strict=True))
+            self.rates = {
+                name: drift.rate(each, self._shifts[name]) for name, each in self.rates.items()
+            }
+
+    def pair(self, over: str, under: str) -> Comparison:
+        found = self._found.compare(self._numbers[over], self._numbers[under])
+        if not self._drift:
+            return found
+        return self._drift.comparison(found, self._shifts[over] - self._shifts[under], False)
+
+    def slopes(self) -> list[tuple[Quantity, float, float | None]]:
+        found = self._found.slopes()
+        if not self._drift:
+            return found
+        return [
+            (*self._drift.slope(*each, shifts), each[2])
+            for each, shifts in zip(found, self._slopes, strict=False)
+        ]
+
+    def expression(self, expression: Expression) -> Quantity:
+        found = self._found.expression(expression)
+        if not self._drift:
+            return found
+        rates = {name: each.value or 0 for name, each in self.rates.items()}
+        return contrasts.drifting(found, expression, rates, self._shifts, self._drift)
+
+
 def _answer(
+    fits: batch.Fits,
     samples: Entries,
     assays: list[Assay],
     parsed: dict[str, Expression],
     options: schemas.ExperimentOptions,
     level: float,
 ) -> schemas.ExperimentAnswer:
-    fits = contrasts.fit_all(samples)
+    entries, answers = [each for each in samples if isinstance(each, Entry)], fits.answers
     curves: dict[str, Curve] = {
-        fit.answer.name: Moved(fit.curve, math.log(factor))
-        for fit, sample in zip(fits, samples, strict=True)
-        if fit.curve and isinstance(sample, Entry) and (factor := sample.task.sample.rate_per_alpha)
+        name: Moved(fits.curves[name], math.log(factor))
+        for entry in entries
+        if (name := entry.given.name) in fits.curves
+        and (factor := entry.task.sample.rate_per_alpha)
     }
     groups = _groups(assays, curves, options.reference)
-    numbers = {name: number for number, name in enumerate(groups)}
     design, centres = labels.design_of(groups, options)
-    ordered = [curves[assay.name] for members in groups.values() for assay in members]
+    ordered = [assay.name for members in groups.values() for assay in members]
     known = None if options.assay_sd == "estimate" else options.assay_sd
-    found = Experiment(ordered, design, names := list(groups), known, level)
+    found = Experiment(
+        [curves[name] for name in ordered], design, names := list(groups), known, level
+    )
+    figures = _Figures(found, names, fits.drift, [fits.rows[name] for name in ordered])
+    empty = dict(zip(groups, found.empty, strict=True))
     pairs = contrasts.pairs(
-        schemas.GroupPair,
-        dict(zip(groups, found.empty, strict=True)),
-        options.reference,
-        options.adjust,
-        lambda over, under: found.compare(numbers[over], numbers[under]),
+        schemas.GroupPair, empty, options.reference, options.adjust, figures.pair
     )
     logs = {each.label: each.log for each in options.covariates or ()}
     slopes = [
         vars(quantity)
         | {"label": slope.label, "log": logs[slope.label], "at": centres[slope.label]}
         | {"group": None if slope.group is None else names[slope.group], "p_value": p, "df": df}
-        for slope, (quantity, p, df) in zip(found.design.slopes, found.slopes(), strict=False)
+        for slope, (quantity, p, df) in zip(found.design.slopes, figures.slopes(), strict=False)
     ]
-    expressions, doubts = contrasts.expressions(parsed, groups, found.expression)
-    answers, entries = (
-        [fit.answer for fit in fits],
-        [each for each in samples if isinstance(each, Entry)],
-    )
+    expressions, doubts = contrasts.expressions(parsed, groups, figures.expression)
     caveats = notices(cautions.of(found, names)) + contrasts.own_options(entries, level)
     answer = schemas.ExperimentAnswer.model_validate(
         options.model_dump(include={"by", "block", "reference", "adjust"})
         | {
             "samples": answers,
+            "shared": fits.shared,
             "groups": [
                 {
                     "name": name,
                     "labels": members[0].labels,
                     "n_assays": len(members),
-                    "mutation_rate": found.rate(numbers[name]),
+                    "mutation_rate": figures.rates[name],
                     "samples": [assay.name for assay in members],
                 }
                 for name, members in groups.items()
@@ -133,7 +173,7 @@ def _answer(
             "expressions": expressions,
             "confidence_level": level,
             "methods": "",
-            "warnings": _left_out(answers, assays, groups) + caveats + doubts,
+            "warnings": fits.warnings + _left_out(answers, assays, groups) + caveats + doubts,
         }
     )
     answer.methods = methods.experiment(answer)
@@ -141,7 +181,11 @@ def _answer(
 
 
 def analyse(
-    samples: Entries, options: schemas.ExperimentOptions, shared: Shared, settings: Settings
+    samples: Entries,
+    options: schemas.ExperimentOptions,
+    shared: Shared,
+    sharing: Sharing,
+    settings: Settings,
 ) -> Job[schemas.ExperimentAnswer]:
     contrasts.check_methods(samples)
     assays = labels.assays(
@@ -153,15 +197,14 @@ def analyse(
     if entries and all(each.task.sample.final_cells is None for each in entries):
         detail = "Repeats are combined as rates, and no sample has final_cells. Give them."
         raise InputError("no_final_cells", detail, "final_cells")
-    seconds += sum(work.curve(each.task.sample, 1) for each in entries) + _seconds(assays, options)
-    return job(
-        settings,
-        batch.seconds(samples) + seconds,
-        lambda: _answer(samples, assays, parsed, options, shared.confidence_level),
+    computed = batch.fitting(samples, sharing.shared, settings, curves=1).then(
+        lambda fits: _answer(fits, samples, assays, parsed, options, shared.confidence_level),
+        seconds + _seconds(assays, options),
     )
+    return job(settings, computed.seconds, computed.run)
 
 
 def experiment(
     request: schemas.ExperimentRequest, settings: Settings
 ) -> Job[schemas.ExperimentAnswer]:
-    return analyse(batch.entries(request, settings), request, request, settings)
+    return analyse(batch.entries(request, settings), request, request, request, settings)

@@ -10,6 +10,7 @@ from mutrate.services import batch, documents, labels, work
 from mutrate.services import distribution as distributions
 from mutrate.services import estimate as estimates
 from mutrate.services import experiment as experiments
+from mutrate.services import models as choice
 from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
 from mutrate.settings import Settings
@@ -85,6 +86,16 @@ def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Docum
     computed = experiments.experiment(request, settings)
     check_rows(rows := len({each.group for each in labels.assays(request.samples, request)}))
     return computed.then(drawn("experiment", request), work.FIGURE + ROW_SECONDS * rows)
+
+
+def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:
+    entries = batch.entries(request, settings)
+    samples = {
+        each.given.name: each.task.sample for each in entries if isinstance(each, batch.Entry)
+    }
+    return choice.choose(entries, request, settings).then(
+        drawn("models", request, samples), 3 * work.FIGURE
+    )
 
 
 def distribution(request: schemas.DistributionPlot, settings: Settings) -> Job[Document]:

@@ -11,19 +11,21 @@ from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import (
+    BatchFileOptions,
     CompareFileAnswer,
     CompareFileOptions,
     ExperimentFileAnswer,
     ExperimentFileOptions,
     FileAnswer,
     FileOptions,
+    ModelsFileAnswer,
     ReadAnswer,
     ReadSample,
     Upload,
 )
 from mutrate.schemas.problems import Failure
 from mutrate.schemas.text import validated
-from mutrate.services import batch, compare, experiment, pooling
+from mutrate.services import batch, compare, experiment, models, pooling
 from mutrate.services.batch import Entries, Entry
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
@@ -119,16 +121,18 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAn
     return _answered(ReadAnswer, found, entries, listing, settings)
 
 
-def estimate(upload: Upload, options: FileOptions, settings: Settings) -> Job[FileAnswer]:
+def estimate(upload: Upload, options: BatchFileOptions, settings: Settings) -> Job[FileAnswer]:
     found, entries = _read(upload, options, settings)
-    return _answered(FileAnswer, found, entries, batch.estimate_all(entries, settings), settings)
+    return _answered(
+        FileAnswer, found, entries, batch.estimate_all(entries, options, settings), settings
+    )
 
 
 def comparisons(
     upload: Upload, options: CompareFileOptions, settings: Settings
 ) -> Job[CompareFileAnswer]:
     found, entries = _read(upload, options, settings)
-    computed = compare.compare_all(entries, options, options, settings)
+    computed = compare.compare_all(entries, options, options, options, settings)
     return _answered(CompareFileAnswer, found, entries, computed, settings)
 
 
@@ -136,5 +140,12 @@ def experiments(
     upload: Upload, options: ExperimentFileOptions, settings: Settings
 ) -> Job[ExperimentFileAnswer]:
     found, entries = _read(upload, options, settings, options.labels)
-    computed = experiment.analyse(entries, options, options, settings)
+    computed = experiment.analyse(entries, options, options, options, settings)
     return _answered(ExperimentFileAnswer, found, entries, computed, settings)
+
+
+def model_choice(upload: Upload, options: FileOptions, settings: Settings) -> Job[ModelsFileAnswer]:
+    found, entries = _read(upload, options, settings)
+    return _answered(
+        ModelsFileAnswer, found, entries, models.choose(entries, options, settings), settings
+    )

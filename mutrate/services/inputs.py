@@ -49,9 +49,14 @@ def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
         known(request.delta),
         _per_culture(request.plating_efficiency),
         None if cells is None else _per_culture(cells),
-        request.cv,
+        known(request.cv),
         _per_culture(request.censored_at or np.inf),
         request.normal_death,
+        known(request.plate_divisions),
+        request.background,
+        known(request.lag),
+        request.inoculum_fraction,
+        request.lifetimes,
     )
     rate, factor = request.hypothesis and request.hypothesis.mutation_rate, sample.rate_per_alpha
     if rate and factor and not ALPHA_MIN <= rate / factor <= ALPHA_MAX:
@@ -91,6 +96,7 @@ def options_of(request: schemas.Options, settings: Settings, reads_pgf: bool = F
         request.hypothesis.nulls if request.hypothesis else {},
         request.hypothesis.alternative if request.hypothesis else "two-sided",
         request.goodness_of_fit,
+        request.classical,
         request.replicates or DEFAULT_REPLICATES,
         seed_of(request.seed),
         settings.max_work_seconds / work.CLONE,

@@ -1,32 +1,63 @@
 """From an answer to its figure. Importing this module loads Matplotlib."""
 
+from dataclasses import replace
+
 from mutrate.errors import InputError
 from mutrate.plots import distribution as law_plot
 from mutrate.plots import fit as fit_plot
 from mutrate.plots import forest
+from mutrate.plots import models as models_plot
 from mutrate.plots import profile as profile_plot
 from mutrate.plots import rates as rates_plot
 from mutrate.plots import scan as scan_plot
 from mutrate.plots.canvas import Picture
 from mutrate.schemas.batch import BatchAnswer, FailedSample
-from mutrate.schemas.estimate import EstimateAnswer
+from mutrate.schemas.estimate import EstimateAnswer, Quantity
+from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import curves
 from mutrate.stats.inference.intervals import normal_quantile
+from mutrate.stats.model.parameters import Model
 
 scan, distribution, experiment = scan_plot.draw, law_plot.draw, forest.draw
 
 
+def _model(sample: Sample, alpha: Quantity, shape: dict[str, Quantity]) -> Model:
+    values = {name: each.value for name, each in shape.items() if each.value is not None}
+    return sample.model(alpha.value or 0, **values)
+
+
+def models(samples: dict[str, Sample], answer: ModelsAnswer, options: FigureOptions) -> Picture:
+    fitted = [each for each in answer.models if each.samples]
+    used = [samples[each.name] for each in fitted[0].samples]
+    laws = {
+        str(candidate.name): [
+            replace(
+                _model(sample, each.alpha, candidate.shared),
+                lifetimes="constant"
+                if candidate.name == "constant_lifetimes"
+                else sample.lifetimes,
+            )
+            for sample, each in zip(used, candidate.samples, strict=True)
+        ]
+        for candidate in fitted
+    }
+    return models_plot.draw(*curves.pooled_tails(used, laws), answer, options)
+
+
 def fit(sample: Sample, answer: EstimateAnswer, options: FigureOptions) -> Picture:
-    model = sample.model(answer.alpha.value or 0, answer.rho.value or 1, answer.delta.value or 0)
+    model = _model(sample, answer.alpha, answer.shape)
     return fit_plot.draw(curves.tails(sample, model), answer, options)
 
 
 def profile(sample: Sample, answer: EstimateAnswer, options: FigureOptions) -> Picture:
+    if answer.assumptions.shared:
+        detail = "This figure is of one sample on its own. Leave shared out."
+        raise InputError("unsupported_option", detail, "shared")
     maximum, level = MaximumLikelihood(sample), answer.confidence_level
-    if sample.rho is None and not sample.all_zero:
+    if sample.rho is None and not maximum.empty:
         return profile_plot.draw_region(curves.region(maximum, level), answer, options)
     return profile_plot.draw_curve(curves.profile(maximum, normal_quantile(level)), answer, options)
 

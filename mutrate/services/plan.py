@@ -9,11 +9,13 @@ import numpy as np
 from mutrate.errors import InputError
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.plan import PlanAnswer, PlanRequest
+from mutrate.services import work
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats.experiments import planning
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.planning import Plan
+from mutrate.stats.fitting.methods import CORRECTIONS
 from mutrate.stats.inference.diagnostics import FEW_CULTURES
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
@@ -94,7 +96,9 @@ def _sized(request: PlanRequest, enough: Callable[[Plan], bool]) -> Plan:
 
 
 def _model(request: PlanRequest) -> Model:
-    alpha = request.alpha or (request.mutation_rate or 0) * (request.final_cells or 0)
+    alpha = request.alpha or (request.mutation_rate or 0) * (request.final_cells or 0) * (
+        1 - request.inoculum_fraction
+    )
     for field, factor in ("mutation_rate", 1), ("fold_change", request.fold_change or 1):
         if not ALPHA_MIN <= alpha * factor <= ALPHA_MAX:
             detail = (
@@ -113,7 +117,7 @@ def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
 
     def run() -> PlanAnswer:
         larger = replace(model, alpha=model.alpha * max(fold or 1, 1))
-        if LDD(larger).sf(np.array([float(MAX_COUNT)]))[0] > 0.1:
+        if model.lifetimes != "constant" and LDD(larger).sf(np.array([float(MAX_COUNT)]))[0] > 0.1:
             detail = f"Many cultures would have over {MAX_COUNT:.0e} mutants. Check alpha and rho."
             raise InputError("invalid_input", detail, "alpha")
         classes = planning.Classes(model, fold or 1)
@@ -127,7 +131,8 @@ def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
 
         found = _sized(request, enough)
         precision, n = found.precision(alone), int(found.n)
-        assumed = request.model_dump(exclude={"n", "power"}, exclude_none=True)
+        unused = (name for name in CORRECTIONS if name not in request.model_fields_set)
+        assumed = request.model_dump(exclude={"n", "power", *unused}, exclude_none=True)
         return PlanAnswer(
             n=n,
             repeats=found.repeats,
@@ -138,4 +143,6 @@ def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
             + _variation(found, (between if fold else alone) / n, request.assay_sd is not None),
         )
 
-    return job(settings, SECONDS, run)
+    return job(
+        settings, SECONDS * work.effort(model) + 30 * work.recursion(model, 500 * model.alpha), run
+    )

@@ -1,7 +1,5 @@
 """A check on samples that a file's `group_by` has pooled from several assays."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import special
 
@@ -22,7 +20,7 @@ def disagreement(sample: Sample, assays: list[str]) -> list[Note]:
         return []
     try:
         model = MaximumLikelihood(sample).fit(with_covariance=False).model
-        held = replace(sample, rho=model.rho, delta=model.delta)
+        held = sample.assuming(**{each.name: getattr(model, each.name) for each in sample.shapes})
         parts = [held.among(np.flatnonzero(of_culture == at)) for at in range(names.size)]
         curves = [
             Moved(MaximumLikelihood(part).curve(), np.log(part.rate_per_alpha or 1))

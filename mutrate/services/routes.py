@@ -13,6 +13,7 @@ from mutrate.schemas import plots
 from mutrate.schemas import simulate as simulations
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Request
+from mutrate.schemas.models import ModelsRequest
 from mutrate.services import (
     batch,
     compare,
@@ -21,6 +22,7 @@ from mutrate.services import (
     experiment,
     figures,
     files,
+    models,
     plan,
     simulate,
 )
@@ -45,7 +47,10 @@ ROUTES = {
     "/estimate": Route(estimates.EstimateRequest, estimate.estimate),
     "/estimate/scan": Route(estimates.ScanRequest, estimate.scan),
     "/estimate/batch": Route(batches.BatchRequest, batch.batch),
-    "/estimate/file": Route(uploads.FileOptions, files.estimate),
+    "/estimate/file": Route(uploads.BatchFileOptions, files.estimate),
+    "/estimate/models": Route(ModelsRequest, models.models),
+    "/estimate/models/file": Route(uploads.FileOptions, files.model_choice),
+    "/plot/models": Route(plots.ModelsPlot, figures.models),
     "/estimate/read": Route(uploads.FileOptions, files.read),
     "/compare": Route(batches.CompareRequest, compare.compare),
     "/compare/file": Route(uploads.CompareFileOptions, files.comparisons),

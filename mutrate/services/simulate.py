@@ -1,11 +1,13 @@
 """Simulated samples, and studies of estimators on them."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.schemas import simulate as schemas
+from mutrate.schemas.distribution import Shape
 from mutrate.services import inputs, work
 from mutrate.services.job import Job, job, notices, seed_of
 from mutrate.settings import Settings
@@ -14,7 +16,7 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import study as studies
 from mutrate.stats.model import sampling
-from mutrate.stats.model.parameters import MAX_COUNT, Model
+from mutrate.stats.model.parameters import Model
 from mutrate.stats.notes import Note
 
 SAMPLERS: dict[str, Callable[[Model, int, np.random.Generator], Floats]] = {
@@ -40,20 +42,19 @@ def simulate(request: schemas.SimulateRequest, settings: Settings) -> Job[schema
 def _estimator(
     given: schemas.Estimator, request: schemas.StudyRequest, settings: Settings
 ) -> studies.Estimator:
-    for name in ("hypothesis", "goodness_of_fit", "seed"):
+    for name in ("hypothesis", "goodness_of_fit", "classical", "seed"):
         if getattr(given, name) is not None and getattr(given, name) is not False:
             detail = (
                 f"An estimator in a study cannot use {name}: the study has one seed, and reports"
                 " no tests. Leave it out."
             )
             raise InputError("unsupported_option", detail, "estimators")
-    rho, delta, plating, cv = (
-        getattr(request if getattr(given, name) is None else given, name)
-        for name in ("rho", "delta", "plating_efficiency", "cv")
-    )
-    template = Sample(
-        np.broadcast_to(0.0, request.n), inputs.known(rho), inputs.known(delta), plating, cv=cv
-    )
+    assumed: dict[str, Any] = {
+        name: getattr(request if getattr(given, name) is None else given, name)
+        for name in Shape.model_fields
+    }
+    assumed |= {name: None for name, each in assumed.items() if each == "estimate"}
+    template = Sample(np.broadcast_to(0.0, request.n), **assumed)
     options = inputs.options_of(given, settings)
     inference.check(template, options)
     return template, options
@@ -92,7 +93,7 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
             for part in each.parameters.values()
         ):
             message = (
-                "Samples of all zeros give no rho or delta. Their figures describe the other"
+                "Samples of all zeros give α alone. The other figures describe the other"
                 " `fits`, and are null if there are none."
             )
             notes.append(Note("all_zeros", message))
@@ -104,7 +105,7 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
             notes.append(Note("failed_fits", message))
         if capped:
             message = (
-                f"{capped} simulated counts reached the ceiling of {MAX_COUNT:.0e}, and were"
+                f"{capped} simulated counts reached the largest that the model takes, and were"
                 " fitted as censored there."
             )
             notes.append(Note("count_ceiling", message))

@@ -5,13 +5,14 @@ have to tell quick work from long, and long from absurd; the deadline catches th
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mutrate.stats.fitting.likelihood import SPREAD_CV, Likelihood, coordinate
+from mutrate.stats.fitting.likelihood import SPREAD_CV, Likelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Options
+from mutrate.stats.model import constant
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import candidates_per_culture, draws_per_culture
 from mutrate.stats.model.small_counts import LARGEST
@@ -19,6 +20,7 @@ from mutrate.stats.model.small_counts import LARGEST
 CLONE, CULTURE = 6e-8, 3e-7  # drawing one; passing over one
 TABLE, SMALL_COUNT, LARGE_COUNT = 3e-4, 2e-6, 1.5e-5  # the parts of one likelihood evaluation
 POINT = 2e-5  # one point of a distribution, written out too
+STEP, SQUARE = 1e-5, 4e-10  # of a recursion: one step; and for each count squared
 QUANTILE_STEPS = 55
 FIGURE = 0.5
 LEAST_BOOTSTRAP = 0.2  # never quick: its cost hangs on a fit that is not made yet
@@ -26,7 +28,37 @@ LEAST_BOOTSTRAP = 0.2  # never quick: its cost hangs on a fit that is not made y
 FIT_EVALUATIONS = {1: 4, 2: 16, 3: 130}
 INTERVAL_EVALUATIONS = {1: 6, 2: 30, 3: 700}
 NODE_EVALUATIONS = {1: 1, 2: 20, 3: 200}
+SHARED_PASSES = {1: 40, 2: 250}
 GF_FIT = {1: 5e-4, 2: 1e-3, 3: 2e-2}
+
+
+def effort(model: Model) -> float:
+    """Of a table or a probability, over the plain model's: lag and the inoculum add terms to
+    each."""
+    return 1 + 2 * bool(model.inoculum_fraction) + (8 + 3 * model.lag) * bool(model.lag)
+
+
+def recursion(model: Model, largest: float) -> float:
+    """The cost of constant lifetimes, up to this count."""
+    if model.lifetimes != "constant":
+        return 0
+    size = max(min(largest, model.largest_count), 32)
+    squarings = (
+        6 if not model.delta else min(constant.generations(model, size), constant.MOST_GENERATIONS)
+    )
+    return STEP * size + (3 + squarings / 3) * (SQUARE * size**2 + 10 * STEP)
+
+
+def distribution(model: Model, points: int, largest: float) -> float:
+    return 2 * (
+        POINT * points * effort(model) + recursion(model, largest) * (1 + model.background / 10)
+    )
+
+
+def quantiles(model: Model, points: int) -> float:
+    return QUANTILE_STEPS * (TABLE + LARGE_COUNT * points) * effort(model) + recursion(
+        model, math.inf
+    )
 
 
 def _searches(cv: float) -> int:
@@ -49,13 +81,22 @@ class Size:
         fractions = 1 if sample.uniform else np.unique(sample.plating_efficiency).size
         groups = fractions * (1 + bool(sample.censored.any()))
         evaluation = groups * TABLE + large * LARGE_COUNT + (counts.size - large) * SMALL_COUNT
-        return Size(sample.n, len(sample.free), evaluation * _searches(sample.cv))
+        model = sample.model_at(
+            [each.coordinate(each.starts[2 if each.name == "lag" else 1]) for each in sample.shapes]
+        )
+        evaluation = evaluation * effort(model) + groups * recursion(
+            model, sample.histogram[0][-1]
+        ) * (1 if sample.uniform else sample.n / 8)
+        return Size(sample.n, len(sample.free), evaluation * _searches(model.cv))
 
     @staticmethod
     def expected(model: Model, n: int, free: int) -> "Size":
         clones = candidates_per_culture(model)
         distinct = min(n * min(clones / 30, 1), 3 * (n * clones) ** (1 / (1 + min(model.rho, 1))))
-        return Size(n, free, (TABLE + distinct * LARGE_COUNT) * _searches(model.cv))
+        evaluation = (TABLE + distinct * LARGE_COUNT) * effort(model) + recursion(
+            model, 3 * n * clones
+        )
+        return Size(n, free, evaluation * _searches(model.cv))
 
 
 def simulation(model: Model, n: int) -> float:
@@ -87,9 +128,8 @@ def estimate(size: Size, options: Options, model: Model | None) -> float:
 def sample_estimate(sample: Sample, options: Options) -> float:
     model = None
     if options.bootstraps and not sample.all_zero:
-        rho, delta = sample.rho or 1, sample.delta or 0
-        log_alpha = Likelihood(sample).start(math.log(rho), coordinate("delta", delta))
-        model = sample.model(math.exp(log_alpha), rho, delta)
+        model = sample.model_at(sample.usual_shape)
+        model = replace(model, alpha=math.exp(Likelihood(sample).start(model)))
     return estimate(Size.of(sample), options, model)
 
 
@@ -97,3 +137,11 @@ def curve(sample: Sample, samples: int) -> float:
     """Tabulating a sample's likelihood, as far as it takes to reach this many others."""
     nodes = min(4 + 2 * samples, 20)
     return nodes * NODE_EVALUATIONS[len(sample.free)] * Size.of(sample).evaluation
+
+
+def shared(samples: list[Sample], names: int) -> float:
+    """The search for shared parameters: many passes, each cheaper than fitting the samples
+    singly."""
+    sizes = [Size.of(sample) for sample in samples]
+    one_pass = sum(FIT_EVALUATIONS[size.free - names] * size.evaluation for size in sizes)
+    return SHARED_PASSES[names] * one_pass / min(len(samples) ** 0.5, 5)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.release.differences import lost
 from tests.release.record import interface
 from tests.support import ROOT
 
@@ -62,7 +63,9 @@ class Comparison:
             if (kept := new.get("properties", {}).get(name)) is None:
                 yield f"{path}.{name}: removed"
                 continue
-            if request and "default" in kept and kept["default"] != field.get("default"):
+            if request and any(
+                lost(field.get("default"), kept.get("default", field.get("default")))
+            ):
                 yield f"{path}.{name}: another default"
             yield from self.schema(field, kept, f"{path}.{name}", request)
         for key in "items", "additionalProperties":
