@@ -10,7 +10,12 @@ from pydantic.fields import FieldInfo
 from mutrate.cli import commands, plotting
 from mutrate.cli.serve import serve
 from mutrate.schemas.fields import Request
-from mutrate.schemas.files import CompareFileOptions, ExperimentFileOptions, FileOptions
+from mutrate.schemas.files import (
+    BatchFileOptions,
+    CompareFileOptions,
+    ExperimentFileOptions,
+    FileOptions,
+)
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest
 from mutrate.version import __version__
@@ -70,9 +75,10 @@ def parser() -> argparse.ArgumentParser:
     command.set_defaults(command=serve)
 
     for run, schema in (
-        (commands.estimate, FileOptions),
+        (commands.estimate, BatchFileOptions),
         (commands.compare, CompareFileOptions),
         (commands.experiment, ExperimentFileOptions),
+        (commands.models, FileOptions),
         (commands.simulate, SimulateRequest),
         (commands.plan, PlanRequest),
     ):
@@ -96,7 +102,7 @@ def parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--figure",
                 choices=plotting.FIGURES,
-                help="for --plot; default: fit for one sample, else rates or experiment",
+                help="for --plot; default: fit for one sample, else the command's own",
             )
             command.add_argument(
                 "--sample",

@@ -7,7 +7,13 @@ from mutrate.cli import computing, output, plotting
 from mutrate.library.backends import A, Body
 from mutrate.library.sources import content_of
 from mutrate.schemas.batch import BatchAnswer, FailedSample
-from mutrate.schemas.files import CompareFileAnswer, ExperimentFileAnswer, FileAnswer, Upload
+from mutrate.schemas.files import (
+    CompareFileAnswer,
+    ExperimentFileAnswer,
+    FileAnswer,
+    ModelsFileAnswer,
+    Upload,
+)
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.text import from_text
@@ -57,6 +63,11 @@ def compare(arguments: Namespace) -> int:
 def experiment(arguments: Namespace) -> int:
     """give one rate for each group of repeated assays in a file"""
     return _from_file(ExperimentFileAnswer, "/experiment/file", arguments)
+
+
+def models(arguments: Namespace) -> int:
+    """find which model fits the samples of a file, and how the rate depends on it"""
+    return _from_file(ModelsFileAnswer, "/estimate/models/file", arguments)
 
 
 def simulate(arguments: Namespace) -> int:

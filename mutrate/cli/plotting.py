@@ -1,18 +1,26 @@
 """`--plot FILE`: which figure, and its request."""
 
 from argparse import Namespace
-from typing import get_args
+from typing import Any, get_args
 
 from mutrate.cli import computing
 from mutrate.errors import InputError
+from mutrate.library import results
 from mutrate.library.backends import Body
+from mutrate.library.plotting import plot
 from mutrate.schemas import plots
 from mutrate.schemas.batch import BatchAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
-from mutrate.services import figures
+from mutrate.schemas.models import ModelsAnswer
+from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT
 
 FIGURES = "fit", "profile", "scan", "rates"
+RESULTS: dict[type[BatchAnswer], type[results.Batch]] = {
+    ExperimentAnswer: results.Experiment,
+    ModelsAnswer: results.Models,
+    BatchAnswer: results.Batch,
+}
 CURVE_POINTS = 500
 BARS_BELOW = 40  # an upper quartile under this is drawn count by count
 
@@ -37,28 +45,30 @@ def _draw(name: str, body: Body, arguments: Namespace) -> None:
 
 
 def of_file(answer: BatchAnswer, options: Body, upload: Upload, arguments: Namespace) -> None:
-    if isinstance(answer, ExperimentAnswer) and arguments.figure is None:
-        figures.check_rows(len(answer.groups))
-        request = plots.FigureOptions(format=arguments.plot.suffix[1:].lower())
-        arguments.plot.write_bytes(figures.drawn("experiment", request)(answer).content)
-        return
-    given = {name: value for name, value in options.items() if name in FileOptions.model_fields}
-    with computing.backend(arguments) as backend:
-        read = backend.answer(ReadAnswer, "/estimate/read", given, upload)
-    samples = [each for each in read.samples if isinstance(each, ReadSample)]
-    name = arguments.figure or ("fit" if len(samples) == 1 else "rates")
-    chosen = [sample for sample in samples if arguments.sample in (None, sample.name)]
-    if name == "rates":
-        body: Body = {"samples": [each.request | {"name": each.name} for each in samples]}
-    elif len(chosen) == 1:
-        body = chosen[0].request | ({"title": chosen[0].name} if len(samples) > 1 else {})
-    else:
+    """Drawn from the answer itself, so that the figure shows the table's numbers."""
+    kind = next(kind for base, kind in RESULTS.items() if isinstance(answer, base))
+    result = kind.model_validate(answer)
+    fitted = {each.name: each for each in result.samples if isinstance(each, results.NamedEstimate)}
+    name = arguments.figure or ("fit" if kind is results.Batch and len(fitted) == 1 else None)
+    sample = arguments.sample or (next(iter(fitted)) if len(fitted) == 1 else None)
+    if (of_one := name not in (None, "rates")) and sample not in fitted:
         detail = (
             f"The {name} figure shows one sample. Name it with --sample, such as"
-            f" '{samples[0].name}'."
+            f" '{next(iter(fitted), '')}'."
         )
         raise InputError("invalid_input", detail)
-    _draw(name, body, arguments)
+    if of_one or kind is results.Models:  # these need the counts
+        given = {key: value for key, value in options.items() if key in FileOptions.model_fields}
+        with computing.backend(arguments) as backend:
+            for each in backend.answer(ReadAnswer, "/estimate/read", given, upload).samples:
+                if isinstance(each, ReadSample) and each.name in fitted:
+                    fitted[each.name]._asked = each.request
+    title = sample if of_one and len(fitted) > 1 else None
+    if name == "scan" and sample:
+        _draw(name, fitted[sample]._asked | {"title": title}, arguments)
+        return
+    figure: Any = plot(result, name, sample=sample if of_one else None, title=title)
+    arguments.plot.write_bytes(figure.content(arguments.plot.suffix[1:].lower()))
 
 
 def of_simulation(request: Body, counts: list[int], arguments: Namespace) -> None:
@@ -69,6 +79,7 @@ def of_simulation(request: Body, counts: list[int], arguments: Namespace) -> Non
         body["k_max"] = 10 + 3 * quartile
     else:
         first, last = max(min(counts) / 2, 1), max(counts)
+        last = min(last, CONSTANT_MAX_COUNT) if request.get("lifetimes") == "constant" else last
         body["k"] = [
             min(round(first * (last / first) ** (step / CURVE_POINTS)), last)
             for step in range(CURVE_POINTS + 1)

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 from mutrate.schemas import files
+from mutrate.schemas.batch import ShapeName
 from mutrate.schemas.fields import Request
 from mutrate.stats.fitting.result import Method
 from mutrate.stats.inference.intervals import Interval
+from mutrate.stats.model.parameters import Lifetimes
 
 F = TypeVar("F", bound=Callable[..., Any])
 Numbers = Iterable[float]  # a list, an array or a Series
@@ -21,6 +23,11 @@ class Shape(TypedDict, total=False):
     delta: float
     plating_efficiency: float
     cv: float
+    plate_divisions: float
+    background: float
+    lag: float
+    inoculum_fraction: float
+    lifetimes: Lifetimes
 
 
 class Options(TypedDict, total=False):
@@ -30,7 +37,12 @@ class Options(TypedDict, total=False):
     plating_efficiency: float | Numbers
     rho: Known
     delta: Known
-    cv: float
+    cv: Known
+    plate_divisions: Known
+    background: float
+    lag: Known
+    inoculum_fraction: float
+    lifetimes: Lifetimes
     censored_at: int | Iterable[int | None] | None
     normal_death: float
     method: Method
@@ -39,8 +51,13 @@ class Options(TypedDict, total=False):
     tuning: Mapping[str, float] | None
     hypothesis: Mapping[str, float | str] | None
     goodness_of_fit: bool
+    classical: bool
     replicates: int | None
     seed: int | None
+
+
+class BatchOptions(Options, total=False):
+    shared: ShapeName | Iterable[ShapeName] | None
 
 
 class FileOptions(Options, total=False):

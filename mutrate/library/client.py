@@ -73,6 +73,7 @@ class Client:
     batch = _remotely(functions.batch)
     compare = _remotely(functions.compare)
     experiment = _remotely(functions.experiment)
+    models = _remotely(functions.models)
     plan = _remotely(functions.plan)
     simulate = _remotely(functions.simulate)
     study = _remotely(functions.study)

@@ -1,10 +1,12 @@
 """The service's jobs as functions. Arguments and results have the API's names."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from numbers import Real
 from typing import Any, Literal, TypeVar, Unpack
 
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import (
+    BatchOptions,
     FileOptions,
     Known,
     Numbers,
@@ -12,6 +14,7 @@ from mutrate.library.arguments import (
     Shape,
     body_of,
     names,
+    plain,
     spelt_out,
 )
 from mutrate.library.batches import Many
@@ -20,6 +23,7 @@ from mutrate.schemas import distribution as laws
 from mutrate.schemas import files
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
+from mutrate.schemas.models import ModelsRequest
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest, StudyRequest
 from mutrate.stats.experiments.comparison import Adjustment
@@ -41,7 +45,9 @@ def _ask_of_many(
     if sources.is_source(samples):
         samples = read(samples, censored_at=options.get("censored_at"))
         options = {**options, "censored_at": None}
-    return batches.ask(kind, route, samples, body_of(options, **named))
+    return batches.ask(
+        kind, route, samples, body_of({**options, "shared": names(options.get("shared"))}, **named)
+    )
 
 
 @spelt_out(EstimateRequest)
@@ -83,7 +89,7 @@ def read(
 
 
 @spelt_out(batch_schemas.BatchRequest)
-def batch(samples: Many, **options: Unpack[Options]) -> results.Batch:
+def batch(samples: Many, **options: Unpack[BatchOptions]) -> results.Batch:
     """An estimate for each sample. One that fails has an `error`, and leaves the others standing.
 
     `samples` is what `read` returns or takes; or a list of dicts, each with a `name` and
@@ -100,7 +106,7 @@ def compare(
     adjust: Adjustment = "holm",
     expressions: Mapping[str, str] | None = None,
     assay_sd: float = 0.0,
-    **options: Unpack[Options],
+    **options: Unpack[BatchOptions],
 ) -> results.Comparison:
     """Fold changes between single assays, with tests. `samples` is as in `batch`."""
     asked = {"reference": reference, "adjust": adjust, "expressions": expressions}
@@ -120,7 +126,7 @@ def experiment(
     adjust: Adjustment = "holm",
     expressions: Mapping[str, str] | None = None,
     assay_sd: Known = "estimate",
-    **options: Unpack[Options],
+    **options: Unpack[BatchOptions],
 ) -> results.Experiment:
     """One rate for each group of repeated assays, with intervals that include how repeats vary.
 
@@ -134,6 +140,18 @@ def experiment(
     }
     asked = {"reference": reference, "adjust": adjust, "expressions": expressions}
     return _ask_of_many(results.Experiment, "/experiment", samples, options, **design, **asked)
+
+
+@spelt_out(ModelsRequest)
+def models(samples: Many | Numbers, **options: Unpack[Options]) -> results.Models:
+    """The standard model and each single departure from it: which fits, and the rates under each.
+
+    `samples` is as in `batch`, or the counts of one sample.
+    """
+    listed = isinstance(samples, Collection) and not sources.is_source(samples)
+    if listed and not isinstance(samples, Mapping) and isinstance(next(iter(samples), 0), Real):  # type: ignore[arg-type]
+        samples = {"sample": plain(samples)}
+    return _ask_of_many(results.Models, "/estimate/models", samples, options)
 
 
 @spelt_out(PlanRequest)

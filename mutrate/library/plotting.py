@@ -10,6 +10,7 @@ from mutrate.schemas.plots import DistributionPlot, FigureOptions
 from mutrate.schemas.text import validated
 from mutrate.services import figures, inputs
 from mutrate.settings import Settings
+from mutrate.stats.fitting.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 FIGURES: dict[type[results.Result], tuple[str, ...]] = {
     results.Estimate: ("fit", "profile"),
     results.Experiment: ("experiment", "rates"),
+    results.Models: ("models", "rates"),
     results.Batch: ("rates",),
     results.Scan: ("scan",),
     results.Probabilities: ("distribution",),
@@ -32,17 +34,22 @@ def _one(result: Any, name: str) -> results.Estimate:
     raise InputError("invalid_input", detail, "sample")
 
 
+def _sample(result: results.Estimate) -> Sample:
+    assumed = result.assumptions.model_dump(include=set(Assumptions.model_fields))
+    request = validated(EstimateRequest, assumed | {"counts": result._asked.get("counts")})
+    return inputs.sample_of(request, Settings.current())
+
+
 def _given(name: str, result: Any) -> list[Any]:
     """What the picture of this name is drawn from."""
     if name in ("rates", "experiment"):
         figures.check_rows(len(result.samples if name == "rates" else result.groups))
     if name == "profile":
         figures.check_profile(Options(method=result.method, interval=result.interval))
-    if not isinstance(result, results.Estimate):
-        return [result]
-    assumed = result.assumptions.model_dump(include=set(Assumptions.model_fields))
-    request = validated(EstimateRequest, assumed | {"counts": result._asked.get("counts")})
-    return [inputs.sample_of(request, Settings.current()), result]
+    if name == "models":
+        fitted = (each for each in result.samples if isinstance(each, results.NamedEstimate))
+        return [{each.name: _sample(each) for each in fitted}, result]
+    return [_sample(result), result] if isinstance(result, results.Estimate) else [result]
 
 
 def plot(
@@ -55,8 +62,8 @@ def plot(
     """A figure of the result, to show or `savefig`. pyplot and your settings are left alone.
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
-    a comparison has "rates", and an experiment "experiment" too. A scan has "scan", and
-    probabilities have "distribution".
+    a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a
+    choice of model "models", and probabilities "distribution".
     """
     from mutrate.services import pictures
 

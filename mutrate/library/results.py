@@ -14,6 +14,7 @@ from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import ReadAnswer, ReadSample
+from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import SimulateAnswer, StudyAnswer
 
@@ -87,6 +88,10 @@ class Comparison(Batch, CompareAnswer):
 
 class Experiment(Batch, ExperimentAnswer):
     """`groups`, `pairs`, `assay_sd`, `slopes` and `expressions`; and the single `samples`."""
+
+
+class Models(Batch, ModelsAnswer):
+    """The `best` of the `models`, each with its fit and rates; and the `verdict` in words."""
 
 
 class Plan(Result, PlanAnswer):

@@ -19,6 +19,7 @@ from mutrate.schemas.plots import FigureFormat, FigureOptions
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#595959"
+SYMBOLS = {"rho": "ρ", "delta": "δ"}
 ALPHA_LABEL = "Mutations per culture, α"
 RHO_LABEL = "Growth of normal cells ÷ mutants, ρ"
 NARROW, WIDE = 5.0, 6.4  # inches: about a column and a half of a journal, and its page
@@ -121,8 +122,9 @@ def summary(answer: EstimateAnswer) -> str:
     """The estimate and its assumptions, in a line over the axes."""
     alpha = answer.alpha
     shape = ", ".join(
-        f"{symbol} = {number(each.value)}{' (estimated)' if each.estimated else ''}"
-        for symbol, each in (("ρ", answer.rho), ("δ", answer.delta))
+        f"{SYMBOLS.get(name, name.replace('_', ' '))} ="
+        f" {number(each.value)}{' (estimated)' if each.estimated else ''}"
+        for name, each in answer.shape.items()
         if each.value is not None
     )
     interval = (

@@ -1,5 +1,7 @@
 """The probabilities of a given model."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -49,6 +51,8 @@ def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Pictur
     positive = (k > 0) & (pmf > TINY)
     symbols = {"α": request.alpha, "ρ": request.rho, "δ": request.delta, "cv": request.cv or None}
     symbols["plated"] = request.plating_efficiency if request.plating_efficiency < 1 else None
+    for name in ("plate_divisions", "background", "lag", "inoculum_fraction"):
+        symbols[name.replace("_", " ")] = getattr(request, name) or None
     title = ", ".join(
         f"{name} = {canvas.number(value, 4)}"
         for name, value in symbols.items()
@@ -69,7 +73,8 @@ def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Pictur
             else "Colonies from one mutation"
         )
         axes.set(xlabel=what, ylabel="Probability")
-        axes.set_title(f"{title}\n{note}".strip())
+        constant = ", constant lifetimes" * (request.lifetimes == "constant")
+        axes.set_title(f"{textwrap.fill(title + constant, 60)}\n{note}".strip())
         axes.grid(axis="y")
 
     return canvas.render(paint, request)

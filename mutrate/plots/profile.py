@@ -46,7 +46,8 @@ def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) 
         axes = figure.subplots()
         label = f"{100 * answer.confidence_level:g}% joint region"
         label += (
-            ", δ held at its estimate" * answer.delta.estimated
+            ", the rest held at its estimate"
+            * (sum(each.estimated for each in answer.shape.values()) > 1)
             + ", open at the end of ρ's range" * region.open_ended
         )
         axes.fill_betweenx(

@@ -40,11 +40,17 @@ def _assumed(used: Used) -> str:
     ]
     optional = {
         "coefficient of variation of final cell numbers": used.cv,
+        "divisions on the plate": used.plate_divisions,
+        "background colonies per plate": used.background,
+        "phenotypic lag in doublings": used.lag,
+        "inoculum over final cells": used.inoculum_fraction,
         "censoring threshold": used.censored_at,
         "death probability of normal cells": used.final_cells and used.normal_death,
     }
     assumed += [_stated(name, value) for name, value in optional.items() if value]
-    return ", ".join(assumed)
+    assumed += ["constant cell lifetimes"] * (used.lifetimes == "constant")
+    once = f", with {' and '.join(used.shared)} common to all samples" if used.shared else ""
+    return ", ".join(assumed) + once
 
 
 def estimate(method: Method, interval: Interval, level: float, used: Used) -> str:

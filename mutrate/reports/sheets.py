@@ -17,15 +17,18 @@ from mutrate.schemas.distribution import (
     PgfAnswer,
     QuantileAnswer,
 )
-from mutrate.schemas.estimate import EstimateAnswer, Quantity, ScanAnswer
+from mutrate.schemas.estimate import EstimateAnswer, OlderEstimate, Quantity, ScanAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.fields import Answer, Notice
 from mutrate.schemas.files import ReadAnswer, ReadSample
+from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import Performance, SimulateAnswer, StudyAnswer
+from mutrate.stats.fitting.methods import CORRECTIONS
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
+LATER = *CORRECTIONS, "shared"
 # Released columns keep their places, so any others follow the warnings.
 PLAN_COLUMNS = "rho", "delta", "plating_efficiency", "cv", "alpha", "fold_change", "significance"
 
@@ -56,7 +59,7 @@ def _figures(sample: EstimateAnswer) -> Row:
     for name in ("mutation_rate", "alpha", "rho", "delta"):
         row |= _quantity(name, getattr(sample, name))
     row |= {"rho_estimated": sample.rho.estimated, "delta_estimated": sample.delta.estimated}
-    for name, value in sample.assumptions.model_dump(exclude={"rho", "delta"}).items():
+    for name, value in sample.assumptions.model_dump(exclude={"rho", "delta", *LATER}).items():
         row[name] = (
             "per culture"
             if isinstance(value, list)
@@ -64,6 +67,8 @@ def _figures(sample: EstimateAnswer) -> Row:
             if isinstance(value, dict) or (name == "seed" and value)
             else value
         )
+    if sample.cv:
+        row["cv"] = sample.cv.value
     row |= sample.model_dump(include={"method", "interval", "confidence_level", "log_likelihood"})
     tests = (sample.tests or {}) | (
         {"goodness_of_fit": sample.goodness_of_fit} if sample.goodness_of_fit else {}
@@ -73,11 +78,29 @@ def _figures(sample: EstimateAnswer) -> Row:
     return row
 
 
+def _later_figures(sample: EstimateAnswer) -> Row:
+    """Released columns keep their places, so these follow the last of them."""
+    row = sample.assumptions.model_dump(include=set(LATER))
+    row["shared"] = " ".join(row["shared"])
+    for name in ("plate_divisions", "lag", "cv"):
+        row |= _quantity(name, quantity) if (quantity := getattr(sample, name)) else {}
+    for name, each in sample.classical or ():
+        if isinstance(each, OlderEstimate):
+            row[f"{name}_alpha"] = each.alpha and each.alpha.value
+            row[f"{name}_mutation_rate"] = each.mutation_rate and each.mutation_rate.value
+        else:
+            row[name] = each
+    return row
+
+
 def _sample_rows(answer: BatchAnswer) -> list[Row]:
     figures = [
         {} if isinstance(sample, FailedSample) else _figures(sample) for sample in answer.samples
     ]
     own = [*dict.fromkeys(name for row in figures for name in row), "warnings", "error", "version"]
+    for sample, row in zip(answer.samples, figures, strict=True):
+        row |= {} if isinstance(sample, FailedSample) else _later_figures(sample)
+    own = [*dict.fromkeys([*own, *(name for row in figures for name in row)])]
     labels = dict.fromkeys(
         label
         for sample in answer.samples
@@ -127,7 +150,7 @@ def sheets_of(answer: Answer) -> Sheets:
 @sheets_of.register
 def _of_estimate(answer: EstimateAnswer) -> Sheets:
     said = {"warnings": _warnings(answer.warnings), "version": answer.version}
-    return {"Estimate": [_figures(answer) | said]}
+    return {"Estimate": [_figures(answer) | said | _later_figures(answer)]}
 
 
 @sheets_of.register
@@ -201,6 +224,27 @@ def _of_experiment(answer: ExperimentAnswer) -> Sheets:
         "Methods": [{"methods": answer.methods}],
     }
     return {name: rows for name, rows in sheets.items() if rows}
+
+
+@sheets_of.register
+def _of_models(answer: ModelsAnswer) -> Sheets:
+    models = [
+        each.model_dump(
+            include={"name", "description", "log_likelihood", "aic", "weight", "rate_ratio"}
+        )
+        | _quantity("parameter", next(iter(each.shared.values()), None))
+        | {"warnings": _warnings(each.warnings), "error": each.error and each.error.detail}
+        | {"verdict": answer.verdict, "version": answer.version}
+        for each in answer.models
+    ]
+    rates = [
+        {"name": sample.name, "model": each.name}
+        | _quantity("mutation_rate", sample.mutation_rate)
+        | _quantity("alpha", sample.alpha)
+        for each in answer.models
+        for sample in each.samples
+    ]
+    return {"Models": models, "Rates": rates} | _of_batch(answer)
 
 
 @sheets_of.register

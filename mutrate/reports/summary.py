@@ -1,5 +1,6 @@
 """What a reader is shown of an answer: a few short tables, and the sentences that go with them."""
 
+import math
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,11 +9,18 @@ from functools import singledispatch
 
 from mutrate.errors import shorten
 from mutrate.reports.sheets import sheets_of
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, Contrast, FailedSample
-from mutrate.schemas.estimate import EstimateAnswer, Quantity
+from mutrate.schemas.batch import (
+    BatchAnswer,
+    CompareAnswer,
+    Contrast,
+    EstimatedSample,
+    FailedSample,
+)
+from mutrate.schemas.estimate import EstimateAnswer, OlderEstimate, Quantity
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Read, ReadAnswer, ReadSample
+from mutrate.schemas.models import Candidate, ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 
@@ -45,13 +53,34 @@ def _figures(sample: EstimateAnswer | FailedSample, with_rate: bool) -> dict[str
     row, level = {"n": str(sample.n)}, sample.confidence_level
     if with_rate:
         row |= _estimate("mutation rate", sample.mutation_rate or NO_RATE, level)
-    for name in ("alpha", "rho", "delta"):
-        if (quantity := getattr(sample, name)).estimated:
+    for name, quantity in ({"alpha": sample.alpha} | sample.shape).items():
+        if quantity.estimated and name not in sample.assumptions.shared:
             row |= _estimate(name, quantity, level)
     row |= {f"p, {name}": f"{test.p_value:.3g}" for name, test in (sample.tests or {}).items()}
     return row | (
         {"p, fit": f"{sample.goodness_of_fit.p_value:.3g}"} if sample.goodness_of_fit else {}
     )
+
+
+def _older(answer: EstimateAnswer) -> Table:
+    return [
+        {
+            "older method": name,
+            "alpha": _number(each.alpha and each.alpha.value, 4),
+            "mutation rate": _number(each.mutation_rate and each.mutation_rate.value, 4),
+            "holds for": each.reason or each.holds + ("" if each.in_range else " (not so here)"),
+        }
+        for name, each in answer.classical or ()
+        if isinstance(each, OlderEstimate)
+    ]
+
+
+def _shared(answer: BatchAnswer) -> Table:
+    levels = (each.confidence_level for each in answer.samples if isinstance(each, EstimateAnswer))
+    level = next(levels, 0.95)
+    return [
+        {"shared": name} | _estimate("value", each, level) for name, each in answer.shared.items()
+    ]
 
 
 def _reading(answer: Answer) -> list[str]:
@@ -79,7 +108,9 @@ def summary_of(answer: Answer) -> Summary:
 
 @summary_of.register
 def _of_estimate(answer: EstimateAnswer) -> Summary:
-    return Summary([[_figures(answer, answer.mutation_rate is not None)]], [answer.methods])
+    return Summary(
+        [[_figures(answer, answer.mutation_rate is not None)], _older(answer)], [answer.methods]
+    )
 
 
 @summary_of.register
@@ -89,7 +120,16 @@ def _of_batch(answer: BatchAnswer) -> Summary:
     rows = [{"sample": sample.name} | _figures(sample, with_rate) for sample in answer.samples]
     sentences = list(dict.fromkeys(sample.methods for sample in estimated))
     differ = ["Assumptions differ between samples: the full table (CSV, XLSX or pandas) has them."]
-    return Summary([rows], _reading(answer) + (sentences if len(sentences) < 2 else differ))
+    older = [
+        {"sample": each.name} | row
+        for each in estimated
+        if isinstance(each, EstimatedSample)
+        for row in _older(each)
+    ]
+    return Summary(
+        [rows, _shared(answer), older],
+        _reading(answer) + (sentences if len(sentences) < 2 else differ),
+    )
 
 
 def _pair(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) -> dict[str, str]:
@@ -159,7 +199,29 @@ def _of_experiment(answer: ExperimentAnswer) -> Summary:
         for each in answer.slopes
     ]
     sentences = [" ".join(_variation(answer)), *_reading(answer), answer.methods]
-    return Summary([groups, pairs, slopes, _expressions(answer)], sentences)
+    return Summary([groups, pairs, slopes, _shared(answer), _expressions(answer)], sentences)
+
+
+@summary_of.register
+def _of_models(answer: ModelsAnswer) -> Summary:
+    def row(each: Candidate) -> dict[str, str]:
+        figures = {"model": each.name, "AIC over best": "failed"}
+        if each.aic is not None:
+            figures |= {"AIC over best": f"{each.aic - least:.1f}", "weight": f"{each.weight:.2f}"}
+            figures["rate over standard"] = _number(each.rate_ratio, 2)
+        if len(each.samples) == 1:
+            rate, level = each.samples[0].mutation_rate, answer.confidence_level
+            figures |= _estimate(
+                "mutation rate" if rate else "alpha", rate or each.samples[0].alpha, level
+            )
+        for quantity in each.shared.values():
+            figures |= _estimate("parameter", quantity, answer.confidence_level)
+        return figures
+
+    ranked = sorted(answer.models, key=lambda each: math.inf if each.aic is None else each.aic)
+    least = ranked[0].aic or 0
+    said = [f"Warning ({ranked[0].name}): {each.message}" for each in ranked[0].warnings]
+    return Summary([list(map(row, ranked))], [answer.verdict, *_reading(answer), *said])
 
 
 @summary_of.register

@@ -25,6 +25,7 @@ FUNCTIONS = {
     "batch": "/estimate/batch",
     "compare": "/compare",
     "experiment": "/experiment",
+    "models": "/estimate/models",
     "plan": "/plan",
     "simulate": "/simulate",
     "study": "/simulate/study",
