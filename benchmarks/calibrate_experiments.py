@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
 
@@ -10,9 +10,10 @@ import numpy as np
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats
+from mutrate.stats.arrays import Floats, blocks
 from mutrate.stats.experiments.design import Design, Slope
 from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.fitting import together
 from mutrate.stats.fitting.curve import Curve
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
@@ -38,10 +39,22 @@ DOSES = np.repeat([-1.5, -0.5, 0.5, 1.5], 2)
 Rows = list[list[object]]
 
 
-def assays(alpha: float, shifts: Floats, sd: float, rng: np.random.Generator) -> list[Curve]:
-    sizes = np.exp(shifts + rng.normal(0, sd, shifts.size)).repeat(CULTURES)
-    counts = sample_cultures(Model(alpha), sizes.size, rng, sizes).reshape(-1, CULTURES)
-    return [MaximumLikelihood(Sample(each)).curve() for each in counts]
+def assays(
+    alpha: float, shifts: Floats, sd: float, rng: np.random.Generator
+) -> Iterator[list[Curve]]:
+    """The curves of one experiment after another: `shifts` has a row for each, of true log
+    changes."""
+    for part in blocks(0, len(shifts), 100):
+        sizes = np.exp(rng.normal(shifts[part], sd)).repeat(CULTURES)
+        samples = list(
+            map(Sample, sample_cultures(Model(alpha), sizes.size, rng, sizes).reshape(-1, CULTURES))
+        )
+        fits = together.fit_many(samples, curves=True)
+        curves = [
+            (fit or MaximumLikelihood(each)).curve()
+            for each, fit in zip(samples, fits, strict=True)
+        ]
+        yield from (curves[row] for row in blocks(0, len(curves), shifts.shape[1]))
 
 
 def covers(quantity: Quantity, truth: float) -> bool:
@@ -99,12 +112,12 @@ def two_strains(
     }
     tallies: dict[object, Counter[str]] = {name: Counter() for name in days}
     first, second = map(list, list(days.values())[-1])
-    for _ in range(replicates):
-        shifts = rng.normal(0, BLOCK_SD * blocked, max(REPEATS))
-        reference, same, doubled = (
-            assays(alpha * fold, shifts[each], sd, rng)
-            for fold, each in ((1, first), (1, second), (2, second))
-        )
+    shifts = rng.normal(0, BLOCK_SD * blocked, (replicates, max(REPEATS)))
+    strains = (
+        assays(alpha * fold, shifts[:, each], sd, rng)
+        for fold, each in ((1, first), (1, second), (2, second))
+    )
+    for reference, same, doubled in zip(*strains, strict=True):
         for name, (ours, theirs) in days.items():
             both = (reference[: len(ours)] + each[: len(theirs)] for each in (same, doubled))
             judge(tallies[name], next(both), next(both), designs[name], alpha)
@@ -116,8 +129,10 @@ def slope(sd: float, alpha: float, replicates: int) -> Rows:
     """The change is twofold from the lowest dose to the highest."""
     rng, tally = np.random.default_rng(1), Counter[str]()
     design = Design(np.zeros(DOSES.size, dtype=np.int64), None, [Slope("dose", DOSES)])
-    for _ in range(replicates):
-        flat, rising = (assays(alpha, DOSES * size, sd, rng) for size in (0, math.log(2) / 3))
+    doses = np.tile(DOSES, (replicates, 1))
+    for flat, rising in zip(
+        *(assays(alpha, doses * size, sd, rng) for size in (0, math.log(2) / 3)), strict=True
+    ):
         judge(tally, flat, rising, design, alpha)
     return [row(["slope", "2 at 4 doses", sd, alpha], tally, replicates)]
 

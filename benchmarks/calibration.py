@@ -1,58 +1,130 @@
-"""Coverage of the default 95% interval for α, and the RMSE of ml beside gf, by simulation."""
+"""Coverage, false alarms and power, by simulation: single assays, corrections and experiments."""
 
 import argparse
 import math
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 
+from benchmarks import calibrate_experiments
 from benchmarks.common import print_header, print_row
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Options
-from mutrate.stats.inference.study import study
+from mutrate.stats.inference.study import Result, study
 from mutrate.stats.model.parameters import Model
 
-CELLS = list(product((10, 24, 96), (0.5, 4, 50, 2000), (0, 0.2)))
-COVERAGE = (0.93, 0.97)  # the target, for n ≥ 24
+Rows = list[list[object]]
+ALPHAS = 0.5, 4, 50, 2000
+KNOWN: list[dict[str, Any]] = [
+    {"plate_divisions": 5},
+    {"background": 3},
+    {"lag": 2},
+    {"inoculum_fraction": 0.01},
+    {"plate_divisions": 1, "background": 1, "lag": 1, "inoculum_fraction": 0.001, "cv": 0.2},
+    {"lifetimes": "constant"},
+]
+ESTIMATED = [("plate_divisions", 5, 1), ("plate_divisions", 5, 4), ("cv", 0.3, 4), ("cv", 0.3, 20)]
+CONSTANT_THRESHOLD = 300  # keeps the cell quick, as a jackpot costs its square
 
 
-def cell(seed: int, replicates: int) -> list[object]:
-    n, alpha, delta = CELLS[seed]
+def coverage(result: Result) -> str:
+    return f"{result.parameters['alpha'].coverage or 0:.2%}"
+
+
+def single(n: int, alpha: float, delta: float, replicates: int) -> Rows:
     estimators = [
         (Sample(np.zeros(n), rho, delta), Options(method))
         for rho in (1, None)
         for method in ("ml", "gf")
     ]
-    results, _ = study(Model(alpha, delta=delta), n, replicates, seed, estimators)
-    row: list[object] = [n, alpha, delta]
-    for ml, gf in (results[:2], results[2:]):
-        coverage = ml.parameters["alpha"].coverage or 0
-        missed = n >= 24 and not COVERAGE[0] <= coverage <= COVERAGE[1]
-        row.append(f"**{coverage:.2%}**" if missed else f"{coverage:.2%}")
-        row += [
-            f"{(result.parameters['alpha'].rmse or math.nan) / alpha:.3f}" for result in (ml, gf)
-        ]
+    results, _ = study(
+        Model(alpha, delta=delta), n, replicates, round(n + 10 * alpha + 10 * delta), estimators
+    )
+    errors = [f"{(result.parameters['alpha'].rmse or math.nan) / alpha:.3f}" for result in results]
+    failures = [sum(result.failures.total() for result in results[start::2]) for start in (0, 1)]
     return [
-        *row,
-        *(sum(result.failures.total() for result in results[start::2]) for start in (0, 1)),
+        [
+            n,
+            alpha,
+            delta,
+            coverage(results[0]),
+            *errors[:2],
+            coverage(results[2]),
+            *errors[2:],
+            *failures,
+        ]
     ]
+
+
+def few(n: int, replicates: int) -> Rows:
+    results = [
+        study(Model(alpha), n, replicates, n, [(Sample(np.zeros(n)), Options())])[0][0]
+        for alpha in ALPHAS
+    ]
+    return [[n, *map(coverage, results), sum(each.failures.total() for each in results)]]
+
+
+def corrected(truth: dict[str, Any], alpha: float, estimated: bool, replicates: int) -> Rows:
+    assumed: dict[str, Any] = dict.fromkeys(truth) if estimated else truth
+    template = Sample(
+        np.zeros(48), censored_at=CONSTANT_THRESHOLD if "lifetimes" in truth else np.inf, **assumed
+    )
+    (result,), _ = study(Model(alpha, **truth), 48, replicates, 1, [(template, Options())])
+    said = ", ".join(f"`{name}` {value}" for name, value in truth.items())
+    return [
+        [
+            said,
+            "estimated" if estimated else "known",
+            alpha,
+            coverage(result),
+            result.failures.total(),
+        ]
+    ]
+
+
+FIGURES = [
+    f"ρ {case}: {figure}"
+    for case in ("known", "estimated")
+    for figure in ("coverage", "RMSE ml", "RMSE gf")
+]
+TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
+    "single": (
+        ("n", "α", "δ", *FIGURES, "Failed, ml", "Failed, gf"),
+        [partial(single, *cell) for cell in product((10, 24, 96), ALPHAS, (0, 0.2))],
+    ),
+    "few": (
+        ("n", *(f"α = {alpha}" for alpha in ALPHAS), "Failed"),
+        [partial(few, n) for n in (3, 6)],
+    ),
+    "corrections": (
+        ("Correction", "Taken as", "α", "Coverage", "Failed"),
+        [partial(corrected, truth, alpha, False) for truth in KNOWN for alpha in (1, 10)]
+        + [partial(corrected, {name: value}, alpha, True) for name, value, alpha in ESTIMATED],
+    ),
+    "experiments": (calibrate_experiments.HEADINGS, calibrate_experiments.cells()),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
     parser.add_argument("--replicates", type=int, default=2000)
     parser.add_argument("--processes", type=int, help="default: one per core")
     arguments = parser.parse_args()
-    columns = [
-        f"{case}: {figure}"
-        for case in ("ρ known", "ρ estimated")
-        for figure in ("coverage", "RMSE ml", "RMSE gf")
-    ]
-    print_header("n", "α", "δ", *columns, "Failed, ml", "Failed, gf")
     with ProcessPoolExecutor(arguments.processes) as pool:
-        for row in pool.map(cell, range(len(CELLS)), [arguments.replicates] * len(CELLS)):
-            print_row(row)
+        started = [
+            (headings, [pool.submit(cell, arguments.replicates) for cell in cells])
+            for headings, cells in map(TABLES.__getitem__, arguments.tables)
+        ]
+        for headings, futures in started:
+            print_header(*headings)
+            for future in futures:
+                for row in future.result():
+                    print_row(row)
 
 
 if __name__ == "__main__":

@@ -2,9 +2,12 @@
 
 import json
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
+
+import mutrate
 
 HERE = Path(__file__).parent
 # Published counts are not ours to ship. Rows that need them are left out when they are absent.
@@ -19,6 +22,28 @@ def boe() -> dict[str, Any] | None:
         return None
     body: dict[str, Any] = json.loads(published.read_text())["boe"]
     return body
+
+
+def jiang() -> list[dict[str, Any]]:
+    """The 64 assays that have final cells, as samples of a batch; none if they are absent."""
+    files = [SHARED_DATA / "lab" / f"jiang_can1_{part}.csv" for part in ("counts", "cells")]
+    samples = mutrate.read(*files) if files[0].exists() else ()
+    return [
+        each.request | {"name": each.name, "labels": each.labels}
+        for each in samples
+        if "final_cells" in each.request
+    ]
+
+
+def timed(call: Callable[[], object]) -> float:
+    """The best of the warm calls that fit in two seconds, in ms; peers.R does the same."""
+
+    def once() -> float:
+        start = time.perf_counter()
+        call()
+        return 1000 * (time.perf_counter() - start)
+
+    return min(once() for _ in range(max(1, int(2000 / once()))))
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -16,7 +16,8 @@ salvador <- function(x) {
 call <- switch(paste(job$peer, job$task),
   "rsalvador alpha" = function() salvador(x),
   "rsalvador batch" = function() unlist(lapply(job$samples, salvador)),
-  "mlemur alpha" = function() mle.mutations(x, e = e, w = w, death = job$delta) / survival,
+  "mlemur alpha" = function() mle.mutations(x, e = e, w = w, death = job$delta, lag = job$lag,
+                                            phi = job$inoculum_fraction, poisson = job$background) / survival,
   "rsalvador joint" = function() {
     stopifnot(job$delta == 0, e == 1)
     best <- newton.joint.MK(x)

@@ -3,7 +3,6 @@
 import json
 import shutil
 import subprocess
-import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import HERE, SHARED_DATA, WORKLOADS, boe, print_header, print_row
+import mutrate
+from benchmarks import laboratory
+from benchmarks.common import HERE, WORKLOADS, boe, jiang, print_header, print_row, timed
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import scan
@@ -23,21 +24,18 @@ from mutrate.stats.model.sampling import sample_cultures
 
 Body = dict[str, Any]
 Call = Callable[[], Sequence[float | None]]
-DEFAULTS = {"rho": 1, "delta": 0, "plating_efficiency": 1}
+DEFAULTS = {
+    "rho": 1,
+    "delta": 0,
+    "plating_efficiency": 1,
+    "lag": 0,
+    "inoculum_fraction": 0,
+    "background": 0,
+}
+CORRECTIONS = {"lag": 2, "inoculum_fraction": 1e-4, "background": 1}
 PEER_SECONDS = 30
 ROUNDS = 3  # taken in turn, since a shared machine has slow spells of several seconds
 ALPHA_TARGETS = {"small": 10, "mutator": 30, "jackpot": 30}
-
-
-def timed(call: Callable[[], object]) -> float:
-    """The best of the warm calls that fit in two seconds, in ms; peers.R does the same."""
-
-    def once() -> float:
-        start = time.perf_counter()
-        call()
-        return 1000 * (time.perf_counter() - start)
-
-    return min(once() for _ in range(max(1, int(2000 / once()))))
 
 
 def run_peer(peer: str, job: Body) -> tuple[float, list[float]] | None:
@@ -127,6 +125,23 @@ def fits(samples: dict[str, Body]) -> dict[str, float]:
     return times
 
 
+def corrections(samples: dict[str, Body]) -> None:
+    for name, body in samples.items():
+        job, target = (
+            body | CORRECTIONS | {"task": "alpha"},
+            30 if name in ("mutator", "jackpot") else 1,
+        )
+        # With lag and an inoculum together, mlemur is a little off the model that it simulates.
+        race(
+            f"α with corrections, `{name}`",
+            partial(intervals, body | CORRECTIONS),
+            job,
+            ["mlemur"],
+            target,
+            5e-3,
+        )
+
+
 def distributions() -> None:
     model, job = Model(10, delta=0.1), {"alpha": 10, "delta": 0.1}
 
@@ -165,24 +180,18 @@ def delta_scan(body: Body) -> None:
     race("61-point δ-scan, `boe`", alphas, body | {"task": "scan", "deltas": deltas}, ["flan"], 1)
 
 
-def jiang() -> None:
-    counts, cells = (SHARED_DATA / "lab" / f"jiang_can1_{part}.csv" for part in ("counts", "cells"))
-    if not counts.exists():
+def batch() -> None:
+    if not (assays := jiang()):
         return
-    assays: dict[tuple[str, ...], list[int]] = {
-        tuple(row.split(",")[:2]): [] for row in cells.read_text().split()[1:]
-    }
-    for row in counts.read_text().split()[1:]:
-        strain, experiment, _, count = row.split(",")
-        assays.get((strain, experiment), []).append(int(count))
-    samples = [values for values in assays.values() if values]
+    samples = [each["counts"] for each in assays]
 
-    def batch() -> list[float | None]:
-        return [number for values in samples for number in intervals({"counts": values})]
+    def alphas() -> list[float | None]:
+        found = (each.alpha for each in mutrate.batch(assays).samples)
+        return [number for each in found for number in (each.value, each.ci_low, each.ci_high)]
 
     race(
         f"{len(samples)} assays of Jiang et al.",
-        batch,
+        alphas,
         {"task": "batch", "samples": samples},
         ["rsalvador"],
         3,
@@ -229,11 +238,13 @@ def main() -> None:
     samples = ({"boe": published} if published else {}) | WORKLOADS
     print_header("Job", "mutrate, ms", "Fastest peer that agrees, ms", "Ratio", "Target")
     times = fits(samples)
+    corrections(samples)
     distributions()
     if published:
         delta_scan(published)
-    jiang()
+    batch()
     scaling(samples, times)
+    laboratory.main()
 
 
 if __name__ == "__main__":

@@ -1,0 +1,50 @@
+"""What whole experiments cost, beside the plain batch of their assays."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import mutrate
+from benchmarks.common import jiang, print_header, print_row, timed
+
+
+def simulated(groups: int) -> list[dict[str, Any]]:
+    """Ten repeats of each group."""
+    rng = np.random.default_rng(1)
+    alphas = np.exp(rng.normal(1, 0.7, groups).repeat(10) + rng.normal(0, 0.2, 10 * groups))
+    return [
+        {
+            "name": str(at),
+            "labels": {"strain": at // 10},
+            "counts": mutrate.LDD(alpha).rvs(24, rng).tolist(),
+        }
+        for at, alpha in enumerate(alphas)
+    ]
+
+
+def row(label: str, job: Callable[[], object], base: Callable[[], object]) -> None:
+    ours, theirs = np.min([(timed(job), timed(base)) for _ in range(2)], axis=0)
+    print_row([label, f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}×"])
+
+
+def main() -> None:
+    print_header("Job, over its base", "Job, ms", "Base, ms", "Ratio")
+    if assays := jiang():
+        batch = partial(mutrate.batch, assays)
+        row(
+            "Jiang's experiment with all pairs, over their batch",
+            partial(mutrate.experiment, assays, "Strain"),
+            batch,
+        )
+        row("Jiang's choice of model, over their batch", partial(mutrate.models, assays), batch)
+    many, few = (
+        partial(mutrate.experiment, simulated(groups), "strain", reference="0", final_cells=1e8)
+        for groups in (200, 20)
+    )
+    row("2,000 assays in 200 groups, over 200 in 20", many, few)
+
+
+if __name__ == "__main__":
+    main()
