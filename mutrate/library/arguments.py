@@ -35,6 +35,10 @@ class Options(TypedDict, total=False):
 
     final_cells: float | Numbers | None
     plating_efficiency: float | Numbers
+    final_cells_se: float | None
+    culture_volume: float | None
+    selective: Mapping[str, Any] | None
+    titre: Mapping[str, Any] | None
     rho: Known
     delta: Known
     cv: Known

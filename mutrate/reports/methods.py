@@ -48,6 +48,9 @@ def _assumed(used: Used) -> str:
         "death probability of normal cells": used.final_cells and used.normal_death,
     }
     assumed += [_stated(name, value) for name, value in optional.items() if value]
+    assumed += ["allowing for the error of final cell numbers"] * bool(
+        used.final_cells and used.final_cells_se
+    )
     assumed += ["constant cell lifetimes"] * (used.lifetimes == "constant")
     once = f", with {' and '.join(used.shared)} common to all samples" if used.shared else ""
     return ", ".join(assumed) + once

@@ -28,7 +28,7 @@ from mutrate.stats.fitting.methods import CORRECTIONS
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
-LATER = *CORRECTIONS, "shared"
+LATER = *CORRECTIONS, "shared", "final_cells_se", "working"
 # Released columns keep their places, so any others follow the warnings.
 PLAN_COLUMNS = "rho", "delta", "plating_efficiency", "cv", "alpha", "fold_change", "significance"
 
@@ -81,7 +81,7 @@ def _figures(sample: EstimateAnswer) -> Row:
 def _later_figures(sample: EstimateAnswer) -> Row:
     """Released columns keep their places, so these follow the last of them."""
     row = sample.assumptions.model_dump(include=set(LATER))
-    row["shared"] = " ".join(row["shared"])
+    row["shared"], row["working"] = " ".join(row["shared"]), "; ".join(row["working"])
     for name in ("plate_divisions", "lag", "cv"):
         row |= _quantity(name, quantity) if (quantity := getattr(sample, name)) else {}
     for name, each in sample.classical or ():

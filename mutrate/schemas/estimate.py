@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mutrate.schemas import fields as f
+from mutrate.schemas.bench import Amount, Selective, Titre
 from mutrate.schemas.distribution import Fixed
 from mutrate.schemas.fields import Answer, Request, Response, example
 from mutrate.stats.fitting import result
@@ -12,7 +13,7 @@ from mutrate.stats.fitting.unknowns import CV, DELTA, LAG, PLATE_DIVISIONS, SHAP
 from mutrate.stats.inference.estimate import DEFAULT_REPLICATES
 from mutrate.stats.inference.hypothesis import Alternative
 from mutrate.stats.inference.intervals import Interval
-from mutrate.stats.model.parameters import Lifetimes
+from mutrate.stats.model.parameters import CELLS_MAX, Lifetimes
 
 # Simulated with α = 3, ρ = 1 and δ = 0.1.
 EXAMPLE_COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 230, 6, 0, 11, 3, 27, 8, 2, 5, 14, 1, 63, 4]
@@ -47,6 +48,22 @@ class Assumptions(Fixed):
         0.0, description=f"{f.PLATE_DIVISIONS_HELP} {f.OR_ESTIMATE}"
     )
     lag: f.OrEstimate[f.Lag] = Field(0.0, description=f"{f.LAG_HELP} {f.OR_ESTIMATE}")
+    final_cells_se: Annotated[float, Field(ge=0, le=CELLS_MAX)] | None = Field(
+        None, description="The standard error of final_cells, for the rate's interval and tests."
+    )
+    culture_volume: Amount | None = Field(
+        None, description="Of one whole culture, in the unit of the plated volumes."
+    )
+    selective: Selective | None = Field(
+        None,
+        description="The volume and dilution on a selective plate, in place of plating_efficiency.",
+    )
+    titre: Titre | None = Field(
+        None,
+        description=(
+            "The counts, volume and dilution of nonselective plates, in place of final_cells."
+        ),
+    )
 
 
 class Tuning(Request):
@@ -161,6 +178,8 @@ class Used(Response):
     inoculum_fraction: float = 0.0
     lifetimes: Lifetimes = "exponential"
     shared: list[str] = Field([], description="What was estimated once for all the samples.")
+    final_cells_se: float | None = None
+    working: list[str] = Field([], description="The arithmetic on volumes, dilutions and titres.")
 
 
 class OlderEstimate(Response):

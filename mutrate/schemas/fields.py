@@ -52,7 +52,7 @@ def _spelt(value: object) -> object:
     return str(_whole(value)) if type(value) in (int, float) and abs(value) < 1e300 else value  # type: ignore[arg-type]
 
 
-def _branch(value: object) -> str:
+def branch(value: object) -> str:
     return LIST if isinstance(value, list) else NUMBER
 
 
@@ -93,14 +93,14 @@ _T = TypeVar("_T")
 OrEstimate = Annotated[Annotated[_T, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
 Platings = Annotated[
     Annotated[Plating, Tag(NUMBER)] | Annotated[list[Plating], SOME, Tag(LIST)],
-    Discriminator(_branch),
+    Discriminator(branch),
 ]
 CellNumbers = Annotated[
-    Annotated[Cells, Tag(NUMBER)] | Annotated[list[Cells], SOME, Tag(LIST)], Discriminator(_branch)
+    Annotated[Cells, Tag(NUMBER)] | Annotated[list[Cells], SOME, Tag(LIST)], Discriminator(branch)
 ]
 Thresholds = Annotated[
     Annotated[Size, Tag(NUMBER)] | Annotated[list[Size | None], SOME, Tag(LIST)],
-    Discriminator(_branch),
+    Discriminator(branch),
 ]
 
 ALPHA_HELP = "Mutations expected per culture."

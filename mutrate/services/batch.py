@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from mutrate import bench
 from mutrate.errors import InputError, LimitError, MutrateError, shorten
 from mutrate.schemas.batch import (
     BatchAnswer,
@@ -48,8 +49,7 @@ def _failed(given: NamedSample, error: MutrateError) -> FailedSample:
 
 def inherit(given: NamedSample, shared: Shared) -> NamedSample:
     """The sample, with the shared fields that it does not set itself."""
-    names = (shared.model_fields_set & Shared.model_fields.keys()) - given.model_fields_set
-    return given.model_copy(update={name: getattr(shared, name) for name in names})
+    return bench.inherit(given, shared, Shared.model_fields)
 
 
 def entry(

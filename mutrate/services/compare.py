@@ -27,6 +27,7 @@ from mutrate.stats.experiments import comparison, ranges
 from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.expression import Expression, names_in
 from mutrate.stats.fitting.curve import Curve, Moved
+from mutrate.stats.inference import rate as rates
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 
 COMPARES_ALPHA = Notice(
@@ -81,7 +82,8 @@ def compare_all(
     parsed, seconds = contrasts.checked(options, names, "sample", settings)
     contrasts.check_methods(samples)
     entries = [each for each in samples if isinstance(each, Entry)]
-    factors = {each.given.name: each.task.sample.rate_per_alpha for each in entries}
+    assays = {each.given.name: each.task.sample for each in entries}
+    factors = {name: sample.rate_per_alpha for name, sample in assays.items()}
     for title, expression in parsed.items():
         if len({factors[name] is None for name in names_in(expression) if name in factors}) > 1:
             detail = (
@@ -101,7 +103,7 @@ def compare_all(
 
         @cache
         def rate(name: str, of_alpha: bool) -> Curve:
-            return Moved(curves[name], 0 if of_alpha else math.log(factors[name] or 1))
+            return curves[name] if of_alpha else rates.curve(assays[name], curves[name])
 
         def pair(over: str, under: str) -> Comparison:
             of_alpha = not (factors[over] and factors[under])
@@ -116,10 +118,10 @@ def compare_all(
                 for name in names_in(expression)
             }
             found = ranges.interval(expression, ranges.of_curves(named, z))
-            rates = {
+            values = {
                 name: 0 if each.open_side else math.exp(each.peak) for name, each in named.items()
             }
-            return contrasts.drifting(found, expression, rates, shifts, drift) if drift else found
+            return contrasts.drifting(found, expression, values, shifts, drift) if drift else found
 
         empty = {name: bool(curve.open_side) for name, curve in curves.items()}
         pairs = contrasts.pairs(Pair, empty, options.reference, options.adjust, pair)

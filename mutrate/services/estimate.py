@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reports import methods
 from mutrate.schemas import estimate as schemas
@@ -15,12 +16,14 @@ from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import RHO
-from mutrate.stats.inference import classical
+from mutrate.stats.inference import classical, plausibility, rate
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import scan as scanning
 from mutrate.stats.inference.estimate import Estimate, Options
-from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.notes import Note
+
+ASSUMED = schemas.Assumptions.model_fields.keys() & schemas.Used.model_fields.keys()
 
 
 @dataclass(frozen=True)
@@ -30,27 +33,34 @@ class Task:
     request: schemas.EstimateRequest
     sample: Sample
     options: Options
+    working: bench.Working  # its results are in `request`
 
     @staticmethod
     def of(request: schemas.EstimateRequest, settings: Settings, reads_pgf: bool = False) -> "Task":
+        if (working := bench.work_out(request, len(request.counts))).fields:
+            request = request.model_copy(update=working.fields)
         task = Task(
             request,
             inputs.sample_of(request, settings),
             inputs.options_of(request, settings, reads_pgf),
+            working,
         )
         inference.check(task.sample, task.options)
         return task
 
     @property
     def seconds(self) -> float:
-        return work.sample_estimate(self.sample, self.options)
+        for_rate = work.curve(self.sample, 1) if self.sample.cells_variance else 0
+        return work.sample_estimate(self.sample, self.options) + for_rate
 
     def compute(self) -> Estimate:
         return inference.estimate(self.sample, self.options)
 
-    def _rate(self, alpha: Quantity) -> Quantity | None:
-        factor = self.sample.rate_per_alpha
-        return None if factor is None else alpha.times(factor)
+    def _rate(self, found: Estimate, shared: bool) -> Quantity | None:
+        exact = self.sample.cells_variance and found.interval == "profile" and not shared
+        curve = found.maximum.curve() if exact and found.maximum else None
+        z = normal_quantile(self.options.confidence_level)
+        return rate.quantity(self.sample, found.parameters["alpha"], found.interval, z, curve)
 
     def _classical(self, found: dict[str, classical.Classical]) -> dict[str, object]:
         cells, frequency = self.sample.mean_cells, None
@@ -65,32 +75,23 @@ class Task:
     def _notes(self, found: Estimate) -> list[Note]:
         """On the request itself."""
         request = self.request
-        unused = inputs.unused(request, self.options)
+        unused = inputs.unused(request, self.options) + bench.unused(request)
         if request.normal_death and request.final_cells is None:
             unused.append("normal_death (there is no final_cells, and so no rate)")
-        notes = inputs.unused_notes(unused)
-        cells = self.sample.final_cells
-        if (
-            cells is not None
-            and (self.sample.counts > cells * self.sample.plating_efficiency).any()
-        ):
-            message = (
-                "A plate has more mutants than it was given cells. final_cells must count a whole"
-                " culture."
-            )
-            notes.append(Note("more_mutants_than_cells", message))
+        notes = inputs.unused_notes(unused) + self.working.notes
         for name in (name for name, null in self.options.nulls.items() if null == 0):
             message = (
                 f"{name} = 0 is the end of its range, so its test is one-sided: the p-value is half"
                 " the usual one."
             )
             notes.append(Note("null_at_bound", message))
-        return found.notes + notes
+        return plausibility.doubts(self.sample, found.fit.model.alpha) + found.notes + notes
 
     def answer(self, found: Estimate, shared: Sequence[str] = ()) -> schemas.EstimateAnswer:
         request, options, fit = self.request, self.options, found.fit
         used = schemas.Used(
-            **{name: getattr(request, name) for name in schemas.Assumptions.model_fields},
+            **{name: getattr(request, name) for name in ASSUMED},
+            working=self.working.lines,
             tuning=asdict(fit.tuning) if fit.tuning else None,
             hypothesis=request.hypothesis.model_dump(exclude_none=True)
             if request.hypothesis
@@ -112,7 +113,7 @@ class Task:
                 "confidence_level": options.confidence_level,
                 "n": self.sample.n,
                 "n_censored": int(np.count_nonzero(self.sample.censored)),
-                "mutation_rate": self._rate(found.parameters["alpha"]),
+                "mutation_rate": self._rate(found, bool(shared)),
                 "classical": found.classical and self._classical(found.classical),
                 "covariance": matrix and {"parameters": self.sample.free, "matrix": matrix},
                 "log_likelihood": fit.log_likelihood,
@@ -129,7 +130,7 @@ class Task:
 
 def estimate(request: schemas.EstimateRequest, settings: Settings) -> Job[schemas.EstimateAnswer]:
     task = Task.of(request, settings)
-    return job(settings, task.seconds, task.compute).then(task.answer)
+    return job(settings, task.seconds, lambda: task.answer(task.compute()))
 
 
 def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAnswer]:

@@ -1,6 +1,5 @@
 """One rate for each group of repeated assays, and the contrasts between groups."""
 
-import math
 from collections import defaultdict
 
 from mutrate.errors import InputError, shorten
@@ -20,7 +19,8 @@ from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.expression import Expression
 from mutrate.stats.experiments.repeats import Experiment
 from mutrate.stats.experiments.shared import Drift
-from mutrate.stats.fitting.curve import Curve, Moved
+from mutrate.stats.fitting.curve import Curve
+from mutrate.stats.inference import rate as rates
 from mutrate.stats.inference.intervals import Quantity
 
 STEP_SECONDS = 2e-7  # for each assay and column of the regression, squared, over all its steps
@@ -124,10 +124,9 @@ def _answer(
 ) -> schemas.ExperimentAnswer:
     entries, answers = [each for each in samples if isinstance(each, Entry)], fits.answers
     curves: dict[str, Curve] = {
-        name: Moved(fits.curves[name], math.log(factor))
+        name: rates.curve(entry.task.sample, fits.curves[name])
         for entry in entries
-        if (name := entry.given.name) in fits.curves
-        and (factor := entry.task.sample.rate_per_alpha)
+        if (name := entry.given.name) in fits.curves and entry.task.sample.rate_per_alpha
     }
     groups = _groups(assays, curves, options.reference)
     design, centres = labels.design_of(groups, options)

@@ -14,6 +14,7 @@ from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN
 from mutrate.stats.notes import Note
 
 WIDEST_SIZES = 1e6  # between the cultures of one sample; more is a slip in a unit or an exponent
+NEGLIGIBLE_ERROR, WIDEST_ERROR = 1e-7, 3  # the standard error of final cells, over their number
 
 
 def check_cultures(settings: Settings, n: int, field: str) -> None:
@@ -32,6 +33,15 @@ def _per_culture(value: float | list[float] | list[int | None]) -> PerCulture:
     if isinstance(value, list):
         return np.array([np.inf if each is None else each for each in value], dtype=float)
     return value
+
+
+def _cells_variance(request: schemas.Assumptions) -> float:
+    if not (request.final_cells and request.final_cells_se):
+        return 0.0
+    if (share := request.final_cells_se / np.mean(request.final_cells)) > WIDEST_ERROR:
+        detail = f"final_cells_se is {share:.3g} times final_cells. Check the units."
+        raise InputError("invalid_input", detail, "final_cells_se")
+    return float(share**2) if share > NEGLIGIBLE_ERROR else 0.0
 
 
 def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
@@ -57,6 +67,7 @@ def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
         known(request.lag),
         request.inoculum_fraction,
         request.lifetimes,
+        _cells_variance(request),
     )
     rate, factor = request.hypothesis and request.hypothesis.mutation_rate, sample.rate_per_alpha
     if rate and factor and not ALPHA_MIN <= rate / factor <= ALPHA_MAX:

@@ -53,6 +53,7 @@ class Sample:
     lag: float | None = 0.0
     inoculum_fraction: float = 0.0
     lifetimes: Lifetimes = "exponential"
+    cells_variance: float = 0.0  # of the log of the mean final cells
 
     def __post_init__(self) -> None:
         for name in PER_CULTURE:

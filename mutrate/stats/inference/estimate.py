@@ -17,6 +17,7 @@ from mutrate.stats.inference import (
     goodness,
     hypothesis,
     intervals,
+    rate,
 )
 from mutrate.stats.inference.classical import Classical
 from mutrate.stats.inference.hypothesis import Alternative, Test
@@ -155,6 +156,9 @@ def _test(
     options: Options,
 ) -> Test:
     null = options.nulls[name]
+    if name == "mutation_rate" and sample.cells_variance:
+        curve = maximum.curve() if maximum else None
+        return rate.test(sample, parameters["alpha"], curve, null, options.alternative)
     if name == "mutation_rate":
         name, null = "alpha", null / (sample.rate_per_alpha or 1)
     quantity = parameters[name]

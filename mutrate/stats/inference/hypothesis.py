@@ -30,6 +30,10 @@ def likelihood_ratio(
     fitted: MaximumLikelihood, name: str, value: float, null: float, alternative: Alternative
 ) -> Test:
     deviance = 0.0 if value == null else 2 * fitted.drop(name, UNKNOWNS[name].coordinate(null))
+    return of_deviance(deviance, value, null, alternative)
+
+
+def of_deviance(deviance: float, value: float, null: float, alternative: Alternative) -> Test:
     z = math.copysign(math.sqrt(deviance), value - null)
     return Test("likelihood_ratio", deviance, _p_value(z, null, alternative))
 
