@@ -5,12 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading import by_column, by_row, layout, plates, totals, values
-from mutrate.reading.building import make_table
+from mutrate.reading import values
 from mutrate.reading.formats.grid import Grid
 from mutrate.reading.formats.text import read_text
 from mutrate.reading.formats.workbook import is_workbook, read_workbook
-from mutrate.reading.table import SUMMARY, Table
+from mutrate.reading.guessing import by_column, by_row, layout, plates, totals
+from mutrate.reading.guessing.building import make_table
+from mutrate.reading.guessing.table import SUMMARY, Table
 from mutrate.reading.values import Found
 from mutrate.schemas.files import FileOptions, Layout, Read, ReadOptions, Upload
 from mutrate.settings import Settings

@@ -7,7 +7,7 @@ from typing import Any
 
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import Kind, kind, threshold
-from mutrate.reading.table import SUMMARY, Column, Table
+from mutrate.reading.guessing.table import SUMMARY, Column, Table
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.model import parameters as ranges
 from mutrate.stats.notes import Note

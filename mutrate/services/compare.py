@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading import names as words
+from mutrate.reading.guessing import names as words
 from mutrate.reports import methods
 from mutrate.schemas.batch import (
     CompareAnswer,

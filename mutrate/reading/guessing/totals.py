@@ -5,9 +5,10 @@ from collections import defaultdict
 from difflib import get_close_matches
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading import labels, names, values
-from mutrate.reading.roles import FEWEST_CELLS
-from mutrate.reading.table import Column, Table, listed
+from mutrate.reading import values
+from mutrate.reading.guessing import labels, names
+from mutrate.reading.guessing.roles import FEWEST_CELLS
+from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.reading.values import Found
 from mutrate.stats.notes import Note
 

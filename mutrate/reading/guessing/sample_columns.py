@@ -2,10 +2,10 @@
 
 import re
 
-from mutrate.reading import names, summaries
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.table import Column, Table, listed
+from mutrate.reading.guessing import names, summaries
+from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.schemas.files import FileOptions
 
 NUMBERED_HEADING = re.compile(

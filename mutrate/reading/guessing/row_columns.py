@@ -3,8 +3,8 @@
 import statistics
 
 from mutrate.errors import InputError
-from mutrate.reading import names, summaries
-from mutrate.reading.table import Column, Table, listed
+from mutrate.reading.guessing import names, summaries
+from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.schemas.files import FileOptions
 
 ASK = (

@@ -3,10 +3,10 @@
 import statistics
 from collections.abc import Collection, Sequence
 
-from mutrate.reading import names
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.table import SUMMARY, Column, Table
+from mutrate.reading.guessing import names
+from mutrate.reading.guessing.table import SUMMARY, Column, Table
 from mutrate.reading.values import Found, Spot
 from mutrate.stats.notes import Note
 

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from mutrate.errors import InputError
-from mutrate.reading import grouping, labels, names, plates, row_columns, summaries, values
+from mutrate.reading import values
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.labels import Labels
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing import grouping, labels, names, plates, row_columns, summaries
+from mutrate.reading.guessing.labels import Labels
+from mutrate.reading.guessing.table import Column, Table
 from mutrate.reading.values import Found
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.notes import Note

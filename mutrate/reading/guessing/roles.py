@@ -1,9 +1,9 @@
 """What each column is: its heading's word, held against its contents, unless an option says."""
 
-from mutrate.reading import names
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.names import Role
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing import names
+from mutrate.reading.guessing.names import Role
+from mutrate.reading.guessing.table import Column, Table
 from mutrate.schemas.files import ReadOptions
 
 OVERRIDES: tuple[Role, ...] = (

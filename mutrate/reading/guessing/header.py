@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from itertools import pairwise, zip_longest
 
-from mutrate.reading import names
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, shown
+from mutrate.reading.guessing import names
 
 SNIFFED_ROWS = 200
 PROSE_WORDS = 4

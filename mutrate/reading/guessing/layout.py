@@ -1,8 +1,8 @@
 """Guess which of the four layouts a table has."""
 
-from mutrate.reading import names, plates, sample_columns
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing import names, plates, sample_columns
+from mutrate.reading.guessing.table import Column, Table
 from mutrate.schemas.files import Layout, ReadOptions
 
 

@@ -1,10 +1,10 @@
 """From a grid to a table of named columns."""
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading import header, names, roles
 from mutrate.reading.formats.cells import COUNT_LIKE, Numbers, kind
 from mutrate.reading.formats.grid import Grid, check_size, shown
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing import header, names, roles
+from mutrate.reading.guessing.table import Column, Table
 from mutrate.schemas.files import ReadOptions
 from mutrate.settings import Settings
 

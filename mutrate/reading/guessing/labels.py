@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from mutrate.errors import shorten
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing.table import Column, Table
 
 Labels = dict[int, str]  # by position
 SLIP_ROWS = 2  # too few to be a sample of their own

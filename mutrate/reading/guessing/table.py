@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading import names
 from mutrate.reading.formats.cells import Kind, Numbers, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, letter, shown
-from mutrate.reading.names import Role
+from mutrate.reading.guessing import names
+from mutrate.reading.guessing.names import Role
 from mutrate.schemas.files import IgnoredColumn, Layout, Read, SkippedCell
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note

@@ -3,10 +3,11 @@
 import statistics
 from collections.abc import Sequence
 
-from mutrate.reading import names, values
+from mutrate.reading import values
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing import names
+from mutrate.reading.guessing.table import Column, Table
 from mutrate.reading.values import Found, Spot
 
 KINDS = names.SELECTIVE | names.NONSELECTIVE

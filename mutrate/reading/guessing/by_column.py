@@ -3,10 +3,11 @@
 import statistics
 
 from mutrate.errors import InputError
-from mutrate.reading import names, sample_columns, summaries, values
+from mutrate.reading import values
 from mutrate.reading.formats.cells import Kind, kind, stands_for_a_count
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.table import Column, Table, listed
+from mutrate.reading.guessing import names, sample_columns, summaries
+from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.reading.values import Found, Spot
 from mutrate.schemas.files import FileOptions
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from mutrate.errors import InputError
-from mutrate.reading import names
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.labels import SLIP_ROWS, Labels, read_labels
-from mutrate.reading.table import Column, Table
+from mutrate.reading.guessing import names
+from mutrate.reading.guessing.labels import SLIP_ROWS, Labels, read_labels
+from mutrate.reading.guessing.table import Column, Table
 from mutrate.stats.progress import checkpoint
 
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance
