@@ -116,8 +116,10 @@ def _responses(curves: Sequence[Curve], at: Floats) -> Responses:
         [each.jet(t) for each, t in zip(curves, at.tolist(), strict=True)]
     ).T
     deviance = -2 * value
-    far = (deviance > NEAR_PEAK) | [bool(curve.open_side) for curve in curves]
-    information = np.where(far, slope**2 / np.maximum(deviance, 1e-300), -curvature)
+    # The curvature takes over by degrees: at a sudden change, the steps could go round for ever.
+    least = np.array([1e-300 if curve.open_side else NEAR_PEAK for curve in curves])
+    counted = np.maximum(deviance, least)
+    information = slope**2 / counted - curvature * (1 - np.maximum(deviance, 0) / counted)
     variance = 1 / np.maximum(information, LEAST_INFORMATION)
     return Responses(at + slope * variance, variance)
 

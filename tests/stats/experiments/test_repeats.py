@@ -14,6 +14,8 @@ import mutrate
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.repeats import Experiment
 from mutrate.stats.fitting.curve import Parabola
+from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.sample import Sample
 from tests.support import COUNTS, EXAMPLES
 
 FEW, MANY, ZEROS = [1, 0, 6, 2, 0, 19, 3, 1], [22, 9, 41, 15, 130, 12, 27, 18], [0] * 10
@@ -283,3 +285,16 @@ def test_comparing_repeats_is_warned_of(label, warned):
         each | {"labels": {"strain": each["name"][0], label: each["name"][1]}} for each in TWO
     ]
     assert ("repeats_found" in codes(mutrate.compare(samples))) == warned
+
+
+def test_an_assay_that_settles_beside_its_own_peak_converges():
+    counts = [
+        [4, 3, 4, 6, 5, 8, 8, 28, 15, 10, 1, 9, 10, 5, 11, 26, 6, 20, 20, 1, 1, 7, 9, 37],
+        [24, 5, 25, 5, 7, 135, 3, 6, 9, 12, 11, 2, 1, 16, 8, 8, 15, 3, 4, 19, 10, 2, 26, 13],
+        [23, 5, 1, 13, 16, 0, 13, 3, 1, 1, 23, 14, 381, 8, 1, 13, 17, 68, 16, 9, 3, 15, 14, 0],
+        [21, 11, 26, 1, 61, 10, 14, 3, 13, 29, 23, 7, 17, 54, 7, 7, 4, 16, 4, 19, 11, 4, 1, 10],
+    ]
+    curves = [MaximumLikelihood(Sample(np.array(each, dtype=float))).curve() for each in counts]
+    design = Design(np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1]))
+    fold = Experiment(curves, design, "ab", None, 0.95).compare(1, 0).fold_change
+    assert fold.value == pytest.approx(1, abs=0.03)
