@@ -1,6 +1,7 @@
 """Refusals that any layer may raise. Each names its cause and the way out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 SHOWN_CHARACTERS = 60  # of a user's value in a message: enough to find it, never a huge echo
 
@@ -13,6 +14,10 @@ class MutrateError(Exception):
         self.code = code
         self.detail = detail
         self.errors: Sequence[tuple[str, str]] = [(field, detail)] if field else []
+        # Of a file: what its owner must say, the best mapping without that, and its cells.
+        self.questions: Sequence[Any] = []
+        self.mapping: dict[str, Any] | None = None
+        self.cells: Sequence[Any] = []
 
     def __reduce__(self) -> tuple[object, ...]:
         """So that a refusal can come back from another process."""
@@ -48,3 +53,9 @@ def shorten(value: object, length: int = SHOWN_CHARACTERS) -> str:
     text = str(value)
     text = text if len(text) <= length else text[:length] + "…"
     return text.encode(errors="replace").decode()
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names in quotes. Each is whole, since its end may be what tells it from the next."""
+    every = [f"'{shorten(name, 1000)}'" for name in names]
+    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")

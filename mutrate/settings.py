@@ -39,7 +39,7 @@ class Settings(BaseSettings):
     max_body_bytes: PositiveInt = 16 * MIB
     max_json_depth: PositiveInt = 16
     max_unpacked_bytes: PositiveInt = 256 * MIB
-    max_sheet_cells: PositiveInt = 3_000_000
+    max_sheet_cells: PositiveInt = 5_000_000
     max_cultures: PositiveInt = 1_000_000
     max_samples: PositiveInt = 5_000
     max_pairs: PositiveInt = 10_000

@@ -3,17 +3,17 @@
 import asyncio
 import json
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from fastapi import Request
-from starlette.datastructures import Headers
-from starlette.formparsers import MultiPartException, MultiPartParser
+from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.requests import ClientDisconnect
 
 from mutrate.errors import InputError, StalledError, shorten
-from mutrate.schemas.files import Upload
+from mutrate.schemas.files import MOST_FILES, File, Upload
 from mutrate.settings import Settings
 
 ARRIVAL_SECONDS = 120
@@ -97,44 +97,71 @@ async def read_json(request: Request, settings: Settings) -> None:
         ) from None
 
 
-async def _parts(request: Request) -> list[tuple[str, bytes, bool]]:
-    """Each part of a form: its name, its bytes, and whether it has a file name."""
-    # A part with no file name is decoded as text. Latin-1 gives its bytes back unchanged.
-    headers = Headers({"content-type": request.headers["content-type"] + "; charset=latin-1"})
-    size = len(await request.body())
+async def _parts(request: Request) -> list[tuple[str, bytes, str]]:
+    """Each part of a form: its name, its bytes, and its file's name without the folder.
+
+    Starlette's own parser would decode a part that has no file name, and spool the others to disk.
+    """
+    found: list[dict[str, bytearray]] = []
+
+    def collect(what: str) -> Callable[[bytes, int, int], None]:
+        return lambda data, start, end: found[-1][what].extend(data[start:end])
+
+    def begin() -> None:
+        if len(found) > MOST_FILES + MOST_KEYS:
+            raise ValueError(f"it has over {len(found)} parts")
+        found.append(defaultdict(bytearray))
+
+    def end_header() -> None:
+        part = found[-1]
+        part[":" + part.pop("field", b"").decode("latin-1").lower()] = part.pop(
+            "value", bytearray()
+        )
+
     try:
-        form = await MultiPartParser(
-            headers, request.stream(), max_files=2, max_fields=MOST_KEYS, max_part_size=size
-        ).parse()
-    except (MultiPartException, ValueError, LookupError) as error:
-        detail = f"The multipart body cannot be read: {shorten(error, 120)}"
+        parser = MultipartParser(
+            parse_options_header(request.headers["content-type"])[1][b"boundary"],
+            {
+                "on_part_begin": begin,
+                "on_header_field": collect("field"),
+                "on_header_value": collect("value"),
+                "on_header_end": end_header,
+                "on_part_data": collect("data"),
+            },
+        )
+        parser.write(await request.body())
+        named = [parse_options_header(bytes(part[":content-disposition"]))[1] for part in found]
+        return [
+            (
+                names[b"name"].decode(errors="replace"),
+                bytes(part["data"]),
+                re.split(r"[/\\]", names.get(b"filename", b"").decode(errors="replace"))[-1],
+            )
+            for names, part in zip(named, found, strict=True)
+        ]
+    except (ValueError, LookupError) as error:
+        cause = f"it has no {error.args[0].decode()}" if isinstance(error, KeyError) else error
+        detail = f"The multipart body cannot be read: {shorten(cause, 120)}."
         raise InputError("invalid_input", detail, "body") from None
-    parts = [
-        (name, part.encode("latin-1"), False)
-        if isinstance(part, str)
-        else (name, await part.read(), bool(part.filename))
-        for name, part in form.multi_items()
-    ]
-    await form.close()
-    return parts
 
 
 async def read_upload(request: Request) -> tuple[Upload, list[tuple[str, str]]]:
     """The file and its options: multipart, or the raw body with options in the query."""
     options = request.query_params.multi_items()
     if not request.headers.get("content-type", "").lower().startswith("multipart/"):
-        return Upload(await request.body()), options
-    files: dict[str, bytes] = {}
-    for name, content, is_file in await _parts(request):
-        if name in files or (is_file and name not in ("file", "totals")):
-            detail = "Send one 'file', and at most one 'totals'."
+        return Upload([File("file", await request.body())]), options
+    files: dict[str, list[File]] = {"file": [], "totals": []}
+    for name, content, file_name in await _parts(request):
+        if (name == "totals" and files[name]) or (file_name and name not in (*files, "mapping")):
+            detail = (
+                "Send each sheet of counts as 'file', with at most one 'totals' and one 'mapping'."
+            )
             raise InputError("invalid_input", detail, shorten(name))
-        if name not in ("file", "totals"):
-            options.append((name, content.decode(errors="replace")))
-        elif content or is_file:  # a form sends its empty file fields too
-            files[name] = content
-    if "file" not in files:
-        raise InputError(
-            "invalid_input", "The form has no 'file'. Send the counts under that name.", "file"
-        )
-    return Upload(files["file"], files.get("totals")), options
+        if name not in files:
+            options.append((name, content.decode("utf-8-sig", errors="replace")))
+        elif content or file_name:  # a form sends its empty file fields too
+            files[name].append(File(file_name or name, content))
+    if not files["file"]:
+        detail = "The form has no 'file'. Send the counts under that name."
+        raise InputError("invalid_input", detail, "file")
+    return Upload(files["file"], next(iter(files["totals"]), None)), options

@@ -78,7 +78,8 @@ def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str)
         "multipart/form-data": {"schema": form},
     } | BYTES
     description = (
-        "The file itself; or a form with `file`, optional `totals` (final cells), and any option"
+        "The file itself; or a form with one `file` or several, optional `totals` (final"
+        " cells), and any option"
         " as a field."
     )
     return {

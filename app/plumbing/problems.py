@@ -43,7 +43,10 @@ def problem_of(error: Exception) -> Problem:
                 code="internal_error", detail="mutrate has a fault. Please report the request."
             ),
         )
-    return Problem(title=HTTPStatus(status).phrase, status=status, **dict(failure))
+    of_file = {
+        name: vars(error)[name] for name in ("questions", "mapping", "cells") if name in vars(error)
+    }
+    return Problem(title=HTTPStatus(status).phrase, status=status, **dict(failure), **of_file)
 
 
 def response_for(error: Exception) -> Response:

@@ -127,8 +127,8 @@ async def respond_to_file(
     format: TableFormat = from_text(TableOptions, formats).format
     options = from_text(schema, [pair for pair in pairs if pair not in formats])
     heavy = (
-        is_workbook(upload.file)
-        or is_workbook(upload.totals or b"")
+        any(is_workbook(each.content) for each in (*upload.files, upload.totals) if each)
+        or bool(options.mapping)
         or bool(options.cultures and options.cultures > 1000)
     )
     return await respond(

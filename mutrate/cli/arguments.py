@@ -35,6 +35,8 @@ def _add_options(command: argparse.ArgumentParser, schema: type[Request]) -> Non
         "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
     )
     for name, field in schema.model_fields.items():
+        if name == "mapping":  # here it is a file
+            continue
         default = (
             ""
             if field.is_required() or field.default is None or field.default is False
@@ -42,7 +44,7 @@ def _add_options(command: argparse.ArgumentParser, schema: type[Request]) -> Non
         )
         how: dict[str, Any] = {"action": "append", "dest": "options", "metavar": _metavar(field)}
         how["type"] = lambda text, name=name: (name, text)
-        if field.annotation is bool:
+        if field.annotation in (bool, bool | None):
             how |= {"nargs": "?", "const": (name, "true"), "metavar": "true|false"}
         flag = f"--{name.replace('_', '-')}"
         group.add_argument(
@@ -86,13 +88,29 @@ def parser() -> argparse.ArgumentParser:
             run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
         )
         command.set_defaults(
-            command=run, file=None, totals=None, plot=None, figure=None, sample=None
+            command=run,
+            files=[],
+            totals=None,
+            save_mapping=None,
+            plot=None,
+            figure=None,
+            sample=None,
         )
         if issubclass(schema, FileOptions):
             command.add_argument(
-                "file",
+                "files",
+                nargs="+",
                 metavar="FILE",
                 help="CSV, TSV, text, XLSX, XLS or ODS; - reads standard input",
+            )
+            command.add_argument(
+                "--mapping", metavar="FILE", help="read by this saved mapping, and guess nothing"
+            )
+            command.add_argument(
+                "--save-mapping",
+                type=Path,
+                metavar="FILE",
+                help="save how the file was read, even if it was refused",
             )
             command.add_argument(
                 "--totals",

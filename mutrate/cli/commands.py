@@ -1,11 +1,14 @@
 """The commands that compute. Their docstrings are their lines in `mutrate --help`."""
 
+import json
 import sys
 from argparse import Namespace
+from typing import Any
 
 from mutrate.cli import computing, output, plotting
+from mutrate.errors import MutrateError
+from mutrate.library import sources
 from mutrate.library.backends import A, Body
-from mutrate.library.sources import content_of
 from mutrate.schemas.batch import BatchAnswer, FailedSample
 from mutrate.schemas.files import (
     CompareFileAnswer,
@@ -37,14 +40,29 @@ def _answer(
     return answer
 
 
-def _content(name: str) -> bytes:
-    return content_of(sys.stdin.buffer if name == "-" else name)[0]
+def _source(name: str) -> sources.Source:
+    return sys.stdin.buffer if name == "-" else name
+
+
+def _save(mapping: dict[str, Any] | None, arguments: Namespace) -> None:
+    if arguments.save_mapping and mapping:
+        text = json.dumps(mapping, indent=2, ensure_ascii=False)
+        arguments.save_mapping.write_text(text + "\n", encoding="utf-8")
 
 
 def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int:
     body = _body(route, arguments)
-    upload = Upload(_content(arguments.file), arguments.totals and _content(arguments.totals))
-    answer = _answer(kind, route, body, arguments, upload)
+    upload, _ = sources.upload_of(
+        list(map(_source, arguments.files)), arguments.totals and _source(arguments.totals)
+    )
+    if arguments.mapping:
+        body["mapping"] = sources.mapping_of(arguments.mapping)
+    try:
+        answer = _answer(kind, route, body, arguments, upload)
+    except MutrateError as error:
+        _save(error.mapping, arguments)
+        raise
+    _save(vars(answer)["read"].mapping, arguments)
     if arguments.plot:
         plotting.of_file(answer, body, upload, arguments)
     return int(any(isinstance(sample, FailedSample) for sample in answer.samples))

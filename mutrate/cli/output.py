@@ -20,10 +20,18 @@ def _format(arguments: Namespace) -> str:
 def check(arguments: Namespace) -> None:
     if _format(arguments) == "xlsx" and not arguments.output and sys.stdout.isatty():
         raise InputError("invalid_input", "A workbook cannot be shown here. Name a file with -o.")
-    sources = [Path(name).resolve() for name in (arguments.file, arguments.totals) if name]
-    if arguments.output and arguments.output.resolve() in sources:
-        detail = f"-o would overwrite {arguments.output}, which is being read. Choose another name."
-        raise InputError("invalid_input", detail)
+    sources = [Path(name).resolve() for name in (*arguments.files, arguments.totals) if name]
+    written = {
+        "-o": arguments.output,
+        "--plot": arguments.plot,
+        "--save-mapping": arguments.save_mapping,
+    }
+    for flag, path in written.items():
+        if path and path.resolve() in sources:
+            detail = f"{flag} would overwrite {path}, which is being read. Choose another name."
+            raise InputError("invalid_input", detail)
+        if path and not path.resolve().parent.is_dir():
+            raise InputError("invalid_input", f"{flag} {path}: there is no folder {path.parent}.")
 
 
 def _text(answer: Answer) -> str:

@@ -1,10 +1,12 @@
 """The keyword arguments that several functions share, and their way into a request."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 from mutrate.schemas import files
+from mutrate.schemas import mapping as mappings
 from mutrate.schemas.batch import ShapeName
 from mutrate.schemas.fields import Request
 from mutrate.stats.fitting.result import Method
@@ -79,9 +81,16 @@ class FileOptions(Options, total=False):
     delta_column: str | None
     plate_column: str | None
     cultures: int | None
-    delimiter: files.Delimiter | None
-    decimal: files.Decimal | None
+    delimiter: mappings.Delimiter | None
+    decimal: mappings.Decimal | None
     encoding: str | None
+    mapping: Mapping[str, Any] | str | os.PathLike[str] | None
+    column_roles: Mapping[str, mappings.ColumnRole] | None
+    row_roles: Mapping[str, mappings.RowRole] | None
+    cell_roles: Mapping[str, mappings.CellRole] | None
+    multiplied_by: float | None
+    too_many: Iterable[str | float] | None
+    titre_error: bool | None
 
 
 def spelt_out(schema: type[Request]) -> Callable[[F], F]:

@@ -29,6 +29,7 @@ from mutrate.schemas.simulate import SimulateRequest, StudyRequest
 from mutrate.stats.experiments.comparison import Adjustment
 
 R = TypeVar("R", bound=results.Result)
+READ_WITH_THE_FILE = "censored_at", "culture_volume", "selective", "titre", "plating_efficiency"
 Family = Literal["ldd", "yd"]
 
 
@@ -43,8 +44,8 @@ def _ask_of_many(
     kind: type[batches.B], route: str, samples: Any, options: Mapping[str, Any], **named: Any
 ) -> batches.B:
     if sources.is_source(samples):
-        samples = read(samples, censored_at=options.get("censored_at"))
-        options = {**options, "censored_at": None}
+        early = {name: options.get(name) for name in READ_WITH_THE_FILE}
+        samples, options = read(samples, **early), {**options, **dict.fromkeys(early)}  # type: ignore[arg-type]
     return batches.ask(
         kind, route, samples, body_of({**options, "shared": names(options.get("shared"))}, **named)
     )
@@ -69,14 +70,17 @@ def scan(
 
 @spelt_out(files.FileOptions)
 def read(
-    file: sources.Source, totals: sources.Source | None = None, **options: Unpack[FileOptions]
+    file: sources.Sources, totals: sources.Source | None = None, **options: Unpack[FileOptions]
 ) -> results.Samples:
     """The samples of a laboratory's sheet: a path, a file object, or a pandas or Polars frame.
 
-    `totals` is a second one with final cells, joined on the labels that both have.
+    Several come as a list, or as a dict from their names. `totals` is another with final cells,
+    joined on the labels that both have. The result's `read.mapping` can be saved as JSON, and
+    given back as `mapping`: a dict or a path. A refusal has `questions` and the best `mapping`.
     """
-    content, known = sources.content_of(file)
-    upload = files.Upload(content, None if totals is None else sources.content_of(totals)[0])
+    upload, known = sources.upload_of(file, totals)
+    if (saved := options.get("mapping")) is not None:
+        options["mapping"], known = sources.mapping_of(saved), {}
     body = known | body_of(
         {
             **options,

@@ -38,9 +38,12 @@ class Remote:
         }
         if upload:
             sent = {
-                "files": {
-                    name: (name, each) for name, each in vars(upload).items() if each is not None
-                },
+                "files": [
+                    (part, (each.name, each.content))
+                    for part, files in (("file", upload.files), ("totals", [upload.totals]))
+                    for each in files
+                    if each
+                ],
                 "data": {
                     name: each if isinstance(each, str) else _json(each)
                     for name, each in body.items()

@@ -2,11 +2,13 @@
 
 import csv
 import io
+import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any, Protocol
 
 from mutrate.errors import InputError
+from mutrate.schemas.files import File, Upload
 from mutrate.settings import Settings
 
 
@@ -18,6 +20,7 @@ class Frame(Protocol):
 
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | Frame
+Sources = Source | list[Source] | tuple[Source, ...] | Mapping[str, Source]
 
 
 def is_source(given: object) -> bool:
@@ -72,3 +75,35 @@ def content_of(source: Source) -> tuple[bytes, dict[str, Any]]:
         raise InputError("invalid_input", detail, "file")
     settings.check("body_bytes", len(found), "bytes or more in the file", "Split it.", "file")
     return found.encode() if isinstance(found, str) else found, {}
+
+
+def _name(source: Source) -> str:
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return os.path.basename(path) if isinstance(path, str | os.PathLike) else "file"
+
+
+def upload_of(files: Sources, totals: Source | None) -> tuple[Upload, dict[str, Any]]:
+    """With the reading options that are known for every file."""
+    named: list[tuple[str, Any]] = (
+        [(str(name), each) for name, each in files.items()]
+        if isinstance(files, Mapping)
+        else [
+            (_name(each), each) for each in (files if isinstance(files, list | tuple) else [files])
+        ]
+    )
+    contents = [content_of(source) for _, source in named]
+    found = [File(name, content) for (name, _), (content, _) in zip(named, contents, strict=True)]
+    known = contents[0][1] if contents and all(options for _, options in contents) else {}
+    return Upload(found, None if totals is None else File("totals", content_of(totals)[0])), known
+
+
+def mapping_of(source: Mapping[str, Any] | Source) -> Any:
+    """A saved mapping, from its file or as it is."""
+    if isinstance(source, Mapping):
+        return source
+    try:
+        return json.loads(content_of(source)[0])
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            "invalid_json", f"The mapping is not valid JSON: {error}.", "mapping"
+        ) from None

@@ -1,33 +1,64 @@
-"""From the cells of one sample to the fields of a request."""
+"""From a sample's cells to numbers: its counts, its titres and each other value."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from mutrate.errors import InputError, shorten
+from mutrate.reading.block import SUMMARY, Column, Spot
 from mutrate.reading.formats.cells import Kind, kind, threshold
-from mutrate.reading.guessing.table import SUMMARY, Column, Table
-from mutrate.schemas.files import FileOptions
+from mutrate.reading.formats.grid import Cell, shown
+from mutrate.reading.gathering import Gathered, Plate
+from mutrate.schemas import bench
+from mutrate.schemas.mapping import Mapping
 from mutrate.stats.model import parameters as ranges
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
-Spot = tuple[Column, int]  # a cell: its column, and its position there
+AMOUNT = bench.LEAST, bench.MOST
 RANGES = {
     "count": (0, ranges.MAX_COUNT),
+    "titre": (0, ranges.MAX_COUNT),
+    "frequency": (0, ranges.MAX_COUNT),
     "final_cells": (1, ranges.CELLS_MAX),
+    "final_cells_se": (0, ranges.CELLS_MAX),
+    "inoculum": (0, ranges.CELLS_MAX),
     "plating_efficiency": (ranges.PLATING_MIN, 1),
-    "fraction": (1 / ranges.CELLS_MAX, 1),  # of a nonselective plate
+    "titre_fraction": (bench.LEAST, 1),
     "rho": (ranges.RHO_MIN, ranges.RHO_MAX),
+    "fitness": (1 / ranges.RHO_MAX, 1 / ranges.RHO_MIN),
     "delta": (0, ranges.DELTA_MAX),
     "normal_death": (0, ranges.DELTA_MAX),
+    "death_ratio": (0, ranges.DELTA_MAX / (1 - ranges.DELTA_MAX)),
     "cv": (0, ranges.CV_MAX),
+    "lag": (0, ranges.LAG_MAX),
+    "background": (0, ranges.BACKGROUND_MAX),
+    "plate_divisions": (0, ranges.PLATE_DIVISIONS_MAX),
+    "inoculum_fraction": (0, ranges.INOCULUM_MAX),
     "censored_at": (1, ranges.MAX_COUNT),
     "cultures": (1, ranges.MAX_COUNT),
 }
-WHOLE = ("count", "censored_at", "cultures")
-PER_CULTURE = ("final_cells", "plating_efficiency", "censored_at")
+WHOLE = "count", "censored_at", "cultures", "frequency"
+DILUTIONS = "selective_dilution", "titre_dilution"
+LARGE = (
+    *WHOLE,
+    *DILUTIONS,
+    "titre",
+    "final_cells",
+    "final_cells_se",
+    "inoculum",
+)  # may have thousands
+OF_TITRES = "titre_volume", "titre_dilution", "titre_fraction"
+OF_CULTURES = (
+    "final_cells",
+    "plating_efficiency",
+    "censored_at",
+    "selective_volume",
+    "selective_dilution",
+)
+PER_PLATE = *OF_CULTURES, *OF_TITRES, "culture_volume"
 NEEDS_THRESHOLD = (
     "is a plate too crowded to count, and dropping it would bias the rate. Set censored_at to the"
     " most colonies that you can count, or write >300 in the cell"
@@ -40,155 +71,287 @@ class Found:
 
     name: str
     labels: dict[str, str]
-    fields: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any] = field(
+        default_factory=dict
+    )  # by role at first, then by the API's names
     notes: list[Note] = field(default_factory=list)
     error: InputError | None = None
-    missing: int = 0
-    assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
+    plates: list[Plate] = field(default_factory=list)  # that hold a count
+    counts: list[int | InputError] = field(
+        default_factory=list
+    )  # an error, if it needs a threshold
     thresholds: list[int | None] = field(default_factory=list)
+    missing: int = 0
+    titres: list[Plate] = field(default_factory=list)
+    mean_error: float | None = None  # of final cells that were averaged
+    merged: set[str] = field(
+        default_factory=lambda: {"censored_at"}
+    )  # options worked into `fields`
+    assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
+
+    def note(self, code: str, message: str) -> None:
+        self.notes.append(Note(code, message))
 
 
-def has_value(spot: Spot) -> bool:
-    return kind(spot[0].cells[spot[1]]) not in (Kind.BLANK, Kind.MISSING)
-
-
-def number(table: Table, spot: Spot, what: str, text: str | None = None) -> float:
-    """The cell's value as the field `what`. `text` is the part of the cell to read."""
-    cell = text or spot[0].cells[spot[1]]
+def number(spot: Spot, what: str, text: str | None = None, factor: float | None = None) -> float:
+    """The cell's value as a `what`. `text` is the part to read; `factor` is to be divided out."""
+    cell, own = text or spot.cell, spot.constant is None
     try:
-        value = table.numbers(cell, large=what in (*WHOLE, "final_cells"))
+        stated = what in DILUTIONS and isinstance(cell, str) and bench.stated_dilution(cell)
+        value = stated or spot.column.block.numbers(cell, large=what in LARGE)
     except ValueError as error:
         advice = ". Write a count, NA for a missing culture, or >300 for a crowded plate"
-        raise table.error(
-            *spot, f"{error}{advice if what == 'count' and kind(cell) is Kind.TEXT else ''}"
+        raise spot.error(
+            f"{error}{advice if what == 'count' and kind(cell) is Kind.TEXT else ''}"
         ) from None
-    if "%" in spot[0].heading and what not in WHOLE and not str(cell).endswith("%"):
+    if own and "%" in spot.column.heading and what not in LARGE and not str(cell).endswith("%"):
         if value <= 1:  # a workbook holds a cell shown as 10% as 0.1
-            cause = "could be a percentage or a fraction. Give fractions, under a heading without %"
-            raise table.error(*spot, cause)
+            raise spot.error(
+                "could be a percentage or a fraction. Give fractions, under a heading without %"
+            )
         value /= 100
-    low, high = RANGES[what]
+    if (scale := (spot.column.spec.unit if own else 1) / (factor or 1)) != 1:
+        value = float(f"{value * scale:.13g}")  # so that 30 ÷ 10 is whole
+    low, high = RANGES.get(what, AMOUNT)
     if not low <= value <= high:
-        raise table.error(*spot, f"is out of range: {what} runs from {low:g} to {high:g}")
+        raise spot.error(f"is out of range: {what} runs from {low:g} to {high:g}")
     if what in WHOLE and (value != int(value) or str(cell).endswith("%")):
-        raise table.error(
-            *spot, "is not a whole number. Give raw colony counts, and label or remove any means"
+        raise spot.error(
+            f"is not a multiple of {factor:g}, by which the counts are said to be multiplied"
+            if factor
+            else "is not a whole number. Give raw colony counts, and label or remove any means"
         )
     return int(value) if what in WHOLE else value
 
 
-def read_counts(table: Table, found: Found, spots: Sequence[Spot]) -> list[Spot]:
-    """Fill in the counts, report the missing cultures, and return the spots that hold a culture."""
-    counts: list[float | InputError] = []
+def frequency(plate: Plate) -> int:
+    """The number of cultures that a row stands for."""
+    return int(number(plate.value("frequency"), "frequency")) if "frequency" in plate.beside else 1
+
+
+def _present(found: Found, plates: Sequence[Plate], what: str) -> tuple[list[Plate], list[str]]:
+    """Those that hold something, and the cells of those that are missing."""
     kept, missing = [], []
-    for spot in spots:
-        checkpoint()
-        column, position = spot
-        cell = column.cells[position]
-        if (table.rows[position], column.index) in table.grid.summaries:
-            table.skip(table.rows[position], column.index, SUMMARY, found.name)
-            continue
-        kept += [spot] * has_value(spot)
-        if not has_value(spot):
-            missing.append(table.reference(column, position))
-            table.skip(table.rows[position], column.index, "missing culture", found.name)
-        elif kind(cell) is Kind.CENSORED:
-            counts.append(least := int(number(table, spot, "censored_at", threshold(str(cell)))))
-            found.thresholds.append(least)
-        elif kind(cell) is Kind.CROWDED:  # `finish` puts the threshold here, or raises this
-            counts.append(table.error(*spot, NEEDS_THRESHOLD, "censored_at_required"))
-            found.thresholds.append(None)
+    for plate in plates:
+        if plate.spot.is_formula_summary:
+            plate.spot.skip(SUMMARY, found.name)
+        elif plate.spot.has_value:
+            kept.append(plate)
         else:
-            counts.append(number(table, spot, "count"))
-            found.thresholds.append(None)
-    found.fields["counts"], found.missing = counts, len(missing)
+            missing.append(plate.spot.reference)
+            plate.spot.skip(f"missing {what}", found.name)
+    return kept, missing
+
+
+def _counts(found: Found, plates: Sequence[Plate], mapping: Mapping) -> None:
+    kept, missing = _present(found, plates, "culture")
+    too_many, factor = set(map(str.casefold, mapping.too_many)), mapping.multiplied_by
+    for plate in kept:
+        checkpoint()
+        spot, least = plate.spot, None
+        count: int | InputError
+        if (sort := kind(spot.cell)) is Kind.CROWDED or (
+            too_many and shown(spot.cell).casefold() in too_many
+        ):
+            count = spot.error(NEEDS_THRESHOLD, "censored_at_required")
+        elif sort is Kind.CENSORED:
+            count = least = int(number(spot, "censored_at", threshold(str(spot.cell)), factor))
+        else:
+            count = int(number(spot, "count", factor=factor))
+        times = frequency(plate)
+        found.plates += [plate] * times
+        found.counts += [count] * times
+        found.thresholds += [least] * times
     if missing:
-        message = (
+        found.missing = len(missing)
+        found.note(
+            "missing_cultures",
             f"{len(missing)} missing culture(s) left out, not counted as zeros:"
-            f" {shorten(', '.join(missing), 100)}."
+            f" {shorten(', '.join(missing), 100)}.",
         )
-        found.notes.append(Note("missing_cultures", message))
-    return kept
 
 
-def read_parameter(table: Table, found: Found, what: str, spots: Sequence[Spot]) -> None:
-    """From a cell per culture. A value on the first row alone stands for the whole sample."""
-    cells = [(spot, spot[0].cells[spot[1]]) for spot in spots if has_value(spot)]
-    values = [
-        "estimate"
-        if what in ("rho", "delta") and str(cell).casefold() == "estimate"
-        else number(table, spot, what)
-        for spot, cell in cells
-    ]
-    if not values:
+def _value(spot: Spot, what: str) -> Any:
+    estimable = what in ("rho", "delta", "cv", "lag", "plate_divisions")
+    return (
+        "estimate" if estimable and str(spot.cell).casefold() == "estimate" else number(spot, what)
+    )
+
+
+def _average(found: Found, values: Sequence[float], message: str) -> None:
+    found.fields["final_cells"] = statistics.fmean(values)
+    if len(values) > 1:
+        found.mean_error = statistics.stdev(values) / math.sqrt(len(values))
+    if len(set(values)) > 1:
+        found.note("final_cells_averaged", message)
+
+
+def _beside(found: Found, what: str, spots: Sequence[Spot], per_plate: bool) -> None:
+    """From a cell for each plate. A value on the first row alone stands for them all."""
+    given = [spot for spot in spots if spot.has_value]
+    firsts: dict[tuple[Column, Cell], Spot] = {}  # a value is often the same on every row
+    spelt = [firsts.setdefault((spot.column, spot.cell), spot) for spot in given]
+    read = {spot: _value(spot, what) for spot in firsts.values()}
+    if not (values := [read[spot] for spot in spelt]):
         return
-    complete, at_top = len(values) == len(spots), len(values) == 1 and has_value(spots[0])
+    complete, at_top = len(values) == len(spots), len(values) == 1 and spots[0].has_value
     if len(set(values)) == 1 and (complete or at_top or what == "final_cells"):
         found.fields[what] = values[0]
-    elif what in PER_CULTURE and complete:
+    elif what in PER_PLATE and complete and per_plate:
         found.fields[what] = values
     elif what == "final_cells":
-        found.fields[what] = statistics.fmean(map(float, values))
-        message = (
-            f"Only {len(values)} of {len(spots)} cultures have final cells; their mean is used for"
-            " all."
+        _average(
+            found,
+            values,
+            f"Only {len(values)} of {len(spots)} cultures have final cells; their mean is"
+            " used for all.",
         )
-        found.notes.append(Note("final_cells_averaged", message))
-    elif len(set(values)) > 1 and what not in PER_CULTURE:
-        odd = next(
-            spot for (spot, _), value in zip(cells, values, strict=True) if value != values[0]
-        )
-        raise table.error(*odd, f"differs from the {what} above it. A sample has one {what}")
+    elif len(set(values)) > 1 and (complete or what not in PER_PLATE):
+        odd = next(spot for spot, value in zip(given, values, strict=True) if value != values[0])
+        raise odd.error(f"differs from the {what} above it. A sample has one {what}")
     else:
-        raise table.error(
-            *next(spot for spot in spots if not has_value(spot)),
-            f"needs a {what}, as other cultures have one",
+        raise next(spot for spot in spots if not spot.has_value).error(
+            f"needs a {what}, as other cultures have one"
         )
 
 
-def finish(found: Found, options: FileOptions) -> None:
-    """Settle the censoring, and add the zeros that were not listed."""
-    fields, counts = found.fields, found.fields["counts"]
-    general = fields.get("censored_at", options.censored_at)
-    limits = general if isinstance(general, list) else [general] * len(counts)
-    if len(limits) != len(counts):
-        raise InputError(
-            "length_mismatch", "censored_at must be one number for a file.", "censored_at"
-        )
-    for at, count in enumerate(counts):
-        if isinstance(count, InputError):
-            if limits[at] is None:
-                raise count
-            counts[at] = limits[at]
-    if any(found.thresholds):
-        fields["censored_at"] = [
-            own or limit for own, limit in zip(found.thresholds, limits, strict=True)
-        ]
+def _of_plates(
+    found: Found, kept: Sequence[Plate], every: Sequence[Plate], roles: Sequence[str]
+) -> None:
+    for what in roles:
+        if odd := next((plate for plate in every if what not in plate.beside), None):
+            raise odd.spot.error(f"needs a {what}, as other plates of its sample have one")
+        spots = [plate.value(what) for plate in kept]
+        if not (whole := bool(spots) and all(spot.has_value for spot in spots)):
+            spots = [plate.value(what) for plate in every]  # the sample's may be on other rows
+        _beside(found, what, spots, whole)
 
-    if (cultures := fields.pop("cultures", options.cultures)) is not None:
-        if (zeros := cultures - len(counts) - found.missing) < 0:
-            detail = (
-                f"The file lists {len(counts) + found.missing} cultures, but cultures is"
-                f" {cultures}."
+
+def _roles(plates: Sequence[Plate]) -> list[str]:
+    kinds = {id(plate.beside): plate.beside for plate in plates}
+    return list(dict.fromkeys(role for beside in kinds.values() for role in beside))
+
+
+def _of_sample(found: Found, what: str, spots: Sequence[Spot]) -> None:
+    """From cells that speak for the whole sample. Several final cell numbers are averaged."""
+    given = [spot for spot in spots if spot.has_value]
+    given = [spot for spot in given if not spot.is_formula_summary] or given
+    if not given:
+        return
+    if what in found.fields:
+        raise given[0].error(f"gives a {what} that the sample has already. Keep one of them")
+    if what != "final_cells":
+        _beside(found, what, given, False)
+        return
+    if lost := [spot.reference for spot in spots if kind(spot.cell) is Kind.MISSING]:
+        found.note(
+            "missing_titre", f"Final cells are missing from {shorten(', '.join(lost), 100)}."
+        )
+    _average(
+        found,
+        [number(spot, what) for spot in given],
+        f"Final cells are the mean of {len(given)} values.",
+    )
+
+
+def _titres(found: Found, plates: list[Plate]) -> None:
+    columns = list(dict.fromkeys(plate.spot.column for plate in plates))
+    beside = all(_is_beside(column) for column in columns)
+    if beside:
+        rows = {
+            row: tuple(Spot(each, row).cell for each in columns)
+            for row in dict.fromkeys(plate.spot.row for plate in plates)
+        }
+        if (
+            len({cells for cells in rows.values() if set(cells) != {""}}) == 1
+        ):  # written once, or on every row
+            first = next(row for row, cells in rows.items() if set(cells) != {""})
+            plates, beside = [plate for plate in plates if plate.spot.row == first], False
+        else:
+            own = {plate.spot.row: plate for plate in plates if plate.spot.has_value}
+            beside = (
+                len(columns) == 1
+                and not columns[0].spec.average
+                and all(plate.spot.row in own for plate in found.plates)
             )
-            raise InputError("invalid_input", detail, "cultures")
-        if zeros and any(
-            isinstance(fields.get(what), list) for what in ("final_cells", "plating_efficiency")
-        ):
-            detail = (
-                "The unlisted cultures have no final cells or plated fraction of their own. List"
-                " them with a count of 0."
+            if beside:
+                plates = [own[plate.spot.row] for plate in found.plates]
+            elif 2 * len(own) <= len(rows):  # a short list beside a long one
+                last = max(own, default=-1)
+                plates = [
+                    plate for plate in plates if plate.spot.row <= last or plate.spot.cell != ""
+                ]
+    kept, missing = _present(found, plates, "plate")
+    if missing:
+        found.note(
+            "missing_titre",
+            f"{len(missing)} titre plate(s) have no count: {shorten(', '.join(missing), 100)}.",
+        )
+    for plate in kept:
+        if kind(plate.spot.cell) in (Kind.CENSORED, Kind.CROWDED):
+            raise plate.spot.error(
+                "is a nonselective plate with no count, so it gives no final cells. Remove it"
             )
-            raise InputError("conflicting_options", detail, "cultures")
-        counts += [0] * zeros
-        if isinstance(fields.get("censored_at"), list):
-            fields["censored_at"] = fields["censored_at"] + [None] * zeros
-        if zeros:
-            found.notes.append(
-                Note(
-                    "zeros_added",
-                    f"{zeros} of the {cultures} cultures are not listed, and count as zeros.",
-                )
+    if not kept:
+        return
+    if not any(counts := [number(plate.spot, "titre") for plate in kept]):
+        raise kept[0].spot.error(
+            "and the other nonselective plates have no colonies, so they give no final cells"
+        )
+    found.titres = kept
+    found.fields |= {"titre_counts": counts} | ({"titre_per_culture": True} if beside else {})
+    _of_plates(found, kept, kept, [role for role in _roles(kept) if role in OF_TITRES])
+
+
+def _is_beside(column: Column) -> bool:
+    """Whether it is a column of titres on the rows of the cultures."""
+    block = column.block
+    return (
+        column.spec is block.specs.get(column.index)
+        and column.spec.role == "titre"
+        and bool(block.having("count"))
+    )
+
+
+def _check_gaps(found: Found, plate: Plate, mapping: Mapping) -> None:
+    """A sample with nothing in a column that others fill, as under a merged cell."""
+    known = {
+        *found.fields,
+        *mapping.constants.model_fields_set,
+        *OF_TITRES,
+        "final_cells",
+        "censored_at",
+        "frequency",
+    }
+    for what in sorted(plate.beside.keys() - known - ({"cultures"} if mapping.cultures else set())):
+        if not plate.value(what).column.filled:
+            continue
+        if what in ("plating_efficiency", "selective_volume"):
+            whole = ". Write 1 for whole cultures" * (what == "plating_efficiency")
+            raise plate.value(what).error(
+                f"needs a {'plated fraction' if whole else 'volume'}, as other samples have"
+                f" one{whole}"
             )
-    if not counts:
-        raise InputError("no_counts", "This sample has no counts.", "counts")
+        found.note(
+            "default_used",
+            f"This sample has no {what} in the file, where others have; the default is used.",
+        )
+
+
+def read(cells: Gathered, mapping: Mapping) -> Found:
+    found = Found(cells.name, dict(cells.labels), error=cells.error)
+    if cells.error:
+        return found
+    try:
+        _counts(found, cells.counts, mapping)
+        own = [role for role in _roles(cells.counts) if role not in (*OF_TITRES, "frequency")]
+        _of_plates(found, found.plates, cells.counts, own)
+        if cells.titres:
+            _titres(found, cells.titres)
+        for what, spots in cells.values.items():
+            _of_sample(found, what, spots)
+        if cells.counts:
+            _check_gaps(found, cells.counts[0], mapping)
+    except InputError as error:
+        found.error = error
+    return found

@@ -83,20 +83,25 @@ def _shared(answer: BatchAnswer) -> Table:
     ]
 
 
+def _working(answer: EstimateAnswer) -> list[str]:
+    lines = answer.assumptions.working
+    return [f"{'; '.join(lines)}."] if lines else []
+
+
 def _reading(answer: Answer) -> list[str]:
     read: Read | None = getattr(answer, "read", None)
     if read is None:
         return []
-    used = ", ".join(
-        f"{shorten(column, 30)} ({role})" for column, role in read.columns_used.items()
-    )
-    ignored = ", ".join(
-        f"{shorten(each.column, 30)} ({each.reason})" for each in read.columns_ignored
-    )
+    used = _some([f"{column} ({role})" for column, role in read.columns_used.items()])
+    ignored = _some([f"{each.column} ({each.reason})" for each in read.columns_ignored])
     return [
-        f"Read as layout '{read.layout}'. Used: {shorten(used, 300)}."
-        + (f" Ignored: {shorten(ignored, 300)}." if ignored else "")
+        f"Read as layout '{read.layout}'. Used: {used}."
+        + (f" Ignored: {ignored}." if ignored else "")
     ]
+
+
+def _some(items: list[str], most: int = 12) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 @singledispatch
@@ -109,7 +114,8 @@ def summary_of(answer: Answer) -> Summary:
 @summary_of.register
 def _of_estimate(answer: EstimateAnswer) -> Summary:
     return Summary(
-        [[_figures(answer, answer.mutation_rate is not None)], _older(answer)], [answer.methods]
+        [[_figures(answer, answer.mutation_rate is not None)], _older(answer)],
+        [*_working(answer), answer.methods],
     )
 
 
@@ -119,6 +125,12 @@ def _of_batch(answer: BatchAnswer) -> Summary:
     with_rate = any(sample.mutation_rate for sample in estimated)
     rows = [{"sample": sample.name} | _figures(sample, with_rate) for sample in answer.samples]
     sentences = list(dict.fromkeys(sample.methods for sample in estimated))
+    working = [
+        f"{each.name}: {line}"
+        for each in estimated
+        if isinstance(each, EstimatedSample)
+        for line in _working(each)
+    ]
     differ = ["Assumptions differ between samples: the full table (CSV, XLSX or pandas) has them."]
     older = [
         {"sample": each.name} | row
@@ -128,7 +140,7 @@ def _of_batch(answer: BatchAnswer) -> Summary:
     ]
     return Summary(
         [rows, _shared(answer), older],
-        _reading(answer) + (sentences if len(sentences) < 2 else differ),
+        _reading(answer) + working + (sentences if len(sentences) < 2 else differ),
     )
 
 

@@ -1,5 +1,6 @@
 """How to read a laboratory's file, and the account of how it was read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -15,20 +16,37 @@ from mutrate.schemas.batch import (
     Sharing,
     TableFormat,
 )
+from mutrate.schemas.bench import Amount
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
+from mutrate.schemas.mapping import (
+    CellRole,
+    ColumnRole,
+    Decimal,
+    Delimiter,
+    Mapping,
+    RowRole,
+    TooMany,
+)
 from mutrate.schemas.models import ModelsAnswer
+from mutrate.schemas.questions import Question, SheetCells
 
-Layout = Literal["list", "rows", "columns", "plates"]
-Delimiter = Literal["comma", "semicolon", "tab", "pipe", "space", "none"]
-Decimal = Literal["point", "comma"]
+Layout = Literal["list", "rows", "columns", "plates", "sample_rows"]
+MOST_FILES = 200
+FEW = Field(max_length=100)
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    name: str
+    content: bytes
 
 
 @dataclass(frozen=True)
 class Upload:
-    file: bytes
-    totals: bytes | None = None
+    files: Sequence[File]
+    totals: File | None = None
 
 
 def _column(what: str) -> Any:
@@ -42,11 +60,11 @@ class ReadOptions(Request):
         None,
         description=(
             "list: one sample. rows: a row per culture. columns: a column per sample. plates: a"
-            " row per plate."
+            " row per plate. sample_rows: a row per sample."
         ),
     )
     sheet: f.Name | None = Field(
-        None, description="A workbook's sheet, by name or by number from 1."
+        None, description="A workbook's sheet, by name or by number from 1; or all."
     )
     header_row: Annotated[f.Count, f.WHOLE] | None = Field(
         None, description="The row of headings; 0 if there is none."
@@ -67,6 +85,32 @@ class ReadOptions(Request):
     delimiter: Delimiter | None = Field(None, description="Between the cells of a text file.")
     decimal: Decimal | None = Field(None, description="The decimal mark.")
     encoding: f.Name | None = Field(None, description="Of a text file, such as cp1250.")
+    mapping: Mapping | None = Field(
+        None,
+        description="What each part of the file is, as an earlier answer's read.mapping gave it.",
+    )
+    column_roles: Annotated[dict[f.Name, ColumnRole], FEW] | None = Field(
+        None, description='What columns are, by heading or letter, as in {"lb": "titre"}.'
+    )
+    row_roles: Annotated[dict[f.Name, RowRole], FEW] | None = Field(
+        None, description='What rows are, by label or number, as in {"Master": "ignore"}.'
+    )
+    cell_roles: Annotated[dict[f.Name, CellRole], FEW] | None = Field(
+        None, description='What cells are, as in {"D2": "culture_volume", "I2:I6": "titre"}.'
+    )
+    multiplied_by: Amount | None = Field(
+        None, description="The factor by which the counts were already multiplied for a dilution."
+    )
+    too_many: TooMany | None = Field(
+        None, description="Values that stand for too many to count, and so for censored_at or more."
+    )
+    titre_error: bool | None = Field(
+        None,
+        description=(
+            "Whether intervals include the error of final cells. By default they do for titres"
+            " with volumes, and not for the plates layout with fractions or for averaged cells."
+        ),
+    )
 
 
 class FileOptions(Shared, ReadOptions):
@@ -96,6 +140,8 @@ class SkippedCell(Response):
     value: str
     reason: str
     sample: str | None
+    file: str | None = None
+    sheet: str | None = None
 
 
 class IgnoredColumn(Response):
@@ -117,6 +163,8 @@ class Read(Response):
     columns_ignored: list[IgnoredColumn]
     cells_skipped: list[SkippedCell] = Field(description="The first thousand.")
     cells_skipped_total: int
+    mapping: dict[str, Any] = Field(description="The one followed: save it, edit it, give it back.")
+    questions: list[Question] = Field(description="On samples that failed for want of an answer.")
 
 
 class ReadSample(Named):
@@ -124,11 +172,13 @@ class ReadSample(Named):
         description="A body for /estimate, or with a name for /estimate/batch."
     )
     warnings: list[Notice]
+    working: list[str] = Field([], description="The arithmetic on volumes, dilutions and titres.")
 
 
 class ReadAnswer(Answer):
     samples: list[ReadSample | FailedSample]
     read: Read
+    cells: list[SheetCells] = []
 
 
 class FileAnswer(BatchAnswer):

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pydantic import Field
+
 from mutrate.errors import (
     BusyError,
     DeadlineError,
@@ -14,6 +16,7 @@ from mutrate.errors import (
     shorten,
 )
 from mutrate.schemas.fields import TAGS, Response
+from mutrate.schemas.questions import Question, SheetCells
 
 SHOWN_ERRORS = 20
 STATUSES: dict[type[MutrateError], tuple[int, str]] = {
@@ -51,12 +54,16 @@ class Problem(Failure):
     type: str = "about:blank"
     title: str
     status: int
+    questions: list[Question] = Field([], description="Of a file: all that its owner must say.")
+    mapping: dict[str, Any] | None = Field(None, description="The best without those answers.")
+    cells: list[SheetCells] = Field([], description="From /estimate/read.")
 
     def exception(self) -> MutrateError:
         """The refusal that the service raised."""
         kinds = {status: kind for kind, (status, _) in STATUSES.items()}
         error = kinds.get(self.status, MutrateError)(self.code, self.detail)
         error.errors = [(each.field, each.message) for each in self.errors]
+        error.questions, error.mapping, error.cells = self.questions, self.mapping, self.cells
         return error
 
 

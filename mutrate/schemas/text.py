@@ -12,8 +12,8 @@ from mutrate.schemas.fields import Name, Request
 from mutrate.schemas.problems import invalid
 
 R = TypeVar("R", bound=Request)
-NAME_LISTS = {"group_by", "ignore_columns", "by", "covariates", "shared"}
-LONGEST = 100_000  # characters parsed as JSON; per-culture lists belong in the file
+NAME_LISTS = {"group_by", "ignore_columns", "by", "covariates", "shared", "too_many"}
+LONGEST = 1_000_000  # characters parsed as JSON: enough for any mapping
 
 
 def validated(schema: type[R], values: Mapping[str, Any]) -> R:

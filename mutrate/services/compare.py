@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from functools import cache
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.guessing import names as words
 from mutrate.reports import methods
 from mutrate.schemas.batch import (
@@ -20,7 +20,6 @@ from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.services import batch, contrasts
 from mutrate.services.batch import Entries, Entry
-from mutrate.services.contrasts import listed
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats.experiments import comparison, ranges

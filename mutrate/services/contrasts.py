@@ -1,13 +1,13 @@
 """What comparisons of single assays and of groups share: names, pairs, expressions and caveats."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, listed, shorten
 from mutrate.schemas import estimate as schemas
 from mutrate.schemas.batch import Contrast, Contrasts
 from mutrate.schemas.fields import Notice
@@ -23,10 +23,6 @@ from mutrate.stats.inference.intervals import Quantity
 
 C = TypeVar("C", bound=Contrast)
 PAIR_SECONDS, EXPRESSION_SECONDS = 1e-3, 0.02  # the second for each name and divisor in it
-
-
-def listed(names: Iterable[str]) -> str:
-    return shorten(", ".join(f"'{name}'" for name in names), 300)
 
 
 def check_name(name: str, names: Collection[str], what: str, code: str, field: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, listed, shorten
 from mutrate.reports import methods
 from mutrate.schemas import experiment as schemas
 from mutrate.schemas.batch import EstimatedSample, FailedSample, Sharing
@@ -10,7 +10,6 @@ from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.services import batch, contrasts, labels
 from mutrate.services.batch import Entries, Entry
-from mutrate.services.contrasts import listed
 from mutrate.services.job import Job, job, notices
 from mutrate.services.labels import Assay
 from mutrate.settings import Settings

@@ -1,14 +1,15 @@
 """Estimates and comparisons from a laboratory's file."""
 
-from collections.abc import Collection, Iterable
-from typing import TypeVar
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar
 
+from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import reading
 from mutrate.reading.reading import Reading
 from mutrate.reading.values import Found
 from mutrate.schemas.batch import FailedSample, NamedSample
-from mutrate.schemas.estimate import Shared
+from mutrate.schemas.estimate import Assumptions, Shared
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import (
     BatchFileOptions,
@@ -34,9 +35,18 @@ from mutrate.stats.notes import Note
 A = TypeVar("A", bound=Answer)
 
 
-def overruled(own: Iterable[str], options: Iterable[str]) -> list[Note]:
+def overruled(own: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:
     """A note if a sample has its own value for an option that was given."""
-    both = sorted(set(own).intersection(options))
+    given = [name for name, each in own.items() if each is not None]
+    both = sorted(
+        name
+        for name in bench.settled_by(given).intersection(options)
+        if name not in own
+        or (
+            own[name] is not None
+            and (not isinstance(own[name], dict) or own[name].keys() & options[name])
+        )
+    )
     message = f"The file's own {' and '.join(both)} is used here, not the option."
     return [Note("unused_option", message)] if both else []
 
@@ -50,11 +60,14 @@ def _entry(
         given = validated(NamedSample, {"name": found.name, "labels": found.labels} | found.fields)
     except InputError as error:
         return FailedSample(name=found.name, labels=found.labels, error=Failure.of(error))
-    notes = found.notes + overruled(found.fields, options.model_fields_set - {"censored_at"})
+    asked = options.model_dump(
+        include=set(Assumptions.model_fields) - found.merged, exclude_unset=True, exclude_none=True
+    )
+    notes = found.notes + overruled(found.fields, asked)
     given = batch.inherit(given, options)
     if (
         others_have_cells
-        and given.final_cells is None
+        and not (given.final_cells or given.titre)
         and all(note.code != "no_final_cells" for note in notes)
     ):
         notes.append(
@@ -67,10 +80,15 @@ def _entry(
 
 
 def _read(
-    upload: Upload, options: FileOptions, settings: Settings, labels: Collection[str] = ()
+    upload: Upload,
+    options: FileOptions,
+    settings: Settings,
+    labels: Collection[str] = (),
+    cells: bool = False,
 ) -> tuple[Reading, Entries]:
-    found = reading.read(upload, options, settings, labels)
-    with_cells = any("final_cells" in sample.fields for sample in found.samples)
+    found = reading.read(upload, options, settings, labels, cells)
+    options = bench.inherit(options, found.mapping.constants, Assumptions.model_fields)
+    with_cells = any(sample.fields.keys() & {"final_cells", "titre"} for sample in found.samples)
     entries = [_entry(sample, options, settings, with_cells) for sample in found.samples]
     failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
     if len(failures) == len(entries):
@@ -80,6 +98,8 @@ def _read(
                 (each.field, each.message) for failure in failures for each in failure.errors
             )
         )
+        error.questions, error.mapping = found.account.questions, found.account.mapping
+        error.cells = found.cells
         raise error
     return found, entries
 
@@ -109,15 +129,26 @@ def _described(entry: Entry | FailedSample) -> ReadSample | FailedSample:
     if isinstance(entry, FailedSample):
         return entry
     given = entry.given
-    request = given.model_dump(include={"counts", *Shared.model_fields}, exclude_unset=True)
+    request = given.model_dump(
+        include={"counts", *Shared.model_fields}, exclude_unset=True, exclude_none=True
+    )
     return ReadSample(
-        name=given.name, labels=given.labels, request=request, warnings=entry.warnings
+        name=given.name,
+        labels=given.labels,
+        request=request,
+        warnings=entry.warnings,
+        working=entry.task.working.lines,
     )
 
 
 def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAnswer]:
-    found, entries = _read(upload, options, settings)
-    listing = Job(0, lambda: ReadAnswer(samples=list(map(_described, entries)), read=found.account))
+    found, entries = _read(upload, options, settings, cells=True)
+    listing = Job(
+        0,
+        lambda: ReadAnswer(
+            samples=list(map(_described, entries)), read=found.account, cells=found.cells
+        ),
+    )
     return _answered(ReadAnswer, found, entries, listing, settings)
 
 

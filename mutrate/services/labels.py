@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.formats.cells import readings
 from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.experiment import Covariate, ExperimentOptions
-from mutrate.services.contrasts import listed
 from mutrate.stats.experiments.design import Design, Slope
 
 Labelled = NamedSample | FailedSample

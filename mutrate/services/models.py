@@ -3,7 +3,7 @@
 import math
 import statistics
 
-from mutrate.errors import InputError, LimitError, shorten
+from mutrate.errors import InputError, LimitError, listed, shorten
 from mutrate.schemas.batch import EstimatedSample, FailedSample
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
@@ -159,8 +159,7 @@ def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsA
         ]
         if failed := [each.name for each in answers if isinstance(each, FailedSample)]:
             message = (
-                f"{len(failed)} sample(s) have no estimate and are left out:"
-                f" {contrasts.listed(failed)}."
+                f"{len(failed)} sample(s) have no estimate and are left out: {listed(failed)}."
             )
             warnings.append(Notice(code="samples_left_out", message=message))
         return ModelsAnswer(

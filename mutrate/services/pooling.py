@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import special
 
-from mutrate.errors import InputError
-from mutrate.services.contrasts import listed
+from mutrate.errors import InputError, listed
 from mutrate.stats.fitting.curve import Moved, Pooled
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample

@@ -48,17 +48,6 @@ def samples(count):
     return [{"name": str(index), "counts": [index % 7, 1]} for index in range(count)]
 
 
-def repacked(content, part, change):
-    packed = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(content)) as old,
-        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
-    ):
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
-    return packed.getvalue()
-
-
 def padded(megabytes):
     """A workbook whose sheet ends in spaces. One megabyte of them is deflated, and repeated."""
     packed, spaces = io.BytesIO(), b" " * MIB
@@ -124,11 +113,12 @@ def test_unpacked_bytes(capped):
 def test_sheet_cells(capped):
     def changed(content, part, old, new):
         return capped.post(
-            "/estimate/file", content=repacked(content, part, lambda xml: xml.replace(old, new))
+            "/estimate/file",
+            content=workbooks.repacked(content, part, lambda xml: xml.replace(old, new)),
         )
 
     book = workbooks.xlsx(A=[[3], [4]])
-    assert changed(book, "sheet1", b"A1:A2", b"A1:C%d" % (LIMITS.max_sheet_cells // 3)).is_success
+    assert changed(book, "sheet1", b"A1:A2", b"A1:E%d" % (LIMITS.max_sheet_cells // 5)).is_success
     assert refused(changed(book, "sheet1", b"A1:A2", b"A1:XFD1048576"), "sheet_cells")
     # A sheet that declares little and holds a far cell; and one that repeats a row without end.
     assert refused(changed(book, "sheet1", b'<c r="A2"', b'<c r="XFD1048576"'), "sheet_cells")

@@ -4,6 +4,8 @@ import csv
 
 import pytest
 
+from tests.support import codes
+
 
 @pytest.fixture
 def lab(shared):
@@ -60,13 +62,68 @@ def test_a_bench_sheet_is_refused_until_its_side_calculations_are_settled(lab, s
     assert len(sample["counts"]) == 78
 
 
-def test_counts_mixed_with_other_quantities_are_refused(lab, send, read):
-    assert "Keep only colony counts" in send(lab("estimu_Vasse_LB.txt"), 422)["detail"]
-    assert "not a whole number" in send(lab("estimu_Vasse_LB.txt"), 422, layout="list")["detail"]
+def test_a_bench_sheet_gives_its_rate_with_nothing_retyped(lab, send):
+    cells = {"D2": "culture_volume", "D3": "selective_volume", "I2:I6": "titre"}
+    mapping = {
+        "version": 1,
+        "tables": [
+            {
+                "range": "A:A",
+                "heading_rows": [1],
+                "columns": [{"column": "A", "heading": "RifR Colonies", "role": "count"}],
+                "cells": [{"cells": where, "role": role} for where, role in cells.items()],
+            }
+        ],
+        "constants": {"titre": {"volume": 0.1, "dilution": "10^-6"}},
+    }
+    for options in {"mapping": mapping}, {"cell_roles": cells} | mapping["constants"]:
+        (sample,) = send(lab("foster_rif_bench_sheet.xlsx"), route="/estimate/file", **options)[
+            "samples"
+        ]
+        used = sample["assumptions"]
+        assert (sample["n"], used["plating_efficiency"], used["final_cells"]) == pytest.approx(
+            (78, 2 / 3, 2.766e9)
+        )
+
+
+def test_estimu(lab, send):
+    (sample,) = send(lab("estimu_Vasse_LB.txt"))["samples"]
+    body = sample["request"]
+    assert (sample["name"], len(body["counts"]), body["plating_efficiency"]) == ("LB", 23, 0.2)
+    assert body["final_cells"] == pytest.approx(48.77e9 / 12)
+    assert "missing_cultures" in codes(sample)
+
+
+def test_mlemur(lab, send, read):
     workbook = lab("mlemur_example.xlsx")
-    for sheet in "1", "3", "4":
-        assert "labels a row" in send(workbook, 422, sheet=sheet)["detail"]
+    answer = send(workbook, route="/estimate/file")
+    used = [each["assumptions"] for each in answer["samples"]]
+    assert [each["n"] for each in answer["samples"]] == [8, 5, 5, 4]
+    assert [each["plating_efficiency"] for each in used] == pytest.approx([0.05] * 4)
+    assert [each["final_cells"] for each in used] == pytest.approx([4.67e9, 5.4e9, 2.16e9, 3.856e9])
+    assert "cv_not_estimated" in codes(answer)
     assert read(workbook, sheet="Example 2") == {
         "Strain 1": {"counts": [4, 1, 1, 0, 4, 2, 7, 6]},
         "Strain 2": {"counts": [7, 1, 0, 2, 2]},
     }
+    assert read(workbook)["Strain 1"]["titre"]["counts"] == [153, 119, 88, 107]
+    assert read(workbook, sheet="3")["Strain 4"] == {
+        "counts": [19, 9, 25, 42],
+        "final_cells": pytest.approx(2.41e6),
+        "plating_efficiency": 0.05,
+        "rho": pytest.approx(1 / 0.95),
+    }
+
+
+def test_each_mistake_in_mlemurs_fourth_sheet_is_named(lab, send):
+    detail = send(lab("mlemur_example.xlsx"), 422, sheet="4")["detail"]
+    for mistake in (
+        "row 2, column A: This row has values and no label",
+        "'Strain 2': More was plated than the whole culture",
+        "'VolumeTotal' is given twice",
+        "both Lag and Fitness",
+        "'9z' is not a number",
+        "'Strain 3' has only one count",
+        "If it means CountsNonselective",
+    ):
+        assert mistake in detail

@@ -143,3 +143,12 @@ def test_a_guessed_code_page_is_said_and_can_be_overridden(read, send):
 )
 def test_no_counts_at_all(send, content):
     assert send(content, 422)["code"] in ("no_counts", "unreadable_file")
+
+
+def test_options_and_pasted_sheets_keep_their_letters(client):
+    form = {
+        "file": (None, "souche,Δµ,é\nß,3,40\nß,0,55\n".encode()),
+        "count_column": (None, "Δµ".encode()),
+    }
+    (sample,) = client.post("/estimate/read", files=form).json()["samples"]
+    assert (sample["name"], sample["request"]["counts"]) == ("ß", [3, 0])

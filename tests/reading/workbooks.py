@@ -1,6 +1,7 @@
 """Workbooks written by other libraries than the one that reads them."""
 
 import io
+import zipfile
 
 import openpyxl
 import xlsxwriter
@@ -66,3 +67,14 @@ def ods(**sheets):
             for value in row or [None]:
                 line.addElement(_ods_cell(value))
     return _saved(book)
+
+
+def repacked(content, part, change):
+    packed = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
+    return packed.getvalue()

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from mutrate.reading.formats.grid import Cell
-from mutrate.schemas.files import Decimal, Delimiter
+from mutrate.schemas.mapping import Decimal, Delimiter
 
 # "-", "ND" and "none" are left out on purpose: some write them for zero, some for missing.
 MISSING = {"na", "n/a", "n.a.", "#n/a", "nan", "x", "null", "missing"}
@@ -54,6 +54,7 @@ class Kind(Enum):
 COUNT_LIKE = {Kind.NUMBER, Kind.CENSORED, Kind.CROWDED}
 
 
+@lru_cache(maxsize=4096)  # a file spells few values, many times over
 def readings(text: str) -> dict[Decimal, float]:
     """The text's value under each decimal mark that can spell it."""
     if _ORDINARY.fullmatch(text):  # most cells, and ten times quicker
@@ -81,7 +82,7 @@ def threshold(text: str) -> str:
     return match[1] or match[2] if match else ""
 
 
-@lru_cache(maxsize=4096)  # a file spells few values, many times over
+@lru_cache(maxsize=4096)
 def _text_kind(text: str) -> Kind:
     if not text:
         return Kind.BLANK

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 
-from mutrate.errors import InputError
-from mutrate.schemas.files import Delimiter
+from mutrate.errors import InputError, shorten
+from mutrate.schemas.mapping import AREA, Delimiter
 from mutrate.settings import Settings
+from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
 
 Cell = str | float  # text is trimmed, and "" is blank
@@ -44,7 +46,26 @@ def letter(column: int) -> str:
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-@dataclass(frozen=True)
+def index_of(letters: str) -> int:
+    return sum(26**power * (ord(each) - 64) for power, each in enumerate(letters[::-1])) - 1
+
+
+def reference(row: int, column: int) -> str:
+    return f"{letter(column)}{row + 1}"
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def key(text: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return "".join(words(text))
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     rows: list[list[Cell]]  # from A1; rows may differ in length
     sheet: str | None = None
@@ -53,8 +74,48 @@ class Grid:
     delimiter: Delimiter | None = None
     summaries: frozenset[tuple[int, int]] = frozenset()  # formulas that sum up their own column
     notes: list[Note] = field(default_factory=list)
+    file: str | None = None  # if there are several
+    totals: bool = False
+
+    @lazy
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+    @lazy
+    def filled(self) -> list[int]:
+        """The rows that hold anything."""
+        return [at for at, row in enumerate(self.rows) if row.count("") < len(row)]
+
+    def cell(self, row: int, column: int) -> Cell:
+        return (
+            self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
+        )
+
+    def first_filled(self, row: int) -> int:
+        return next(at for at, cell in enumerate(self.rows[row]) if cell != "")
+
+    def area(self, text: str) -> tuple[range, range]:
+        """The rows and columns of B7, B, B2:D9 or B2: that lie within the sheet."""
+        left, top, colon, right, bottom = re.findall(AREA, text)[0]
+        right, bottom = (right, bottom) if colon else (left, top)
+        return (
+            range(int(top or 1) - 1, min(int(bottom or len(self.rows)), len(self.rows))),
+            range(index_of(left), min(index_of(right) + 1 if right else self.width, self.width)),
+        )
+
+    def place(self, row: int, column: int) -> str:
+        sheet = f"Sheet '{self.sheet}', row" if self.sheet else "Row"
+        return f"{origin(self.file, self.totals)}{sheet} {row + 1}, column {letter(column)}"
 
     def error(self, row: int, column: int, cause: str, code: str = "bad_cell") -> InputError:
-        sheet = f"Sheet '{self.sheet}', row" if self.sheet else "Row"
-        detail = f"{sheet} {row + 1}, column {letter(column)}: {cause}"
-        return InputError(code, detail, f"{letter(column)}{row + 1}")
+        field = "totals" if self.totals else reference(row, column)
+        return InputError(code, f"{self.place(row, column)}: {cause}", field)
+
+    def quoted(self, row: int, column: int) -> str:
+        text = shown(self.cell(row, column))
+        return f"'{shorten(text)}'" if text else "the empty cell"
+
+
+def origin(file: str | None, totals: bool) -> str:
+    """To open a message with."""
+    return "In the totals file. " if totals else f"In '{file}'. " if file else ""

@@ -9,7 +9,7 @@ from itertools import islice
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import Cell, Grid, check_size, tidy
-from mutrate.schemas.files import Delimiter, ReadOptions
+from mutrate.schemas.mapping import Delimiter
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
@@ -32,7 +32,9 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 SNIFFED_LINES, SNIFFED_LENGTH = 200, 2000
-_THOUSANDS = re.compile(r"(?:>=?|≥)? ?[1-9]\d{0,2}(?:[, ]\d{3})+")
+_THOUSANDS = re.compile(r"(?:>=?|≥)? ?[1-9]\d{0,2}(?:[, ]\d{3}){1,5}")
+# Counts, final cells and a fraction, each on a line: the commas are no thousands marks.
+_FOUR_LINES = re.compile(r"\w+(?:, ?\w*){2,}\n[\w.+, ]{4,}\n(?:1|1\.0+|0?\.\d+|[\d.]+[eE]-\d+),*")
 
 
 def _unreadable(detail: str, field: str = "file") -> InputError:
@@ -99,6 +101,8 @@ def _split(text: str, delimiter: Delimiter) -> list[list[str]]:
 def _sniff(text: str) -> Delimiter:
     found = (match[0][:SNIFFED_LENGTH].strip(" ") for match in re.finditer(r"[^\n]+", text))
     lines = list(islice((line for line in found if line.strip()), SNIFFED_LINES))
+    if len(lines) == 4 and _FOUR_LINES.fullmatch("\n".join(lines[1:])):
+        return "comma"
     split: dict[Delimiter, list[int]] = {}  # the lines that each delimiter cuts a count out of
     for name in list(DELIMITERS)[:-1]:
         rows = ([tidy(cell) for cell in _split(line, name)[0]] for line in lines)
@@ -140,9 +144,10 @@ def _sniff(text: str) -> Delimiter:
     return "none"
 
 
-def read_text(content: bytes, options: ReadOptions, settings: Settings) -> Grid:
-    text, encoding, notes = _decode(content, options.encoding)
-    delimiter = options.delimiter
+def read_text(
+    content: bytes, delimiter: Delimiter | None, encoding: str | None, settings: Settings
+) -> Grid:
+    text, encoding, notes = _decode(content, encoding)
     # Excel's own note of the delimiter.
     if hint := re.match(r'"?sep=([;,|\t])"?[^\S\n]*$', text.partition("\n")[0], re.IGNORECASE):
         text = text[hint.end() :]

@@ -6,20 +6,21 @@ import re
 import subprocess
 import sys
 import zipfile
-import zlib
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from mutrate.errors import InputError, LimitError, shorten
+from mutrate.errors import InputError, LimitError, listed, shorten
 from mutrate.reading.formats.grid import Grid, tidy
+from mutrate.schemas.mapping import ALL_SHEETS
 from mutrate.settings import MIB, Settings
-from mutrate.stats.notes import Note
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 READER = Path(__file__).with_name("workbook_process.py")
 READER_SECONDS = 60
 READER_BASE_BYTES, READER_CELL_BYTES = 256 * MIB, 200  # the cap on its memory
 SHRINK = "Delete the unused rows and columns, or copy the counts to a new workbook."
-_DIMENSION = re.compile(rb"<(?:\w+:)?dimension\s+ref=[\"'](?:[A-Z]+\d+:)?([A-Z]{1,7})(\d{1,18})")
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -34,87 +35,98 @@ def _damaged(cause: object) -> InputError:
     return InputError("unreadable_file", detail, "file")
 
 
-def _check_archive(content: bytes, settings: Settings) -> None:
+def _shared_bytes(content: bytes) -> int:
+    """Unpacked, of all but an XLSX's sheets: those count only when they are read."""
+    if not content.startswith(ZIP):
+        return 0
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
-            settings.check(
-                "unpacked_bytes",
-                sum(part.file_size for part in parts),
-                "unpacked bytes",
-                SHRINK,
-                "file",
-            )
-            for part in parts:
-                if "worksheets/" in part.filename and part.filename.endswith(".xml"):
-                    with archive.open(part) as sheet:
-                        declared = _DIMENSION.search(sheet.read(8192))
-                    if declared:
-                        width = sum(
-                            26**power * (code - 64) for power, code in enumerate(declared[1][::-1])
-                        )
-                        settings.check(
-                            "sheet_cells",
-                            width * int(declared[2]),
-                            "cells declared by a sheet",
-                            SHRINK,
-                            "file",
-                        )
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
+    except (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError) as error:
         raise _damaged(error) from None
+    return sum(part.file_size for part in parts if not _SHEET.fullmatch(part.filename))
 
 
-def read_workbook(content: bytes, wanted: str | None, settings: Settings) -> Grid:
-    if content.startswith(ZIP):
-        _check_archive(content, settings)
+def _open(content: bytes, wanted: Sequence[str | None], settings: Settings) -> dict[str, Any]:
+    shared = _shared_bytes(content)
+    settings.check("unpacked_bytes", shared, "unpacked bytes", SHRINK, "file")
+    room = {"cells": settings.max_sheet_cells, "bytes": settings.max_unpacked_bytes - shared}
     memory = READER_BASE_BYTES + READER_CELL_BYTES * settings.max_sheet_cells
-    order = json.dumps([wanted, settings.max_sheet_cells, memory]).encode() + b"\n"
-    too_large = LimitError(
-        "sheet_cells_limit", f"The workbook takes too much memory or time to open. {SHRINK}", "file"
+    named = ", ".join(
+        f"sheet '{shorten(name)}'" for name in wanted if name not in (None, ALL_SHEETS)
     )
+    detail = f"It takes too much memory or time to open {named or 'the workbook'}. {SHRINK}"
+    too_large = LimitError("sheet_cells_limit", detail, "file")
     try:
         # -P: the modules beside the reader must not shadow Python's own.
         done = subprocess.run(
             [sys.executable, "-P", READER],
-            input=order + content,
+            input=json.dumps([wanted, room, memory]).encode() + b"\n" + content,
             capture_output=True,
             timeout=READER_SECONDS,
             check=False,
+            start_new_session=True,  # a signal to the service's group must let it finish
         )
     except subprocess.TimeoutExpired:
         raise too_large from None
     if done.returncode:
-        raise (
-            too_large
-            if re.search(rb"(?i)memory|capacity overflow", done.stderr)
-            else _damaged("it is damaged")
-        )
+        starved = re.search(rb"(?i)memory|capacity overflow", done.stderr)
+        raise too_large if starved else _damaged("it is damaged")
     if len(done.stdout) > settings.max_unpacked_bytes:
         raise too_large
-    found = json.loads(done.stdout)
+    found: dict[str, Any] = json.loads(done.stdout)
     if "error" in found:
         raise too_large if "limit exceeded" in found["error"] else _damaged(found["error"])
-    sheets = [tidy(name) for name in found["sheets"]]
-    listed = shorten(", ".join(f"'{name}'" for name in sheets), 300)
-    if found["sheet"] is None:
-        if wanted is None:
+    return found | {"shared": shared}
+
+
+def _grids(found: dict[str, Any]) -> dict[str, Grid]:
+    names = [tidy(name) for name in found["names"]]
+    return {
+        name: Grid(
+            [
+                [tidy(cell) if isinstance(cell, str) else cell for cell in row]
+                for row in sheet["rows"]
+            ],
+            tidy(name),
+            names,
+            summaries=frozenset((row, column) for row, column in sheet["summaries"]),
+        )
+        for name, sheet in found["sheets"].items()
+        if "rows" in sheet
+    }
+
+
+def read_workbook(
+    content: bytes, wanted: Sequence[str | None], settings: Settings
+) -> list[list[Grid]]:
+    """The sheets that each of `wanted` means: a name, a number, all, or None for the first."""
+    found = _open(content, wanted, settings)
+    size, cells = found["shared"], 0
+    for name, sheet in found["sheets"].items():
+        where = f"in sheet '{tidy(name)}'" + " and those before it" * bool(cells)
+        size, cells = size + sheet["bytes"], cells + sheet["cells"]
+        settings.check("unpacked_bytes", size, f"unpacked bytes {where}", SHRINK, "file")
+        settings.check("sheet_cells", cells, f"cells {where}", SHRINK, "file")
+    for wish, meant in zip(wanted, found["meant"], strict=True):
+        if not meant and wish in (None, ALL_SHEETS):
             raise InputError("no_counts", "Every sheet of the workbook is empty.", "file")
-        raise InputError(
-            "unknown_sheet",
-            f"There is no sheet '{shorten(wanted)}'. The sheets are {listed}.",
-            "sheet",
-        )
-    settings.check("sheet_cells", found["cells"], "cells", SHRINK, "file")
-    sheet, notes = tidy(found["sheet"]), []
-    if wanted is None and len(sheets) > 1:
-        notes.append(
-            Note(
-                "other_sheets",
-                f"Only sheet '{sheet}' was read, of {listed}. Set sheet to read another.",
+        if not meant:
+            detail = (
+                f"There is no sheet '{shorten(wish)}'. The sheets are"
+                f" {listed(map(tidy, found['names']))}."
             )
+            raise InputError("unknown_sheet", detail, "sheet")
+    grids = _grids(found)
+    return [[grids[name] for name in meant] for meant in found["meant"]]
+
+
+def small_sheets(content: bytes, most_cells: int, settings: Settings) -> list[Grid]:
+    """As many of the visible sheets as open within so many cells, to be shown."""
+    try:
+        limits = settings.model_copy(
+            update={"max_sheet_cells": min(most_cells, settings.max_sheet_cells)}
         )
-    rows = [
-        [tidy(cell) if isinstance(cell, str) else cell for cell in row] for row in found["rows"]
-    ]
-    summaries = frozenset((row, column) for row, column in found["summaries"])
-    return Grid(rows, sheet, sheets, summaries=summaries, notes=notes)
+        return [grid for grid in _grids(_open(content, [ALL_SHEETS], limits)).values() if grid.rows]
+    except (InputError, LimitError):
+        return []

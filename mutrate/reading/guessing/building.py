@@ -1,14 +1,43 @@
 """From a grid to a table of named columns."""
 
-from mutrate.errors import InputError, shorten
-from mutrate.reading.formats.cells import COUNT_LIKE, Numbers, kind
-from mutrate.reading.formats.grid import Grid, check_size, shown
-from mutrate.reading.guessing import header, names, roles
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mutrate.errors import InputError
+from mutrate.reading import headings
+from mutrate.reading.block import REMARK
+from mutrate.reading.formats.cells import COUNT_LIKE, kind
+from mutrate.reading.formats.grid import Grid, check_size, index_of, letter, shown
+from mutrate.reading.guessing import header, names
 from mutrate.reading.guessing.table import Column, Table
-from mutrate.schemas.files import ReadOptions
+from mutrate.schemas import mapping as m
 from mutrate.settings import Settings
 
 SPARE_COLUMNS = 50  # beside the samples: labels, numbering, notes
+
+
+def without(grid: Grid, cells: Sequence[m.Cells]) -> Grid:
+    """The cells that an option has explained play no part in the guess."""
+    if not (areas := [grid.area(each.cells) for each in cells if each.role != "count"]):
+        return grid
+    rows = [list(row) for row in grid.rows]
+    for down, across in areas:
+        for row in (rows[at] for at in down):
+            row[across.start : across.stop] = [""] * len(row[across.start : across.stop])
+    return replace(grid, rows=rows)
+
+
+def stated_rows(grid: Grid, rules: Sequence[m.Row]) -> dict[int, m.RowRole]:
+    found: dict[int, m.RowRole] = {}
+    for rule in rules:
+        at, text = index_of(rule.column or "A"), (rule.text or "").casefold()
+        rows = (
+            [rule.row - 1]
+            if rule.row
+            else [row for row in grid.filled if shown(grid.cell(row, at)).casefold() == text]
+        )
+        found |= dict.fromkeys(rows, rule.role)
+    return found
 
 
 def _header_row(grid: Grid, filled: list[int], given: int | None) -> int | None:
@@ -21,63 +50,55 @@ def _header_row(grid: Grid, filled: list[int], given: int | None) -> int | None:
     return given - 1 if given else None
 
 
-def _columns(grid: Grid, headings: list[str], rows: list[int], settings: Settings) -> list[Column]:
-    width = max(len(headings), *(len(grid.rows[at]) for at in rows))
+def _columns(grid: Grid, named: list[str], rows: list[int], settings: Settings) -> list[Column]:
+    last = max((at for at, heading in enumerate(named) if heading), default=-1)
+    width = max(last + 1, *(len(grid.rows[at]) for at in rows))
     check_size(len(rows), width, settings)
     if len(rows) > 1:
         settings.check("samples", width - SPARE_COLUMNS, "columns", "Split the file.", "file")
     columns = []
-    for index, heading in enumerate(headings + [""] * (width - len(headings))):
+    for index, heading in enumerate(named[:width]):
         cells = [row[index] if index < len(row := grid.rows[at]) else "" for at in rows]
         if (column := Column(index, heading, cells, names.role(heading))).filled or heading:
             columns.append(column)
     return columns
 
 
-def make_table(grid: Grid, options: ReadOptions, settings: Settings) -> Table:
-    filled = [at for at, row in enumerate(grid.rows) if any(cell != "" for cell in row)]
-    if not filled:
+def make_table(
+    grid: Grid, header_row: int | None, rules: Sequence[m.Row], settings: Settings
+) -> Table:
+    stated = stated_rows(grid, rules)
+    if not (
+        filled := [row for row in grid.filled if stated.get(row, "count") in ("count", "titre")]
+    ):
         raise InputError("no_counts", "The file is empty.", "file")
-    top = _header_row(grid, filled, options.header_row)
-    titles = [at for at in filled if top is not None and at < top]
+    top = _header_row(grid, filled, header_row)
     body = [at for at in filled if top is None or at > top]
-    remarks = header.remarks(grid, body)
-    aside, headings = dict.fromkeys(remarks, "a remark"), []
+    remarks = [row for row in header.remarks(grid, body) if row not in stated]
+    aside, above, units = set(remarks), [], None
     if top is not None:
-        units = [at for at in body[:1] if header.is_units(grid.rows[at])]
-        headings = header.headings(grid, top, grid.rows[units[0]] if units else [])
-        aside |= dict.fromkeys(units, "units")
+        above = header.heading_rows(grid, top)
+        units = next((at for at in body[:1] if header.is_units(grid.rows[at])), None)
+        aside |= {units} if units is not None else set()
         if not set(map(kind, grid.rows[top])) <= COUNT_LIKE:
-            aside |= {at: "repeats the headings" for at in body if grid.rows[at] == grid.rows[top]}
-    if not (rows := [at for at in body if at not in aside]):
+            aside |= {at for at in body if grid.rows[at] == grid.rows[top]}
+    rows = [at for at in body if at not in aside]
+    rows, divider = header.divided(grid, rows)
+    if not rows:
         raise InputError("no_counts", "The file has headings, but no counts under them.", "file")
-
-    columns = _columns(grid, headings, rows, settings)
-    spelt = (cell for column in columns if column.numeric for cell in column.filled)
     table = Table(
         grid,
-        top,
-        titles,
+        above,
+        units,
         rows,
-        columns,
-        Numbers(spelt, grid.delimiter, options.decimal),
-        list(grid.notes),
+        _columns(grid, headings.of(grid, above, units), rows, settings),
+        {position: stated[row] for position, row in enumerate(rows) if row in stated},
+        {row: (grid.first_filled(row), "ignore", REMARK) for row in remarks if row != units},
     )
-    for at, reason in aside.items():
-        table.skip(
-            at, next(index for index, cell in enumerate(grid.rows[at]) if cell != ""), reason
+    if divider:
+        row, role = divider
+        at = grid.first_filled(row)
+        table.rules.append(
+            m.Row(column=letter(at), text=shown(grid.cell(row, at)), role=role, below=True)
         )
-    if remarks:
-        quoted = "; ".join(
-            f"row {at + 1}, '{shorten(''.join(map(shown, grid.rows[at])), 30)}'"
-            for at in remarks[:5]
-        )
-        table.warn("remarks_skipped", f"Read past as remarks: {quoted}.")
-    if numbered := [str(at + 1) for at in titles if COUNT_LIKE & set(map(kind, grid.rows[at]))]:
-        message = (
-            f"Numbers above the headings are not used (row {shorten(', '.join(numbered))}). Give"
-            " any that matter as options."
-        )
-        table.warn("numbers_above_headings", message)
-    roles.settle(table, options)
     return table

@@ -2,13 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from mutrate.errors import InputError
+from mutrate.reading.asking import choice
 from mutrate.reading.formats.cells import Kind, kind
-from mutrate.reading.formats.grid import shown
+from mutrate.reading.formats.grid import shown, words
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.labels import SLIP_ROWS, Labels, read_labels
 from mutrate.reading.guessing.table import Column, Table
@@ -17,7 +16,6 @@ from mutrate.stats.progress import checkpoint
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance
 MOST_LABELS = 20
 ONE_CULTURE = {"culture", "tube", "well", "flask"}  # numberings whose value names a culture
-SETTLE = "Give the samples a label column and name it in group_by, or put this in ignore_columns."
 
 
 def _stem(text: str) -> str:
@@ -65,9 +63,12 @@ def _numbering_is_label(table: Table, column: Column, pattern: _Pattern) -> bool
     """'Replicate' may number whole experiments."""
     stems = Counter(_stem(text) for run in pattern.runs for text in run)
     if not pattern.numbered and sum(times > 1 for times in stems.values()) > 1:  # WT-1, mutS-1, …
-        raise table.ambiguous(
-            column, f"'{column.name}' seems to name samples as well as cultures. {SETTLE}"
+        cause = (
+            f"'{column.name}' seems to name samples as well as cultures. If so, give the samples"
+            " a column of their own."
         )
+        table.ask([column], cause, table.roles("its rows are all one sample", {column: "ignore"}))
+        return False
     if pattern.constant or pattern.unique:
         return False
     if not pattern.in_blocks:
@@ -77,12 +78,20 @@ def _numbering_is_label(table: Table, column: Column, pattern: _Pattern) -> bool
         )
         table.warn("repeated_numbering", message)
         return False
-    if ONE_CULTURE.intersection(names.words(column.heading)):
-        cause = (
-            f"'{column.name}' repeats from row to row, as for several plates of one culture. Add"
-            " up each culture's mutants, or set group_by."
+    if ONE_CULTURE.intersection(words(column.heading)):
+        table.ask(
+            [column],
+            f"'{column.name}' repeats from row to row, as for several plates of one culture.",
+            table.roles(
+                "they are plates of one culture, to be added up",
+                {column: "culture"},
+                *["plating_efficiency"]
+                * (not table.having("plating_efficiency", "volume", "selective_volume")),
+            ),
+            table.roles("it labels samples", {column: "label"}),
+            table.roles("each row is a culture of its own", {column: "ignore"}),
         )
-        raise table.ambiguous(column, cause)
+        return False
     return True
 
 
@@ -103,10 +112,15 @@ def _unknown_is_label(table: Table, column: Column, pattern: _Pattern) -> bool:
             return False
         doubtful = pattern.unique or (pattern.singles_out and not leads)
     if doubtful:
-        raise table.ambiguous(
-            column, f"'{column.name}' could name samples, or describe single cultures. {SETTLE}"
-        )
-    return True
+        cause = f"'{column.name}' could name samples, or describe single cultures."
+        if pattern.unique:
+            cause += (
+                " If its names hold both, such as WT-1, give the samples a column of their own."
+            )
+        choices = [table.roles("its rows may be pooled", {column: "ignore"})]
+        choices += [table.roles("it names samples", {column: "label"})] * (not pattern.unique)
+        table.ask([column], cause, *choices)
+    return not doubtful
 
 
 def _is_label(table: Table, column: Column, groups: Iterable[list[int]], first: bool) -> bool:
@@ -114,9 +128,7 @@ def _is_label(table: Table, column: Column, groups: Iterable[list[int]], first: 
     pattern = _Pattern([list(filter(None, run)) for run in every], sum(map(len, every)))
     if not any(pattern.runs):
         return False
-    loose = names.LOOSE_LABELS.intersection(names.words(column.heading)) or "id" in names.words(
-        column.heading
-    )
+    loose = names.LOOSE_LABELS.intersection(words(column.heading)) or "id" in words(column.heading)
     if column.role == "label" and not (loose and pattern.unique):
         return True
     if column.role == "numbering":
@@ -125,7 +137,9 @@ def _is_label(table: Table, column: Column, groups: Iterable[list[int]], first: 
         found = _unknown_is_label(table, column, pattern)
     if found and column.heading and (column.numeric or not first) and not pattern.constant:
         table.warn(
-            "label_guessed", f"'{column.name}' was read as a label. Set group_by if it is not one."
+            "label_guessed",
+            f"'{column.name}' was read as a label. If it is not one, call it ignore in"
+            " column_roles.",
         )
     return found
 
@@ -137,10 +151,8 @@ def _split(positions: Sequence[int], labels: Iterable[Labels]) -> Groups:
     return groups
 
 
-def group(
-    table: Table, positions: Sequence[int], cultures: Sequence[int], guess: bool
-) -> tuple[list[Column], Groups]:
-    """The label columns, in the file's order, and the rows of each sample.
+def group(table: Table, positions: Sequence[int], cultures: Sequence[int], guess: bool) -> Groups:
+    """Marks the label columns, and returns the rows of each sample.
 
     Columns are judged on the rows that are `cultures`: a titre may share its culture's number.
     """
@@ -157,30 +169,27 @@ def group(
     ):
         checkpoint()
         if len(labels) > MOST_LABELS:
-            raise table.ambiguous(
-                column,
-                f"over {MOST_LABELS} columns look like labels. Name those that are in group_by.",
-            )
+            cause = f"Over {MOST_LABELS} columns look like labels."
+            table.ask([column], cause, choice("only some are", "group_by"))
+            break
         if column.chosen or (
             guess
             and _is_label(table, column, _split(cultures, labels.values()).values(), not labels)
         ):
             labels[column] = read_labels(table, column, positions)
-            table.used[column] = "label"
         elif column.role == "label":
             table.ignored[column] = (
                 "differs from culture to culture" if guess else "not in group_by"
             )
-    columns = sorted(labels, key=lambda column: column.index)
-    return columns, _split(positions, [labels[column] for column in columns])
+    return _split(positions, labels.values())
 
 
-def pooled_over(table: Table, groups: Groups) -> list[Labels]:
-    """The labels that `group_by` has left out."""
-    aside, found = replace(table, notes=[]), []  # these columns are not read, so draw no warnings
+def pool(table: Table, groups: Groups) -> None:
+    """Marks the labels that `group_by` has left out: totals are joined on them before pooling."""
+    aside = replace(table, notes=[], asked=[], used={})  # they draw no warnings and no questions
     positions = sorted(at for each in groups.values() for at in each)
     for column in table.having("label", None, "numbering"):
-        with suppress(InputError):
-            if not column.chosen and _is_label(aside, replace(column), groups.values(), False):
-                found.append(read_labels(aside, column, positions))
-    return found
+        if not column.chosen and _is_label(aside, replace(column), groups.values(), False):
+            read_labels(table, column, positions, aloud=False)
+            table.use(column, "label", pooled=True)
+            table.ignored[column] = "not in group_by"

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 
-from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
-from mutrate.reading.formats.grid import Cell, Grid, shown
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value, stands_for_a_count
+from mutrate.reading.formats.grid import Cell, Grid, key, shown, words
 from mutrate.reading.guessing import names
+from mutrate.schemas.mapping import RowRole
+from mutrate.stats.inference.plausibility import FEWEST_CELLS
 
 SNIFFED_ROWS = 200
 PROSE_WORDS = 4
@@ -80,26 +82,33 @@ def find_header(grid: Grid, filled: list[int]) -> int | None:
     return max(candidates, key=rank, default=None)
 
 
-def headings(grid: Grid, top: int, units: list[Cell]) -> list[str]:
-    """With their units, and with the row above where it tells equal headings apart."""
-    found = [shown(cell) for cell in grid.rows[top]]
-    if top and len(set(filter(None, found))) < len(list(filter(None, found))):
-        above = ""
-        for column, cell in enumerate(
-            grid.rows[top - 1][: len(found)] + [""] * (len(found) - len(grid.rows[top - 1]))
-        ):
-            above = shown(cell) or above  # a merged cell spans the blanks to its right
-            found[column] = f"{above} {found[column]}".strip() if found[column] else ""
-    # A plain unit says nothing new; one with a slash or a factor changes what the column is.
-    telling = [
-        shown(cell)
-        if re.search(r"[/%\d]|per |million|thousand|\b[mµμu]l\b", shown(cell), re.IGNORECASE)
-        else ""
-        for cell in units
+def heading_rows(grid: Grid, top: int) -> list[int]:
+    """With the row above, where that tells equal headings apart."""
+    found = list(filter(None, map(shown, grid.rows[top])))
+    return [top - 1, top] if top and len(set(found)) < len(found) else [top]
+
+
+def divided(grid: Grid, rows: list[int]) -> tuple[list[int], tuple[int, RowRole] | None]:
+    """The rows above a divider such as 'Nonselective' in a block of numbers, and what is under
+    it."""
+    worded = [at for at, row in enumerate(rows) if _prose(grid.rows[row])][:2]
+    if len(worded) != 1 or not 0 < (at := worded[0]) < len(rows) - 1:
+        return rows, None
+    texts = [shown(cell) for cell in grid.rows[rows[at]] if cell != ""]
+    if not all(
+        key(text) in names.TITRE_WORDS or names.exact_role(text) == "final_cells" for text in texts
+    ):
+        return rows, None
+    under = [
+        rough_value(cell)
+        for row in rows[at + 1 :]
+        for cell in grid.rows[row]
+        if kind(cell) is Kind.NUMBER
     ]
-    return [
-        f"{heading} {unit}".strip() for heading, unit in zip_longest(found, telling, fillvalue="")
-    ]
+    return rows[:at], (
+        rows[at],
+        "final_cells" if min(under, default=0) >= FEWEST_CELLS else "titre",
+    )
 
 
 def remarks(grid: Grid, body: list[int]) -> list[int]:
@@ -114,7 +123,7 @@ def remarks(grid: Grid, body: list[int]) -> list[int]:
             continue
         if len(_prose(grid.rows[at])) < len(cells) or cells[0] in labels:
             break  # a count, or the label of a culture that has none
-        if at == previous + 1 and len(names.words(" ".join(cells))) < PROSE_WORDS:
+        if at == previous + 1 and len(words(" ".join(cells))) < PROSE_WORDS:
             break
         found.add(at)
     return sorted(found)

@@ -1,11 +1,11 @@
-"""A label column's text, row by row: filled down, and with slips of case mended."""
+"""How to read a label column: whether to fill it down, and which spellings are slips."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mutrate.errors import shorten
+from mutrate.errors import listed
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.guessing.table import Column, Table
 
@@ -16,27 +16,21 @@ SLIP_ROWS = 2  # too few to be a sample of their own
 def filled_down(table: Table, column: Column, positions: Sequence[int]) -> Labels:
     """A label over blanks, as in merged cells, fills them."""
     labels = {position: shown(column.cells[position]) for position in positions}
-    if not (blanks := [position for position, text in labels.items() if not text]):
-        return labels
-    if labels[positions[0]] and not any(
-        one and one == other for one, other in pairwise(labels.values())
+    texts = labels.values()
+    if (
+        not all(texts)
+        and labels[positions[0]]
+        and not any(one and one == other for one, other in pairwise(texts))
     ):
         for previous, position in pairwise(positions):
             labels[position] = labels[position] or labels[previous]
-        table.warn(
-            "labels_filled_down", f"Empty cells of '{column.name}' take the label above them."
-        )
-    else:
-        first = table.reference(column, blanks[0])
-        message = (
-            f"'{column.name}' is empty in {len(blanks)} row(s), first at {first}. They are kept"
-            " apart from the others."
-        )
-        table.warn("blank_labels", message)
+        table.details.setdefault(column, {})["fill_down"] = True
     return labels
 
 
-def read_labels(table: Table, column: Column, positions: Sequence[int]) -> Labels:
+def read_labels(
+    table: Table, column: Column, positions: Sequence[int], aloud: bool = True
+) -> Labels:
     """A spelling on a row or two, beside a usual one in another case, is a slip of the hand.
 
     Other near twins stay apart: in yeast, RAD52 and rad52 are different strains.
@@ -49,15 +43,13 @@ def read_labels(table: Table, column: Column, positions: Sequence[int]) -> Label
         for text, times in rows.items()
         if times <= SLIP_ROWS and rows[usual[text.casefold()]] > 2 * times
     }
-    if slips:
-        mended = ", ".join(f"'{text}' as '{meant}'" for text, meant in slips.items())
-        table.warn("label_case_mended", f"In '{column.name}', read {shorten(mended, 200)}.")
+    table.use(column, "label", spellings=slips)
     plain = {text: re.sub(r"[ ._]|-(?=.)", "", text.casefold()) for text in rows.keys() - slips}
     spellings = Counter(plain.values())
-    if twins := sorted(text for text in plain if spellings[plain[text]] > 1):
+    if aloud and (twins := sorted(text for text in plain if spellings[plain[text]] > 1)):
         message = (
             f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
-            f" samples: {shorten(', '.join(twins), 200)}."
+            f" samples: {listed(twins)}."
         )
         table.warn("similar_labels", message)
     return {position: slips.get(text, text) for position, text in labels.items()}

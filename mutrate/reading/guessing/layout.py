@@ -1,7 +1,7 @@
-"""Guess which of the four layouts a table has."""
+"""Guess which layout a table has."""
 
-from mutrate.reading.formats.grid import shown
-from mutrate.reading.guessing import names, plates, sample_columns
+from mutrate.reading.formats.grid import shown, words
+from mutrate.reading.guessing import names, roles, wide_columns
 from mutrate.reading.guessing.table import Column, Table
 from mutrate.schemas.files import Layout, ReadOptions
 
@@ -18,12 +18,21 @@ def _names_samples(column: Column, first_numbers: int) -> bool:
     return column.role == "label" or repeats or bool(written_once)
 
 
+def _numbers_samples(column: Column, table: Table) -> bool:
+    """Whether a column such as 'Strain' names them by number."""
+    plain = (
+        not any(map(str.isdigit, column.heading))
+        and set(words(column.heading)) <= names.LABEL_WORDS
+    )
+    headed = any(names.exact_role(each.heading) == "count" for each in table.columns)
+    repeats = 2 * len(set(column.filled)) <= len(column.filled)
+    return column.numeric and plain and (roles.in_runs(column) or (headed and repeats))
+
+
 def guess(table: Table, options: ReadOptions) -> Layout:
-    if plates.find_column(table):
-        return "plates"
     if options.group_by is not None or any(column.chosen for column in table.columns):
         return "rows"
-    samples, counts = sample_columns.find(table), table.having("count")
+    samples, counts = wide_columns.find(table), table.having("count")
     headed = [column for column in table.columns if column.heading]
     if len(table.columns) == 1 or (
         len(table.rows) == 1
@@ -31,7 +40,9 @@ def guess(table: Table, options: ReadOptions) -> Layout:
     ):
         return "list"
     first_numbers = next((column.index for column in table.columns if column.numeric), 0)
-    if any(_names_samples(column, first_numbers) for column in table.having("label", None)):
+    if any(_names_samples(column, first_numbers) for column in table.having("label", None)) or any(
+        _numbers_samples(column, table) for column in table.having("label")
+    ):
         return "rows"
     # Whatever else has numbers is known as a label or a parameter, or cannot be counts.
     if (

@@ -2,24 +2,13 @@
 
 import re
 from functools import lru_cache
-from typing import Literal, get_args
+from typing import Literal
 
-Parameter = Literal[
-    "final_cells",
-    "plating_efficiency",
-    "rho",
-    "delta",
-    "cv",
-    "normal_death",
-    "censored_at",
-    "cultures",
-]
-Role = (
-    Parameter
-    | Literal["count", "plate", "label", "numbering", "position", "notes", "summary", "titre"]
-    | Literal["amount", "foreign", "ignored"]  # a volume or dilution; another tool's parameter
-)
-PARAMETERS: tuple[Parameter, ...] = get_args(Parameter)
+from mutrate.reading.formats.grid import key, words
+from mutrate.schemas.mapping import VALUES, ColumnRole
+
+# Beside a mapping's roles: an amount is a volume or dilution, and foreign another tool's parameter.
+Role = ColumnRole | Literal["position", "notes", "summary", "amount", "foreign"]
 LONGEST_NAME = 5  # words; a longer heading is a remark, whatever words it has
 
 # Whole headings, in lower case and without spaces or punctuation.
@@ -37,13 +26,18 @@ _HEADINGS: dict[Role, str] = {
     "rho": "rho ρ rhovalue",
     "delta": "delta δ deathprobability deathprob mutantdeath",
     "cv": "cv",
+    "lag": "lag",
+    "background": "backgroundcolonies",  # alone, the word often means a strain's
+    "plate_divisions": "platedivisions",
+    "inoculum_fraction": "inoculumfraction",
+    "final_cells_se": "finalcellsse",
     "normal_death": "normaldeath",
     "censored_at": "censoredat",
     "cultures": "cultures ncultures totalcultures numberofcultures noofcultures",
-    "plate": "plate platetype platekind",
+    "kind": "plate platetype platekind",
     "position": "row col column",
     "amount": "df pe epsilon ul ml µl μl",
-    "foreign": "w lag inoculum censored relativegrowthrate",
+    "foreign": "w inoculum censored relativegrowthrate",
 }
 # Single words within a heading, the first role that matches winning.
 _WORDS: dict[Role, str] = {
@@ -58,6 +52,19 @@ _WORDS: dict[Role, str] = {
         experiment expt exp assay batch run date day time dose concentration conc temperature temp
         isolate clone line plasmid""",
 }
+# The same, once a unit is taken off and titer is spelt titre.
+_BENCH: dict[ColumnRole, str] = {
+    "culture_volume": "culturevolume volumeculture volumetotal totalvolume",
+    "volume": "volumeplated platedvolume platingvolume",
+    "dilution": "dilution dilutionfactor",
+    "selective_volume": "selectivevolume volumeselective",
+    "selective_dilution": "selectivedilution dilutionselective",
+    "titre": "titre titres titrecount titrecounts titrecolonies",
+    "titre_volume": "titrevolume nonselectivevolume volumenonselective",
+    "titre_dilution": "titredilution nonselectivedilution dilutionnonselective",
+    "titre_fraction": "titrefraction",
+}
+_BY_BENCH = {name: role for role, names in _BENCH.items() for name in names.split()}
 _BY_HEADING = {name: role for role, names in _HEADINGS.items() for name in names.split()}
 _BY_WORD = {role: set(words.split()) for role, words in _WORDS.items()}
 # Any other remark in brackets may be a unit or a factor, which changes what the numbers mean.
@@ -70,6 +77,8 @@ NONSELECTIVE = {"nonselective", "n", "ns", "count", "nonsel"}
 LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "run"}  # or cultures'
 REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "batch", "run"}
 REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
+LABEL_WORDS = _BY_WORD["label"] | {"id", "no", "nr", "number"}
+DILUTION_WORDS = {"dil", "dilution", "df"}
 TITRE_WORDS = _BY_WORD["titre"] - {"cells"}
 # A row labelled with one of these holds no culture. The short ones also name media and strains.
 SUMMARY_WORDS = TITRE_WORDS | {
@@ -87,17 +96,6 @@ SHORT_SUMMARY_WORDS = {"sd", "std", "se", "sem", "var", "cv", "n", "min", "max",
 CULTURE_NAME = re.compile(
     r"(?:culture|replicate|rep|tube|well|flask|plate|no|[a-z])? ?[#._-]? ?\d+|[a-z]", re.IGNORECASE
 )
-
-
-@lru_cache(maxsize=4096)
-def words(text: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
-    return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
-def key(text: str) -> str:
-    """A name without its case, spaces and punctuation."""
-    return "".join(words(text))
 
 
 def exact_role(heading: str) -> Role | None:
@@ -122,6 +120,25 @@ def role(heading: str) -> Role | None:
 
 def is_summary(text: str) -> bool:
     return bool(SUMMARY_WORDS.intersection(words(text)))
+
+
+def bench_role(heading: str) -> ColumnRole | None:
+    plain = "".join(word for word in words(heading) if word not in ("ml", "ul", "μl", "in"))
+    found = _BY_BENCH.get(plain.replace("titer", "titre"))
+    return found if found and (found.endswith("volume") or plain == key(heading)) else None
+
+
+@lru_cache(maxsize=4096)
+def names_no_culture(text: str) -> bool:
+    """Whether a row with this label would hold a mean, a titre or some other value."""
+    return is_summary(text) or exact_role(text) in VALUES or bench_role(text) is not None
+
+
+def surely_a_sample(heading: str) -> bool:
+    known = role(heading)
+    return bool(heading) and (
+        known is None or (known == "label" and not set(words(heading)) <= LABEL_WORDS)
+    )
 
 
 def marks_repeats(label: str) -> bool:

@@ -1,61 +1,72 @@
 """What each column is: its heading's word, held against its contents, unless an option says."""
 
-from mutrate.reading.formats.grid import shown
+import statistics
+from collections.abc import Sequence
+from itertools import groupby
+
+from mutrate.reading.edits import NAMED_COLUMNS, Wish
+from mutrate.reading.formats.grid import key, shown, words
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import Column, Table
-from mutrate.schemas.files import ReadOptions
 
-OVERRIDES: tuple[Role, ...] = (
-    "count",
-    "final_cells",
-    "plating_efficiency",
-    "rho",
-    "delta",
-    "plate",
-)
 # Fewer cells than this in a culture are a plate count, or have lost their power of ten.
 FEWEST_CELLS = 1000
+PLAINLY_CELLS = 1e5  # with no heading to say so, and this many times the usual count
+TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
 
 
 def _by_contents(column: Column, alone: bool) -> Role | None:
     role, largest = column.role, max(column.numbers, default=None)
     if alone:  # its heading is a title, unless it plainly says that these are no colony counts
-        return role if names.TITRE_WORDS.intersection(names.words(column.heading)[:1]) else None
+        return role if names.TITRE_WORDS.intersection(words(column.heading)[:1]) else None
     if column.filled and not column.numeric:
-        keeps = role in (
-            "label",
-            "numbering",
-            "position",
-            "plate",
-            "notes",
-            "count",
-            "rho",
-            "delta",
-        )
         # "2 x 10e8" is a number gone wrong, and must fail as one; "Ara-1" and "HeLa" are labels.
         misspelt = all(shown(cell)[0].isdigit() for cell in column.filled)
-        return role if keeps or misspelt or names.key(column.heading) == "censored" else None
+        return role if role in TEXT_ROLES or misspelt or key(column.heading) == "censored" else None
     if largest is None:
         return role
     if role == "final_cells" and largest < FEWEST_CELLS:
         return None
-    if names.key(column.heading) == "n" and not column.is_rising:
+    if key(column.heading) in ("n", "tot") and not column.is_rising:
         return "final_cells" if min(column.numbers) >= FEWEST_CELLS else None
     return "numbering" if role == "cultures" and column.numbers[:2] == [1, 2] else role
 
 
-def settle(table: Table, options: ReadOptions) -> None:
+def in_runs(column: Column) -> bool:
+    """Whether each value fills one stretch of rows, as a sample's name or its titre does."""
+    runs = [len(list(run)) for _, run in groupby(column.filled)]
+    return len(runs) == len(set(column.filled)) and min(runs, default=0) > 2 and all(column.numbers)
+
+
+def holds_cells(column: Column, beside: Column) -> bool:
+    usual = statistics.median(beside.numbers or [0])
+    return min(column.numbers, default=0) >= max(
+        PLAINLY_CELLS, FEWEST_CELLS * usual, *beside.numbers
+    )
+
+
+def _unheaded_cells(table: Table) -> None:
+    numeric = [column for column in table.columns if column.numeric]
+    if not table.heading_rows and len(numeric) == 2 and len(table.rows) > 1:
+        for cells, counts in numeric, numeric[::-1]:
+            if holds_cells(cells, counts) and not counts.is_rising:
+                cells.role, counts.role = "final_cells", "count"
+
+
+def settle(table: Table, wishes: Sequence[Wish], layout: str | None) -> None:
     for column in table.columns:
         column.role = _by_contents(column, len(table.columns) == 1)
-    for name in options.group_by if options.group_by and options.group_by != ["none"] else ():
-        column = table.find(name, "group_by")
-        column.role, column.chosen = "label", True
-    for role in OVERRIDES:
-        if chosen := getattr(options, f"{role}_column"):
-            column = table.find(chosen, f"{role}_column")
-            for rival in table.having(role):
-                rival.role, table.ignored[rival] = "ignored", f"{role}_column names another"
-            column.role, column.chosen = role, True
-    for name in options.ignore_columns or ():
-        table.find(name, "ignore_columns").role = "ignored"
+    if layout in (None, "rows"):
+        _unheaded_cells(table)
+    by_index = {column.index: column for column in table.columns}
+    for option, at, role in wishes:
+        for rival in table.having(role) if option in NAMED_COLUMNS else ():
+            rival.role, rival.chosen, table.ignored[rival] = (
+                "ignore",
+                False,
+                f"{option} names another",
+            )
+        by_index[at].role, by_index[at].chosen = role, role not in ("ignore", "numbering")
+        if option == "column_roles":
+            table.ignored[by_index[at]] = "as column_roles says"

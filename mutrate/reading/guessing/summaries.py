@@ -3,12 +3,11 @@
 import statistics
 from collections.abc import Collection, Sequence
 
+from mutrate.reading.block import SUMMARY
 from mutrate.reading.formats.cells import Kind, kind
-from mutrate.reading.formats.grid import shown
+from mutrate.reading.formats.grid import Grid, key, shown, words
 from mutrate.reading.guessing import names
-from mutrate.reading.guessing.table import SUMMARY, Column, Table
-from mutrate.reading.values import Found, Spot
-from mutrate.stats.notes import Note
+from mutrate.reading.guessing.table import Column, Table
 
 # A count equal to the sum of those above is chance in small sums, and a total from here on.
 LEAST_TOTAL, LEAST_TERMS = 30, 4
@@ -18,19 +17,19 @@ LEAST_TITRE, TITRE_RATIO = 1e6, 1e5  # a titre is this large, and this many time
 
 def _is_summary(column: Column, position: int, follows_summary: bool) -> bool:
     cells, cell = column.cells, shown(column.cells[position])
-    words = set(names.words(cell))
+    found = set(words(cell))
     # "SD" and "Total KO" are names too, but a name goes on for several rows.
     alone = cell not in cells[max(position - 1, 0) : position] + cells[position + 1 : position + 2]
-    if words & names.SUMMARY_WORDS:
+    if found & names.SUMMARY_WORDS:
         return (
             alone
-            or len(words) == 1
-            or bool(words & names.TITRE_WORDS)
+            or len(found) == 1
+            or bool(found & names.TITRE_WORDS)
             or column.role == "numbering"
         )
     closes = position == len(cells) - 1 and cells.count(cell) == 1
     return (
-        names.key(cell) in names.SHORT_SUMMARY_WORDS
+        key(cell) in names.SHORT_SUMMARY_WORDS
         and alone
         and (follows_summary or closes or column.role == "numbering")
     )
@@ -39,7 +38,7 @@ def _is_summary(column: Column, position: int, follows_summary: bool) -> bool:
 def labelled_rows(
     table: Table, columns: Sequence[Column], counts: Sequence[Column], spared: Collection[int] = ()
 ) -> set[int]:
-    """The positions of rows that these columns call a mean, a total or the like; they are reported.
+    """The positions of rows that these columns call a mean, a total or the like; they are marked.
 
     A word to the right of the counts speaks of them only if nothing else on its row could be meant.
     """
@@ -60,26 +59,41 @@ def labelled_rows(
                 continue
             if _is_summary(column, position, position - 1 in found):
                 found.add(position)
-    for position in sorted(found):
-        for column in counts:
-            if column.cells[position] != "":
-                table.skip(table.rows[position], column.index, SUMMARY)
+                table.mark(column, position, "ignore", SUMMARY)
     return found
 
 
-def _suspect(counts: list[float], rows: list[int], table: Table) -> tuple[int, str] | None:
+def _sums_up(value: float, above: Sequence[float]) -> bool:
+    usual = (
+        statistics.fmean(above),
+        statistics.median(above),
+        len(above),
+        statistics.pstdev(above),
+        statistics.stdev(above),
+    )
+    return value in (min(above), max(above)) or any(abs(value - each) <= 0.5 for each in usual)
+
+
+def suspect(counts: Sequence[float], rows: list[int], grid: Grid) -> tuple[int, str] | None:
     """The index of a value that is probably no count, and what it looks like."""
     *others, largest = sorted(counts)
-    if largest >= max(LEAST_TITRE, TITRE_RATIO * (statistics.median_low(others or [largest]) + 1)):
+    # Among n cultures, one in a thousand assays has a jackpot 1,000 n times the usual count.
+    ratio = max(TITRE_RATIO, 1000 * len(counts))
+    if largest >= max(LEAST_TITRE, ratio * (statistics.median_low(others or [largest]) + 1)):
         return counts.index(largest), "a titre or a cell count"
     for at in range(max(len(counts) - MOST_SUMMARIES, 2), len(counts)):
         above, value = counts[:at], counts[at]
         apart = rows[at] - rows[at - 1] > max(rows[at - 1] - rows[at - 2], 1)
         if value == sum(above) > max(above) and (
-            apart or (value >= LEAST_TOTAL and at >= LEAST_TERMS)
+            apart
+            or (
+                value >= LEAST_TOTAL
+                and at >= LEAST_TERMS
+                and all(_sums_up(each, above) for each in counts[at + 1 :])
+            )
         ):
             return at, "the total of the counts above it"
-        after_empty_row = apart and not any(cell != "" for cell in table.grid.rows[rows[at] - 1])
+        after_empty_row = apart and not any(cell != "" for cell in grid.rows[rows[at] - 1])
         if (
             after_empty_row
             and at >= LEAST_TERMS
@@ -88,20 +102,3 @@ def _suspect(counts: list[float], rows: list[int], table: Table) -> tuple[int, s
         ):
             return at, "the mean, median or number of the counts above it"
     return None
-
-
-def check_unlabelled(table: Table, found: Found, spots: Sequence[Spot], trusted: bool) -> None:
-    """Refuse what looks like a total, a mean or a titre; only warn if the layout is `trusted`."""
-    counts = found.fields["counts"]
-    if not counts or any(isinstance(count, Exception) for count in counts):
-        return
-    if suspect := _suspect(counts, [table.rows[position] for _, position in spots], table):
-        (column, position), what = spots[suspect[0]], suspect[1]
-        if not trusted:
-            cause = f"looks like {what}. Remove it; or, if it is a colony count, set layout"
-            raise table.error(column, position, cause, "ambiguous_file")
-        message = (
-            f"{table.reference(column, position)} ({shown(column.cells[position])}) looks like"
-            f" {what}, but was read as a count."
-        )
-        found.notes.append(Note("suspect_count", message))

@@ -1,20 +1,19 @@
-"""A grid as named columns, and the account of what became of each column and cell."""
+"""A sheet as named columns, with what the guess has made of each so far."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
-from mutrate.errors import InputError, shorten
-from mutrate.reading.formats.cells import Kind, Numbers, kind, rough_value
-from mutrate.reading.formats.grid import Cell, Grid, letter, shown
-from mutrate.reading.guessing import names
+from mutrate import errors
+from mutrate.reading import asking
+from mutrate.reading.formats.cells import Kind, kind, rough_value
+from mutrate.reading.formats.grid import Cell, Grid, key, letter
 from mutrate.reading.guessing.names import Role
-from mutrate.schemas.files import IgnoredColumn, Layout, Read, SkippedCell
+from mutrate.schemas import mapping as m
+from mutrate.schemas.questions import Choice
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
-
-LISTED_CELLS = 1000
-SUMMARY = "a mean, total or titre"  # why a cell is skipped
 
 
 @dataclass(eq=False)
@@ -68,103 +67,87 @@ class Column:
 @dataclass
 class Table:
     grid: Grid
-    header_row: int | None
-    title_rows: list[int]
+    heading_rows: list[int]
+    units_row: int | None
     rows: list[int]  # the grid's row for each position in a column
     columns: list[Column]
-    numbers: Numbers
-    notes: list[Note] = field(default_factory=list)
-    used: dict[Column, str] = field(default_factory=dict)
+    stated: dict[int, m.RowRole]  # by position: what an option says a row is
+    marks: dict[int, tuple[int, m.RowRole, str | None]]  # by row: its label's column, role, reason
+    used: dict[Column, m.ColumnRole] = field(default_factory=dict)
     ignored: dict[Column, str] = field(default_factory=dict)
-    skipped: list[SkippedCell] = field(default_factory=list)
-    skipped_total: int = 0
+    details: dict[Column, dict[str, Any]] = field(default_factory=dict)  # more for the mapping
+    rules: list[m.Row] = field(default_factory=list)
+    cells: list[m.Cells] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    asked: list[asking.Asked] = field(default_factory=list)
 
     def having(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
 
-    def find(self, name: str, option: str) -> Column:
-        """By heading, else by letter."""
-        for matches in (
-            lambda column: column.name == name,
-            lambda column: names.key(column.name) == names.key(name) != "",
-            lambda column: letter(column.index) == name.upper(),
-        ):
-            if found := next(filter(matches, self.columns), None):
-                return found
-        detail = f"There is no column '{shorten(name)}'. The columns are {listed(self.columns)}."
-        raise InputError("unknown_column", detail, option)
-
     def warn(self, code: str, message: str) -> None:
         self.notes.append(Note(code, message))
 
-    def reference(self, column: Column, position: int) -> str:
-        return f"{letter(column.index)}{self.rows[position] + 1}"
+    def use(self, column: Column, role: m.ColumnRole, **details: Any) -> None:
+        self.used[column] = role
+        self.details[column] = self.details.get(column, {}) | details
 
-    def error(
-        self, column: Column, position: int, cause: str, code: str = "bad_cell"
-    ) -> InputError:
-        """`cause` follows the cell's text in the message."""
-        text = shown(column.cells[position])
-        subject = f"'{shorten(text)}'" if text else "the empty cell"
-        return self.grid.error(self.rows[position], column.index, f"{subject} {cause}.", code)
+    def mark(self, column: Column, position: int, role: m.RowRole, why: str | None = None) -> None:
+        self.marks.setdefault(self.rows[position], (column.index, role, why))
 
-    def ambiguous(self, column: Column, cause: str) -> InputError:
-        row = self.rows[0] if self.header_row is None else self.header_row
-        return self.grid.error(row, column.index, cause, "ambiguous_file")
+    @lazy
+    def _keys(self) -> list[str]:
+        return [key(column.heading) for column in self.columns]
 
-    def skip(self, row: int, column: int, reason: str, sample: str | None = None) -> None:
-        self.skipped_total += 1
-        if len(self.skipped) < LISTED_CELLS:
-            value = "".join(map(shown, self.grid.rows[row][column : column + 1]))
-            place = letter(column)
-            self.skipped.append(
-                SkippedCell(
-                    cell=f"{place}{row + 1}",
-                    row=row + 1,
-                    column=place,
-                    value=shorten(value),
-                    reason=reason,
-                    sample=sample,
-                )
-            )
+    def key(self, column: Column) -> str:
+        """How an option names it."""
+        alone = key(column.heading) and self._keys.count(key(column.heading)) == 1
+        name = column.heading if alone and len(column.heading) < 250 else letter(column.index)
+        return f"totals!{name}" if self.grid.totals else name
 
-    def account(self, layout: Layout) -> Read:
-        return Read(
-            format="text" if self.grid.sheet is None else "workbook",
-            encoding=self.grid.encoding,
-            delimiter=self.grid.delimiter,
-            sheet=self.grid.sheet,
-            sheets=self.grid.sheets,
-            layout=layout,
-            header_row=None if self.header_row is None else self.header_row + 1,
-            title_rows=[row + 1 for row in self.title_rows[:LISTED_CELLS]],
-            columns=[column.name for column in self.columns],
-            columns_used={
-                column.name: self.used[column] for column in self.columns if column in self.used
-            },
-            columns_ignored=[
-                IgnoredColumn(
-                    column=column.name,
-                    reason=self.ignored.get(column) or UNUSED.get(column.role, "not needed"),
-                )
-                for column in self.columns
-                if column not in self.used
-            ],
-            cells_skipped=self.skipped,
-            cells_skipped_total=self.skipped_total,
+    def roles(self, label: str, roles: Mapping[Column, str], *asks: str) -> Choice:
+        return asking.choice(
+            label, *asks, column_roles={self.key(each): role for each, role in roles.items()}
         )
 
+    def ask(
+        self, columns: list[Column], cause: str, *choices: Choice, code: str = "ambiguous_file"
+    ) -> None:
+        """About whole columns, which the mapping leaves unknown."""
+        row = (self.heading_rows or self.rows[:1])[-1]
+        self.asked.append(
+            asking.ask(self.grid, [(row, each.index) for each in columns], cause, choices, code)
+        )
+        self.used |= dict.fromkeys(columns, "unknown")
 
-UNUSED: dict[Role | None, str] = {
-    "numbering": "numbers the cultures",
-    "position": "numbers the cultures",
-    "notes": "remarks",
-    "summary": "a mean, total or rate",
-    "titre": "a titre",
-    "amount": "a volume",
-    "ignored": "listed in ignore_columns",
-}
+    def ask_of_cell(
+        self,
+        column: Column,
+        position: int,
+        cause: str,
+        *choices: Choice,
+        code: str = "ambiguous_file",
+    ) -> None:
+        """`cause` follows the cell's text."""
+        cell = self.rows[position], column.index
+        self.asked.append(
+            asking.ask(self.grid, [cell], f"{self.grid.quoted(*cell)} {cause}.", choices, code)
+        )
+
+    def ask_of_row(
+        self, column: Column, position: int, cause: str, *meanings: tuple[str, m.RowRole]
+    ) -> None:
+        """A row with a label stands for all that have it."""
+        row, text = self.rows[position], column.cells[position]
+        name = (
+            text
+            if isinstance(text, str) and kind(text) is Kind.TEXT
+            else asking.here(self.grid, row + 1)
+        )
+        choices = [asking.choice(label, row_roles={name: role}) for label, role in meanings]
+        self.ask_of_cell(column, position, cause, *choices)
+        self.mark(column, position, "unknown")
 
 
 def listed(columns: Iterable[Column]) -> str:
-    return shorten(", ".join(f"'{shorten(column.name, 30)}'" for column in columns), 300)
+    return errors.listed(column.name for column in columns)

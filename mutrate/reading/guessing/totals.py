@@ -1,143 +1,165 @@
-"""Final cells from a second file, joined on the labels that both files have."""
+"""A totals file: where its final cells are, and which labels it shares with the counts."""
 
-import statistics
-from collections import defaultdict
-from difflib import get_close_matches
+from collections.abc import Sequence
 
-from mutrate.errors import InputError, shorten
-from mutrate.reading import values
-from mutrate.reading.guessing import labels, names
+from mutrate.reading.formats.grid import key
+from mutrate.reading.gathering import UNNAMED
+from mutrate.reading.guessing import amounts, labels, names
 from mutrate.reading.guessing.roles import FEWEST_CELLS
 from mutrate.reading.guessing.table import Column, Table, listed
-from mutrate.reading.values import Found
-from mutrate.stats.notes import Note
+from mutrate.schemas import mapping as m
+from mutrate.schemas.files import FileOptions
 
-Key = tuple[str, ...]
-NEAR_SEARCHES = 200  # bounds both the samples and the rows among which near spellings are sought
 SHAPE = (
-    "It needs a row per sample: the same label columns as the counts, and 'final_cells', the"
-    " cells in a whole culture."
+    "It needs a row per sample, with the same label columns as the counts and 'final_cells', the"
+    " cells in a whole culture; or a column per sample."
 )
-SHARED_VALUES = ("plating_efficiency", "rho", "delta", "cv", "normal_death", "cultures")
+OF_A_SAMPLE = (
+    "plating_efficiency",
+    "rho",
+    "delta",
+    "cv",
+    "normal_death",
+    "cultures",
+    "final_cells_se",
+)
+TITRE_SHARE = 1e-3  # a fraction under this is a titre plate's
 
 
-def _cells_column(table: Table) -> Column:
-    found = table.having("final_cells")
-    if not found and not table.having("amount", "plating_efficiency"):  # those would be of a titre
-        found = [
-            column
-            for column in table.having("summary", "count", None)
-            if min(column.numbers, default=0) >= FEWEST_CELLS and column.numeric
+def label_names(tables: Sequence[m.Table], origins: Sequence[str]) -> list[str]:
+    """Of the counts."""
+    found = []
+    for table in tables:
+        found += [
+            each.name or each.heading or f"column {each.column}"
+            for each in table.columns
+            if each.role == "label"
         ]
-    if len(found) != 1:
-        raise InputError(
-            "ambiguous_file", f"None of {listed(table.columns)} clearly gives final cells. {SHAPE}"
-        )
-    return found[0]
+        found += [name for each in table.columns for name in each.heading_labels]
+        found += [*table.labels, *(each.name for each in table.cells if each.role == "label")]
+    return list(dict.fromkeys([*found, *origins]))
 
 
-def _shared(table: Table, cells: Column, wanted: list[str]) -> dict[str, Column]:
-    others = [column for column in table.columns if column is not cells]
-    shared = {
-        label: column
-        for label in wanted
-        for column in others
-        if names.key(column.name) == names.key(label)
-    }
-    # A column per sample, or totals with no headings, leave one label with no name to match.
-    if (
-        not shared
-        and others
-        and len(wanted) == 1
-        and (wanted == ["sample"] or not others[0].heading)
+def _plainly_cells(table: Table) -> list[Column]:
+    return [
+        column
+        for column in table.having("summary", "count", "label", None)
+        if min(column.numbers, default=0) >= FEWEST_CELLS and column.numeric
+    ]
+
+
+def _titres(table: Table, options: FileOptions) -> list[Column]:
+    """Colonies with the share of a culture that they came from."""
+    plates = [
+        each
+        for each in table.having("titre", "count")
+        if each.numeric and (each.chosen or max(each.numbers, default=0) < 10 * FEWEST_CELLS)
+    ]
+    if len(plates) != 1:
+        return []
+    plates[0].role = "titre"
+    table.use(plates[0], "titre")
+    for column in table.having("plating_efficiency"):
+        if max(column.numbers, default=1) < TITRE_SHARE:
+            column.role = "titre_fraction"
+    for column in table.having("amount"):
+        own = names.bench_role(column.heading)
+        if own in ("volume", "dilution"):
+            column.role = "titre_volume" if own == "volume" else "titre_dilution"
+    for column in table.having(
+        "titre_fraction", "titre_volume", "titre_dilution", "culture_volume"
     ):
-        shared = {wanted[0]: others[0]}
-    if not shared:
-        detail = (
-            f"None of {listed(table.columns)} is a label of the counts"
-            f" ({shorten(', '.join(wanted)) or 'they have none'}). {SHAPE}"
-        )
-        raise InputError("ambiguous_file", detail)
+        table.use(column, column.role)  # type: ignore[arg-type]
+    amounts.adopt(table, options, False)
+    have = {*table.used.values(), *amounts.given(options)}
+    if (
+        plates[0].chosen
+        or "titre_fraction" in have
+        or {"titre_volume", "titre_dilution", "culture_volume"} <= have
+    ):
+        return plates
+    cause = (
+        f"'{plates[0].name}' has plate counts, and no final_cells, the cells in a whole culture."
+    )
+    table.ask(
+        plates,
+        cause,
+        table.roles(
+            "they are titres",
+            {plates[0]: "titre"},
+            *(
+                name
+                for name in ("culture_volume", "titre.volume", "titre.dilution")
+                if name.replace(".", "_") not in have
+            ),
+        ),
+    )
+    return plates
+
+
+def _shared(table: Table, cells: list[Column], wanted: list[str]) -> dict[str, Column]:
+    others = [column for column in table.columns if column not in cells and column.role != "ignore"]
+    shared = {label: each for label in wanted for each in others if key(each.name) == key(label)}
+    own = [label for label in wanted if label not in ("file", "sheet")]
+    # A column per sample, or totals with no headings, leave one label with no name to match.
+    if not shared and others and len(own) == 1 and (own == ["sample"] or not others[0].heading):
+        return {own[0]: others[0]}
     return shared
 
 
-def _unmatched(key: Key, spellings: dict[str, Key]) -> Note:
-    message = "The totals have no row with these labels, and so no final cells."
-    if close := get_close_matches(names.key(" ".join(key)), spellings, 1, cutoff=0.9):
-        message += (
-            f" They have '{' / '.join(spellings[close[0]])}': if that is the same, spell them"
-            " alike."
-        )
-    return Note("no_final_cells", message)
-
-
-def _fill(sample: Found, table: Table, cells: Column, positions: list[int]) -> None:
-    if "final_cells" in sample.fields:
-        raise table.error(
-            cells,
-            positions[0],
-            "gives final cells that the counts file gives too. Keep one of them",
-        )
-    for column in table.having("label"):
-        if column not in table.used and (
-            odd := [at for at in positions if column.cells[at] != column.cells[positions[0]]]
-        ):
-            raise table.error(
-                column,
-                odd[0],
-                f"tells totals apart that the counts do not. Add '{column.name}' to the counts",
+def guess(
+    table: Table, options: FileOptions, counts: Sequence[m.Table], origins: Sequence[str]
+) -> None:
+    wanted, found = label_names(counts, origins), table.having("final_cells")
+    unnamed = all(each.labels == dict([UNNAMED]) for each in counts) and not origins
+    named_rows = any(
+        key(each.name) in map(key, wanted) or (each.filled and not each.numeric)
+        for each in table.columns
+    )
+    by_column = [] if found or named_rows or unnamed else _plainly_cells(table)
+    if by_column and table.heading_rows and wanted:
+        for column in by_column:
+            table.use(column, "final_cells", heading_labels=wanted[:1], in_run=True)
+        return
+    if not found and not table.having("amount", "plating_efficiency"):  # those would be of a titre
+        found = [each for each in _plainly_cells(table) if each.role != "label"]
+    if len(found) == 1:
+        table.use(found[0], "final_cells")
+    elif found or not (found := _titres(table, options)):
+        numeric = found or [each for each in table.columns if each.numeric] or table.columns
+        choices = [
+            table.roles(
+                f"'{each.name}' does",
+                {each: "final_cells"} | {other: "ignore" for other in found if other is not each},
             )
-    numbers = [values.number(table, (cells, position), "final_cells") for position in positions]
-    sample.fields["final_cells"] = statistics.fmean(numbers)
-    if len(set(numbers)) > 1:
-        sample.notes.append(
-            Note(
-                "final_cells_averaged",
-                f"Final cells are the mean of {len(numbers)} rows of the totals.",
-            )
+            for each in found[:8]
+        ]
+        table.ask(
+            numeric, f"None of {listed(table.columns)} clearly gives final cells. {SHAPE}", *choices
         )
-    for column in table.columns:
-        if column.role in SHARED_VALUES and column.role not in sample.fields:
-            values.read_parameter(table, sample, str(column.role), [(column, positions[0])])
-
-
-def join(samples: list[Found], table: Table) -> None:
-    """Fill in each sample's final cells."""
-    cells = _cells_column(table)
-    shared = _shared(table, cells, list(samples[0].labels))
-    table.used |= dict.fromkeys([cells, *shared.values()], "joined")
-    texts = [
-        labels.filled_down(table, column, range(len(table.rows))) for column in shared.values()
-    ]
-    rows: dict[Key, list[int]] = defaultdict(list)
-    for position in range(len(table.rows)):
-        if values.has_value((cells, position)):
-            rows[tuple(column[position] for column in texts)].append(position)
-    keys = [tuple(sample.labels[label] for label in shared) for sample in samples]
-    # Case is overlooked only between spellings that would otherwise both go unmatched.
-    folded = {tuple(map(str.casefold, key)): key for key in sorted(rows.keys() - keys)}
-    matches = [key if key in rows else folded.get(tuple(map(str.casefold, key))) for key in keys]
-    unused = sorted(rows.keys() - matches)
-    spellings, searches = {names.key(" ".join(key)): key for key in unused[:NEAR_SEARCHES]}, 0
-    for sample, key, match in zip(samples, keys, matches, strict=True):
-        if match is None:
-            searches += 1
-            sample.notes.append(_unmatched(key, spellings if searches <= NEAR_SEARCHES else {}))
-        elif sample.error is None:
-            try:
-                _fill(sample, table, cells, rows[match])
-            except InputError as error:
-                sample.error = in_totals(error)
-    if unused:
-        listing = shorten(", ".join(" / ".join(key) for key in unused), 200)
-        table.warn("totals_unmatched", f"{len(unused)} row(s) match no sample: {listing}.")
+        return
+    alone = len(table.columns) == 1 or (unnamed and not named_rows)
+    shared = {} if alone else _shared(table, found, wanted)
+    if not shared and not (
+        alone
+        and (unnamed or wanted == ["sample"])
+        and not any(each.heading_labels for one in counts for each in one.columns)
+    ):
+        cause = (
+            f"None of {listed(table.columns)} is a label of the counts"
+            f" ({', '.join(wanted) or 'they have none'}). {SHAPE}"
+        )
+        table.ask(table.columns[:1], cause)
+        return
+    for label, column in shared.items():
+        labels.filled_down(table, column, range(len(table.rows)))
+        table.use(column, "label", name=label if label != column.name else None)
+    for column in (each for each in table.columns if each not in table.used):
+        if column.role in ("label", *OF_A_SAMPLE) or column.chosen:
+            table.use(column, column.role)  # type: ignore[arg-type]
     if idle := [
-        column
-        for column in table.having(None, "amount", "foreign")
-        if column.numeric and column not in table.used
+        each
+        for each in table.having(None, "amount", "foreign", *m.VALUES)
+        if each.numeric and each not in table.used
     ]:
         table.warn("columns_not_used", f"Not used: {listed(idle)}.")
-
-
-def in_totals(error: InputError) -> InputError:
-    return InputError(error.code, f"In the totals file. {error.detail}", "totals")

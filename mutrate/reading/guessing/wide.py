@@ -1,163 +1,117 @@
 """The layouts with a column per sample, and with a bare list of counts."""
 
-import statistics
-
 from mutrate.errors import InputError
-from mutrate.reading import values
 from mutrate.reading.formats.cells import Kind, kind, stands_for_a_count
-from mutrate.reading.formats.grid import shown
-from mutrate.reading.guessing import names, sample_columns, summaries
+from mutrate.reading.formats.grid import reference
+from mutrate.reading.gathering import UNNAMED
+from mutrate.reading.guessing import names, wide_columns
 from mutrate.reading.guessing.table import Column, Table, listed
-from mutrate.reading.values import Found, Spot
+from mutrate.schemas import mapping as m
 from mutrate.schemas.files import FileOptions
 
 LONGEST_TITLE = 60  # that still serves as the sample's name
-
-
-def _read(
-    table: Table, name: str, spots: list[Spot], parameters: dict[str, Spot], options: FileOptions
-) -> Found:
-    found = Found(name, {"sample": name})
-    try:
-        kept = values.read_counts(table, found, spots)
-        summaries.check_unlabelled(table, found, kept, trusted=options.layout is not None)
-        for what, spot in parameters.items():
-            values.read_parameter(table, found, what, [spot])
-    except InputError as error:
-        found.error = error
-    return found
 
 
 def _no_counts(table: Table) -> InputError:
     advice = "Set count_column to the one that does, or set delimiter"
     for column in table.having(None, "count", "label"):
         if texts := [at for at, cell in enumerate(column.cells) if kind(cell) is Kind.TEXT]:
-            return table.error(
-                column,
-                texts[0],
-                f"is not a number, and no column seems to hold colony counts. {advice}",
-                "no_counts",
+            cell = table.rows[texts[0]], column.index
+            cause = (
+                f"{table.grid.quoted(*cell)} is not a number, and no column seems to hold colony"
+                f" counts. {advice}."
             )
-    return InputError(
-        "no_counts",
-        f"None of the columns {listed(table.columns)} seems to hold colony counts. {advice}.",
-        "file",
-    )
+            return table.grid.error(*cell, cause, "no_counts")
+    detail = f"None of the columns {listed(table.columns)} seems to hold colony counts. {advice}."
+    return InputError("no_counts", detail, "file")
 
 
-def _account_for_the_rest(table: Table, samples: list[Column]) -> None:
-    table.used |= dict.fromkeys(samples, "count")
+def _account_for_the_rest(table: Table) -> None:
+    for column in table.columns:
+        if (
+            column.chosen
+            and column.role in (*m.VALUES, "titre", "frequency")
+            and column not in table.used
+        ):
+            table.use(column, column.role)  # type: ignore[arg-type]
     rest = [
-        column
-        for column in table.columns
-        if column.numeric and column not in table.used and column.role != "ignored"
+        each
+        for each in table.columns
+        if each.numeric and each not in table.used and each.role != "ignore"
     ]
     table.ignored |= {
-        column: "numbers the cultures"
-        for column in rest
-        if column.is_rising and column.role in (None, "label")
+        each: "numbers the cultures"
+        for each in rest
+        if each.is_rising and each.role in (None, "label")
     }
     if unused := [
-        column
-        for column in rest
-        if column.heading and column.role not in ("numbering", "position", "plate")
+        each for each in rest if each.heading and each.role not in ("numbering", "position", "kind")
     ]:
         message = (
-            f"Not read as counts: {listed(unused)}. Rename any that is a sample, and give final"
-            " cells and the like as options or in a totals file."
+            f"Not read as counts: {listed(unused)}. Rename any that is a sample. For one that holds"
+            " final cells or the like, set layout to 'columns' and say so in column_roles."
         )
         table.warn("columns_not_used", message)
 
 
-def read_list(table: Table, options: FileOptions) -> list[Found]:
-    """One sample: a column, a row, or with `layout` every cell of a block."""
-    one_row = len(table.rows) == 1
-    columns = (
-        [column for column in table.columns if column.filled]
-        if one_row
-        else sample_columns.find(table)
-    )
-    if not columns:
-        raise _no_counts(table)
+def _name(table: Table, columns: list[Column], one_row: bool) -> None:
+    """From the title, or from a name that stands before a row of counts."""
     # Spaces cut a title into words, as they cut the row of counts under it.
-    title = " ".join(
-        column.heading
-        for column in (table.columns if one_row else columns[:1] * (len(columns) == 1))
-    ).strip()
+    titled = table.columns if one_row else columns[:1] * (len(columns) == 1)
+    title = " ".join(filter(None, (column.heading for column in titled)))
+    row, first = (table.heading_rows or [0])[-1], (titled or columns)[0]
+    cells = reference(row, first.index) + (f":{row + 1}" if one_row else "")
     if (
         one_row
         and len(columns) > 1
         and not columns[0].numeric
         and not stands_for_a_count(columns[0].cells[0])
     ):
-        title = shown(columns.pop(0).cells[0])  # a name, then its counts
-    positions, parameters = ([0], {}) if one_row else sample_columns.split_rows(table, columns)
-    _account_for_the_rest(table, columns)
-    spots = [
-        (column, at)
-        for at in positions
-        for column in columns
-        if column.cells[at] != "" or len(columns) == 1
-    ]
-    name = (
-        title if title and not names.exact_role(title) and len(title) <= LONGEST_TITLE else "sample"
+        title, cells = str(columns[0].cells[0]), reference(table.rows[0], columns.pop(0).index)
+    if not title or names.exact_role(title) or len(title) > LONGEST_TITLE:
+        table.labels = dict([UNNAMED])
+    elif len(table.heading_rows) > 1 or table.units_row is not None:
+        table.labels = {"sample": title}
+    else:
+        table.cells.append(m.Cells(cells=cells, role="label"))
+        for column in titled:
+            table.details[column] = (
+                {"heading": None} if kind(column.heading) is not Kind.NUMBER else {}
+            )
+
+
+def guess_list(table: Table, options: FileOptions) -> None:
+    """One sample: a column, a row, or with `layout` every cell of a block."""
+    one_row = len(table.rows) == 1
+    columns = (
+        [each for each in table.columns if each.filled and each.role != "ignore"]
+        if one_row
+        else wide_columns.find(table)
     )
-    return [
-        _read(
-            table, name, spots, {what: (columns[0], at) for what, at in parameters.items()}, options
-        )
-    ]
-
-
-def read_columns(table: Table, options: FileOptions) -> list[Found]:
-    if not (samples := sample_columns.find(table)):
+    if not columns:
         raise _no_counts(table)
-    positions, parameters = sample_columns.split_rows(table, samples)
-    if len(samples) > 1:
-        sample_columns.check(table, samples, options)
+    _name(table, columns, one_row)
+    for column in columns:
+        table.use(column, "count", in_run=one_row or len(columns) > 1)
+    if not one_row:
+        wide_columns.mark_rows(table, columns, options)
+    _account_for_the_rest(table)
+
+
+def guess_columns(table: Table, options: FileOptions) -> None:
+    if not (samples := wide_columns.find(table)):
+        raise _no_counts(table)
     # A named column that is empty or unreadable is a sample too, and its failure is reported.
-    samples += [
+    unreadable = [
         column
         for column in table.having(None)
         if column.heading
         and not column.numeric
         and (not column.filled or column.index > samples[0].index)
     ]
-    samples.sort(key=lambda column: column.index)
-    _account_for_the_rest(table, samples)
-    found = {}
-    for column in samples:
-        # Blanks at the end are a shorter column, not missing cultures.
-        last = max((at for at in positions if column.cells[at] != ""), default=-1)
-        given = {what: (column, at) for what, at in parameters.items()}
-        found[column] = _read(
-            table, column.name, [(column, at) for at in positions if at <= last], given, options
-        )
-    if options.layout is None and len(samples) > 1:
-        _refuse_across(table, found)
-    return list(found.values())
-
-
-def _refuse_across(table: Table, samples: dict[Column, Found]) -> None:
-    """Titres and totals that show only beside the other columns."""
-    counts = {
-        column: [each for each in found.fields.get("counts", ()) if isinstance(each, int)]
-        for column, found in samples.items()
-    }
-    typical = {column: statistics.median(each or [0]) for column, each in counts.items()}
-    totalled = all(len(each) > 3 and each[-1] == sum(each[:-1]) >= 10 for each in counts.values())
-    for column, found in samples.items():
-        if typical[column] >= max(
-            summaries.LEAST_TITRE, summaries.TITRE_RATIO * min(typical.values())
-        ):
-            cause = (
-                f"'{column.name}' looks like titres or cell counts. Put it in ignore_columns; or,"
-                " if it is a sample, set layout."
-            )
-            found.error = table.ambiguous(column, cause)
-        elif totalled:
-            cause = (
-                "ends each column with the total of the counts above it. Remove that row; or, if"
-                " they are colony counts, set layout"
-            )
-            found.error = table.error(column, len(table.rows) - 1, cause, "ambiguous_file")
+    for column in samples + unreadable:
+        table.use(column, "count", heading_labels=["sample"], in_run=True)
+    wide_columns.mark_rows(table, samples, options)
+    if len(samples) > 1:
+        wide_columns.check(table, samples, options)
+    _account_for_the_rest(table)
