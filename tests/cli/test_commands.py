@@ -137,3 +137,18 @@ def test_the_readmes_call_gives_the_readmes_answer(server):
         assert {part: answer[name][part] for part in figures} == pytest.approx(
             figures, rel=1e-3, abs=0
         )
+
+
+def test_a_refusal_saves_a_mapping_that_answers_then_settle(run, server, tmp_path):
+    first, later, saved = (tmp_path / name for name in ("monday.csv", "friday.csv", "saved.json"))
+    first.write_text("strain,rif,lb\na,3,41\na,0,55\na,12,38\n")
+    later.write_text("strain,rif,lb\nb,7,60\nb,1,60\n")
+    assert (
+        "could be in 'rif', 'lb'" in run("estimate", first, "--save-mapping", saved, status=1).err
+    )
+    answers = "--column-roles", '{"rif": "count", "lb": "titre"}', "--titre", '{"fraction": 1e-6}'
+    run("estimate", first, "--mapping", saved, *answers, "--save-mapping", saved)
+    here = run("estimate", first, later, "--mapping", saved)
+    assert "friday.csv / b: share of a culture" in here.out
+    assert "= 6e+07" in here.out
+    assert run("estimate", first, later, "--mapping", saved, "--server", server.url) == here
