@@ -163,10 +163,11 @@ def _counts(found: Found, plates: Sequence[Plate], mapping: Mapping) -> None:
         found.counts += [count] * times
         found.thresholds += [least] * times
     if missing:
-        found.missing = len(missing)
+        lost = set(missing)
+        found.missing = sum(frequency(each) for each in plates if each.spot.reference in lost)
         found.note(
             "missing_cultures",
-            f"{len(missing)} missing culture(s) left out, not counted as zeros:"
+            f"{found.missing} missing culture(s) left out, not counted as zeros:"
             f" {shorten(', '.join(missing), 100)}.",
         )
 

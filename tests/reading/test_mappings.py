@@ -219,3 +219,14 @@ def test_notes_keep_what_tells_headings_apart(send):
     ]
     assert "at 600" in warning["message"]
     assert "at 650" in warning["message"]
+
+
+def test_a_frequency_table_reports_all_the_cultures_of_a_lost_count(send):
+    (sample,) = send("mutants,frequency\n0,3\n1,2\n4,1\n9,1\nNA,5\n")["samples"]
+    assert sample["request"]["counts"] == [0, 0, 0, 1, 1, 4, 9]
+    assert sample["warnings"][0]["message"].startswith("5 missing")
+
+
+def test_a_divider_beside_remarks(read):
+    content = "a,b,notes\n3,8,wet\n0,5,\n7,1,\nNonselective,,\n2e8,4e8,day 2\n"
+    assert read(content)["b"] == {"counts": [8, 5, 1], "final_cells": 4e8}

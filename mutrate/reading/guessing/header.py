@@ -91,10 +91,13 @@ def heading_rows(grid: Grid, top: int) -> list[int]:
 def divided(grid: Grid, rows: list[int]) -> tuple[list[int], tuple[int, RowRole] | None]:
     """The rows above a divider such as 'Nonselective' in a block of numbers, and what is under
     it."""
-    worded = [at for at, row in enumerate(rows) if _prose(grid.rows[row])][:2]
+    numeric = _counts(grid.rows[rows[0]]) if rows else set()
+    worded = [at for at, row in enumerate(rows) if _prose(grid.rows[row]) & numeric][:2]
     if len(worded) != 1 or not 0 < (at := worded[0]) < len(rows) - 1:
         return rows, None
-    texts = [shown(cell) for cell in grid.rows[rows[at]] if cell != ""]
+    if min(_prose(grid.rows[rows[0]]), default=grid.width) < min(numeric):  # rows have labels
+        return rows, None
+    texts = [shown(cell) for column in numeric if (cell := grid.cell(rows[at], column)) != ""]
     if not all(
         key(text) in names.TITRE_WORDS or names.exact_role(text) == "final_cells" for text in texts
     ):
@@ -102,8 +105,8 @@ def divided(grid: Grid, rows: list[int]) -> tuple[list[int], tuple[int, RowRole]
     under = [
         rough_value(cell)
         for row in rows[at + 1 :]
-        for cell in grid.rows[row]
-        if kind(cell) is Kind.NUMBER
+        for column in numeric
+        if kind(cell := grid.cell(row, column)) is Kind.NUMBER
     ]
     return rows[:at], (
         rows[at],

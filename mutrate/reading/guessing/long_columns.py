@@ -152,7 +152,7 @@ def _frequencies(table: Table, counts: Column) -> None:
             one != other for one, other in pairwise(column.filled)
         ) < len(column.filled):
             continue  # each sample's number of cultures, on all its rows
-        if 4 * sum(steps) >= 3 * len(steps) and len(column.filled) == len(counts.filled):
+        if 4 * sum(steps) >= 3 * len(steps) and len(column.filled) >= len(counts.filled) - 1:
             column.role = "frequency"
             table.warn(
                 "frequency_table",
