@@ -1,10 +1,10 @@
 """Warnings on an experiment: what its design leaves weak."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mutrate.errors import shorten
+from mutrate.errors import listed, shorten
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.repeats import Experiment
 from mutrate.stats.notes import Note
@@ -13,15 +13,11 @@ FEW_DF = 3  # below it, Student's t makes an interval more than twice the normal
 WILD_SD = 1.0  # repeats then often differ fourfold, twice what any published set shows
 
 
-def _listed(names: Iterable[str]) -> str:
-    return shorten(", ".join(f"'{name}'" for name in names), 300)
-
-
 def of(experiment: Experiment, names: Sequence[str]) -> Iterator[Note]:
     design, sd = experiment.design, experiment.assay_sd()
     fitted = [name for name, empty in zip(names, experiment.empty, strict=True) if not empty]
     if len(fitted) < len(names):
-        empty = _listed(name for name in names if name not in fitted)
+        empty = listed(name for name in names if name not in fitted)
         message = f"No culture of {empty} has a mutant, so the rate is 0 with an upper bound."
         unknown = " Zeros do not show how repeats vary, and the bound leaves that out."
         yield Note("all_zeros", message + unknown * (sd.value is None))
@@ -32,7 +28,7 @@ def of(experiment: Experiment, names: Sequence[str]) -> Iterator[Note]:
     ]
     if sd.estimated and single:
         message = (
-            f"{_listed(single)}: one assay only. The interval borrows the variation between repeats"
+            f"{listed(single)}: one assay only. The interval borrows the variation between repeats"
             " of the other groups."
         )
         yield Note("borrowed_variation", message)
@@ -48,8 +44,14 @@ def of(experiment: Experiment, names: Sequence[str]) -> Iterator[Note]:
             " differ, so the rates' intervals are wide. Fold changes within them do not suffer."
         )
         yield Note("few_blocks", message)
+    if experiment.blocks_merged:
+        message = (
+            f"Too few assays have mutants to tell '{shorten(design.block_label)}' from repeats, so"
+            " its variation is counted as theirs."
+        )
+        yield Note("few_blocks", message)
     if design.islands.any():
-        apart = _listed(name for name, island in zip(fitted, design.islands, strict=True) if island)
+        apart = listed(name for name, island in zip(fitted, design.islands, strict=True) if island)
         message = (
             f"No shared '{shorten(design.block_label)}' links {apart} to '{shorten(fitted[0])}'."
             " Fold changes between groups that are not linked include the variation between blocks."

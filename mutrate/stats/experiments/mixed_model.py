@@ -21,7 +21,7 @@ FIXED = 1e6  # a variance so large that blocks act as fixed effects
 NEAR_PEAK = 1e-4  # a deviance too small to divide by: the curvature serves instead
 LEAST_INFORMATION, LEAST_VARIANCE = 1e-9, 1e-14
 TOLERANCE = 3e-5  # of a step, in standard errors
-MAX_STEPS = 500
+USUAL_STEPS, MAX_STEPS = 40, 500
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def fit(
     # Above its peak a curve falls ever faster, so no step goes far up it.
     strides = np.array([min(curve.headroom, 1) for curve in curves])
     share, last = 1.0, np.zeros(at.size + 2)
-    for _ in range(MAX_STEPS):
+    for taken in range(MAX_STEPS):
         checkpoint()
         solution = Solution(design, responses, *variances)
         pull = responses.variance / (responses.variance + variances[0])
@@ -152,7 +152,9 @@ def fit(
         if share * np.abs(step).max() < TOLERANCE:
             return solution
         turns_back = step @ last < -0.5 * (last @ last)
-        share, last = share / 2 if turns_back else min(1.2 * share, 1), step
+        # Steps that circle the answer never turn straight back, so late ones are all shortened.
+        most = 1 if taken < USUAL_STEPS else 0.3
+        share, last = share / 2 if turns_back else min(1.2 * share, most), step
         at = at + np.minimum(np.maximum(share * move, -2), strides)
         variances = variances + share * change
         responses = _responses(curves, at)

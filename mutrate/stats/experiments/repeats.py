@@ -107,6 +107,12 @@ class Experiment:
         kept = ~np.array(self.empty)[design.groups]
         self._kept = [curve for curve, keep in zip(curves, kept, strict=True) if keep]
         self.design = design.among(kept) if kept.any() else design
+        # Zeros can leave too few assays to tell blocks from repeats: one variance then has both.
+        self.blocks_merged = assay_sd is None and self.design.df < 1 <= min(
+            design.df, self.design.block_df
+        )
+        if self.blocks_merged:
+            self.design = replace(self.design, blocks=None)
         if kept.any():
             self.design.check(with_mutants[kept], names)
         if assay_sd is None and self.design.df < 1:

@@ -298,3 +298,34 @@ def test_an_assay_that_settles_beside_its_own_peak_converges():
     design = Design(np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1]))
     fold = Experiment(curves, design, "ab", None, 0.95).compare(1, 0).fold_change
     assert fold.value == pytest.approx(1, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("mutants", "fold"),
+    [
+        (
+            [
+                [1, 1, 2, 2, 29],
+                [1, 1, 2, 2, 2, 7, 293],
+                [1, 1, 1, 1, 3, 7, 7],
+                [],
+                [1, 1, 2, 3, 3, 4],
+                [1, 1, 1, 1, 2, 5],
+            ],
+            (0.3, 0.9),
+        ),
+        ([[5, 6], [1, 1, 1, 1, 1, 3], [], []], (0, 0)),
+    ],
+)
+def test_few_mutants_in_blocks_have_an_answer(mutants, fold):
+    samples = [
+        {
+            "name": str(at),
+            "counts": each + [0] * (24 - len(each)),
+            "labels": {"strain": strain, "day": day},
+        }
+        for at, each in enumerate(mutants)
+        for strain, day in [divmod(at, len(mutants) // 2)]
+    ]
+    (pair,) = mutrate.experiment(samples, "strain", block="day", final_cells=1e8).pairs
+    assert fold[0] <= pair.fold_change.value <= fold[1] < pair.fold_change.ci_high
