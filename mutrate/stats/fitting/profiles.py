@@ -126,17 +126,19 @@ class AlphaProfile:
     def __init__(self, likelihood: Likelihood, track: Track, step: float) -> None:
         self._likelihood, self._track, self._step = likelihood, track, step
         self._ends = [each.ends for each in likelihood.sample.shapes]
+        self._last: Point = ()
         self._known: dict[float, tuple[Jet, float]] = {}  # and how far the parabola can be trusted
 
     def jet(self, t: float, tolerance: float) -> Jet:
         likelihood, ends = self._likelihood, self._ends
+        start = self._track.predict(t)
+        # The tables of the last parabola serve again, if its top will be close enough.
+        if self._last and math.dist(start, self._last) < 300 * self._step * tolerance ** (1 / 3):
+            start = self._last
         top = ascent.ascend(
-            lambda shape: likelihood.slice(shape).jet(t),
-            self._track.predict(t),
-            ends,
-            tolerance,
-            self._step,
+            lambda shape: likelihood.slice(shape).jet(t), start, ends, tolerance, self._step
         )
+        self._last = top.expansion.point
         self._track.note(t, top.point)
         (value, slope, curvature), speed = top.values, 1.0
         # The shape follows α, except where it is at an end, and so flattens the profile.
