@@ -160,20 +160,18 @@ def _of_batch(answer: BatchAnswer) -> Sheets:
 
 @sheets_of.register
 def _of_comparison(answer: CompareAnswer) -> Sheets:
-    own = {
-        sample.name: sample.warnings
-        for sample in answer.samples
-        if isinstance(sample, EstimatedSample)
-    }
+    own = {sample.name: sample for sample in answer.samples if isinstance(sample, EstimatedSample)}
     pairs = [
         _pair_row(pair, answer)
         | {
-            "sample_warnings": _warnings(own[pair.sample]),
-            "reference_warnings": _warnings(own[pair.reference]),
+            "sample_warnings": _warnings(own[pair.sample].warnings),
+            "reference_warnings": _warnings(own[pair.reference].warnings),
             "version": answer.version,
             "assay_sd": answer.assay_sd,
             "tolerated_assay_sd": pair.tolerated_assay_sd,
         }
+        | _quantity("sample_estimate", getattr(own[pair.sample], pair.quantity))
+        | _quantity("reference_estimate", getattr(own[pair.reference], pair.quantity))
         for pair in answer.pairs
     ]
     return {"Comparisons": pairs} | _of_batch(answer) | _expressions(answer.expressions)

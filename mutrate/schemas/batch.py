@@ -107,6 +107,7 @@ class BatchRequest(Sharing, Samples):
 class BatchAnswer(Answer):
     samples: list[EstimatedSample | FailedSample]
     shared: dict[str, Quantity] = {}
+    methods: str = Field("", description="A paragraph on the whole analysis, for a paper.")
 
 
 class Contrasts(Request):
@@ -158,6 +159,5 @@ class CompareAnswer(BatchAnswer):
     pairs: list[Pair]
     adjust: Adjustment
     confidence_level: float
-    methods: str
     assay_sd: float = 0.0
     expressions: dict[str, Quantity] = {}

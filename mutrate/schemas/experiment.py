@@ -125,4 +125,3 @@ class ExperimentAnswer(BatchAnswer):
     reference: str | None
     adjust: Adjustment
     confidence_level: float
-    methods: str

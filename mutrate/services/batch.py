@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from mutrate import bench
 from mutrate.errors import InputError, LimitError, MutrateError, shorten
+from mutrate.reports import methods
 from mutrate.schemas.batch import (
     BatchAnswer,
     BatchRequest,
@@ -176,7 +177,12 @@ def fitting(
 
 def estimate_all(samples: Entries, options: Sharing, settings: Settings) -> Job[BatchAnswer]:
     return fitting(samples, options.shared, settings).then(
-        lambda fits: BatchAnswer(samples=fits.answers, shared=fits.shared, warnings=fits.warnings)
+        lambda fits: BatchAnswer(
+            samples=fits.answers,
+            shared=fits.shared,
+            warnings=fits.warnings,
+            methods=methods.batch(fits.answers),
+        )
     )
 
 

@@ -135,7 +135,10 @@ def compare_all(
             pairs=pairs,
             adjust=options.adjust,
             confidence_level=level,
-            methods=methods.comparison(options.adjust, options.assay_sd),
+            methods=(
+                f"{methods.batch(fits.answers)}"
+                f" {methods.comparison(options.adjust, options.assay_sd)}"
+            ),
             assay_sd=options.assay_sd,
             expressions=expressions,
             warnings=fits.warnings + caveats + left_out + _repeats(entries) + doubts,

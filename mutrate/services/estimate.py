@@ -101,7 +101,7 @@ class Task:
             shared=list(shared),
         )
         matrix = None if fit.covariance is None else fit.covariance.tolist()
-        return schemas.EstimateAnswer.model_validate(
+        answer = schemas.EstimateAnswer.model_validate(
             {
                 name: each
                 for name, each in found.parameters.items()
@@ -120,12 +120,12 @@ class Task:
                 "tests": found.tests or None,
                 "goodness_of_fit": found.goodness_of_fit,
                 "assumptions": used,
-                "methods": methods.estimate(
-                    options.method, found.interval, options.confidence_level, used
-                ),
+                "methods": "",
                 "warnings": self._notes(found),
             }
         )
+        answer.methods = methods.estimates([answer])
+        return answer
 
 
 def estimate(request: schemas.EstimateRequest, settings: Settings) -> Job[schemas.EstimateAnswer]:
