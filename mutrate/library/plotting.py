@@ -1,12 +1,20 @@
 """A result as a Matplotlib figure."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from mutrate.errors import InputError, shorten
 from mutrate.library import results
+from mutrate.library.arguments import body_of, names
 from mutrate.library.backends import one_thread
 from mutrate.schemas.estimate import Assumptions, EstimateRequest, Options
-from mutrate.schemas.plots import DistributionPlot, FigureOptions
+from mutrate.schemas.plots import (
+    DistributionPlot,
+    ExperimentLook,
+    FigureOptions,
+    FigureSize,
+    RatesLook,
+)
 from mutrate.schemas.text import validated
 from mutrate.services import figures, inputs
 from mutrate.settings import Settings
@@ -23,6 +31,11 @@ FIGURES: dict[type[results.Result], tuple[str, ...]] = {
     results.Batch: ("rates",),
     results.Scan: ("scan",),
     results.Probabilities: ("distribution",),
+}
+LOOKS: dict[str, type[FigureOptions]] = {
+    "rates": RatesLook,
+    "experiment": ExperimentLook,
+    "distribution": DistributionPlot,
 }
 
 
@@ -58,23 +71,37 @@ def plot(
     *,
     sample: str | None = None,
     title: str | None = None,
+    size: FigureSize | None = None,
+    fold_changes: bool = False,
+    by: str | Iterable[str] | None = None,
+    against: str | None = None,
 ) -> "Figure":
     """A figure of the result, to show or `savefig`. pyplot and your settings are left alone.
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
     a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a
     choice of model "models", and probabilities "distribution".
+
+    `size` is "small", "medium" or "large". `fold_changes` adds those over the result's reference.
+    `by` groups the samples of "rates" by labels, and `against` draws an experiment along a
+    covariate.
     """
     from mutrate.services import pictures
 
     result = result if sample is None else _one(result, sample)
-    offered = next((names for kind, names in FIGURES.items() if isinstance(result, kind)), ())
+    offered = next((each for kind, each in FIGURES.items() if isinstance(result, kind)), ())
     if (name := figure or next(iter(offered), "")) not in offered:
         has = f"only the figures {', '.join(offered)}" if offered else "no figure"
         raise InputError("invalid_input", f"A {type(result).__name__} has {has}.", "figure")
-    options = validated(FigureOptions, {"title": title})
-    if name == "distribution":
-        options = validated(DistributionPlot, result._asked | {"title": title})
+    look = body_of(
+        {}, title=title, size=size, fold_changes=fold_changes or None, by=names(by), against=against
+    )
+    schema = LOOKS.get(name, FigureOptions)
+    if idle := look.keys() - schema.model_fields.keys():
+        raise InputError(
+            "unsupported_option", f"The {name} figure takes no {min(idle)}.", min(idle)
+        )
+    options = validated(schema, (result._asked if name == "distribution" else {}) | look)
     with one_thread():
         drawn: Figure = getattr(pictures, name)(*_given(name, result), options)
     return drawn

@@ -4,30 +4,37 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from matplotlib import style
+from matplotlib import rcParams, style
+from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import (
+    FixedLocator,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+)
 
 from mutrate.errors import shorten
-from mutrate.schemas.estimate import EstimateAnswer
+from mutrate.schemas.estimate import EstimateAnswer, Quantity
 from mutrate.schemas.plots import FigureFormat, FigureOptions
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#595959"
-SYMBOLS = {"rho": "ρ", "delta": "δ"}
 ALPHA_LABEL = "Mutations per culture, α"
 RHO_LABEL = "Growth of normal cells ÷ mutants, ρ"
-NARROW, WIDE = 5.0, 6.4  # inches: about a column and a half of a journal, and its page
+RATE_LABEL = "Mutation rate, per cell division"
+NARROW, WIDE = 5.0, 6.4  # inches, where no size is asked for
+# A journal's column, a column and a half, and its page: the width in inches, and the type's size.
+SIZES = {"small": (89 / 25.4, 8), "medium": (120 / 25.4, 9), "large": (183 / 25.4, 10)}
 STYLE = {
-    "font.size": 10,
-    "axes.titlesize": 9.5,
-    "axes.titlelocation": "left",
-    "axes.titlecolor": GREY,
+    "legend.fontsize": "small",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -53,9 +60,9 @@ def printable(text: str, length: int) -> str:
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def _styled(font: float = 10) -> Iterator[None]:
     """Our look over Matplotlib's own, whatever the user has set. Their settings then return."""
-    with _LOCK, style.context(["default", STYLE]), warnings.catch_warnings():
+    with _LOCK, style.context(["default", STYLE | {"font.size": font}]), warnings.catch_warnings():
         # A missing glyph shows as a box, for all to see.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
@@ -64,9 +71,11 @@ def _styled() -> Iterator[None]:
 class Picture(Figure):
     """A figure that is saved and shown in the style that it was painted in."""
 
+    font = 10.0
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
         options.setdefault("dpi", 300 if self.get_figheight() < 20 else 150)
-        with _styled():
+        with _styled(self.font):
             super().savefig(*arguments, **options)
 
     def content(self, format: FigureFormat, **options: Any) -> bytes:
@@ -83,13 +92,30 @@ def render(
     options: FigureOptions,
     width: float = NARROW,
     height: float = 3.9,
+    rows: bool = False,
 ) -> Picture:
-    with _styled():
-        figure = Picture(figsize=(width, height), layout="constrained")
+    """The height of a figure of `rows` follows the size of its type, and not its width."""
+    wanted, font = SIZES.get(options.size or "", (width, 10))
+    height *= font / 10 if rows else max(wanted / width, font / 10)
+    with _styled(font):
+        figure = Picture(figsize=(wanted, height), layout="constrained")
+        figure.font = font
         paint(figure)
         if options.title:
-            figure.suptitle(printable(options.title, 45), fontweight="bold", fontsize=11)
+            figure.suptitle(
+                printable(options.title, round(9 * wanted)), fontweight="bold", fontsize="large"
+            )
     return figure
+
+
+def legend(figure: Figure, handles: Sequence[Artist] | None = None) -> None:
+    """Under the axes, where it hides nothing, in as many columns as fit."""
+    handles = handles or [
+        each for axes in figure.axes for each in axes.get_legend_handles_labels()[0]
+    ]
+    longest = max((len(str(each.get_label())) for each in handles), default=0)
+    across = figure.get_figwidth() * 72 / (0.5 * rcParams["font.size"] * (longest + 7))
+    figure.legend(handles=handles, loc="outside lower center", ncols=max(min(int(across), 4), 1))
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -102,35 +128,34 @@ def number(value: float | None, digits: int = 3) -> str:
     return power if float(mantissa) == 1 else f"{float(mantissa):.10g}×{power}"
 
 
-def plain_ticks(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+def plain_ticks(axis: Axis, most: int = 5) -> None:
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 8)))
     axis.set_minor_locator(NullLocator())
 
 
-def log_ticks(axis: Axis, low: float, high: float) -> None:
-    """Label a log axis with a handful of round numbers, however narrow or wide its range."""
-    plain_ticks(axis)
-    if (decades := math.log10(high / low)) > 0.8:
-        steps = (1, 2, 5) if decades < 1.9 else (1, 3) if decades < 3 else (1,)
-        axis.set_major_locator(LogLocator(subs=steps, numticks=8))
-        axis.set_minor_locator(LogLocator(subs="auto"))
-        axis.set_minor_formatter(NullFormatter())
+def log_ticks(axis: Axis, low: float, high: float, most: int = 7) -> None:
+    """Label a log axis with up to `most` round numbers, however narrow or wide its range."""
+    plain_ticks(axis, min(most, 5))
+    if high / low < 3:
+        return
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,):
+        ticks = [
+            each
+            for decade in decades
+            for step in steps
+            if low <= (each := step * 10.0**decade) <= high
+        ]
+        if len(ticks) <= most and (len(steps) < 5 or high / low < 6):
+            break
+    axis.set_major_locator(FixedLocator(ticks[:: math.ceil(len(ticks) / most) or 1]))
+    axis.set_minor_locator(LogLocator(subs="auto"))
+    axis.set_minor_formatter(NullFormatter())
 
 
-def summary(answer: EstimateAnswer) -> str:
-    """The estimate and its assumptions, in a line over the axes."""
-    alpha = answer.alpha
-    shape = ", ".join(
-        f"{SYMBOLS.get(name, name.replace('_', ' '))} ="
-        f" {number(each.value)}{' (estimated)' if each.estimated else ''}"
-        for name, each in answer.shape.items()
-        if each.value is not None
-    )
-    interval = (
-        f"{100 * answer.confidence_level:g}% interval {number(alpha.ci_low)} to"
-        f" {number(alpha.ci_high)}"
-    )
+def leading(answer: EstimateAnswer) -> tuple[Quantity, str]:
+    """The rate if there is one, else α; and its axis label."""
     return (
-        f"α = {number(alpha.value)} ({interval})\n{answer.n:,} cultures{'; ' * bool(shape)}{shape}"
+        (answer.mutation_rate, RATE_LABEL) if answer.mutation_rate else (answer.alpha, ALPHA_LABEL)
     )

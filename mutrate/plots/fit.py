@@ -1,11 +1,12 @@
 """The observed upper tail against the fitted one."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from mutrate.plots import canvas
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.plots import FigureOptions
-from mutrate.stats.inference.curves import Tails
+from mutrate.stats.inference.curves import BAND, Tails
 
 # Beyond this the points merge, and a line is the same picture in a far smaller file.
 MOST_MARKERS = 1000
@@ -42,15 +43,23 @@ def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas
             )
         if tails.fitted.any():
             axes.plot(tails.k, tails.fitted, color=canvas.VERMILION, label="Fitted model")
+            label = f"Scatter to expect ({BAND:.0%})"
+            axes.fill_between(
+                tails.k,
+                *np.maximum(tails.band(answer.n), floor),
+                color=canvas.VERMILION,
+                alpha=0.15,
+                lw=0,
+                label=label,
+            )
         else:
             axes.text(0.5, 0.5, "No culture has a mutant", ha="center", transform=axes.transAxes)
         canvas.log_ticks(axes.xaxis, low, high)
         canvas.log_ticks(axes.yaxis, floor, 1.2)
         axes.set(
-            xlabel="Mutant colonies on a plate", ylabel="Share of cultures with at least this many"
+            xlabel="Mutant colonies on a plate", ylabel="Share of cultures with\nat least this many"
         )
-        axes.set_title(canvas.summary(answer))
         axes.grid()
-        axes.legend(loc="lower left", frameon=True, edgecolor="#cccccc", fontsize=9)
+        canvas.legend(figure)
 
-    return canvas.render(paint, options)
+    return canvas.render(paint, options, height=4.1)

@@ -9,12 +9,12 @@ from matplotlib.lines import Line2D
 from mutrate.plots import canvas, rows
 from mutrate.schemas.batch import EstimatedSample
 from mutrate.schemas.experiment import ExperimentAnswer
-from mutrate.schemas.plots import FigureOptions
+from mutrate.schemas.plots import RowsLook
 
 ABOVE, BELOW = -0.14, (0.14, 0.34)  # in rows: where the estimate stands, and its repeats
 
 
-def draw(answer: ExperimentAnswer, options: FigureOptions) -> canvas.Picture:
+def draw(answer: ExperimentAnswer, options: RowsLook) -> canvas.Picture:
     rates = {
         sample.name: sample.mutation_rate
         for sample in answer.samples
@@ -27,26 +27,27 @@ def draw(answer: ExperimentAnswer, options: FigureOptions) -> canvas.Picture:
         [group.mutation_rate for group in answer.groups],
         (x for each in points for x in each if x > 0),
     )
-    count = len(answer.groups)
+    listing = rows.arranged({each.name: each.labels for each in answer.groups}, len(answer.by) > 1)
+    places, count = {row.name: at for at, row in enumerate(listing)}, len(listing)
 
     def paint(figure: Figure) -> None:
-        axes = figure.subplots()
-        rows.frame(axes, [group.name for group in answer.groups], span)
+        pairs = answer.pairs if options.fold_changes else []
+        axes = rows.panels(figure, listing, span, canvas.RATE_LABEL, pairs, ABOVE)
         grey: dict[str, Any] = {
             "color": canvas.GREY,
             "markersize": 4,
             "linestyle": "",
             "fillstyle": "none",
         }
-        for row, group in enumerate(answer.groups):
+        for at, group in enumerate(answer.groups):
+            row = places[group.name]
             rows.interval(axes, row + ABOVE, group.mutation_rate)
             heights = row + np.linspace(*BELOW, group.n_assays)
             for marker, zeros in ("o", False), ("<", True):
-                chosen = [(not each.value) == zeros for each in repeats[row]]
+                chosen = [(not each.value) == zeros for each in repeats[at]]
                 axes.add_line(
-                    Line2D(np.array(points[row])[chosen], heights[chosen], marker=marker, **grey)
+                    Line2D(np.array(points[at])[chosen], heights[chosen], marker=marker, **grey)
                 )
-        axes.set_xlabel(rows.RATE_LABEL)
         keys: dict[str, dict[str, Any]] = {
             f"Rate, with {100 * answer.confidence_level:g}% interval": {
                 "color": canvas.BLUE,
@@ -57,7 +58,11 @@ def draw(answer: ExperimentAnswer, options: FigureOptions) -> canvas.Picture:
         }
         if any(not each.value for assays in repeats for each in assays):
             keys["Upper bound, if no mutants"] = grey | {"marker": "<"}
+        if pairs:
+            keys["Reference"] = grey | {"marker": "D", "fillstyle": "full"}
         handles = [Line2D([], [], label=label, **look) for label, look in keys.items()]
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, fontsize=9)
+        canvas.legend(figure, handles)
 
-    return canvas.render(paint, options, canvas.WIDE, 1.4 + count * (0.5 if count <= 8 else 0.32))
+    return canvas.render(
+        paint, options, canvas.WIDE, 1.4 + count * (0.5 if count <= 8 else 0.3), rows=True
+    )

@@ -58,6 +58,6 @@ def draw(
             xlabel="Mutant colonies on a plate", ylabel="Share of cultures with at least this many"
         )
         axes.grid()
-        figure.legend(loc="outside lower center", fontsize=9)
+        canvas.legend(figure)
 
     return canvas.render(paint, options, 5.6, 5.4)

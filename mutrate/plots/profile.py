@@ -1,4 +1,4 @@
-"""The likelihood of α with its interval, or the joint region of α and ρ."""
+"""The likelihood of the rate, or of α, with its interval; or its joint region with ρ."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,18 +14,18 @@ LINEAR_SPAN = 30  # α over a wider ratio than this goes on a log axis
 def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
     def paint(figure: Figure) -> None:
         axes = figure.subplots()
-        alpha, first, last = answer.alpha, profile.alpha[0], profile.alpha[-1]
+        (alpha, name), first, last = canvas.leading(answer), profile.values[0], profile.values[-1]
         inside = np.linspace(max(alpha.ci_low or 0, first), min(alpha.ci_high or last, last), 400)
         label = f"{100 * answer.confidence_level:g}% interval"
         axes.fill_between(
             inside,
-            np.interp(inside, profile.alpha, profile.relative),
+            np.interp(inside, profile.values, profile.relative),
             color=canvas.BLUE,
             alpha=0.18,
             lw=0,
             label=label,
         )
-        axes.plot(profile.alpha, profile.relative, color=canvas.BLUE)
+        axes.plot(profile.values, profile.relative, color=canvas.BLUE)
         axes.axhline(profile.cutoff, color=canvas.GREY, linestyle=":", linewidth=1)
         axes.plot(alpha.value or 0, 1, "o", color=canvas.VERMILION, label="Estimate", clip_on=False)
         if alpha.value and last > LINEAR_SPAN * first:
@@ -34,14 +34,15 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
         else:
             canvas.plain_ticks(axes.xaxis)
         axes.set(xlim=(first if alpha.value else 0, last), ylim=(0, 1.05))
-        axes.set(xlabel=canvas.ALPHA_LABEL, ylabel="Likelihood, relative to the best")
-        axes.set_title(canvas.summary(answer))
-        figure.legend(loc="outside lower center", ncols=2)
+        axes.set(xlabel=name, ylabel="Likelihood, relative to the best")
+        canvas.legend(figure)
 
     return canvas.render(paint, options, height=4.1)
 
 
-def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
+def draw_region(
+    region: Region, factor: float, answer: EstimateAnswer, options: FigureOptions
+) -> canvas.Picture:
     def paint(figure: Figure) -> None:
         axes = figure.subplots()
         label = f"{100 * answer.confidence_level:g}% joint region"
@@ -50,16 +51,17 @@ def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) 
             * (sum(each.estimated for each in answer.shape.values()) > 1)
             + ", open at the end of ρ's range" * region.open_ended
         )
+        label += ", final cells taken as exact" * bool(answer.assumptions.final_cells_se)
         axes.fill_betweenx(
             region.rho,
-            region.low,
-            region.high,
+            region.low * factor,
+            region.high * factor,
             facecolor=(canvas.BLUE, 0.18),
             edgecolor=canvas.BLUE,
             label=label,
         )
         axes.plot(
-            answer.alpha.value or 0,
+            (answer.alpha.value or 0) * factor,
             answer.rho.value or 1,
             "o",
             color=canvas.VERMILION,
@@ -68,15 +70,14 @@ def draw_region(region: Region, answer: EstimateAnswer, options: FigureOptions) 
         axes.set(
             xscale="log",
             yscale="log",
-            xlabel=canvas.ALPHA_LABEL,
+            xlabel=canvas.leading(answer)[1],
             ylabel=f"{canvas.RHO_LABEL}\n(higher: mutants are slower)",
         )
         (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
         if bottom < 1 < top:
             axes.axhline(1, color=canvas.GREY, linestyle=":", linewidth=1, label="Equal growth")
-        canvas.log_ticks(axes.xaxis, left, right)
+        canvas.log_ticks(axes.xaxis, left, right, 5)
         canvas.log_ticks(axes.yaxis, bottom, top)
-        axes.set_title(canvas.summary(answer))
-        figure.legend(loc="outside lower center", ncols=3 if len(label) < 20 else 1)
+        canvas.legend(figure)
 
     return canvas.render(paint, options, height=4.4)

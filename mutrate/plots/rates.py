@@ -3,48 +3,40 @@
 from matplotlib.figure import Figure
 
 from mutrate.plots import canvas, rows
-from mutrate.schemas.batch import BatchAnswer, EstimatedSample
-from mutrate.schemas.plots import FigureOptions
+from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample
+from mutrate.schemas.plots import RatesLook
 
 
-def draw(answer: BatchAnswer, options: FigureOptions) -> canvas.Picture:
-    estimated = {
-        row: sample
-        for row, sample in enumerate(answer.samples)
-        if isinstance(sample, EstimatedSample)
+def draw(answer: BatchAnswer, options: RatesLook) -> canvas.Picture:
+    estimated = {each.name: each for each in answer.samples if isinstance(each, EstimatedSample)}
+    rates = {name: each.mutation_rate for name, each in estimated.items() if each.mutation_rate}
+    shown = rates or {name: each.alpha for name, each in estimated.items()}
+    by = options.by or []
+    texts = {
+        each.name: dict.fromkeys(by, "") | each.labels if by else {} for each in answer.samples
     }
-    rates = {row: sample.mutation_rate for row, sample in estimated.items() if sample.mutation_rate}
-    shown = rates or {row: sample.alpha for row, sample in estimated.items()}
-    count, is_open = (
-        len(answer.samples),
-        any(not each.ci_low or not each.ci_high for each in shown.values()),
+    headed = bool(by) and all(len(each) > 1 for each in texts.values())
+    listing = rows.arranged(texts, headed)
+    pairs = answer.pairs if options.fold_changes and isinstance(answer, CompareAnswer) else []
+    levels = sorted({f"{100 * each.confidence_level:g}%" for each in estimated.values()})
+    label = (
+        f"{canvas.RATE_LABEL if rates else canvas.ALPHA_LABEL}\n({' or '.join(levels[:3])}"
+        " intervals)"
     )
 
     def paint(figure: Figure) -> None:
-        axes = figure.subplots()
-        rows.frame(axes, [sample.name for sample in answer.samples], rows.limits([*shown.values()]))
-        for row in range(count):
-            if row in shown:
-                rows.interval(axes, row, shown[row])
-            else:
-                reason = "no final cells, so no rate" if row in estimated else "no estimate"
-                axes.text(
-                    0.01,
-                    row,
-                    reason,
-                    transform=axes.get_yaxis_transform(),
-                    va="center",
-                    color=canvas.GREY,
-                    fontsize=8,
-                    style="italic",
+        axes = rows.panels(figure, listing, rows.limits([*shown.values()]), label, pairs)
+        for at, row in enumerate(listing):
+            if row.name in shown:
+                rows.interval(axes, at, shown[row.name])
+            elif row.name:
+                rows.remark(
+                    axes,
+                    at,
+                    "no final cells, so no rate" if row.name in estimated else "no estimate",
                 )
-        axes.set_xlabel(rows.RATE_LABEL if rates else canvas.ALPHA_LABEL)
-        levels = " or ".join(
-            sorted({f"{100 * sample.confidence_level:g}%" for sample in estimated.values()})[:3]
-        )
-        arrows = "\nAn arrow runs to 0, or has no bound" * is_open
-        axes.set_title(f"Estimates with {levels} intervals{arrows}")
 
+    count = len(listing)
     return canvas.render(
-        paint, options, canvas.WIDE, height=1.4 + count * (0.32 if count <= 20 else 0.17)
+        paint, options, canvas.WIDE, 1.1 + count * (0.32 if count <= 20 else 0.17), rows=True
     )

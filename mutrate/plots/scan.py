@@ -46,38 +46,37 @@ def _distances(axes: Axes, rows: list[ScanRow], style: str) -> None:
             markersize=3,
             label="Generating function",
         )
-    axes.set(ylim=(0, 1.45 * axes.get_ylim()[1]), ylabel="Distance from\nthe data")
+    axes.set(ylim=(0, 1.05 * axes.get_ylim()[1]), ylabel="Distance from\nthe data")
 
 
 def draw(answer: ScanAnswer, options: FigureOptions) -> canvas.Picture:
     rows, best = sorted(answer.rows, key=lambda row: row.delta), answer.best
-    panels = {"alpha": "Mutations per\nculture, α"} | (
-        {"rho": "Growth, normal\n÷ mutant, ρ"} if best.rho.estimated else {}
-    )
+    factor = best.mutation_rate and (best.mutation_rate.value or 0) / (best.alpha.value or 1)
+    panels = {
+        "alpha": "Mutation rate,\nper cell division" if factor else "Mutations per\nculture, α"
+    } | ({"rho": "Growth, normal\n÷ mutant, ρ"} if best.rho.estimated else {})
     style = "o-" if len(rows) <= MOST_MARKERS else "-"
 
     def paint(figure: Figure) -> None:
         *upper, last = figure.subplots(len(panels) + 1, sharex=True)
         for axes, (name, label) in zip(upper, panels.items(), strict=True):
-            values = [getattr(row, name) for row in rows]
+            values = [getattr(row, name) * ((name == "alpha" and factor) or 1) for row in rows]
             axes.plot([row.delta for row in rows], values, style, color=canvas.BLUE, markersize=3)
             axes.set(ylim=(0, 1.15 * max(values)), ylabel=label)
+            canvas.plain_ticks(axes.yaxis, 4)
         if best.log_likelihood is None:
             _distances(last, rows, style)
         else:
             _likelihood(last, rows, answer, style)
-        for axes in (*upper, last):
-            axes.axvline(best.delta.value, color=canvas.VERMILION, linewidth=1)
-            axes.grid(axis="y")
-        last.legend(
-            loc="upper left" if best.log_likelihood is None else "lower left", ncols=2, fontsize=9
-        )
-        last.set_xlabel("Assumed death probability of mutants, δ")
         unsure = any(warning.code == "delta_not_identified" for warning in best.warnings)
-        upper[0].set_title(
-            f"Best δ = {best.delta.value:.2f} (vertical"
-            f" line){'; these data do not identify δ' * unsure}"
-        )
+        label = f"Best δ = {best.delta.value:.2f}{', not identified' * unsure}"
+        for axes in (*upper, last):
+            axes.axvline(
+                best.delta.value, color=canvas.VERMILION, linewidth=1, label=label * (axes is last)
+            )
+            axes.grid(axis="y")
+        last.set_xlabel("Assumed death probability of mutants, δ")
+        canvas.legend(figure)
         figure.align_ylabels()
 
     return canvas.render(paint, options, canvas.WIDE, height=1.9 * len(panels) + 2.3)

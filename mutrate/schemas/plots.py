@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from mutrate.schemas.batch import BatchRequest
+from pydantic import Field
+
+from mutrate.schemas.batch import BatchRequest, CompareOptions
 from mutrate.schemas.distribution import DistributionRequest
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
@@ -10,11 +12,29 @@ from mutrate.schemas.fields import Name, Request, example
 from mutrate.schemas.models import ModelsRequest
 
 FigureFormat = Literal["svg", "png", "pdf"]
+FigureSize = Literal["small", "medium", "large"]
 
 
 class FigureOptions(Request):
     format: FigureFormat = "svg"
     title: Name | None = None
+    size: FigureSize | None = Field(None, description="89, 120 or 183 mm wide, with type to match.")
+
+
+class RowsLook(FigureOptions):
+    fold_changes: bool = Field(False, description="Draw those over `reference` beside the rates.")
+
+
+class RatesLook(RowsLook):
+    by: list[Name] | None = Field(
+        None, max_length=50, description="Labels to group and order samples by."
+    )
+
+
+class ExperimentLook(RowsLook):
+    against: Name | None = Field(
+        None, description="A covariate, to draw rates against it with the fitted lines."
+    )
 
 
 class EstimatePlot(FigureOptions, EstimateRequest):
@@ -25,11 +45,11 @@ class ScanPlot(FigureOptions, ScanRequest):
     pass
 
 
-class RatesPlot(FigureOptions, BatchRequest):
+class RatesPlot(RatesLook, CompareOptions, BatchRequest):
     pass
 
 
-class ExperimentPlot(FigureOptions, ExperimentRequest):
+class ExperimentPlot(ExperimentLook, ExperimentRequest):
     pass
 
 

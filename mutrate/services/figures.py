@@ -5,8 +5,9 @@ from typing import Any
 
 from mutrate.errors import InputError
 from mutrate.schemas import plots as schemas
+from mutrate.schemas.batch import CompareOptions
 from mutrate.schemas.estimate import Options
-from mutrate.services import batch, documents, labels, work
+from mutrate.services import batch, compare, documents, labels, work
 from mutrate.services import distribution as distributions
 from mutrate.services import estimate as estimates
 from mutrate.services import experiment as experiments
@@ -79,6 +80,13 @@ def check_rows(rows: int) -> None:
 def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
     check_rows(rows := len(request.samples))
     seconds = work.FIGURE + ROW_SECONDS * rows
+    if request.fold_changes:
+        compared = compare.compare_all(
+            batch.entries(request, settings), request, request, request, settings
+        )
+        return compared.then(drawn("rates", request), seconds)
+    if idle := request.model_fields_set & CompareOptions.model_fields.keys():
+        raise InputError("unsupported_option", f"{min(idle)} needs fold_changes.", min(idle))
     return batch.batch(request, settings).then(drawn("rates", request), seconds)
 
 

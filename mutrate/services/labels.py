@@ -8,11 +8,11 @@ import numpy as np
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.formats.cells import readings
-from mutrate.schemas.batch import FailedSample, NamedSample
+from mutrate.schemas.batch import Named, NamedSample
 from mutrate.schemas.experiment import Covariate, ExperimentOptions
 from mutrate.stats.experiments.design import Design, Slope
 
-Labelled = NamedSample | FailedSample
+Labelled = NamedSample | Named
 LARGEST_COVARIATE = 1e30
 
 
@@ -43,7 +43,7 @@ def _label(sample: Labelled, name: str, field: str) -> str:
     return sample.labels.get(name, alike[0])
 
 
-def _number(sample: Labelled, covariate: Covariate) -> float:
+def number(sample: Labelled, covariate: Covariate) -> float:
     text = _label(sample, covariate.label, "covariates")
     found = readings(text)
     # 1,000 may be one or a thousand; 1.000 is taken as a program would write it.
@@ -69,7 +69,7 @@ def assays(samples: Sequence[Labelled], options: ExperimentOptions) -> list[Assa
             sample.name,
             {name: _label(sample, name, "by") for name in options.by},
             options.block and _label(sample, options.block, "block"),
-            {each.label: _number(sample, each) for each in covariates},
+            {each.label: number(sample, each) for each in covariates},
         )
         for sample in samples
     ]

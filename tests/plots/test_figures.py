@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import mutrate
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import curves
@@ -100,3 +101,57 @@ def test_the_regions_edge_is_a_contour_of_the_likelihood():
         assert heights == pytest.approx(
             [maximum.log_likelihood + np.log(0.05)] * len(heights), abs=1e-3
         )
+
+
+DOSED = {
+    "samples": [
+        {
+            "name": f"{strain}{dose}{day}",
+            "labels": {"strain": strain, "dose": dose, "day": day},
+            "counts": [count * (1 + dose) + day * (at % 2) for at, count in enumerate(COUNTS)],
+        }
+        for dose in (10, 2)
+        for strain in "ba"
+        for day in (1, 2)
+    ],
+    "final_cells": 1e9,
+}
+
+
+def test_rows_are_grouped_and_ordered_by_label(client):
+    body = DOSED | {"by": ["strain", "dose"], "reference": "b / 2", "fold_changes": True}
+    shown = texts(client, "experiment", body)
+    assert [each for each in shown if each in "ab" or "dose" in each] == [
+        "b",
+        "dose 2",
+        "dose 10",
+        "a",
+        "dose 2",
+        "dose 10",
+    ]
+    assert "Fold change" in shown
+    assert "dose 2, day 1" in texts(client, "rates", DOSED | {"by": ["strain"]})
+    assert client.post("/plot/experiment", json=body | {"reference": None}).status_code == 422
+
+
+def test_the_fitted_line_is_the_answers():
+    answer = mutrate.experiment(DOSED["samples"], "strain", covariates="dose", final_cells=1e9)
+    figure = mutrate.plot(answer, against="dose", size="small")
+    x, y = figure.axes[0].lines[1].get_data()
+    assert np.diff(np.log(y)) / np.diff(x) == pytest.approx(answer.slopes[0].value)
+    assert np.sqrt(y.prod()) == pytest.approx(answer.groups[0].mutation_rate.value)
+    assert figure.get_figwidth() * 25.4 == pytest.approx(89)
+
+
+@pytest.mark.parametrize("figure", ["profile", "scan"])
+def test_a_rate_is_drawn_when_there_is_one(client, figure):
+    assert any(
+        each.startswith("Mutation rate")
+        for each in texts(client, figure, BODIES[figure] | {"final_cells": 1e8})
+    )
+
+
+def test_the_band_is_the_binomials():
+    tails = curves.tails(Sample(floats(*COUNTS)), Model(3))
+    expected = stats.binom.ppf([[0.025], [0.975]], 200, tails.fitted)
+    assert 200 * tails.band(200) == pytest.approx(expected, abs=0.51)

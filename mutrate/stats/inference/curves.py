@@ -15,6 +15,7 @@ from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import crossing
 from mutrate.stats.fitting.unknowns import ALPHA, RHO
+from mutrate.stats.inference import rate
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
@@ -24,6 +25,7 @@ TAIL_POINTS = 120
 TAIL_LAWS = 200
 PROFILE_POINTS, PROFILE_REACH = 61, 1.6  # the curve runs to this many times the interval's z
 REGION_ROWS = 45
+BAND = 0.95
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,15 @@ class Tails:
     k: Floats
     fitted: Floats
     zeros: int
+
+    def band(self, n: int) -> Floats:
+        """Two rows between which the observed share of n cultures lies, at each k, with a chance of
+        BAND."""
+        ends = np.array([[1 - BAND], [1 + BAND]]) / 2
+        share = np.clip(self.fitted, 1e-300, 1 - 1e-16)
+        # The binomial's quantiles, between whole numbers too so that the edges are smooth.
+        found = np.nan_to_num(special.bdtrik(ends, n, share)) + 0.5
+        return np.asarray(np.clip(np.where(ends < (1 - share) ** n, 0, found) / n, 0, 1))
 
 
 def _laws(sample: Sample, model: Model, most: int) -> Iterator[tuple[Model, float]]:
@@ -83,29 +94,25 @@ def tails(sample: Sample, model: Model) -> Tails:
 
 @dataclass(frozen=True)
 class Profile:
-    alpha: Floats
+    values: Floats  # of the rate if there is one, else of α
     relative: Floats  # the profile likelihood over its maximum
     cutoff: float  # its value at the interval's bounds
 
 
 def profile(maximum: MaximumLikelihood, z: float) -> Profile:
-    centre = math.exp(maximum.top.log_alpha)
-    reach = PROFILE_REACH * max(z, 2)
-    low, high = (
-        maximum.bound("alpha", 0, reach) or centre / 100,
-        maximum.bound("alpha", 1, reach) or centre * 100,
+    curve = rate.curve(maximum.sample, maximum.curve())
+    high = curve.at_root(reach := PROFILE_REACH * max(z, 2))
+    high, low = (
+        each if math.isfinite(each) else curve.peak + math.copysign(4.6, each)
+        for each in (high, curve.at_root(-reach))
     )
-    alpha = (np.linspace if maximum.empty else np.geomspace)(low, high, PROFILE_POINTS)
+    values = (np.linspace if maximum.empty else np.geomspace)(
+        math.exp(low), math.exp(high), PROFILE_POINTS
+    )
     # Outwards from the peak, so that each search starts beside the last.
-    order = sorted(alpha, key=lambda value: abs(math.log(value / centre)))
-    drops = dict(
-        zip(
-            order,
-            progress.each(lambda value: maximum.drop("alpha", math.log(value)), order),
-            strict=True,
-        )
-    )
-    return Profile(alpha, np.exp([-drops[value] for value in alpha]), math.exp(-(z**2) / 2))
+    order = sorted(np.log(values).tolist(), key=lambda t: abs(t - curve.peak))
+    heights = dict(zip(order, progress.each(lambda t: curve.jet(t)[0], order), strict=True))
+    return Profile(values, np.exp([heights[t] for t in sorted(order)]), math.exp(-(z**2) / 2))
 
 
 @dataclass(frozen=True)
