@@ -1,10 +1,11 @@
-"""The command line: mutrate serve | estimate | compare | simulate | plan."""
+"""The command line: mutrate serve | estimate | compare | experiment | models | simulate | plan."""
 
 import os
 import sys
 from collections.abc import Sequence
 
 from mutrate.cli.arguments import parser
+from mutrate.cli.wording import in_flags
 from mutrate.errors import MutrateError
 from mutrate.settings import Settings
 
@@ -16,12 +17,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         Settings.current()  # a bad variable is named before anything starts
         status: int = arguments.command(arguments)
     except MutrateError as error:
-        message = error.detail
+        message = in_flags(error.detail)
     except BrokenPipeError:  # as in `mutrate simulate … | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}"
+        message = ": ".join(str(each) for each in (error.filename, error.strerror or error) if each)
     except KeyboardInterrupt:
         return 130
     else:

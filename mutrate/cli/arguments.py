@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from argparse import RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -19,6 +20,20 @@ from mutrate.schemas.files import (
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest
 from mutrate.version import __version__
+
+EXAMPLES = {
+    "serve": "--port 8000",
+    "estimate": "examples/list.txt --final-cells 2e8 --plating-efficiency 0.1",
+    "compare": "examples/columns.csv --final-cells 2e8 --assay-sd 0.3",
+    "experiment": "examples/repeats.csv --by strain --reference 'wild type' --plot rates.pdf",
+    "models": "examples/repeats.csv",
+    "simulate": "--alpha 4 --n 24 --seed 1",
+    "plan": "--mutation-rate 2e-8 --final-cells 2e8 --fold-change 2 --repeats 4 --assay-sd 0.2",
+}
+
+
+def _described(command: str, job: str | None) -> str:
+    return f"{job}\n\nexample:\n  mutrate {command} {EXAMPLES[command]}"
 
 
 def _metavar(field: FieldInfo) -> str:
@@ -63,12 +78,19 @@ def _positive(text: str) -> int:
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
-        prog="mutrate", description="Mutation rates from fluctuation assays."
+        prog="mutrate",
+        description=_described("estimate", "Mutation rates from fluctuation assays."),
+        formatter_class=RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action="version", version=f"mutrate {__version__}")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
-    command = subparsers.add_parser("serve", help="run the service and its page")
+    command = subparsers.add_parser(
+        "serve",
+        help="run the service and its page",
+        description=_described("serve", "run the service and its page"),
+        formatter_class=RawDescriptionHelpFormatter,
+    )
     command.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     command.add_argument("--port", type=_positive, default=8000, help="default: %(default)s")
     command.add_argument(
@@ -85,7 +107,15 @@ def parser() -> argparse.ArgumentParser:
         (commands.plan, PlanRequest),
     ):
         command = subparsers.add_parser(
-            run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+            run.__name__,
+            help=run.__doc__,
+            description=_described(run.__name__, run.__doc__),
+            formatter_class=RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+            usage=(
+                f"mutrate {run.__name__}{' FILE [FILE ...]' * issubclass(schema, FileOptions)}"
+                " [options]"
+            ),
         )
         command.set_defaults(
             command=run,
@@ -94,6 +124,9 @@ def parser() -> argparse.ArgumentParser:
             save_mapping=None,
             plot=None,
             figure=None,
+            size=None,
+            fold_changes=False,
+            against=None,
             sample=None,
         )
         if issubclass(schema, FileOptions):
@@ -130,6 +163,21 @@ def parser() -> argparse.ArgumentParser:
         if schema is not PlanRequest:
             command.add_argument(
                 "--plot", type=Path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
+            )
+            command.add_argument(
+                "--size",
+                choices=("small", "medium", "large"),
+                help="of the figure: 89, 120 or 183 mm wide",
+            )
+        if run in (commands.compare, commands.experiment):
+            command.add_argument(
+                "--fold-changes",
+                action="store_true",
+                help="draw them beside the rates; needs --reference",
+            )
+        if run is commands.experiment:
+            command.add_argument(
+                "--against", metavar="LABEL", help="draw rates along this covariate"
             )
         command.add_argument(
             "--format",

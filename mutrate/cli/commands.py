@@ -22,6 +22,8 @@ from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.text import from_text
 from mutrate.services.routes import ROUTES
 
+DEFAULT_POWER = 0.8
+
 
 def _body(route: str, arguments: Namespace) -> Body:
     """Checks the outputs too, before any work is spent."""
@@ -99,5 +101,7 @@ def simulate(arguments: Namespace) -> int:
 
 def plan(arguments: Namespace) -> int:
     """find the cultures and repeats needed for a power or a precision"""
+    if not {"power", "precision", "n"} & dict(arguments.options).keys():
+        arguments.options.append(("power", str(DEFAULT_POWER)))
     _answer(PlanAnswer, "/plan", _body("/plan", arguments), arguments)
     return 0

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from mutrate.cli.wording import in_flags
 from mutrate.errors import InputError
 from mutrate.reports import readable, summary
 from mutrate.schemas.fields import Answer
@@ -48,7 +49,7 @@ def _remarks(answer: Answer, on_screen: bool) -> Iterator[str]:
         yield f"seed {answer.seed}"
     if isinstance(answer, SimulateAnswer) or not on_screen:
         yield from summary.warnings_of(answer)
-    yield from summary.failures_of(answer)
+    yield from map(in_flags, summary.failures_of(answer))
 
 
 def write(answer: Answer, arguments: Namespace) -> None:

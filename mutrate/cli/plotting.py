@@ -9,7 +9,7 @@ from mutrate.library import results
 from mutrate.library.backends import Body
 from mutrate.library.plotting import plot
 from mutrate.schemas import plots
-from mutrate.schemas.batch import BatchAnswer
+from mutrate.schemas.batch import BatchAnswer, CompareAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
 from mutrate.schemas.models import ModelsAnswer
@@ -19,6 +19,7 @@ FIGURES = "fit", "profile", "scan", "rates"
 RESULTS: dict[type[BatchAnswer], type[results.Batch]] = {
     ExperimentAnswer: results.Experiment,
     ModelsAnswer: results.Models,
+    CompareAnswer: results.Comparison,
     BatchAnswer: results.Batch,
 }
 CURVE_POINTS = 500
@@ -29,8 +30,9 @@ def check(arguments: Namespace) -> None:
     if arguments.plot and arguments.plot.suffix[1:].lower() not in get_args(plots.FigureFormat):
         detail = f"--plot needs a name that ends in .svg, .png or .pdf, not '{arguments.plot}'."
         raise InputError("invalid_input", detail)
-    if arguments.figure and not arguments.plot:
-        raise InputError("invalid_input", "--figure needs --plot FILE.")
+    for name in "figure", "size", "fold_changes", "against":
+        if getattr(arguments, name) and not arguments.plot:
+            raise InputError("invalid_input", f"--{name.replace('_', '-')} needs --plot FILE.")
     if arguments.sample and arguments.figure in (None, "rates"):
         detail = "--sample needs --figure fit, profile or scan. Every sample is still estimated."
         raise InputError("invalid_input", detail)
@@ -39,7 +41,8 @@ def check(arguments: Namespace) -> None:
 def _draw(name: str, body: Body, arguments: Namespace) -> None:
     with computing.backend(arguments) as backend:
         content = backend.figure(
-            f"/plot/{name}", body | {"format": arguments.plot.suffix[1:].lower()}
+            f"/plot/{name}",
+            body | {"format": arguments.plot.suffix[1:].lower(), "size": arguments.size},
         )
     arguments.plot.write_bytes(content)
 
@@ -67,7 +70,15 @@ def of_file(answer: BatchAnswer, options: Body, upload: Upload, arguments: Names
     if name == "scan" and sample:
         _draw(name, fitted[sample]._asked | {"title": title}, arguments)
         return
-    figure: Any = plot(result, name, sample=sample if of_one else None, title=title)
+    figure: Any = plot(
+        result,
+        name,
+        sample=sample if of_one else None,
+        title=title,
+        size=arguments.size,
+        fold_changes=arguments.fold_changes,
+        against=arguments.against,
+    )
     arguments.plot.write_bytes(figure.content(arguments.plot.suffix[1:].lower()))
 
 

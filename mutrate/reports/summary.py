@@ -25,6 +25,7 @@ from mutrate.schemas.plan import PlanAnswer
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 
 Table = list[dict[str, str]]
+MESSAGES_OF_A_KIND = 3
 NO_RATE = Quantity(value=None, se=None, ci_low=None, ci_high=None, estimated=False)
 
 
@@ -40,11 +41,27 @@ def _number(value: object, digits: int = 6) -> str:
     )
 
 
+def _rounded(value: float, place: int) -> str:
+    """To the decimal `place`: −2 is hundredths."""
+    if not value:
+        return "0"
+    size = math.floor(math.log10(abs(value)))
+    digits = min(max(size - place, 1), 9)  # after the first
+    if -3 <= size < 6:
+        return f"{round(value, digits - size):.{max(digits - size, 0)}f}"
+    return f"{value:.{digits}e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
 def _estimate(title: str, quantity: Quantity, level: float) -> dict[str, str]:
-    bounds = quantity.ci_low, quantity.ci_high
-    low, high = ("unbounded" if each is None else f"{each:.4g}" for each in bounds)
-    interval = f"  [{low}, {high}]" if quantity.estimated else ""
-    return {f"{title} [{100 * level:g}% interval]": _number(quantity.value) + interval}
+    """With the digits that the interval supports: its width keeps two."""
+    value, low, high = quantity.value, quantity.ci_low, quantity.ci_high
+    text = _number(value)
+    if quantity.estimated and value is not None:
+        width = abs(value) if low is None or high is None else high - low
+        place = math.floor(math.log10(width)) - 1 if width > 0 else 0
+        ends = ("unbounded" if each is None else _rounded(each, place) for each in (low, high))
+        text = f"{_rounded(value, place)}  [{', '.join(ends)}]"
+    return {f"{title} [{100 * level:g}% interval]": text}
 
 
 def _figures(sample: EstimateAnswer | FailedSample, with_rate: bool) -> dict[str, str]:
@@ -124,14 +141,12 @@ def _of_batch(answer: BatchAnswer) -> Summary:
     estimated = [sample for sample in answer.samples if isinstance(sample, EstimateAnswer)]
     with_rate = any(sample.mutation_rate for sample in estimated)
     rows = [{"sample": sample.name} | _figures(sample, with_rate) for sample in answer.samples]
-    sentences = list(dict.fromkeys(sample.methods for sample in estimated))
     working = [
         f"{each.name}: {line}"
         for each in estimated
         if isinstance(each, EstimatedSample)
         for line in _working(each)
     ]
-    differ = ["Assumptions differ between samples: the full table (CSV, XLSX or pandas) has them."]
     older = [
         {"sample": each.name} | row
         for each in estimated
@@ -140,7 +155,7 @@ def _of_batch(answer: BatchAnswer) -> Summary:
     ]
     return Summary(
         [rows, _shared(answer), older],
-        _reading(answer) + working + (sentences if len(sentences) < 2 else differ),
+        _reading(answer) + working + [answer.methods],
     )
 
 
@@ -179,7 +194,7 @@ def _of_comparison(answer: CompareAnswer) -> Summary:
         " significant; published repeats show {} to {}. With repeats, use `mutrate experiment`."
     )
     samples = _of_batch(answer)
-    sentences = [meaning.format(*PUBLISHED_ASSAY_SD), *samples.sentences, answer.methods]
+    sentences = [meaning.format(*PUBLISHED_ASSAY_SD), *samples.sentences]
     return Summary([*samples.tables, pairs, _expressions(answer)], sentences)
 
 
@@ -272,19 +287,23 @@ def _of_plan(answer: PlanAnswer) -> Summary:
 
 
 def warnings_of(answer: Answer) -> Iterator[str]:
-    """Each message once, with the samples that it concerns."""
+    """Each message once, with whom it concerns. Many of one kind are said once, with their
+    number."""
     yield from (f"Warning: {warning.message}" for warning in answer.warnings)
-    names = defaultdict(list)
+    kinds: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for sample in getattr(answer, "samples", ()):
         for warning in () if isinstance(sample, FailedSample) else sample.warnings:
-            names[warning.message].append(sample.name)
+            kinds[warning.code][warning.message].append(sample.name)
     for pair in getattr(answer, "pairs", ()):
-        for warning in pair.warnings:
-            if warning not in answer.warnings:
-                names[warning.message].append(f"{pair.sample} over {pair.reference}")
-    yield from (
-        f"Warning ({'; '.join(concerned)}): {message}" for message, concerned in names.items()
-    )
+        for warning in (each for each in pair.warnings if each not in answer.warnings):
+            kinds[warning.code][warning.message].append(f"{pair.sample} over {pair.reference}")
+    for messages in kinds.values():
+        for message, names in list(messages.items())[:MESSAGES_OF_A_KIND]:
+            yield f"Warning ({_some(names, 6)}): {message}"
+        if rest := [
+            name for names in list(messages.values())[MESSAGES_OF_A_KIND:] for name in names
+        ]:
+            yield f"Warning: likewise for {_some(rest, 6)}. CSV, XLSX and JSON have every message."
 
 
 def failures_of(answer: Answer) -> Iterator[str]:

@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 import subprocess
 import sys
 
@@ -7,6 +9,7 @@ import openpyxl
 import pytest
 
 from mutrate.cli import main
+from mutrate.cli.arguments import EXAMPLES as EXAMPLE_CALLS
 from tests.support import EXAMPLES, ROOT, free_port, serving
 
 ROWS = [str(EXAMPLES / "rows.csv"), "--totals", str(EXAMPLES / "rows_totals.csv")]
@@ -97,9 +100,9 @@ def test_a_failed_sample_fails_the_command_and_the_rest_is_printed(run, tmp_path
     ("arguments", "cause"),
     [
         (["estimate", "absent.csv"], "absent.csv: No such file"),
-        (["estimate", *ROWS, "--delta", "0.7"], "delta: Input should be at most 0.4999"),
+        (["estimate", *ROWS, "--delta", "0.7"], "--delta: should be at most 0.4999"),
         (["estimate", *ROWS, "--plot", "figure.jpg"], ".svg, .png or .pdf"),
-        (["plan", "--alpha", "1"], "Give a fold_change"),
+        (["plan", "--alpha", "1"], "Give a --fold-change"),
         (
             [*COMMANDS[3], "--server", f"http://127.0.0.1:{free_port()}"],
             "No answer from a mutrate service",
@@ -152,3 +155,38 @@ def test_a_refusal_saves_a_mapping_that_answers_then_settle(run, server, tmp_pat
     assert "friday.csv / b: share of a culture" in here.out
     assert "= 6e+07" in here.out
     assert run("estimate", first, later, "--mapping", saved, "--server", server.url) == here
+
+
+@pytest.mark.parametrize("command", sorted(EXAMPLE_CALLS.keys() - {"serve", "models"}))
+def test_each_helps_example_runs(run, capsys, command, monkeypatch, tmp_path):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    example = capsys.readouterr().out.split("example:")[1].splitlines()[1]
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
+    assert run(*shlex.split(example)[1:]).out
+
+
+def test_numbers_have_the_digits_that_their_interval_supports(run, tmp_path):
+    for repeats, number in (2, r"\d\.\d"), (300, r"\d\.\d\d"):
+        (sheet := tmp_path / "counts.txt").write_text("3\n0\n12\n5\n41\n7\n2\n1\n" * repeats)
+        assert re.search(rf" {number}  \[{number}, {number}\]", run("estimate", sheet).out)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["estimate", EXAMPLES / "list.txt", "--rho", "99"], "--rho: should be at most 20"),
+        (
+            ["estimate", EXAMPLES / "list.txt", "--selective", '{"volume": 1}'],
+            "--culture-volume is missing",
+        ),
+        (["plan", "--fold-change", "2"], "either --alpha, or --mutation-rate with --final-cells"),
+    ],
+)
+def test_errors_name_flags(run, arguments, message):
+    assert message in run(*arguments, status=1).err
+
+
+def test_a_plan_has_the_pages_power(run):
+    assert "37" in run("plan", "--alpha", "1", "--fold-change", "2").out
