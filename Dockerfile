@@ -4,6 +4,8 @@ WORKDIR /src
 COPY requirements.txt .
 RUN /opt/mutrate/bin/pip install --no-cache-dir -r requirements.txt
 COPY pyproject.toml README.md LICENSE ./
+COPY docs/guide.md docs/guide.svg docs/
+COPY examples/assay.csv examples/
 COPY app app
 COPY mutrate mutrate
 RUN /opt/mutrate/bin/pip install --no-cache-dir --no-deps .

@@ -1,14 +1,23 @@
-"""The page, /docs, and their files. Their links are relative, so any path prefix works."""
+"""The page, /guide, /docs, and their files. Their links are relative, so any path prefix works."""
 
+from functools import cache
 from importlib import resources
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 
 WEB = Path(__file__).parents[1] / "web"
 SWAGGER = Path(str(resources.files("fastapi_offline"))) / "static"
-FILES = {path.name: path for path in (*WEB.iterdir(), *SWAGGER.glob("swagger-ui*"))}
+# A wheel has copies of these in WEB. A checkout has them only in their own places, which come
+# first.
+OWN_PLACES = [
+    WEB.parents[1] / name for name in ("docs/guide.md", "docs/guide.svg", "examples/assay.csv")
+]
+FILES = {
+    path.name: path
+    for path in (*WEB.iterdir(), *SWAGGER.glob("swagger-ui*"), *filter(Path.exists, OWN_PLACES))
+}
 # Named here because Windows can have its own idea of a script's type, and modules are strict about
 # it.
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".csv": "text/csv"}
@@ -29,6 +38,23 @@ async def page() -> FileResponse:
     return FileResponse(
         WEB / "index.html", headers=REVALIDATE | {"Content-Security-Policy": PAGE_POLICY}
     )
+
+
+@cache
+def _guide() -> str:
+    from markdown_it import MarkdownIt
+
+    body = MarkdownIt().enable("table").render(FILES["guide.md"].read_text(encoding="utf-8"))
+    body = body.replace('src="', 'src="static/').replace("<pre>", '<pre tabindex="0">')
+    body = body.replace("<table>", '<div class="scroll" tabindex="0"><table>').replace(
+        "</table>", "</table></div>"
+    )
+    return FILES["guide.html"].read_text(encoding="utf-8").replace("<!-- guide -->", body)
+
+
+@router.get("/guide")
+def guide() -> HTMLResponse:
+    return HTMLResponse(_guide(), headers=REVALIDATE | {"Content-Security-Policy": PAGE_POLICY})
 
 
 @router.get("/docs")
