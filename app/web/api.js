@@ -5,12 +5,13 @@ import { $ } from "./dom.js";
 const NDJSON = "application/x-ndjson";
 
 export class Problem extends Error {
-  constructor({ code, detail, errors = [] }) {
+  constructor({ code, detail, errors = [], questions = [], cells = [] }) {
     super(detail);
-    Object.assign(this, { code, errors });
+    Object.assign(this, { code, errors, questions, cells });
   }
 }
 
+export const refuse = (field, message) => new Problem({ code: "invalid_input", detail: message, errors: [{ field, message }] });
 const unreachable = (why) => new Problem({ code: "no_answer", detail: `${why} Nothing you entered is lost: try again.` });
 
 async function* lines(response) {
@@ -49,13 +50,4 @@ export async function post(route, body, { signal, onProgress } = {}) {
   } catch (error) {
     throw error instanceof TypeError ? unreachable("The service cannot be reached.") : error;
   }
-}
-
-/** The multipart body for the counts, their totals and the options. */
-export function upload({ text, file, totals, options }, more = {}) {
-  const body = new FormData();
-  body.append("file", file ?? new File([text], "counts.txt"));
-  if (totals) body.append("totals", totals);
-  for (const [name, value] of Object.entries({ ...options, ...more })) body.append(name, value);
-  return body;
 }

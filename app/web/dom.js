@@ -13,13 +13,18 @@ export function fill(element, ...children) {
   element.replaceChildren(...el("div", {}, children).childNodes);
 }
 
-/** The first cell of a row names it. Wide tables scroll, by keyboard too. */
+function labelled(cell, heading) {
+  cell.dataset.label = heading;
+  return cell;
+}
+
+/** The first cell of a row names it. Long tables scroll, by keyboard too; on a phone each row is a card. */
 export function table(label, headings, rows) {
   const head = el("tr", {}, headings.map((text) => el("th", { scope: "col" }, text)));
   const body = rows.map(([name, ...cells]) =>
-    el("tr", {}, el("th", { scope: "row" }, name), cells.map((cell) => el("td", {}, cell))),
+    el("tr", {}, el("th", { scope: "row" }, name), cells.map((cell, at) => labelled(el("td", {}, el("span", {}, cell)), headings[at + 1]))),
   );
-  const whole = el("table", {}, el("thead", {}, head), el("tbody", {}, body));
+  const whole = el("table", { className: "cards" }, el("thead", {}, head), el("tbody", {}, body));
   return el("div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: label }, whole);
 }
 

@@ -1,6 +1,10 @@
 // Showing a problem beside the field or cell that it names.
 
 import { $, $$, el } from "./dom.js";
+import { control as named } from "./fields.js";
+import { inWords } from "./words.js";
+
+const OF_THE_FILE = /^(counts|totals|sheet|mapping.*|\w+_(roles|columns?))$/;
 
 export function clearErrors(root) {
   $$("[data-problem]", root).forEach((message) => message.remove());
@@ -11,7 +15,7 @@ export function clearErrors(root) {
 }
 
 export function notice(text) {
-  const message = el("p", { className: "error", role: "alert" }, text);
+  const message = el("p", { className: "error", role: "alert" }, inWords(text));
   message.dataset.problem = "";
   return message;
 }
@@ -26,12 +30,14 @@ function selectRow(textarea, row) {
 /** `focus` is false while the user is still typing. */
 export function showProblem(form, problem, focus = true) {
   const needsKey = problem.code === "unauthorized";
-  const errors = problem.errors.length ? problem.errors : [{ field: "", message: problem.message }];
+  const listed = problem.errors.length ? problem.errors : [{ field: "", message: problem.message }];
+  // Questions are shown on the sheet.
+  const errors = listed.filter(({ message }) => !problem.questions.some((each) => message.includes(each.message)));
   let first = focus;
-  for (const { field, message } of errors.slice(0, 5)) {
+  for (const { field, message } of errors.slice(0, 3)) {
     const row = /^[A-Z]+(\d+)$/.exec(field)?.[1];
-    const name = row || field === "counts" ? "file" : field.split(/[.[]/)[0];
-    const control = needsKey ? $("#api-key") : form.elements.namedItem(name);
+    const name = row || OF_THE_FILE.test(field) ? "file" : field.replace(/^samples\[\d+\]\.|\[\d+\]$/g, "");
+    const control = needsKey ? $("#api-key") : named(form, name || "none");
     const shown = notice(needsKey ? "Enter a valid API key." : message);
     if (!control || (name !== "file" && control.closest("[hidden]"))) {
       $(".submit", form).append(shown);
@@ -45,11 +51,10 @@ export function showProblem(form, problem, focus = true) {
       if (first) {
         control.focus();
         shown.scrollIntoView({ block: "center" });
-        if (row) selectRow(control, Number(row));
+        if (row && !control.hidden) selectRow(control, Number(row));
       }
     }
     first = false;
   }
-  if (problem.code === "ambiguous_file") $("#corrections").open = true;
-  if (problem.code === "censored_at_required") form.elements.censored_at.closest("details").open = true;
+  if (problem.code === "censored_at_required") named(form, "censored_at").closest("details").open = true;
 }

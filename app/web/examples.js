@@ -1,8 +1,14 @@
 // Simulated counts, to try the page with.
 
+const CELLS = { final_cells: "2×10^8" };
+
 export const EXAMPLES = {
-  one: "3 9 11 12 6 59 27 2 34 13 28 8 38 163 3 4 148 3 50 105 24 24 2 8",
-  several: `wild type, mutY, mutS
+  one: { typed: CELLS, counts: "3 9 11 12 6 59 27 2 34 13 28 8 38 163 3 4 148 3 50 105 24 24 2 8" },
+  // The guide's, whose counts are in assay.csv.
+  repeats: {
+    typed: { cells_from: "titre", plating_from: "volumes", culture_volume: "1", "selective.volume": "0.2", "titre.volume": "0.05", "titre.dilution": "10^-5" },
+  },
+  several: { typed: CELLS, counts: `wild type, mutY, mutS
 1, 27, 2312
 13, 17, 272
 0, 25, 188
@@ -27,7 +33,5 @@ export const EXAMPLES = {
 2,,
 2,,
 7,,
-`,
+` },
 };
-
-export const EXAMPLE_CELLS = "2e8";

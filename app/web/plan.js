@@ -1,8 +1,9 @@
 // The planning view.
 
-import { post } from "./api.js";
-import { $, el, fill } from "./dom.js";
+import { post, refuse } from "./api.js";
+import { $, $$, el, fill } from "./dom.js";
 import { clearErrors, showProblem } from "./errors.js";
+import { values } from "./fields.js";
 import { draw } from "./figures.js";
 import { messages, plural } from "./format.js";
 import { work } from "./work.js";
@@ -10,32 +11,38 @@ import { work } from "./work.js";
 const form = $("#plan-form");
 const DEFAULT_POWER = 0.8;
 const MOST_BARS = 150;
+const MODEL = ["alpha", "plating_efficiency", "rho", "delta", "cv"];
 
-/** Text that is no number goes as it is, and the API says what is wrong with it. */
 function request() {
-  const entries = [...new FormData(form)].filter(([, text]) => text.trim());
-  const body = Object.fromEntries(entries.map(([name, text]) => [name, Number.isFinite(Number(text)) ? Number(text) : text]));
-  return "n" in body ? body : { power: DEFAULT_POWER, ...body };
+  const body = values(form, $$("[name]", form).map(({ name }) => name));
+  if (!body.alpha && !body.mutation_rate) throw refuse("mutation_rate", "Give the rate that you expect.");
+  if (body.mutation_rate && !body.final_cells) throw refuse("final_cells", "Give the cells in a culture too.");
+  const open = !body.n || (!body.repeats && "assay_sd" in body);
+  return open && !body.precision ? { power: DEFAULT_POWER, ...body } : body;
 }
 
-async function drawCounts({ fold_change, significance, ...model }, watch) {
+async function drawCounts(assumptions, watch) {
+  const model = Object.fromEntries(MODEL.map((name) => [name, assumptions[name]]));
   const [low, high] = (await post("distribution/quantile", { ...model, p: [0.001, 0.9] }, watch)).quantile;
   if (high === null) return;
   const spread = (_, step) => Math.round((low + 1) * ((high + 1) / (low + 1)) ** (step / 199)) - 1;
   const grid = high <= MOST_BARS ? { k_max: Math.max(high, 10) } : { k: Array.from({ length: 200 }, spread) };
-  await draw($("#plan-figure"), ["distribution"], { ...model, ...grid });
+  await draw($("#plan-figure"), [["distribution", { ...model, ...grid }]]);
 }
 
 async function plan(watch) {
   const body = request();
   const answer = await post("plan", body, watch);
-  const cultures = `${plural(answer.n, "culture")} per strain`;
+  const cultures = plural(answer.n, "culture");
+  const size = answer.repeats > 1 ? `${answer.repeats} repeats of ${cultures}` : `${cultures} per strain`;
   const power = answer.power > 0.999 ? "over 99.9%" : `${(100 * answer.power).toFixed(1)}%`;
+  const precision = answer.precision && `One strain’s rate will be known to about ±${Math.round(100 * answer.precision)}%.`;
+  const alone = !body.assay_sd && "This assumes that repeats agree exactly, which they seldom do: try a variation of 0.3.";
   fill(
     $("#plan-answer"),
-    el("p", { className: "headline" }, "n" in body ? `Power: ${power}` : cultures),
-    el("p", { className: "interval" }, `With ${cultures}, the chance of detecting a ${body.fold_change}-fold change is ${power}.`),
-    el("p", { className: "hint" }, `By a likelihood-ratio test at the ${answer.assumptions.significance} level, with both strains grown to the same size.`),
+    el("p", { className: "headline" }, body.power || answer.power === null ? size : `Power: ${power}`),
+    el("p", { className: "interval" }, answer.power === null ? precision : `With ${size}, the chance of detecting a ${body.fold_change}-fold change is ${power}.`),
+    el("p", { className: "hint" }, [answer.power !== null && precision, alone].filter(Boolean).join(" ")),
     messages(answer.warnings),
   );
   fill($("#plan-figure"));
@@ -44,10 +51,7 @@ async function plan(watch) {
   await drawCounts(answer.assumptions, watch);
 }
 
-form.addEventListener("input", () => {
-  $("#plan-result").hidden = true;
-  form.elements.power.disabled = Boolean(form.elements.n.value.trim());
-});
+form.addEventListener("input", () => ($("#plan-result").hidden = true));
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   clearErrors(document);

@@ -1,59 +1,48 @@
-// The result card: estimates, comparisons, figures, and what to take away.
+// The result card: estimates, figures, and what to take away.
 
-import { post, upload } from "./api.js";
+import { post } from "./api.js";
 import { curl } from "./curl.js";
-import { $, $$, el, fill, save } from "./dom.js";
+import { $, $$, fill, save } from "./dom.js";
 import { clearErrors, notice } from "./errors.js";
-import { comparisons, estimates } from "./estimates.js";
+import { control, option, values } from "./fields.js";
 import { clearFigures, draw } from "./figures.js";
+import { showModels } from "./models.js";
+import { results } from "./tables.js";
 import { work } from "./work.js";
 
-// The inputs, answer and per-sample request bodies behind what is shown, and the comparison if any.
-let shown = null;
+const looks = $("#figure-form");
+let shown = null; // the analysis behind what is shown, and its answer
 
-const route = () => (shown.comparison ? "compare/file" : "estimate/file");
-const reference = () => (shown.comparison ? { reference: shown.comparison.pairs[0].reference } : {});
-const option = (name) => el("option", { value: name }, name);
-
-function showRecords() {
-  const fitted = shown.answer.samples.filter((sample) => !sample.error);
-  const sentences = [...new Set(fitted.map((sample) => sample.methods))];
-  const whose = (sentence) => fitted.filter((sample) => sample.methods === sentence).map((sample) => sample.name);
-  const parts = sentences.map((sentence) => (sentences.length > 1 ? `For ${whose(sentence).join(", ")}: ${sentence}` : sentence));
-  $("#methods").textContent = [...parts, shown.comparison?.methods].filter(Boolean).join(" ");
-  $("#curl").textContent = curl(route(), shown.inputs, reference(), !$("#key-card").hidden);
+function drawRates() {
+  const { route, body, batch, by, answer } = shown;
+  const { fold_changes: wanted, ...look } = values(looks, ["size", "fold_changes", "title"]);
+  const folds = wanted && answer.pairs?.length > 0 && { fold_changes: true };
+  if (route === "experiment") {
+    const trends = (body.covariates ?? []).filter(() => answer.slopes.length).map(({ label }) => ["experiment", { ...body, ...look, against: label }, "trend"]);
+    return draw($("#rates-figure"), [...trends, ["experiment", { ...body, ...look, ...folds }]]);
+  }
+  return draw($("#rates-figure"), batch.samples.length > 1 ? [["rates", { ...(folds ? body : batch), ...look, ...folds, by }]] : []);
 }
 
+/** A value that all samples share is held at its estimate. */
 function chosenBody() {
-  const { name, ...body } = shown.bodies.find((each) => each.name === $("#figure-sample").value);
-  return shown.answer.samples.length > 1 ? { ...body, title: name } : body;
+  const { name, labels, ...body } = shown.batch.samples.find((each) => each.name === $("#figure-sample").value);
+  const { goodness_of_fit, classical, ...options } = shown.options;
+  const held = Object.fromEntries(Object.entries(shown.answer.shared).map(([key, each]) => [key, each.value]));
+  return { ...options, ...held, ...body, ...values(looks, ["size", "title"]), ...(shown.batch.samples.length > 1 && { title: name }) };
 }
 
 function drawScan() {
   const { interval, seed, ...body } = chosenBody();
-  return draw($("#scan-figure"), ["scan"], body);
+  return draw($("#scan-figure"), $("#scan").open && body.method !== "fixed_point" ? [["scan", body]] : []);
 }
 
 function drawSample() {
   const body = chosenBody();
-  clearFigures($("#scan-figure"));
+  const names = body.method || body.interval || shown.batch.shared ? ["fit"] : ["fit", "profile"];
   $("#scan").hidden = body.method === "fixed_point";
-  if ($("#scan").open && !$("#scan").hidden) drawScan();
-  return draw($("#sample-figures"), body.method || body.interval ? ["fit"] : ["fit", "profile"], body);
-}
-
-function compare() {
-  const chosen = $("#reference").value;
-  shown.comparison = null;
-  fill($("#comparisons"));
-  showRecords();
-  const task = async (watch) => {
-    if (!chosen) return;
-    shown.comparison = await post("compare/file", upload(shown.inputs, { reference: chosen }), watch);
-    fill($("#comparisons"), comparisons(shown.comparison));
-    showRecords();
-  };
-  work("Comparing", task, (problem) => fill($("#comparisons"), notice(problem.message)), () => ($("#reference").value = ""));
+  drawScan();
+  return draw($("#sample-figures"), $("#one-sample").open ? names.map((name) => [name, body]) : []);
 }
 
 async function copy(source) {
@@ -72,38 +61,39 @@ export function markStale() {
   $("#stale").hidden = false;
 }
 
-export function showResults(inputs, reading, answer) {
-  const names = answer.samples.filter((sample) => !sample.error).map((sample) => sample.name);
-  const bodies = reading.samples
-    .filter((sample) => names.includes(sample.name))
-    .map(({ name, request: { goodness_of_fit, ...request } }) => ({ name, ...request }));
-  const previous = $("#reference").value;
-  shown = { inputs, answer, bodies, comparison: null };
-
+export function showResults(analysis, answer) {
+  shown = { ...analysis, answer };
+  const fitted = answer.samples.filter((sample) => !sample.error);
+  const misfit = fitted.some(({ warnings }) => warnings.some(({ code }) => ["rho_contradicted", "underdispersed"].includes(code)));
   clearErrors($("#results"));
-  fill($("#estimates"), estimates(answer));
-  fill($("#reference"), el("option", { value: "" }, "Choose a reference…"), names.map(option));
-  fill($("#figure-sample"), names.map(option));
-  $("#reference").value = names.length > 1 && names.includes(previous) ? previous : "";
-  $("#comparing").hidden = $("#figure-choice").hidden = names.length < 2;
+  fill($("#estimates"), results(answer));
+  clearFigures($("#models"));
+  $("#which-model").className = misfit ? "primary" : "";
+  fill($("#figure-sample"), fitted.map(({ name }) => option(name)));
+  $("#figure-choice").hidden = fitted.length < 2;
+  control(looks, "fold_changes").closest(".field").hidden = !answer.pairs?.length;
+  $("#methods").textContent = answer.methods;
+  $("#curl").textContent = curl(analysis.route, analysis.body, !$("#key-card").hidden);
   $("#stale").hidden = true;
   $("#copied").textContent = "";
   $("#results").hidden = false;
   $("#results h2").focus({ preventScroll: true });
   $("#results h2").scrollIntoView();
-
-  compare();
-  clearFigures($("#rates-figure"));
-  if (names.length > 1) draw($("#rates-figure"), ["rates"], { samples: bodies });
-  drawSample();
+  drawRates();
+  const open = answer.samples.length === 1;
+  if ($("#one-sample").open === open) drawSample();
+  $("#one-sample").open = open;
 }
 
-$("#reference").addEventListener("change", compare);
+looks.addEventListener("submit", (event) => event.preventDefault());
+looks.addEventListener("change", () => Promise.all([drawRates(), drawSample()]));
+$("#which-model").addEventListener("click", () => showModels(shown.batch));
 $("#figure-sample").addEventListener("change", drawSample);
-$("#scan").addEventListener("toggle", () => $("#scan").open && !$("#scan-figure figure") && drawScan());
+$("#one-sample").addEventListener("toggle", drawSample);
+$("#scan").addEventListener("toggle", drawScan);
 $$("[data-copy]").forEach((button) => button.addEventListener("click", () => copy($(`#${button.dataset.copy}`))));
 for (const button of $$("[data-table]")) {
   const format = button.dataset.table;
-  const task = async (watch) => save(await post(route(), upload(shown.inputs, { ...reference(), format }), watch), `mutrate.${format}`);
+  const task = async (watch) => save(await post(`${shown.route}?format=${format}`, shown.body, watch), `mutrate.${format}`);
   button.addEventListener("click", () => work("Preparing the table", task, (problem) => button.parentElement.append(notice(problem.message))));
 }
