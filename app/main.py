@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import sys
 from functools import cache
 
@@ -50,6 +51,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
     # BLAS threads would fight the pools, and could change the last digits of a seeded answer.
     threadpool_limits(1)
+    os.environ.pop("MPLBACKEND", None)  # a notebook's, which may not exist here; files need none
     sys.setswitchinterval(SWITCH_SECONDS)
     if not log.handlers:
         log.addHandler(logging.StreamHandler())
@@ -69,8 +71,15 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     metrics = Metrics()
     app.state.settings, app.state.metrics = settings, metrics
     app.state.quick = Pool("quick", settings.quick_threads, settings.quick_queue, metrics.jobs)
+    app.state.medium = Pool(
+        "medium", settings.medium_threads, settings.medium_queue, metrics.jobs, [app.state.quick]
+    )
     app.state.long = Pool(
-        "long", settings.long_threads, settings.long_queue, metrics.jobs, defer_to=app.state.quick
+        "long",
+        settings.long_threads,
+        settings.long_queue,
+        metrics.jobs,
+        [app.state.quick, app.state.medium],
     )
     for module in estimate, compare, experiment, plan, distribution, simulate, plot, upkeep, pages:
         app.include_router(module.router)
@@ -80,7 +89,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST"],
+            allow_methods=["GET", "HEAD", "POST"],
             allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
             expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
         )

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Annotated
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     NonNegativeInt,
@@ -23,11 +24,17 @@ METRICS_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"  # names where several workers poo
 
 
 def _split(value: object) -> object:
-    return (
-        [part.strip() for part in value.split(",") if part.strip()]
-        if isinstance(value, str)
-        else value
-    )
+    if not isinstance(value, str):
+        return value
+    # Keys that a script failed to fill in must not leave the service open.
+    if not (parts := [part.strip() for part in value.split(",") if part.strip()]):
+        raise ValueError("It lists nothing. Give values separated by commas, or unset it")
+    return parts
+
+
+def _origins(given: list[str]) -> list[str]:
+    """As a browser sends them."""
+    return [origin.rstrip("/").lower() for origin in given]
 
 
 CommaSeparated = Annotated[list[str], NoDecode, BeforeValidator(_split)]
@@ -50,11 +57,13 @@ class Settings(BaseSettings):
     deadline_seconds: PositiveFloat = 1800
     quick_threads: PositiveInt = 1  # more would only take turns at the interpreter lock
     quick_queue: NonNegativeInt = 256
+    medium_threads: PositiveInt = 2
+    medium_queue: NonNegativeInt = 64
     long_threads: PositiveInt = 2
     long_queue: NonNegativeInt = 16
 
     api_keys: CommaSeparated = Field([], repr=False)
-    cors_origins: CommaSeparated = []
+    cors_origins: Annotated[CommaSeparated, AfterValidator(_origins)] = []
     root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
 
     @staticmethod

@@ -5,18 +5,21 @@ import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from fastapi import Request
 from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.requests import ClientDisconnect
 
+from app.plumbing.pools import Control
 from mutrate.errors import InputError, StalledError, shorten
 from mutrate.schemas.files import MOST_FILES, File, Upload
+from mutrate.schemas.text import validated
 from mutrate.settings import Settings
 
 ARRIVAL_SECONDS = 120
+LONG_BODY = 200_000  # bytes
 MOST_KEYS = 100  # in one JSON object; no schema has half as many
 # Objects, lists and keys, each far dearer in memory than in bytes.
 PARTS_PER_SAMPLE, SPARE_PARTS = 100, 1000
@@ -24,8 +27,20 @@ _STRINGS = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
-async def read_bytes(request: Request, settings: Settings) -> None:
-    """Leaves the body where Starlette keeps it. A chunked one is refused as it passes the limit."""
+class Received(Request):
+    """A request whose body has been read within the limits, and perhaps parsed."""
+
+    content, parsed = b"", cast(Any, None)
+
+    async def body(self) -> bytes:
+        return self.content
+
+    async def json(self) -> Any:
+        return self.parsed
+
+
+async def receive(request: Request, settings: Settings) -> Received:
+    """A chunked body is refused as it passes the limit."""
 
     def check(size: int) -> None:
         settings.check("body_bytes", size, "bytes in the request", "Send less at a time.")
@@ -42,7 +57,9 @@ async def read_bytes(request: Request, settings: Settings) -> None:
         raise StalledError(
             "request_incomplete", f"The body did not arrive whole within {ARRIVAL_SECONDS} s."
         ) from None
-    request._body = bytes(body)
+    received = Received(request.scope, request.receive)
+    received.content = bytes(body)
+    return received
 
 
 def _check_structure(body: bytes, settings: Settings) -> None:
@@ -78,8 +95,22 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-async def read_json(request: Request, settings: Settings) -> None:
-    """Leaves the parsed body where Starlette keeps it, for FastAPI to validate."""
+def _parse(body: bytes, settings: Settings, **hooks: Any) -> Any:
+    _check_structure(body, settings)
+    try:
+        return json.loads(body.decode("utf-8-sig"), object_pairs_hook=_object, **hooks)
+    except (ValueError, RecursionError) as error:
+        detail = f"The body is not valid JSON: {shorten(error, 120)}."
+        raise InputError("invalid_json", detail, "body") from None
+
+
+def _yielding(convert: Callable[[str], object]) -> Callable[[str], object]:
+    """A call into Python for each number lets other threads run, as the parser alone would not."""
+    return lambda text: convert(text)
+
+
+async def read_json(request: Received, schema: Any, settings: Settings) -> None:
+    """For FastAPI to validate. A long body is parsed and validated away from the event loop."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json":
         detail = (
@@ -87,14 +118,13 @@ async def read_json(request: Request, settings: Settings) -> None:
             " /estimate/file or /compare/file."
         )
         raise InputError("invalid_json", detail, "body")
-    body = await request.body()
-    _check_structure(body, settings)
-    try:
-        request._json = json.loads(body.decode("utf-8-sig"), object_pairs_hook=_object)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            "invalid_json", f"The body is not valid JSON: {shorten(error, 120)}.", "body"
-        ) from None
+    if len(request.content) <= LONG_BODY:
+        request.parsed = _parse(request.content, settings)
+        return
+    hooks = {"parse_int": _yielding(int), "parse_float": _yielding(float)}
+    request.parsed = await request.app.state.medium.submit(
+        lambda: validated(schema, _parse(request.content, settings, **hooks)), Control()
+    )
 
 
 async def _parts(request: Request) -> list[tuple[str, bytes, str]]:

@@ -6,6 +6,7 @@ import os
 import re
 import time
 import uuid
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -25,7 +26,8 @@ from mutrate.settings import METRICS_VARIABLE
 
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30, 120, 600)
 METHODS = {"GET", "HEAD", "POST", "OPTIONS"}
-REQUEST_ID = re.compile(r"[\w.-]{1,100}", re.ASCII)
+REQUEST_ID = re.compile(r"[!-~]{1,200}")
+STREAM_STATUS = "mutrate.status"  # in a scope: how an answer ended whose 200 had been sent
 log = logging.getLogger("mutrate")
 
 
@@ -61,8 +63,14 @@ class Metrics:
             registry=registry,
         )
 
+    def count(self, method: str, route: str, status: int, seconds: float) -> None:
+        with suppress(FileNotFoundError):  # the workers' folder was cleaned away before this began
+            self.requests.labels(method, route, status).inc()
+            self.seconds.labels(route).observe(seconds)
+
     def text(self) -> bytes:
-        if not (directory := os.environ.get(METRICS_VARIABLE)):
+        directory = os.environ.get(METRICS_VARIABLE)
+        if not directory or not any(Path(directory).glob("*.db")):  # or it was cleaned away
             return generate_latest(self._registry)
         for path in Path(directory).glob("gauge_livesum_*.db") if os.name == "posix" else ():
             if _gone(int(path.stem.rpartition("_")[2])):  # a killed worker has no jobs
@@ -102,11 +110,10 @@ class Observer:
             if not status:
                 await response(scope, receive, labelled)
         finally:
-            seconds = time.perf_counter() - start
+            seconds, status = time.perf_counter() - start, scope.get(STREAM_STATUS, status)
             route = getattr(scope.get("route"), "path", "unmatched")
             method = scope["method"] if scope["method"] in METHODS else "other"
-            self._metrics.requests.labels(method, route, status).inc()
-            self._metrics.seconds.labels(route).observe(seconds)
+            self._metrics.count(method, route, status, seconds)
             line = {
                 "time": datetime.now(UTC).isoformat(timespec="milliseconds"),
                 "request_id": request_id,

@@ -1,13 +1,14 @@
-"""Two bounded thread pools, and the handle by which a job is watched and stopped.
+"""Bounded thread pools, and the handle by which a job is watched and stopped.
 
 Threads share one interpreter lock, so separate pools alone would not keep quick work quick.
-Long jobs also stand aside at their checkpoints while quick requests are being served.
+Longer jobs also stand aside at their checkpoints while shorter ones are being served.
 """
 
 import asyncio
+import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -26,21 +27,38 @@ class _Stopped(Exception):
     """Ends a job that nobody waits for."""
 
 
+class Outgrown(Exception):
+    """Ends a job that has proved too long for its pool."""
+
+
 class Control:
     """One job's progress, and its stop switch."""
 
     def __init__(self) -> None:
         self.done = self.total = 0
         self.stopped = False
-        self.defer_to: Pool | None = None
+        self._defer_to: Sequence[Pool] = ()
         self._turn_ends = 0.0
+        self._look_at = self._allowed_until = math.inf  # by the clock, and by the thread's own time
+
+    def start(self, defer_to: Sequence["Pool"], allowance: float) -> None:
+        """In the job's thread. `allowance` is the processor time after which it is `Outgrown`."""
+        self._defer_to, self.done, self.total = defer_to, 0, 0
+        self._look_at, self._allowed_until = (
+            time.monotonic() + allowance,
+            time.thread_time() + allowance,
+        )
 
     def checkpoint(self) -> None:
         if self.stopped:
             raise _Stopped
-        if self.defer_to is None or (start := time.monotonic()) < self._turn_ends:
-            return
-        while self.defer_to.in_demand:
+        if (start := time.monotonic()) > self._look_at and time.thread_time() > self._allowed_until:
+            raise Outgrown
+        while (
+            self._defer_to
+            and start >= self._turn_ends
+            and any(pool.in_demand for pool in self._defer_to)
+        ):
             if time.monotonic() > start + PATIENCE_SECONDS:
                 self._turn_ends = time.monotonic() + TURN_SECONDS
                 return
@@ -55,7 +73,7 @@ class Control:
 
 class Pool:
     def __init__(
-        self, name: str, threads: int, queue: int, gauge: Gauge, defer_to: "Pool | None" = None
+        self, name: str, threads: int, queue: int, gauge: Gauge, defer_to: Sequence["Pool"] = ()
     ) -> None:
         self._name, self._capacity, self._defer_to = name, threads + queue, defer_to
         self._executor = ThreadPoolExecutor(threads, f"mutrate-{name}")
@@ -82,11 +100,13 @@ class Pool:
             self._jobs += change
             self._gauge.set(self._jobs)
 
-    def submit(self, work: Callable[[], T], control: Control) -> asyncio.Future[T]:
+    def submit(
+        self, work: Callable[[], T], control: Control, allowance: float = math.inf
+    ) -> asyncio.Future[T]:
         """Cancelling the future drops a queued job. A running one keeps its place until it ends."""
 
         def run() -> T:
-            control.defer_to = self._defer_to
+            control.start(self._defer_to, allowance)
             with progress.watched(control):
                 return work()
 

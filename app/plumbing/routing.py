@@ -39,7 +39,7 @@ class GuardedRoute(APIRoute):
             settings: Settings = request.app.state.settings
             authorize(request)
             request.app.state.quick.claim()
-            await bodies.read_bytes(request, settings)
+            request = await bodies.receive(request, settings)
             if self.body_field:
                 if unknown := next(
                     (name for name in request.query_params if name not in queries), None
@@ -49,7 +49,7 @@ class GuardedRoute(APIRoute):
                         " body."
                     )
                     raise InputError("invalid_input", detail, shorten(unknown))
-                await bodies.read_json(request, settings)
+                await bodies.read_json(request, self.body_field.field_info.annotation, settings)
             return await handler(request)
 
         return guarded

@@ -1,21 +1,24 @@
 """From a service call to a response: pick a pool, watch the client and clock, stream progress."""
 
 import asyncio
+import math
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Coroutine
 from typing import Any, TypeVar
 
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
 from app.plumbing import bodies
-from app.plumbing.pools import Control, Pool
+from app.plumbing.observing import STREAM_STATUS
+from app.plumbing.pools import Control, Outgrown
 from app.plumbing.problems import problem_of
 from mutrate.errors import DeadlineError, StalledError
 from mutrate.reading.formats.workbook import is_workbook
 from mutrate.schemas.batch import TableFormat
 from mutrate.schemas.files import FileOptions, TableOptions, Upload
 from mutrate.schemas.media_types import NDJSON
+from mutrate.schemas.problems import STATUSES
 from mutrate.schemas.text import from_text
 from mutrate.services import documents
 from mutrate.services.job import Document, Job
@@ -24,8 +27,10 @@ from mutrate.settings import Settings
 R = TypeVar("R")
 T = TypeVar("T")
 F = TypeVar("F", bound=FileOptions)
-QUICK_SECONDS = 0.1  # of expected work
-QUICK_BYTES = 64_000  # a longer body takes long even to check
+# For each pool in turn: the most expected work that it takes, in seconds, and the longest body.
+POOLS = {"quick": (0.1, 64_000), "medium": (2.0, 1_000_000), "long": (math.inf, math.inf)}
+WORKBOOK_SECONDS = 0.15  # to start the process that opens one
+OVERRUN = 5  # times a pool's seconds; a job then starts again in the next pool
 PROGRESS_SECONDS, HEARTBEAT_SECONDS = 0.1, 5
 
 
@@ -59,7 +64,10 @@ async def _supervise(
             control.stopped = True
 
 
-async def _lines(outcome: asyncio.Task[Document], control: Control) -> AsyncIterator[bytes]:
+async def _lines(
+    http: Request, outcome: asyncio.Task[Document], control: Control
+) -> AsyncIterator[bytes]:
+    http.scope[STREAM_STATUS] = STATUSES[StalledError][0]  # unless it gets to its end
     sent, when = (0, 0), time.monotonic()
     while not outcome.done():
         await asyncio.wait([outcome], timeout=PROGRESS_SECONDS)
@@ -71,9 +79,17 @@ async def _lines(outcome: asyncio.Task[Document], control: Control) -> AsyncIter
             sent, when = state, time.monotonic()
             yield b'{"done":%d,"total":%d}\n' % state
     try:
-        yield b'{"result":%s}\n' % outcome.result().content
+        status, last = 200, b'{"result":%s}\n' % outcome.result().content
     except Exception as error:
-        yield b'{"error":%s}\n' % problem_of(error).model_dump_json().encode()
+        problem = problem_of(error)
+        status, last = problem.status, b'{"error":%s}\n' % problem.model_dump_json().encode()
+    http.scope[STREAM_STATUS] = status
+    yield last
+
+
+def _pools(seconds: float, size: int = 0) -> list[str]:
+    """Those that take such work, the quickest first."""
+    return [name for name, most in POOLS.items() if seconds <= most[0] and size <= most[1]]
 
 
 async def respond(
@@ -81,39 +97,48 @@ async def respond(
     service: Callable[[R, Settings], Job[Any]],
     request: R,
     format: str = "json",
-    heavy: bool = False,
+    checking: float = 0,
 ) -> Response:
-    """`format` is that of the answer. `heavy`: even checking the request is long work."""
+    """`format` is that of the answer. `checking` is the seconds that the request takes to check."""
     state, control = http.app.state, Control()
     deadline = time.monotonic() + state.settings.deadline_seconds
     streams = format == "json" and NDJSON in http.headers.get("accept", "")
-    heavy = heavy or len(await http.body()) > QUICK_BYTES
 
-    def prepare() -> Document | Job[Document]:
+    def start(work: Callable[[float], T], pools: list[str]) -> Coroutine[Any, Any, T]:
+        """`work` is told the seconds that its pool takes. A full pool refuses at once."""
+        seconds = POOLS[pools[0]][0]
+        future = getattr(state, pools[0]).submit(lambda: work(seconds), control, OVERRUN * seconds)
+
+        async def finish() -> T:
+            try:
+                found: T = await _supervise(http, future, control, deadline)
+            except Outgrown:
+                return await start(work, pools[1:])
+            return found
+
+        return finish()
+
+    def prepare(seconds: float) -> Document | Job[Document]:
         """Work that belongs in this pool is done at once, which spares a change of thread."""
-        job = service(request, state.settings).then(lambda answer: documents.render(answer, format))
-        return job.run() if not streams and (heavy or job.seconds <= QUICK_SECONDS) else job
+        job = documents.rendered(service(request, state.settings), request, format, state.settings)
+        return job.run() if not streams and job.seconds <= seconds else job
 
-    pool: Pool = state.long if heavy else state.quick
-    found = await _supervise(http, pool.submit(prepare, control), control, deadline)
+    found = await start(prepare, _pools(checking, len(await http.body())))
     if isinstance(found, Job):
-        pool = state.quick if found.seconds <= QUICK_SECONDS else state.long
-        outcome = asyncio.create_task(
-            _supervise(http, pool.submit(found.run, control), control, deadline)
-        )
+        job = found
+        outcome = asyncio.create_task(start(lambda _: job.run(), _pools(job.seconds)))
         if streams:
             # The stream may be gone.
             outcome.add_done_callback(lambda task: task.cancelled() or task.exception())
-            return StreamingResponse(
-                _lines(outcome, control), media_type=NDJSON, headers={"X-Accel-Buffering": "no"}
-            )
-        found = await outcome
+            lines = _lines(http, outcome, control)
+            return StreamingResponse(lines, media_type=NDJSON, headers={"X-Accel-Buffering": "no"})
+    document = await outcome if isinstance(found, Job) else found
     attachment = (
-        {"Content-Disposition": f'attachment; filename="{found.filename}"'}
+        {"Content-Disposition": f'attachment; filename="{document.filename}"'}
         if format in ("csv", "xlsx")
         else None
     )
-    return Response(found.content, media_type=found.media_type, headers=attachment)
+    return Response(document.content, media_type=document.media_type, headers=attachment)
 
 
 async def respond_to_file(
@@ -126,11 +151,11 @@ async def respond_to_file(
     formats = [pair for pair in pairs if pair[0] == "format" and tabular]
     format: TableFormat = from_text(TableOptions, formats).format
     options = from_text(schema, [pair for pair in pairs if pair not in formats])
-    heavy = (
-        any(is_workbook(each.content) for each in (*upload.files, upload.totals) if each)
-        or bool(options.mapping)
-        or bool(options.cultures and options.cultures > 1000)
-    )
+    books = sum(is_workbook(each.content) for each in (*upload.files, upload.totals) if each)
     return await respond(
-        http, lambda given, settings: service(upload, given, settings), options, format, heavy
+        http,
+        lambda given, settings: service(upload, given, settings),
+        options,
+        format,
+        books * WORKBOOK_SECONDS,
     )

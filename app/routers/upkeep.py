@@ -17,6 +17,7 @@ class Health(BaseModel):
     key_required: bool
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health")
 async def health(http: Request) -> Health:
     """Needs no key and no pool."""

@@ -13,6 +13,7 @@ from mutrate.reading.values import Found
 from mutrate.schemas.mapping import ALL_SHEETS, Mapping
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
+from mutrate.stats.progress import checkpoint
 
 LONGEST_NAME = 280  # leaves room for a number within a name's 300 characters
 PASSES = 2  # over the most cells that a file may have: a mapping's tables may overlap
@@ -135,6 +136,7 @@ def finish(samples: Sequence[Found], mapping: Mapping, settings: Settings) -> No
         sum(each.fields.get("cultures", mapping.cultures) or 0 for each in samples), settings
     )
     for sample in samples:
+        checkpoint()
         try:
             if sample.error is None:
                 fields.finish(sample, mapping)

@@ -3,12 +3,13 @@
 import csv
 import io
 
-import xlsxwriter
-
+from mutrate.errors import LimitError
 from mutrate.reports.sheets import Sheets
+from mutrate.stats.progress import checkpoint
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 XLSX_CELL = 32_767  # characters
+CUT = "… (cut short: CSV and JSON have it all)"
 
 
 def _inert(value: object) -> object:
@@ -23,13 +24,29 @@ def _inert(value: object) -> object:
 def to_csv(sheets: Sheets) -> bytes:
     rows = next(iter(sheets.values()))
     text = io.StringIO()
-    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    csv.writer(text).writerows(map(_inert, line) for line in lines)
+    writer = csv.writer(text)
+    for line in list(rows[0]), *(list(row.values()) for row in rows):
+        checkpoint()
+        writer.writerow(map(_inert, line))
     # Excel reads CSV as UTF-8 only after a byte-order mark, which plain ASCII does not need.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
+def _written(status: int) -> None:
+    """XlsxWriter reports a cell that it has left out only by what it returns."""
+    if status:
+        raise LimitError(
+            "table_limit", "The table is too large for a worksheet. Ask for CSV or JSON."
+        )
+
+
+def _fitted(text: str) -> str:
+    return text if len(text) <= XLSX_CELL else text[: XLSX_CELL - len(CUT)] + CUT
+
+
 def to_xlsx(sheets: Sheets) -> bytes:
+    import xlsxwriter  # slow to load
+
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold, scientific = (
@@ -40,7 +57,8 @@ def to_xlsx(sheets: Sheets) -> bytes:
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 1)
             for column, name in enumerate(rows[0]):
-                sheet.write_string(0, column, name, bold)
+                checkpoint()
+                _written(sheet.write_string(0, column, name, bold))
                 sheet.set_column(
                     column,
                     column,
@@ -52,7 +70,7 @@ def to_xlsx(sheets: Sheets) -> bytes:
                 for number, row in enumerate(rows, 1):
                     # `write` would turn =1+1 into a formula.
                     if isinstance(value := row[name], str):
-                        sheet.write_string(number, column, value[:XLSX_CELL])
+                        _written(sheet.write_string(number, column, _fitted(value)))
                     elif value is not None:
-                        sheet.write(number, column, value, style)
+                        _written(sheet.write(number, column, value, style))
     return content.getvalue()

@@ -4,12 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import singledispatch
 from typing import Any
 
+from mutrate.errors import LimitError
 from mutrate.schemas.batch import (
     BatchAnswer,
     CompareAnswer,
     Contrast,
     EstimatedSample,
     FailedSample,
+    Named,
+    NamedSample,
 )
 from mutrate.schemas.distribution import (
     DistributionAnswer,
@@ -25,9 +28,11 @@ from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import Performance, SimulateAnswer, StudyAnswer
 from mutrate.stats.fitting.methods import CORRECTIONS
+from mutrate.stats.progress import checkpoint
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
+MOST_LABELS = 200
 LATER = *CORRECTIONS, "shared", "final_cells_se", "working"
 # Released columns keep their places, so any others follow the warnings.
 PLAN_COLUMNS = "rho", "delta", "plating_efficiency", "cv", "alpha", "fold_change", "significance"
@@ -93,6 +98,23 @@ def _later_figures(sample: EstimateAnswer) -> Row:
     return row
 
 
+def label_names(samples: Sequence[Named | NamedSample]) -> list[str]:
+    """Those that need a column."""
+    found = dict.fromkeys(
+        label
+        for sample in samples
+        for label, text in sample.labels.items()
+        if (label, text) != ("sample", sample.name)
+    )
+    if len(found) > MOST_LABELS:
+        detail = (
+            f"The samples have {len(found):,} different label names, and a table can have"
+            f" {MOST_LABELS}. Use the same names in every sample, or ask for JSON."
+        )
+        raise LimitError("label_names_limit", detail, "samples")
+    return list(found)
+
+
 def _sample_rows(answer: BatchAnswer) -> list[Row]:
     figures = [
         {} if isinstance(sample, FailedSample) else _figures(sample) for sample in answer.samples
@@ -101,14 +123,10 @@ def _sample_rows(answer: BatchAnswer) -> list[Row]:
     for sample, row in zip(answer.samples, figures, strict=True):
         row |= {} if isinstance(sample, FailedSample) else _later_figures(sample)
     own = [*dict.fromkeys([*own, *(name for row in figures for name in row)])]
-    labels = dict.fromkeys(
-        label
-        for sample in answer.samples
-        for label, text in sample.labels.items()
-        if (label, text) != ("sample", sample.name)
-    )
+    labels = label_names(answer.samples)
     rows = []
     for sample, row in zip(answer.samples, figures, strict=True):
+        checkpoint()
         row |= {
             "warnings": _warnings(
                 answer.warnings + ([] if isinstance(sample, FailedSample) else sample.warnings)

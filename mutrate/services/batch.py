@@ -56,6 +56,7 @@ def inherit(given: NamedSample, shared: Shared) -> NamedSample:
 def entry(
     given: NamedSample, settings: Settings, warnings: Sequence[Notice] = ()
 ) -> Entry | FailedSample:
+    progress.checkpoint()
     try:
         return Entry(given, Task.of(given, settings), list(warnings))
     except InputError as error:

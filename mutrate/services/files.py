@@ -31,6 +31,7 @@ from mutrate.services.batch import Entries, Entry
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
+from mutrate.stats.progress import checkpoint
 
 A = TypeVar("A", bound=Answer)
 
@@ -54,6 +55,7 @@ def overruled(own: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:
 def _entry(
     found: Found, options: FileOptions, settings: Settings, others_have_cells: bool
 ) -> Entry | FailedSample:
+    checkpoint()
     try:
         if found.error:
             raise found.error

@@ -1,28 +1,37 @@
 """Against real processes: what happens to long work, and to everything else meanwhile."""
 
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import httpx
 import pytest
 
+from tests.reading import workbooks
 from tests.support import COUNTS, HTTP, LONG_STUDY, STREAM, serving, wait_until
 
-SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replicates": 80, "seed": 5}
+SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replicates": 20, "seed": 5}
 
 
 def streaming(server, body=LONG_STUDY):
     return HTTP.stream("POST", f"{server.url}/simulate/study", json=body, headers=STREAM)
 
 
+def refuses_connections(server):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", int(server.url.rpartition(":")[2]))) != 0
+
+
 def assert_sigterm_lets_requests_in_flight_finish(server):
     """The last use of a server, since each takes seconds to start."""
-    with streaming(server, LONG_STUDY | {"replicates": 60}) as stream:
+    with streaming(server, LONG_STUDY | {"replicates": 100}) as stream:
         lines = stream.iter_lines()
-        assert json.loads(next(lines))["done"] < 60
+        assert json.loads(next(lines))["done"] < 100
         server.process.terminate()
-        assert json.loads(list(lines)[-1])["result"]["results"][0]["alpha"]["fits"] == 60
+        wait_until(lambda: refuses_connections(server))
+        assert server.process.poll() is None
+        assert json.loads(list(lines)[-1])["result"]["results"][0]["alpha"]["fits"] == 100
         assert server.process.wait(60) in (0, -15)
 
 
@@ -41,8 +50,14 @@ def test_a_full_pool_refuses_long_work_and_still_serves_quick_work():
             )
             assert HTTP.post(f"{server.url}/estimate", json={"counts": COUNTS}).is_success
             assert HTTP.get(f"{server.url}/health").is_success
+            book = workbooks.xlsx(A=[[3], [0], [7]])
+            assert HTTP.post(f"{server.url}/estimate/file", content=book).is_success
+            assert HTTP.post(f"{server.url}/plot/fit", json={"counts": COUNTS}).is_success
+            plan = {"alpha": 1, "fold_change": 2, "power": 0.8}
+            assert HTTP.post(f"{server.url}/plan", json=plan).is_success
             assert server.long_jobs() == 2
         wait_until(lambda: server.long_jobs() == 0)
+        assert server.log.read_text().count('"status": 408') == 2  # the streams that were left
         assert_sigterm_lets_requests_in_flight_finish(server)
 
 
@@ -60,6 +75,12 @@ def test_work_stops_at_the_deadline():
         with streaming(server) as stream:
             assert json.loads(list(stream.iter_lines())[-1])["error"]["code"] == "deadline_exceeded"
         wait_until(lambda: server.long_jobs() == 0)
+        assert (
+            server.metric(
+                'mutrate_requests_total{method="POST",route="/simulate/study",status="504"}'
+            )
+            == 2
+        )
 
 
 def test_two_workers_give_one_answer_under_load_and_one_set_of_metrics(post):
