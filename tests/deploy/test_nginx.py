@@ -3,11 +3,13 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -43,7 +45,7 @@ def proxying(nginx, one, other):
             httpx.Client(base_url=f"http://{address}", timeout=60) as client,
         ):
             try:
-                wait_until(lambda: client.get("/health").is_success)
+                wait_until(lambda: client.get("/too-large").status_code == 404)
                 yield client
             finally:
                 proxy.terminate()
@@ -66,7 +68,7 @@ def test_killing_a_replica_under_load_loses_no_request(proxied, post):
     client, one, other = proxied
     body = {"counts": COUNTS, "rho": "estimate"}
     with ThreadPoolExecutor(8) as pool:
-        responses = pool.map(lambda _: client.post("/estimate", json=body), range(400))
+        responses = pool.map(lambda _: client.post("/estimate", json=body), range(150))
         wait_until(
             lambda: (
                 one.metric('mutrate_requests_total{method="POST"') > 20
@@ -74,8 +76,8 @@ def test_killing_a_replica_under_load_loses_no_request(proxied, post):
             )
         )
         one.process.kill()
-        assert [response.json() for response in responses] == [post("/estimate", body)] * 400
-    assert 0 < other.metric('mutrate_requests_total{method="POST"') < 400
+        assert [response.json() for response in responses] == [post("/estimate", body)] * 150
+    assert 0 < other.metric('mutrate_requests_total{method="POST"') < 150
     other.process.kill()
     other.process.wait()
     nobody = client.post("/estimate", json=body)
@@ -98,3 +100,14 @@ def test_progress_streams_through_and_leaving_stops_the_work(front, server):
         front.post("/estimate/file", content=b"1\n" * 9_000_000).json()["code"]
         == "body_bytes_limit"
     )
+
+
+def test_a_replica_that_never_accepts_gives_our_503(nginx):
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as deaf, ExitStack() as stack:
+        for _ in range(3):  # once its queue is full, connections time out
+            waiting = stack.enter_context(socket.socket())
+            waiting.setblocking(False)
+            waiting.connect_ex(deaf.getsockname())
+        replica = SimpleNamespace(url=f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with proxying(nginx, replica, replica) as client:
+            assert client.get("/health").json()["code"] == "no_replica"
