@@ -4,19 +4,24 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mutrate.cli.arguments import parser
-from mutrate.cli.wording import in_flags
+from mutrate.cli.arguments import parse
 from mutrate.errors import MutrateError
-from mutrate.settings import Settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """0 on success, 1 if anything failed (even one sample), 2 for a wrong command line."""
-    arguments = parser().parse_args(argv)
+    os.environ.pop("MPLBACKEND", None)  # a notebook's, which may not exist here; files need none
+    # Set before NumPy loads, this spares it a team of idle BLAS threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    from mutrate.settings import Settings
+
     try:
         Settings.current()  # a bad variable is named before anything starts
         status: int = arguments.command(arguments)
     except MutrateError as error:
+        from mutrate.cli.wording import in_flags
+
         message = in_flags(error.detail)
     except BrokenPipeError:  # as in `mutrate simulate … | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,73 +1,48 @@
-"""The parser. A command's options are generated from the API's schema, so they have its names."""
+"""The parser. Only the command that was named loads its flags, and with them NumPy and pydantic."""
 
 import argparse
-import os
-from argparse import RawDescriptionHelpFormatter
-from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from collections.abc import Sequence
+from typing import Any
 
-from pydantic.fields import FieldInfo
-
-from mutrate.cli import commands, plotting
-from mutrate.cli.serve import serve
-from mutrate.schemas.fields import Request
-from mutrate.schemas.files import (
-    BatchFileOptions,
-    CompareFileOptions,
-    ExperimentFileOptions,
-    FileOptions,
-)
-from mutrate.schemas.plan import PlanRequest
-from mutrate.schemas.simulate import SimulateRequest
 from mutrate.version import __version__
 
-EXAMPLES = {
-    "serve": "--port 8000",
-    "estimate": "examples/list.txt --final-cells 2e8 --plating-efficiency 0.1",
-    "compare": "examples/columns.csv --final-cells 2e8 --assay-sd 0.3",
-    "experiment": "examples/repeats.csv --by strain --reference 'wild type' --plot rates.pdf",
-    "models": "examples/repeats.csv",
-    "simulate": "--alpha 4 --n 24 --seed 1",
-    "plan": "--mutation-rate 2e-8 --final-cells 2e8 --fold-change 2 --repeats 4 --assay-sd 0.2",
+# Each command's job, its route, and an example of its arguments.
+COMMANDS = {
+    "serve": ("run the service and its page", "", "--port 8000"),
+    "estimate": (
+        "estimate the rate of every sample in a file",
+        "/estimate/file",
+        "examples/list.txt --final-cells 2e8 --plating-efficiency 0.1",
+    ),
+    "compare": (
+        "compare the samples in a file",
+        "/compare/file",
+        "examples/columns.csv --final-cells 2e8 --assay-sd 0.3",
+    ),
+    "experiment": (
+        "give one rate for each group of repeated assays in a file",
+        "/experiment/file",
+        "examples/repeats.csv --by strain --reference 'wild type' --plot rates.pdf",
+    ),
+    "models": (
+        "find which model fits the samples of a file, and how the rate depends on it",
+        "/estimate/models/file",
+        "examples/repeats.csv",
+    ),
+    "simulate": ("draw counts from the model", "/simulate", "--alpha 4 --n 24 --seed 1"),
+    "plan": (
+        "find the cultures and repeats needed for a power or a precision",
+        "/plan",
+        "--mutation-rate 2e-8 --final-cells 2e8 --fold-change 2 --repeats 4 --assay-sd 0.2",
+    ),
 }
 
 
-def _described(command: str, job: str | None) -> str:
-    return f"{job}\n\nexample:\n  mutrate {command} {EXAMPLES[command]}"
-
-
-def _metavar(field: FieldInfo) -> str:
-    choices = [
-        kind
-        for kind in (field.annotation, *get_args(field.annotation))
-        if get_origin(kind) is Literal
-    ]
-    return "|".join(get_args(choices[0])) if choices else "VALUE"
-
-
-def _add_options(command: argparse.ArgumentParser, schema: type[Request]) -> None:
-    group = command.add_argument_group(
-        "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
-    )
-    for name, field in schema.model_fields.items():
-        if name == "mapping":  # here it is a file
-            continue
-        default = (
-            ""
-            if field.is_required() or field.default is None or field.default is False
-            else f" Default: {field.default}."
-        )
-        how: dict[str, Any] = {"action": "append", "dest": "options", "metavar": _metavar(field)}
-        how["type"] = lambda text, name=name: (name, text)
-        if field.annotation in (bool, bool | None):
-            how |= {"nargs": "?", "const": (name, "true"), "metavar": "true|false"}
-        flag = f"--{name.replace('_', '-')}"
-        group.add_argument(
-            flag, help=f"{field.description or ''}{default}".replace("%", "%%"), **how
-        )
-        if "_" in name:
-            group.add_argument(f"--{name}", help=argparse.SUPPRESS, **how)
-    command.set_defaults(options=[])
+def _described(job: str, name: str) -> dict[str, Any]:
+    return {
+        "description": f"{job}\n\nexample:\n  mutrate {name} {COMMANDS[name][2]}",
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+    }
 
 
 def _positive(text: str) -> int:
@@ -76,21 +51,9 @@ def _positive(text: str) -> int:
     return int(text)
 
 
-def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(
-        prog="mutrate",
-        description=_described("estimate", "Mutation rates from fluctuation assays."),
-        formatter_class=RawDescriptionHelpFormatter,
-    )
-    top.add_argument("--version", action="version", version=f"mutrate {__version__}")
-    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+def _add_serving(command: argparse.ArgumentParser) -> None:
+    from mutrate.cli.serve import serve
 
-    command = subparsers.add_parser(
-        "serve",
-        help="run the service and its page",
-        description=_described("serve", "run the service and its page"),
-        formatter_class=RawDescriptionHelpFormatter,
-    )
     command.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     command.add_argument("--port", type=_positive, default=8000, help="default: %(default)s")
     command.add_argument(
@@ -98,103 +61,22 @@ def parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(command=serve)
 
-    for run, schema in (
-        (commands.estimate, BatchFileOptions),
-        (commands.compare, CompareFileOptions),
-        (commands.experiment, ExperimentFileOptions),
-        (commands.models, FileOptions),
-        (commands.simulate, SimulateRequest),
-        (commands.plan, PlanRequest),
-    ):
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    top = argparse.ArgumentParser(
+        prog="mutrate", **_described("Mutation rates from fluctuation assays.", "estimate")
+    )
+    top.add_argument("--version", action="version", version=f"mutrate {__version__}")
+    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+    named = next((each for each in argv if not each.startswith("-")), None)
+    for name, (job, route, _) in COMMANDS.items():
         command = subparsers.add_parser(
-            run.__name__,
-            help=run.__doc__,
-            description=_described(run.__name__, run.__doc__),
-            formatter_class=RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-            usage=(
-                f"mutrate {run.__name__}{' FILE [FILE ...]' * issubclass(schema, FileOptions)}"
-                " [options]"
-            ),
+            name, help=job, allow_abbrev=not route, **_described(job, name)
         )
-        command.set_defaults(
-            command=run,
-            files=[],
-            totals=None,
-            save_mapping=None,
-            plot=None,
-            figure=None,
-            size=None,
-            fold_changes=False,
-            against=None,
-            sample=None,
-        )
-        if issubclass(schema, FileOptions):
-            command.add_argument(
-                "files",
-                nargs="+",
-                metavar="FILE",
-                help="CSV, TSV, text, XLSX, XLS or ODS; - reads standard input",
-            )
-            command.add_argument(
-                "--mapping", metavar="FILE", help="read by this saved mapping, and guess nothing"
-            )
-            command.add_argument(
-                "--save-mapping",
-                type=Path,
-                metavar="FILE",
-                help="save how the file was read, even if it was refused",
-            )
-            command.add_argument(
-                "--totals",
-                metavar="FILE",
-                help="final cells, joined on the labels that the files share",
-            )
-            command.add_argument(
-                "--figure",
-                choices=plotting.FIGURES,
-                help="for --plot; default: fit for one sample, else the command's own",
-            )
-            command.add_argument(
-                "--sample",
-                metavar="NAME",
-                help="the sample that a fit, profile or scan figure shows",
-            )
-        if schema is not PlanRequest:
-            command.add_argument(
-                "--plot", type=Path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
-            )
-            command.add_argument(
-                "--size",
-                choices=("small", "medium", "large"),
-                help="of the figure: 89, 120 or 183 mm wide",
-            )
-        if run in (commands.compare, commands.experiment):
-            command.add_argument(
-                "--fold-changes",
-                action="store_true",
-                help="draw them beside the rates; needs --reference",
-            )
-        if run is commands.experiment:
-            command.add_argument(
-                "--against", metavar="LABEL", help="draw rates along this covariate"
-            )
-        command.add_argument(
-            "--format",
-            choices=("table", "json", "csv", "xlsx"),
-            help="default: by the suffix of -o, else table",
-        )
-        command.add_argument(
-            "-o", "--output", type=Path, metavar="FILE", help="default: standard output"
-        )
-        command.add_argument(
-            "--server", metavar="URL", help="compute on a running service instead of here"
-        )
-        command.add_argument(
-            "--api-key",
-            default=os.environ.get("MUTRATE_API_KEY"),
-            metavar="KEY",
-            help="for --server; default: $MUTRATE_API_KEY",
-        )
-        _add_options(command, schema)
-    return top
+        if name == named and route:
+            from mutrate.cli import flags
+
+            flags.add(command, name, route)
+        elif name == named:
+            _add_serving(command)
+    return top.parse_args(argv)

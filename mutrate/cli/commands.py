@@ -1,4 +1,4 @@
-"""The commands that compute. Their docstrings are their lines in `mutrate --help`."""
+"""The commands that compute."""
 
 import json
 import sys
@@ -71,27 +71,22 @@ def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int
 
 
 def estimate(arguments: Namespace) -> int:
-    """estimate the rate of every sample in a file"""
     return _from_file(FileAnswer, "/estimate/file", arguments)
 
 
 def compare(arguments: Namespace) -> int:
-    """compare the samples in a file"""
     return _from_file(CompareFileAnswer, "/compare/file", arguments)
 
 
 def experiment(arguments: Namespace) -> int:
-    """give one rate for each group of repeated assays in a file"""
     return _from_file(ExperimentFileAnswer, "/experiment/file", arguments)
 
 
 def models(arguments: Namespace) -> int:
-    """find which model fits the samples of a file, and how the rate depends on it"""
     return _from_file(ModelsFileAnswer, "/estimate/models/file", arguments)
 
 
 def simulate(arguments: Namespace) -> int:
-    """draw counts from the model"""
     body = _body("/simulate", arguments)
     answer = _answer(SimulateAnswer, "/simulate", body, arguments)
     if arguments.plot:
@@ -100,7 +95,6 @@ def simulate(arguments: Namespace) -> int:
 
 
 def plan(arguments: Namespace) -> int:
-    """find the cultures and repeats needed for a power or a precision"""
     if not {"power", "precision", "n"} & dict(arguments.options).keys():
         arguments.options.append(("power", str(DEFAULT_POWER)))
     _answer(PlanAnswer, "/plan", _body("/plan", arguments), arguments)

@@ -1,10 +1,9 @@
 """Where a command computes, here or on a server, with its progress shown."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-
-from tqdm import tqdm
+from contextlib import ExitStack, closing, contextmanager
 
 from mutrate.library.backends import Backend, Local
 from mutrate.stats import progress
@@ -14,7 +13,9 @@ class Bar:
     """A progress bar on a terminal's standard error, once the work has lasted half a second."""
 
     def __init__(self) -> None:
-        self._bar = tqdm(total=0, delay=0.5, disable=None, leave=False, unit="")
+        from tqdm import tqdm  # slow to load
+
+        self._bar = tqdm(total=0, delay=0.5, leave=False, unit="")
 
     def checkpoint(self) -> None:
         """Ctrl-C needs no help here."""
@@ -35,14 +36,16 @@ class Bar:
 
 @contextmanager
 def backend(arguments: Namespace) -> Iterator[Backend]:
-    with closing(Bar()) as bar:
+    with ExitStack() as stack:
+        bar = stack.enter_context(closing(Bar())) if sys.stderr.isatty() else None
         if arguments.server:
             from mutrate.library.client import Client  # httpx is slow to load
 
-            with Client(
-                arguments.server, api_key=arguments.api_key, on_progress=bar.show
-            ) as client:
-                yield client.backend
+            client = Client(
+                arguments.server, api_key=arguments.api_key, on_progress=bar.show if bar else None
+            )
+            yield stack.enter_context(client).backend
         else:
-            with progress.watched(bar):
-                yield Local()
+            if bar:
+                stack.enter_context(progress.watched(bar))
+            yield Local()

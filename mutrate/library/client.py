@@ -8,6 +8,7 @@ from typing import Concatenate, ParamSpec, Self, TypeVar
 
 import httpx
 
+from mutrate.errors import MutrateError
 from mutrate.library import backends, functions, plotting
 from mutrate.library.remote import Remote
 from mutrate.schemas.media_types import NDJSON
@@ -47,10 +48,16 @@ class Client:
         timeout: float | None = None,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        http = httpx.Client(
-            headers={"Accept": NDJSON} | ({"X-API-Key": api_key} if api_key else {}),
-            timeout=httpx.Timeout(timeout, connect=CONNECT_SECONDS),
-        )
+        try:
+            http = httpx.Client(
+                headers={"Accept": NDJSON} | ({"X-API-Key": api_key} if api_key else {}),
+                timeout=httpx.Timeout(timeout, connect=CONNECT_SECONDS),
+            )
+        except (ImportError, ValueError, OSError, httpx.InvalidURL) as error:
+            detail = (
+                f"No connection can be set up: {error} Check the key, and ALL_PROXY and the like."
+            )
+            raise MutrateError("no_answer", detail) from None
         self.backend = Remote(url, http, on_progress)
         self._close = weakref.finalize(self, http.close)
 

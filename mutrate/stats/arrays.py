@@ -32,3 +32,9 @@ def row_sums(weights: Floats, table: Floats) -> Floats:
 def blocks(start: int, stop: int, size: int) -> Iterator[slice]:
     """Consecutive slices of at most `size` that cover range(start, stop)."""
     return (slice(first, min(first + size, stop)) for first in range(start, stop, size))
+
+
+def gauss_rule(size: int) -> tuple[Floats, Floats]:
+    """Gauss-Legendre nodes and weights on [0, 1]. SciPy's own would load all of scipy.linalg."""
+    nodes, weights = np.polynomial.legendre.leggauss(size)
+    return (nodes + 1) / 2, weights / 2

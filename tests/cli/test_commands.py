@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -9,7 +10,7 @@ import openpyxl
 import pytest
 
 from mutrate.cli import main
-from mutrate.cli.arguments import EXAMPLES as EXAMPLE_CALLS
+from mutrate.cli.arguments import COMMANDS as OFFERED
 from tests.support import EXAMPLES, ROOT, free_port, serving
 
 ROWS = [str(EXAMPLES / "rows.csv"), "--totals", str(EXAMPLES / "rows_totals.csv")]
@@ -157,7 +158,7 @@ def test_a_refusal_saves_a_mapping_that_answers_then_settle(run, server, tmp_pat
     assert run("estimate", first, later, "--mapping", saved, "--server", server.url) == here
 
 
-@pytest.mark.parametrize("command", sorted(EXAMPLE_CALLS.keys() - {"serve", "models"}))
+@pytest.mark.parametrize("command", sorted(OFFERED.keys() - {"serve", "models"}))
 def test_each_helps_example_runs(run, capsys, command, monkeypatch, tmp_path):
     with pytest.raises(SystemExit):
         main([command, "--help"])
@@ -190,3 +191,42 @@ def test_errors_name_flags(run, arguments, message):
 
 def test_a_plan_has_the_pages_power(run):
     assert "37" in run("plan", "--alpha", "1", "--fold-change", "2").out
+
+
+def test_a_figure_is_drawn_whatever_matplotlib_is_set_to(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\n")
+    command = [
+        sys.executable,
+        "-m",
+        "app",
+        "estimate",
+        EXAMPLES / "list.txt",
+        "--plot",
+        tmp_path / "fit.svg",
+    ]
+    settings = {"MPLBACKEND": "notebook-only", "MATPLOTLIBRC": str(tmp_path)}
+    subprocess.run(command, cwd=ROOT, env=os.environ | settings, check=True, capture_output=True)
+    assert b"Fitted model" in (tmp_path / "fit.svg").read_bytes()
+
+
+def test_help_loads_no_numerical_library():
+    program = (
+        "import sys, mutrate.cli\ntry: mutrate.cli.main(['--help'])\nfinally: print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    assert not {"numpy", "pydantic"} & set(loaded)
+
+
+def test_the_surroundings_faults_are_named(run, monkeypatch, tmp_path):
+    counts = EXAMPLES / "list.txt"
+    assert (
+        "there is no folder"
+        in run("estimate", counts, "-o", tmp_path / "no" / "a.csv", status=1).err
+    )
+    if os.path.exists("/dev/full"):
+        assert (
+            run("estimate", counts, "-o", "/dev/full", status=1).err
+            == "mutrate: No space left on device\n"
+        )
+    monkeypatch.setenv("ALL_PROXY", "socks9://127.0.0.1:1")
+    assert "ALL_PROXY" in run("estimate", counts, "--server", "http://127.0.0.1:1", status=1).err

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy  # its subpackages load on first use
 
 from mutrate.errors import InputError, shorten
 from mutrate.stats.arrays import Flags, Floats, Integers
@@ -89,10 +88,10 @@ class Design:
             return np.zeros(self.n_groups, dtype=np.int64)
         size = self.n_groups + self.n_blocks
         ends = self.groups, self.n_groups + self.blocks
-        links = sparse.coo_array((np.ones(self.groups.size), ends), shape=(size, size))
-        return csgraph.connected_components(links, directed=False)[1][: self.n_groups].astype(
-            np.int64
-        )
+        links = scipy.sparse.coo_array((np.ones(self.groups.size), ends), shape=(size, size))
+        return scipy.sparse.csgraph.connected_components(links, directed=False)[1][
+            : self.n_groups
+        ].astype(np.int64)
 
     @lazy
     def block_df(self) -> int:

@@ -11,7 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # its subpackages load on first use
+from scipy import special
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.inference.intervals import normal_quantile
@@ -71,7 +72,7 @@ class Classes:
         def deviance(share: float) -> float:
             return 2 * float(special.kl_div(truths, self._at(fold_change**share)).sum())
 
-        best = optimize.minimize_scalar(
+        best = scipy.optimize.minimize_scalar(
             deviance, bounds=(0, 1), method="bounded", options={"xatol": 1e-4}
         )
         if best.fun < LEAST_DEVIANCE:

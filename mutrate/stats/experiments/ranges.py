@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import interpolate, optimize
+import scipy  # its subpackages load on first use
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments.expression import Expression, Operation, evaluate, parts
@@ -47,11 +47,13 @@ def inverse(curve: Curve, z: float) -> Callable[[Floats], Floats]:
         [curve.at_root(z * share) for share in shares], curve.peak - FARTHEST, curve.peak + FARTHEST
     )
     if curve.open_side:  # the rate is nearly in proportion to the deviance
-        even = interpolate.PchipInterpolator(shares, logs - 2 * np.log(shares))
+        even = scipy.interpolate.PchipInterpolator(shares, logs - 2 * np.log(shares))
         return lambda share: np.exp(even(np.abs(share))) * (share**2 + NEARLY_ZERO)
     # A cubic is the more accurate, but rings where the curve has two peaks or no bound.
     plain = not curve.rivals and np.ptp(logs) < FARTHEST
-    spline = (interpolate.CubicSpline if plain else interpolate.PchipInterpolator)(shares, logs)
+    spline = (scipy.interpolate.CubicSpline if plain else scipy.interpolate.PchipInterpolator)(
+        shares, logs
+    )
     return lambda share: np.exp(spline(share))
 
 
@@ -104,7 +106,7 @@ def _extremes(expression: Expression, region: Region) -> tuple[float, float]:
         best = float((side * values).max())
         for start in tried.T[np.argsort(-side * values)[:STARTS]]:
             checkpoint()
-            found = optimize.minimize(
+            found = scipy.optimize.minimize(
                 loss,
                 start,
                 jac=True,

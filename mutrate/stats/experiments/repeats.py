@@ -11,7 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # its subpackages load on first use
+from scipy import special
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
@@ -81,7 +82,7 @@ def _deviation(variance: float, q: Callable[[float], float], quantiles: Floats) 
     def bound(quantile: float) -> float:
         if q(0) <= quantile or q(WIDEST_SD**2) >= quantile:
             return 0.0 if q(0) <= quantile else math.inf
-        return optimize.brentq(lambda sd: q(sd**2) - quantile, 0, WIDEST_SD, xtol=1e-7)
+        return scipy.optimize.brentq(lambda sd: q(sd**2) - quantile, 0, WIDEST_SD, xtol=1e-7)
 
     sd, (low, high) = math.sqrt(variance), sorted(map(bound, quantiles))
     return Quantity(sd, None, min(low, sd), None if high == math.inf else max(high, sd))

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import optimize
+import scipy  # its subpackages load on first use
 
 from mutrate.stats.fitting import empirical
 from mutrate.stats.fitting.result import Fit, Tuning
@@ -33,7 +33,7 @@ def _root(residual: Callable[[float], float], unknown: Unknown) -> float:
     at_low, at_high = residual(low), residual(high)
     if at_low * at_high > 0:
         return unknown.value(low if abs(at_low) < abs(at_high) else high)
-    return unknown.value(optimize.brentq(residual, low, high, xtol=1e-10))
+    return unknown.value(scipy.optimize.brentq(residual, low, high, xtol=1e-10))
 
 
 class _Points:
@@ -92,7 +92,7 @@ class _Points:
 
         at = int(np.argmin([distance(delta) for delta in DELTA_GRID]))
         around = DELTA_GRID[max(at - 1, 0)], DELTA_GRID[min(at + 1, DELTA_GRID.size - 1)]
-        refined = optimize.minimize_scalar(
+        refined = scipy.optimize.minimize_scalar(
             distance, bounds=around, method="bounded", options={"xatol": 1e-6}
         )
         return self.given_delta(float(min(DELTA_GRID[at], refined.x, key=distance)))

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy  # its subpackages load on first use
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.model.clones import Clones
@@ -38,7 +38,7 @@ def mimic(model: Model, delta: float) -> Model | None:
     ends = math.log(RHO_MIN), math.log(RHO_MAX)
     if excess(ends[0]) * excess(ends[1]) > 0:
         return None
-    other = replace(model, rho=math.exp(optimize.brentq(excess, *ends)), delta=delta)
+    other = replace(model, rho=math.exp(scipy.optimize.brentq(excess, *ends)), delta=delta)
     return replace(other, alpha=model.alpha * shown / clone(other)[0])
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Complexes, Floats, Integers, Jet, Numbers, log_jet
+from mutrate.stats.arrays import Complexes, Floats, Integers, Jet, Numbers, gauss_rule, log_jet
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import cut, mixing
 from mutrate.stats.model.clones import Clones
@@ -48,7 +48,7 @@ def _midpoint(nodes: int, length: float) -> tuple[Complexes, Complexes]:
 # geometrically. Gamma mixing flattens g, so its terms cancel more and need a finer, longer rule.
 _FROM_AXIS, _FROM_AXIS_MIXED = _midpoint(52, _LENGTH), _midpoint(84, _LENGTH + 1)
 # From the cut there is a true end point, which takes Gauss-Legendre.
-_roots, _weights = special.roots_sh_legendre(64)
+_roots, _weights = gauss_rule(64)
 _FROM_CUT = _hyperbola(_LENGTH * _roots, _LENGTH * _weights)
 
 # Near a kink, nodes crowd towards that end double-exponentially.

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Floats, Integers, Jet, Numbers, log_jet
+from mutrate.stats.arrays import Floats, Integers, Jet, Numbers, gauss_rule, log_jet
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
 from mutrate.stats.model.clones import Clones
@@ -30,7 +30,7 @@ _POWERS[_POWERS < 1e-290] = 0  # subnormal numbers are slow, and add nothing her
 
 # With lag or an inoculum, Gauss's rule on panels that end at each kink. They are narrow where any
 # count's integrand peaks and just past the inoculum's edge, and grow wider from there.
-_ROOTS, _WEIGHTS = special.roots_sh_legendre(12)
+_ROOTS, _WEIGHTS = gauss_rule(12)
 _PANEL, _GROWTH = 0.7, 0.7 * 1.5 ** np.arange(1, 24)
 _PAST_EDGE = np.array([0, 0.04, 0.1, 0.2, 0.4])
 LOG_LARGEST_BACKGROUND = math.log(30)  # once tilted: its own terms then stay in range
