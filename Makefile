@@ -20,6 +20,7 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.run
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.release
 
 load: $(VENV)/.run
 	$(BIN)/python -m benchmarks.load
