@@ -100,6 +100,56 @@ def test_any_sample_has_an_ordered_interval_or_a_refusal(sample, options):
         assert alpha["ci_high"] is None or alpha["value"] <= alpha["ci_high"] * (1 + 1e-12)
 
 
+CORRECTIONS = {
+    "plate_divisions": st.floats(0, 20) | st.just("estimate"),
+    "background": powers(-3, 3),
+    "lag": st.floats(0, 8),
+    "inoculum_fraction": powers(-9, -0.4),
+    "lifetimes": st.just("constant"),
+    "classical": st.just(True),
+    "final_cells_se": powers(0, 12),
+}
+CORRECTED = st.lists(
+    st.one_of(st.tuples(st.just(name), values) for name, values in CORRECTIONS.items()),
+    min_size=1,
+    max_size=2,
+).map(dict)
+LABELLED = st.fixed_dictionaries(
+    {
+        "counts": st.lists(st.integers(0, 3) | st.integers(0, 3000), min_size=1, max_size=6),
+        "labels": st.fixed_dictionaries(
+            {"strain": st.sampled_from("ab"), "day": st.sampled_from("123")}
+        ),
+        "titre": st.fixed_dictionaries(
+            {
+                "counts": st.lists(st.integers(0, 300), min_size=1, max_size=2),
+                "fraction": powers(-9, -2),
+            }
+        ),
+    }
+)
+
+
+@seed(FUZZ_SEED)
+@given(SAMPLE, CORRECTED)
+def test_any_correction(sample, corrections):
+    response = sound("/estimate", json=sample | corrections)
+    if response.is_success and (rate := response.json()["mutation_rate"]):
+        assert 0 <= rate["ci_low"] <= rate["value"] * (1 + 1e-12)
+        assert rate["ci_high"] is None or rate["value"] <= rate["ci_high"] * (1 + 1e-12)
+
+
+@seed(FUZZ_SEED)
+@settings(max_examples=30 * FUZZ_SCALE)
+@given(
+    st.lists(LABELLED, min_size=2, max_size=6),
+    st.sampled_from([{}, {"block": "day"}, {"covariates": ["day"]}, {"assay_sd": 0.3}]),
+)
+def test_any_experiment(samples, design):
+    named = [each | {"name": str(at)} for at, each in enumerate(samples)]
+    sound("/experiment", json={"samples": named, "by": ["strain"]} | design)
+
+
 @seed(FUZZ_SEED)
 @given(SAMPLE, SAMPLE)
 def test_any_two_samples(one, other):
