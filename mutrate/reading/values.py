@@ -244,7 +244,13 @@ def _of_sample(found: Found, what: str, spots: Sequence[Spot]) -> None:
     if what != "final_cells":
         _beside(found, what, given, False)
         return
-    if lost := [spot.reference for spot in spots if kind(spot.cell) is Kind.MISSING]:
+    # Blanks after the last value are a shorter list, unless their rows have labels of their own.
+    listed = len(spots) if given[0].column.block.having("label") else spots.index(given[-1])
+    if lost := [
+        spot.reference
+        for at, spot in enumerate(spots)
+        if not spot.has_value and (at < listed or spot.cell)
+    ]:
         found.note(
             "missing_titre", f"Final cells are missing from {shorten(', '.join(lost), 100)}."
         )

@@ -31,6 +31,10 @@ def _dilution(value: object) -> object:
     return stated_dilution(value) or (float(value) if _DECIMAL.fullmatch(value.lower()) else value)
 
 
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, int | float) else value
+
+
 Amount = Annotated[float, Field(ge=LEAST, le=MOST)]
 Dilution = Annotated[Amount, BeforeValidator(_dilution, json_schema_input_type=Amount | str)]
 Amounts = Annotated[
@@ -42,6 +46,7 @@ Dilutions = Annotated[
     Discriminator(f.branch),
 ]
 Colonies = Annotated[float, Field(ge=0, le=ranges.MAX_COUNT)]
+TitreCounts = Annotated[list[Colonies | None], f.SOME]
 
 
 class Plates(Request):
@@ -62,7 +67,12 @@ class Selective(Plates):
 
 
 class Titre(Plates):
-    counts: Annotated[list[Colonies | None], f.SOME] | None = Field(
+    counts: (
+        Annotated[
+            TitreCounts, BeforeValidator(_listed, json_schema_input_type=TitreCounts | Colonies)
+        ]
+        | None
+    ) = Field(
         None, description="Colonies on each nonselective plate, or a mean; null if one was lost."
     )
     fraction: Amounts | None = Field(

@@ -80,7 +80,7 @@ def test_bench_slips_are_named(fields, cause):
 
 def test_a_batch_gives_the_volumes_and_each_sample_its_plates():
     samples = {
-        "a": {"counts": COUNTS, "titre": {"counts": [200]}},
+        "a": {"counts": COUNTS, "titre": {"counts": 200}},
         "b": {"counts": COUNTS, "final_cells": 1e8},
     }
     found = mutrate.batch(samples, culture_volume=2, titre={"volume": 0.1, "dilution": 1e5})

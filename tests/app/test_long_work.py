@@ -11,7 +11,7 @@ import pytest
 from tests.reading import workbooks
 from tests.support import COUNTS, HTTP, LONG_STUDY, STREAM, serving, wait_until
 
-SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replicates": 20, "seed": 5}
+SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replicates": 80, "seed": 5}
 
 
 def streaming(server, body=LONG_STUDY):

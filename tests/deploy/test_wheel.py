@@ -30,7 +30,9 @@ def installed(tmp_path_factory):
 def test_the_wheel_is_whole(installed):
     for name in os.listdir(ROOT / "app" / "web"):
         assert installed.get(
-            {"index.html": "/", "docs.html": "/docs"}.get(name, f"/static/{name}")
+            {"index.html": "/", "docs.html": "/docs", "guide.html": "/guide"}.get(
+                name, f"/static/{name}"
+            )
         ).is_success
     assert "default-src 'none'" in installed.get("/").headers["content-security-policy"]
     assert installed.post("/estimate/file", content=workbooks.xlsx(A=[[3], [4]])).is_success

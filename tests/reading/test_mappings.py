@@ -230,3 +230,11 @@ def test_a_frequency_table_reports_all_the_cultures_of_a_lost_count(send):
 def test_a_divider_beside_remarks(read):
     content = "a,b,notes\n3,8,wet\n0,5,\n7,1,\nNonselective,,\n2e8,4e8,day 2\n"
     assert read(content)["b"] == {"counts": [8, 5, 1], "final_cells": 4e8}
+
+
+@pytest.mark.parametrize("cell", ["", "NA"])
+def test_a_lost_titre_is_reported(send, cell):
+    plates = f"strain,plate,fraction,CFU\na,s,1,3\na,s,1,8\na,n,1e-6,199.5\na,n,1e-6,{cell}\n"
+    for answer in send(plates), send(ROWS, totals=f"strain,cells\nb,1e8\na,1.995e8\na,{cell}\n"):
+        assert answer["samples"][0]["request"]["final_cells"] == pytest.approx(1.995e8)
+        assert codes(answer["samples"][0]) == {"missing_titre"}
