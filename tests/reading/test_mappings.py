@@ -238,3 +238,14 @@ def test_a_lost_titre_is_reported(send, cell):
     for answer in send(plates), send(ROWS, totals=f"strain,cells\nb,1e8\na,1.995e8\na,{cell}\n"):
         assert answer["samples"][0]["request"]["final_cells"] == pytest.approx(1.995e8)
         assert codes(answer["samples"][0]) == {"missing_titre"}
+
+
+def test_an_unsorted_frequency_table_is_asked_about(send, read):
+    content = "count,n_cultures\n7,1\n0,3\n4,2\n1,1\n"
+    options = send(content, 422)["questions"][0]["choices"][0]["options"]
+    assert counts(read(content, **options)) == {"sample": [7, 0, 0, 0, 4, 4, 1]}
+
+
+def test_colonies_on_a_plain_medium_are_no_rival_to_the_mutants(read):
+    content = "Strain,Mutant_Count,YPD_Count\n41,3,640\n41,0,655\n77,9,815\n77,40,800\n"
+    assert counts(read(content)) == {"41": [3, 0], "77": [9, 40]}

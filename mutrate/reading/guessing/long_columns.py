@@ -80,8 +80,9 @@ def _candidates(table: Table) -> tuple[list[Column], bool]:
     named = [column for column in table.having("count") if column.numeric] or table.having("count")
     exact = [column for column in named if names.exact_role(column.heading)]
     if len(exact) == 1 and "mutant" in key(exact[0].heading):
-        for column in (each for each in named if each is not exact[0] and roles.in_runs(each)):
-            column.role = "titre"
+        for column in (each for each in named if each is not exact[0]):
+            if roles.in_runs(column) or names.PLAIN_MEDIA.intersection(words(column.heading)):
+                column.role = "titre"
         named = [each for each in named if each.role == "count"]
     unknown = [column for column in table.having(None) if column.numeric and not column.is_rising]
     # "Total colonies" is a sum beside other counts, and the counts where there are no others.
@@ -133,32 +134,35 @@ def count_columns(table: Table) -> list[Column]:
 
 
 def _frequencies(table: Table, counts: Column) -> None:
-    """In a frequency table the counts rise, each with the number of cultures that had it."""
+    """In a frequency table a sample's counts rise, each with the number of cultures that had it."""
+    labels = [each for each in table.having("label", None) if each.role or not each.numeric]
+    within = [
+        at
+        for at in range(1, len(table.rows))
+        if all(each.cells[at] in ("", each.cells[at - 1]) for each in labels)
+    ]
     steps = [after > before for before, after in pairwise(counts.numbers)]
     for column in table.having("cultures", "summary", "numbering", None):
-        named = (
-            key(column.heading) in ("frequency", "freq", "n")
-            or names.exact_role(column.heading) == "cultures"
-        )
+        word = key(column.heading)
+        named = word in ("frequency", "freq", "n") or names.exact_role(column.heading) == "cultures"
         if (
             not named
             or column.chosen
-            or column.is_rising
             or not column.could_be_counts
             or max(column.numbers) >= roles.PLAINLY_CELLS
         ):
             continue
-        if column.role == "cultures" and 2 * sum(
-            one != other for one, other in pairwise(column.filled)
-        ) < len(column.filled):
-            continue  # each sample's number of cultures, on all its rows
-        if 4 * sum(steps) >= 3 * len(steps) and len(column.filled) >= len(counts.filled) - 1:
+        changes = sum(column.cells[at] not in ("", column.cells[at - 1]) for at in within)
+        if (column.is_rising and word in ("n", "cultures")) or 2 * changes <= len(within):
+            continue  # it numbers the cultures, or gives each sample's number of them
+        if 4 * sum(steps) >= 3 * len(steps):
             column.role = "frequency"
             table.warn(
                 "frequency_table",
                 f"'{column.name}' was read as the number of cultures that had each count.",
             )
-        elif column.role == "summary":
+        elif column.role in ("summary", "cultures"):
+            column.role = "ignore"
             table.ask(
                 [column],
                 f"'{column.name}' could be the number of cultures that had each count.",

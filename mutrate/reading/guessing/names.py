@@ -78,6 +78,7 @@ LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "r
 REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "batch", "run"}
 REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
 LABEL_WORDS = _BY_WORD["label"] | {"id", "no", "nr", "number"}
+PLAIN_MEDIA = {"lb", "ypd", "ypad", "ypda", "yepd", "tsa"}
 DILUTION_WORDS = {"dil", "dilution", "df"}
 TITRE_WORDS = _BY_WORD["titre"] - {"cells"}
 # A row labelled with one of these holds no culture. The short ones also name media and strains.
