@@ -7,7 +7,8 @@ import { form, set, state } from "./state.js";
 
 const MODEL = ["rho", "plate_divisions", "background", "lag", "inoculum_fraction", "cv", "delta", "normal_death", "lifetimes"];
 const OPTIONS = ["confidence_level", "classical", "method", "interval", "goodness_of_fit", "seed"];
-const REPEAT = /(^|[^a-z])(day|date|week|exp|expt|experiment|assay|batch|run|rep|replicate|repeat|trial|block|file|sheet)([^a-z]|$)/i;
+const REPEAT = /(^|[^a-z])(day|date|week|exp|expt|experiment|assay|batch|run|rep|replicate|repeat|trial|block)([^a-z]|$)/i;
+const ORIGINS = ["file", "sheet"];
 const CONTROL = /(^|[^a-z])(wt|wild|control|untreated|none|parent)/i;
 const CHOICES = ["reference", "block", "covariate"];
 
@@ -15,7 +16,10 @@ function designOf(samples) {
   const names = Object.keys(samples[0]?.labels ?? {}).filter((name) => samples.some(({ labels }) => labels[name]));
   const numeric = names.filter((name) => samples.every(({ labels }) => labels[name] && Number.isFinite(Number(labels[name]))));
   const covariate = numeric.includes(state.design.covariate) ? state.design.covariate : "";
-  const usual = (name) => !REPEAT.test(name) && (name !== "sample" || !state.labels.some((added) => names.includes(added)));
+  // Files and sheets are repeats if they hold named strains, or are named like days. Otherwise they may be the strains.
+  const named = samples.some(({ labels }) => names.some((name) => !ORIGINS.includes(name) && !REPEAT.test(name) && labels[name] !== "sample"));
+  const repeats = (name) => (ORIGINS.includes(name) ? named || samples.every(({ labels }) => REPEAT.test(labels[name])) : REPEAT.test(name));
+  const usual = (name) => !repeats(name) && (name !== "sample" || !state.labels.some((added) => names.includes(added)));
   const by = names.filter((name) => name !== covariate && (state.by?.[name] ?? usual(name)));
   const groups = [...new Set(samples.map(({ labels }) => by.map((name) => labels[name] || "(blank)").join(" / ") || "all"))];
   const rated = samples.some(({ body }) => body.final_cells || body.titre);

@@ -94,7 +94,7 @@ function older(fitted) {
   const rows = fitted.flatMap((sample) =>
     Object.entries(OLDER).map(([key, label]) => ({ ...sample.classical[key], name: fitted.length > 1 ? `${sample.name}: ${label}` : label })),
   );
-  const holds = (each) => el("span", { className: "wraps" }, each.reason ?? `${each.holds}${each.in_range ? "" : " (not so here)"}`);
+  const holds = (each) => each.reason ?? `${each.holds}${each.in_range ? "" : " (not so here)"}`;
   return listing("Older estimators", "Estimator", rows, [["Mutations per culture", (each) => number(each.alpha?.value)], ["Rate", (each) => number(each.mutation_rate?.value)], ["Holds for", holds]]);
 }
 

@@ -34,6 +34,9 @@ NARROW, WIDE = 5.0, 6.4  # inches, where no size is asked for
 # A journal's column, a column and a half, and its page: the width in inches, and the type's size.
 SIZES = {"small": (89 / 25.4, 8), "medium": (120 / 25.4, 9), "large": (183 / 25.4, 10)}
 STYLE = {
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.titlecolor": GREY,
     "legend.fontsize": "small",
     "axes.spines.top": False,
     "axes.spines.right": False,

@@ -106,3 +106,11 @@ def test_a_titre_named_as_final_cells_is_doubted(form, send):
 
 def test_final_cells_beside_several_samples_serve_them_all(check):
     check("two-markers-shared-totals.csv", layout="columns", final_cells_column="Count")
+
+
+def test_a_dilution_in_the_heading_is_not_passed_over(form, send):
+    content, roles = form("side-by-side-blocks.xlsx")[0], {"B": "count", "I": "final_cells"}
+    assert "dilution_not_given" in codes(send(content, column_roles=roles)["samples"][0])
+    assert "dilution_not_given" not in codes(
+        send(content, column_roles=roles, plating_efficiency=0.1)["samples"][0]
+    )

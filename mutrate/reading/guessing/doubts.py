@@ -8,7 +8,7 @@ from mutrate.reading import asking
 from mutrate.reading.asking import Asked, choice
 from mutrate.reading.block import Block, Column, Spot
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
-from mutrate.reading.formats.grid import letter, reference, shown
+from mutrate.reading.formats.grid import letter, reference, shown, words
 from mutrate.reading.guessing import names, summaries
 from mutrate.reading.values import Found
 from mutrate.schemas.mapping import Mapping
@@ -215,6 +215,20 @@ def _warn_of_titres(samples: Sequence[Found]) -> None:
             )
 
 
+def _warn_of_dilutions(samples: Sequence[Found], mapping: Mapping) -> None:
+    plating = {"plating_efficiency", "selective", "selective_volume", "selective_dilution"}
+    for found in (
+        () if mapping.multiplied_by or plating & mapping.constants.model_fields_set else samples
+    ):
+        heading = found.plates[0].spot.column.heading
+        if names.DILUTION_WORDS.intersection(words(heading)) and not plating & found.fields.keys():
+            message = (
+                f"'{heading}' speaks of a dilution, but whole cultures are taken to have been"
+                " plated. If they were not, give plating_efficiency."
+            )
+            found.note("dilution_not_given", message)
+
+
 def of(samples: Sequence[Found], mapping: Mapping) -> list[Asked]:
     """Fails each sample that is in doubt, or only warns if the mapping says so."""
     trusted, read = (
@@ -256,4 +270,5 @@ def of(samples: Sequence[Found], mapping: Mapping) -> list[Asked]:
                 f"{doubt.question.cells[0]}: {doubt.question.message} It was read as a count.",
             )
     _warn_of_titres(read)
+    _warn_of_dilutions(read, mapping)
     return [doubt for _, doubt in asked.values() if doubt.blocking]
