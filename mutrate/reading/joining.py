@@ -37,7 +37,7 @@ def _unmatched(wanted: Key, spellings: dict[str, Key]) -> Note:
 def _read(offers: Sequence[Gathered], mapping: Mapping) -> Found:
     first, *others = offers
     if others and others[0].first:
-        name = min(set(first.labels) ^ set(others[0].labels), default=first.labels[0])[0]
+        name = min(set(first.labels) ^ set(others[0].labels), default=("labels", ""))[0]
         raise others[0].first.error(
             f"starts a row whose '{name}' tells totals apart that the counts do not. Add"
             f" '{name}' to the counts"
