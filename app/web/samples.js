@@ -15,8 +15,8 @@ let samples = [];
 let rowsShown = ROWS_AT_A_TIME;
 
 const editsOf = (name) => (Object.hasOwn(state.edits, name) ? state.edits[name] : {});
-export const labelNames = () => [...new Set([...samples.flatMap((each) => Object.keys(each.labels)), ...state.labels])];
-export const labelsOf = ({ name, labels }, names = labelNames()) => Object.fromEntries(names.map((label) => [label, editsOf(name)[`label:${label}`]?.trim() || labels[label] || ""]));
+const labelNames = () => [...new Set([...samples.flatMap((each) => Object.keys(each.labels)), ...state.labels])];
+const labelsOf = ({ name, labels }, names = labelNames()) => Object.fromEntries(names.map((label) => [label, editsOf(name)[`label:${label}`]?.trim() || labels[label] || ""]));
 
 /** What is typed in its row, over what the file gives, over what is typed for all. */
 function bodyOf(sample, all, names) {

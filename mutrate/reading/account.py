@@ -166,7 +166,7 @@ def _roles(blocks: Sequence[Block], height: int, width: int) -> list[list[str]]:
 
 def cells_of(sheets: Sheets, blocks: Sequence[Block]) -> list[SheetCells]:
     found, room = [], SHOWN_CELLS
-    for file in [*sheets.files, *filter(None, [sheets.totals])]:
+    for file in sheets.uploads:
         for grid in sheets.every(file):
             width = min(grid.width, SHOWN_COLUMNS)
             height = min(

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from mutrate import bench
-from mutrate.errors import InputError, listed, shorten
+from mutrate.errors import InputError, MutrateError, listed, shorten
 from mutrate.reading.block import Block
-from mutrate.reading.formats.grid import Grid, key, letter, shown
+from mutrate.reading.formats.grid import Grid, key, letter, placed, shown
 from mutrate.schemas import mapping as m
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.files import FileOptions
@@ -41,7 +41,7 @@ class Edits:
     options: FileOptions
     has_totals: bool
     _met: set[tuple[str, str]] = field(default_factory=set)
-    _unmet: dict[tuple[str, str], InputError] = field(default_factory=dict)
+    _unmet: dict[tuple[str, str], MutrateError] = field(default_factory=dict)
 
     def _for(
         self, grid: Grid, option: str, roles: Mapping[str, R] | None
@@ -88,11 +88,8 @@ class Edits:
                     f"There is no column '{shorten(name)}'. The columns are"
                     f" {listed(names.values())}."
                 )
-                self._unmet[sought] = InputError(
-                    "unknown_column",
-                    "In the totals file. " * grid.totals + detail,
-                    "totals" if grid.totals else sought[0],
-                )
+                unknown = InputError("unknown_column", detail, sought[0])
+                self._unmet[sought] = placed(unknown, None, grid.totals)
         return wishes
 
     def rows(self, grid: Grid) -> list[m.Row]:

@@ -32,7 +32,7 @@ def lay(mapping: Mapping, sheets: Sheets, settings: Settings) -> list[Block]:
     if sheets.totals is None and any(table.totals for table in mapping.tables):
         raise _misfit("It reads a totals file, and none was given.")
     blocks, size = [], 0
-    for file in [*sheets.files, *filter(None, [sheets.totals])]:
+    for file in sheets.uploads:
         totals = file is sheets.totals
         tables = [
             each

@@ -94,7 +94,7 @@ def _unknowns(blocks: Sequence[Block]) -> list[asking.Asked]:
 
 def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
     notes = []
-    for file in [*sheets.files, *filter(None, [sheets.totals])]:
+    for file in sheets.uploads:
         read = [grid for (own, _), grid in sheets.opened.items() if own is file]
         if (
             read

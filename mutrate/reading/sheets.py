@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mutrate.errors import InputError, MutrateError
 from mutrate.reading.formats import workbook
-from mutrate.reading.formats.grid import Grid, origin, tidy
+from mutrate.reading.formats.grid import Grid, placed, tidy
 from mutrate.reading.formats.text import read_text
 from mutrate.schemas.files import MOST_FILES, File, Upload
 from mutrate.schemas.mapping import Delimiter
@@ -33,6 +33,11 @@ class Sheets:
         self._meant: dict[tuple[File, str | None], list[Grid]] = {}
         self.opened: dict[tuple[File, str | None], Grid] = {}  # by the sheet's own name
 
+    @property
+    def uploads(self) -> list[File]:
+        """The files of counts, then the totals."""
+        return [*self.files, self.totals] if self.totals else self.files
+
     def name(self, file: File) -> str | None:
         """For messages and labels, which need none where there is one file."""
         return file.name if len(self.files) > 1 and file is not self.totals else None
@@ -54,10 +59,7 @@ class Sheets:
                 )
                 found = [[grid]] * len(wanted)
         except MutrateError as error:
-            field = "totals" if totals else error.errors[0][0] if error.errors else None
-            raise type(error)(
-                error.code, origin(self.name(file), totals) + error.detail, field
-            ) from None
+            raise placed(error, self.name(file), totals) from None
         for wish, grids in zip(wanted, found, strict=True):
             self._meant[file, wish] = [
                 self.opened.setdefault(

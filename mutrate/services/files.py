@@ -53,7 +53,11 @@ def overruled(own: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:
 
 
 def _entry(
-    found: Found, options: FileOptions, settings: Settings, others_have_cells: bool
+    found: Found,
+    options: FileOptions,
+    asked: Mapping[str, Any],
+    settings: Settings,
+    others_have_cells: bool,
 ) -> Entry | FailedSample:
     checkpoint()
     try:
@@ -62,10 +66,8 @@ def _entry(
         given = validated(NamedSample, {"name": found.name, "labels": found.labels} | found.fields)
     except InputError as error:
         return FailedSample(name=found.name, labels=found.labels, error=Failure.of(error))
-    asked = options.model_dump(
-        include=set(Assumptions.model_fields) - found.merged, exclude_unset=True, exclude_none=True
-    )
-    notes = found.notes + overruled(found.fields, asked)
+    unmerged = {name: each for name, each in asked.items() if name not in found.merged}
+    notes = found.notes + overruled(found.fields, unmerged)
     given = batch.inherit(given, options)
     if (
         others_have_cells
@@ -91,7 +93,10 @@ def _read(
     found = reading.read(upload, options, settings, labels, cells)
     options = bench.inherit(options, found.mapping.constants, Assumptions.model_fields)
     with_cells = any(sample.fields.keys() & {"final_cells", "titre"} for sample in found.samples)
-    entries = [_entry(sample, options, settings, with_cells) for sample in found.samples]
+    asked = options.model_dump(
+        include=set(Assumptions.model_fields), exclude_unset=True, exclude_none=True
+    )
+    entries = [_entry(sample, options, asked, settings, with_cells) for sample in found.samples]
     failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
     if len(failures) == len(entries):
         error = InputError(failures[0].code, failures[0].detail)

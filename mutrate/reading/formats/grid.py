@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, MutrateError, shorten
 from mutrate.schemas.mapping import AREA, Delimiter
 from mutrate.settings import Settings
 from mutrate.stats.lazy import lazy
@@ -119,3 +119,10 @@ class Grid:
 def origin(file: str | None, totals: bool) -> str:
     """To open a message with."""
     return "In the totals file. " if totals else f"In '{file}'. " if file else ""
+
+
+def placed(error: MutrateError, file: str | None, totals: bool) -> MutrateError:
+    """The same refusal, naming the file that it is about."""
+    opening = origin(file, totals)
+    field = "totals" if totals else error.errors[0][0] if error.errors else None
+    return type(error)(error.code, opening + error.detail.removeprefix(opening), field)

@@ -10,7 +10,7 @@ from mutrate.reading import account, edits
 from mutrate.reading.asking import Asked
 from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits, Wish
-from mutrate.reading.formats.grid import Grid, letter, origin
+from mutrate.reading.formats.grid import Grid, letter, placed
 from mutrate.reading.guessing import (
     blocks,
     building,
@@ -137,12 +137,6 @@ def _sheet(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
     return _Sheet([_with(each, rules, cells) for each in tables], shape, table.asked, notes)
 
 
-def _placed(error: InputError, grid: Grid) -> InputError:
-    opening = origin(grid.file, grid.totals)
-    field = "totals" if grid.totals else error.errors[0][0] if error.errors else None
-    return InputError(error.code, opening + error.detail.removeprefix(opening), field)
-
-
 def _of_counts(
     sheets: Sheets, wishes: Edits, labels: Collection[str], settings: Settings
 ) -> tuple[dict[Grid, _Sheet], list[Grid]]:
@@ -158,7 +152,7 @@ def _of_counts(
                 if error.code != "no_counts" or len(errors) == len(grids):
                     if error.code != "invalid_input":  # a misspelt option may be the cause
                         wishes.check()
-                    raise _placed(error, grid) from None
+                    raise placed(error, grid.file, grid.totals) from None
                 passed.append(grid)
     return found, passed
 
@@ -176,7 +170,7 @@ def _guess(sheets: Sheets, wishes: Edits, labels: Collection[str], settings: Set
         try:
             table, _, rules, cells = _table(grid, wishes, (), settings)
         except InputError as error:
-            raise _placed(error, grid) from None
+            raise placed(error, grid.file, grid.totals) from None
         origins = ["file"] * (len(sheets.files) > 1) + ["sheet"] * every
         totals.guess(
             table, options, [each for sheet in found.values() for each in sheet.tables], origins
