@@ -10,6 +10,7 @@ On fixed points a new ρ then costs one `exp` and one matrix product, and deriva
 import math
 
 import numpy as np
+from scipy import special
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.model import constant, mixing
@@ -44,19 +45,25 @@ class RealKernel:
         return self.w + (1 - self.w) * mean, by_rho, rho * mean
 
 
+def _values(w: Floats, rho: float) -> Floats:
+    """A alone. At ρ = 1 it is w · log w/(w − 1)."""
+    return np.asarray(1 / special.exprel(-np.log(w))) if rho == 1 else RealKernel(w)(rho)
+
+
 def _of_exponential(model: Model, gap: Floats, with_gradient: bool) -> Floats:
     """K without the late colonies, then its derivatives in ρ and δ if they are wanted."""
     rho, w = model.rho, model.xi * gap
     if not model.trimmed:
-        kernel = RealKernel(w)
         if not with_gradient:
-            return model.survival * kernel(rho)[None]
-        value, by_rho, by_log_w = kernel.with_derivatives(rho)
+            return model.survival * _values(w, rho)[None]
+        value, by_rho, by_log_w = RealKernel(w).with_derivatives(rho)
     else:
         clones = Clones(model)
         log_t, sizes = clones.log_ends[:, None], clones.weights * np.exp(rho * clones.log_ends)
         t = np.exp(log_t)
         own = w / (t + (1 - t) * w)
+        if not with_gradient:
+            return model.survival * sizes[None] @ _values(own.ravel(), rho).reshape(own.shape)
         each, by_rho, by_log_w = np.reshape(
             RealKernel(own.ravel()).with_derivatives(rho), (3, *own.shape)
         )

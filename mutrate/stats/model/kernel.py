@@ -36,6 +36,8 @@ def kernel(y: Numbers, log_y: Numbers, rho: float, inverse_w: Numbers) -> Comple
 
     The log and 1/w = 1 + 1/y are given too, since y may underflow, or lie too near −1 for them.
     """
+    if rho == 1:
+        return _of_equal_growth(y, log_y, inverse_w)
     far = log_y.real > math.log(SERIES_RADIUS)
     if not (count := np.count_nonzero(far)):
         return _series(y, log_y, rho)
@@ -51,6 +53,14 @@ def kernel(y: Numbers, log_y: Numbers, rho: float, inverse_w: Numbers) -> Comple
     if far.any():
         result[far] = _quadrature(1 / (inverse_w[far] + 1e-300), rho)
     return result
+
+
+def _of_equal_growth(y: Complexes, log_y: Complexes, inverse_w: Complexes) -> Complexes:
+    """A = y · log(1/w) at ρ = 1."""
+    log = lower_log(inverse_w).conj()
+    if np.count_nonzero(large := log_y.real > 1):
+        log[large] = special.log1p(1 / y[large])
+    return y * log
 
 
 def _inverse_series(inverse: Numbers, rho: float) -> Complexes:

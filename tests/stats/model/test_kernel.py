@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from mutrate.stats.model.clones import Clones
-from mutrate.stats.model.generating import RealKernel
+from mutrate.stats.model.generating import RealKernel, exponent
 from mutrate.stats.model.parameters import Model
 
 RHOS = [0.01, 0.1, 0.5, 1 - 1e-7, 1, 1 + 1e-12, 1.02, 1.5, 2, 3.3, 10, 20]
@@ -30,6 +30,12 @@ def test_is_the_hypergeometric_function(rho):
 def test_real_form_agrees_with_complex(rho):
     w = np.geomspace(1e-20, 25, 40)
     assert RealKernel(w)(rho) == pytest.approx(kernel(w + 0j, rho).real, rel=1e-12, abs=0)
+
+
+def test_closed_real_form_agrees_with_the_integral():
+    gap = np.append(np.geomspace(1e-20, 1, 40), 0.5)
+    model = Model(1, delta=1 / 3)  # so that w = 2 · gap passes through 1
+    assert exponent(model, gap) == pytest.approx(RealKernel(2 * gap)(1) / 2, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("rho", [0.3, 1, 2.5])
