@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from operator import mul
 
 from mutrate.errors import InputError
 from mutrate.stats.fitting.search import MAX_STEPS, no_convergence
@@ -90,29 +91,39 @@ def expand(f: Function, point: Point, ends: Ends, step: float = STEP) -> Expansi
     return Expansion(point, centre, gradients, hessian)
 
 
-def _best(slope: list[float], hessian: list[list[float]], box: Ends) -> tuple[float, list[float]]:
-    """The gain and the move to a parabola's highest point in a box, whether or not it has a top."""
+def _top(slope: list[float], hessian: list[list[float]]) -> list[float] | None:
+    """The move to a parabola's top, by elimination; None if it has none."""
     if not slope:
-        return 0.0, []
-    (g, *rest), (h, *cross), (low, high) = slope, hessian[0], box[0]
-    inner = [row[1:] for row in hessian[1:]]
-    if h < 0:  # let the first coordinate follow the others
-        gain, move = _best(
-            [each - c * g / h for each, c in zip(rest, cross, strict=True)],
-            [
-                [each - c * d / h for each, d in zip(row, cross, strict=True)]
-                for row, c in zip(inner, cross, strict=True)
-            ],
-            box[1:],
-        )
-        if low <= (first := -(g + sum(map(float.__mul__, cross, move))) / h) <= high:
-            return gain - g * g / (2 * h), [first, *move]
+        return []
+    (g, *rest), (h, *cross) = slope, hessian[0]
+    if h >= 0:
+        return None
+    move = _top(
+        [each - c * g / h for each, c in zip(rest, cross, strict=True)],
+        [
+            [each - c * d / h for each, d in zip(row[1:], cross, strict=True)]
+            for row, c in zip(hessian[1:], cross, strict=True)
+        ],
+    )
+    return None if move is None else [-(g + sum(map(mul, cross, move))) / h, *move]
+
+
+def _best(slope: list[float], hessian: list[list[float]], box: Ends) -> tuple[float, list[float]]:
+    """The gain and the move to a parabola's highest point in a box: its top, or on some face."""
+    move = _top(slope, hessian)
+    if move is not None and all(low <= x <= high for x, (low, high) in zip(move, box, strict=True)):
+        return sum(map(mul, slope, move)) / 2, move
     found = []
-    for end in low, high:
-        gain, move = _best(
-            [each + c * end for each, c in zip(rest, cross, strict=True)], inner, box[1:]
-        )
-        found.append((gain + end * (g + h * end / 2), [end, *move]))
+    for axis, (g, row) in enumerate(zip(slope, hessian, strict=True)):
+        others = [at for at in range(len(slope)) if at != axis]
+        inner = [[hessian[i][j] for j in others] for i in others]
+        for end in box[axis]:
+            gain, move = _best(
+                [slope[at] + row[at] * end for at in others], inner, [box[at] for at in others]
+            )
+            found.append(
+                (gain + end * (g + row[axis] * end / 2), [*move[:axis], end, *move[axis:]])
+            )
     return max(found)
 
 

@@ -32,6 +32,30 @@ def test_a_curved_valley_is_followed_to_its_top_or_its_wall(ends, top):
     assert found.point == pytest.approx(top, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_highest_point_of_any_parabola_is_found(seed):
+    """Also of a saddle, whose highest point may lie on any side of the box."""
+    rng = np.random.default_rng(seed)
+    slope, (a, b, c) = rng.normal(0, 0.3, 2), rng.normal(0, 2, 3)
+
+    def height(x, y):
+        return slope[0] * x + slope[1] * y - abs(a) * x * x + 3 * b * x * y - abs(c) * y * y
+
+    found = ascend(lambda at: (float(height(*at)),), (0.0, 0.0), [(-0.6, 0.6), (0, 0.6)], 1e-9)
+    grid = np.meshgrid(np.linspace(-0.6, 0.6, 601), np.linspace(0, 0.6, 301))
+    assert found.values[0] == pytest.approx(height(*grid).max(), abs=2e-5)
+
+
+def test_a_profile_is_climbed_along_the_end_of_another_unknown():
+    counts, known = [3, 2, 5, 1, 3, 11, 2, 2], {"delta": 0.2, "plating_efficiency": 0.1}
+    fit = mutrate.estimate(counts, rho="estimate", plate_divisions="estimate", **known)
+    at_bound = optimize.minimize_scalar(
+        lambda rho: -mutrate.LDD(fit.alpha.ci_high, rho=rho, **known).logpmf(counts).sum(),
+        bounds=(1, 20),
+    )
+    assert 2 * (fit.log_likelihood + at_bound.fun) == pytest.approx(DEVIANCE, abs=1e-3)
+
+
 @pytest.mark.parametrize(
     "names",
     [
