@@ -68,7 +68,7 @@ class MaximumLikelihood:
         return Likelihood(self.sample)
 
     @lazy
-    def bounds(self) -> dict[tuple[str, int, float], float]:
+    def bounds(self) -> dict[tuple[str, int, float], float | None]:
         """Those known already, by name, side and z."""
         return {}
 
@@ -243,6 +243,25 @@ class MaximumLikelihood:
         ]
         return [self.top, *inside]
 
+    def _first_distance(self, axis: int, side: int, z: float) -> float:
+        """A guess at how far a bound lies from the top; 0 for none better than z errors."""
+        covariance, free = self._covariance[0], self.sample.free
+        if covariance is None or self.rivals:
+            return 0
+        rows, point = covariance.tolist(), self.top.point
+        distance = usual = z * self.scale(free[axis])
+        # The ridge ends where another unknown reaches its end, and the profile then falls faster.
+        for other, name in enumerate(free):
+            if other != axis and (slope := (2 * side - 1) * rows[axis][other] / rows[axis][axis]):
+                room = (UNKNOWNS[name].ends[slope > 0] - point[other]) / slope
+                held = rows[axis][axis] - rows[axis][other] ** 2 / rows[other][other]
+                distance = min(distance, room + z * math.sqrt(max(held, 0)))
+        # A skewed profile is as much longer on one side as it is shorter on the other.
+        if distance == usual and (opposite := self.bounds.get((free[axis], 1 - side, z))):
+            shorter = usual - abs(UNKNOWNS[free[axis]].coordinate(opposite) - point[axis])
+            distance += shorter if abs(shorter) < usual / 4 else 0
+        return distance
+
     def bound(self, name: str, side: int, z: float) -> float | None:
         """The lower (side 0) or upper (side 1) profile bound; None if the range ends first."""
         if self.empty and side == 0:
@@ -252,11 +271,14 @@ class MaximumLikelihood:
         axis, unknown = self.sample.free.index(name), UNKNOWNS[name]
         top = (min, max)[side](self.peaks_within(z), key=lambda each: each.point[axis])
         spent = 2 * (self.log_likelihood - top.log_likelihood)  # of z², on the way to that peak
+        first = self._first_distance(axis, side, z)
         t = crossing(
             profiles.root_below(-spent / 2, lambda t: -self.drop(name, t)),
             top.point[axis],
-            self.scale(name),
+            min(self.scale(name), 1.3 * first / z or 1),
             unknown.ends[side],
             math.sqrt(z**2 - spent),
+            first,
         )
-        return None if t is None else unknown.value(t)
+        self.bounds[name, side, z] = found = None if t is None else unknown.value(t)
+        return found

@@ -18,6 +18,7 @@ from mutrate.stats.fitting.unknowns import Unknown
 # interval's bound in proportion to the second: both stay near 1e-5 standard errors.
 PEAK_TOLERANCE, PROFILE_TOLERANCE = 1e-7, 5e-5
 ROUGH_TOLERANCE = 0.02  # enough to tell which of several starts is the highest
+FAR = 3.0  # in coordinates; the ridge bends, so a straight line is followed no further
 SAME_PEAK = 0.05  # the least distance between two, in coordinates
 
 
@@ -81,22 +82,24 @@ class Track:
     """Where the other coordinates have had their top, as one of them moves."""
 
     def __init__(self, t: float, rest: Point, tangent: Point) -> None:
-        self._known, self._tangent = {t: rest}, tangent
+        self._known, self._tangent, self._peak = {t: rest}, tangent, t
 
     def note(self, t: float, rest: Point) -> None:
         self._known[t] = rest
 
     def predict(self, t: float) -> Point:
-        near, *others = sorted(self._known, key=lambda known: abs(known - t))[:2]
+        # The two sides of a peak can follow different ridges.
+        side = [each for each in self._known if (each - self._peak) * (t - self._peak) >= 0]
+        near, *others = sorted(side, key=lambda known: abs(known - t))[:2]
         point, slopes = self._known[near], self._tangent
         if others:
             slopes = tuple(
                 (b - a) / (others[0] - near)
                 for a, b in zip(point, self._known[others[0]], strict=True)
             )
-        # The ridge bends, so a straight line is not followed far.
         return tuple(
-            x + min(max(slope * (t - near), -1), 1) for x, slope in zip(point, slopes, strict=True)
+            x + min(max(slope * (t - near), -FAR), FAR)
+            for x, slope in zip(point, slopes, strict=True)
         )
 
 

@@ -33,16 +33,21 @@ def _inverse_interpolation(points: list[Pair], target: float) -> float:
 
 
 def crossing(
-    root: Callable[[float], float], centre: float, step: float, limit: float, target: float
+    root: Callable[[float], float],
+    centre: float,
+    step: float,
+    limit: float,
+    target: float,
+    first: float = 0,
 ) -> float | None:
     """Where `root`, 0 at `centre` and rising by about 1 per `step`, reaches `target`.
 
-    None if it is still below at `limit`.
+    None if it is still below at `limit`. `first` is a guess at the distance, if there is one.
     """
     side = math.copysign(1, limit - centre)
     room = abs(limit - centre)
     points = [(0.0, 0.0), (1e-3 * step, 1e-3)]  # the centre, and the slope there
-    inside, outside, distance = 0.0, math.inf, target * step
+    inside, outside, distance, least = 0.0, math.inf, first or target * step, math.inf
     for turn in range(MAX_STEPS):
         distance = min(distance, room)
         value = root(centre + side * distance if distance < room else limit) if room else 0.0
@@ -52,18 +57,20 @@ def crossing(
             return None
         else:
             inside = distance
+        # The last point, and the two others that came nearest.
+        others = sorted(points, key=lambda point: abs(point[1] - target))[:2]
         points.append((distance, value))
-        guess = _inverse_interpolation(points[-3:], target)
+        guess = _inverse_interpolation([*others, points[-1]], target)
         miss = abs(value - target)
-        if not inside <= guess <= outside or (turn > 5 and turn % 2):
+        if not inside <= guess <= outside or (turn > 3 and miss > least / 2 and turn % 2):
             guess = (inside + outside) / 2
-        elif miss < 3e-3 and miss * abs(points[-2][1] - target) < 5e-5:
+        elif miss < 3e-3 and miss * abs(others[0][1] - target) < 5e-5:
             return centre + side * min(guess, room)
         if outside - inside < 1e-9 * step:
             if miss > 1e-3:  # a jump, not a crossing
                 break
             return centre + side * inside
-        distance = min(guess, 3 * inside) if outside == math.inf else guess
+        distance, least = min(guess, 3 * inside) if outside == math.inf else guess, min(least, miss)
     raise no_convergence()
 
 
