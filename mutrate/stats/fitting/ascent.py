@@ -108,7 +108,7 @@ def _top(slope: list[float], hessian: list[list[float]]) -> list[float] | None:
     return None if move is None else [-(g + sum(map(mul, cross, move))) / h, *move]
 
 
-def _best(slope: list[float], hessian: list[list[float]], box: Ends) -> tuple[float, list[float]]:
+def highest(slope: list[float], hessian: list[list[float]], box: Ends) -> tuple[float, list[float]]:
     """The gain and the move to a parabola's highest point in a box: its top, or on some face."""
     move = _top(slope, hessian)
     if move is not None and all(low <= x <= high for x, (low, high) in zip(move, box, strict=True)):
@@ -118,7 +118,7 @@ def _best(slope: list[float], hessian: list[list[float]], box: Ends) -> tuple[fl
         others = [at for at in range(len(slope)) if at != axis]
         inner = [[hessian[i][j] for j in others] for i in others]
         for end in box[axis]:
-            gain, move = _best(
+            gain, move = highest(
                 [slope[at] + row[at] * end for at in others], inner, [box[at] for at in others]
             )
             found.append(
@@ -155,7 +155,7 @@ def ascend(
                 (max(low - x, -radius), min(high - x, radius))
                 for x, (low, high) in zip(point, ends, strict=True)
             ]
-            gain, move = _best(slope, here.hessian, box)
+            gain, move = highest(slope, here.hessian, box)
             if gain < FLAT or value >= enough or radius < 1e-3 * step:
                 return Summit(point, list(here.values), here)
             length, target = max(map(abs, move)), _moved(point, move, ends)

@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import mutrate
 from mutrate.stats.fitting import together
-from mutrate.stats.fitting.ascent import ascend
+from mutrate.stats.fitting.ascent import ascend, highest
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import SHAPES
@@ -32,18 +32,13 @@ def test_a_curved_valley_is_followed_to_its_top_or_its_wall(ends, top):
     assert found.point == pytest.approx(top, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_highest_point_of_any_parabola_is_found(seed):
-    """Also of a saddle, whose highest point may lie on any side of the box."""
-    rng = np.random.default_rng(seed)
-    slope, (a, b, c) = rng.normal(0, 0.3, 2), rng.normal(0, 2, 3)
-
-    def height(x, y):
-        return slope[0] * x + slope[1] * y - abs(a) * x * x + 3 * b * x * y - abs(c) * y * y
-
-    found = ascend(lambda at: (float(height(*at)),), (0.0, 0.0), [(-0.6, 0.6), (0, 0.6)], 1e-9)
-    grid = np.meshgrid(np.linspace(-0.6, 0.6, 601), np.linspace(0, 0.6, 301))
-    assert found.values[0] == pytest.approx(height(*grid).max(), abs=2e-5)
+def test_the_highest_point_of_a_saddle_is_found_on_any_side_of_its_box():
+    rng = np.random.default_rng(1)
+    x, y = np.meshgrid(np.linspace(-0.7, 0.7, 141), np.linspace(0, 0.7, 71))
+    for g, h, a, b, c in rng.normal(0, [0.1, 1, 1, 4, 20], (300, 5)).tolist():
+        gain, _ = highest([g, h], [[a, b], [b, c]], [(-0.7, 0.7), (0, 0.7)])
+        heights = g * x + h * y + a * x * x / 2 + b * x * y + c * y * y / 2
+        assert -1e-12 < gain - heights.max() < 1e-3
 
 
 def test_a_profile_is_climbed_along_the_end_of_another_unknown():
