@@ -103,7 +103,7 @@ def _sharing(sample: Entry, names: Sequence[str], settings: Settings) -> Entry:
 
 def _fit_all(samples: Entries, names: Sequence[str], curves: bool, diagnose: bool) -> Fits:
     entries, joint, found_curves = [each for each in samples if isinstance(each, Entry)], None, {}
-    usable = [each for each in entries if not each.task.sample.censored.all()]
+    usable = [each for each in entries if each.task.sample.n_censored < each.task.sample.n]
     rows = {each.given.name: at for at, each in enumerate(usable)}
     if names and usable:
         if all(each.task.sample.all_zero for each in usable):
@@ -129,7 +129,7 @@ def _fit_all(samples: Entries, names: Sequence[str], curves: bool, diagnose: boo
 
     def answers(chunk: Sequence[Entry]) -> Iterator[EstimatedSample | FailedSample]:
         held = [joint.held(each.task.sample) if joint else each.task.sample for each in chunk]
-        maxima = inference.prefit(held, [each.task.options for each in chunk], curves)
+        maxima = inference.prefit(held, [each.task.options for each in chunk], curves, diagnose)
         for entry, sample in zip(chunk, held, strict=True):
             try:
                 yield answer(entry, sample, maxima.pop(0))

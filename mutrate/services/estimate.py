@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
-import numpy as np
-
 from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reports import methods
@@ -112,7 +110,7 @@ class Task:
                 "interval": found.interval,
                 "confidence_level": options.confidence_level,
                 "n": self.sample.n,
-                "n_censored": int(np.count_nonzero(self.sample.censored)),
+                "n_censored": self.sample.n_censored,
                 "mutation_rate": self._rate(found, bool(shared)),
                 "classical": found.classical and self._classical(found.classical),
                 "covariance": matrix and {"parameters": self.sample.free, "matrix": matrix},

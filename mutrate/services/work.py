@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mutrate.stats.fitting.likelihood import SPREAD_CV, Likelihood
+from mutrate.stats.fitting.outline import SPREAD_CV, Outline
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Options
 from mutrate.stats.model import constant
@@ -79,7 +79,7 @@ class Size:
         counts = sample.histogram[0] if sample.uniform else sample.counts
         large = int(np.count_nonzero(counts > LARGEST))
         fractions = 1 if sample.uniform else np.unique(sample.plating_efficiency).size
-        groups = fractions * (1 + bool(sample.censored.any()))
+        groups = fractions * (1 + bool(sample.n_censored))
         evaluation = groups * TABLE + large * LARGE_COUNT + (counts.size - large) * SMALL_COUNT
         model = sample.model_at(
             [each.coordinate(each.starts[2 if each.name == "lag" else 1]) for each in sample.shapes]
@@ -129,7 +129,7 @@ def sample_estimate(sample: Sample, options: Options) -> float:
     model = None
     if options.bootstraps and not sample.all_zero:
         model = sample.model_at(sample.usual_shape)
-        model = replace(model, alpha=math.exp(Likelihood(sample).start(model)))
+        model = replace(model, alpha=math.exp(Outline([sample]).starts(model)[0]))
     return estimate(Size.of(sample), options, model)
 
 

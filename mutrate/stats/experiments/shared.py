@@ -20,11 +20,12 @@ from scipy import special
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats, Jet
 from mutrate.stats.experiments.comparison import Comparison
-from mutrate.stats.fitting import ascent, information, profiles, together
+from mutrate.stats.fitting import ascent, information, profiles
 from mutrate.stats.fitting.ascent import Point
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import crossing
+from mutrate.stats.fitting.stack import Likelihoods, Stack, stacks
 from mutrate.stats.fitting.unknowns import SHAPES
 from mutrate.stats.inference import diagnostics, intervals
 from mutrate.stats.inference.estimate import Estimate
@@ -135,9 +136,9 @@ class SharedFit:
         self._samples, self._z = samples, normal_quantile(level)
         self.unknowns = [each for name, each in SHAPES.items() if name in names]
         self._stacks = [
-            (places, stack)
-            for places, stack in together.stacks(samples)
-            if len(stack.samples[0].shapes) == len(self.unknowns)
+            (places, Stack(alike))
+            for places, alike in stacks(samples)
+            if len(alike[0].shapes) == len(self.unknowns)
         ]
         self._known: dict[Point, Jet] = {}
         self._ends = [each.ends for each in self.unknowns]
@@ -162,8 +163,8 @@ class SharedFit:
         for places, stack in self._stacks:
             model = stack.samples[0].model_at(point)
             with suppress(InputError):  # each then meets the refusal, or not, on its own
-                start = self._known[near][0, places] if near else stack.starts(model)
-                found[:, places] = stack.peaks(model, stack.under(model), start)
+                start = self._known[near][0, places] if near else stack.outline.starts(model)
+                found[:, places] = Likelihoods(stack, model).peaks(start)
         for at in np.flatnonzero(np.isnan(found[0])).tolist():
             checkpoint()
             alone = MaximumLikelihood(self.held(self._samples[at], point))

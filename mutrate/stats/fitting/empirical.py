@@ -27,7 +27,7 @@ def scaled(sample: Sample, tuning: Tuning) -> tuple[Tuning, float]:
 
 def readable(sample: Sample, log_z: Floats) -> bool:
     """Whether the sample has one pgf, which censoring leaves unchanged at these points."""
-    if not sample.censored.any():
+    if not sample.n_censored:
         return sample.uniform
     least = np.minimum(sample.counts, sample.censored_at)[sample.censored].min()
     return sample.uniform and bool(least * log_z.max() < INVISIBLE)
@@ -42,7 +42,7 @@ def check(sample: Sample, log_z: Floats, log_z_of_alpha: float) -> tuple[Note, .
         detail = f"Generating-function methods cannot use {cause}. Use method 'ml'."
         raise InputError("unsupported_option", detail, "method")
     notes = []
-    if sample.censored.any():
+    if sample.n_censored:
         message = (
             "The censored counts are too large to move this estimator, whatever their true values."
         )

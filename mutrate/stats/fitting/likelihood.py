@@ -11,6 +11,7 @@ import numpy as np
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats, Jet
 from mutrate.stats.fitting.ascent import Point
+from mutrate.stats.fitting.outline import SPREAD_CV, Outline
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import MAX_STEPS, no_convergence
 from mutrate.stats.fitting.unknowns import ALPHA
@@ -21,8 +22,6 @@ from mutrate.stats.model.probabilities import Counts, Probabilities
 NEWTON_TOLERANCE = 3e-3  # in standard errors; the last step squares it
 # Tables are reused within a fit only while they take a few megabytes in all.
 KEPT_SLICES, KEPT_CULTURES, KEPT_GROUPS = 16, 2000, 100
-MISFIT = 2.8  # in log-likelihood a culture; samples from the model stay near 1.5
-SPREAD_CV = 0.35  # beyond it, even counts that fit well can have two peaks
 RIVAL_QUANTILES = (0, 0.25, 0.5, 0.75, 0.92)
 NO_MUTATIONS = 1e-10  # expected to show in a whole sample: as good as α = 0
 FINE, ROUGH = 1e-9, 1e-4  # bounds on the error of a log-probability
@@ -36,6 +35,7 @@ class Slice:
     def __init__(self, likelihood: "Likelihood", model: Model) -> None:
         self.model, self._weights = model, likelihood.weights
         self._known: dict[float, list[float]] = {}
+        self._highest: tuple[float, float, Jet] | None = None  # its value, place and jets
         self._parts = [
             (
                 group.relative_size[None],
@@ -53,8 +53,16 @@ class Slice:
     def jet(self, log_alpha: float) -> list[float]:
         """The log-likelihood and its two derivatives."""
         if log_alpha not in self._known:
-            self._known[log_alpha] = (self.jets(log_alpha) @ self._weights).tolist()
+            jets = self.jets(log_alpha)
+            self._known[log_alpha] = jet = (jets @ self._weights).tolist()
+            if self._highest is None or jet[0] > self._highest[0]:
+                self._highest = jet[0], log_alpha, jets
         return self._known[log_alpha]
+
+    def cultures(self, peak: float) -> Floats:
+        """Each distinct culture's log-probability at the peak, by Taylor's formula if known."""
+        _, near, jets = self._highest or (0, peak, self.jets(peak))
+        return np.asarray(np.array([1, peak - near, (peak - near) ** 2 / 2]) @ jets)
 
     def value(self, log_alpha: float, reach: float = 0) -> float:
         """The log-likelihood to about reach³, by Taylor's formula if a known point is near."""
@@ -73,30 +81,6 @@ class Slice:
                 if abs(cubic := third * step**3 / 6) < 10 * reach**3:
                     return value + cubic
         return self.jet(log_alpha)[0]
-
-
-def typical_exponent(sample: Sample, model: Model) -> tuple[Floats, float]:
-    """Two values of 1 − z, at the scale of a typical count and of the least; and α·K at the first.
-
-    The empirical generating function there gives a start near the peak for any shape.
-    """
-    values, shares = sample.histogram
-    scale = max(1.0, sample.quantile(0.3))
-    gaps = -np.expm1(-1 / np.array([scale, max(1.0, values[0])]))
-    log_g = math.log1p(shares @ np.expm1(-values / scale))
-    log_g = min(log_g + model.background * gaps[0], log_g / 20)
-    return gaps, float(mixing.exponent(np.array(log_g), min(model.cv, 1)))
-
-
-def expected_loss(sample: Sample) -> float:
-    """A count k that fits has a probability of about 1/(k+1), within a few factors of e."""
-    values, shares = sample.histogram
-    return MISFIT + float(shares @ np.log1p(values * (values < np.min(sample.censored_at))))
-
-
-def may_have_rivals(model: Model, loss: float, expected: float) -> bool:
-    """Whether a peak with this loss a culture may not be the only one."""
-    return loss > expected - min(math.log(model.rho), 0) or (model.cv > SPREAD_CV and model.rho > 1)
 
 
 class Likelihood:
@@ -122,8 +106,7 @@ class Likelihood:
         self._slices: dict[Point, Slice] = {}
         self._peaks: dict[Point, tuple[float, list[Peak]]] = {}  # each with its tolerance
         self._misses: dict[Point, float] = {}
-        self._typical: tuple[Floats, float] | None = like._typical if like else None
-        self._expected_loss: float = like._expected_loss if like else expected_loss(sample)
+        self._outline: Outline = like._outline if like else Outline([sample])
 
     def slice(self, shape: Point) -> Slice:
         if shape not in self._slices:
@@ -131,15 +114,6 @@ class Likelihood:
                 del self._slices[next(iter(self._slices))]
             self._slices[shape] = Slice(self, self.sample.model_at(shape))
         return self._slices[shape]
-
-    def start(self, model: Model) -> float:
-        """A log α near the peak."""
-        if self._typical is None or "cv" in self.sample.free:
-            self._typical = typical_exponent(self.sample, model)
-        gaps, exponent = self._typical
-        typical, smallest = generating.exponent(model, gaps)
-        # The left tail is steep: the smallest count holds α down against all the others.
-        return math.log(min(exponent / typical, 2 * self.sample.n / smallest))
 
     def floor(self, model: Model) -> float:
         """The log α that stands for 0."""
@@ -156,12 +130,10 @@ class Likelihood:
             starts = [peak[0] for peak in self._peaks[nearest[0]][1]]
             found = [self._newton(start, here, tolerance) for start in starts]
         else:
-            start = self.start(here.model)
+            start = float(self._outline.starts(here.model)[0])
             known = min(self._misses, key=lambda other: math.dist(other, shape), default=None)
             found = [self._newton(start + self._misses.get(known or (), 0), here, tolerance)]
-            if self._thorough and may_have_rivals(
-                here.model, -found[0][1] / self.sample.n, self._expected_loss
-            ):
+            if self._thorough and self._outline.may_have_rivals(here.model, found[0][1])[0]:
                 found += self._rivals(found[0][1], here, tolerance)
             if (best := max(found, key=lambda peak: peak[1]))[2]:
                 self._misses[shape] = best[0] - start
@@ -178,8 +150,8 @@ class Likelihood:
         return self.peaks(shape, tolerance)[0]
 
     def fits_badly(self, shape: Point) -> bool:
-        model, loss = self.sample.model_at(shape), -self.peak(shape, 1)[1] / self.sample.n
-        return model.cv > SPREAD_CV or may_have_rivals(model, loss, self._expected_loss)
+        model, height = self.sample.model_at(shape), self.peak(shape, 1)[1]
+        return model.cv > SPREAD_CV or bool(self._outline.may_have_rivals(model, height)[0])
 
     def _rivals(self, value: float, here: Slice, tolerance: float) -> list[Peak]:
         """Either the low counts are flukes or small cultures, or the high ones are jackpots: each

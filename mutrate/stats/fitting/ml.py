@@ -52,7 +52,7 @@ class MaximumLikelihood:
     """The fit of one sample. It is `empty` if α = 0 fits best, as it does all zeros."""
 
     def __init__(self, sample: Sample) -> None:
-        if sample.censored.all():
+        if sample.n_censored == sample.n:
             raise InputError(
                 "all_censored",
                 "Every count is censored, so the data set no upper limit on α. Plate a smaller"
@@ -75,6 +75,11 @@ class MaximumLikelihood:
     @lazy
     def nodes(self) -> dict[float, Jet]:
         """Points of the curve known already, by their distance from the peak."""
+        return {}
+
+    @lazy
+    def gains(self) -> dict[float, float]:
+        """In log-likelihood, roughly, at values of log ρ other than the assumed one."""
         return {}
 
     @lazy

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from mutrate.stats.model.sampling import sample_cultures
 
 PerCulture = Floats | float
 _LAW = *SHAPES, "background", "inoculum_fraction", "lifetimes"
+_LAW_OF = attrgetter(*_LAW, "mean_plating")
 PER_CULTURE = "plating_efficiency", "final_cells", "censored_at"
 
 
@@ -97,11 +99,15 @@ class Sample:
 
     @lazy
     def all_zero(self) -> bool:
-        return not self.counts.any()
+        return not np.count_nonzero(self.counts)
 
     @lazy
     def censored(self) -> Flags:
         return self.counts >= self.censored_at
+
+    @lazy
+    def n_censored(self) -> int:
+        return int(np.count_nonzero(self.censored))
 
     @lazy
     def mean_cells(self) -> float | None:
@@ -139,25 +145,26 @@ class Sample:
         )
 
     @lazy
-    def _sorted(self) -> Floats:
+    def known(self) -> Floats:
+        """The counts, cut at any censoring threshold, and sorted."""
         return np.sort(np.minimum(self.counts, self.censored_at))
 
     @lazy
     def histogram(self) -> tuple[Floats, Floats]:
         """Distinct counts, cut at any censoring threshold, and the share of cultures at each."""
-        counts = self._sorted
+        counts = self.known
         edges = np.concatenate([[0], (counts[1:] != counts[:-1]).nonzero()[0] + 1, [self.n]])
         return counts[edges[:-1]], (edges[1:] - edges[:-1]) / self.n
 
     def quantile(self, q: float) -> float:
         """The sample quantile, interpolated as in R. `np.quantile` would be a sixth of a GF fit."""
         below, share = divmod(q * (self.n - 1), 1)
-        low, high = self._sorted[int(below)], self._sorted[min(int(below) + 1, self.n - 1)]
+        low, high = self.known[int(below)], self.known[min(int(below) + 1, self.n - 1)]
         return float(low + share * (high - low))
 
     @lazy
     def groups(self) -> list[Cultures]:
-        if self.uniform and not self.censored.any():
+        if self.uniform and not self.n_censored:
             values, shares = self.histogram
             return [
                 Cultures(self.mean_plating, False, values, np.ones(1), np.rint(shares * self.n))
@@ -188,6 +195,11 @@ class Sample:
             if isinstance(value := getattr(self, name), np.ndarray)
         }
         return replace(self, **own)
+
+    @property
+    def law(self) -> tuple[object, ...]:
+        """Equal for samples whose average cultures differ only in what is to be estimated."""
+        return _LAW_OF(self)
 
     def model(self, alpha: float, **shape: float) -> Model:
         """The law of an average culture. What is unknown and not given is as in the standard

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from mutrate.stats.fitting import empirical
-from mutrate.stats.fitting.likelihood import Likelihood
+from mutrate.stats.fitting import assumed_rho, empirical
+from mutrate.stats.fitting.assumed_rho import ALARM
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.unknowns import DELTA, RHO, SHAPES, Unknown
+from mutrate.stats.fitting.unknowns import DELTA, SHAPES, Unknown
 from mutrate.stats.model import generating
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.notes import Note
@@ -22,9 +22,7 @@ IDENTIFIABLE = 1e5  # the α·n below which the paper finds δ beyond reach
 VAGUE = {"delta": 0.8 * DELTA.high, "lag": 2.0, "cv": 0.75, "plate_divisions": 15.0}
 FEW_CULTURES = 10  # the smallest sample whose coverage is measured in docs/calibration.md
 LEAST_FOR_RHO = 5  # cultures; with fewer, the test of ρ rejects far more often than it claims
-ALARM = 1e-3  # the p-value at which data "clearly" contradict an assumption
-CLEAR_DEVIANCE = float(special.chdtri(1, ALARM))
-ROUGH_STEPS = 12
+_POWERS = np.arange(1.0, 5)
 ADVICE = "/estimate/models (mutrate models) shows which model fits, and how the rate depends on it."
 
 
@@ -106,10 +104,9 @@ def dispersion(sample: Sample, model: Model) -> list[Note]:
     """Compare the variance of z^count with the model's. Unlike that of the counts, it is finite."""
     if sample.n < 3:  # two counts tie by chance
         return []
-    values, shares = sample.histogram
     decay = 1 / max(1.0, sample.quantile(0.5))
     for _ in range(2):
-        log_g = generating.log_pgf(model, -np.expm1(-decay * np.arange(1.0, 5))).tolist()
+        log_g = generating.log_pgf(model, -np.expm1(-decay * _POWERS)).tolist()
         if (excess := log_g[1] - 2 * log_g[0]) > 1e-3 or decay >= 1:
             break
         decay = min(decay * math.sqrt(0.01 / max(excess, 1e-16)), 1)  # a narrow law: look closer
@@ -127,9 +124,10 @@ def dispersion(sample: Sample, model: Model) -> list[Note]:
         - 4 * (third - 3 * second) / second
         + 4 * second
     )
-    terms = np.exp(-decay * (values - values[0]))
-    mean = shares @ terms
-    observed = shares @ (terms - mean) ** 2 / mean**2 * sample.n / (sample.n - 1)
+    terms = np.exp(decay * (sample.known[0] - sample.known))
+    mean = float(terms.sum()) / sample.n
+    terms -= mean
+    observed = float(terms @ terms) / mean**2 / (sample.n - 1)
     freedom = 2 * (sample.n - 1) / max(noise, 2)
     if special.chdtr(freedom, freedom * observed / second) > ALARM:
         return []
@@ -142,48 +140,19 @@ def dispersion(sample: Sample, model: Model) -> list[Note]:
     return [Note("underdispersed", message)]
 
 
-def _better_rho(free: Likelihood, log_rho: float, null: float) -> float | None:
-    """A log ρ at which the log-likelihood is clearly above `null`, if there is one.
-
-    This is no search for the top: two rough points clear most samples, or convict them.
-    """
-    clear, (low, high) = CLEAR_DEVIANCE / 2, RHO.ends
-    step = min(2 / math.sqrt(free.sample.n), 0.7)
-    gains, x = {log_rho: 0.0}, log_rho + (step if log_rho + step < high else -step)
-    for _ in range(ROUGH_STEPS):
-        gains[x] = free.peak((x,), 0.4 if len(gains) < 3 else 0.1)[1] - null
-        if gains[x] >= clear:
-            return x
-        (a, top), (b, second), *others = sorted(gains.items(), key=lambda each: -each[1])
-        x = 2 * a - b
-        if others:
-            c, third = min(others, key=lambda each: abs(each[0] - a))
-            slope = (second - top) / (b - a)
-            if (bend := ((third - top) / (c - a) - slope) / (c - b)) < 0:
-                x = (a + b - slope / bend) / 2
-                # The true top may lie twice as far above the best point as the parabola's.
-                if (rise := -bend * (x - a) ** 2) < 0.005 or top + 2 * rise + 0.2 < clear:
-                    return None
-        x = min(max(x, a - 1, low), a + 1, high)
-        if x in gains:
-            return None
-    return None
-
-
-def assumed_rho(sample: Sample, model: Model, fitted: MaximumLikelihood | None) -> list[Note]:
+def rho_contradicted(sample: Sample, model: Model, fitted: MaximumLikelihood | None) -> list[Note]:
     """A likelihood-ratio test of the assumed ρ, with the rest of the shape held as in the model."""
     if sample.rho is None or sample.n < LEAST_FOR_RHO:
         return []
-    held = sample.assuming(**{each.name: getattr(model, each.name) for each in sample.shapes})
-    null = fitted or MaximumLikelihood(held)
-    free = Likelihood(held.assuming(rho=None), null.likelihood, thorough=False)
-    if (better := _better_rho(free, math.log(sample.rho), null.log_likelihood)) is None:
+    shape = {each.name: getattr(model, each.name) for each in sample.shapes}
+    held = sample.assuming(**shape) if shape else sample
+    if (better := assumed_rho.better(held, fitted or MaximumLikelihood(held))) is None:
         return []
     sign = (
         "fewer large counts than it predicts. Likely causes are colonies that arise on the plate"
         " (plate_divisions), mutants that grow more slowly (rho), or a large inoculum"
     )
-    if better < math.log(sample.rho):
+    if better < sample.rho:
         sign = (
             "more large counts than it predicts. Likely causes are mutants that grow faster (rho),"
             " cultures of unequal size (cv), or a lag before mutants show"

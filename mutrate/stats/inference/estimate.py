@@ -79,7 +79,10 @@ def check(sample: Sample, options: Options) -> None:
 
 
 def prefit(
-    samples: Sequence[Sample], options: Sequence[Options], curves: bool = False
+    samples: Sequence[Sample],
+    options: Sequence[Options],
+    curves: bool = False,
+    diagnose: bool = True,
 ) -> list[MaximumLikelihood | None]:
     """For `estimate`: the maxima that one pass over all the samples can find."""
     chosen = [at for at, each in enumerate(options) if each.method == "ml"]
@@ -87,7 +90,9 @@ def prefit(
     if chosen:
         z = normal_quantile(options[chosen[0]].confidence_level)
         for at, each in zip(
-            chosen, together.fit_many([samples[at] for at in chosen], z, curves), strict=True
+            chosen,
+            together.fit_many([samples[at] for at in chosen], z, curves, diagnose),
+            strict=True,
         ):
             maxima[at] = each
     return maxima
@@ -196,5 +201,5 @@ def _diagnose(
         notes.append(Note("singular_covariance", message))
     notes += diagnostics.dispersion(sample, fit.model)
     if options.method != "fixed_point":
-        notes += diagnostics.assumed_rho(sample, fit.model, maximum)
+        notes += diagnostics.rho_contradicted(sample, fit.model, maximum)
     return notes

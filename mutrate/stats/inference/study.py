@@ -73,7 +73,7 @@ def _attempts(
 ) -> Iterator[Outcome]:
     largest = np.minimum(template.censored_at, template.model(1).largest_count)
     samples = [replace(template, counts=row, censored_at=largest) for row in counts]
-    maxima = inference.prefit(samples, [options] * len(samples))
+    maxima = inference.prefit(samples, [options] * len(samples), diagnose=False)
     for sample, maximum, seed in zip(samples, maxima, seeds, strict=True):
         try:
             yield inference.estimate(sample, replace(options, seed=seed), False, maximum).parameters

@@ -91,12 +91,19 @@ class _LargeCounts:
             if holds.all():
                 return jet[:, None]
             self._jackpots = False
-        jet, holds = (
-            self._ray(alpha) if self._kept else (np.zeros((3, *shape)), np.zeros(shape, bool))
-        )
-        if holds.all():
-            return jet
-        columns, rows = (~holds if wanted is None else wanted & ~holds).T.nonzero()
+        if wanted is None and self._kept:
+            jet, holds = self._ray(alpha)
+            if holds.all():
+                return jet
+            todo = ~holds
+        else:
+            jet, todo = np.full((3, *shape), np.nan), np.ones(shape, bool)
+            todo = todo if wanted is None else wanted.copy()
+            if self._kept and (rows := np.flatnonzero(todo.any(axis=1))).size:
+                found, holds = self._ray(alpha[rows])
+                jet[:, rows] = np.where(holds, found, np.nan)
+                todo[rows] &= ~holds
+        columns, rows = todo.T.nonzero()
         for part in blocks(0, rows.size, TRIMMED_BLOCK if self._clones.model.trimmed else BLOCK):
             checkpoint()
             at = rows[part], columns[part]
@@ -127,7 +134,7 @@ class Probabilities:
     def __call__(self, alpha: Floats, wanted: Flags | None = None) -> Jet:
         """For each row of `alpha`, which has one entry or one per count: a jet for each count.
 
-        Those that are not `wanted` may be left without meaning.
+        Those that are not `wanted` may be left as NaN.
         """
         if self._constant:
             return self._constant(alpha)

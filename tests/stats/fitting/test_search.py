@@ -152,6 +152,7 @@ def test_what_a_method_cannot_honour_is_refused_by_name(options, field):
     [
         {},
         {"lag": 1.0, "background": 2.0},
+        {"rho": 1.6, "cv": 0.1, "censored_at": 250.0},
         {"censored_at": 200.0, "final_cells": np.linspace(1e8, 2e8, 24)},
     ],
 )
@@ -169,3 +170,19 @@ def test_one_pass_gives_each_samples_own_fit(known):
             assert np.exp(fit.curve().at_root(root)) == pytest.approx(
                 alone.bound("alpha", side, 1.96) or 0, rel=1e-5
             )
+
+
+@pytest.mark.parametrize(
+    "model", [Model(0.5), Model(120), Model(2000, 2.5), Model(600, 1, 0, 0.01)]
+)
+def test_one_pass_serves_wide_laws_and_narrow_ones(model):
+    known = {"rho": model.rho, "plating_efficiency": model.plating_efficiency}
+    samples = [Sample(draw(model, 30, seed), **known) for seed in range(8)]
+    for sample, fit in zip(samples, together.fit_many(samples, 1.96), strict=True):
+        alone = MaximumLikelihood(sample)
+        error = 1e-4 * alone.standard_error("alpha")
+        assert fit.top.log_alpha == pytest.approx(alone.top.log_alpha, abs=error)
+        assert fit.log_likelihood == pytest.approx(alone.log_likelihood, abs=1e-7)
+        for side in 0, 1:
+            bound = fit.bounds["alpha", side, 1.96]
+            assert bound == pytest.approx(alone.bound("alpha", side, 1.96), rel=error)

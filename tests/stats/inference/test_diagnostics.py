@@ -1,9 +1,12 @@
 """Each awkward sample gets a sound answer with a warning, or a refusal that says what to try."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference.estimate import Options, estimate
+from mutrate.stats.inference.estimate import Options, estimate, prefit
 from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, codes, draw
 
@@ -109,15 +112,40 @@ def test_samples_from_the_model_are_rarely_warned_of(model, method):
     assert sum(bool(estimate(sample, Options(method)).notes) for sample in samples) <= 2
 
 
+def assert_warned_as_the_test_says(samples):
+    """Alone, and fitted in one pass."""
+    for sample, maximum in zip(samples, prefit(samples, [Options()] * len(samples)), strict=True):
+        free = estimate(sample.assuming(rho=None), Options(nulls={"rho": sample.rho}))
+        for known in None, maximum:
+            notes = estimate(sample, Options(), maximum=known).notes
+            warned = "rho_contradicted" in {note.code for note in notes}
+            assert warned == (free.tests["rho"].p_value < 1e-3)
+
+
 @pytest.mark.parametrize("rho", [0.6, 1.05, 1.3, 2])
 def test_rho_is_contradicted_exactly_when_the_likelihood_ratio_test_says_so(rho):
-    for seed in range(15):
-        counts = draw(Model(5, rho), 100, seed)
-        p_value = estimate(Sample(counts, None), Options(nulls={"rho": 1})).tests["rho"].p_value
-        warned = "rho_contradicted" in {
-            note.code for note in estimate(Sample(counts), Options()).notes
-        }
-        assert warned == (p_value < 1e-3)
+    assert_warned_as_the_test_says([Sample(draw(Model(5, rho), 100, seed)) for seed in range(15)])
+
+
+@pytest.mark.parametrize(
+    ("truth", "n", "assumed"),
+    [
+        (Model(300, 0.55), 8, {}),  # a peak far narrower than the first step
+        (Model(60, 1.3), 48, {}),
+        (Model(3, 3), 400, {"rho": 6.0}),  # level at first, and rising further off
+        (Model(100, 1), 100, {"rho": 2.0, "plating_efficiency": 0.003}),
+    ],
+)
+def test_that_holds_where_the_profile_is_no_parabola(truth, n, assumed):
+    truth = replace(truth, plating_efficiency=assumed.get("plating_efficiency", 1))
+    assert_warned_as_the_test_says([Sample(draw(truth, n, seed), **assumed) for seed in range(12)])
+
+
+def test_that_holds_for_one_jackpot_among_ordinary_counts():
+    counts = draw(Model(4), 30, 1)
+    assert_warned_as_the_test_says(
+        [Sample(np.append(counts, 10.0**power)) for power in range(2, 15)]
+    )
 
 
 def test_a_huge_sample_does_identify_delta(post):

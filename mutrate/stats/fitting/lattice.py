@@ -1,0 +1,91 @@
+"""The log-probabilities of many counts at any α, interpolated between exact jets.
+
+Nodes lie evenly in log α, and each is computed when first asked for. The pieces are quintics.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mutrate.stats.arrays import Floats, Integers, Jet, blocks
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.probabilities import Counts, Probabilities
+
+NODES = 64  # computed at a time
+WIDEST_GAP = 0.5  # 32 times that between a quintic and its cubic, in any sum
+REFINEMENTS, STRAYS = 2, 0.02  # the spacing is quartered if a larger share of sums needs it
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Weighted sums of log-probabilities, one after the other."""
+
+    lengths: Integers
+    places: Integers  # of each term's count
+    weights: Floats
+
+
+class Lattice:
+    def __init__(self, counts: Counts, model: Model, spacing: float, tolerance: float) -> None:
+        """`tolerance` is the error in a log-probability that is accepted."""
+        self._probabilities, self._size = Probabilities(counts, model, tolerance), counts.k.size
+        self._small = counts.k.size if model.lifetimes == "constant" else counts.small
+        # A quintic's error is about the 3/2 power of its gap from the cubic, which can be seen.
+        self._gap, self._finest = tolerance ** (2 / 3), spacing / 4**REFINEMENTS
+        self._restart(spacing)
+
+    def _restart(self, spacing: float) -> None:
+        self.spacing = spacing
+        self._rows: dict[int, int] = {}
+        self._table = np.empty((0, self._size, 3))
+
+    def _rows_of(self, nodes: Integers) -> Integers:
+        distinct, places = np.unique(nodes, return_inverse=True)
+        rows = [self._rows.setdefault(node, len(self._rows)) for node in distinct.tolist()]
+        if (lacking := len(self._rows) - len(self._table)) > 0:
+            more = np.full((max(lacking, len(self._table) // 2), self._size, 3), np.nan)
+            self._table = np.concatenate([self._table, more])
+        return np.array(rows)[places]
+
+    def _fill(self, cells: Integers) -> None:
+        """Far from its own α a large count can be dear, so only these are computed."""
+        wanted = np.zeros(self._table.shape[:2], bool)
+        wanted.ravel()[cells] = True
+        rows = np.flatnonzero(wanted.any(axis=1))
+        wanted[:, : self._small] = True
+        alpha = np.exp(self.spacing * np.array(list(self._rows)))
+        for part in blocks(0, rows.size, NODES):
+            these = rows[part]
+            found = self._probabilities(alpha[these, None], wanted[these]).transpose(1, 2, 0)
+            self._table[these] = np.where(np.isnan(found), self._table[these], found)
+
+    def _ends(self, nodes: Integers, sums: Sums) -> Floats:
+        """The jets of the sums at these nodes, and at the next."""
+        rows = self._rows_of(nodes + np.array([[0], [1]]))
+        cells = (rows * self._size).repeat(sums.lengths, axis=1) + sums.places
+        table = self._table.reshape(-1, 3)
+        if (absent := np.isnan(table[:, 0].take(cells))).any():
+            self._fill(cells[absent])
+        terms = table.take(cells, axis=0)
+        terms *= sums.weights[:, None]
+        firsts = sums.lengths.cumsum() - sums.lengths
+        return np.add.reduceat(terms, firsts, axis=1).transpose(2, 0, 1)
+
+    def jets(self, t: Floats, sums: Sums) -> Jet:
+        """Of each sum at its own log α. NaN where the lattice is too coarse."""
+        h = self.spacing
+        nodes, x = np.divmod(t / h, 1)
+        ends = self._ends(nodes.astype(np.int64), sums) * np.array([1, h, h * h / 2])[:, None, None]
+        (f0, f1), (d0, d1), (c0, c1) = ends
+        f, d, c = f1 - f0 - d0 - c0, d1 - d0 - 2 * c0, c1 - c0
+        coarse = np.abs(c - d) > np.minimum(10 * self._gap * np.maximum(-f0, 1), WIDEST_GAP)
+        if np.count_nonzero(coarse) > STRAYS * t.size and h > self._finest:
+            self._restart(h / 4)
+            return self.jets(t, sums)
+        p3, p4, p5 = 10 * f - 4 * d + c, 7 * d - 15 * f - 2 * c, 6 * f - 3 * d + c
+        jets = [
+            f0 + x * (d0 + x * (c0 + x * (p3 + x * (p4 + x * p5)))),
+            (d0 + x * (2 * c0 + x * (3 * p3 + x * (4 * p4 + x * 5 * p5)))) / h,
+            (2 * c0 + x * (6 * p3 + x * (12 * p4 + x * 20 * p5))) / (h * h),
+        ]
+        return np.where(coarse, np.nan, jets)
