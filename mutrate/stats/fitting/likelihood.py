@@ -16,12 +16,12 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import MAX_STEPS, no_convergence
 from mutrate.stats.fitting.unknowns import ALPHA
 from mutrate.stats.model import generating, mixing
+from mutrate.stats.model.fractions import PlatedCounts
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.model.probabilities import Counts, Probabilities
 
 NEWTON_TOLERANCE = 3e-3  # in standard errors; the last step squares it
 # Tables are reused within a fit only while they take a few megabytes in all.
-KEPT_SLICES, KEPT_CULTURES, KEPT_GROUPS = 16, 2000, 100
+KEPT_SLICES, KEPT_CULTURES = 16, 2000
 RIVAL_QUANTILES = (0, 0.25, 0.5, 0.75, 0.92)
 NO_MUTATIONS = 1e-10  # expected to show in a whole sample: as good as α = 0
 FINE, ROUGH = 1e-9, 1e-4  # bounds on the error of a log-probability
@@ -37,10 +37,7 @@ class Slice:
         self._known: dict[float, list[float]] = {}
         self._highest: tuple[float, float, Jet] | None = None  # its value, place and jets
         self._parts = [
-            (
-                group.relative_size[None],
-                Probabilities(counts, group.law(model), likelihood.tolerance),
-            )
+            (group.relative_size[None], counts.under(model, likelihood.tolerance))
             for group, counts in zip(likelihood.sample.groups, likelihood.counts, strict=True)
         ]
 
@@ -94,13 +91,14 @@ class Likelihood:
         self.sample, self._thorough = sample, thorough
         self.tolerance = FINE if thorough else ROUGH
         self.weights: Floats = np.concatenate([group.weights for group in sample.groups])
-        keep = self.weights.size <= KEPT_CULTURES and len(sample.groups) <= KEPT_GROUPS
-        self.counts: list[Counts] = (
+        keep = self.weights.size <= KEPT_CULTURES
+        self.counts: list[PlatedCounts] = (
             like.counts
             if like
-            # "c or more" is P(X > c − 1)
             else [
-                Counts(each.counts - each.censored, each.censored, keep) for each in sample.groups
+                # "c or more" is P(X > c − 1)
+                PlatedCounts(each.counts - each.censored, each.fractions, each.censored, keep)
+                for each in sample.groups
             ]
         )
         self._slices: dict[Point, Slice] = {}
@@ -110,7 +108,7 @@ class Likelihood:
 
     def slice(self, shape: Point) -> Slice:
         if shape not in self._slices:
-            if len(self._slices) >= KEPT_SLICES // (1 + len(self.counts) // 8):
+            if len(self._slices) >= max(KEPT_SLICES // (1 + self.sample.n_fractions // 8), 4):
                 del self._slices[next(iter(self._slices))]
             self._slices[shape] = Slice(self, self.sample.model_at(shape))
         return self._slices[shape]

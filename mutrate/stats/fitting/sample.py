@@ -24,17 +24,13 @@ PER_CULTURE = "plating_efficiency", "final_cells", "censored_at"
 
 @dataclass(frozen=True)
 class Cultures:
-    """Cultures with one plated fraction, all censored or all counted, merged when alike."""
+    """Cultures that are all censored or all counted, merged when alike."""
 
-    plating_efficiency: float
     censored: bool
     counts: Floats  # sorted; the threshold, if censored
-    relative_size: Floats  # one entry, or one per count
+    fractions: Floats  # plated: one entry, or one per count
+    relative_size: Floats  # likewise
     weights: Floats
-
-    def law(self, model: Model) -> Model:
-        same = model.plating_efficiency == self.plating_efficiency
-        return model if same else replace(model, plating_efficiency=self.plating_efficiency)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +128,10 @@ class Sample:
         return not isinstance(plating, np.ndarray) or not np.ptp(plating)
 
     @lazy
+    def n_fractions(self) -> int:
+        return 1 if self.one_fraction else np.unique(self.plating_efficiency).size
+
+    @lazy
     def uniform(self) -> bool:
         """Whether every culture follows the same law."""
         return self.one_fraction and not isinstance(self.relative_size, np.ndarray)
@@ -164,24 +164,23 @@ class Sample:
 
     @lazy
     def groups(self) -> list[Cultures]:
+        fraction, size = np.array([[self.mean_plating], [1.0]])
         if self.uniform and not self.n_censored:
             values, shares = self.histogram
-            return [
-                Cultures(self.mean_plating, False, values, np.ones(1), np.rint(shares * self.n))
-            ]
+            return [Cultures(False, values, fraction, size, np.rint(shares * self.n))]
         known = np.minimum(self.counts, self.censored_at)
         columns = np.broadcast_arrays(
-            self.plating_efficiency, self.censored, known, self.relative_size
+            self.censored, known, self.plating_efficiency, self.relative_size
         )
         rows, times = np.unique(np.column_stack(columns), axis=0, return_counts=True)
-        cuts = np.flatnonzero((rows[1:, :2] != rows[:-1, :2]).any(axis=1)) + 1
+        cuts = np.flatnonzero(np.diff(rows[:, 0])) + 1
         sized = isinstance(self.relative_size, np.ndarray)
         return [
             Cultures(
-                part[0, 0],
-                bool(part[0, 1]),
-                part[:, 2],
-                part[:, 3] if sized else np.ones(1),
+                bool(part[0, 0]),
+                part[:, 1],
+                fraction if self.one_fraction else part[:, 2],
+                part[:, 3] if sized else size,
                 weights,
             )
             for part, weights in zip(np.split(rows, cuts), np.split(times * 1.0, cuts), strict=True)

@@ -7,8 +7,8 @@ import numpy as np
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.sample import Cultures, Sample
 from mutrate.stats.fitting.unknowns import ALPHA
+from mutrate.stats.model.fractions import PlatedCounts
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.model.probabilities import Counts, Probabilities
 
 LEAST_WIDTH = 1e-9  # of a count's share of [0, 1]; a narrower one would make slopes lose digits
 
@@ -17,12 +17,11 @@ def _cdf_steps(group: Cultures, model: Model) -> Floats:
     """Two rows, F(k−1) and F(k), under each culture's own law. A censored count reaches up to 1."""
     k = np.concatenate([group.counts - 1, group.counts])
     order = k.argsort()
-    sizes = (
-        group.relative_size
-        if group.relative_size.size == 1
-        else np.tile(group.relative_size, 2)[order]
+    sizes, fractions = (
+        each if each.size == 1 else np.tile(each, 2)[order]
+        for each in (group.relative_size, group.fractions)
     )
-    tail = Probabilities(Counts(np.maximum(k[order], 0), True), group.law(model))
+    tail = PlatedCounts(np.maximum(k[order], 0), fractions, True).under(model)
     cdf = np.empty(k.size)
     cdf[order] = -np.expm1(tail(model.alpha * sizes[None])[0, 0])
     steps = np.where(k < 0, 0, cdf).reshape(2, -1)

@@ -34,7 +34,7 @@ class Counts:
 
     def ray(self, part: slice, trimmed: bool) -> Ray:
         if (key := (part.start, trimmed)) not in self._rays:
-            self._rays[key] = Ray(self.k[part], self.tail, trimmed)
+            self._rays[key] = Ray.of(self.k[part], self.tail, trimmed)
         return self._rays[key]
 
 
@@ -64,7 +64,7 @@ class _LargeCounts:
         return SaddleRule(self._k[-1], self._tail, self._clones)
 
     def _on_new_ray(self, k: Floats, alpha: Floats) -> tuple[Jet, Flags]:
-        jet, holds = RayRule(Ray(k, self._tail, self._clones.model.trimmed), self._clones)(
+        jet, holds = RayRule(Ray.of(k, self._tail, self._clones.model.trimmed), self._clones)(
             alpha[None]
         )
         return jet[:, 0], holds[0]

@@ -6,6 +6,7 @@ far in either tail, so each result comes with a check, and those that fail it go
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from mutrate.stats.model.parameters import Model
 # Between the directions in which a Gaussian (π/4) and e^(−ku) (π/2) stop decaying.
 ANGLE, STEP = 1.12, 0.08
 LONGEST = 3.3  # in |u|: the ray stops before it has gone half way round the origin
+# In log |z − 1|. Beyond the knee an upright path reaches infinity double-exponentially.
+UPRIGHT_STEP, FAR_KNEE = 0.05, 2.0
 REACH = 130.0  # in k Re u: time for g, which rises at first, to be outrun
 DEPTH = {False: 33.0, True: 165.0}  # in log |u| below 1/k, for the pmf and the tail
 KINK_DEPTH = {False: 3.0, True: 7.0}  # likewise: a kink further down weighs too little to matter
@@ -32,31 +35,66 @@ def serves(tail: bool, model: Model) -> bool:
     return not (tail and model.trimmed and model.rho < 0.9)
 
 
-class Ray:
-    """The nodes for fixed sorted counts, and each count's weights: 7 kB a count."""
+@dataclass(frozen=True)
+class Path:
+    """The nodes z − 1, and the weights of dz. Odd nodes come first, then even ones: the gap between
+    their sums shows the error of the rule."""
 
-    def __init__(self, k: Floats, tail: bool, trimmed: bool) -> None:
-        self.tail = tail
-        # Below the knee, nodes reach u = 0 double-exponentially, too fast to follow a kink.
-        knee = -math.log(k[-1]) - 2.5 - KINK_DEPTH[tail] * trimmed
-        first = knee - math.log(DEPTH[tail])
-        last = math.log(min(REACH / (k[0] * math.cos(ANGLE)), LONGEST))
-        # Odd nodes, then even ones: the gap between their sums shows the error of the rule.
-        t = last - STEP * (2 * np.arange(math.ceil((last - first) / (2 * STEP))) + _PARITY).ravel()
-        squeeze = np.exp(knee - t)
-        u = np.exp(t - squeeze + 1j * ANGLE)
-        self.gap: Complexes = np.expm1(u)
-        weights = (STEP / math.pi * (1 + squeeze) * (u / self.gap if tail else u))[:, None]
-        logs = u[:, None] * -k
+    gap: Complexes
+    weights: Complexes
+
+
+def _steps(
+    step: float, largest: float, last: float, tail: bool, trimmed: bool
+) -> tuple[Floats, Floats]:
+    """Even steps t down from `last`, and a squeeze, to be taken from them, by which the nodes reach
+    0 double-exponentially. That is too fast to follow a kink."""
+    knee = -math.log(largest) - 2.5 - KINK_DEPTH[tail] * trimmed
+    first = knee - math.log(DEPTH[tail])
+    t = last - step * (2 * np.arange(math.ceil((last - first) / (2 * step))) + _PARITY).ravel()
+    return t, np.exp(knee - t)
+
+
+def slanted(least: float, largest: float, tail: bool, trimmed: bool) -> tuple[Path, Complexes]:
+    """The ray in u for large counts between these two, and its u."""
+    last = math.log(min(REACH / (least * math.cos(ANGLE)), LONGEST))
+    t, squeeze = _steps(STEP, largest, last, tail, trimmed)
+    u = np.exp(t - squeeze + 1j * ANGLE)
+    gap = np.expm1(u)
+    return Path(gap, STEP * (1 + squeeze) * u * (1 + gap)), u
+
+
+def upright(largest: float) -> Path:
+    """The line Re z = 1, for small counts. On it |g| ≤ 1, and z^(−k) falls only as a power."""
+    t, squeeze = _steps(UPRIGHT_STEP, largest, FAR_KNEE + math.log(DEPTH[False]), True, False)
+    stretch = np.exp(t - FAR_KNEE)
+    gap = 1j * np.exp(t - squeeze + stretch)
+    return Path(gap, UPRIGHT_STEP * (1 + squeeze + stretch) * gap)
+
+
+class Ray:
+    """A path's nodes, and each count's weights on it: 7 kB a count."""
+
+    def __init__(self, gap: Complexes, weights: Complexes, logs: Complexes, tail: bool) -> None:
+        """`logs` are those of z^(−k−1), with a column for each count."""
+        self.tail, self.gap, weights = tail, gap, weights / math.pi
+        self.constants: Flags | None = None  # added to each sum
         self.levels: Floats = logs.real.copy()
         # `exp` of an imaginary part is the dear step, and most counts have died at the far nodes.
         terms = np.exp(logs, out=np.zeros_like(logs), where=self.levels > LEAST_LOG)
         terms *= weights
-        self.terms: Complexes = terms.reshape(2, -1, k.size)
+        self.terms: Complexes = terms.reshape(2, -1, logs.shape[1])
         # How large each term is, and how far it can be wrong: the ends stand for all beyond them.
         sizes = np.abs(weights) * np.exp(np.maximum(self.levels, LEAST_LOG))
         self.sizes: Floats = np.array([sizes, ROUNDING * sizes])
         self.sizes[1, [0, -1]] *= 1 / (STEP * ROUNDING)
+
+    @staticmethod
+    def of(k: Floats, tail: bool, trimmed: bool) -> "Ray":
+        """For sorted large counts."""
+        path, u = slanted(k[0], k[-1], tail, trimmed)
+        weights = path.weights / path.gap if tail else path.weights
+        return Ray(path.gap, weights[:, None], u[:, None] * (-1 - k), tail)
 
 
 class RayRule:
@@ -90,6 +128,8 @@ class RayRule:
             halves = np.einsum("dmnhj,hjn->hdmn", parts.reshape(3, *alpha.shape, 2, -1), ray.terms)
             total, error = np.einsum("mnj,djn->dmn", np.abs(excess), ray.sizes)
         sums = (halves[0] + halves[1]).imag
+        if ray.constants is not None:
+            sums[0] += ray.constants
         # The trapezoid rule's error is about the square of that at twice the step.
         coarse = np.abs(halves[0, 0] - halves[1, 0])
         error += coarse * (coarse / (total + 1e-300)) + beyond
