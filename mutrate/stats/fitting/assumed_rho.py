@@ -19,26 +19,30 @@ CLEAR_GAIN = float(special.chdtri(1, ALARM)) / 2
 MOST_POINTS, UNDECIDED = 16, 0.02  # a top this near the threshold may fall on either side
 HOPELESS = -1e9
 # A score within this many errors of 0 clears a sample; the test itself needs 3.3. No culture adds
-# more than LARGEST_SCORE to the error, so a jackpot cannot hide behind the spread that it causes.
+# more than LARGEST_SCORE deviations to the error, so a jackpot cannot hide behind its own.
 CALM, LARGEST_SCORE = 1.5, 1.5
 # With fewer cultures or a larger ρ, the profile can be level here and still rise further off.
 CALM_CULTURES, CALM_RHO = 20, 1.5
 
 
-def first_step(cultures: int) -> float:
-    """In log ρ: about a standard error."""
-    return min(2 / math.sqrt(cultures), 0.7)
+def _spread(log_alpha: float) -> float:
+    """About the deviation of one culture's score. Many mutations make a law narrow, and telling."""
+    return max(0.4 + 0.4 * log_alpha, 1)
+
+
+def first_step(cultures: int, log_alpha: float) -> float:
+    """In log ρ: about two standard errors."""
+    return min(2 / math.sqrt(cultures), 0.7) / _spread(log_alpha)
 
 
 def _calm(null: MaximumLikelihood, free: Likelihood, x: float, step: float) -> bool:
     """Whether the cultures' gains at x, one step from the assumed ρ, cancel within their spread."""
-    if free.sample.n < CALM_CULTURES or x - step > math.log(CALM_RHO):
-        return False
     peak, height, _ = free.peak((x,), 1)
     gains, total = free.slice((x,)).cultures(peak), height - null.log_likelihood
     gains -= null.likelihood.slice(null.top.shape).cultures(null.top.log_alpha)
     squares = (gains - total / free.sample.n) ** 2
-    variance = float(np.minimum(squares, (LARGEST_SCORE * step) ** 2) @ free.weights)
+    largest = LARGEST_SCORE * _spread(null.top.log_alpha) * step
+    variance = float(np.minimum(squares, largest**2) @ free.weights)
     return abs(total + variance / 2) < CALM * math.sqrt(variance)
 
 
@@ -76,20 +80,25 @@ def better(held: Sample, null: MaximumLikelihood) -> float | None:
 
     `held` is the null's sample with all of its shape known.
     """
-    assumed, step = math.log(held.rho or 1), first_step(held.n)
+    assumed, step = math.log(held.rho or 1), first_step(held.n, null.top.log_alpha)
     gains, free = {assumed: 0.0} | null.gains, None
+    screened = held.n >= CALM_CULTURES and assumed <= math.log(CALM_RHO)
     while gains[best := max(gains, key=gains.__getitem__)] < CLEAR_GAIN:
         x: float | None = assumed + (step if assumed + step < RHO.ends[1] else -step)
         if len(gains) > 1:
             x = _next(gains)
+        if assumed > math.log(CALM_RHO) and 0 not in gains:
+            x = 0
         if x is None or len(gains) > MOST_POINTS:
             return None
-        free = free or Likelihood(held.assuming(rho=None), null.likelihood, thorough=False)
+        if free is None:
+            rivals = null.likelihood.outline.may_have_rivals(held.model(1), null.log_likelihood)
+            free = Likelihood(held.assuming(rho=None), null.likelihood, thorough=bool(rivals[0]))
         try:
             gains[x] = free.peak((x,), 0.4 if len(gains) < 3 else 0.1)[1] - null.log_likelihood
         except InputError:  # so far from the counts that no α in range fits them
             gains[x] = HOPELESS
             continue
-        if len(gains) == 2 and gains[x] < CLEAR_GAIN and _calm(null, free, x, step):
+        if len(gains) == 2 and screened and gains[x] < CLEAR_GAIN and _calm(null, free, x, step):
             return None
     return math.exp(best)

@@ -104,7 +104,7 @@ class Likelihood:
         self._slices: dict[Point, Slice] = {}
         self._peaks: dict[Point, tuple[float, list[Peak]]] = {}  # each with its tolerance
         self._misses: dict[Point, float] = {}
-        self._outline: Outline = like._outline if like else Outline([sample])
+        self.outline: Outline = like.outline if like else Outline([sample])
 
     def slice(self, shape: Point) -> Slice:
         if shape not in self._slices:
@@ -128,10 +128,10 @@ class Likelihood:
             starts = [peak[0] for peak in self._peaks[nearest[0]][1]]
             found = [self._newton(start, here, tolerance) for start in starts]
         else:
-            start = float(self._outline.starts(here.model)[0])
+            start = float(self.outline.starts(here.model)[0])
             known = min(self._misses, key=lambda other: math.dist(other, shape), default=None)
             found = [self._newton(start + self._misses.get(known or (), 0), here, tolerance)]
-            if self._thorough and self._outline.may_have_rivals(here.model, found[0][1])[0]:
+            if self._thorough and self.outline.may_have_rivals(here.model, found[0][1])[0]:
                 found += self._rivals(found[0][1], here, tolerance)
             if (best := max(found, key=lambda peak: peak[1]))[2]:
                 self._misses[shape] = best[0] - start
@@ -149,7 +149,7 @@ class Likelihood:
 
     def fits_badly(self, shape: Point) -> bool:
         model, height = self.sample.model_at(shape), self.peak(shape, 1)[1]
-        return model.cv > SPREAD_CV or bool(self._outline.may_have_rivals(model, height)[0])
+        return model.cv > SPREAD_CV or bool(self.outline.may_have_rivals(model, height)[0])
 
     def _rivals(self, value: float, here: Slice, tolerance: float) -> list[Peak]:
         """Either the low counts are flukes or small cultures, or the high ones are jackpots: each

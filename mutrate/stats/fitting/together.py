@@ -41,9 +41,10 @@ def _add_nodes(fits: Fits, likelihoods: Likelihoods, peaks: Jet) -> None:
                 fit.nodes[offset] = node[0], node[1], node[2]
 
 
-def _add_gains(fits: Fits, stack: Stack, model: Model, misses: Floats, heights: Floats) -> None:
+def _add_gains(fits: Fits, stack: Stack, model: Model, start: Floats, peaks: Jet) -> None:
     """Walk up from the assumed ρ, then down, for as long as a few samples still gain by it."""
-    first = assumed_rho.first_step(stack.samples[len(fits) // 2].n)
+    middle, misses, heights = len(fits) // 2, peaks[0] - start, peaks[1]
+    first = assumed_rho.first_step(stack.samples[middle].n, float(start[middle]))
     walking = rest = np.isfinite(heights)
     for side in 1, -1:
         last = np.zeros(len(fits))
@@ -76,7 +77,7 @@ def _fit_stack(stack: Stack, z: float | None, curves: bool, gains: bool) -> Fits
     if curves:
         _add_nodes(fits, likelihoods, peaks)
     if gains:
-        _add_gains(fits, stack, model, peaks[0] - start, peaks[1])
+        _add_gains(fits, stack, model, start, peaks)
     return fits
 
 

@@ -141,6 +141,16 @@ def test_that_holds_where_the_profile_is_no_parabola(truth, n, assumed):
     assert_warned_as_the_test_says([Sample(draw(truth, n, seed), **assumed) for seed in range(12)])
 
 
+@pytest.mark.parametrize(
+    ("counts", "plating"),
+    [([0, *range(1000, 1150, 7)], 0.2), ([0, 0, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 5, 18], 0.003)],
+    ids=["two peaks in alpha", "level at the assumed rho"],
+)
+def test_that_holds_beside_a_background(counts, plating):
+    sample = Sample(np.array(counts, float), 6.0, plating_efficiency=plating, background=2.0)
+    assert_warned_as_the_test_says([sample])
+
+
 def test_that_holds_for_one_jackpot_among_ordinary_counts():
     counts = draw(Model(4), 30, 1)
     assert_warned_as_the_test_says(
