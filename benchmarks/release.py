@@ -3,6 +3,7 @@
 Each version answers in a warm process of its own. The release comes from the git history.
 """
 
+import compileall
 import json
 import math
 import os
@@ -109,6 +110,8 @@ def main(only: str = "") -> None:
         old = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         archive = subprocess.check_output(["git", "archive", RELEASE, "app", "examples"], cwd=ROOT)
         subprocess.run(["tar", "x"], input=archive, cwd=old, check=True)
+        for folder in ROOT / "app", ROOT / "mutrate", old:  # as an installer does
+            compileall.compile_dir(folder, quiet=1)
         workers = [
             stack.enter_context(
                 subprocess.Popen(
@@ -150,7 +153,7 @@ def main(only: str = "") -> None:
             times = [
                 [_run(folder, "-m", "app", *line.split()) for folder in (ROOT, old)]
                 + [_run(ROOT, "-c", "import numpy, scipy.special, pydantic")]
-                for _ in range(ROUNDS)
+                for _ in range(3 * ROUNDS)
             ]
             now, before, imports = map(min, zip(*times, strict=True))
             _row(

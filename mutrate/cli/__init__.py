@@ -1,11 +1,22 @@
 """The command line: mutrate serve | estimate | compare | experiment | models | simulate | plan."""
 
+import gc
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from mutrate.cli.arguments import parse
 from mutrate.errors import MutrateError
+
+
+def _load() -> Namespace:
+    """Looking for garbage among what is loaded, now and at exit, would take a third of a run."""
+    gc.disable()
+    arguments = parse(sys.argv[1:])
+    gc.freeze()
+    gc.enable()
+    return arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -13,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.pop("MPLBACKEND", None)  # a notebook's, which may not exist here; files need none
     # Set before NumPy loads, this spares it a team of idle BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    arguments = _load() if argv is None else parse(argv)
     from mutrate.settings import Settings
 
     try:

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from mutrate.cli import computing, output, plotting
+from mutrate.cli import computing, output
 from mutrate.errors import MutrateError
 from mutrate.library import sources
 from mutrate.library.backends import A, Body
@@ -29,7 +29,6 @@ def _body(route: str, arguments: Namespace) -> Body:
     """Checks the outputs too, before any work is spent."""
     request = from_text(ROUTES[route].request, arguments.options)
     output.check(arguments)
-    plotting.check(arguments)
     return request.model_dump(exclude_unset=True, exclude_none=True)
 
 
@@ -66,6 +65,8 @@ def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int
         raise
     _save(vars(answer)["read"].mapping, arguments)
     if arguments.plot:
+        from mutrate.cli import plotting  # slow to load
+
         plotting.of_file(answer, body, upload, arguments)
     return int(any(isinstance(sample, FailedSample) for sample in answer.samples))
 
@@ -90,6 +91,8 @@ def simulate(arguments: Namespace) -> int:
     body = _body("/simulate", arguments)
     answer = _answer(SimulateAnswer, "/simulate", body, arguments)
     if arguments.plot:
+        from mutrate.cli import plotting
+
         plotting.of_simulation(body, answer.counts, arguments)
     return 0
 

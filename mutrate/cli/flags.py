@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from mutrate.cli import commands, plotting
+from mutrate.cli import commands
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
 from mutrate.schemas.plan import PlanRequest
@@ -88,7 +88,7 @@ def add(command: argparse.ArgumentParser, name: str, route: str) -> None:
         )
         command.add_argument(
             "--figure",
-            choices=plotting.FIGURES,
+            choices=("fit", "profile", "scan", "rates"),
             help="for --plot; default: fit for one sample, else the command's own",
         )
         command.add_argument(

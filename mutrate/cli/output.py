@@ -18,7 +18,20 @@ def _format(arguments: Namespace) -> str:
     return arguments.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
 
 
+def _check_plot(arguments: Namespace) -> None:
+    if arguments.plot and arguments.plot.suffix.lower() not in (".svg", ".png", ".pdf"):
+        detail = f"--plot needs a name that ends in .svg, .png or .pdf, not '{arguments.plot}'."
+        raise InputError("invalid_input", detail)
+    for name in "figure", "size", "fold_changes", "against":
+        if getattr(arguments, name) and not arguments.plot:
+            raise InputError("invalid_input", f"--{name.replace('_', '-')} needs --plot FILE.")
+    if arguments.sample and arguments.figure in (None, "rates"):
+        detail = "--sample needs --figure fit, profile or scan. Every sample is still estimated."
+        raise InputError("invalid_input", detail)
+
+
 def check(arguments: Namespace) -> None:
+    _check_plot(arguments)
     if _format(arguments) == "xlsx" and not arguments.output and sys.stdout.isatty():
         raise InputError("invalid_input", "A workbook cannot be shown here. Name a file with -o.")
     sources = [Path(name).resolve() for name in (*arguments.files, arguments.totals) if name]

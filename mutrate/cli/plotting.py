@@ -1,21 +1,19 @@
 """`--plot FILE`: which figure, and its request."""
 
 from argparse import Namespace
-from typing import Any, get_args
+from typing import Any
 
 from mutrate.cli import computing
 from mutrate.errors import InputError
 from mutrate.library import results
 from mutrate.library.backends import Body
 from mutrate.library.plotting import plot
-from mutrate.schemas import plots
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
 from mutrate.schemas.models import ModelsAnswer
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT
 
-FIGURES = "fit", "profile", "scan", "rates"
 RESULTS: dict[type[BatchAnswer], type[results.Batch]] = {
     ExperimentAnswer: results.Experiment,
     ModelsAnswer: results.Models,
@@ -24,18 +22,6 @@ RESULTS: dict[type[BatchAnswer], type[results.Batch]] = {
 }
 CURVE_POINTS = 500
 BARS_BELOW = 40  # an upper quartile under this is drawn count by count
-
-
-def check(arguments: Namespace) -> None:
-    if arguments.plot and arguments.plot.suffix[1:].lower() not in get_args(plots.FigureFormat):
-        detail = f"--plot needs a name that ends in .svg, .png or .pdf, not '{arguments.plot}'."
-        raise InputError("invalid_input", detail)
-    for name in "figure", "size", "fold_changes", "against":
-        if getattr(arguments, name) and not arguments.plot:
-            raise InputError("invalid_input", f"--{name.replace('_', '-')} needs --plot FILE.")
-    if arguments.sample and arguments.figure in (None, "rates"):
-        detail = "--sample needs --figure fit, profile or scan. Every sample is still estimated."
-        raise InputError("invalid_input", detail)
 
 
 def _draw(name: str, body: Body, arguments: Namespace) -> None:

@@ -4,10 +4,8 @@ import re
 
 from mutrate.services.routes import ROUTES
 
-FIELDS = {name for route in ROUTES.values() for name in route.request.model_fields} - {
-    "counts",
-    "samples",
-}
+FIELDS = {name for route in ROUTES.values() for name in route.request.model_fields}
+FIELDS = FIELDS - {"counts", "samples"} | {"fold_changes", "against", "size"}
 # Quoted text is the user's own. A plain word is a field only where it is set or complained of.
 _NAMES = re.compile(
     r"(?<!\w)'[^']*'|(?P<lead>(?:^|\. |\b[Ss]et |\b[Gg]ive (?:either )?| or (?:a )?| and )?)"

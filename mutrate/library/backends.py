@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
-from mutrate.services.routes import ROUTES
+from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
 
 A = TypeVar("A", bound=Answer)
@@ -54,16 +54,18 @@ one_thread = _OneThread()
 
 
 class Local:
-    def _run(self, route: str, body: Body, upload: Upload | None) -> Any:
-        request, uploads = validated(ROUTES[route].request, body), [upload] if upload else []
+    def _run(self, route: Route, body: Body, upload: Upload | None) -> Any:
+        request, uploads = validated(route.request, body), [upload] if upload else []
         with one_thread():
-            return ROUTES[route].service(*uploads, request, Settings.current()).run()
+            return route.service(*uploads, request, Settings.current()).run()
 
     def answer(self, kind: type[A], route: str, body: Body, upload: Upload | None = None) -> A:
-        return kind.model_validate(self._run(route, body, upload))
+        return kind.model_validate(self._run(ROUTES[route], body, upload))
 
     def figure(self, route: str, body: Body) -> bytes:
-        return bytes(self._run(route, body, None).content)
+        from mutrate.services.figures import FIGURES  # slow to load
+
+        return bytes(self._run(FIGURES[route], body, None).content)
 
 
 _LOCAL = Local()

@@ -14,6 +14,7 @@ from mutrate.services import experiment as experiments
 from mutrate.services import models as choice
 from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
+from mutrate.services.routes import Route
 from mutrate.settings import Settings
 from mutrate.stats.inference import curves
 
@@ -109,3 +110,14 @@ def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:
 def distribution(request: schemas.DistributionPlot, settings: Settings) -> Job[Document]:
     computed = distributions.probabilities(request, settings)
     return computed.then(drawn("distribution", request), work.FIGURE)
+
+
+FIGURES = {
+    "/plot/models": Route(schemas.ModelsPlot, models),
+    "/plot/experiment": Route(schemas.ExperimentPlot, experiment),
+    "/plot/fit": Route(schemas.EstimatePlot, fit),
+    "/plot/profile": Route(schemas.EstimatePlot, profile),
+    "/plot/scan": Route(schemas.ScanPlot, scan),
+    "/plot/rates": Route(schemas.RatesPlot, rates),
+    "/plot/distribution": Route(schemas.DistributionPlot, distribution),
+}

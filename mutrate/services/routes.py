@@ -1,4 +1,4 @@
-"""Each job by the name of its route: its request and its service."""
+"""Each job by the name of its route: its request and its service. `figures` lists its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ from mutrate.schemas import distribution as laws
 from mutrate.schemas import estimate as estimates
 from mutrate.schemas import files as uploads
 from mutrate.schemas import plan as plans
-from mutrate.schemas import plots
 from mutrate.schemas import simulate as simulations
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Request
@@ -20,7 +19,6 @@ from mutrate.services import (
     distribution,
     estimate,
     experiment,
-    figures,
     files,
     models,
     plan,
@@ -50,17 +48,10 @@ ROUTES = {
     "/estimate/file": Route(uploads.BatchFileOptions, files.estimate),
     "/estimate/models": Route(ModelsRequest, models.models),
     "/estimate/models/file": Route(uploads.FileOptions, files.model_choice),
-    "/plot/models": Route(plots.ModelsPlot, figures.models),
     "/estimate/read": Route(uploads.FileOptions, files.read),
     "/compare": Route(batches.CompareRequest, compare.compare),
     "/compare/file": Route(uploads.CompareFileOptions, files.comparisons),
     "/experiment": Route(ExperimentRequest, experiment.experiment),
     "/experiment/file": Route(uploads.ExperimentFileOptions, files.experiments),
-    "/plot/experiment": Route(plots.ExperimentPlot, figures.experiment),
     "/plan": Route(plans.PlanRequest, plan.plan),
-    "/plot/fit": Route(plots.EstimatePlot, figures.fit),
-    "/plot/profile": Route(plots.EstimatePlot, figures.profile),
-    "/plot/scan": Route(plots.ScanPlot, figures.scan),
-    "/plot/rates": Route(plots.RatesPlot, figures.rates),
-    "/plot/distribution": Route(plots.DistributionPlot, figures.distribution),
 }

@@ -217,6 +217,14 @@ def test_help_loads_no_numerical_library():
     assert not {"numpy", "pydantic"} & set(loaded)
 
 
+def test_an_estimate_loads_nothing_for_figures_servers_or_other_cores():
+    program = "import sys, mutrate.cli; mutrate.cli.main(); print(*sys.modules)"
+    command = [sys.executable, "-c", program, "estimate", EXAMPLES / "list.txt"]
+    loaded = subprocess.check_output(command, cwd=ROOT, text=True).split()
+    assert "mutrate.reading.reading" in loaded
+    assert not {"mutrate.schemas.plots", "httpx", "joblib", "scipy.optimize"} & set(loaded)
+
+
 def test_the_surroundings_faults_are_named(run, monkeypatch, tmp_path):
     counts = EXAMPLES / "list.txt"
     assert (

@@ -15,6 +15,7 @@ import polars as pl
 import pytest
 
 import mutrate
+from mutrate.services.figures import FIGURES
 from mutrate.services.routes import ROUTES
 from tests.support import COUNTS, EXAMPLES, ROOT, free_port
 
@@ -66,7 +67,9 @@ def test_a_signature_has_the_apis_fields(library, name, route):
 
 
 def test_every_route_is_in_the_table():
-    assert ROUTES.keys() == {path for path, methods in SPEC["paths"].items() if "post" in methods}
+    assert (ROUTES | FIGURES).keys() == {
+        path for path, methods in SPEC["paths"].items() if "post" in methods
+    }
 
 
 @pytest.mark.parametrize(
