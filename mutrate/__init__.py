@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         simulate,
         study,
     )
+    from mutrate.library.parallel import cores
     from mutrate.library.plotting import plot
 else:  # hidden from type checkers, which would take any misspelt name for one of these
 
@@ -40,7 +41,13 @@ else:  # hidden from type checkers, which would take any misspelt name for one o
         return getattr(import_module(f"mutrate.library.{_HOMES.get(name, 'functions')}"), name)
 
 
-_HOMES = {"Client": "client", "LDD": "distributions", "YD": "distributions", "plot": "plotting"}
+_HOMES = {
+    "Client": "client",
+    "LDD": "distributions",
+    "YD": "distributions",
+    "cores": "parallel",
+    "plot": "plotting",
+}
 __all__ = [
     "LDD",
     "YD",
@@ -51,6 +58,7 @@ __all__ = [
     "__version__",
     "batch",
     "compare",
+    "cores",
     "distribution",
     "estimate",
     "experiment",

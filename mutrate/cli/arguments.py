@@ -45,7 +45,7 @@ def _described(job: str, name: str) -> dict[str, Any]:
     }
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 65536:
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 to 65535")
     return int(text)
@@ -55,9 +55,9 @@ def _add_serving(command: argparse.ArgumentParser) -> None:
     from mutrate.cli.serve import serve
 
     command.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
-    command.add_argument("--port", type=_positive, default=8000, help="default: %(default)s")
+    command.add_argument("--port", type=positive, default=8000, help="default: %(default)s")
     command.add_argument(
-        "--workers", type=_positive, default=1, help="processes; default: %(default)s"
+        "--workers", type=positive, default=1, help="processes; default: %(default)s"
     )
     command.set_defaults(command=serve)
 

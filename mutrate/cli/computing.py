@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
 from mutrate.library.backends import Backend, Local
+from mutrate.library.parallel import cores
 from mutrate.stats import progress
 
 
@@ -48,4 +49,5 @@ def backend(arguments: Namespace) -> Iterator[Backend]:
         else:
             if bar:
                 stack.enter_context(progress.watched(bar))
+            stack.enter_context(cores(arguments.cores))
             yield Local()

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from mutrate.cli import commands
+from mutrate.cli.arguments import positive
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
 from mutrate.schemas.plan import PlanRequest
@@ -121,7 +122,11 @@ def add(command: argparse.ArgumentParser, name: str, route: str) -> None:
     command.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="default: standard output"
     )
-    command.add_argument(
+    where = command.add_mutually_exclusive_group()
+    where.add_argument(
+        "--cores", type=positive, metavar="N", help="for long work; default: all of them"
+    )
+    where.add_argument(
         "--server", metavar="URL", help="compute on a running service instead of here"
     )
     command.add_argument(

@@ -9,11 +9,13 @@ from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from mutrate.library import parallel
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
 from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
+from mutrate.stats import progress
 
 A = TypeVar("A", bound=Answer)
 Body = dict[str, Any]
@@ -57,7 +59,9 @@ class Local:
     def _run(self, route: Route, body: Body, upload: Upload | None) -> Any:
         request, uploads = validated(route.request, body), [upload] if upload else []
         with one_thread():
-            return route.service(*uploads, request, Settings.current()).run()
+            job = route.service(*uploads, request, Settings.current())
+            with progress.spreading(parallel.spread_for(job.seconds)):
+                return job.run()
 
     def answer(self, kind: type[A], route: str, body: Body, upload: Upload | None = None) -> A:
         return kind.model_validate(self._run(ROUTES[route], body, upload))

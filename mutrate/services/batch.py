@@ -1,6 +1,8 @@
 """Estimates for many samples. One that fails leaves the others standing."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 
 from mutrate import bench
@@ -41,7 +43,8 @@ class Entry:
 
 
 Entries = Sequence[Entry | FailedSample]
-CHUNK = 500  # samples fitted in one pass
+Outcome = tuple[EstimatedSample | FailedSample, Curve | None]
+CHUNK, CHUNK_SECONDS = 500, 0.5  # the most that is fitted at a time
 
 
 def _failed(given: NamedSample, error: MutrateError) -> FailedSample:
@@ -101,8 +104,10 @@ def _sharing(sample: Entry, names: Sequence[str], settings: Settings) -> Entry:
     return Entry(given, Task.of(given, settings), sample.warnings)
 
 
-def _fit_all(samples: Entries, names: Sequence[str], curves: bool, diagnose: bool) -> Fits:
-    entries, joint, found_curves = [each for each in samples if isinstance(each, Entry)], None, {}
+def _fit_all(
+    samples: Entries, names: Sequence[str], curves: bool, diagnose: bool, chunk: int
+) -> Fits:
+    entries, joint = [each for each in samples if isinstance(each, Entry)], None
     usable = [each for each in entries if each.task.sample.n_censored < each.task.sample.n]
     rows = {each.given.name: at for at, each in enumerate(usable)}
     if names and usable:
@@ -112,10 +117,9 @@ def _fit_all(samples: Entries, names: Sequence[str], curves: bool, diagnose: boo
         level = usable[0].task.options.confidence_level
         joint = SharedFit([each.task.sample for each in usable], names, level)
 
-    def answer(entry: Entry, sample: Sample, maximum: MaximumLikelihood | None) -> EstimatedSample:
+    def answer(entry: Entry, sample: Sample, maximum: MaximumLikelihood | None) -> Outcome:
         found = inference.estimate(sample, entry.task.options, diagnose, maximum)
-        if curves and found.maximum:
-            found_curves[entry.given.name] = found.maximum.curve()
+        curve = found.maximum.curve() if curves and found.maximum else None
         if joint:
             kept = [
                 note
@@ -125,21 +129,24 @@ def _fit_all(samples: Entries, names: Sequence[str], curves: bool, diagnose: boo
             found = joint.completed(rows[entry.given.name], replace(found, notes=kept))
         fields = dict(entry.task.answer(found, names))
         fields["warnings"] = entry.warnings + fields["warnings"]
-        return EstimatedSample(name=entry.given.name, labels=entry.given.labels, **fields)
+        return EstimatedSample(name=entry.given.name, labels=entry.given.labels, **fields), curve
 
-    def answers(chunk: Sequence[Entry]) -> Iterator[EstimatedSample | FailedSample]:
+    def answers(chunk: Sequence[Entry]) -> Iterator[Outcome]:
         held = [joint.held(each.task.sample) if joint else each.task.sample for each in chunk]
         maxima = inference.prefit(held, [each.task.options for each in chunk], curves, diagnose)
         for entry, sample in zip(chunk, held, strict=True):
             try:
                 yield answer(entry, sample, maxima.pop(0))
             except (InputError, LimitError) as error:
-                yield _failed(entry.given, error)
+                yield _failed(entry.given, error), None
 
-    done = iter(progress.in_chunks(answers, entries, CHUNK))
+    # A shared fit holds every sample's tables, and is not sent to other processes.
+    with progress.spreading(None) if joint else nullcontext():
+        outcomes = progress.in_chunks(answers, entries, chunk)
+    done = (each for each, _ in outcomes)
     return Fits(
         [next(done) if isinstance(each, Entry) else each for each in samples],
-        found_curves,
+        {each.name: curve for each, curve in outcomes if curve},
         {name: Quantity.model_validate(each) for name, each in joint.quantities.items()}
         if joint
         else {},
@@ -173,7 +180,12 @@ def fitting(
             else task.sample
         )
         seconds += work.sample_estimate(held, task.options) + (curves and work.curve(held, curves))
-    return job(settings, seconds, lambda: _fit_all(samples, names, bool(curves), diagnose))
+    chunk = (
+        CHUNK
+        if names
+        else min(math.ceil(CHUNK_SECONDS * len(tasks) / seconds) if tasks else 1, CHUNK)
+    )
+    return job(settings, seconds, lambda: _fit_all(samples, names, bool(curves), diagnose, chunk))
 
 
 def estimate_all(samples: Entries, options: Sharing, settings: Settings) -> Job[BatchAnswer]:

@@ -1,4 +1,4 @@
-"""How a caller watches, and stops, a long computation.
+"""How a caller watches, stops and spreads a long computation.
 
 Inside `watched(watcher)`, computations call the watcher between steps. It stops them by raising.
 """
@@ -6,10 +6,12 @@ Inside `watched(watcher)`, computations call the watcher between steps. It stops
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Protocol, TypeVar
+from itertools import chain
+from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
 S = TypeVar("S")
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # a `map` on other cores
 
 
 class Watcher(Protocol):
@@ -24,6 +26,7 @@ class Watcher(Protocol):
 
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_spread: ContextVar[Spread | None] = ContextVar("spread", default=None)
 _in_loop: ContextVar[bool] = ContextVar("in_loop", default=False)
 
 
@@ -39,6 +42,12 @@ def _bound(variable: ContextVar[T], value: T) -> Iterator[None]:
 @contextmanager
 def watched(watcher: Watcher) -> Iterator[None]:
     with _bound(_watcher, watcher):
+        yield
+
+
+@contextmanager
+def spreading(spread: Spread | None) -> Iterator[None]:
+    with _bound(_spread, spread):
         yield
 
 
@@ -65,8 +74,13 @@ def each(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
 def in_chunks(
     prepare: Callable[[Sequence[T]], Iterable[S]], items: Sequence[T], size: int
 ) -> list[S]:
-    """As `each`, where one pass over a chunk of the items yields a result for each of them."""
-    results = (
-        result for at in range(0, len(items), size) for result in prepare(items[at : at + size])
-    )
+    """As `each`, where one pass over a chunk of the items yields a result for each of them.
+
+    A chunk may go to another process. So `prepare` must change nothing outside it, and give the
+    same results whichever chunks came before.
+    """
+    chunks = [items[at : at + size] for at in range(0, len(items), size)]
+    spread = _spread.get() if len(chunks) > 1 else None
+    parts = spread(lambda chunk: list(prepare(chunk)), chunks) if spread else map(prepare, chunks)
+    results = chain.from_iterable(parts)
     return each(lambda _: next(results), items)

@@ -98,6 +98,8 @@ def fit_many(
     return fits
 
 
-def chunk_size(cultures: int) -> int:
-    """How many samples of this size to take in one pass."""
-    return max(min(MOST_CULTURES // (2 * cultures), 1000), 1)
+def chunk_size(sample: Sample, stacked: bool) -> int:
+    """How many samples like this one to take at a time. `stacked` if their fits are ones that a
+    pass can make."""
+    stacked = stacked and not sample.shapes and sample.one_fraction
+    return max(min(MOST_CULTURES // (2 * sample.n), 1000 if stacked else 20), 1)

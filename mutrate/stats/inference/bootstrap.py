@@ -60,10 +60,8 @@ def run(
     seed: int,
     distances: bool,
 ) -> Replicates:
-    rng = np.random.default_rng(seed)
-
     def refit(numbers: Sequence[int]) -> Iterator[tuple[Model, float] | InputError]:
-        redrawn = sample.redrawn(model, rng, len(numbers))
+        redrawn = sample.redrawn(model, np.random.default_rng([seed, numbers[0]]), len(numbers))
         for each, fit in zip(redrawn, methods.fit_each(redrawn, method, tuning), strict=True):
             try:
                 if isinstance(fit, InputError):
@@ -72,7 +70,8 @@ def run(
             except InputError as error:
                 yield error
 
-    outcomes = progress.in_chunks(refit, range(replicates), together.chunk_size(sample.n))
+    size = together.chunk_size(sample, method == "ml" and not distances)
+    outcomes = progress.in_chunks(refit, range(replicates), size)
     failed = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     if len(failed) > MOST_FAILURES * replicates:
         detail = (

@@ -53,7 +53,11 @@ def study(
         for row in counts:
             yield [next(column) for column in columns], int(np.count_nonzero(row >= largest))
 
-    rows = progress.in_chunks(replicate, range(replicates), together.chunk_size(n))
+    size = min(
+        together.chunk_size(template, options.method == "ml" and not options.bootstraps)
+        for template, options in estimators
+    )
+    rows = progress.in_chunks(replicate, range(replicates), size)
     results = []
     for index, (template, _) in enumerate(estimators):
         outcomes = [row[index] for row, _ in rows]
