@@ -1,6 +1,7 @@
 """Estimates for many samples. One that fails leaves the others standing."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
@@ -29,6 +30,7 @@ from mutrate.stats.experiments.shared import Drift, SharedFit
 from mutrate.stats.fitting.curve import Curve
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.stack import FEWEST
 from mutrate.stats.fitting.unknowns import SHAPES
 from mutrate.stats.inference import estimate as inference
 
@@ -173,18 +175,17 @@ def fitting(
         detail = "With shared parameters, all samples need one confidence_level."
         raise InputError("conflicting_options", detail, "confidence_level")
     seconds = work.shared([task.sample for task in tasks], len(names)) if names and tasks else 0
-    for task in tasks:
-        held = (
-            task.sample.assuming(**{name: SHAPES[name].usual for name in names})
-            if names
-            else task.sample
+    usual = {name: SHAPES[name].usual for name in names}
+    held = [task.sample.assuming(**usual) if names else task.sample for task in tasks]
+    alike = Counter(sample.law for sample in held)
+    fits = sum(
+        work.sample_estimate(
+            sample, task.options, alike[sample.law] >= FEWEST, curves or bool(sample.cells_variance)
         )
-        seconds += work.sample_estimate(held, task.options) + (curves and work.curve(held, curves))
-    chunk = (
-        CHUNK
-        if names
-        else min(math.ceil(CHUNK_SECONDS * len(tasks) / seconds) if tasks else 1, CHUNK)
+        for sample, task in zip(held, tasks, strict=True)
     )
+    seconds += fits
+    chunk = min(math.ceil(CHUNK_SECONDS * len(tasks) / fits), CHUNK) if tasks else 1
     return job(settings, seconds, lambda: _fit_all(samples, names, bool(curves), diagnose, chunk))
 
 

@@ -22,7 +22,7 @@ from mutrate.stats.experiments.shared import Drift
 from mutrate.stats.inference.intervals import Quantity
 
 C = TypeVar("C", bound=Contrast)
-PAIR_SECONDS, EXPRESSION_SECONDS = 1e-3, 0.02  # the second for each name and divisor in it
+PAIR_SECONDS, EXPRESSION_SECONDS = 4e-4, 0.02  # the second for each name and divisor in it
 
 
 def check_name(name: str, names: Collection[str], what: str, code: str, field: str) -> None:

@@ -16,7 +16,7 @@ from mutrate.stats.model import identifiability as mimicry
 from mutrate.stats.model.distribution import LDD, YD, Distribution
 from mutrate.stats.model.parameters import RHO_MAX, RHO_MIN
 
-ROW_SECONDS = 0.04  # one row of the identifiability table
+ROW_SECONDS = 0.015  # one row of the identifiability table
 
 
 def check_grid(settings: Settings, points: int, field: str) -> None:

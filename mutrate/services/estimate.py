@@ -48,8 +48,9 @@ class Task:
 
     @property
     def seconds(self) -> float:
-        for_rate = work.curve(self.sample, 1) if self.sample.cells_variance else 0
-        return work.sample_estimate(self.sample, self.options) + for_rate
+        return work.sample_estimate(
+            self.sample, self.options, reach=bool(self.sample.cells_variance)
+        )
 
     def compute(self) -> Estimate:
         return inference.estimate(self.sample, self.options)
@@ -167,6 +168,6 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
     size = work.Size.of(task.sample.assuming(delta=0))
     return job(
         settings,
-        task.seconds + len(request.deltas) * (work.fit(size, request.method) + 3 * size.evaluation),
+        task.seconds + len(request.deltas) * (work.fit(size, request.method) + 2 * size.evaluation),
         run,
     )

@@ -43,7 +43,7 @@ def _of_sample(
 
 def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     task = Task.of(request, settings)
-    seconds = curves.TAIL_POINTS * min(task.sample.n, curves.TAIL_LAWS) * work.LARGE_COUNT
+    seconds = curves.TAIL_POINTS * min(task.sample.n, curves.TAIL_LAWS) * work.UNKEPT_COUNT
     return _of_sample("fit", task, seconds, request, settings)
 
 
@@ -61,7 +61,7 @@ def check_profile(request: Options) -> None:
 def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     check_profile(request)
     task = Task.of(request, settings)
-    evaluations = 60 * work.INTERVAL_EVALUATIONS[len(task.sample.free)] ** 0.75
+    evaluations = 30 * work.INTERVAL_EVALUATIONS[len(task.sample.free)] ** 0.75
     seconds = evaluations * work.Size.of(task.sample).evaluation
     return _of_sample("profile", task, seconds, request, settings)
 

@@ -20,7 +20,7 @@ from mutrate.stats.inference.diagnostics import FEW_CULTURES
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
 
-SECONDS = 0.5
+SECONDS = 0.2
 MOST_REPEATS, USUAL_CULTURES = 10_000, 24
 ROUGH_SPREAD = 0.08  # from here on, simulated power is more than 3 points off
 COUNTABLE = 1000  # colonies on a plate

@@ -13,6 +13,7 @@ from mutrate.services.job import Job, job, notices, seed_of
 from mutrate.settings import Settings
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.stack import FEWEST
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import study as studies
 from mutrate.stats.model import sampling
@@ -114,7 +115,9 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
         )
 
     fits = sum(
-        work.estimate(work.Size.expected(model, n, len(sample.free)), options, model)
+        work.estimate(
+            work.Size.expected(sample, model), options, model, request.replicates >= FEWEST
+        )
         for sample, options in estimators
     )
     return job(settings, request.replicates * (work.simulation(model, n) + fits), run)

@@ -192,8 +192,8 @@ def test_replicates(capped):
 
 
 def test_work(capped):
-    assert admitted(capped, "/simulate", {"alpha": 1e7, "n": 47_000})
-    assert refused(capped.post("/simulate", json={"alpha": 1e7, "n": 49_000}), "work_seconds")
+    assert admitted(capped, "/simulate", {"alpha": 1e7, "n": 57_000})
+    assert refused(capped.post("/simulate", json={"alpha": 1e7, "n": 59_000}), "work_seconds")
     assert refused(capped.post("/simulate", json={"alpha": 1e9, "n": 10**6}), "work_seconds")
     assert refused(
         capped.post("/estimate", json={"counts": [10**14] * 50, "interval": "bootstrap"}),
