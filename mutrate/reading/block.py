@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import NamedTuple
 
 from mutrate.errors import InputError, shorten
@@ -15,6 +16,7 @@ from mutrate.stats.progress import checkpoint
 
 SUMMARY, REMARK = "a mean, total or titre", "a remark"  # why a cell or a row is left out
 MOST_MISFITS = 100  # headings; past that, it is plainly another sheet
+NO_VALUE = Kind.BLANK, Kind.MISSING
 UNKNOWN_KIND = "unknown kind"
 
 
@@ -34,8 +36,8 @@ class Column:
         return self.heading or f"column {letter(self.index)}"
 
     @lazy
-    def filled(self) -> int:
-        return sum(self.block.grid.cell(row, self.index) != "" for row in self.block.rows)
+    def filled(self) -> bool:
+        return any(self.block.grid.cell(row, self.index) != "" for row in self.block.rows)
 
 
 class Spot(NamedTuple):
@@ -52,7 +54,7 @@ class Spot(NamedTuple):
 
     @property
     def has_value(self) -> bool:
-        return kind(self.cell) not in (Kind.BLANK, Kind.MISSING)
+        return kind(self.cell) not in NO_VALUE
 
     @property
     def is_formula_summary(self) -> bool:
@@ -150,6 +152,9 @@ class Block:
                 worded.setdefault(index_of(rule.column), {})[rule.text.casefold()] = rule
         kinds = self.kind_column
         by_kind, text = worded.pop(-1 if kinds is None else kinds, {}), ""
+        if not (numbered or worded) and kinds is None:
+            yield from zip(self.body, repeat(None))
+            return
         for row in self.body:
             checkpoint()
             matches = (

@@ -150,6 +150,8 @@ def _censor(found: Found, mapping: Mapping) -> list[int | None]:
 
 def _join_plates(found: Found, limits: list[int | None], mapping: Mapping) -> None:
     """A culture's plates add up: so do their colonies, and the shares of it that they hold."""
+    if all(plate.culture is None for plate in found.plates):
+        return
     cultures = defaultdict(list)
     for at, plate in enumerate(found.plates):
         cultures[at if plate.culture is None else plate.culture].append(at)

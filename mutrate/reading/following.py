@@ -112,8 +112,10 @@ def samples_of(blocks: Sequence[Block], mapping: Mapping, settings: Settings) ->
         gather(block, _origin(block, counted), gathered, settings)
     if not gathered:
         raise InputError("no_counts", "The file has no counts where they are looked for.", "file")
-    cultures = 0
-    for plate in (plate for each in gathered.values() for plate in each.counts):
+    plates = [plate for each in gathered.values() for plate in each.counts]
+    weighted = [plate for plate in plates if "frequency" in plate.beside]
+    cultures = len(plates) - len(weighted)
+    for plate in weighted:
         with suppress(InputError):  # its sample will fail
             cultures += values.frequency(plate)
     _check_cultures(cultures, settings)

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 from mutrate.errors import InputError, listed, shorten
@@ -58,16 +60,17 @@ class Gathered:
         return " / ".join(texts) or "sample"
 
 
-def _texts(column: Column) -> dict[int, str]:
+def _texts(column: Column) -> list[str]:
     """A label's text on each row."""
-    block, spec, text, found, blanks = column.block, column.spec, "", {}, []
+    block, spec, text, found, blanks = column.block, column.spec, "", [], []
     mended = {}
     for row in block.rows:
         own = shown(block.grid.cell(row, column.index))
-        blanks += [row] * (not own)
+        if not own:
+            blanks.append(row)
         if own in spec.spellings:
             own = mended[own] = spec.spellings[own]
-        found[row] = text = own or (text if spec.fill_down else "")
+        found.append(text := own or (text if spec.fill_down else ""))
     if spec.pooled or spec.role != "label":
         return found
     if blanks and spec.fill_down:
@@ -143,8 +146,14 @@ class _Gatherer:
             for each in block.having("titre")
         }
         self.unnamed = [each for each in self.counts if not self.named[each]]
+        self._found: dict[tuple[Labels, Column | None], Gathered] = {}
 
     def sample(self, labels: Labels, column: Column | None, row: int) -> Gathered:
+        if (found := self._found.get((labels, column))) is None:
+            found = self._found[labels, column] = self._sample(labels, column, row)
+        return found
+
+    def _sample(self, labels: Labels, column: Column | None, row: int) -> Gathered:
         # Columns with the same heading are different samples.
         apart = (
             column if column and column.spec.heading_labels and column in self.selective else None
@@ -157,25 +166,18 @@ class _Gatherer:
         self.own[labels, apart] = found
         return found
 
-    def _cells(self, row: int, in_a_row: bool) -> Iterator[Column]:
+    def _cells(self, row: int, in_a_row: bool) -> list[Column]:
         """Where a row has several counts of one sample, blanks after the last are no cultures."""
-        grid, apart = self.block.grid, self.block.cell_roles
-        filled = (
-            [each for each in self.unnamed if grid.cell(row, each.index) != ""]
-            if len(self.unnamed) > 1
-            else self.unnamed
-        )
-        last = filled[-1].index if filled else -1
-        for each in self.counts:
-            if apart.get((row, each.index), "count") != "count":
-                continue
-            if (
-                self.named[each]
-                or grid.cell(row, each.index) != ""
-                or (in_a_row and each.index <= last)
-                or len(self.unnamed) == 1
-            ):
-                yield each
+        grid, apart, columns = self.block.grid, self.block.cell_roles, self.counts
+        if apart:
+            columns = [each for each in columns if apart.get((row, each.index), "count") == "count"]
+        if len(self.unnamed) < 2:
+            return columns
+        filled = {each for each in self.unnamed if grid.cell(row, each.index) != ""}
+        last = max((each.index for each in filled), default=-1) if in_a_row else -1
+        return [
+            each for each in columns if self.named[each] or each in filled or each.index <= last
+        ]
 
     def row(self, row: int, role: str, labels: Labels, pooled: Labels, culture: Hashable) -> None:
         block, reached = self.block, {}
@@ -236,6 +238,13 @@ class _Gatherer:
                     sample.values[OF_SELECTIVE.get(spec.role, spec.role)] += spots
 
 
+def _by_row(columns: list[tuple[str, list[str]]], before: Labels) -> Iterator[Labels]:
+    """Each row's labels, from each column's name and texts. Rows that are alike share one tuple."""
+    names = [name for name, _ in columns]
+    rows = zip(*(texts for _, texts in columns), strict=True) if columns else repeat(())
+    return map(cache(lambda texts: before + tuple(zip(names, texts, strict=True))), rows)
+
+
 def gather(
     block: Block, origin: Labels, samples: dict[Hashable, Gathered], settings: Settings
 ) -> None:
@@ -251,37 +260,26 @@ def gather(
         "mapping",
     )
     texts = {each: _texts(each) for each in columns}
-    cultures = [texts[each] for each in block.having("culture")]
     labels, pooled = (
-        [
-            (each.spec.name or each.name, texts[each])
-            for each in block.having("label")
-            if each.spec.pooled is wanted
-        ]
-        for wanted in (False, True)
+        _by_row(
+            [
+                (each.spec.name or each.name, texts[each])
+                for each in block.having("label")
+                if each.spec.pooled is wanted
+            ],
+            before,
+        )
+        for wanted, before in ((False, gatherer.labels), (True, ()))
     )
-    seen: dict[Labels, Labels] = {}  # so that many rows share one tuple
-    for row, role in block.rows.items():
+    cultures = zip(*(texts[each] for each in block.having("culture")), strict=True)
+    for (row, role), own, assay in zip(block.rows.items(), labels, pooled, strict=False):
         checkpoint()
-        assay = tuple((name, text[row]) for name, text in pooled)
-        assay = seen.setdefault(assay, assay)
-        named = tuple(text[row] for text in cultures)
+        named, known = next(cultures, ()), len(samples)
         culture = (
             (block, row) if block.spec.one_culture_a_row else (assay, named) if any(named) else None
         )
-        gatherer.row(
-            row,
-            role,
-            gatherer.labels + tuple((name, text[row]) for name, text in labels),
-            assay,
-            culture,
-        )
-        if gatherer.counts:
-            settings.check(
-                "samples",
-                len(samples),
-                "or more samples",
-                "Split the file, or name its label columns in group_by.",
-                "file",
-            )
+        gatherer.row(row, role, own, assay, culture)
+        if gatherer.counts and len(samples) > known:
+            remedy = "Split the file, or name its label columns in group_by."
+            settings.check("samples", len(samples), "or more samples", remedy, "file")
     gatherer.finish(settings)

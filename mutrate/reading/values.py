@@ -133,32 +133,37 @@ def _present(found: Found, plates: Sequence[Plate], what: str) -> tuple[list[Pla
     """Those that hold something, and the cells of those that are missing."""
     kept, missing = [], []
     for plate in plates:
-        if plate.spot.is_formula_summary:
-            plate.spot.skip(SUMMARY, found.name)
-        elif plate.spot.has_value:
+        if (spot := plate.spot).is_formula_summary:
+            spot.skip(SUMMARY, found.name)
+        elif spot.has_value:
             kept.append(plate)
         else:
-            missing.append(plate.spot.reference)
-            plate.spot.skip(f"missing {what}", found.name)
+            missing.append(spot.reference)
+            spot.skip(f"missing {what}", found.name)
     return kept, missing
+
+
+def _count(spot: Spot, mapping: Mapping) -> tuple[int | InputError, int | None]:
+    """And its threshold, if it is censored."""
+    cell, factor = spot.cell, mapping.multiplied_by
+    if kind(cell) is Kind.CROWDED or shown(cell).casefold() in map(str.casefold, mapping.too_many):
+        return spot.error(NEEDS_THRESHOLD, "censored_at_required"), None
+    if kind(cell) is Kind.CENSORED:
+        least = int(number(spot, "censored_at", threshold(str(cell)), factor))
+        return least, least
+    return int(number(spot, "count", factor=factor)), None
 
 
 def _counts(found: Found, plates: Sequence[Plate], mapping: Mapping) -> None:
     kept, missing = _present(found, plates, "culture")
-    too_many, factor = set(map(str.casefold, mapping.too_many)), mapping.multiplied_by
+    read: dict[tuple[Column, Cell], tuple[int | InputError, int | None]] = {}  # most counts recur
     for plate in kept:
-        checkpoint()
-        spot, least = plate.spot, None
-        count: int | InputError
-        if (sort := kind(spot.cell)) is Kind.CROWDED or (
-            too_many and shown(spot.cell).casefold() in too_many
-        ):
-            count = spot.error(NEEDS_THRESHOLD, "censored_at_required")
-        elif sort is Kind.CENSORED:
-            count = least = int(number(spot, "censored_at", threshold(str(spot.cell)), factor))
-        else:
-            count = int(number(spot, "count", factor=factor))
-        times = frequency(plate)
+        spot = plate.spot
+        known = read.get(key := (spot.column, spot.cell))
+        if known is None or isinstance(known[0], InputError):  # a refusal names its own cell
+            checkpoint()
+            known = read[key] = _count(spot, mapping)
+        (count, least), times = known, frequency(plate)
         found.plates += [plate] * times
         found.counts += [count] * times
         found.thresholds += [least] * times

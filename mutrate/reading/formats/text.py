@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from functools import cache
 from itertools import islice
 
 from mutrate.errors import InputError, shorten
@@ -156,7 +157,8 @@ def read_text(
     lines, marks = text.count("\n") + 1, (delimiter != "none") * text.count(DELIMITERS[delimiter])
     check_size(lines, 1 + marks // lines, settings)
     raw = _split(text, delimiter)
-    rows: list[list[Cell]] = [[tidy(cell) for cell in row] for row in raw]
+    tidied = cache(tidy)  # a file spells few values, many times over
+    rows: list[list[Cell]] = [[*map(tidied, row)] for row in raw]
     grid = Grid(rows, encoding=encoding, delimiter=delimiter, notes=notes)
     if text.count('"') % 2:
         for at, row in enumerate(raw):

@@ -125,14 +125,16 @@ def _labelled(block: Block) -> dict[int, int]:
         for each in block.columns
         if each.index < last and each.spec.role not in ("kind", "count")
     ]
-    return {
-        row: at
-        for at in columns
-        for row in block.rows
-        if isinstance(text := block.grid.cell(row, at), str)
-        and text not in plain
-        and names.names_no_culture(text)
-    }
+    found: dict[int, int] = {}
+    for at in columns:
+        cells = [block.grid.cell(row, at) for row in block.rows]
+        odd = {
+            text
+            for text in set(cells) - plain
+            if isinstance(text, str) and names.names_no_culture(text)
+        }
+        found |= {row: at for row, cell in zip(block.rows, cells, strict=True) if cell in odd}
+    return found
 
 
 def _unlabelled(found: Found, spots: Sequence[Spot]) -> Asked | None:

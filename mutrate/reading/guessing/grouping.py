@@ -145,9 +145,9 @@ def _is_label(table: Table, column: Column, groups: Iterable[list[int]], first: 
 
 
 def _split(positions: Sequence[int], labels: Iterable[Labels]) -> Groups:
-    groups, columns = defaultdict(list), list(labels)
-    for position in positions:
-        groups[tuple(column[position] for column in columns)].append(position)
+    groups, columns = defaultdict(list), [map(each.__getitem__, positions) for each in labels]
+    for position, *texts in zip(positions, *columns, strict=True):
+        groups[tuple(texts)].append(position)
     return groups
 
 

@@ -16,17 +16,19 @@ _COMMENT = re.compile(r"#+ |```|[-=]{3,}$")
 _UNIT = re.compile(r"[(\[].*[)\]]|cfu|colonies|cells|counts?|units?|-", re.IGNORECASE)
 
 
+def _is_prose(cell: Cell) -> bool:
+    return kind(cell) is Kind.TEXT and not stands_for_a_count(cell)
+
+
 def _prose(row: list[Cell]) -> set[int]:
     """The columns that hold words."""
-    return {
-        column
-        for column, cell in enumerate(row)
-        if kind(cell) is Kind.TEXT and not stands_for_a_count(cell)
-    }
+    prose = set(filter(_is_prose, set(row)))
+    return {column for column, cell in enumerate(row) if cell in prose} if prose else set()
 
 
 def _counts(row: list[Cell]) -> set[int]:
-    return {column for column, cell in enumerate(row) if kind(cell) in COUNT_LIKE}
+    counts = {cell for cell in set(row) if kind(cell) in COUNT_LIKE}
+    return {column for column, cell in enumerate(row) if cell in counts}
 
 
 def is_units(row: list[Cell]) -> bool:
@@ -92,6 +94,9 @@ def divided(grid: Grid, rows: list[int]) -> tuple[list[int], tuple[int, RowRole]
     """The rows above a divider such as 'Nonselective' in a block of numbers, and what is under
     it."""
     numeric = _counts(grid.rows[rows[0]]) if rows else set()
+    # Most tables have no word among their numbers, which their few distinct cells soon show.
+    if not any(map(_is_prose, {grid.cell(row, column) for row in rows for column in numeric})):
+        return rows, None
     worded = [at for at, row in enumerate(rows) if _prose(grid.rows[row]) & numeric][:2]
     if len(worded) != 1 or not 0 < (at := worded[0]) < len(rows) - 1:
         return rows, None

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from mutrate.reading.block import SUMMARY
 from mutrate.reading.formats.cells import Kind, kind
-from mutrate.reading.formats.grid import Grid, key, shown, words
+from mutrate.reading.formats.grid import Cell, Grid, key, shown, words
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.table import Column, Table
 
@@ -13,6 +13,13 @@ from mutrate.reading.guessing.table import Column, Table
 LEAST_TOTAL, LEAST_TERMS = 30, 4
 MOST_SUMMARIES = 4  # stacked under one column
 LEAST_TITRE, TITRE_RATIO = 1e6, 1e5  # a titre is this large, and this many times the typical count
+
+
+def _may_be_summary(cell: Cell) -> bool:
+    if kind(cell) is not Kind.TEXT:
+        return False
+    text = shown(cell)
+    return key(text) in names.SHORT_SUMMARY_WORDS or not names.SUMMARY_WORDS.isdisjoint(words(text))
 
 
 def _is_summary(column: Column, position: int, follows_summary: bool) -> bool:
@@ -50,9 +57,10 @@ def labelled_rows(
             for other in table.columns
             if on_right and other is not column and other not in counts
         ]
-        for position, cell in enumerate(column.cells):
+        telling = set(filter(_may_be_summary, set(column.cells)))
+        for position, cell in enumerate(column.cells if telling else ()):
             if (
-                kind(cell) is not Kind.TEXT
+                cell not in telling
                 or position in spared
                 or any(other.cells[position] != "" for other in rivals)
             ):

@@ -1,5 +1,6 @@
 """A sheet as named columns, with what the guess has made of each so far."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -59,9 +60,8 @@ class Column:
     @lazy
     def numeric(self) -> bool:
         """Mostly counts or missing cultures: one slip does not change what a column is."""
-        return bool(self.filled) and 2 * sum(
-            kind(cell) is Kind.TEXT for cell in self.filled
-        ) <= len(self.filled)
+        texts = (times for cell, times in Counter(self.filled).items() if kind(cell) is Kind.TEXT)
+        return bool(self.filled) and 2 * sum(texts) <= len(self.filled)
 
 
 @dataclass
