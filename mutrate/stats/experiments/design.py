@@ -9,6 +9,7 @@ import scipy  # its subpackages load on first use
 from mutrate.errors import InputError, shorten
 from mutrate.stats.arrays import Flags, Floats, Integers
 from mutrate.stats.lazy import lazy
+from mutrate.stats.progress import checkpoint
 
 COLLINEAR = 1e-7  # of a column's length: what is left of it once the others have explained it
 
@@ -105,6 +106,7 @@ class Design:
 
     def _lost_slope(self, assays: Flags, with_blocks: bool) -> Slope | None:
         """The first slope that these assays cannot tell from the rest."""
+        checkpoint()
         groups, columns = self.groups[assays], self.columns[assays]
         lengths = np.linalg.norm(columns, axis=0)
         columns = columns - self.means(assays.astype(float), self.columns)[groups]
@@ -132,28 +134,21 @@ class Design:
                 "confounded_block", f"The block '{block}' {cause}. Leave block out.", "block"
             )
         everyone = np.ones_like(with_mutants)
-        for assays, with_blocks, cause in (
+        checks = [
             (
-                (
-                    everyone,
-                    False,
-                    "is confounded with the groups or another covariate: it must vary"
-                    " within a group, in a way of its own",
-                ),
-                (
-                    everyone,
-                    True,
-                    f"is confounded with the block '{block}': it must vary within a block",
-                ),
-                (
-                    with_mutants,
-                    False,
-                    "has too few values at which there are mutants to give a slope",
-                ),
-            )
-            if self.slopes
-            else ()
-        ):
+                everyone,
+                False,
+                "is confounded with the groups or another covariate: it must vary"
+                " within a group, in a way of its own",
+            ),
+            (
+                everyone,
+                True,
+                f"is confounded with the block '{block}': it must vary within a block",
+            ),
+            (with_mutants, False, "has too few values at which there are mutants to give a slope"),
+        ]
+        for assays, with_blocks, cause in checks if self.slopes else ():
             if lost := self._lost_slope(assays, with_blocks):
                 where = "" if lost.group is None else f" in '{shorten(names[lost.group])}'"
                 detail = f"The covariate '{shorten(lost.label)}'{where} {cause}."

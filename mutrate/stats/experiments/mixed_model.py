@@ -38,6 +38,7 @@ class Solution:
     def __init__(
         self, design: Design, responses: Responses, assay_variance: float, block_variance: float
     ) -> None:
+        checkpoint()
         self.design, self.responses = design, responses
         self.assay_variance, self.block_variance = assay_variance, block_variance
         self._weights = 1 / (responses.variance + assay_variance)
@@ -142,7 +143,6 @@ def fit(
     strides = np.array([min(curve.headroom, 1) for curve in curves])
     share, last = 1.0, np.zeros(at.size + 2)
     for taken in range(MAX_STEPS):
-        checkpoint()
         solution = Solution(design, responses, *variances)
         pull = responses.variance / (responses.variance + variances[0])
         move = responses.y - pull * solution.residuals - at
