@@ -21,7 +21,7 @@ from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.expression import Expression, evaluate, names_in
 from mutrate.stats.experiments.mixed_model import FIXED, Solution
-from mutrate.stats.fitting.curve import Curve, Moved, Parabola, Pooled
+from mutrate.stats.fitting.curve import SMOOTH_CURVE, Curve, Moved, Parabola, Pooled, Tabulated
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.lazy import lazy
 
@@ -181,9 +181,9 @@ class Experiment:
                 for slope, size in zip(self.design.slopes, self._fit.coefficients, strict=False):
                     shifts += size * common.get(slope.label, 0)
             assays = np.flatnonzero(self._design.groups == group).tolist()
-            self._bounds[group] = Pooled(
-                [Moved(self._curves[at], -shifts[at], variance) for at in assays]
-            )
+            exact = Pooled([Moved(self._curves[at], -shifts[at], variance) for at in assays])
+            # Each of its points costs a search for every assay, and every pair asks for many.
+            self._bounds[group] = Tabulated(exact.jet, [exact.peak], None, True, SMOOTH_CURVE, {})
         return self._bounds[group]
 
     def rate(self, group: int) -> Quantity:

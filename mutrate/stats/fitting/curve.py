@@ -12,6 +12,7 @@ from mutrate.stats.lazy import lazy
 
 Jet = tuple[float, float, float]  # a value, a slope and a curvature
 FARTHEST = 60.0  # in logs from the peak; a bound not met by then is absent
+SMOOTH_CURVE = 5e-4  # a tolerance at which a table is good to 1e-6, if its curve has no corners
 CELL, FINEST_CELL = 0.5, 2.0**-22  # widths in the table, which are halved until they are accurate
 
 

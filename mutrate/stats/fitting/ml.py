@@ -12,7 +12,7 @@ from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting import ascent, information, profiles
 from mutrate.stats.fitting.ascent import Point
-from mutrate.stats.fitting.curve import Curve, Jet, Tabulated, step_of
+from mutrate.stats.fitting.curve import SMOOTH_CURVE, Curve, Jet, Tabulated, step_of
 from mutrate.stats.fitting.likelihood import Likelihood
 from mutrate.stats.fitting.profiles import PEAK_TOLERANCE, PROFILE_TOLERANCE, AlphaProfile, Track
 from mutrate.stats.fitting.result import Fit
@@ -25,7 +25,6 @@ from mutrate.stats.notes import Note
 # A peak further below the top is in no interval, and changes no p-value that matters.
 RIVAL_DROP = 12.0
 HIGHER_PEAK = 0.01  # a profile this far above the estimate shows that the estimate is not the top
-SMOOTH_CURVE = 5e-4  # a smooth curve's quintic is then good to 1e-6; a profile can have corners
 NODE_TOLERANCE = 1e-7
 
 SCORES_NOTE = Note(
