@@ -128,7 +128,10 @@ def _answered(
         warnings = notices(found.notes) + answer.warnings
         return kind(**dict(answer) | {"read": found.account, "warnings": warnings})
 
-    seconds = sum(entry.task.seconds * (1 + len(set(assays))) for entry, assays in pooled)
+    seconds = sum(
+        2 * entry.task.seconds + pooling.ASSAY_SECONDS * len(set(assays))
+        for entry, assays in pooled
+    )
     return job(settings, computed.seconds + seconds, run)
 
 

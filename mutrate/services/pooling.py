@@ -4,12 +4,14 @@ import numpy as np
 from scipy import special
 
 from mutrate.errors import InputError, listed
+from mutrate.stats.fitting import together
 from mutrate.stats.fitting.curve import Moved, Pooled
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.notes import Note
 
 SIGNIFICANCE = 0.05
+ASSAY_SECONDS = 1e-3
 
 
 def disagreement(sample: Sample, assays: list[str]) -> list[Note]:
@@ -20,10 +22,11 @@ def disagreement(sample: Sample, assays: list[str]) -> list[Note]:
     try:
         model = MaximumLikelihood(sample).fit(with_covariance=False).model
         held = sample.assuming(**{each.name: getattr(model, each.name) for each in sample.shapes})
-        parts = [held.among(np.flatnonzero(of_culture == at)) for at in range(names.size)]
+        order = of_culture.argsort(kind="stable")
+        parts = list(map(held.among, np.split(order, np.bincount(of_culture).cumsum()[:-1])))
         curves = [
-            Moved(MaximumLikelihood(part).curve(), np.log(part.rate_per_alpha or 1))
-            for part in parts
+            Moved((fit or MaximumLikelihood(part)).curve(), np.log(part.rate_per_alpha or 1))
+            for part, fit in zip(parts, together.fit_many(parts, curves=True), strict=True)
         ]
         p = float(special.chdtrc(names.size - 1, Pooled(curves).disagreement))
         verdict = f"their rates disagree (p = {p:.1g})"

@@ -81,9 +81,9 @@ class Size:
     def _of(sample: Sample, model: Model, small: float, large: float, largest: float) -> "Size":
         """For so many distinct counts of each kind."""
         kinds, fractions = 1 + bool(sample.n_censored), sample.n_fractions
-        if share_a_path(fractions, model, small > 0):
-            fractions, small, large = 2, 0, small + large
         each = LARGE_COUNT if small + large <= KEPT_CULTURES else UNKEPT_COUNT
+        if share_a_path(fractions, model, small > 0):
+            fractions, small, large = 2, 0, (small + large) * (4 if each == UNKEPT_COUNT else 1)
         evaluation = kinds * fractions * TABLE + large * each + small * SMALL_COUNT
         if isinstance(sample.relative_size, np.ndarray):
             evaluation += 3 * large * each
@@ -111,7 +111,9 @@ class Size:
         """Of a sample with these assumptions, and counts from `truth`."""
         n, clones = template.n, candidates_per_culture(truth)
         large = min(n * min(clones / 30, 1), 3 * (n * clones) ** (1 / (1 + min(truth.rho, 1))))
-        return Size._of(template, _typical(template), min(n, LARGEST), large, 3 * n * clones)
+        size = Size._of(template, _typical(template), min(n, LARGEST), large, 3 * n * clones)
+        # Counts that fit badly are searched one by one.
+        return size if template.model(truth.alpha) == truth else replace(size, stacks=False)
 
 
 def _typical(sample: Sample) -> Model:
