@@ -12,6 +12,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 from schemathesis.specs.openapi import checks
 
+import mutrate
 from app.main import create_app
 from mutrate.settings import Settings
 from tests.reading import workbooks
@@ -148,6 +149,48 @@ def test_any_correction(sample, corrections):
 def test_any_experiment(samples, design):
     named = [each | {"name": str(at)} for at, each in enumerate(samples)]
     sound("/experiment", json={"samples": named, "by": ["strain"]} | design)
+
+
+@seed(FUZZ_SEED)
+@settings(max_examples=10 * FUZZ_SCALE)
+@given(st.lists(LABELLED, min_size=1, max_size=2), st.fixed_dictionaries({}, optional=SHAPE))
+def test_any_choice_of_model(samples, shape):
+    named = [each | {"name": str(at), "censored_at": 200} for at, each in enumerate(samples)]
+    response = sound("/estimate/models", json={"samples": named} | shape)
+    if response.is_success:
+        assert sum(each["weight"] or 0 for each in response.json()["models"]) == pytest.approx(1)
+
+
+@seed(FUZZ_SEED)
+@settings(max_examples=40 * FUZZ_SCALE)
+@given(
+    st.lists(st.tuples(COUNT, powers(-4, 0)), min_size=3, max_size=8),
+    st.fixed_dictionaries({}, optional=SHAPE),
+)
+def test_any_fractions_give_the_sum_of_each_cultures_own_likelihood(cultures, shape):
+    counts, fractions = map(list, zip(*cultures, strict=True))
+    response = sound("/estimate", json=shape | {"counts": counts, "plating_efficiency": fractions})
+    if response.is_success and 1e-12 < (alpha := response.json()["alpha"]["value"]) < 1e9:
+        laws = (mutrate.LDD(alpha, **shape | {"plating_efficiency": each}) for each in fractions)
+        total = sum(law.logpmf(count) for law, count in zip(laws, counts, strict=True))
+        assert response.json()["log_likelihood"] == pytest.approx(total, rel=1e-7, abs=1e-6)
+
+
+@seed(FUZZ_SEED)
+@settings(max_examples=30 * FUZZ_SCALE)
+@given(
+    st.lists(st.lists(COUNT, min_size=1, max_size=8), min_size=4, max_size=6),
+    st.fixed_dictionaries({}, optional=SHAPE),
+)
+def test_any_batch_gives_each_sample_its_own_answer(samples, shape):
+    named = [{"name": str(at), "counts": each} for at, each in enumerate(samples)]
+    response = sound("/estimate/batch", json={"samples": named} | shape)
+    for counts, found in zip(samples, response.json().get("samples", ()), strict=False):
+        alone = sound("/estimate", json={"counts": counts} | shape).json()
+        assert ("alpha" in found) == ("alpha" in alone)
+        for name in ("value", "ci_low", "ci_high") if "alpha" in found else ():
+            ours, theirs = (each["alpha"][name] or 0 for each in (found, alone))
+            assert ours == pytest.approx(theirs, rel=2e-4)
 
 
 @seed(FUZZ_SEED)

@@ -174,6 +174,55 @@ def test_pairs(capped):
     assert refused(capped.post("/compare", json={"samples": samples(4000)}), "pairs")
 
 
+def labelled(count, **labels):
+    """An experiment whose labels are functions of a sample's number."""
+    listed = [
+        each | {"labels": {name: str(label(at)) for name, label in labels.items()}}
+        for at, each in enumerate(samples(count))
+    ]
+    return {"samples": listed, "by": ["strain"], "final_cells": 1e8}
+
+
+def test_an_experiments_samples_pairs_and_blocks(capped):
+    def strain(at):
+        return at // 2
+
+    most = labelled(LIMITS.max_samples, strain=strain) | {"reference": "0"}
+    assert admitted(capped, "/experiment", most)
+    assert refused(capped.post("/experiment", json=labelled(40_000, strain=strain)), "samples")
+    assert refused(capped.post("/experiment", json=most | {"reference": None}), "pairs")
+    assert capped.post("/plot/experiment", json=most).json()["code"] == "too_many_to_plot"
+    days = labelled(LIMITS.max_samples, strain=lambda at: at % 2, day=strain) | {"block": "day"}
+    assert capped.post("/experiment", json=days).json()["code"] == "design_too_large"
+    rows = "strain,day,count\n" + "".join(f"s{at % 2},{at // 4},1\n" for at in range(40_000))
+    assert refused(capped.post("/experiment/file?by=strain", content=rows), "samples")
+
+
+@pytest.mark.parametrize("route", ["/estimate/models", "/plot/models"])
+def test_a_choice_of_model(capped, route):
+    assert refused(capped.post(route, json={"samples": samples(40_000)}), "samples")
+    many = {"samples": samples(LIMITS.max_samples), "lag": 3}
+    assert refused(capped.post(route, json=many), "work_seconds")
+
+
+def test_expressions(capped):
+    def code(expressions):
+        body = {"samples": samples(2), "expressions": expressions}
+        return capped.post("/compare", json=body).json().get("code")
+
+    assert code({"a": "(" * 19 + "{1}" + ")" * 19}) is None
+    assert code({"a": "(" * 5_000_000}) == "invalid_expression"
+    assert code({str(at): "{1}" for at in range(100_000)}) == "invalid_input"
+
+
+def test_a_file_that_pools_thousands_of_assays(capped):
+    rows = "strain,day,count\n" + "".join(f"a,{at // 2},{at % 5}\n" for at in range(12_000))
+    with capped.stream(
+        "POST", "/estimate/file?group_by=strain", content=rows, headers=STREAM
+    ) as sent:
+        assert sent.status_code == 200
+
+
 def test_grid_points(capped):
     assert capped.post(
         "/distribution", json={"alpha": 2, "k_max": LIMITS.max_grid_points - 1}

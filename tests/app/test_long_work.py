@@ -68,6 +68,31 @@ def test_work_stops_when_a_client_that_is_not_streaming_leaves(server):
     assert '"status": 408' in server.log.read_text()
 
 
+SLOW = [{"name": str(at), "labels": {"strain": at % 9}, "counts": COUNTS} for at in range(900)]
+SLOW_FILE = "strain,day,count\n" + "".join(
+    f"s{at % 9},{at // 9},{count}\n" for at in range(200) for count in COUNTS
+)
+BOTH = {"rho": "estimate", "delta": "estimate", "final_cells": 1e8}
+
+
+@pytest.mark.parametrize(
+    ("route", "sent"),
+    [
+        ("/experiment", {"json": {"samples": SLOW, "by": ["strain"]} | BOTH}),
+        ("/experiment/file", {"content": SLOW_FILE, "params": {"by": "strain"} | BOTH}),
+        ("/estimate/models", {"json": {"samples": SLOW}}),
+        ("/estimate/models/file", {"content": SLOW_FILE}),
+    ],
+)
+def test_a_whole_analysis_reports_progress_and_stops_when_left(server, route, sent):
+    stopped = f'mutrate_requests_total{{method="POST",route="{route}",status="408"}}'
+    with HTTP.stream("POST", server.url + route, headers=STREAM, **sent) as stream:
+        first = json.loads(next(stream.iter_lines()))
+        assert first["done"] <= first["total"] >= 200
+    wait_until(lambda: server.long_jobs() == 0)
+    wait_until(lambda: server.metric(stopped) == 1)
+
+
 def test_work_stops_at_the_deadline():
     with serving(deadline_seconds=0.5) as server:
         response = HTTP.post(f"{server.url}/simulate/study", json=LONG_STUDY)
