@@ -7,6 +7,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
+from mutrate.stats.fitting import quintic
 from mutrate.stats.fitting.search import solve
 from mutrate.stats.lazy import lazy
 
@@ -98,14 +99,11 @@ class Tabulated(Curve):
         return self._nodes[offset]
 
     def _piece(self, index: int, h: float) -> tuple[float, ...] | None:
-        """The coefficients in the share of the way across the cell; None if it must be halved."""
-        (f0, d0, c0), (f1, d1, c1) = self._node(index * h), self._node((index + 1) * h)
-        d0, d1, c0, c1 = d0 * h, d1 * h, c0 * h * h / 2, c1 * h * h / 2
-        size = max(min(-f0, -f1), 1e-6 if self.open_side else 1)
-        if abs(c0 + c1 - d1 + d0) / 32 > self._tolerance * size and h > FINEST_CELL:
-            return None
-        f, d, c = f1 - f0 - d0 - c0, d1 - d0 - 2 * c0, c1 - c0
-        return f0, d0, c0, 10 * f - 4 * d + c, 7 * d - 15 * f - 2 * c, 6 * f - 3 * d + c
+        """None if the cell must be halved."""
+        left, right = self._node(index * h), self._node((index + 1) * h)
+        piece, gap = quintic.through(left, right, h)
+        size = max(min(-left[0], -right[0]), 1e-6 if self.open_side else 1)
+        return None if gap > self._tolerance * size and h > FINEST_CELL else piece
 
     def jet(self, t: float) -> Jet:
         h, pieces, t = self._width, self._pieces, t - self.peak
@@ -115,13 +113,7 @@ class Tabulated(Curve):
             if piece := pieces[key]:
                 break
             h /= 2
-        a, b, c, d, e, f = piece
-        x = t / h - key[0]
-        return (
-            a + x * (b + x * (c + x * (d + x * (e + x * f)))),
-            (b + x * (2 * c + x * (3 * d + x * (4 * e + x * 5 * f)))) / h,
-            (2 * c + x * (6 * d + x * (12 * e + x * 20 * f))) / (h * h),
-        )
+        return quintic.jet(piece, t / h - key[0], h)
 
 
 class Parabola(Curve):
@@ -191,9 +183,12 @@ class Ratio(Curve):
         self.standard_error = errors[0] and errors[1] and math.hypot(errors[0], errors[1])
         self.rivals = [t - under.peak for t in over.rivals] + [over.peak - t for t in under.rivals]
         self.open_side = over.open_side - under.open_side
+        self._known: dict[float, Jet] = {}
 
     def jet(self, t: float) -> Jet:
-        return best_split(self._over, self._under, t, -1)
+        if t not in self._known:
+            self._known[t] = best_split(self._over, self._under, t, -1)
+        return self._known[t]
 
 
 def best_split(one: Curve, other: Curve, t: float, sign: int) -> Jet:
@@ -206,12 +201,18 @@ def best_split(one: Curve, other: Curve, t: float, sign: int) -> Jet:
     if one.open_side == way or other.open_side == sign * way:
         return 0.0, 0.0, 0.0
 
-    def jets(part: float) -> tuple[Jet, Jet]:
-        return one.jet(one.peak + way * part), other.jet(other.peak + sign * way * (gap - part))
+    def settled(start: float) -> tuple[Jet, Jet]:
+        """At the search's last point, which is within rounding of the top in value."""
+        last: list[Jet] = []
 
-    def falling(part: float) -> tuple[float, float]:
-        first, second = jets(part)
-        return way * (sign * second[1] - first[1]), -first[2] - second[2]
+        def falling(part: float) -> tuple[float, float]:
+            first = one.jet(one.peak + way * part)
+            second = other.jet(other.peak + sign * way * (gap - part))
+            last[:] = first, second
+            return way * (sign * second[1] - first[1]), -first[2] - second[2]
+
+        solve(falling, start, 0, gap)
+        return last[0], last[1]
 
     start = gap * one.se**2 / (one.se**2 + other.se**2)
     start = gap if one.open_side else 0 if other.open_side else start
@@ -219,15 +220,12 @@ def best_split(one: Curve, other: Curve, t: float, sign: int) -> Jet:
         start = min(start, one.headroom)
     if (sign * way > 0 and not isinstance(other, Parabola)) or other.open_side:
         start = max(start, gap - other.headroom)
-    starts = [start]
+    first, second = settled(start)
     if one.rivals or other.rivals:
         parts = [way * (each - one.peak) for each in one.rivals]
         parts += [gap - sign * way * (each - other.peak) for each in other.rivals]
-        starts += [min(max(part, 0), gap) for part in parts]
-    first, second = max(
-        (jets(solve(falling, part, 0, gap)) for part in starts),
-        key=lambda two: two[0][0] + two[1][0],
-    )
+        found = [(first, second), *(settled(min(max(part, 0), gap)) for part in parts)]
+        first, second = max(found, key=lambda two: two[0][0] + two[1][0])
     bend = first[2] + second[2]
     # The flatter of the two gives the slope that an error in the split changes least.
     slope = first[1] if abs(first[2]) < abs(second[2]) else sign * second[1]

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mutrate.stats.arrays import Floats, Integers, Jet, blocks
+from mutrate.stats.fitting import quintic
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
 
 NODES = 64  # computed at a time
-WIDEST_GAP = 0.5  # 32 times that between a quintic and its cubic, in any sum
+WIDEST_GAP = 0.015  # between a quintic and its cubic, in any sum
 REFINEMENTS, STRAYS = 2, 0.02  # the spacing is quartered if a larger share of sums needs it
 
 
@@ -31,7 +32,7 @@ class Lattice:
         self._probabilities, self._size = Probabilities(counts, model, tolerance), counts.k.size
         self._small = counts.k.size if model.lifetimes == "constant" else counts.small
         # A quintic's error is about the 3/2 power of its gap from the cubic, which can be seen.
-        self._gap, self._finest = tolerance ** (2 / 3), spacing / 4**REFINEMENTS
+        self._gap, self._finest = tolerance ** (2 / 3) / 3, spacing / 4**REFINEMENTS
         self._restart(spacing)
 
     def _restart(self, spacing: float) -> None:
@@ -69,23 +70,16 @@ class Lattice:
         terms = table.take(cells, axis=0)
         terms *= sums.weights[:, None]
         firsts = sums.lengths.cumsum() - sums.lengths
-        return np.add.reduceat(terms, firsts, axis=1).transpose(2, 0, 1)
+        return np.add.reduceat(terms, firsts, axis=1).transpose(0, 2, 1)
 
     def jets(self, t: Floats, sums: Sums) -> Jet:
         """Of each sum at its own log α. NaN where the lattice is too coarse."""
         h = self.spacing
         nodes, x = np.divmod(t / h, 1)
-        ends = self._ends(nodes.astype(np.int64), sums) * np.array([1, h, h * h / 2])[:, None, None]
-        (f0, f1), (d0, d1), (c0, c1) = ends
-        f, d, c = f1 - f0 - d0 - c0, d1 - d0 - 2 * c0, c1 - c0
-        coarse = np.abs(c - d) > np.minimum(10 * self._gap * np.maximum(-f0, 1), WIDEST_GAP)
+        left, right = self._ends(nodes.astype(np.int64), sums)
+        pieces, gaps = quintic.through(list(left), list(right), h)
+        coarse = gaps > np.minimum(self._gap * np.maximum(-left[0], 1), WIDEST_GAP)
         if np.count_nonzero(coarse) > STRAYS * t.size and h > self._finest:
             self._restart(h / 4)
             return self.jets(t, sums)
-        p3, p4, p5 = 10 * f - 4 * d + c, 7 * d - 15 * f - 2 * c, 6 * f - 3 * d + c
-        jets = [
-            f0 + x * (d0 + x * (c0 + x * (p3 + x * (p4 + x * p5)))),
-            (d0 + x * (2 * c0 + x * (3 * p3 + x * (4 * p4 + x * 5 * p5)))) / h,
-            (2 * c0 + x * (6 * p3 + x * (12 * p4 + x * 20 * p5))) / (h * h),
-        ]
-        return np.where(coarse, np.nan, jets)
+        return np.where(coarse, np.nan, quintic.jet(pieces, x, h))
