@@ -7,7 +7,8 @@ import numpy as np
 
 from mutrate import bench
 from mutrate.errors import InputError
-from mutrate.reading.values import OF_CULTURES, Found, number
+from mutrate.reading.numbers import number
+from mutrate.reading.values import OF_CULTURES, Found
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.mapping import Mapping
 from mutrate.schemas.text import validated

@@ -26,7 +26,8 @@ from mutrate.services.estimate import Task
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats import progress
-from mutrate.stats.experiments.shared import Drift, SharedFit
+from mutrate.stats.experiments.drift import Drift
+from mutrate.stats.experiments.shared import SharedFit
 from mutrate.stats.fitting.curve import Curve
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample

@@ -17,8 +17,8 @@ from mutrate.stats import progress
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments import comparison, expression
 from mutrate.stats.experiments.comparison import Adjustment, Comparison
+from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.experiments.expression import Expression
-from mutrate.stats.experiments.shared import Drift
 from mutrate.stats.inference.intervals import Quantity
 
 C = TypeVar("C", bound=Contrast)

@@ -15,9 +15,9 @@ from mutrate.services.labels import Assay
 from mutrate.settings import Settings
 from mutrate.stats.experiments import cautions
 from mutrate.stats.experiments.comparison import Comparison
+from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.experiments.expression import Expression
 from mutrate.stats.experiments.repeats import Experiment
-from mutrate.stats.experiments.shared import Drift
 from mutrate.stats.fitting.curve import Curve
 from mutrate.stats.inference import rate as rates
 from mutrate.stats.inference.intervals import Quantity
