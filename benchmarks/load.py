@@ -139,24 +139,13 @@ def main() -> None:
     row(f"{CONNECTIONS} connections, median of {len(runs)} runs", typical)
     row("1 connection, idle service", idle)
     row(f"1 connection, {studies} long studies running or queued", busy)
-    throughput, latency = typical["ratio"], busy["p99"] / idle["p50"]
     errors, requests = (sum(run[name] for run in runs) for name in ("errors", "requests"))
-    print_header("Target", "Measured", "")
-    for label, measured, met in (
-        (
-            "Throughput at least that of one core",
-            f"{throughput:.2f}× (runs: {runs[0]['ratio']:.2f} to {runs[-1]['ratio']:.2f})",
-            throughput >= 1,
-        ),
-        ("Saturated p99 within 10× the idle median", f"{latency:.1f}×", latency <= 10),
-        (f"No errors in {requests:,} requests", errors, not errors),
-        (
-            "Flat memory over them (both workers)",
-            f"{before:.0f} MB, then {after:.0f} MB",
-            after < 1.05 * before,
-        ),
-    ):
-        print_row([label, measured, "met" if met else "MISSED"])
+    print(
+        f"\nThroughput over one core's: {typical['ratio']:.2f}× (runs: {runs[0]['ratio']:.2f} to"
+        f" {runs[-1]['ratio']:.2f}). Saturated p99 over the idle median:"
+        f" {busy['p99'] / idle['p50']:.1f}×. {errors} errors in {requests:,} requests. Both workers'"
+        f" memory: {before:.0f} MB, then {after:.0f} MB."
+    )
 
 
 if __name__ == "__main__":

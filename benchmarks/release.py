@@ -47,11 +47,11 @@ def work(package: str) -> None:
         service = getattr(import_module(f"{package}.services.{module}"), function)
         schema = getattr(import_module(f"{package}.schemas.{schemas}"), request)
         times: list[float] = []
-        while sum(times) < 0.2:
+        while sum(times) < 0.5:
             start = time.perf_counter()
-            answer = (job := service(schema(**body), settings)).run()
+            answer = service(schema(**body), settings).run()
             times.append(time.perf_counter() - start)
-        print(json.dumps([min(times), job.seconds, _figures(answer)]), flush=True)
+        print(json.dumps([min(times), _figures(answer)]), flush=True)
 
 
 def jobs() -> Iterator[Job]:
@@ -95,16 +95,14 @@ def _run(folder: Path, *arguments: str) -> float:
     return time.perf_counter() - start
 
 
-def _row(name: str, ours: float, theirs: float, more: str) -> None:
-    print(
-        f"| {name} | {1e3 * ours:,.0f} | {1e3 * theirs:,.0f} | {theirs / ours:.1f}× | {more} |",
-        flush=True,
-    )
+def _row(name: str, ours: float, theirs: float) -> None:
+    times = (f"{1e3 * each:,.{1 if each < 0.02 else 0}f}" for each in (ours, theirs))
+    print(f"| {name} | {' | '.join(times)} | {theirs / ours:.1f}× |", flush=True)
 
 
 def main(only: str = "") -> None:
-    print(f"\n| Job | mutrate, ms | Release {RELEASE}, ms | Ratio | Expected over measured time |")
-    print("| --- " * 5 + "|")
+    print(f"\n| Job | mutrate, ms | Release {RELEASE}, ms | Ratio |")
+    print("| --- " * 4 + "|")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ExitStack() as stack:
         old = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -143,10 +141,10 @@ def main(only: str = "") -> None:
             tolerance = SIMULATED_AGREEMENT if "seed" in job[2] else AGREEMENT
             if not all(
                 math.isclose(*two, rel_tol=tolerance)
-                for two in zip(ours[2], theirs[2], strict=True)
+                for two in zip(ours[1], theirs[1], strict=True)
             ):
                 raise SystemExit(f"{job[0]}: the answers differ")
-            _row(job[0], ours[0], theirs[0], f"{ours[1] / ours[0]:.1f}")
+            _row(job[0], ours[0], theirs[0])
         for line in (
             each for each in ("--version", "--help", "estimate examples/list.txt") if only in each
         ):
@@ -156,12 +154,11 @@ def main(only: str = "") -> None:
                 for _ in range(3 * ROUNDS)
             ]
             now, before, imports = map(min, zip(*times, strict=True))
+            share = f" ({now / imports:.1f} times the import of NumPy, scipy.special and pydantic)"
             _row(
-                f"`mutrate {line}` ({now / imports:.1f} times the import of NumPy,"
-                " scipy.special and pydantic)",
+                f"`mutrate {line}`{share * (now > imports)}",
                 now,
                 before,
-                "",
             )
 
 

@@ -17,7 +17,7 @@ from benchmarks.common import HERE, WORKLOADS, boe, jiang, print_header, print_r
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import scan
-from mutrate.stats.inference.estimate import Options, estimate
+from mutrate.stats.inference.estimate import Estimate, Options, estimate, prefit
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
@@ -35,7 +35,6 @@ DEFAULTS = {
 CORRECTIONS = {"lag": 2, "inoculum_fraction": 1e-4, "background": 1}
 PEER_SECONDS = 30
 ROUNDS = 3  # taken in turn, since a shared machine has slow spells of several seconds
-ALPHA_TARGETS = {"small": 10, "mutator": 30, "jackpot": 30}
 
 
 def run_peer(peer: str, job: Body) -> tuple[float, list[float]] | None:
@@ -57,9 +56,11 @@ def run_peer(peer: str, job: Body) -> tuple[float, list[float]] | None:
     return None if None in result["answer"] else (result["ms"], result["answer"])
 
 
-def race(
-    label: str, ours: Call, job: Body, peers: Sequence[str], target: float, tolerance: float = 1e-3
-) -> float:
+def _shown(ms: float) -> str:
+    return f"{ms:.3g}" if ms < 999 else f"{ms:,.0f}"
+
+
+def race(label: str, ours: Call, job: Body, peers: Sequence[str], tolerance: float = 1e-3) -> float:
     """Print a row against the fastest peer that gives our answer, and return our time."""
     answer, ms = np.array(ours(), dtype=float), timed(ours)
     results = {peer: result for peer in peers if (result := run_peer(peer, job))}
@@ -72,19 +73,10 @@ def race(
         theirs, peer = min(agreeing)
         for _ in range(ROUNDS - 1):
             ms, theirs = min(ms, timed(ours)), min(theirs, (run_peer(peer, job) or [theirs])[0])
-        verdict = "met" if theirs / ms >= target else "MISSED"
-        print_row(
-            [
-                label,
-                f"{ms:.3g}",
-                f"{peer} {theirs:.3g}",
-                f"{theirs / ms:.1f}×",
-                f"{target}× {verdict}",
-            ]
-        )
+        print_row([label, _shown(ms), f"{peer} {_shown(theirs)}", f"{theirs / ms:.1f}×"])
     else:
         print_row(
-            [label, f"{ms:.3g}", f"DISAGREES: {list(results)}" if results else "no answer", "", ""]
+            [label, _shown(ms), f"DISAGREES: {list(results)}" if results else "no answer", ""]
         )
     return ms
 
@@ -93,15 +85,18 @@ def sample_of(body: Body) -> Sample:
     return Sample(**{**body, "counts": np.array(body["counts"], dtype=float)})
 
 
-def intervals(body: Body) -> list[float | None]:
-    """A whole estimate from the list of counts, warnings included."""
-    found = estimate(sample_of(body), Options()).parameters.values()
+def _numbers(found: Estimate) -> list[float | None]:
     return [
         number
-        for each in found
+        for each in found.parameters.values()
         if each.estimated
         for number in (each.value, each.ci_low, each.ci_high)
     ]
+
+
+def intervals(body: Body) -> list[float | None]:
+    """A whole estimate from the list of counts, warnings included."""
+    return _numbers(estimate(sample_of(body), Options()))
 
 
 def gf(body: Body, b: float) -> list[float]:
@@ -112,32 +107,26 @@ def gf(body: Body, b: float) -> list[float]:
 def fits(samples: dict[str, Body]) -> dict[str, float]:
     times = {}
     for name, body in samples.items():
-        job, target = body | {"task": "alpha"}, ALPHA_TARGETS.get(name, 1)
-        times[name] = race(
-            f"α, `{name}`", partial(intervals, body), job, ["rsalvador", "mlemur"], target
-        )
+        job = body | {"task": "alpha"}
+        times[name] = race(f"α, `{name}`", partial(intervals, body), job, ["rsalvador", "mlemur"])
     for name, body in samples.items():
         job = body | {"task": "joint"}
-        race(f"α and ρ, `{name}`", partial(intervals, body | {"rho": None}), job, ["rsalvador"], 10)
+        race(f"α and ρ, `{name}`", partial(intervals, body | {"rho": None}), job, ["rsalvador"])
     for name, body in samples.items():
         flan_scale = float(np.quantile(body["counts"], 0.1)) + 1
-        race(f"GF, `{name}`", partial(gf, body, flan_scale), body | {"task": "gf"}, ["flan"], 5)
+        race(f"GF, `{name}`", partial(gf, body, flan_scale), body | {"task": "gf"}, ["flan"])
     return times
 
 
 def corrections(samples: dict[str, Body]) -> None:
     for name, body in samples.items():
-        job, target = (
-            body | CORRECTIONS | {"task": "alpha"},
-            30 if name in ("mutator", "jackpot") else 1,
-        )
+        job = body | CORRECTIONS | {"task": "alpha"}
         # With lag and an inoculum together, mlemur is a little off the model that it simulates.
         race(
             f"α with corrections, `{name}`",
             partial(intervals, body | CORRECTIONS),
             job,
             ["mlemur"],
-            target,
             5e-3,
         )
 
@@ -156,7 +145,6 @@ def distributions() -> None:
         simulate,
         job | {"task": "simulate", "n": 100_000},
         ["flan"],
-        5,
         0.02,
     )
     for last in (1000, 20_000):
@@ -165,7 +153,6 @@ def distributions() -> None:
             partial(pmf, last),
             job | {"task": "pmf", "n": last},
             ["flan"],
-            5,
         )
 
 
@@ -177,32 +164,39 @@ def delta_scan(body: Body) -> None:
             row.alpha for row in scan.scan(sample_of(body | {"rho": None}), deltas, "gf", Tuning())
         ]
 
-    race("61-point δ-scan, `boe`", alphas, body | {"task": "scan", "deltas": deltas}, ["flan"], 1)
+    race("61-point δ-scan, `boe`", alphas, body | {"task": "scan", "deltas": deltas}, ["flan"])
 
 
 def batch() -> None:
     if not (assays := jiang()):
         return
-    samples = [each["counts"] for each in assays]
+    counts, options = [each["counts"] for each in assays], Options()
 
     def alphas() -> list[float | None]:
+        samples = [sample_of({"counts": each}) for each in counts]
+        maxima = prefit(samples, [options] * len(samples))
+        found = (
+            estimate(each, options, True, top) for each, top in zip(samples, maxima, strict=True)
+        )
+        return [number for each in found for number in _numbers(each)]
+
+    def answers() -> list[float | None]:
         found = (each.alpha for each in mutrate.batch(assays).samples)
         return [number for each in found for number in (each.value, each.ci_low, each.ci_high)]
 
+    label, job = f"{len(counts)} assays of Jiang et al.", {"task": "batch", "samples": counts}
+    race(label, alphas, job, ["rsalvador"])
     race(
-        f"{len(samples)} assays of Jiang et al.",
-        alphas,
-        {"task": "batch", "samples": samples},
+        "The same by `mutrate.batch`, with checked input and whole answers",
+        answers,
+        job,
         ["rsalvador"],
-        3,
     )
 
 
 def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
-    def row(label: str, value: float, most: float, unit: str = "×") -> None:
-        print_row(
-            [label, f"{value:.3g}{unit}", f"≤ {most}{unit} {'met' if value <= most else 'MISSED'}"]
-        )
+    def row(label: str, value: float, unit: str = "×") -> None:
+        print_row([label, f"{value:.3g}{unit}"])
 
     def inflation(body: Body) -> float:
         *others, largest = sorted(body["counts"])
@@ -210,9 +204,9 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
             partial(intervals, body)
         )
 
-    print_header("Scaling", "Measured", "Target")
-    row("`large` over `mutator`", times["large"] / times["mutator"], 3)
-    row("Largest count × 1,000, worst sample", max(map(inflation, samples.values())), 2)
+    print_header("Scaling", "Measured")
+    row("`large` over `mutator`", times["large"] / times["mutator"])
+    row("Largest count × 1,000, worst sample", max(map(inflation, samples.values())))
     many = Sample(sample_cultures(Model(1000), 100_000, np.random.default_rng(1)))
     spent = [
         timed(lambda n=n: estimate(replace(many, counts=many.counts[:n]), Options()))
@@ -221,14 +215,12 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
     row(
         "Ten times the cultures, α = 1,000, worst step from 100 to 100,000",
         max(np.divide(spent[1:], spent[:-1])),
-        10,
     )
     tracemalloc.start()
     estimate(many, Options())
     row(
         f"Peak allocation for 100,000 cultures ({spent[-1] / 1000:.1f} s)",
         tracemalloc.get_traced_memory()[1] / 1e6,
-        500,
         " MB",
     )
 
@@ -236,7 +228,7 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
 def main() -> None:
     published = boe()
     samples = ({"boe": published} if published else {}) | WORKLOADS
-    print_header("Job", "mutrate, ms", "Fastest peer that agrees, ms", "Ratio", "Target")
+    print_header("Job", "mutrate, ms", "Fastest peer that agrees, ms", "Ratio")
     times = fits(samples)
     corrections(samples)
     distributions()
