@@ -114,8 +114,8 @@ async def read_json(request: Received, schema: Any, settings: Settings) -> None:
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json":
         detail = (
-            "Send JSON, with the header 'Content-Type: application/json'. Files go to"
-            " /estimate/file or /compare/file."
+            "Send JSON, with the header 'Content-Type: application/json'. Files go to a route that"
+            " ends in /file, such as /estimate/file."
         )
         raise InputError("invalid_json", detail, "body")
     if len(request.content) <= LONG_BODY:

@@ -9,7 +9,7 @@ from mutrate.reading.block import REMARK
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, key, letter, reference, shown
 from mutrate.reading.guessing.building import stated_rows
-from mutrate.reading.guessing.roles import FEWEST_CELLS
+from mutrate.reading.guessing.roles import MOST_COLONIES
 from mutrate.schemas import mapping as m
 from mutrate.stats.notes import Note
 
@@ -52,7 +52,7 @@ def estimu(grid: Grid) -> m.Table | None:
         or 2 * sum(kind(cell) in COUNT_LIKE for cell in counts) < len(counts)
         or (len(title) > 1 and kind(title[0]) is not Kind.TEXT)
         or len(title) >= len(counts)
-        or min(sizes, default=0) < FEWEST_CELLS
+        or min(sizes, default=0) < MOST_COLONIES
         or [kind(cell) for cell in share] != [Kind.NUMBER]
     ):
         return None

@@ -11,7 +11,7 @@ from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import Column, Table
 
 # Fewer cells than this in a culture are a plate count, or have lost their power of ten.
-FEWEST_CELLS = 1000
+MOST_COLONIES = 1000
 PLAINLY_CELLS = 1e5  # with no heading to say so, and this many times the usual count
 TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
 
@@ -26,10 +26,10 @@ def _by_contents(column: Column, alone: bool) -> Role | None:
         return role if role in TEXT_ROLES or misspelt or key(column.heading) == "censored" else None
     if largest is None:
         return role
-    if role == "final_cells" and largest < FEWEST_CELLS:
+    if role == "final_cells" and largest < MOST_COLONIES:
         return None
     if key(column.heading) in ("n", "tot") and not column.is_rising:
-        return "final_cells" if min(column.numbers) >= FEWEST_CELLS else None
+        return "final_cells" if min(column.numbers) >= MOST_COLONIES else None
     return "numbering" if role == "cultures" and column.numbers[:2] == [1, 2] else role
 
 
@@ -42,7 +42,7 @@ def in_runs(column: Column) -> bool:
 def holds_cells(column: Column, beside: Column) -> bool:
     usual = statistics.median(beside.numbers or [0])
     return min(column.numbers, default=0) >= max(
-        PLAINLY_CELLS, FEWEST_CELLS * usual, *beside.numbers
+        PLAINLY_CELLS, MOST_COLONIES * usual, *beside.numbers
     )
 
 

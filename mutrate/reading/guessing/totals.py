@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mutrate.reading.formats.grid import key
 from mutrate.reading.gathering import UNNAMED
 from mutrate.reading.guessing import amounts, labels, names
-from mutrate.reading.guessing.roles import FEWEST_CELLS
+from mutrate.reading.guessing.roles import MOST_COLONIES
 from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.schemas import mapping as m
 from mutrate.schemas.files import FileOptions
@@ -44,7 +44,7 @@ def _plainly_cells(table: Table) -> list[Column]:
     return [
         column
         for column in table.having("summary", "count", "label", None)
-        if min(column.numbers, default=0) >= FEWEST_CELLS and column.numeric
+        if min(column.numbers, default=0) >= MOST_COLONIES and column.numeric
     ]
 
 
@@ -53,7 +53,7 @@ def _titres(table: Table, options: FileOptions) -> list[Column]:
     plates = [
         each
         for each in table.having("titre", "count")
-        if each.numeric and (each.chosen or max(each.numbers, default=0) < 10 * FEWEST_CELLS)
+        if each.numeric and (each.chosen or max(each.numbers, default=0) < 10 * MOST_COLONIES)
     ]
     if len(plates) != 1:
         return []
