@@ -51,11 +51,16 @@ _FROM_AXIS, _FROM_AXIS_MIXED = _midpoint(52, _LENGTH), _midpoint(84, _LENGTH + 1
 _roots, _weights = gauss_rule(64)
 _FROM_CUT = _hyperbola(_LENGTH * _roots, _LENGTH * _weights)
 
-# Near a kink, nodes crowd towards that end double-exponentially.
-_t = np.arange(-3.3, 1.7, 0.03)
-_FROM_KINKED_CUT = _hyperbola(
-    np.exp(_t - np.exp(-_t)), 0.03 * np.exp(_t - np.exp(-_t)) * (1 + np.exp(-_t))
-)
+
+def _crowded(step: float, last: float) -> tuple[Complexes, Complexes]:
+    """Near a kink, nodes crowd towards that end double-exponentially."""
+    t = np.arange(-3.3, last, step)
+    way = np.exp(t - np.exp(-t))
+    return _hyperbola(way, step * way * (1 + np.exp(-t)))
+
+
+# The mixing's singularity can lie close beside the path, which then needs a finer, longer rule.
+_FROM_KINKED_CUT, _FROM_KINKED_CUT_MIXED = _crowded(0.03, 1.7), _crowded(0.012, 1.9)
 
 
 @dataclass(frozen=True)
@@ -260,9 +265,8 @@ class SaddleRule:
         along = (
             mixing.log_pgf(a, model.cv) + background - k * np.exp(log_s) + log_weight + log_weights
         )
-        terms, beyond = self._leave(
-            k, alpha, saddle, _FROM_KINKED_CUT if model.trimmed else _FROM_CUT
-        )
+        kinked = _FROM_KINKED_CUT_MIXED if model.cv else _FROM_KINKED_CUT
+        terms, beyond = self._leave(k, alpha, saddle, kinked if model.trimmed else _FROM_CUT)
         rule = np.hstack([along, terms - k * saddle.s]), np.hstack([a, beyond])
         scale, sums, loss = self._sum(rule, -k[:, 0] * self._clones.start)
         # Where the cut starts, g must be integrable, and have met no other singularity on the way.

@@ -117,6 +117,15 @@ def _log(table: Numbers) -> Floats:
         return np.log(table)
 
 
+def _log_poisson_sf(k: Floats, mean: float) -> Floats:
+    """Where the tail would underflow, from its first term and the series of the rest."""
+    logs = _log(special.pdtrc(k, mean))
+    if (tiny := logs < -600).any():
+        first = (k[tiny] + 1) * math.log(mean) - mean - special.gammaln(k[tiny] + 2)
+        logs[tiny] = first + np.log(special.hyp1f1(1, k[tiny] + 2, mean))
+    return logs
+
+
 def _moments(log_table: Floats, log_weights: Floats, factors: Floats) -> Jet:
     """The jets of Σ_j table · weights, whose derivatives have these factors. Nothing underflows."""
     terms = log_table + log_weights
@@ -196,7 +205,7 @@ class SmallCounts:
         second = first * (clones - mean) / (1 + self._cv**2 * mean)
         jet = _moments(self._log_table, log_sf, np.array([np.ones_like(first), first, second]))
         if self._background:  # it may pass k by itself
-            total = np.logaddexp(jet[0], _log(special.pdtrc(self._k, self._background)))
+            total = np.logaddexp(jet[0], _log_poisson_sf(self._k, self._background))
             share = np.exp(jet[0] - total)
             jet = np.array([total, share * jet[1], share * (jet[2] + (1 - share) * jet[1] ** 2)])
         cdf = np.exp(_log(self._below) + log_pmf[..., :size] - self._background).sum(axis=-1)

@@ -48,13 +48,16 @@ def random_model(seed):
     )
 
 
-# Each of these once lost digits: kinks deep below the ray's knee, and a weak pole of the mixing.
+# Each of these once lost digits: kinks deep below the ray's knee, a weak pole of the mixing, and a
+# background whose tail underflows.
 HARD = [
     Model(4.486, 0.4091, 0.1043, plate_divisions=3.775, inoculum_fraction=6.355e-4),
     Model(114.1, 0.7105, 0.2789, background=23.17, inoculum_fraction=7.278e-8),
     Model(0.02967, 0.1172, 0, 0.08957, 3.826, lag=0.03516, inoculum_fraction=8.652e-6),
     Model(0.2352, 2.794, 0, 0.03883, 7.811, inoculum_fraction=0.08324),
     Model(1.269, 1.462, 0.4308, 0.01641, 8.921, lag=0.05871),
+    Model(1.369, 2.438, 0, 1, 3.779, background=0.01404, inoculum_fraction=1.909e-7),
+    Model(7.267, 1.717, 0.27, 2.44e-9, 1.942, background=0.01866, inoculum_fraction=1.618e-4),
 ]
 
 
