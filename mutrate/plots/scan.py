@@ -62,19 +62,18 @@ def draw(answer: ScanAnswer, options: FigureOptions) -> canvas.Picture:
         for axes, (name, label) in zip(upper, panels.items(), strict=True):
             values = [getattr(row, name) * ((name == "alpha" and factor) or 1) for row in rows]
             axes.plot([row.delta for row in rows], values, style, color=canvas.BLUE, markersize=3)
-            axes.set(ylim=(0, 1.15 * max(values)), ylabel=label)
+            axes.set(ylim=(0, 1.15 * max(values) or 1), ylabel=label)
             canvas.plain_ticks(axes.yaxis, 4)
         if best.log_likelihood is None:
             _distances(last, rows, style)
         else:
             _likelihood(last, rows, answer, style)
         unsure = any(warning.code == "delta_not_identified" for warning in best.warnings)
-        label = f"Best δ = {best.delta.value:.2f}{', not identified' * unsure}"
         for axes in (*upper, last):
-            axes.axvline(
-                best.delta.value, color=canvas.VERMILION, linewidth=1, label=label * (axes is last)
-            )
             axes.grid(axis="y")
+            if (delta := best.delta.value) is not None:  # where α is 0, no δ is the best
+                label = f"Best δ = {delta:.2f}{', not identified' * unsure}" * (axes is last)
+                axes.axvline(delta, color=canvas.VERMILION, linewidth=1, label=label)
         last.set_xlabel("Assumed death probability of mutants, δ")
         canvas.legend(figure)
         figure.align_ylabels()

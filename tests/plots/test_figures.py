@@ -155,3 +155,8 @@ def test_the_band_is_the_binomials():
     tails = curves.tails(Sample(floats(*COUNTS)), Model(3))
     expected = stats.binom.ppf([[0.025], [0.975]], 200, tails.fitted)
     assert 200 * tails.band(200) == pytest.approx(expected, abs=0.51)
+
+
+def test_a_scan_of_counts_that_the_background_explains_is_drawn(client):
+    body = {"counts": [3, 1, 2, 0], "background": 30, "deltas": [0, 0.2]}
+    assert b"Mutations per" in client.post("/plot/scan", json=body).content

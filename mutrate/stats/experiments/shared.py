@@ -174,7 +174,7 @@ class SharedFit:
         )
         basis = reduce(np.kron, [along] * len(axes))
         left = 1 - 2 * (self.log_likelihood - basis @ nodes[1].sum(axis=0)) / self._z**2
-        inside = left > min(-1e-3, left.max() - 1e-9)
+        inside = left >= min(-1e-3, left.max())
         return Drift(
             nodes[0] - centre[0, :, None],
             np.sqrt(centre[2, :, None] / nodes[2]),

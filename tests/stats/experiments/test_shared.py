@@ -171,3 +171,10 @@ def test_an_older_estimator_says_why_it_has_no_value():
         "The median count is 0.",
         0,
     )
+
+
+def test_a_vanishing_level_gives_the_estimate_itself():
+    samples = {"a": [3, 12, 0, 5, 41, 7, 2, 9, 1, 16], "b": [48, 95, 31, 260, 57, 72, 39, 118, 44]}
+    for candidate in mutrate.models(samples, confidence_level=1e-9).models:
+        for alpha in (each.alpha for each in candidate.samples):
+            assert (alpha.ci_low, alpha.ci_high) == pytest.approx((alpha.value,) * 2, rel=1e-3)
