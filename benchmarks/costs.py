@@ -62,6 +62,13 @@ def studies() -> Iterator[Job]:
         yield f"α = {alpha}, n = {n}", "/simulate/study", body
         few = {"replicates": replicates // 25 + 1, "estimators": [FREE]}
         yield f"α = {alpha}, n = {n}, ρ", "/simulate/study", body | few
+    body = {"alpha": 4, "n": 48, "replicates": 30, "seed": 1}
+    yield "a background of 5,000", "/simulate/study", body | {"background": 5000}
+    yield (
+        "an unknown cv of 1",
+        "/simulate/study",
+        body | {"alpha": 300, "cv": 1, "estimators": [{"cv": 0}]},
+    )
 
 
 def several() -> Iterator[Job]:

@@ -143,7 +143,7 @@ def main() -> None:
     print(
         f"\nThroughput over one core's: {typical['ratio']:.2f}× (runs: {runs[0]['ratio']:.2f} to"
         f" {runs[-1]['ratio']:.2f}). Saturated p99 over the idle median:"
-        f" {busy['p99'] / idle['p50']:.1f}×. {errors} errors in {requests:,} requests. Both workers'"
+        f" {busy['p99'] / idle['p50']:.1f}×. {errors} errors in {requests:,} requests. The workers'"
         f" memory: {before:.0f} MB, then {after:.0f} MB."
     )
 

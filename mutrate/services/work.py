@@ -24,6 +24,9 @@ from mutrate.stats.model.small_counts import LARGEST
 CLONE, CULTURE = 5e-8, 2e-7  # drawing one; passing over one
 # The parts of one likelihood evaluation. A large count costs more where its table is not kept.
 TABLE, SMALL_COUNT, LARGE_COUNT, UNKEPT_COUNT = 3.5e-4, 2e-6, 6e-6, 1e-5
+# Where the quick integrals cancel, each count needs a path of its own: beside a large background,
+# and when a sample's counts lie this many times above its least.
+OWN_PATH, CROWDED_BACKGROUND, DEFIANT = 1e-4, 100, 100
 STACKED = 0.2  # a fit in one pass with others, in evaluations
 ANSWER = 4e-4  # building one sample's, with its warnings
 POINT = 5e-6  # one point of a distribution, written out too
@@ -84,6 +87,8 @@ class Size:
         each = LARGE_COUNT if small + large <= KEPT_CULTURES else UNKEPT_COUNT
         if share_a_path(fractions, model, small > 0):
             fractions, small, large = 2, 0, (small + large) * (4 if each == UNKEPT_COUNT else 1)
+        if crowded := model.background > CROWDED_BACKGROUND:
+            each = OWN_PATH
         evaluation = kinds * fractions * TABLE + large * each + small * SMALL_COUNT
         if isinstance(sample.relative_size, np.ndarray):
             evaluation += 3 * large * each
@@ -97,7 +102,7 @@ class Size:
             sample.one_fraction
             and max(sample.n, largest * (model.lifetimes == "constant")) <= LARGEST_SAMPLE
         )
-        stacks = stacks and not (spread and model.rho > 1)
+        stacks = stacks and not (crowded or (spread and model.rho > 1))
         return Size(sample.n, len(sample.free), evaluation * (4 if spread else 1), stacks)
 
     @staticmethod
@@ -111,6 +116,8 @@ class Size:
         """Of a sample with these assumptions, and counts from `truth`."""
         n, clones = template.n, candidates_per_culture(truth)
         large = min(n * min(clones / 30, 1), 3 * (n * clones) ** (1 / (1 + min(truth.rho, 1))))
+        if (single := truth.background + truth.alpha * truth.late) > LARGEST:
+            large = max(large, min(n, 6 * math.sqrt(single)))
         size = Size._of(template, _typical(template), min(n, LARGEST), large, 3 * n * clones)
         # Counts that fit badly are searched one by one.
         return size if template.model(truth.alpha) == truth else replace(size, stacks=False)
@@ -162,7 +169,11 @@ def sample_estimate(sample: Sample, options: Options, many: bool = False, reach:
         model = replace(model, alpha=math.exp(Outline([sample]).starts(model)[0]))
     nodes = min(4 + 2 * reach, 20) if reach else 0
     curve = nodes * _evaluations(size, NODE_EVALUATIONS, many and reach == 1)
-    return ANSWER + estimate(size, options, model, many) + curve
+    defiant = options.method == "ml" and sample.known[sample.n // 2] > DEFIANT * (
+        sample.known[0] + 1
+    )
+    rivals = defiant * 8 * estimate(size, Options(), None)
+    return ANSWER + estimate(size, options, model, many) + curve + rivals
 
 
 def shared(samples: list[Sample], names: int) -> float:

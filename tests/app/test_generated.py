@@ -19,14 +19,15 @@ from tests.reading import workbooks
 from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED
 
 pytestmark = pytest.mark.generated
-# Low limits keep each case short; refusing is an answer like any other.
-APP = create_app(
-    Settings(max_work_seconds=1.5, max_cultures=2000, max_grid_points=2000, max_sheet_cells=100_000)
-)
+# Low limits keep each case short; refusing is an answer like any other. So is stopping at the
+# deadline, since counts that defy their model cost more than can be foreseen.
+SMALL_LIMITS = {"max_cultures": 2000, "max_grid_points": 2000, "max_sheet_cells": 100_000}
+APP = create_app(Settings(max_work_seconds=1.5, deadline_seconds=8, **SMALL_LIMITS))
 CLIENT = TestClient(APP)
 SPEC = CLIENT.get("/openapi.json").json()
 SCHEMA = schemathesis.openapi.from_asgi("/openapi.json", APP)
 SCHEMA.config.seed = FUZZ_SEED
+SCHEMA.config.checks.not_a_server_error.expected_statuses = ["2xx", "4xx", "504"]
 SCHEMA.config.phases.coverage.enabled = FUZZ_SCALE > 1
 CHECKS = [
     schemathesis.checks.not_a_server_error,
@@ -51,7 +52,7 @@ def test_schemathesis(case):
 
 def sound(route, **request):
     response = CLIENT.post(route, **request)
-    assert response.status_code in (200, 413, 422), response.text
+    assert response.status_code in (200, 413, 422, 504), response.text
     if response.is_success and route in ANSWERS:
         ANSWERS[route].validate(response.json())
     return response
