@@ -132,11 +132,7 @@ def main(only: str = "") -> None:
             return json.loads(worker.stdout.readline())
 
         for job in (each for each in jobs() if only in each[0]):
-            rounds = [[ask(worker, job) for worker in workers]]
-            rounds += [
-                [ask(worker, job) for worker in workers]
-                for _ in range((ROUNDS - 1) * (rounds[0][1][0] < 3))
-            ]
+            rounds = [[ask(worker, job) for worker in workers] for _ in range(ROUNDS)]
             ours, theirs = map(min, zip(*rounds, strict=True))
             tolerance = SIMULATED_AGREEMENT if "seed" in job[2] else AGREEMENT
             if not all(

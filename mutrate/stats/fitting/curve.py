@@ -191,6 +191,11 @@ class Ratio(Curve):
         return self._known[t]
 
 
+def _carried(jet: Jet, step: float) -> Jet:
+    value, slope, curvature = jet
+    return value + step * (slope + step * curvature / 2), slope + step * curvature, curvature
+
+
 def best_split(one: Curve, other: Curve, t: float, sign: int) -> Jet:
     """The jet in t of the highest one(a) + other(b) with a + sign·b = t."""
     gap = t - one.peak - sign * other.peak
@@ -202,17 +207,17 @@ def best_split(one: Curve, other: Curve, t: float, sign: int) -> Jet:
         return 0.0, 0.0, 0.0
 
     def settled(start: float) -> tuple[Jet, Jet]:
-        """At the search's last point, which is within rounding of the top in value."""
-        last: list[Jet] = []
+        """The two jets at the top. Taylor's formula takes the search's last step."""
+        part, first, second = start, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
 
-        def falling(part: float) -> tuple[float, float]:
-            first = one.jet(one.peak + way * part)
-            second = other.jet(other.peak + sign * way * (gap - part))
-            last[:] = first, second
+        def falling(at: float) -> tuple[float, float]:
+            nonlocal part, first, second
+            part, first = at, one.jet(one.peak + way * at)
+            second = other.jet(other.peak + sign * way * (gap - at))
             return way * (sign * second[1] - first[1]), -first[2] - second[2]
 
-        solve(falling, start, 0, gap)
-        return last[0], last[1]
+        step = way * (solve(falling, start, 0, gap, tolerance=3e-3 * min(one.se, other.se)) - part)
+        return _carried(first, step), _carried(second, -sign * step)
 
     start = gap * one.se**2 / (one.se**2 + other.se**2)
     start = gap if one.open_side else 0 if other.open_side else start

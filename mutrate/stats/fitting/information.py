@@ -59,8 +59,9 @@ def covariance_at(likelihood: Likelihood, shape: Point) -> tuple[Floats | None, 
 
 def in_values(covariance: Floats, unknowns: Sequence[Unknown], values: Sequence[float]) -> Floats:
     """From coordinates to the unknowns themselves. Where the slope is infinite, a chord serves."""
+    errors = map(math.sqrt, covariance.diagonal().tolist())
     slopes = [
         slope if (slope := each.slope(value)) < math.inf else each.inverse(min(se, 5)) / se
-        for each, value, se in zip(unknowns, values, np.sqrt(covariance.diagonal()), strict=True)
+        for each, value, se in zip(unknowns, values, errors, strict=True)
     ]
-    return np.asarray(covariance * np.outer(slopes, slopes))
+    return np.asarray(covariance * [[one * other for other in slopes] for one in slopes])

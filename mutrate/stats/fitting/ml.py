@@ -97,9 +97,11 @@ class MaximumLikelihood:
             flat, rest = (
                 [each for each in unknowns if each.flat == wanted] for wanted in (True, False)
             )
-            shapes = [
-                top.point for top in profiles.summits(f, start, unknowns, PEAK_TOLERANCE, flat)
-            ]
+            # Each culture with a mutant sharpens the peak, so the same place costs more height.
+            tolerance = PEAK_TOLERANCE * (
+                1 if flat else max(int(np.count_nonzero(self.sample.counts)) / 3, 1)
+            )
+            shapes = [top.point for top in profiles.summits(f, start, unknowns, tolerance, flat)]
             if rest and likelihood.fits_badly(shapes[0]):  # the counts may fit in two ways
                 shapes += [
                     top.point

@@ -75,7 +75,7 @@ class Sample:
             )  # refuses what cannot be combined
             constant.check_counts(np.minimum(self.counts, self.censored_at).max())
 
-    @property
+    @lazy
     def n(self) -> int:
         return self.counts.size
 
@@ -147,7 +147,9 @@ class Sample:
     @lazy
     def known(self) -> Floats:
         """The counts, cut at any censoring threshold, and sorted."""
-        return np.sort(np.minimum(self.counts, self.censored_at))
+        known = np.minimum(self.counts, self.censored_at)
+        known.sort()
+        return known
 
     @lazy
     def histogram(self) -> tuple[Floats, Floats]:
@@ -159,7 +161,7 @@ class Sample:
     def quantile(self, q: float) -> float:
         """The sample quantile, interpolated as in R. `np.quantile` would be a sixth of a GF fit."""
         below, share = divmod(q * (self.n - 1), 1)
-        low, high = self.known[int(below)], self.known[min(int(below) + 1, self.n - 1)]
+        low, high = self.known.item(int(below)), self.known.item(min(int(below) + 1, self.n - 1))
         return float(low + share * (high - low))
 
     @lazy

@@ -75,7 +75,12 @@ def crossing(
 
 
 def solve(
-    rising: Callable[[float], Pair], x: float, low: float, high: float, stride: float = 0.5
+    rising: Callable[[float], Pair],
+    x: float,
+    low: float,
+    high: float,
+    stride: float = 0.5,
+    tolerance: float = ROOT_TOLERANCE,
 ) -> float:
     """Where a function passes upward through 0, from its value and slope; or the end it runs to.
 
@@ -87,7 +92,7 @@ def solve(
         value, slope = rising(x)
         low, high = (x, high) if value < 0 else (low, x)
         step = -value / slope if slope > 0 else math.copysign(math.inf, -value)
-        if abs(step) < ROOT_TOLERANCE or high - low < ROOT_TOLERANCE**2:
+        if abs(step) < tolerance or high - low < ROOT_TOLERANCE**2:
             return min(max(x + step, low), high)
         if abs(step) > 0.7 * previous or not low <= x + step <= high:
             step = (low + high) / 2 - x

@@ -158,7 +158,7 @@ def stacks(samples: Sequence[Sample]) -> list[tuple[list[int], list[Sample]]]:
     alike = defaultdict(list)
     for at, sample in enumerate(samples):
         if _usual(sample):
-            alike[sample.law].append((math.log1p(sample.known[sample.n // 2]), at))
+            alike[sample.law].append((math.log1p(sample.known.item(sample.n // 2)), at))
     chunks: list[list[int]] = []
     for places in alike.values():
         seen: set[float] = set()

@@ -191,6 +191,7 @@ def _diagnose(
         notes += diagnostics.identified(name, fit.model.alpha * sample.n, *bounds)
     if (
         maximum
+        and maximum.rivals
         and len(peaks := maximum.peaks_within(normal_quantile(options.confidence_level))) > 1
     ):
         notes += diagnostics.several_peaks([math.exp(top.log_alpha) for top in peaks])

@@ -84,7 +84,8 @@ class CutRule:
 
     def __call__(self, k: Floats, alpha: Floats) -> tuple[Jet, Flags]:
         """The jets, and for which counts they hold. `alpha` has one entry, or one per count."""
-        model, ks, alpha = self._model, k[:, None] * self._s, alpha[:, None]
+        model, alpha = self._model, alpha[:, None]
+        ks = (column := k[:, None]) * self._s
         a = alpha * self._kernel
         log_g = mixing.log_pgf(a, model.cv)
         level = log_g.real + self._background - ks
@@ -94,10 +95,10 @@ class CutRule:
         tame = 2 * size <= ks + self._room
         if model.cv:
             tame &= model.cv**2 * size <= 0.5
-        live = np.logical_and.accumulate((level > floor(k[:, None], alpha, model)) & tame, axis=1)
+        live = np.logical_and.accumulate((level > floor(column, alpha, model)) & tame, axis=1)
         end = live.argmin(axis=1)
         holds = tame[np.arange(end.size), end] & (end > 0)  # it died away before it grew wild
-        if not holds.any():
+        if not (holding := np.count_nonzero(holds)):
             return np.empty((3, holds.size)), holds
         level += self._log_weight
         level = np.where(live, level, -1e300)
@@ -106,5 +107,6 @@ class CutRule:
         size = np.exp(np.maximum(level, -700, out=level), out=level)
         parts = (mixing.pgf_derivatives(a, model.cv) * np.exp(1j * log_g.imag)).imag
         sums = row_sums(parts, size)
-        sums[0, ~holds] = 1
+        if holding < holds.size:
+            sums[0, ~holds] = 1
         return log_jet(largest - k * self._start, sums), holds

@@ -39,8 +39,9 @@ def exponent(log_g: Floats, cv: float) -> Floats:
 
 def pgf_derivatives(a: Numbers, cv: float) -> Numbers:
     """g and its first two derivatives in log α, each over g, along a new first axis."""
-    damping = 1 / (1 + cv**2 * a) if cv else 1
-    result = np.ones((3, *a.shape), a.dtype)
+    damping = 1 / (1 + cv**2 * a) if cv else 1.0
+    result = np.empty((3, *a.shape), a.dtype)
+    result[0] = 1
     np.multiply(a, -damping, out=result[1])
     np.multiply(result[1], result[1] + damping, out=result[2])
     return result

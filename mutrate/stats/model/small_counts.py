@@ -23,7 +23,7 @@ _MOMENTS = np.arange(LARGEST + 2.0) ** np.arange(3)[:, None]
 # Nodes x = log(z − 1) along the cut, where clone probabilities are integrals of positive functions.
 _STEP = 0.16
 _X = np.arange(-42, 60, _STEP)
-_Z_MINUS_1 = np.exp(_X)
+_Z_MINUS_1, _INVERSES = np.exp(_X), np.exp(-_X)
 _POWERS = np.exp(-np.arange(1, LARGEST + 2)[:, None] * np.log1p(_Z_MINUS_1))  # z^(−k−1)
 _POWERS[_POWERS < 1e-290] = 0  # subnormal numbers are slow, and add nothing here
 
@@ -69,7 +69,7 @@ def clone_law(size: int, tails: int, clones: Clones, log_tilt: float = 0) -> tup
     if model.trimmed:
         pmf, sf = _trimmed_law(size, tails, clones, log_tilt)
     else:
-        density = _STEP * model.rho * np.exp(-model.rho * np.log1p(1 / (model.xi * _Z_MINUS_1)))
+        density = _STEP * model.rho * (1 + _INVERSES / model.xi) ** -model.rho
         below_nodes = density[0] / math.expm1(model.rho * _STEP)  # it goes on as a geometric series
         pmf, sf = _POWERS[:size] @ (density * _Z_MINUS_1), _POWERS[:tails] @ density + below_nodes
     pmf, sf = model.survival * pmf, model.survival * sf
