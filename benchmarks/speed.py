@@ -223,6 +223,7 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
         tracemalloc.get_traced_memory()[1] / 1e6,
         " MB",
     )
+    tracemalloc.stop()
 
 
 def main() -> None:
