@@ -12,6 +12,7 @@ from mutrate.errors import MutrateError
 from mutrate.library import backends, functions, plotting
 from mutrate.library.remote import Remote
 from mutrate.schemas.media_types import NDJSON
+from mutrate.stats.progress import bound
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -21,11 +22,8 @@ CONNECT_SECONDS = 10
 def _remotely(function: Callable[P, R]) -> Callable[Concatenate["Client", P], R]:
     @wraps(function)
     def method(self: "Client", /, *arguments: P.args, **options: P.kwargs) -> R:
-        token = backends.in_charge.set(self.backend)
-        try:
+        with bound(backends.in_charge, self.backend):
             return function(*arguments, **options)
-        finally:
-            backends.in_charge.reset(token)
 
     own, this = inspect.signature(function), inspect.Parameter.POSITIONAL_ONLY
     parameters = inspect.Parameter("self", this), *own.parameters.values()

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from mutrate.errors import InputError
-from mutrate.stats.progress import Spread
+from mutrate.stats.progress import Spread, bound
 
 WORTHWHILE_SECONDS = 3.0  # of expected work; the processes take about one to start
 _cores: ContextVar[int | None] = ContextVar("cores", default=1)
@@ -19,11 +19,8 @@ def cores(count: int | None = None) -> Iterator[None]:
     `count` of them. Answers are the same on any number, seeded ones too."""
     if count is not None and (not isinstance(count, Integral) or count < 1):
         raise InputError("invalid_input", "The number of cores must be 1 or more.", "cores")
-    token = _cores.set(count)
-    try:
+    with bound(_cores, count):
         yield
-    finally:
-        _cores.reset(token)
 
 
 def spread_for(seconds: float) -> Spread | None:

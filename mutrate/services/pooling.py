@@ -20,8 +20,7 @@ def disagreement(sample: Sample, assays: list[str]) -> list[Note]:
     if names.size < 2 or sample.all_zero:
         return []
     try:
-        model = MaximumLikelihood(sample).fit(with_covariance=False).model
-        held = sample.assuming(**{each.name: getattr(model, each.name) for each in sample.shapes})
+        held = sample.held_as(MaximumLikelihood(sample).fit(with_covariance=False).model)
         order = of_culture.argsort(kind="stable")
         parts = list(map(held.among, np.split(order, np.bincount(of_culture).cumsum()[:-1])))
         curves = [

@@ -31,7 +31,8 @@ _in_loop: ContextVar[bool] = ContextVar("in_loop", default=False)
 
 
 @contextmanager
-def _bound(variable: ContextVar[T], value: T) -> Iterator[None]:
+def bound(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Sets the variable for the length of a `with` block."""
     token = variable.set(value)
     try:
         yield
@@ -41,13 +42,13 @@ def _bound(variable: ContextVar[T], value: T) -> Iterator[None]:
 
 @contextmanager
 def watched(watcher: Watcher) -> Iterator[None]:
-    with _bound(_watcher, watcher):
+    with bound(_watcher, watcher):
         yield
 
 
 @contextmanager
 def spreading(spread: Spread | None) -> Iterator[None]:
-    with _bound(_spread, spread):
+    with bound(_spread, spread):
         yield
 
 
@@ -62,7 +63,7 @@ def each(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
     if watcher is not None:
         watcher.expect(len(items))
     results: list[S] = []
-    with _bound(_in_loop, len(items) > 1 or _in_loop.get()):
+    with bound(_in_loop, len(items) > 1 or _in_loop.get()):
         for item in items:
             checkpoint()
             results.append(step(item))

@@ -230,6 +230,11 @@ class Sample:
     def held_at(self, shape: Sequence[float]) -> "Sample":
         return self.assuming(**self._named(shape))
 
+    def held_as(self, model: Model) -> "Sample":
+        """With its unknown shape held at the model's."""
+        shape = {each.name: getattr(model, each.name) for each in self.shapes}
+        return self.assuming(**shape) if shape else self
+
     def redrawn(self, model: Model, rng: np.random.Generator, times: int) -> list["Sample"]:
         """The same experiment so many times over, with counts simulated from `model`."""
         counts = np.empty((times, self.n))

@@ -144,8 +144,7 @@ def rho_contradicted(sample: Sample, model: Model, fitted: MaximumLikelihood | N
     """A likelihood-ratio test of the assumed ρ, with the rest of the shape held as in the model."""
     if sample.rho is None or sample.n < LEAST_FOR_RHO:
         return []
-    shape = {each.name: getattr(model, each.name) for each in sample.shapes}
-    held = sample.assuming(**shape) if shape else sample
+    held = sample.held_as(model)
     if (better := assumed_rho.better(held, fitted or MaximumLikelihood(held))) is None:
         return []
     sign = (

@@ -61,7 +61,8 @@ class PlatedCounts:
             distinct, places = self.fractions
             keep = self.counts.keep and distinct.size <= MOST_KEPT
             counts = Counts(self.counts.k[places == place], self.counts.tail, keep)
-            self._own |= {place: counts} if keep else {}
+            if keep:
+                self._own[place] = counts
         return counts
 
     def ray(self, part: slice, trimmed: bool) -> Ray:
@@ -79,7 +80,8 @@ class PlatedCounts:
         weights = path.weights[:, None] * stretch / np.where(zeros, -gaps, gaps if tail else 1)
         found = Ray(path.gap, weights, special.log1p(gaps) * (-1 - k), tail)
         found.constants = zeros
-        self._rays |= {(part.start, trimmed): found} if self.counts.keep else {}
+        if self.counts.keep:
+            self._rays[part.start, trimmed] = found
         return found
 
 
@@ -102,14 +104,16 @@ class _Probabilities:
         if (rule := self._rules.get(part.start)) is None:
             path = self._plated.ray(part, self._model.trimmed)
             rule = RayRule(path, Clones(self._model), self._tolerance)
-            self._rules |= {part.start: rule} if self._plated.counts.keep else {}
+            if self._plated.counts.keep:
+                self._rules[part.start] = rule
         return rule
 
     def _alone(self, place: int) -> Probabilities:
         if (found := self._own.get(place)) is None:
             counts, fraction = self._plated.own(place), float(self._plated.fractions[0][place])
             found = Probabilities(counts, _at(self._model, fraction), self._tolerance)
-            self._own |= {place: found} if counts.keep else {}
+            if counts.keep:
+                self._own[place] = found
         return found
 
     def __call__(self, alpha: Floats) -> Jet:
