@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, blocks
+from mutrate.stats.arrays import Floats, slices
 from mutrate.stats.experiments.design import Design, Slope
 from mutrate.stats.experiments.repeats import Experiment
 from mutrate.stats.fitting import together
@@ -44,7 +44,7 @@ def assays(
 ) -> Iterator[list[Curve]]:
     """The curves of one experiment after another: `shifts` has a row for each, of true log
     changes."""
-    for part in blocks(0, len(shifts), 100):
+    for part in slices(0, len(shifts), 100):
         sizes = np.exp(rng.normal(shifts[part], sd)).repeat(CULTURES)
         samples = list(
             map(Sample, sample_cultures(Model(alpha), sizes.size, rng, sizes).reshape(-1, CULTURES))
@@ -54,7 +54,7 @@ def assays(
             (fit or MaximumLikelihood(each)).curve()
             for each, fit in zip(samples, fits, strict=True)
         ]
-        yield from (curves[row] for row in blocks(0, len(curves), shifts.shape[1]))
+        yield from (curves[row] for row in slices(0, len(curves), shifts.shape[1]))
 
 
 def covers(quantity: Quantity, truth: float) -> bool:

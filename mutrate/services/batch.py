@@ -145,7 +145,7 @@ def _fit_all(
 
     # A shared fit holds every sample's tables, and is not sent to other processes.
     with progress.spreading(None) if joint else nullcontext():
-        outcomes = progress.in_chunks(answers, entries, chunk)
+        outcomes = progress.map_in_chunks(answers, entries, chunk)
     done = (each for each, _ in outcomes)
     return Fits(
         [next(done) if isinstance(each, Entry) else each for each in samples],

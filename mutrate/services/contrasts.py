@@ -100,7 +100,7 @@ def pairs(
         if reference is None
         else [(reference, name) for name in empty if name != reference]
     )
-    found = progress.each(pair, chosen)
+    found = progress.map_watched(pair, chosen)
     p_values = [1 if each.p_value is None else each.p_value for each in found]
     for each, p_adjusted in zip(found, comparison.adjust(p_values, adjust), strict=True):
         each.p_adjusted = None if each.p_value is None else p_adjusted

@@ -121,7 +121,7 @@ def identifiability(
         )
 
     def run() -> schemas.IdentifiabilityAnswer:
-        rows = progress.each(row, request.deltas)
+        rows = progress.map_watched(row, request.deltas)
         message = (
             f"Where a row is null, no rho from {RHO_MIN:g} to {RHO_MAX:g} gives the same P(0) and"
             " P(1)."

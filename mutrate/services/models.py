@@ -139,7 +139,7 @@ def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsA
                     found = Failure.of(error)
             return Candidate(name=name, description=DEPARTURES[name], error=found)
 
-        models = progress.in_chunks(lambda names: map(candidate, names), list(DEPARTURES), 1)
+        models = progress.map_in_chunks(lambda names: map(candidate, names), list(DEPARTURES), 1)
         ranked = sorted(
             (each for each in models if each.aic is not None), key=lambda each: each.aic or 0
         )

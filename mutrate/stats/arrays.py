@@ -13,12 +13,12 @@ Flags = NDArray[np.bool_]
 Numbers = NDArray[Any]  # real or complex; the result is of the same kind
 
 # Along the first axis: a log-probability, then its first and second derivative in log α.
-Jet = Floats
+Derivatives = Floats
 
 
-def log_jet(log_scale: Floats | float, sums: Floats) -> Jet:
+def log_derivatives(log_scale: Floats | float, sums: Floats) -> Derivatives:
     """The jet of log(exp(log_scale) · |f|), from the rows f, f', f''."""
-    jet: Jet = sums / sums[0]
+    jet: Derivatives = sums / sums[0]
     jet[2] -= jet[1] ** 2
     jet[0] = log_scale + np.log(np.abs(sums[0]))
     return jet
@@ -29,7 +29,7 @@ def row_sums(weights: Floats, table: Floats) -> Floats:
     return weights[:, 0] @ table.T if weights.shape[1] == 1 else (weights * table).sum(axis=2)
 
 
-def blocks(start: int, stop: int, size: int) -> Iterator[slice]:
+def slices(start: int, stop: int, size: int) -> Iterator[slice]:
     """Consecutive slices of at most `size` that cover range(start, stop)."""
     return (slice(first, min(first + size, stop)) for first in range(start, stop, size))
 

@@ -57,7 +57,7 @@ def checkpoint() -> None:
         watcher.checkpoint()
 
 
-def each(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
+def map_watched(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
     """`[step(item) for item in items]`, reported to the watcher unless inside another such loop."""
     watcher = None if _in_loop.get() or len(items) < 2 else _watcher.get()
     if watcher is not None:
@@ -72,10 +72,10 @@ def each(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
     return results
 
 
-def in_chunks(
+def map_in_chunks(
     prepare: Callable[[Sequence[T]], Iterable[S]], items: Sequence[T], size: int
 ) -> list[S]:
-    """As `each`, where one pass over a chunk of the items yields a result for each of them.
+    """As `map_watched`, where one pass over a chunk of the items yields a result for each of them.
 
     A chunk may go to another process. So `prepare` must change nothing outside it, and give the
     same results whichever chunks came before.
@@ -84,4 +84,4 @@ def in_chunks(
     spread = _spread.get() if len(chunks) > 1 else None
     parts = spread(lambda chunk: list(prepare(chunk)), chunks) if spread else map(prepare, chunks)
     results = chain.from_iterable(parts)
-    return each(lambda _: next(results), items)
+    return map_watched(lambda _: next(results), items)

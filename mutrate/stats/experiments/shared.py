@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, Jet
+from mutrate.stats.arrays import Derivatives, Floats
 from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.fitting import ascent, information, profiles
 from mutrate.stats.fitting.ascent import Point
@@ -46,7 +46,7 @@ class SharedFit:
             for places, alike in stacks(samples)
             if len(alike[0].shapes) == len(self.unknowns)
         ]
-        self._known: dict[Point, Jet] = {}
+        self._known: dict[Point, Derivatives] = {}
         self._ends = [each.ends for each in self.unknowns]
         start = tuple(each.coordinate(each.usual) for each in self.unknowns)
         self._tops = profiles.summits(
@@ -58,7 +58,7 @@ class SharedFit:
         values = zip(self.unknowns, point or self.point, strict=True)
         return sample.assuming(**{each.name: each.value(x) for each, x in values})
 
-    def _peaks(self, point: Point) -> Jet:
+    def _peaks(self, point: Point) -> Derivatives:
         """Rows of each sample's log α, log-likelihood and information on log α."""
         if point in self._known:
             return self._known[point]

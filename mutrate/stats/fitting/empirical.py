@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, blocks
+from mutrate.stats.arrays import Floats, slices
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model import generating, mixing
@@ -64,7 +64,7 @@ def log_pgf(sample: Sample, log_z: Floats) -> Floats:
     values, shares = sample.histogram
     total = sum(
         np.expm1(log_z[:, None] * (values[part] - values[0])) @ shares[part]
-        for part in blocks(0, values.size, 4096)
+        for part in slices(0, values.size, 4096)
     )
     return np.asarray(log_z * values[0] + np.log1p(total))
 

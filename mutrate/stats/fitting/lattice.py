@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.stats.arrays import Floats, Integers, Jet, blocks
+from mutrate.stats.arrays import Derivatives, Floats, Integers, slices
 from mutrate.stats.fitting import quintic
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
@@ -55,7 +55,7 @@ class Lattice:
         rows = np.flatnonzero(wanted.any(axis=1))
         wanted[:, : self._small] = True
         alpha = np.exp(self.spacing * np.array(list(self._rows)))
-        for part in blocks(0, rows.size, NODES):
+        for part in slices(0, rows.size, NODES):
             these = rows[part]
             found = self._probabilities(alpha[these, None], wanted[these]).transpose(1, 2, 0)
             self._table[these] = np.where(np.isnan(found), self._table[these], found)
@@ -72,7 +72,7 @@ class Lattice:
         firsts = sums.lengths.cumsum() - sums.lengths
         return np.add.reduceat(terms, firsts, axis=1).transpose(0, 2, 1)
 
-    def jets(self, t: Floats, sums: Sums) -> Jet:
+    def jets(self, t: Floats, sums: Sums) -> Derivatives:
         """Of each sum at its own log α. NaN where the lattice is too coarse."""
         h = self.spacing
         nodes, x = np.divmod(t / h, 1)

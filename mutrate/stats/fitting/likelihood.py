@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, Jet
+from mutrate.stats.arrays import Derivatives, Floats
 from mutrate.stats.fitting.ascent import Point
 from mutrate.stats.fitting.outline import SPREAD_CV, Outline
 from mutrate.stats.fitting.sample import Sample
@@ -35,13 +35,13 @@ class Slice:
     def __init__(self, likelihood: "Likelihood", model: Model) -> None:
         self.model, self._weights = model, likelihood.weights
         self._known: dict[float, list[float]] = {}
-        self._highest: tuple[float, float, Jet] | None = None  # its value, place and jets
+        self._highest: tuple[float, float, Derivatives] | None = None  # its value, place and jets
         self._parts = [
             (group.relative_size[None], counts.under(model, likelihood.tolerance))
             for group, counts in zip(likelihood.sample.groups, likelihood.counts, strict=True)
         ]
 
-    def jets(self, log_alpha: float) -> Jet:
+    def jets(self, log_alpha: float) -> Derivatives:
         """A column per distinct culture."""
         alpha = math.exp(log_alpha)
         jets = [probabilities(alpha * sizes)[:, 0] for sizes, probabilities in self._parts]

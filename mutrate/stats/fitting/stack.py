@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.stats.arrays import Flags, Floats, Integers, Jet
+from mutrate.stats.arrays import Derivatives, Flags, Floats, Integers
 from mutrate.stats.fitting.lattice import Lattice, Sums
 from mutrate.stats.fitting.likelihood import FINE, ROUGH
 from mutrate.stats.fitting.outline import Outline
@@ -43,7 +43,7 @@ class _Cultures:
     owners: Integers
     log_sizes: Floats
 
-    def jets(self, lattice: Lattice, t: Floats, chosen: Flags) -> Jet:
+    def jets(self, lattice: Lattice, t: Floats, chosen: Flags) -> Derivatives:
         sums, kept = self.sums, chosen[self.owners]
         if not (owners := self.owners[kept]).size:
             return np.zeros((3, t.size))
@@ -94,7 +94,7 @@ class Likelihoods:
             Lattice(each.counts, model, spacing, tolerance) for each in stack.cultures
         ]
 
-    def jets(self, t: Floats, chosen: Flags) -> Jet:
+    def jets(self, t: Floats, chosen: Flags) -> Derivatives:
         """Of the chosen samples, each at its own log α. NaN where the lattice is too coarse."""
         checkpoint()
         first, *censored = (
@@ -103,7 +103,7 @@ class Likelihoods:
         )
         return sum(censored, first)
 
-    def peaks(self, start: Floats) -> Jet:
+    def peaks(self, start: Floats) -> Derivatives:
         """Rows of log α, log-likelihood and information. NaN where the start is, and where a
         sample needs a fit of its own."""
         t, found = start.copy(), np.full((3, start.size), np.nan)
@@ -123,7 +123,7 @@ class Likelihoods:
             found[:, self._stack.outline.may_have_rivals(self._model, found[1])] = np.nan
         return found
 
-    def bounds(self, peaks: Jet, root: float) -> Floats:
+    def bounds(self, peaks: Derivatives, root: float) -> Floats:
         """The log α at which each deviance is root², on the side of its sign; NaN if not readily
         found."""
         peak, top, information = peaks

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, Jet
+from mutrate.stats.arrays import Derivatives, Floats
 from mutrate.stats.fitting import assumed_rho
 from mutrate.stats.fitting.curve import cell_width
 from mutrate.stats.fitting.likelihood import ROUGH
@@ -22,14 +22,14 @@ Fits = list[MaximumLikelihood | None]
 RHO_STEPS = 1, 2.5, 5  # how far the walk along ρ goes, in first steps
 
 
-def _add_bounds(fits: Fits, likelihoods: Likelihoods, peaks: Jet, z: float) -> None:
+def _add_bounds(fits: Fits, likelihoods: Likelihoods, peaks: Derivatives, z: float) -> None:
     for side, root in enumerate((-z, z)):
         for fit, bound in zip(fits, np.exp(likelihoods.bounds(peaks, root)).tolist(), strict=True):
             if fit and bound > 0:
                 fit.bounds["alpha", side, z] = bound
 
 
-def _add_nodes(fits: Fits, likelihoods: Likelihoods, peaks: Jet) -> None:
+def _add_nodes(fits: Fits, likelihoods: Likelihoods, peaks: Derivatives) -> None:
     widths = np.array([cell_width(fit.scale("alpha")) if fit else 0 for fit in fits])
     for share in np.arange(-4, 5) / 4:
         nodes = likelihoods.jets(peaks[0] + share * widths, np.isfinite(peaks[0]))
@@ -41,7 +41,7 @@ def _add_nodes(fits: Fits, likelihoods: Likelihoods, peaks: Jet) -> None:
                 fit.nodes[offset] = node[0], node[1], node[2]
 
 
-def _add_gains(fits: Fits, stack: Stack, model: Model, start: Floats, peaks: Jet) -> None:
+def _add_gains(fits: Fits, stack: Stack, model: Model, start: Floats, peaks: Derivatives) -> None:
     """Walk up from the assumed ρ, then down, for as long as a few samples still gain by it."""
     middle, misses, heights = len(fits) // 2, peaks[0] - start, peaks[1]
     first = assumed_rho.first_step(stack.samples[middle].n, float(start[middle]))

@@ -71,7 +71,7 @@ def run(
                 yield error
 
     size = together.chunk_size(sample, method == "ml" and not distances)
-    outcomes = progress.in_chunks(refit, range(replicates), size)
+    outcomes = progress.map_in_chunks(refit, range(replicates), size)
     failed = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     if len(failed) > MOST_FAILURES * replicates:
         detail = (

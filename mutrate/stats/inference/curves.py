@@ -111,7 +111,7 @@ def profile(maximum: MaximumLikelihood, z: float) -> Profile:
     )
     # Outwards from the peak, so that each search starts beside the last.
     order = sorted(np.log(values).tolist(), key=lambda t: abs(t - curve.peak))
-    heights = dict(zip(order, progress.each(lambda t: curve.jet(t)[0], order), strict=True))
+    heights = dict(zip(order, progress.map_watched(lambda t: curve.jet(t)[0], order), strict=True))
     return Profile(values, np.exp([heights[t] for t in sorted(order)]), math.exp(-(z**2) / 2))
 
 
@@ -155,7 +155,7 @@ def region(maximum: MaximumLikelihood, level: float) -> Region:
         )
         return [limit if end is None else end for end, limit in zip(ends, ALPHA.ends, strict=True)]
 
-    low, high = np.exp(progress.each(span, log_rho.tolist())).T
+    low, high = np.exp(progress.map_watched(span, log_rho.tolist())).T
     return Region(np.exp(log_rho), low, high, None in bounds)
 
 

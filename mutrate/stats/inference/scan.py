@@ -37,4 +37,4 @@ def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning
             fit.log_likelihood,
         )
 
-    return progress.each(row, deltas)
+    return progress.map_watched(row, deltas)

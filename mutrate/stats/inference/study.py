@@ -57,7 +57,7 @@ def study(
         together.chunk_size(template, options.method == "ml" and not options.bootstraps)
         for template, options in estimators
     )
-    rows = progress.in_chunks(replicate, range(replicates), size)
+    rows = progress.map_in_chunks(replicate, range(replicates), size)
     results = []
     for index, (template, _) in enumerate(estimators):
         outcomes = [row[index] for row, _ in rows]

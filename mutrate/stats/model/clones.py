@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Floats, Numbers, blocks
+from mutrate.stats.arrays import Floats, Numbers, slices
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model.kernel import kernel, lower_log
 from mutrate.stats.model.parameters import Model
@@ -77,7 +77,7 @@ class Clones:
         if not self.model.trimmed:
             return kernel(y, log_y, rho, inverse_w)
         total, sizes = np.empty(y.size, complex), self.weights * np.exp(rho * self.log_ends)
-        for part in blocks(0, y.size, POINTS // sizes.size):
+        for part in slices(0, y.size, POINTS // sizes.size):
             logs = log_y.ravel()[part] - self.log_ends[:, None]
             np.minimum(logs.real, 300, out=logs.real)
             moduli = np.exp(np.maximum(logs.real, -300))

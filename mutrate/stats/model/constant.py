@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, Jet, blocks
+from mutrate.stats.arrays import Derivatives, Floats, slices
 from mutrate.stats.model import mixing
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT, Model
 from mutrate.stats.progress import checkpoint
@@ -199,14 +199,14 @@ class ConstantLifetimes:
             raise mixing.precision_lost(self._k[finite.argmin()])
         return logs
 
-    def __call__(self, alpha: Floats) -> Jet:
+    def __call__(self, alpha: Floats) -> Derivatives:
         """`alpha` is a column, or has one for each count. Derivatives are five-point
         differences."""
         distinct, rows = np.unique(alpha, return_inverse=True)
         # A law narrows as the mean number of clones grows, and the step with it.
         steps = DIFFERENCE / np.sqrt(1 + distinct * self._visible / 10)
         jets = np.empty((3, distinct.size, self._k.size))
-        for part in blocks(0, distinct.size, 32):
+        for part in slices(0, distinct.size, 32):
             around = distinct[part, None] * np.exp(steps[part, None] * np.arange(-2, 3))
             values = self.values(around.ravel()).reshape(*around.shape, -1)
             jets[:, part] = np.einsum("dp,mpk->dmk", STENCIL, values)

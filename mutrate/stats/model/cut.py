@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Complexes, Flags, Floats, Jet, log_jet, row_sums
+from mutrate.stats.arrays import Complexes, Derivatives, Flags, Floats, log_derivatives, row_sums
 from mutrate.stats.model import mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import Model
@@ -82,7 +82,7 @@ class CutRule:
         self._room = 2 - 2 * self._background
         self._s, self._log_weight = np.exp(log_s), self._log_weight + log_weights
 
-    def __call__(self, k: Floats, alpha: Floats) -> tuple[Jet, Flags]:
+    def __call__(self, k: Floats, alpha: Floats) -> tuple[Derivatives, Flags]:
         """The jets, and for which counts they hold. `alpha` has one entry, or one per count."""
         model, alpha = self._model, alpha[:, None]
         ks = (column := k[:, None]) * self._s
@@ -109,4 +109,4 @@ class CutRule:
         sums = row_sums(parts, size)
         if holding < holds.size:
             sums[0, ~holds] = 1
-        return log_jet(largest - k * self._start, sums), holds
+        return log_derivatives(largest - k * self._start, sums), holds

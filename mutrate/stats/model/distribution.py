@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mutrate.stats.arrays import Floats, blocks
+from mutrate.stats.arrays import Floats, slices
 from mutrate.stats.model import constant, generating, mixing
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import BLOCK, Counts, Probabilities
@@ -157,7 +157,7 @@ def _exponent(model: Model, z: Floats) -> tuple[Floats, Floats]:
     """α · K and its gradient; both vanish at z = 1."""
     a, gradient = np.zeros(z.size), np.zeros((z.size, 3))
     inside = np.flatnonzero(z < 1)
-    for part in blocks(0, inside.size, BLOCK):
+    for part in slices(0, inside.size, BLOCK):
         at = inside[part]
         a[at], gradient[at] = generating.exponent_with_gradient(model, 1 - z[at])
     return a, gradient

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Floats, Jet
+from mutrate.stats.arrays import Derivatives, Floats
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import ray
 from mutrate.stats.model.clones import Clones
@@ -49,7 +49,7 @@ class PlatedCounts:
         """The distinct ones, and each count's place among them."""
         return np.unique(self._given, return_inverse=True)  # type: ignore[return-value]
 
-    def under(self, model: Model, tolerance: float = TOLERANCE) -> Callable[[Floats], Jet]:
+    def under(self, model: Model, tolerance: float = TOLERANCE) -> Callable[[Floats], Derivatives]:
         """As `Probabilities`, for one row of α."""
         if self._given.size == 1:
             return Probabilities(self.counts, _at(model, float(self._given[0])), tolerance)
@@ -116,7 +116,7 @@ class _Probabilities:
                 self._own[place] = found
         return found
 
-    def __call__(self, alpha: Floats) -> Jet:
+    def __call__(self, alpha: Floats) -> Derivatives:
         places = self._plated.fractions[1]
         jets, holds = np.empty((3, 1, places.size)), np.zeros((1, places.size), bool)
         for part in self._shared:

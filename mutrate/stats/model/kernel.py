@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from mutrate.stats.arrays import Complexes, Floats, Numbers, blocks
+from mutrate.stats.arrays import Complexes, Floats, Numbers, slices
 
 SERIES_RADIUS = 0.6  # in y = w/(1−w); the series needs 78 terms there
 BABY_STEPS = 8  # about the root of that
@@ -136,7 +136,7 @@ def _quadrature(w: Numbers, rho: float) -> Complexes:
     finest = -math.log(max(np.abs(w).max(), rho + 1)) - 2
     t, pole, weights = _quadrature_nodes(math.floor(finest), math.ceil(math.log(50 / (rho + 1))))
     weights = weights * np.exp(-rho * t)
-    integral = [np.reciprocal(w[part, None] + pole) @ weights for part in blocks(0, w.size, 512)]
+    integral = [np.reciprocal(w[part, None] + pole) @ weights for part in slices(0, w.size, 512)]
     result: Complexes = 1 + rho * (w - 1) * (
         integral[0] if w.size <= 512 else np.concatenate(integral)
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mutrate.stats.arrays import Flags, Floats, Jet, blocks
+from mutrate.stats.arrays import Derivatives, Flags, Floats, slices
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import small_counts
 from mutrate.stats.model.clones import Clones
@@ -19,7 +19,7 @@ from mutrate.stats.progress import checkpoint
 BLOCK = 512  # counts at a time: bounds memory, and keeps the work in the processor's cache
 TRIMMED_BLOCK = 64  # likewise, on the many nodes of a cut with kinks
 FEW = 3  # large counts in a sample; so few are likely to be jackpots, for which the cut is cheaper
-Rule = Callable[[Floats, Flags | None], Jet]
+Rule = Callable[[Floats, Flags | None], Derivatives]
 
 
 class Counts:
@@ -29,7 +29,7 @@ class Counts:
         """`keep` holds the tables for the next law and α, at up to 10 kB a count."""
         self.k, self.tail, self.keep = k, tail, keep
         self.small = int(k.searchsorted(small_counts.LARGEST, side="right"))
-        self.parts = [*blocks(0, self.small, BLOCK), *blocks(self.small, k.size, BLOCK)]
+        self.parts = [*slices(0, self.small, BLOCK), *slices(self.small, k.size, BLOCK)]
         self._rays: dict[tuple[int, bool], Ray] = {}
 
     def ray(self, part: slice, trimmed: bool) -> Ray:
@@ -63,15 +63,15 @@ class _LargeCounts:
     def _saddle(self) -> SaddleRule:
         return SaddleRule(self._k[-1], self._tail, self._clones)
 
-    def _on_new_ray(self, k: Floats, alpha: Floats) -> tuple[Jet, Flags]:
+    def _on_new_ray(self, k: Floats, alpha: Floats) -> tuple[Derivatives, Flags]:
         jet, holds = RayRule(Ray.of(k, self._tail, self._clones.model.trimmed), self._clones)(
             alpha[None]
         )
         return jet[:, 0], holds[0]
 
-    def _one_by_one(self, k: Floats, alpha: Floats) -> Jet:
+    def _one_by_one(self, k: Floats, alpha: Floats) -> Derivatives:
         """`alpha` has one entry, or one per count."""
-        rules: list[Callable[[Floats, Floats], tuple[Jet, Flags]]] = [
+        rules: list[Callable[[Floats, Floats], tuple[Derivatives, Flags]]] = [
             lambda *given: self._cut(*given)
         ]
         if not self._kept and serves(self._tail, self._clones.model):
@@ -84,7 +84,7 @@ class _LargeCounts:
         jet[:, todo] = self._saddle(k[todo], alpha if alpha.size == 1 else alpha[todo])
         return jet
 
-    def __call__(self, alpha: Floats, wanted: Flags | None) -> Jet:
+    def __call__(self, alpha: Floats, wanted: Flags | None) -> Derivatives:
         shape = len(alpha), self._k.size
         if self._jackpots and len(alpha) == 1:
             jet, holds = self._cut(self._k, alpha[0])
@@ -104,7 +104,7 @@ class _LargeCounts:
                 jet[:, rows] = np.where(holds, found, np.nan)
                 todo[rows] &= ~holds
         columns, rows = todo.T.nonzero()
-        for part in blocks(0, rows.size, TRIMMED_BLOCK if self._clones.model.trimmed else BLOCK):
+        for part in slices(0, rows.size, TRIMMED_BLOCK if self._clones.model.trimmed else BLOCK):
             checkpoint()
             at = rows[part], columns[part]
             own = alpha[0] if alpha.size == 1 else np.broadcast_to(alpha, shape)[at]
@@ -131,7 +131,7 @@ class Probabilities:
         table = SmallCounts(k, counts.tail, self._clones)
         return lambda alpha, _: table(alpha)
 
-    def __call__(self, alpha: Floats, wanted: Flags | None = None) -> Jet:
+    def __call__(self, alpha: Floats, wanted: Flags | None = None) -> Derivatives:
         """For each row of `alpha`, which has one entry or one per count: a jet for each count.
 
         Those that are not `wanted` may be left as NaN.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.stats.arrays import Complexes, Flags, Floats, Jet, log_jet
+from mutrate.stats.arrays import Complexes, Derivatives, Flags, Floats, log_derivatives
 from mutrate.stats.model import mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import Model
@@ -104,7 +104,7 @@ class RayRule:
         self._tolerance = tolerance
         self._ray, self._model, self._kernel = ray, clones.model, clones.at(ray.gap)
 
-    def __call__(self, alpha: Floats) -> tuple[Jet, Flags]:
+    def __call__(self, alpha: Floats) -> tuple[Derivatives, Flags]:
         """The jets, and which of them hold. `alpha` is a column, or has one for each count."""
         ray, model = self._ray, self._model
         a = alpha[..., None] * self._kernel
@@ -136,4 +136,4 @@ class RayRule:
         holds = error < self._tolerance * (
             np.minimum(sums[0], 1 - sums[0]) if ray.tail else sums[0]
         )
-        return log_jet(0, np.where(holds, sums, 1)), holds
+        return log_derivatives(0, np.where(holds, sums, 1)), holds

@@ -13,7 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Complexes, Floats, Integers, Jet, Numbers, gauss_rule, log_jet
+from mutrate.stats.arrays import (
+    Complexes,
+    Derivatives,
+    Floats,
+    Integers,
+    Numbers,
+    gauss_rule,
+    log_derivatives,
+)
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import cut, mixing
 from mutrate.stats.model.clones import Clones
@@ -84,7 +92,7 @@ class _Saddle:
 
 
 Terms = tuple[Numbers, Numbers]  # logs of the terms of a rule, and α·K at its nodes
-Result = tuple[Jet, Floats]  # the jets, and how much cancelled in each
+Result = tuple[Derivatives, Floats]  # the jets, and how much cancelled in each
 
 
 class SaddleRule:
@@ -97,7 +105,7 @@ class SaddleRule:
         reach = math.log1p(largest * clones.start) + 2
         self._inner_grid = np.arange(-reach, reach, SEARCH_STEP)
 
-    def __call__(self, k: Floats, alpha: Floats) -> Jet:
+    def __call__(self, k: Floats, alpha: Floats) -> Derivatives:
         """`alpha` has one entry, or one per count."""
         k, alpha = k[:, None], np.broadcast_to(alpha, k.shape)[:, None]
         jet, loss = self._from_the_left(k, alpha)
@@ -220,12 +228,12 @@ class SaddleRule:
         saddle = self._saddle(k, alpha, self._left, self._grid, self._left_grid)
         scale, sums, loss = self._from_axis(k, alpha, saddle)
         if not self._tail:
-            return log_jet(scale, sums), loss
+            return log_derivatives(scale, sums), loss
         # This path passes the pole at z = 1 on its left, so it gives −cdf.
         sums *= np.exp(np.minimum(scale, 100))
         minus_cdf = np.maximum(sums[0], 1e-15 - 1)
         sums[0] = 1 + minus_cdf
-        jet = log_jet(scale, sums)
+        jet = log_derivatives(scale, sums)
         jet[0] = np.log1p(minus_cdf)
         return jet, np.maximum(loss, 1 / sums[0])
 
@@ -234,7 +242,7 @@ class SaddleRule:
         barred = np.isnan(saddle.width)
         saddle.width[barred] = 1
         scale, sums, loss = self._from_axis(k, alpha, saddle)
-        return log_jet(scale, sums), np.where(barred[:, 0], np.inf, loss)
+        return log_derivatives(scale, sums), np.where(barred[:, 0], np.inf, loss)
 
     def _along_cut(self, end: Floats, floor: Floats) -> tuple[Floats, Floats]:
         """Nodes in log s from 0 to each `end`, and their log weights."""
@@ -271,7 +279,7 @@ class SaddleRule:
         scale, sums, loss = self._sum(rule, -k[:, 0] * self._clones.start)
         # Where the cut starts, g must be integrable, and have met no other singularity on the way.
         passable = (np.abs(a[:, 0].imag) < 1) & (model.cv**2 * a[:, 0].real > -1)
-        return log_jet(scale, sums), np.where(passable, loss, np.inf)
+        return log_derivatives(scale, sums), np.where(passable, loss, np.inf)
 
     def _sum(self, rule: Terms, log_factor: Floats) -> tuple[Floats, Floats, Floats]:
         """A log scale, the integral with its two derivatives, and how much cancelled in it."""

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Flags, Floats, blocks
+from mutrate.stats.arrays import Flags, Floats, slices
 from mutrate.stats.model import generations, mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import MAX_COUNT, Model
@@ -111,7 +111,7 @@ def _sum_clones(means: Floats, draw: Callable[[int], Floats], rng: np.random.Gen
     occupied = np.flatnonzero(clones)
     starts = clones[occupied].cumsum() - clones[occupied]
     counts = np.zeros(means.size)
-    for part in blocks(0, int(clones.sum()), BLOCK):
+    for part in slices(0, int(clones.sum()), BLOCK):
         checkpoint()
         first, last = starts.searchsorted([part.start, part.stop - 1], side="right")
         offsets = np.maximum(starts[first - 1 : last] - part.start, 0)
@@ -127,7 +127,7 @@ def _of_exponential(model: Model, scale: Floats, rng: np.random.Generator) -> Fl
     means = scale * _density(model) * _large_envelope(model)
     counts = _sum_clones(means, lambda size: _large_sizes(model, size, rng), rng)
     pmf = model.alpha * clone_law(LARGEST + 1, 1, Clones(replace(model, plate_divisions=0)))[0]
-    for part in blocks(0, scale.size, BLOCK // LARGEST):
+    for part in slices(0, scale.size, BLOCK // LARGEST):
         checkpoint()
         clones = rng.poisson(np.minimum(scale[part, None] * pmf, MAX_COUNT))
         counts[part] += clones @ np.arange(LARGEST + 1.0)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Floats, Integers, Jet, Numbers, gauss_rule, log_jet
+from mutrate.stats.arrays import Derivatives, Floats, Integers, Numbers, gauss_rule, log_derivatives
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
 from mutrate.stats.model.clones import Clones
@@ -126,7 +126,7 @@ def _log_poisson_sf(k: Floats, mean: float) -> Floats:
     return logs
 
 
-def _moments(log_table: Floats, log_weights: Floats, factors: Floats) -> Jet:
+def _moments(log_table: Floats, log_weights: Floats, factors: Floats) -> Derivatives:
     """The jets of Σ_j table · weights, whose derivatives have these factors. Nothing underflows."""
     terms = log_table + log_weights
     largest = terms.max(axis=-1)
@@ -138,7 +138,7 @@ def _moments(log_table: Floats, log_weights: Floats, factors: Floats) -> Jet:
         if factors.ndim == 2
         else (factors * terms).sum(axis=-1)
     )
-    return log_jet(largest, sums)
+    return log_derivatives(largest, sums)
 
 
 class SmallCounts:
@@ -174,16 +174,16 @@ class SmallCounts:
         shift = self._log_tilt * (_MOMENTS[1, : self._size] - self._k[:, None])
         return np.asarray(_log(self._table) + shift - self._background)
 
-    def __call__(self, alpha: Floats) -> Jet:
+    def __call__(self, alpha: Floats) -> Derivatives:
         """`alpha` is a column, or has one for each count."""
         mean = alpha * self._visible
         return self._log_sf(mean[..., None]) if self._tail else self._log_pmf(mean)
 
-    def _log_pmf(self, mean: Floats) -> Jet:
+    def _log_pmf(self, mean: Floats) -> Derivatives:
         log_weights = mixing.log_clone_pmf(self._size, mean[..., None], self._cv)
         moments = _MOMENTS[:, : self._size]
         if self._plain and mean.shape[1] == 1 and mean.max() < UNDERFLOW_FREE_MEAN:
-            jet = log_jet(0, (moments[:, None] * np.exp(log_weights[:, 0])) @ self._table.T)
+            jet = log_derivatives(0, (moments[:, None] * np.exp(log_weights[:, 0])) @ self._table.T)
         else:
             jet = _moments(self._log_table, log_weights, moments)
         # Rows 1 and 2 are now the mean and variance of J given the count.
@@ -195,7 +195,7 @@ class SmallCounts:
         jet[1] = damping * (jet[1] - mean)
         return jet
 
-    def _log_sf(self, mean: Floats) -> Jet:
+    def _log_sf(self, mean: Floats) -> Derivatives:
         size, clones = self._size, _MOMENTS[1, 1 : self._size + 1]
         log_pmf = mixing.log_clone_pmf(size + _SPARE_CLONES, mean, self._cv)
         log_sf = mixing.log_clone_sf(log_pmf, mean, self._cv)[..., :size]
