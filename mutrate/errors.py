@@ -4,6 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 SHOWN_CHARACTERS = 60  # of a user's value in a message: enough to find it, never a huge echo
+NO_CLEAR_MODE = (
+    "The likelihood has no clear peak for these counts. Check them and cv, and give as numbers any"
+    " parameters that you know."
+)
 
 
 class MutrateError(Exception):
@@ -26,6 +30,15 @@ class MutrateError(Exception):
 
 class InputError(MutrateError):
     """Bad input, or data that the method cannot use."""
+
+
+class ConvergenceError(MutrateError):
+    """A numerical search found no answer. The input was valid, so this is a limit of mutrate's."""
+
+    def __init__(
+        self, code: str = "no_convergence", detail: str = NO_CLEAR_MODE, field: str | None = None
+    ) -> None:
+        super().__init__(code, detail, field)
 
 
 class LimitError(MutrateError):
