@@ -1,7 +1,8 @@
-"""An expression's interval: its range over the rates that the data allow.
+"""The confidence interval of an expression: its range over the rates that the data allow.
 
-Those rates are written as a function of a point in the unit ball, which for independent curves is
-each one's signed root of the deviance, over z. The search is then the same for any source of rates.
+Those rates are written as a function of a point in the unit ball. For independent profile
+likelihoods, each coordinate is one rate's signed root of the deviance, divided by the normal
+quantile z. The search for the range is then the same for any source of rates.
 """
 
 import math
@@ -18,123 +19,176 @@ from mutrate.stats.fitting.curve import FARTHEST, Curve
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.progress import checkpoint
 
-ROOTS = np.linspace(-1, 1, 33)  # at which a curve is inverted; between them it is nearly straight
-STEP = 1e-6  # of central differences in the ball
-NEARLY_ZERO = 1e-30  # of its upper bound: stands for the rate of counts that are all zero
-UNBOUNDED = 1e12  # times its usual size: an expression that has divided by such a rate
-BALL: Any = {"type": "ineq", "fun": lambda x: 1 - x @ x, "jac": lambda x: -2 * x}
-STARTS = 3  # the best of the points tried, from which the search sets out
+# The coordinates at which a profile likelihood is inverted. Between them it is nearly straight.
+INTERPOLATION_KNOTS = np.linspace(-1, 1, 33)
+DIFFERENCE_STEP = 1e-6  # of central differences in the ball
+# The rate of counts that are all zero is taken as about this share of its upper limit.
+NEARLY_ZERO = 1e-30
+# An expression this many times its usual size has divided by such a rate, and is unbounded.
+# One this many times smaller has multiplied by it, and is zero.
+UNBOUNDED = 1e12
+UNIT_BALL: Any = {"type": "ineq", "fun": lambda x: 1 - x @ x, "jac": lambda x: -2 * x}
+SEARCH_STARTS = 3  # the search sets out from this many of the best trial points
+SEARCH_OPTIONS: Any = {"ftol": 1e-12, "maxiter": 60}
 
 
 @dataclass(frozen=True)
 class Region:
-    """`rates` takes points of the ball, a column each, and gives a row for each name."""
+    """A joint confidence region for several rates, as the image of the unit ball."""
 
     names: Sequence[str]
-    rates: Callable[[Floats], Floats]
-    empty: Sequence[bool]  # the rate's estimate is 0
+    rates: Callable[[Floats], Floats]  # from points, a column each, to a row of rates for each name
+    empty: Sequence[bool]  # for each name, whether the rate's estimate is 0
     radius: float  # in standard errors
 
     def values(self, expression: Expression, points: Floats) -> Floats:
+        """Return the value of the expression at each column of `points`."""
         rates = dict(zip(self.names, self.rates(points), strict=True))
         return np.broadcast_to(evaluate(expression, rates), points.shape[1])
 
+    def value(self, expression: Expression, point: Floats) -> float:
+        """Return the value of the expression at one point."""
+        return float(self.values(expression, point[:, None])[0])
+
+    def gradient(self, expression: Expression, point: Floats) -> Floats:
+        """Return the expression's gradient by central differences, with 0 where it has none."""
+        steps = DIFFERENCE_STEP * np.eye(point.size)
+        ahead = self.values(expression, point[:, None] + steps)
+        behind = self.values(expression, point[:, None] - steps)
+        with np.errstate(all="ignore"):
+            return np.nan_to_num((ahead - behind) / (2 * DIFFERENCE_STEP), posinf=0, neginf=0)
+
 
 def inverse(curve: Curve, z: float) -> Callable[[Floats], Floats]:
-    """The rate at which the signed root of the deviance is this share of z."""
-    shares = ROOTS[ROOTS > 0] if curve.open_side else ROOTS
-    logs = np.clip(
-        [curve.at_root(z * share) for share in shares], curve.peak - FARTHEST, curve.peak + FARTHEST
+    """Return the function from x in [−1, 1] to the rate whose signed root of the deviance is xz."""
+    knots = INTERPOLATION_KNOTS
+    if curve.open_side:
+        knots = knots[knots > 0]
+    log_rates = np.clip(
+        [curve.at_root(z * knot) for knot in knots], curve.peak - FARTHEST, curve.peak + FARTHEST
     )
-    if curve.open_side:  # the rate is nearly in proportion to the deviance
-        even = scipy.interpolate.PchipInterpolator(shares, logs - 2 * np.log(shares))
-        return lambda share: np.exp(even(np.abs(share))) * (share**2 + NEARLY_ZERO)
-    # A cubic is the more accurate, but rings where the curve has two peaks or no bound.
-    plain = not curve.rivals and np.ptp(logs) < FARTHEST
-    spline = (scipy.interpolate.CubicSpline if plain else scipy.interpolate.PchipInterpolator)(
-        shares, logs
-    )
-    return lambda share: np.exp(spline(share))
+    if curve.open_side:
+        # The counts are all zero, so the rate is nearly in proportion to the deviance, or to x².
+        log_ratio = scipy.interpolate.PchipInterpolator(knots, log_rates - 2 * np.log(knots))
+        return lambda x: np.exp(log_ratio(np.abs(x))) * (x**2 + NEARLY_ZERO)
+    # A cubic spline is the more accurate, but rings where the likelihood has two modes or no limit.
+    log_rate: Callable[[Floats], Floats]
+    if not curve.rivals and np.ptp(log_rates) < FARTHEST:
+        log_rate = scipy.interpolate.CubicSpline(knots, log_rates)
+    else:
+        log_rate = scipy.interpolate.PchipInterpolator(knots, log_rates)
+    return lambda x: np.exp(log_rate(x))
 
 
 def of_curves(curves: dict[str, Curve], z: float) -> Region:
+    """Return the region in which the deviances of independent rates add up to at most z²."""
     inverses = [inverse(curve, z) for curve in curves.values()]
-    return Region(
-        list(curves),
-        lambda points: np.array([each(row) for each, row in zip(inverses, points, strict=True)]),
-        [bool(curve.open_side) for curve in curves.values()],
-        z,
-    )
+
+    def rates(points: Floats) -> Floats:
+        return np.array([rate(row) for rate, row in zip(inverses, points, strict=True)])
+
+    empty = [bool(curve.open_side) for curve in curves.values()]
+    return Region(names=list(curves), rates=rates, empty=empty, radius=z)
 
 
-def _inside(points: Floats) -> Floats:
+def _project_on_ball(points: Floats) -> Floats:
+    """Return the nearest point of the unit ball to each column."""
     return np.asarray(points / np.maximum(np.linalg.norm(points, axis=0), 1))
 
 
-def _gradient(expression: Expression, region: Region, point: Floats) -> Floats:
-    moves = STEP * np.eye(point.size)
-    ahead, behind = (region.values(expression, point[:, None] + each) for each in (moves, -moves))
-    with np.errstate(all="ignore"):
-        return np.nan_to_num((ahead - behind) / (2 * STEP), posinf=0, neginf=0)
+def _trial_points(gradient: Floats) -> Floats:
+    """Return, as columns, both ends of the axes, the gradient, and the diagonals between them."""
+    axes = np.eye(gradient.size)
+    steepest = gradient[:, None]
+    if (length := np.linalg.norm(gradient)) > 0:
+        steepest = steepest / length
+    directions = _project_on_ball(np.hstack([axes, steepest, steepest + axes, steepest - axes]))
+    return np.hstack([directions, -directions])
 
 
-def _extremes(expression: Expression, region: Region) -> tuple[float, float]:
-    """The least and the greatest value; infinite where there is none."""
-    size = len(region.names)
-    typical = np.array(region.empty) / math.sqrt(size + 1)  # a point at which no rate is 0
-    slope = _gradient(expression, region, typical)
-    along = slope / (np.linalg.norm(slope) or 1)
-    # The axes, and the diagonals between the steepest way and each of them.
-    tried = np.hstack(
-        [np.eye(size), along[:, None], along[:, None] + np.eye(size), along[:, None] - np.eye(size)]
-    )
-    tried = _inside(tried)
-    tried = np.hstack([tried, -tried, typical[:, None], 0 * typical[:, None]])
-    values = region.values(expression, tried)
+def _maximum(
+    expression: Expression, region: Region, *, sign: int, points: Floats, scale: float
+) -> float:
+    """Return the greatest value of sign × expression, searching from the best of these points.
+
+    `scale` is the expression's usual size.
+    """
+
+    def loss_and_gradient(point: Floats) -> tuple[float, Floats]:
+        # asinh is straight near 0 and logarithmic far from it.
+        point = _project_on_ball(point)
+        value = sign * region.value(expression, point) / scale
+        gradient = sign * region.gradient(expression, point) / scale
+        return -math.asinh(value), -gradient / math.hypot(1, value)
+
+    values = sign * region.values(expression, points)
+    greatest = float(values.max())
+    for start in points.T[np.argsort(-values)[:SEARCH_STARTS]]:
+        checkpoint()
+        search = scipy.optimize.minimize(
+            loss_and_gradient,
+            start,
+            jac=True,
+            method="SLSQP",
+            constraints=UNIT_BALL,
+            options=SEARCH_OPTIONS,
+        )
+        greatest = max(greatest, sign * region.value(expression, _project_on_ball(search.x)))
+    if greatest > UNBOUNDED * scale:
+        return math.inf
+    if abs(greatest) < scale / UNBOUNDED:
+        return 0.0
+    return greatest
+
+
+def _range(expression: Expression, region: Region) -> tuple[float, float]:
+    """Return the least and the greatest value over the region; infinite where there is none."""
+    dimension = len(region.names)
+    typical_point = np.array(region.empty) / math.sqrt(dimension + 1)  # no rate is 0 there
+    gradient = region.gradient(expression, typical_point)
+    points = np.column_stack([_trial_points(gradient), typical_point, np.zeros(dimension)])
+    values = region.values(expression, points)
     if not np.isfinite(values).all():
         return -math.inf, math.inf
-    unit = max(abs(values[-2]), float(np.linalg.norm(slope))) or 1
+    typical_value = float(values[-2])
+    scale = max(abs(typical_value), float(np.linalg.norm(gradient)))
+    if scale == 0:
+        scale = 1
+    # Subtracting from 0.0 gives no negative zero.
+    least = 0.0 - _maximum(expression, region, sign=-1, points=points, scale=scale)
+    greatest = _maximum(expression, region, sign=1, points=points, scale=scale)
+    return least, greatest
 
-    def highest(side: int) -> float:
-        def loss(point: Floats) -> tuple[float, Floats]:
-            """On a scale that is straight near 0 and logarithmic far from it."""
-            point = _inside(point)
-            value = side * region.values(expression, point[:, None])[0] / unit
-            slope = side * _gradient(expression, region, point) / unit
-            return -math.asinh(value), -slope / math.hypot(1, value)
 
-        best = float((side * values).max())
-        for start in tried.T[np.argsort(-side * values)[:STARTS]]:
-            checkpoint()
-            found = scipy.optimize.minimize(
-                loss,
-                start,
-                jac=True,
-                method="SLSQP",
-                constraints=BALL,
-                options={"ftol": 1e-12, "maxiter": 60},
-            )
-            point = _inside(found.x)
-            best = max(best, side * region.values(expression, point[:, None])[0])
-        return (
-            math.inf if best > UNBOUNDED * unit else 0.0 if abs(best) < unit / UNBOUNDED else best
-        )
+def _may_divide_by_zero(expression: Expression, region: Region) -> bool:
+    """Return whether some denominator changes sign within the region, or is zero all over it."""
+    for part in parts(expression):
+        if isinstance(part, Operation) and part.sign == "/":
+            low, high = _range(part.right, region)
+            if low < 0 < high or low == high == 0:
+                return True
+    return False
 
-    return 0.0 - highest(-1), highest(1)
+
+def _finite_or_none(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
 
 
 def interval(expression: Expression, region: Region) -> Quantity:
-    """A bound is None where a denominator can be zero; so is the value where it is zero."""
+    """Return the expression's estimate, delta-method standard error and range over the region.
+
+    A limit is None where a denominator can be zero, and the estimate is None where one is zero.
+    """
     centre = np.zeros(len(region.names))
     rates = np.where(region.empty, 0, region.rates(centre[:, None])[:, 0])
-    value = float(evaluate(expression, dict(zip(region.names, rates, strict=True))))
-    divisors = (
-        _extremes(part.right, region)
-        for part in parts(expression)
-        if isinstance(part, Operation) and part.sign == "/"
+    estimate = float(evaluate(expression, dict(zip(region.names, rates, strict=True))))
+    if _may_divide_by_zero(expression, region):
+        low, high = -math.inf, math.inf
+    else:
+        low, high = _range(expression, region)
+    standard_error = None
+    if math.isfinite(estimate) and not any(region.empty):
+        standard_error = float(np.linalg.norm(region.gradient(expression, centre))) / region.radius
+    return Quantity(
+        _finite_or_none(estimate), standard_error, _finite_or_none(low), _finite_or_none(high)
     )
-    passes_zero = any(low < 0 < high or low == high == 0 for low, high in divisors)
-    bounds = (-math.inf, math.inf) if passes_zero else _extremes(expression, region)
-    se = float(np.linalg.norm(_gradient(expression, region, centre))) / region.radius
-    value_, low, high = (float(each) if math.isfinite(each) else None for each in (value, *bounds))
-    return Quantity(value_, None if value_ is None or any(region.empty) else se, low, high)
