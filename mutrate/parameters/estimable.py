@@ -22,16 +22,12 @@ LOG_SCALE = SearchScale(to_coordinate=math.log, to_value=math.exp, derivative=la
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Estimable:
-    """A parameter that can be estimated from the counts."""
+class Estimation:
+    """How a parameter is estimated, as its entry in the table states it."""
 
-    name: str
-    # The range of an estimate. It may be narrower than that of a value which is given as known.
-    low: float
-    high: float
-    # Its value in the standard model, where a search starts.
-    default: float
     scale: SearchScale
+    # For a parameter whose estimate must stop short of the highest value that can be given.
+    highest_estimate: float = math.inf
     # The values from which a search sets out where the likelihood may have several modes.
     starting_values: tuple[float, ...] = ()
     # Its profile likelihood is so flat that it can always have a mode at either end of the range.
@@ -46,6 +42,18 @@ class Estimable:
     # upper limit is more than `widest_useful_ratio` times its lower one.
     widest_useful_interval: float = math.inf
     widest_useful_ratio: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Estimable(Estimation):
+    """A parameter that can be estimated from the counts."""
+
+    name: str
+    # The range of an estimate. It may be narrower than that of a value which is given as known.
+    low: float
+    high: float
+    # Its value in the standard model, where a search starts.
+    default: float
 
     @property
     def coordinate_range(self) -> tuple[float, float]:

@@ -1,23 +1,24 @@
 """The choice among models for one sample or many."""
 
-from typing import Literal
+from typing import Literal, cast
 
 from pydantic import Field
 
+from mutrate.parameters import table
 from mutrate.schemas.batch import EXAMPLE_BATCH, BatchAnswer, Samples
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.fields import Notice, Response, example
 from mutrate.schemas.problems import Failure
 
 ModelName = Literal["standard", "rho", "plate_divisions", "lag", "cv", "constant_lifetimes"]
-DEPARTURES: dict[ModelName, str] = {
-    "standard": "the standard model",
-    "rho": "mutants that grow at another rate",
-    "plate_divisions": "colonies that arise on the plate",
-    "lag": "a lag before mutants show",
-    "cv": "cultures of unequal size",
-    "constant_lifetimes": "constant cell lifetimes",
-}
+DEPARTURES = cast(
+    dict[ModelName, str],
+    {
+        "standard": "the standard model",
+        **table.DEPARTURES,
+        "constant_lifetimes": "constant cell lifetimes",
+    },
+)
 
 
 class ModelsRequest(Samples):

@@ -1,0 +1,73 @@
+"""What an entry in the table of parameters can say about a field of a sample."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from mutrate.parameters.estimable import Estimable, Estimation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """What a field is called in each place where a person meets it."""
+
+    # Its description in the API, in `--help` and in the Python functions' docstrings.
+    help: str
+    # A sentence that is added to the help only where the field describes a sample of counts.
+    caveat: str = ""
+    # The phrase that precedes its value in the methods sentence.
+    methods: str = ""
+    # The headings that mean it in a file, in lower case and without spaces or punctuation.
+    headings: tuple[str, ...]
+    # Its label on the page, and the hint below it. Without a label, the page does not ask for it.
+    label: str = ""
+    hint: str = ""
+    # What its empty box on the page shows, if the default is not a number.
+    placeholder: str = ""
+    # Its name in the title of a figure, if not its own.
+    symbol: str = ""
+    # With this description, the choice of model tries the parameter as a departure from the
+    # standard model.
+    departure: str = ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SampleField:
+    """Something that can be said of a sample, beside its counts."""
+
+    name: str
+    # None means that the field is absent unless it is given.
+    default: float | str | None
+    # The range of a value that is given, with both ends included.
+    low: float = 0.0
+    high: float = 0.0
+    # For a field that takes a word instead of a number: each word, with its label on the page.
+    choices: Mapping[str, str] = field(default_factory=dict)
+    is_whole_number: bool = False
+    # It may be a list, with a value for each culture.
+    is_per_culture: bool = False
+    # Such a list may have null for a culture to which the field does not apply.
+    allows_gaps: bool = False
+    # It is a field of `Model`: it changes the distribution of a count.
+    is_in_model: bool = False
+    # The paper's model (Ycart 2014) lacks it, so its estimators of ρ and δ cannot allow for it.
+    is_correction: bool = False
+    # It acts only on the mutation rate, and so has no effect without final cells.
+    needs_final_cells: bool = False
+    words: Words
+    estimation: Estimation | None = None
+
+    @cached_property
+    def estimable(self) -> Estimable | None:
+        """Return what a search must know of the field, or None if it cannot be estimated."""
+        if self.estimation is None:
+            return None
+        if not isinstance(self.default, int | float):
+            raise TypeError(f"{self.name} can be estimated, so its default must be a number")
+        return Estimable(
+            name=self.name,
+            low=self.low,
+            high=min(self.high, self.estimation.highest_estimate),
+            default=self.default,
+            **vars(self.estimation),
+        )
