@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from mutrate.parameters.estimable import Estimable, Estimation
 
@@ -57,13 +56,10 @@ class SampleField:
     words: Words
     estimation: Estimation | None = None
 
-    @cached_property
-    def estimable(self) -> Estimable | None:
-        """Return what a search must know of the field, or None if it cannot be estimated."""
-        if self.estimation is None:
-            return None
-        if not isinstance(self.default, int | float):
-            raise TypeError(f"{self.name} can be estimated, so its default must be a number")
+    def as_estimable(self) -> Estimable:
+        """Return what a search must know of the field. `table.NUISANCE` holds the results."""
+        if self.estimation is None or not isinstance(self.default, int | float):
+            raise TypeError(f"To be estimated, {self.name} needs `estimation` and a default")
         return Estimable(
             name=self.name,
             low=self.low,

@@ -296,7 +296,7 @@ ALPHA = Estimable(
     has_generating_function_estimator=True,
 )
 # The parameters that can be estimated beside α.
-NUISANCE = {field.name: field.estimable for field in _ENTRIES if field.estimable}
+NUISANCE = {field.name: field.as_estimable() for field in _ENTRIES if field.estimation}
 MOST_NUISANCE = 2  # that can be estimated at once
 ESTIMABLE = {"alpha": ALPHA} | NUISANCE
 RHO = NUISANCE["rho"]
