@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.common import WORKLOADS, print_header, print_row
 from benchmarks.laboratory import simulated
-from mutrate.services import documents
-from mutrate.services.figures import FIGURES
+from mutrate.services import downloads
+from mutrate.services.plot_jobs import FIGURES
 from mutrate.services.routes import ROUTES
 from mutrate.settings import Settings
 
@@ -124,7 +124,7 @@ def main(only: str = "") -> None:
             while sum(times) < 0.5 and len(times) < 5:
                 start = time.perf_counter()
                 job = route.service(route.request(**body), settings)
-                documents.render(job.run(), "json")
+                downloads.render(job.run(), "json")
                 times.append(time.perf_counter() - start)
             cells = f"{1e3 * job.seconds:,.0f}", f"{1e3 * min(times):,.0f}"
             print_row([f"`{path}`", label, *cells, f"{job.seconds / min(times):.1f}"])

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
 from mutrate.schemas.problems import STATUSES, Problem
-from mutrate.services.documents import MEDIA_TYPES
+from mutrate.services.downloads import MEDIA_TYPES
 
 Json = dict[str, Any]
 REF = "#/components/schemas/{model}"

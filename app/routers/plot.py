@@ -16,7 +16,7 @@ from mutrate.schemas.plots import (
     RatesPlot,
     ScanPlot,
 )
-from mutrate.services import figures
+from mutrate.services import plot_jobs
 from mutrate.services.job import Document, Job
 from mutrate.settings import Settings
 
@@ -44,7 +44,7 @@ async def plot_fit(
     body: EstimatePlot, http: Request, format: FigureFormat | None = None
 ) -> Response:
     """The observed upper tail against the fitted one."""
-    return await _draw(http, figures.fit, body, format)
+    return await _draw(http, plot_jobs.fit, body, format)
 
 
 @router.post("/profile", **FIGURE)
@@ -52,13 +52,13 @@ async def plot_profile(
     body: EstimatePlot, http: Request, format: FigureFormat | None = None
 ) -> Response:
     """The likelihood of α with its interval, or the α–ρ region when ρ is estimated."""
-    return await _draw(http, figures.profile, body, format)
+    return await _draw(http, plot_jobs.profile, body, format)
 
 
 @router.post("/scan", **FIGURE)
 async def plot_scan(body: ScanPlot, http: Request, format: FigureFormat | None = None) -> Response:
     """The estimates and the fit along δ."""
-    return await _draw(http, figures.scan, body, format)
+    return await _draw(http, plot_jobs.scan, body, format)
 
 
 @router.post("/rates", **FIGURE)
@@ -66,7 +66,7 @@ async def plot_rates(
     body: RatesPlot, http: Request, format: FigureFormat | None = None
 ) -> Response:
     """Rates with intervals across samples."""
-    return await _draw(http, figures.rates, body, format)
+    return await _draw(http, plot_jobs.rates, body, format)
 
 
 @router.post("/experiment", **FIGURE)
@@ -74,7 +74,7 @@ async def plot_experiment(
     body: ExperimentPlot, http: Request, format: FigureFormat | None = None
 ) -> Response:
     """Each group's rate, with its repeats beside it."""
-    return await _draw(http, figures.experiment, body, format)
+    return await _draw(http, plot_jobs.experiment, body, format)
 
 
 @router.post("/models", **FIGURE)
@@ -82,7 +82,7 @@ async def plot_models(
     body: ModelsPlot, http: Request, format: FigureFormat | None = None
 ) -> Response:
     """The observed upper tail against that of each model."""
-    return await _draw(http, figures.models, body, format)
+    return await _draw(http, plot_jobs.models, body, format)
 
 
 @router.post("/distribution", **FIGURE)
@@ -90,4 +90,4 @@ async def plot_distribution(
     body: DistributionPlot, http: Request, format: FigureFormat | None = None
 ) -> Response:
     """The probabilities of a model."""
-    return await _draw(http, figures.distribution, body, format)
+    return await _draw(http, plot_jobs.distribution, body, format)

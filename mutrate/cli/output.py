@@ -10,7 +10,7 @@ from mutrate.errors import InputError
 from mutrate.reports import readable, summary
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.simulate import SimulateAnswer
-from mutrate.services import documents
+from mutrate.services import downloads
 
 
 def _format(arguments: Namespace) -> str:
@@ -69,7 +69,7 @@ def write(answer: Answer, arguments: Namespace) -> None:
     if (format := _format(arguments)) == "table":
         content = _text(answer).encode()
     else:
-        content = documents.render(answer, format).content + b"\n" * (format == "json")
+        content = downloads.render(answer, format).content + b"\n" * (format == "json")
     if arguments.output:
         arguments.output.write_bytes(content)
     else:

@@ -67,7 +67,7 @@ class Local:
         return kind.model_validate(self._run(ROUTES[route], body, upload))
 
     def figure(self, route: str, body: Body) -> bytes:
-        from mutrate.services.figures import FIGURES  # slow to load
+        from mutrate.services.plot_jobs import FIGURES  # slow to load
 
         return bytes(self._run(FIGURES[route], body, None).content)
 

@@ -16,7 +16,7 @@ from mutrate.schemas.plots import (
     RatesLook,
 )
 from mutrate.schemas.text import validated
-from mutrate.services import figures, inputs
+from mutrate.services import inputs, plot_jobs
 from mutrate.settings import Settings
 from mutrate.stats.fitting.sample import Sample
 
@@ -56,9 +56,9 @@ def _sample(result: results.Estimate) -> Sample:
 def _given(name: str, result: Any) -> list[Any]:
     """What the picture of this name is drawn from."""
     if name in ("rates", "experiment"):
-        figures.check_rows(len(result.samples if name == "rates" else result.groups))
+        plot_jobs.check_rows(len(result.samples if name == "rates" else result.groups))
     if name == "profile":
-        figures.check_profile(Options(method=result.method, interval=result.interval))
+        plot_jobs.check_profile(Options(method=result.method, interval=result.interval))
     if name == "models":
         fitted = (each for each in result.samples if isinstance(each, results.NamedEstimate))
         return [{each.name: _sample(each) for each in fitted}, result]
@@ -86,7 +86,7 @@ def plot(
     `by` groups the samples of "rates" by labels, and `against` draws an experiment along a
     covariate.
     """
-    from mutrate.services import pictures
+    from mutrate.services import drawing
 
     result = result if sample is None else _one(result, sample)
     offered = next((each for kind, each in FIGURES.items() if isinstance(result, kind)), ())
@@ -103,5 +103,5 @@ def plot(
         )
     options = validated(schema, (result._asked if name == "distribution" else {}) | look)
     with one_thread():
-        drawn: Figure = getattr(pictures, name)(*_given(name, result), options)
+        drawn: Figure = getattr(drawing, name)(*_given(name, result), options)
     return drawn

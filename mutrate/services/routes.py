@@ -1,4 +1,4 @@
-"""Each job by the name of its route: its request and its service. `figures` lists its own."""
+"""Each job by the name of its route: its request and its service. `plot_jobs` lists its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -15,7 +15,7 @@ import polars as pl
 import pytest
 
 import mutrate
-from mutrate.services.figures import FIGURES
+from mutrate.services.plot_jobs import FIGURES
 from mutrate.services.routes import ROUTES
 from tests.support import COUNTS, EXAMPLES, ROOT, free_port
 

@@ -7,7 +7,7 @@ from mutrate.errors import InputError
 from mutrate.schemas import plots as schemas
 from mutrate.schemas.batch import CompareOptions
 from mutrate.schemas.estimate import Options
-from mutrate.services import batch, compare, documents, labels, work
+from mutrate.services import batch, compare, downloads, labels, work
 from mutrate.services import distribution as distributions
 from mutrate.services import estimate as estimates
 from mutrate.services import experiment as experiments
@@ -23,13 +23,13 @@ ROW_SECONDS = 0.015
 
 
 def drawn(name: str, request: schemas.FigureOptions, *given: Any) -> Callable[[Any], Document]:
-    """The step from an answer to its file, by the function of `pictures` with this name."""
+    """The step from an answer to its file, by the function of `drawing` with this name."""
 
     def draw(answer: Any) -> Document:
-        from mutrate.services import pictures
+        from mutrate.services import drawing
 
-        picture = getattr(pictures, name)(*given, answer, request)
-        return documents.document(picture.content(request.format), name, request.format)
+        picture = getattr(drawing, name)(*given, answer, request)
+        return downloads.document(picture.content(request.format), name, request.format)
 
     return draw
 
