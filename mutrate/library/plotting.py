@@ -23,8 +23,9 @@ from mutrate.stats.fitting.sample import Sample
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# The first is the default. A class comes before those that it extends.
-FIGURES: dict[type[results.Result], tuple[str, ...]] = {
+# The figures that each kind of result has, with its default first. The first kind that matches is
+# taken, so a class comes before those that it extends.
+FIGURES_OF_RESULT: dict[type[results.Result], tuple[str, ...]] = {
     results.Estimate: ("fit", "profile"),
     results.Experiment: ("experiment", "rates"),
     results.Models: ("models", "rates"),
@@ -32,37 +33,12 @@ FIGURES: dict[type[results.Result], tuple[str, ...]] = {
     results.Scan: ("scan",),
     results.Probabilities: ("distribution",),
 }
-LOOKS: dict[str, type[FigureOptions]] = {
+# The figures that take more options than a title and a size.
+OPTIONS_OF_FIGURE: dict[str, type[FigureOptions]] = {
     "rates": RatesLook,
     "experiment": ExperimentLook,
     "distribution": DistributionPlot,
 }
-
-
-def _one(result: Any, name: str) -> results.Estimate:
-    for sample in getattr(result, "samples", ()):
-        if isinstance(sample, results.NamedEstimate) and sample.name == name:
-            return sample
-    detail = f"This result has no estimate for a sample named '{shorten(name)}'."
-    raise InputError("invalid_input", detail, "sample")
-
-
-def _sample(result: results.Estimate) -> Sample:
-    assumed = result.assumptions.model_dump(include=set(Assumptions.model_fields))
-    request = validated(EstimateRequest, assumed | {"counts": result._asked.get("counts")})
-    return inputs.sample_of(request, Settings.current())
-
-
-def _given(name: str, result: Any) -> list[Any]:
-    """What the picture of this name is drawn from."""
-    if name in ("rates", "experiment"):
-        plot_jobs.check_rows(len(result.samples if name == "rates" else result.groups))
-    if name == "profile":
-        plot_jobs.check_profile(Options(method=result.method, interval=result.interval))
-    if name == "models":
-        fitted = (each for each in result.samples if isinstance(each, results.NamedEstimate))
-        return [{each.name: _sample(each) for each in fitted}, result]
-    return [_sample(result), result] if isinstance(result, results.Estimate) else [result]
 
 
 def plot(
@@ -76,7 +52,7 @@ def plot(
     by: str | Iterable[str] | None = None,
     against: str | None = None,
 ) -> "Figure":
-    """A figure of the result, to show or `savefig`. pyplot and your settings are left alone.
+    """Return a figure of the result, to show or `savefig`. pyplot and your settings are left alone.
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
     a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a
@@ -86,22 +62,87 @@ def plot(
     `by` groups the samples of "rates" by labels, and `against` draws an experiment along a
     covariate.
     """
-    from mutrate.services import drawing
+    from mutrate.services import drawing  # it loads Matplotlib
 
-    result = result if sample is None else _one(result, sample)
-    offered = next((each for kind, each in FIGURES.items() if isinstance(result, kind)), ())
-    if (name := figure or next(iter(offered), "")) not in offered:
-        has = f"only the figures {', '.join(offered)}" if offered else "no figure"
-        raise InputError("invalid_input", f"A {type(result).__name__} has {has}.", "figure")
-    look = body_of(
+    if sample is not None:
+        result = _estimate_named(result, sample)
+    figure_name = _choose_figure(result, figure)
+    given = body_of(
         {}, title=title, size=size, fold_changes=fold_changes or None, by=names(by), against=against
     )
-    schema = LOOKS.get(name, FigureOptions)
-    if idle := look.keys() - schema.model_fields.keys():
-        raise InputError(
-            "unsupported_option", f"The {name} figure takes no {min(idle)}.", min(idle)
-        )
-    options = validated(schema, (result._asked if name == "distribution" else {}) | look)
+    options = _figure_options(figure_name, given, result)
+    _check_drawable(figure_name, result)
+    draw = getattr(drawing, figure_name)
     with one_thread():
-        drawn: Figure = getattr(drawing, name)(*_given(name, result), options)
+        drawn: Figure = draw(result, options, **_counts_to_draw(figure_name, result))
     return drawn
+
+
+def _estimate_named(result: results.Result, name: str) -> results.Estimate:
+    """Return the estimate of the sample with this name, from a result that has several."""
+    for sample in getattr(result, "samples", ()):
+        if isinstance(sample, results.NamedEstimate) and sample.name == name:
+            return sample
+    detail = f"This result has no estimate for a sample named '{shorten(name)}'."
+    raise InputError("invalid_input", detail, "sample")
+
+
+def _choose_figure(result: results.Result, wanted: str | None) -> str:
+    """Return the name of the figure to draw: the one wanted, or else the result's default."""
+    result_name = type(result).__name__
+    for result_type, offered in FIGURES_OF_RESULT.items():
+        if not isinstance(result, result_type):
+            continue
+        if not wanted:
+            return offered[0]
+        if wanted in offered:
+            return wanted
+        detail = f"A {result_name} has only the figures {', '.join(offered)}."
+        raise InputError("invalid_input", detail, "figure")
+    raise InputError("invalid_input", f"A {result_name} has no figure.", "figure")
+
+
+def _figure_options(
+    figure_name: str, given: dict[str, Any], result: results.Result
+) -> FigureOptions:
+    """Return the given options, validated. One that this figure would not use is refused."""
+    schema = OPTIONS_OF_FIGURE.get(figure_name, FigureOptions)
+    unused_options = given.keys() - schema.model_fields.keys()
+    if unused_options:
+        option = min(unused_options)
+        detail = f"The {figure_name} figure takes no {option}."
+        raise InputError("unsupported_option", detail, option)
+    if figure_name == "distribution":  # its heading lists the model's parameters
+        return validated(schema, result._asked | given)
+    return validated(schema, given)
+
+
+def _check_drawable(figure_name: str, result: Any) -> None:
+    """Refuse what the figure's route would have refused before it computed anything."""
+    if figure_name == "rates":
+        plot_jobs.check_rows(len(result.samples))
+    elif figure_name == "experiment":
+        plot_jobs.check_rows(len(result.groups))
+    elif figure_name == "profile":
+        plot_jobs.check_profile(Options(method=result.method, interval=result.interval))
+
+
+def _counts_to_draw(figure_name: str, result: Any) -> dict[str, Any]:
+    """Return the keyword arguments that give a figure the counts behind the result, if any."""
+    if figure_name in ("fit", "profile"):
+        return {"sample": _sample_behind(result)}
+    if figure_name == "models":
+        samples = {
+            estimate.name: _sample_behind(estimate)
+            for estimate in result.samples
+            if isinstance(estimate, results.NamedEstimate)
+        }
+        return {"samples": samples}
+    return {}
+
+
+def _sample_behind(estimate: results.Estimate) -> Sample:
+    """Return the sample that was fitted: the request's counts, under the answer's assumptions."""
+    assumptions = estimate.assumptions.model_dump(include=set(Assumptions.model_fields))
+    request = validated(EstimateRequest, assumptions | {"counts": estimate._asked.get("counts")})
+    return inputs.sample_of(request, Settings.current())

@@ -1,1 +1,1 @@
-"""Figures, drawn with Matplotlib. `mutrate.services.plot_jobs` imports them when one is asked for."""
+"""Figures, drawn with Matplotlib. They are imported only when one is asked for."""

@@ -1,21 +1,33 @@
-"""From an answer to its figure. Importing this module loads Matplotlib."""
+"""From an answer to its figure. Importing this module loads Matplotlib.
+
+There is one function for each kind of figure, and it has that figure's name. It refuses options
+that do not suit the answer, computes any curve that the answer lacks, and calls on `plots`.
+"""
 
 from dataclasses import replace
 
 from mutrate.errors import InputError, listed
-from mutrate.plots import distribution as law_plot
+from mutrate.plots import distribution as distribution_plot
 from mutrate.plots import fit as fit_plot
-from mutrate.plots import forest, trend
+from mutrate.plots import forest as forest_plot
 from mutrate.plots import models as models_plot
 from mutrate.plots import profile as profile_plot
 from mutrate.plots import rates as rates_plot
 from mutrate.plots import scan as scan_plot
+from mutrate.plots import trend as trend_plot
 from mutrate.plots.canvas import Picture
 from mutrate.schemas.batch import BatchAnswer, FailedSample
-from mutrate.schemas.estimate import EstimateAnswer, Quantity
+from mutrate.schemas.distribution import DistributionAnswer
+from mutrate.schemas.estimate import EstimateAnswer, Quantity, ScanAnswer
 from mutrate.schemas.experiment import Covariate, ExperimentAnswer
 from mutrate.schemas.models import ModelsAnswer
-from mutrate.schemas.plots import ExperimentLook, FigureOptions, RatesLook, RowsLook
+from mutrate.schemas.plots import (
+    DistributionPlot,
+    ExperimentLook,
+    FigureOptions,
+    RatesLook,
+    RowsLook,
+)
 from mutrate.services import labels
 from mutrate.stats.fitting.ml import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
@@ -23,81 +35,103 @@ from mutrate.stats.inference import curves
 from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.model.parameters import Model
 
-scan, distribution = scan_plot.draw, law_plot.draw
 
-
-def _model(sample: Sample, alpha: Quantity, shape: dict[str, Quantity]) -> Model:
-    values = {name: each.value for name, each in shape.items() if each.value is not None}
+def _fitted_model(sample: Sample, alpha: Quantity, nuisance: dict[str, Quantity]) -> Model:
+    """Return the sample's model at the estimates that an answer reports."""
+    values = {
+        name: quantity.value for name, quantity in nuisance.items() if quantity.value is not None
+    }
     return sample.model(alpha.value or 0, **values)
 
 
-def models(samples: dict[str, Sample], answer: ModelsAnswer, options: FigureOptions) -> Picture:
-    fitted = [each for each in answer.models if each.samples]
-    used = [samples[each.name] for each in fitted[0].samples]
-    laws = {
-        str(candidate.name): [
-            replace(
-                _model(sample, each.alpha, candidate.shared),
-                lifetimes="constant"
-                if candidate.name == "constant_lifetimes"
-                else sample.lifetimes,
-            )
-            for sample, each in zip(used, candidate.samples, strict=True)
-        ]
-        for candidate in fitted
-    }
-    return models_plot.draw(*curves.pooled_tails(used, laws), answer, options)
-
-
-def fit(sample: Sample, answer: EstimateAnswer, options: FigureOptions) -> Picture:
-    model = _model(sample, answer.alpha, answer.shape)
+def fit(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> Picture:
+    """Return the figure of the sample's observed upper tail against the fitted one."""
+    model = _fitted_model(sample, answer.alpha, answer.shape)
     return fit_plot.draw(curves.tails(sample, model), answer, options)
 
 
-def profile(sample: Sample, answer: EstimateAnswer, options: FigureOptions) -> Picture:
+def profile(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> Picture:
+    """Return the figure of the profile likelihood, or of the joint region if ρ is estimated."""
     if answer.assumptions.shared:
         detail = "This figure is of one sample on its own. Leave shared out."
         raise InputError("unsupported_option", detail, "shared")
-    maximum, level = MaximumLikelihood(sample), answer.confidence_level
+    maximum = MaximumLikelihood(sample)
     if sample.rho is None and not maximum.empty:
-        return profile_plot.draw_region(
-            curves.region(maximum, level), sample.rate_per_alpha or 1, answer, options
-        )
-    return profile_plot.draw_curve(curves.profile(maximum, normal_quantile(level)), answer, options)
+        region = curves.region(maximum, answer.confidence_level)
+        return profile_plot.draw_region(region, sample.rate_per_alpha or 1, answer, options)
+    curve = curves.profile(maximum, normal_quantile(answer.confidence_level))
+    return profile_plot.draw_curve(curve, answer, options)
 
 
-def _check_pairs(answer: BatchAnswer, options: RowsLook) -> None:
-    if options.fold_changes and len({each.reference for each in getattr(answer, "pairs", ())}) != 1:
+def scan(answer: ScanAnswer, options: FigureOptions) -> Picture:
+    """Return the figure of the estimates and their fit along the death probability δ."""
+    return scan_plot.draw(answer, options)
+
+
+def distribution(answer: DistributionAnswer, options: DistributionPlot) -> Picture:
+    """Return the figure of a model's probabilities."""
+    return distribution_plot.draw(answer, options)
+
+
+def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Sample]) -> Picture:
+    """Return the figure of the samples' pooled upper tail against that of each candidate model."""
+    candidates = [candidate for candidate in answer.models if candidate.samples]
+    # Every candidate that has a fit was fitted to the same samples.
+    fitted_samples = [samples[estimate.name] for estimate in candidates[0].samples]
+    models_by_candidate: dict[str, list[Model]] = {}
+    for candidate in candidates:
+        sample_models = []
+        for sample, estimate in zip(fitted_samples, candidate.samples, strict=True):
+            model = _fitted_model(sample, estimate.alpha, candidate.shared)
+            if candidate.name == "constant_lifetimes":
+                model = replace(model, lifetimes="constant")
+            sample_models.append(model)
+        models_by_candidate[candidate.name] = sample_models
+    k, observed, fitted = curves.pooled_tails(fitted_samples, models_by_candidate)
+    return models_plot.draw(k, observed, fitted, answer, options)
+
+
+def _check_one_reference(answer: BatchAnswer, options: RowsLook) -> None:
+    """Refuse to draw fold changes unless they are all over the same reference."""
+    if not options.fold_changes:
+        return
+    references = {pair.reference for pair in getattr(answer, "pairs", ())}
+    if len(references) != 1:
         detail = "fold_changes are drawn over one reference. Name a reference."
         raise InputError("invalid_input", detail, "reference")
 
 
+def rates(answer: BatchAnswer, options: RatesLook) -> Picture:
+    """Return the figure of each sample's rate with its confidence interval."""
+    _check_one_reference(answer, options)
+    known_labels = {label for sample in answer.samples for label in sample.labels}
+    unknown_labels = [label for label in options.by or () if label not in known_labels]
+    if unknown_labels:
+        detail = f"No sample has the label {listed(unknown_labels)}."
+        raise InputError("unknown_label", detail, "by")
+    failures = [sample.error for sample in answer.samples if isinstance(sample, FailedSample)]
+    if len(failures) == len(answer.samples):
+        detail = f"No sample has an estimate to draw. {failures[0].detail}"
+        raise InputError(failures[0].code, detail, "samples")
+    return rates_plot.draw(answer, options)
+
+
 def experiment(answer: ExperimentAnswer, options: ExperimentLook) -> Picture:
-    _check_pairs(answer, options)
+    """Return a forest plot of the groups' rates, or their trend along the covariate `against`."""
+    _check_one_reference(answer, options)
     if options.against is None:
-        return forest.draw(answer, options)
-    if options.fold_changes or all(each.label != options.against for each in answer.slopes):
+        return forest_plot.draw(answer, options)
+    has_slope = any(slope.label == options.against for slope in answer.slopes)
+    if options.fold_changes or not has_slope:
         detail = (
             "against must be one of covariates, with a slope; and it is drawn without fold_changes."
         )
         raise InputError("invalid_input", detail, "against")
-    used, covariate = (
-        {name for each in answer.groups for name in each.samples},
-        Covariate(label=options.against),
-    )
-    values = {
-        each.name: labels.number(each, covariate) for each in answer.samples if each.name in used
+    covariate = Covariate(label=options.against)
+    fitted_names = {name for group in answer.groups for name in group.samples}
+    covariate_values = {
+        sample.name: labels.number(sample, covariate)
+        for sample in answer.samples
+        if sample.name in fitted_names
     }
-    return trend.draw(answer, options.against, values, options)
-
-
-def rates(answer: BatchAnswer, options: RatesLook) -> Picture:
-    _check_pairs(answer, options)
-    known = {name for each in answer.samples for name in each.labels}
-    if absent := [name for name in options.by or () if name not in known]:
-        raise InputError("unknown_label", f"No sample has the label {listed(absent)}.", "by")
-    errors = [sample.error for sample in answer.samples if isinstance(sample, FailedSample)]
-    if len(errors) == len(answer.samples):
-        detail = f"No sample has an estimate to draw. {errors[0].detail}"
-        raise InputError(errors[0].code, detail, "samples")
-    return rates_plot.draw(answer, options)
+    return trend_plot.draw(answer, options.against, covariate_values, options)

@@ -1,4 +1,8 @@
-"""Figures as files. Matplotlib loads when the first is drawn."""
+"""The /plot routes. Each checks and costs a request, and returns a job that ends in a figure file.
+
+The drawing itself is in `drawing`, which is imported only when a job gets that far, because it
+loads Matplotlib.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,108 +12,142 @@ from mutrate.schemas import plots as schemas
 from mutrate.schemas.batch import CompareOptions
 from mutrate.schemas.estimate import Options
 from mutrate.services import batch, compare, downloads, labels, work
-from mutrate.services import distribution as distributions
-from mutrate.services import estimate as estimates
-from mutrate.services import experiment as experiments
-from mutrate.services import models as choice
+from mutrate.services import distribution as distribution_service
+from mutrate.services import estimate as estimate_service
+from mutrate.services import experiment as experiment_service
+from mutrate.services import models as models_service
 from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
 from mutrate.services.routes import Route
 from mutrate.settings import Settings
 from mutrate.stats.inference import curves
 
-MOST_ROWS = 300  # that still make a figure
-ROW_SECONDS = 0.015
+MOST_ROWS = 300  # a figure with more samples or groups is not legible
+ROW_SECONDS = 0.015  # to draw one of them
+MODELS_FIGURE_SECONDS = 3 * work.FIGURE  # it also computes a fitted tail for every model
+# A profile likelihood is drawn with about SCALE × E^POWER evaluations of the likelihood, where one
+# confidence interval takes E. Like the costs in `work`, this is a rule of thumb.
+PROFILE_COST_SCALE = 30
+PROFILE_COST_POWER = 0.75
 
 
-def drawn(name: str, request: schemas.FigureOptions, *given: Any) -> Callable[[Any], Document]:
-    """The step from an answer to its file, by the function of `drawing` with this name."""
-
-    def draw(answer: Any) -> Document:
-        from mutrate.services import drawing
-
-        picture = getattr(drawing, name)(*given, answer, request)
-        return downloads.document(picture.content(request.format), name, request.format)
-
-    return draw
-
-
-def _of_sample(
-    name: str, task: Task, seconds: float, request: schemas.EstimatePlot, settings: Settings
-) -> Job[Document]:
-    computed = job(settings, task.seconds + seconds + work.FIGURE, task.compute)
-    return computed.then(task.answer).then(drawn(name, request, task.sample))
+def check_profile(options: Options) -> None:
+    """Refuse an estimate whose interval is not the one that the profile likelihood shows."""
+    detail = (
+        "This figure shows the likelihood and its interval. Use method 'ml' with interval"
+        " 'profile'."
+    )
+    if options.method != "ml":
+        raise InputError("unsupported_option", detail, "method")
+    if options.interval not in (None, "profile"):
+        raise InputError("unsupported_option", detail, "interval")
 
 
-def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
-    task = Task.of(request, settings)
-    seconds = curves.TAIL_POINTS * min(task.sample.n, curves.TAIL_LAWS) * work.UNKEPT_COUNT
-    return _of_sample("fit", task, seconds, request, settings)
-
-
-def check_profile(request: Options) -> None:
-    if request.method != "ml" or request.interval not in (None, "profile"):
+def check_rows(n_rows: int) -> None:
+    """Refuse a figure that has too many samples or groups to be read."""
+    if n_rows > MOST_ROWS:
         detail = (
-            "This figure shows the likelihood and its interval. Use method 'ml' with interval"
-            " 'profile'."
-        )
-        raise InputError(
-            "unsupported_option", detail, "method" if request.method != "ml" else "interval"
-        )
-
-
-def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
-    check_profile(request)
-    task = Task.of(request, settings)
-    evaluations = 30 * work.INTERVAL_EVALUATIONS[len(task.sample.free)] ** 0.75
-    seconds = evaluations * work.Size.of(task.sample).evaluation
-    return _of_sample("profile", task, seconds, request, settings)
-
-
-def scan(request: schemas.ScanPlot, settings: Settings) -> Job[Document]:
-    return estimates.scan(request, settings).then(drawn("scan", request), work.FIGURE)
-
-
-def check_rows(rows: int) -> None:
-    if rows > MOST_ROWS:
-        detail = (
-            f"A figure of {rows} rows would not be legible. Plot at most {MOST_ROWS} at a time."
+            f"A figure of {n_rows} rows would not be legible. Plot at most {MOST_ROWS} at a time."
         )
         raise InputError("too_many_to_plot", detail, "samples")
 
 
+def _drawing_step(
+    figure_name: str, options: schemas.FigureOptions, **data: Any
+) -> Callable[[Any], Document]:
+    """Return the last step of a job, which turns its answer into a figure file.
+
+    The step calls the function of `drawing` that is named `figure_name`. `data` holds the counts,
+    for the figures that show them, since an answer does not repeat them.
+    """
+
+    def draw(answer: Any) -> Document:
+        from mutrate.services import drawing
+
+        figure = getattr(drawing, figure_name)(answer, options, **data)
+        return downloads.document(figure.content(options.format), figure_name, options.format)
+
+    return draw
+
+
+def _estimate_and_draw(
+    figure_name: str,
+    task: Task,
+    curve_seconds: float,
+    request: schemas.EstimatePlot,
+    settings: Settings,
+) -> Job[Document]:
+    """Return the job that fits one sample and draws it. Its curve takes `curve_seconds`."""
+    seconds = task.seconds + curve_seconds + work.FIGURE
+    estimate_job = job(settings, seconds, task.compute).then(task.answer)
+    return estimate_job.then(_drawing_step(figure_name, request, sample=task.sample))
+
+
+def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
+    """Return the job that draws one sample's observed upper tail against the fitted one."""
+    task = Task.of(request, settings)
+    n_distributions = min(task.sample.n, curves.TAIL_LAWS)
+    curve_seconds = curves.TAIL_POINTS * n_distributions * work.UNKEPT_COUNT
+    return _estimate_and_draw("fit", task, curve_seconds, request, settings)
+
+
+def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
+    """Return the job that draws one sample's profile likelihood, or its joint region with ρ."""
+    check_profile(request)
+    task = Task.of(request, settings)
+    interval_evaluations = work.INTERVAL_EVALUATIONS[len(task.sample.free)]
+    curve_evaluations = PROFILE_COST_SCALE * interval_evaluations**PROFILE_COST_POWER
+    curve_seconds = curve_evaluations * work.Size.of(task.sample).evaluation
+    return _estimate_and_draw("profile", task, curve_seconds, request, settings)
+
+
+def scan(request: schemas.ScanPlot, settings: Settings) -> Job[Document]:
+    """Return the job that draws one sample's estimates along the death probability δ."""
+    scan_job = estimate_service.scan(request, settings)
+    return scan_job.then(_drawing_step("scan", request), work.FIGURE)
+
+
 def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
-    check_rows(rows := len(request.samples))
-    seconds = work.FIGURE + ROW_SECONDS * rows
+    """Return the job that draws each sample's rate, and its fold change if that is asked for."""
+    n_rows = len(request.samples)
+    check_rows(n_rows)
+    draw = _drawing_step("rates", request)
+    drawing_seconds = work.FIGURE + ROW_SECONDS * n_rows
     if request.fold_changes:
-        compared = compare.compare_all(
-            batch.entries(request, settings), request, request, request, settings
-        )
-        return compared.then(drawn("rates", request), seconds)
-    if idle := request.model_fields_set & CompareOptions.model_fields.keys():
-        raise InputError("unsupported_option", f"{min(idle)} needs fold_changes.", min(idle))
-    return batch.batch(request, settings).then(drawn("rates", request), seconds)
+        entries = batch.entries(request, settings)
+        comparison_job = compare.compare_all(entries, request, request, request, settings)
+        return comparison_job.then(draw, drawing_seconds)
+    unused_options = request.model_fields_set & CompareOptions.model_fields.keys()
+    if unused_options:
+        option = min(unused_options)
+        raise InputError("unsupported_option", f"{option} needs fold_changes.", option)
+    return batch.batch(request, settings).then(draw, drawing_seconds)
 
 
 def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Document]:
-    computed = experiments.experiment(request, settings)
-    check_rows(rows := len({each.group for each in labels.assays(request.samples, request)}))
-    return computed.then(drawn("experiment", request), work.FIGURE + ROW_SECONDS * rows)
+    """Return the job that draws each group's rate, with its repeated assays beside it."""
+    experiment_job = experiment_service.experiment(request, settings)
+    groups = {assay.group for assay in labels.assays(request.samples, request)}
+    check_rows(len(groups))
+    drawing_seconds = work.FIGURE + ROW_SECONDS * len(groups)
+    return experiment_job.then(_drawing_step("experiment", request), drawing_seconds)
 
 
 def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:
+    """Return the job that draws the samples' pooled upper tail against that of each model."""
     entries = batch.entries(request, settings)
     samples = {
-        each.given.name: each.task.sample for each in entries if isinstance(each, batch.Entry)
+        entry.given.name: entry.task.sample for entry in entries if isinstance(entry, batch.Entry)
     }
-    return choice.choose(entries, request, settings).then(
-        drawn("models", request, samples), 3 * work.FIGURE
-    )
+    choice_job = models_service.choose(entries, request, settings)
+    draw = _drawing_step("models", request, samples=samples)
+    return choice_job.then(draw, MODELS_FIGURE_SECONDS)
 
 
 def distribution(request: schemas.DistributionPlot, settings: Settings) -> Job[Document]:
-    computed = distributions.probabilities(request, settings)
-    return computed.then(drawn("distribution", request), work.FIGURE)
+    """Return the job that draws the probabilities of a given model."""
+    probabilities_job = distribution_service.probabilities(request, settings)
+    return probabilities_job.then(_drawing_step("distribution", request), work.FIGURE)
 
 
 FIGURES = {
