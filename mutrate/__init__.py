@@ -9,7 +9,7 @@ The names in `__all__` are public. Each loads on first use, so that importing co
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mutrate.errors import InputError, LimitError, MutrateError
+from mutrate.errors import ConvergenceError, InputError, LimitError, MutrateError
 from mutrate.version import __version__
 
 if TYPE_CHECKING:
@@ -36,12 +36,15 @@ if TYPE_CHECKING:
 else:  # hidden from type checkers, which would take any misspelt name for one of these
 
     def __getattr__(name: str) -> object:
+        """Return a public function or class, importing its module on first use."""
         if name not in __all__:
             raise AttributeError(f"module 'mutrate' has no attribute '{name}'")
-        return getattr(import_module(f"mutrate.library.{_HOMES.get(name, 'functions')}"), name)
+        module_name = _MODULE_OF_NAME.get(name, "functions")
+        return getattr(import_module(f"mutrate.library.{module_name}"), name)
 
 
-_HOMES = {
+# The module of `mutrate.library` that defines each name. The others are in `functions`.
+_MODULE_OF_NAME = {
     "Client": "client",
     "LDD": "distributions",
     "YD": "distributions",
@@ -52,6 +55,7 @@ __all__ = [
     "LDD",
     "YD",
     "Client",
+    "ConvergenceError",
     "InputError",
     "LimitError",
     "MutrateError",
@@ -76,4 +80,5 @@ __all__ = [
 
 
 def __dir__() -> list[str]:
+    """Return the public names, so that an editor offers those not yet loaded too."""
     return __all__

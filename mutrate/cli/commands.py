@@ -8,7 +8,7 @@ from typing import Any
 from mutrate.cli import computing, output
 from mutrate.errors import MutrateError
 from mutrate.library import sources
-from mutrate.library.backends import A, Body
+from mutrate.library.backends import AnswerT, Body
 from mutrate.schemas.batch import BatchAnswer, FailedSample
 from mutrate.schemas.files import (
     CompareFileAnswer,
@@ -33,8 +33,8 @@ def _body(route: str, arguments: Namespace) -> Body:
 
 
 def _answer(
-    kind: type[A], route: str, body: Body, arguments: Namespace, upload: Upload | None = None
-) -> A:
+    kind: type[AnswerT], route: str, body: Body, arguments: Namespace, upload: Upload | None = None
+) -> AnswerT:
     with computing.backend(arguments) as backend:
         answer = backend.answer(kind, route, body, upload)
     output.write(answer, arguments)

@@ -1,15 +1,15 @@
-"""Where a call is computed: here, through the API's own services, unless a client is in charge."""
+"""Where a call is computed: here, by the API's own services, unless a `Client` is making it."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from functools import cache
 from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 from mutrate.library import parallel
+from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
@@ -17,60 +17,84 @@ from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
 from mutrate.stats import progress
 
-A = TypeVar("A", bound=Answer)
-Body = dict[str, Any]
+AnswerT = TypeVar("AnswerT", bound=Answer)
+Body = dict[str, Any]  # a request's fields, as its JSON would hold them
 
 
 class Backend(Protocol):
-    def answer(self, kind: type[A], route: str, body: Body, upload: Upload | None = None) -> A: ...
+    """A place that computes the API's routes: `Local` here, or `Remote` on a server."""
 
-    def figure(self, route: str, body: Body) -> bytes: ...
+    def answer(
+        self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload | None = None
+    ) -> AnswerT:
+        """Return the route's answer to this request, as an `answer_type`."""
+
+    def figure(self, route: str, body: Body) -> bytes:
+        """Return the figure file that a /plot route draws for this request."""
 
 
-class _OneThread:
+class _BlasThreadLimit:
     """Holds BLAS to one thread, as the service does, for as long as any call is computing.
 
-    More threads are slower on tables this small, and can change an answer's last digits.
+    More threads are slower on tables this small, and can change an answer's last digits. The limit
+    holds for the whole process, so the first call to start sets it and the last to end lifts it.
     """
 
     def __init__(self) -> None:
-        self._lock, self._calls, self._limit = threading.Lock(), 0, ExitStack()
-        self._controller = cache(ThreadpoolController)
+        self._lock = threading.Lock()
+        self._running_calls = 0
+        self._limit = ExitStack()
+        self._controller: ThreadpoolController | None = None
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
         with self._lock:
-            if not self._calls:
-                self._limit.enter_context(self._controller().limit(limits=1, user_api="blas"))
-            self._calls += 1
+            if self._controller is None:  # it searches the loaded libraries, so it is made once
+                self._controller = ThreadpoolController()
+            if self._running_calls == 0:
+                self._limit.enter_context(self._controller.limit(limits=1, user_api="blas"))
+            self._running_calls += 1
         try:
             yield
         finally:
             with self._lock:
-                self._calls -= 1
-                if not self._calls:
+                self._running_calls -= 1
+                if self._running_calls == 0:
                     self._limit.close()
 
 
-one_thread = _OneThread()
+one_blas_thread = _BlasThreadLimit()
 
 
 class Local:
+    """The backend that runs a route's service in this process."""
+
+    def answer(
+        self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload | None = None
+    ) -> AnswerT:
+        """Return the route's answer to this request, as an `answer_type`."""
+        return answer_type.model_validate(self._run(ROUTES[route], body, upload))
+
+    def figure(self, route: str, body: Body) -> bytes:
+        """Return the figure file that a /plot route draws for this request."""
+        from mutrate.services.plot_jobs import FIGURES  # slow to load
+
+        document = self._run(FIGURES[route], body, upload=None)
+        return bytes(document.content)
+
     def _run(self, route: Route, body: Body, upload: Upload | None) -> Any:
-        request, uploads = validated(route.request, body), [upload] if upload else []
-        with one_thread():
-            job = route.service(*uploads, request, Settings.current())
+        """Validate the request, have the route's service make its job, and return what it gives."""
+        request = validated(route.request, body)
+        settings = Settings.current()
+        with one_blas_thread(), compatible_convergence_errors():
+            if upload is None:
+                job = route.service(request, settings)
+            else:
+                job = route.service(upload, request, settings)
             with progress.spreading(parallel.spread_for(job.seconds)):
                 return job.run()
 
-    def answer(self, kind: type[A], route: str, body: Body, upload: Upload | None = None) -> A:
-        return kind.model_validate(self._run(ROUTES[route], body, upload))
-
-    def figure(self, route: str, body: Body) -> bytes:
-        from mutrate.services.plot_jobs import FIGURES  # slow to load
-
-        return bytes(self._run(FIGURES[route], body, None).content)
-
 
 _LOCAL = Local()
-in_charge: ContextVar[Backend] = ContextVar("backend", default=_LOCAL)
+# The library's functions compute here. A `Client` sets its own backend for the length of a call.
+current_backend: ContextVar[Backend] = ContextVar("backend", default=_LOCAL)

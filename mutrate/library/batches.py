@@ -43,7 +43,7 @@ def ask(kind: type[B], route: str, samples: Many, options: dict[str, Any]) -> B:
     given = _listed(samples)
     body = options | {"samples": list(map(_fields, given))}
     try:
-        result = backends.in_charge.get().answer(kind, route, body)
+        result = backends.current_backend.get().answer(kind, route, body)
     except MutrateError as error:
         for sample in given:
             if isinstance(sample, FailedSample):

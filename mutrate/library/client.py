@@ -22,7 +22,7 @@ CONNECT_SECONDS = 10
 def _remotely(function: Callable[P, R]) -> Callable[Concatenate["Client", P], R]:
     @wraps(function)
     def method(self: "Client", /, *arguments: P.args, **options: P.kwargs) -> R:
-        with bound(backends.in_charge, self.backend):
+        with bound(backends.current_backend, self.backend):
             return function(*arguments, **options)
 
     own, this = inspect.signature(function), inspect.Parameter.POSITIONAL_ONLY

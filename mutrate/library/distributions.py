@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mutrate.errors import InputError
 from mutrate.library.arguments import Shape, body_of, spelt_out
-from mutrate.library.backends import one_thread
+from mutrate.library.backends import one_blas_thread
 from mutrate.schemas.distribution import FamilyRequest
 from mutrate.schemas.text import validated
 from mutrate.services.distribution import law_of
@@ -22,7 +22,7 @@ from mutrate.stats.model.sampling import ceiling_notes
 
 def _filled(result: Floats, where: Flags, x: Floats, compute: Callable[[Floats], Floats]) -> Any:
     if where.any():
-        with one_thread():
+        with one_blas_thread():
             result[where] = compute(x[where])
     return np.where(np.isnan(x), np.nan, result)[()]
 
@@ -105,7 +105,7 @@ class _Law:
         """Random counts. One that reaches 1e15 is given as that, with a `RuntimeWarning`."""
         shape = np.broadcast_shapes(() if size is None else size)
         draw, rng = SAMPLERS[self._request.family], np.random.default_rng(random_state)
-        with one_thread():
+        with one_blas_thread():
             counts = draw(self._request.model, math.prod(shape), rng)
         for note in ceiling_notes(counts):
             warnings.warn(note.message, RuntimeWarning, stacklevel=2)

@@ -35,7 +35,7 @@ Family = Literal["ldd", "yd"]
 
 def _ask(kind: type[R], route: str, options: Mapping[str, Any], **named: Any) -> R:
     body = body_of(options, **named)
-    result = backends.in_charge.get().answer(kind, route, body)
+    result = backends.current_backend.get().answer(kind, route, body)
     result._asked = body
     return result
 
@@ -89,7 +89,7 @@ def read(
             "ignore_columns": names(options.get("ignore_columns")),
         }
     )
-    return backends.in_charge.get().answer(results.Samples, "/estimate/read", body, upload)
+    return backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
 
 
 @spelt_out(batch_schemas.BatchRequest)

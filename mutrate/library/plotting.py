@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from mutrate.errors import InputError, shorten
 from mutrate.library import results
 from mutrate.library.arguments import body_of, names
-from mutrate.library.backends import one_thread
+from mutrate.library.backends import one_blas_thread
+from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.estimate import Assumptions, EstimateRequest, Options
 from mutrate.schemas.plots import (
     DistributionPlot,
@@ -73,7 +74,7 @@ def plot(
     options = _figure_options(figure_name, given, result)
     _check_drawable(figure_name, result)
     draw = getattr(drawing, figure_name)
-    with one_thread():
+    with one_blas_thread(), compatible_convergence_errors():
         drawn: Figure = draw(result, options, **_counts_to_draw(figure_name, result))
     return drawn
 

@@ -1,80 +1,109 @@
 """Calls computed by a mutrate service, over HTTP."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import httpx
 
 from mutrate.errors import MutrateError, shorten
-from mutrate.library.backends import A, Body
+from mutrate.library.backends import AnswerT, Body
+from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.files import Upload
 from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
 from mutrate.schemas.problems import Problem
 
 
-def _json(value: object) -> str:
-    """What JSON cannot hold is sent in words, for the service to refuse by its field."""
-    return json.dumps(value, default=repr)
-
-
 @dataclass(frozen=True)
 class Remote:
+    """The backend that posts a request to the service at `url`."""
+
     url: str
     http: httpx.Client
     on_progress: Callable[[int, int], None] | None
 
-    def answer(self, kind: type[A], route: str, body: Body, upload: Upload | None = None) -> A:
-        return kind.model_validate_json(self._post(route, body, upload))
+    def answer(
+        self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload | None = None
+    ) -> AnswerT:
+        """Return the route's answer to this request, as an `answer_type`."""
+        return answer_type.model_validate_json(self._post(route, body, upload))
 
     def figure(self, route: str, body: Body) -> bytes:
-        return self._post(route, body, None)
+        """Return the figure file that a /plot route draws for this request."""
+        return self._post(route, body, upload=None)
 
     def _post(self, route: str, body: Body, upload: Upload | None) -> bytes:
-        sent: dict[str, Any] = {
-            "content": _json(body),
-            "headers": {"Content-Type": "application/json"},
-        }
-        if upload:
-            sent = {
-                "files": [
-                    (part, (each.name, each.content))
-                    for part, files in (("file", upload.files), ("totals", [upload.totals]))
-                    for each in files
-                    if each
-                ],
-                "data": {
-                    name: each if isinstance(each, str) else _json(each)
-                    for name, each in body.items()
-                },
-            }
+        """Return the content of the service's answer, or raise its refusal."""
+        url = self.url.rstrip("/") + route
+        payload = _json_payload(body) if upload is None else _form_payload(body, upload)
         try:
-            with self.http.stream("POST", self.url.rstrip("/") + route, **sent) as response:
-                return self._content(response)
+            with (
+                compatible_convergence_errors(),
+                self.http.stream("POST", url, **payload) as response,
+            ):
+                return self._read_response(response)
+        # A ValueError or a KeyError means that what answered was not a mutrate service.
         except (httpx.HTTPError, httpx.InvalidURL, ValueError, KeyError) as error:
             detail = f"No answer from a mutrate service at {self.url}: {error}"
             raise MutrateError("no_answer", detail) from None
 
-    def _content(self, response: httpx.Response) -> bytes:
-        media_type = response.headers.get("content-type", "").partition(";")[0]
+    def _read_response(self, response: httpx.Response) -> bytes:
+        """Return the answer, whether it comes at once or at the end of a stream of progress."""
+        content_type = response.headers.get("content-type", "")
+        media_type = content_type.partition(";")[0]
         if media_type == PROBLEM_JSON:
             raise Problem.model_validate_json(response.read()).exception()
         if not response.is_success or media_type.startswith("text/"):
             raise ValueError(f"status {response.status_code}, {shorten(media_type)}")
-        if media_type != NDJSON:
-            return response.read()
-        # Not `iter_lines`, which also splits at the Unicode line separators that a name may hold.
-        pending = bytearray()
-        for chunk in response.iter_bytes():
-            *ends, rest = chunk.split(b"\n")
-            for end in ends:
-                line, pending = json.loads(pending + end), bytearray()
-                if "error" in line:
-                    raise Problem.model_validate(line["error"]).exception()
-                if "result" in line:
-                    return json.dumps(line["result"]).encode()
-                if self.on_progress:
-                    self.on_progress(line["done"], line["total"])
-            pending += rest
+        if media_type == NDJSON:
+            return self._follow_stream(response)
+        return response.read()
+
+    def _follow_stream(self, response: httpx.Response) -> bytes:
+        """Report each line of progress, and return the result that the last line holds."""
+        for line in _lines(response):
+            message = json.loads(line)
+            if "error" in message:
+                raise Problem.model_validate(message["error"]).exception()
+            if "result" in message:
+                return json.dumps(message["result"]).encode()
+            if self.on_progress:
+                self.on_progress(message["done"], message["total"])
         raise ValueError("the stream ended early")
+
+
+def _lines(response: httpx.Response) -> Iterator[bytearray]:
+    """Yield each whole line of the response as it arrives.
+
+    httpx's `iter_lines` would also split at the Unicode line separators that a name may hold.
+    """
+    unfinished_line = bytearray()
+    for chunk in response.iter_bytes():
+        *line_ends, next_line_start = chunk.split(b"\n")
+        for line_end in line_ends:
+            yield unfinished_line + line_end
+            unfinished_line.clear()
+        unfinished_line += next_line_start
+
+
+def _to_json(value: object) -> str:
+    """Return JSON. What JSON cannot hold is sent in words, for the service to refuse by field."""
+    return json.dumps(value, default=repr)
+
+
+def _json_payload(body: Body) -> dict[str, Any]:
+    """Return httpx's arguments that send the request as JSON."""
+    return {"content": _to_json(body), "headers": {"Content-Type": "application/json"}}
+
+
+def _form_payload(options: Body, upload: Upload) -> dict[str, Any]:
+    """Return httpx's arguments that send the files as a form, with a text field for each option."""
+    files = [("file", (file.name, file.content)) for file in upload.files]
+    if upload.totals is not None:
+        files.append(("totals", (upload.totals.name, upload.totals.content)))
+    fields = {
+        name: value if isinstance(value, str) else _to_json(value)
+        for name, value in options.items()
+    }
+    return {"files": files, "data": fields}
