@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.release.differences import lost
-from tests.release.record import interface
+from tests.release.describing import interface
+from tests.release.differences import differences
 from tests.support import ROOT
 
 TODAY = interface(json.loads((ROOT / "openapi.json").read_text()))
@@ -64,7 +64,7 @@ class Comparison:
                 yield f"{path}.{name}: removed"
                 continue
             if request and any(
-                lost(field.get("default"), kept.get("default", field.get("default")))
+                differences(field.get("default"), kept.get("default", field.get("default")))
             ):
                 yield f"{path}.{name}: another default"
             yield from self.schema(field, kept, f"{path}.{name}", request)
