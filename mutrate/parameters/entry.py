@@ -16,6 +16,8 @@ class Words:
     caveat: str = ""
     # The phrase that precedes its value in the methods sentence.
     methods: str = ""
+    # If false, the phrase stands alone.
+    methods_gives_value: bool = True
     # The headings that mean it in a file, in lower case and without spaces or punctuation.
     headings: tuple[str, ...]
     # Its label on the page, and the hint below it. Without a label, the page does not ask for it.
@@ -49,6 +51,8 @@ class SampleField:
     allows_gaps: bool = False
     # It is a field of `Model`: it changes the distribution of a count.
     is_in_model: bool = False
+    # It acts on a whole culture, so a request for the distribution of one clone's size refuses it.
+    is_culture_wide: bool = False
     # The paper's model (Ycart 2014) lacks it, so its estimators of ρ and δ cannot allow for it.
     is_correction: bool = False
     # It acts only on the mutation rate, and so has no effect without final cells.
