@@ -2,75 +2,90 @@
 
 import csv
 import io
+from typing import Any
 
 from mutrate.errors import LimitError
+from mutrate.reports.columns import Row
 from mutrate.reports.sheets import Sheets
 from mutrate.stats.progress import checkpoint
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-XLSX_CELL = 32_767  # characters
-CUT = "… (cut short: CSV and JSON have it all)"
+LONGEST_CELL = 32_767  # characters, which is Excel's limit
+CUT_SHORT = "… (cut short: CSV and JSON have it all)"
+# Columns whose names start so hold numbers that are too small or too large to read in full.
+SCIENTIFIC_COLUMNS = "mutation_rate", "final_cells"
+# The widths of a worksheet's columns, in characters.
+WARNINGS_WIDTH = 60
+NAME_WIDTH = 24
+NUMBER_WIDTH = 12
 
 
-def _inert(value: object) -> object:
-    """A spreadsheet opens CSV text such as =1+1 as a formula, unless an apostrophe leads it."""
-    return (
-        f"'{value}"
-        if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS)
-        else value
-    )
+def _escape_formula(value: object) -> object:
+    """Return the value, after an apostrophe if a spreadsheet would open it as a formula."""
+    if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS):
+        return f"'{value}"
+    return value
 
 
 def to_csv(sheets: Sheets) -> bytes:
+    """Return the first sheet as a CSV file."""
     rows = next(iter(sheets.values()))
-    text = io.StringIO()
-    writer = csv.writer(text)
-    for line in list(rows[0]), *(list(row.values()) for row in rows):
+    stream = io.StringIO()
+    writer = csv.writer(stream)
+    headings = rows[0].keys()
+    writer.writerow(map(_escape_formula, headings))
+    for row in rows:
         checkpoint()
-        writer.writerow(map(_inert, line))
+        writer.writerow(map(_escape_formula, row.values()))
+    text = stream.getvalue()
     # Excel reads CSV as UTF-8 only after a byte-order mark, which plain ASCII does not need.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _written(status: int) -> None:
-    """XlsxWriter reports a cell that it has left out only by what it returns."""
-    if status:
-        raise LimitError(
-            "table_limit", "The table is too large for a worksheet. Ask for CSV or JSON."
-        )
+def _write_cell(sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
+    """Write a value in the worksheet, or refuse a table that does not fit in it."""
+    if isinstance(value, str):
+        if len(value) > LONGEST_CELL:
+            value = value[: LONGEST_CELL - len(CUT_SHORT)] + CUT_SHORT
+        status = sheet.write_string(row, column, value, style)  # `write` takes =1+1 for a formula
+    else:
+        status = sheet.write(row, column, value, style)
+    if status:  # XlsxWriter has no other way to report a cell that it has left out
+        detail = "The table is too large for a worksheet. Ask for CSV or JSON."
+        raise LimitError("table_limit", detail)
 
 
-def _fitted(text: str) -> str:
-    return text if len(text) <= XLSX_CELL else text[: XLSX_CELL - len(CUT)] + CUT
+def _column_width(heading: str, is_first: bool) -> int:
+    """Return a width that shows the heading, and the usual contents of such a column."""
+    if heading.endswith("warnings"):
+        return WARNINGS_WIDTH
+    return max(len(heading) + 2, NAME_WIDTH if is_first else NUMBER_WIDTH)
+
+
+def _fill_sheet(sheet: Any, rows: list[Row], bold: Any, scientific: Any) -> None:
+    """Write the rows in the worksheet, under headings that stay in view."""
+    sheet.freeze_panes(1, 1)
+    for column, heading in enumerate(rows[0]):
+        checkpoint()
+        _write_cell(sheet, 0, column, heading, bold)
+        sheet.set_column(column, column, _column_width(heading, is_first=column == 0))
+        number_style = scientific if heading.startswith(SCIENTIFIC_COLUMNS) else None
+        for row_number, row in enumerate(rows, start=1):
+            value = row[heading]
+            if isinstance(value, str):
+                _write_cell(sheet, row_number, column, value)
+            elif value is not None:
+                _write_cell(sheet, row_number, column, value, number_style)
 
 
 def to_xlsx(sheets: Sheets) -> bytes:
+    """Return a workbook with a worksheet for each sheet."""
     import xlsxwriter  # slow to load
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        bold, scientific = (
-            book.add_format({"bold": True}),
-            book.add_format({"num_format": "0.000E+00"}),
-        )
+        bold = book.add_format({"bold": True})
+        scientific = book.add_format({"num_format": "0.000E+00"})
         for title, rows in sheets.items():
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 1)
-            for column, name in enumerate(rows[0]):
-                checkpoint()
-                _written(sheet.write_string(0, column, name, bold))
-                sheet.set_column(
-                    column,
-                    column,
-                    60
-                    if name.endswith("warnings")
-                    else max(len(name) + 2, 24 if column == 0 else 12),
-                )
-                style = scientific if name.startswith(("mutation_rate", "final_cells")) else None
-                for number, row in enumerate(rows, 1):
-                    # `write` would turn =1+1 into a formula.
-                    if isinstance(value := row[name], str):
-                        _written(sheet.write_string(number, column, _fitted(value)))
-                    elif value is not None:
-                        _written(sheet.write(number, column, value, style))
+            _fill_sheet(book.add_worksheet(title), rows, bold, scientific)
     return content.getvalue()
