@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mutrate.errors import InputError
+from mutrate.parameters.table import CELLS_MAX, SAMPLE_FIELDS
 from mutrate.schemas.bench import Plates, Selective, Titre
 from mutrate.schemas.estimate import Assumptions
 from mutrate.stats.arrays import Floats
-from mutrate.stats.model import parameters as ranges
 from mutrate.stats.notes import Note
 
 A = TypeVar("A", bound=Assumptions)
@@ -122,7 +122,7 @@ def _plating(plates: Selective, culture: float | None, n: int, working: Working)
         f"plated fraction = {_shown(plates.volume)} plated ÷ ({culture:g} of culture × dilution"
         f" {_shown(dilution)}) = {_shown(shares)}"
     )
-    _check_share(shares, line, "selective.volume", ranges.PLATING_MIN)
+    _check_share(shares, line, "selective.volume", SAMPLE_FIELDS["plating_efficiency"].low)
     shares = np.minimum(shares, 1)
     working.fields["plating_efficiency"] = shares.tolist() if np.ptp(shares) else float(shares[0])
     working.lines.append(line)
@@ -145,7 +145,7 @@ def _titre_shares(
     else:
         shares, how = _each(titre.fraction, n, "titre.fraction"), ""
     line = f"share of a culture on a titre plate = {how}{_shown(shares)}"
-    _check_share(shares, line, "titre", 1 / ranges.CELLS_MAX)
+    _check_share(shares, line, "titre", 1 / CELLS_MAX)
     return shares, line
 
 
@@ -168,7 +168,7 @@ def _cells(titre: Titre, culture: float | None, working: Working) -> None:
     counts, shares = counts[counted], shares[counted]
     cells, n = counts / shares, counts.size
     used = cells if titre.per_culture else cells.mean(keepdims=True)
-    if used.min() < 1 or used.max() > ranges.CELLS_MAX:
+    if used.min() < 1 or used.max() > CELLS_MAX:
         detail = (
             f"The titre plates give {_shown(used)} cells in a culture. Plates with no colonies"
             " give no final cells; otherwise check the dilution."

@@ -1,34 +1,28 @@
 """One cell as a number of a given role, within that role's range."""
 
+from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPLE_FIELDS
 from mutrate.reading.block import Spot
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.schemas import bench
-from mutrate.stats.model import parameters as ranges
 
 AMOUNT = bench.LEAST, bench.MOST
 RANGES = {
-    "count": (0, ranges.MAX_COUNT),
-    "titre": (0, ranges.MAX_COUNT),
-    "frequency": (0, ranges.MAX_COUNT),
-    "final_cells": (1, ranges.CELLS_MAX),
-    "final_cells_se": (0, ranges.CELLS_MAX),
-    "inoculum": (0, ranges.CELLS_MAX),
-    "plating_efficiency": (ranges.PLATING_MIN, 1),
+    **{name: (field.low, field.high) for name, field in SAMPLE_FIELDS.items()},
+    "count": (0, MAX_COUNT),
+    "titre": (0, MAX_COUNT),
+    "frequency": (0, MAX_COUNT),
+    "cultures": (1, MAX_COUNT),
+    "inoculum": (0, CELLS_MAX),
     "titre_fraction": (bench.LEAST, 1),
-    "rho": (ranges.RHO_MIN, ranges.RHO_MAX),
-    "fitness": (1 / ranges.RHO_MAX, 1 / ranges.RHO_MIN),
-    "delta": (0, ranges.DELTA_MAX),
-    "normal_death": (0, ranges.DELTA_MAX),
-    "death_ratio": (0, ranges.DELTA_MAX / (1 - ranges.DELTA_MAX)),
-    "cv": (0, ranges.CV_MAX),
-    "lag": (0, ranges.LAG_MAX),
-    "background": (0, ranges.BACKGROUND_MAX),
-    "plate_divisions": (0, ranges.PLATE_DIVISIONS_MAX),
-    "inoculum_fraction": (0, ranges.INOCULUM_MAX),
-    "censored_at": (1, ranges.MAX_COUNT),
-    "cultures": (1, ranges.MAX_COUNT),
+    "fitness": (1 / RHO.high, 1 / RHO.low),
+    "death_ratio": (0, DEATH_MAX / (1 - DEATH_MAX)),
 }
-WHOLE = "count", "censored_at", "cultures", "frequency"
+WHOLE = (
+    "count",
+    "cultures",
+    "frequency",
+    *(name for name, field in SAMPLE_FIELDS.items() if field.is_whole_number),
+)
 DILUTIONS = "selective_dilution", "titre_dilution"
 # These may have thousands.
 LARGE = (*WHOLE, *DILUTIONS, "titre", "final_cells", "final_cells_se", "inoculum")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mutrate.errors import InputError, shorten
+from mutrate.parameters.table import NUISANCE, SAMPLE_FIELDS
 from mutrate.reading.block import SUMMARY, Column, Spot
 from mutrate.reading.formats.cells import Kind, kind, threshold
 from mutrate.reading.formats.grid import Cell, shown
@@ -18,9 +19,7 @@ from mutrate.stats.progress import checkpoint
 
 OF_TITRES = "titre_volume", "titre_dilution", "titre_fraction"
 OF_CULTURES = (
-    "final_cells",
-    "plating_efficiency",
-    "censored_at",
+    *(name for name, entry in SAMPLE_FIELDS.items() if entry.is_per_culture),
     "selective_volume",
     "selective_dilution",
 )
@@ -113,10 +112,15 @@ def _counts(found: Found, plates: Sequence[Plate], mapping: Mapping) -> None:
 
 
 def _value(spot: Spot, what: str) -> Any:
-    estimable = what in ("rho", "delta", "cv", "lag", "plate_divisions")
-    return (
-        "estimate" if estimable and str(spot.cell).casefold() == "estimate" else number(spot, what)
-    )
+    """Return the cell as a number, or as a word if its role takes one."""
+    word = str(spot.cell).casefold()
+    if what in NUISANCE and word == "estimate":
+        return word
+    if what in SAMPLE_FIELDS and (choices := SAMPLE_FIELDS[what].choices):
+        if word not in choices:
+            raise spot.error(f"is no choice of {what}. Write {' or '.join(choices)}")
+        return word
+    return number(spot, what)
 
 
 def _average(found: Found, values: Sequence[float], message: str) -> None:

@@ -2,8 +2,9 @@
 
 import re
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, cast
 
+from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.formats.grid import key, words
 from mutrate.schemas.mapping import VALUES, ColumnRole
 
@@ -11,28 +12,12 @@ from mutrate.schemas.mapping import VALUES, ColumnRole
 Role = ColumnRole | Literal["position", "notes", "summary", "amount", "foreign"]
 LONGEST_NAME = 5  # words; a longer heading is a remark, whatever words it has
 
-# Whole headings, in lower case and without spaces or punctuation.
+# Whole headings, in lower case and without spaces or punctuation. The table of parameters has
+# those of a sample's fields.
 _HEADINGS: dict[Role, str] = {
     "count": """count counts colonies colonycount colonycounts cfu cfus mutants mutantcount
         mutantcounts mutcolonies mutantcolonies resistantcolonies revertants nmutants mc
         mutantcells resistantcells noofcolonies numberofcolonies numberofmutants""",
-    "final_cells": """finalcells finalcell finalcellcount finalcellnumber finalcellno finalnumber
-        finalcount cellcount cellcounts cells cellnumber totalcells totalcellcount meancells
-        numberofcells cellsperculture cellsculture cellspertube cfuperculture ncells nt nf ntot
-        nfinal finaln fn population populationsize popsize finalpopulation finalpopulationsize
-        culturesize""",
-    "plating_efficiency": """platingefficiency platingeff platedfraction fractionplated
-        platingfraction fraction frac plating plateff efficiency portionplated proportionplated""",
-    "rho": "rho ρ rhovalue",
-    "delta": "delta δ deathprobability deathprob mutantdeath",
-    "cv": "cv",
-    "lag": "lag",
-    "background": "backgroundcolonies",  # alone, the word often means a strain's
-    "plate_divisions": "platedivisions",
-    "inoculum_fraction": "inoculumfraction",
-    "final_cells_se": "finalcellsse",
-    "normal_death": "normaldeath",
-    "censored_at": "censoredat",
     "cultures": "cultures ncultures totalcultures numberofcultures noofcultures",
     "kind": "plate platetype platekind",
     "position": "row col column",
@@ -65,7 +50,11 @@ _BENCH: dict[ColumnRole, str] = {
     "titre_fraction": "titrefraction",
 }
 _BY_BENCH = {name: role for role, names in _BENCH.items() for name in names.split()}
-_BY_HEADING = {name: role for role, names in _HEADINGS.items() for name in names.split()}
+_BY_HEADING = {name: role for role, names in _HEADINGS.items() for name in names.split()} | {
+    heading: cast(Role, field.name)
+    for field in SAMPLE_FIELDS.values()
+    for heading in field.words.headings
+}
 _BY_WORD = {role: set(words.split()) for role, words in _WORDS.items()}
 # Any other remark in brackets may be a unit or a factor, which changes what the numbers mean.
 _HARMLESS = re.compile(

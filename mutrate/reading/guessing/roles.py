@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Sequence
 from itertools import groupby
 
+from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.edits import NAMED_COLUMNS, Wish
 from mutrate.reading.formats.grid import key, shown, words
 from mutrate.reading.guessing import names
@@ -16,11 +17,22 @@ PLAINLY_CELLS = 1e5  # with no heading to say so, and this many times the usual 
 TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
 
 
+def _holds_its_own_words(column: Column) -> bool:
+    """Return whether a column of a sample's field holds only words that the field takes."""
+    field = SAMPLE_FIELDS.get(str(column.role))
+    if field is None:
+        return False
+    accepted = {"estimate"} if field.estimation else set(field.choices)
+    return all(shown(cell).casefold() in accepted for cell in column.filled)
+
+
 def _by_contents(column: Column, alone: bool) -> Role | None:
     role, largest = column.role, max(column.numbers, default=None)
     if alone:  # its heading is a title, unless it plainly says that these are no colony counts
         return role if names.TITRE_WORDS.intersection(words(column.heading)[:1]) else None
     if column.filled and not column.numeric:
+        if _holds_its_own_words(column):
+            return role
         # "2 x 10e8" is a number gone wrong, and must fail as one; "Ara-1" and "HeLa" are labels.
         misspelt = all(shown(cell)[0].isdigit() for cell in column.filled)
         return role if role in TEXT_ROLES or misspelt or key(column.heading) == "censored" else None
