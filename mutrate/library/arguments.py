@@ -7,8 +7,8 @@ from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 from mutrate.schemas import files
 from mutrate.schemas import mapping as mappings
-from mutrate.schemas.batch import ShapeName
 from mutrate.schemas.fields import Request
+from mutrate.schemas.sample import NuisanceName
 from mutrate.stats.fitting.result import Method
 from mutrate.stats.inference.intervals import Interval
 from mutrate.stats.model.parameters import Lifetimes
@@ -63,7 +63,7 @@ class Options(TypedDict, total=False):
 
 
 class BatchOptions(Options, total=False):
-    shared: ShapeName | Iterable[ShapeName] | None
+    shared: NuisanceName | Iterable[NuisanceName] | None
 
 
 class FileOptions(Options, total=False):
@@ -94,53 +94,59 @@ class FileOptions(Options, total=False):
 
 
 def spelt_out(schema: type[Request]) -> Callable[[F], F]:
-    """Lists a function's `**options` in its signature and its help, in the words of the schema."""
+    """Return a decorator that lists a function's `**options` in its signature and its help.
+
+    Their defaults and descriptions are those of the schema's fields.
+    """
 
     def decorate(function: F) -> F:
         signature = inspect.signature(function)
         *parameters, options = signature.parameters.values()
-        kinds = get_args(options.annotation)[0].__annotations__
-        parameters += [
-            inspect.Parameter(
+        (typed_dict,) = get_args(options.annotation)  # from Unpack[typed_dict]
+        for name, annotation in typed_dict.__annotations__.items():
+            keyword = inspect.Parameter(
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
                 default=schema.model_fields[name].default,
-                annotation=kind,
+                annotation=annotation,
             )
-            for name, kind in kinds.items()
-        ]
+            parameters.append(keyword)
         vars(function)["__signature__"] = signature.replace(parameters=parameters)
-        lines = [
-            f"{each.name}\n    {field.description}"
-            for each in parameters
-            if (field := schema.model_fields.get(each.name)) and field.description
-        ]
-        heading = [inspect.getdoc(function) or "", "", "Parameters", "----------"]
-        function.__doc__ = "\n".join(heading + lines)
+
+        lines = [inspect.getdoc(function) or "", "", "Parameters", "----------"]
+        for parameter in parameters:
+            field = schema.model_fields.get(parameter.name)
+            if field and field.description:
+                lines.append(f"{parameter.name}\n    {field.description}")
+        function.__doc__ = "\n".join(lines)
         return function
 
     return decorate
 
 
 def plain(value: Any) -> Any:
-    """NumPy's, pandas' and Polars' values as JSON's. Anything else is left to be refused."""
+    """Return a NumPy, pandas or Polars value in JSON's types.
+
+    Anything else is returned as it is, for the schema to accept or refuse.
+    """
     if hasattr(value, "columns"):  # iterating over a frame would give its headings
         return value
-    for name in ("tolist", "to_list"):
-        if hasattr(value, name):
-            value = getattr(value, name)()
+    for conversion in ("tolist", "to_list"):
+        if hasattr(value, conversion):
+            value = getattr(value, conversion)()
     if isinstance(value, Mapping):
-        return {name: plain(each) for name, each in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | set | frozenset):
-        return [each if type(each) in (int, float) else plain(each) for each in value]
+        return [item if type(item) in (int, float) else plain(item) for item in value]
     return value
 
 
 def body_of(options: Mapping[str, Any], **named: Any) -> dict[str, Any]:
-    """A request's fields. None stands for an argument that was not given."""
-    return {name: plain(each) for name, each in {**named, **options}.items() if each is not None}
+    """Return a request's fields. An argument that is None was not given, and is left out."""
+    arguments = {**named, **options}
+    return {name: plain(value) for name, value in arguments.items() if value is not None}
 
 
 def names(given: object) -> object:
-    """One name may stand for a list of one."""
+    """Return a single name as a list of one, and anything else as it is."""
     return [given] if isinstance(given, str) else given

@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from mutrate.errors import shorten
+from mutrate.parameters.table import NUISANCE
 from mutrate.schemas import fields as f
 from mutrate.schemas.estimate import (
     EXAMPLE_COUNTS,
@@ -22,10 +23,10 @@ from mutrate.schemas.estimate import (
 )
 from mutrate.schemas.fields import Answer, Notice, Request, Response, example
 from mutrate.schemas.problems import Failure, invalid
+from mutrate.schemas.sample import NuisanceName
 from mutrate.stats.experiments.comparison import Adjustment
 
 TableFormat = Literal["json", "csv", "xlsx"]
-ShapeName = Literal["rho", "delta", "plate_divisions", "lag", "cv"]
 EXAMPLE_BATCH = {
     "samples": [
         {"name": "wild type", "counts": EXAMPLE_COUNTS, "final_cells": 2e8},
@@ -93,8 +94,10 @@ class Samples(Shared):
 
 
 class Sharing(Request):
-    shared: list[ShapeName] | None = Field(
-        None, max_length=5, description="Parameters to estimate once for all the samples."
+    shared: list[NuisanceName] | None = Field(
+        None,
+        max_length=len(NUISANCE),
+        description="Parameters to estimate once for all the samples.",
     )
 
 

@@ -4,33 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mutrate.parameters.table import MODEL_FIELDS
 from mutrate.schemas import fields as f
-from mutrate.schemas.fields import Answer, Request, Response, example
-from mutrate.stats.model.parameters import Lifetimes, Model
+from mutrate.schemas.fields import Answer, Response, example
+from mutrate.schemas.sample import Delta, ModelFields
+from mutrate.stats.model.parameters import Model
+
+Deltas = Annotated[list[Delta], f.SOME]
+# The size of one clone does not depend on these.
+CULTURE_WIDE = [field for field in MODEL_FIELDS.values() if field.is_culture_wide]
 
 
-class Fixed(Request):
-    """The corrections that are never estimated."""
-
-    background: f.Background = Field(
-        0.0, description="Colonies a plate that do not depend on the mutation rate."
-    )
-    inoculum_fraction: f.Inoculum = Field(0.0, description="Initial cells over final cells.")
-    lifetimes: Lifetimes = Field(
-        "exponential", description="Of cells; 'constant' is Haldane's model."
-    )
-
-
-class Shape(Fixed):
-    rho: f.Rho = Field(1.0, description=f.RHO_HELP)
-    delta: f.Delta = Field(0.0, description=f.DELTA_HELP)
-    plating_efficiency: f.Plating = Field(1.0, description=f.PLATING_HELP)
-    cv: f.Cv = Field(0.0, description=f.CV_HELP)
-    plate_divisions: f.PlateDivisions = Field(0.0, description=f.PLATE_DIVISIONS_HELP)
-    lag: f.Lag = Field(0.0, description=f.LAG_HELP)
-
+class Shape(ModelFields):
     def with_alpha(self, alpha: float) -> Model:
-        return Model(alpha, **{name: getattr(self, name) for name in Shape.model_fields})
+        return Model(alpha, **{name: getattr(self, name) for name in MODEL_FIELDS})
 
 
 class ModelRequest(Shape):
@@ -51,12 +38,12 @@ class FamilyRequest(Shape):
     def _fits_family(self) -> Self:
         if self.family == "ldd" and self.alpha is None:
             raise ValueError("alpha is required, unless family is 'yd'")
-        if self.family == "yd" and (
-            self.alpha is not None or self.cv or self.plate_divisions or self.background
-        ):
+        given = [field for field in CULTURE_WIDE if getattr(self, field.name) != field.default]
+        if self.family == "yd" and (self.alpha is not None or given):
+            *others, last = ["alpha", *(field.name for field in CULTURE_WIDE)]
             raise ValueError(
-                "Family 'yd' describes one clone, and takes no alpha, cv, plate_divisions or"
-                " background. Leave them out"
+                f"Family 'yd' describes one clone, and takes no {', '.join(others)} or {last}."
+                " Leave them out"
             )
         return self
 
@@ -115,7 +102,7 @@ class PgfAnswer(Answer):
 class IdentifiabilityRequest(ModelRequest):
     model_config = example({"alpha": 1, "deltas": [0, 0.1, 0.2, 0.3]})
 
-    deltas: f.Deltas = [round(0.03 * step, 2) for step in range(11)]
+    deltas: Deltas = [round(0.03 * step, 2) for step in range(11)]
 
 
 class IdentifiabilityRow(Response):

@@ -4,53 +4,22 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mutrate.parameters.table import NUISANCE
 from mutrate.schemas import fields as f
 from mutrate.schemas.bench import Amount, Selective, Titre
-from mutrate.schemas.distribution import Fixed
+from mutrate.schemas.distribution import Deltas
 from mutrate.schemas.fields import Answer, Request, Response, example
+from mutrate.schemas.sample import NuisanceResults, NullValues, SampleFields, UsedFields
 from mutrate.stats.fitting import result
-from mutrate.stats.fitting.unknowns import CV, DELTA, LAG, PLATE_DIVISIONS, SHAPES
 from mutrate.stats.inference.estimate import DEFAULT_REPLICATES
 from mutrate.stats.inference.hypothesis import Alternative
 from mutrate.stats.inference.intervals import Interval
-from mutrate.stats.model.parameters import CELLS_MAX, Lifetimes
 
 # Simulated with α = 3, ρ = 1 and δ = 0.1.
 EXAMPLE_COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 230, 6, 0, 11, 3, 27, 8, 2, 5, 14, 1, 63, 4]
 
 
-class Assumptions(Fixed):
-    rho: f.OrEstimate[f.Rho] = Field(1.0, description=f"{f.RHO_HELP} {f.OR_ESTIMATE}")
-    delta: f.OrEstimate[f.Delta] = Field(0.0, description=f"{f.DELTA_HELP} {f.OR_ESTIMATE}")
-    plating_efficiency: f.Platings = Field(
-        1.0, description=f"{f.PLATING_HELP} A number, or one per culture."
-    )
-    final_cells: f.CellNumbers | None = Field(
-        None,
-        description=(
-            "Cells in a whole culture at plating, for a mutation rate. A number, or one per"
-            " culture."
-        ),
-    )
-    cv: f.OrEstimate[f.Cv] = Field(
-        0.0, description=f"{f.CV_HELP} {f.OR_ESTIMATE} Not with per-culture final_cells."
-    )
-    censored_at: f.Thresholds | None = Field(
-        None,
-        description=(
-            "A count at or above it means 'this many or more'. A number, or one per culture."
-        ),
-    )
-    normal_death: f.Delta = Field(
-        0.0, description="Death probability of normal cells. Changes mutation_rate only."
-    )
-    plate_divisions: f.OrEstimate[f.PlateDivisions] = Field(
-        0.0, description=f"{f.PLATE_DIVISIONS_HELP} {f.OR_ESTIMATE}"
-    )
-    lag: f.OrEstimate[f.Lag] = Field(0.0, description=f"{f.LAG_HELP} {f.OR_ESTIMATE}")
-    final_cells_se: Annotated[float, Field(ge=0, le=CELLS_MAX)] | None = Field(
-        None, description="The standard error of final_cells, for the rate's interval and tests."
-    )
+class Assumptions(SampleFields):
     culture_volume: Amount | None = Field(
         None, description="Of one whole culture, in the unit of the plated volumes."
     )
@@ -84,15 +53,9 @@ class Tuning(Request):
         return self
 
 
-class Hypothesis(Request):
+class Hypothesis(NullValues):
     """Null values, each tested on its own."""
 
-    alpha: f.Alpha | None = None
-    rho: f.Rho | None = None
-    delta: Annotated[float, Field(ge=0, le=DELTA.high)] | None = None
-    plate_divisions: Annotated[float, Field(ge=0, le=PLATE_DIVISIONS.high)] | None = None
-    lag: Annotated[float, Field(ge=0, le=LAG.high)] | None = None
-    cv: Annotated[float, Field(ge=0, le=CV.high)] | None = None
     mutation_rate: Annotated[float, Field(ge=1e-30, le=1)] | None = None
     alternative: Alternative = "two-sided"
 
@@ -158,27 +121,14 @@ class Test(Response):
     p_value: float
 
 
-class Used(Response):
+class Used(UsedFields):
     """Every assumption and option behind the answer; null where one played no part."""
 
-    rho: float | Literal["estimate"]
-    delta: float | Literal["estimate"]
-    plating_efficiency: float | list[float]
-    final_cells: float | list[float] | None
-    cv: float | Literal["estimate"]
-    censored_at: int | list[int | None] | None
-    normal_death: float
     tuning: dict[str, float] | None
     hypothesis: dict[str, float | str] | None
     replicates: int | None
     seed: int | None
-    plate_divisions: float | Literal["estimate"] = 0.0
-    background: float = 0.0
-    lag: float | Literal["estimate"] = 0.0
-    inoculum_fraction: float = 0.0
-    lifetimes: Lifetimes = "exponential"
     shared: list[str] = Field([], description="What was estimated once for all the samples.")
-    final_cells_se: float | None = None
     working: list[str] = Field([], description="The arithmetic on volumes, dilutions and titres.")
 
 
@@ -201,13 +151,18 @@ class Classical(Response):
     frequency: float | None = Field(description="Median mutants per cell. It is not a rate.")
 
 
-class EstimateAnswer(Answer):
+class _AlphaEstimate(Answer):
+    """The fields that come before the nuisance parameters in an estimate's JSON."""
+
     method: result.Method
     interval: Interval
     confidence_level: float
     n: int
     n_censored: int
     alpha: Quantity
+
+
+class EstimateAnswer(NuisanceResults[Quantity], _AlphaEstimate):
     rho: Quantity
     delta: Quantity
     mutation_rate: Quantity | None = Field(description="Per cell division.")
@@ -217,15 +172,13 @@ class EstimateAnswer(Answer):
     goodness_of_fit: Test | None
     assumptions: Used
     methods: str = Field(description="A sentence for a paper's methods section.")
-    plate_divisions: Quantity | None = Field(None, description="If it was estimated.")
-    lag: Quantity | None = Field(None, description="If it was estimated.")
-    cv: Quantity | None = Field(None, description="If it was estimated.")
     classical: Classical | None = None
 
     @property
     def shape(self) -> dict[str, Quantity]:
-        """ρ and δ, and whatever else beside α was estimated."""
-        return {name: each for name in SHAPES if (each := getattr(self, name))}
+        """Return ρ and δ, and whichever other nuisance parameters were estimated."""
+        quantities = {name: getattr(self, name) for name in NUISANCE}
+        return {name: quantity for name, quantity in quantities.items() if quantity is not None}
 
 
 class ScanRequest(EstimateRequest):
@@ -233,7 +186,7 @@ class ScanRequest(EstimateRequest):
         {"counts": EXAMPLE_COUNTS, "rho": "estimate", "method": "gf", "deltas": [0, 0.1, 0.2, 0.3]}
     )
 
-    deltas: f.Deltas = [round(0.03 * step, 2) for step in range(17)]
+    deltas: Deltas = [round(0.03 * step, 2) for step in range(17)]
 
 
 class ScanRow(Response):

@@ -75,47 +75,17 @@ Unit = Annotated[float, Field(ge=0, le=1)]
 Inside = Annotated[float, Field(ge=1e-9, le=1 - 1e-9)]
 
 Alpha = Annotated[float, Field(ge=ranges.ALPHA_MIN, le=ranges.ALPHA_MAX)]
-Rho = Annotated[float, Field(ge=ranges.RHO_MIN, le=ranges.RHO_MAX)]
-Delta = Annotated[float, Field(ge=0, le=ranges.DELTA_MAX)]
-Plating = Annotated[float, Field(ge=ranges.PLATING_MIN, le=1)]
-Cv = Annotated[float, Field(ge=0, le=ranges.CV_MAX)]
-PlateDivisions = Annotated[float, Field(ge=0, le=ranges.PLATE_DIVISIONS_MAX)]
-Background = Annotated[float, Field(ge=0, le=ranges.BACKGROUND_MAX)]
-Lag = Annotated[float, Field(ge=0, le=ranges.LAG_MAX)]
-Inoculum = Annotated[float, Field(ge=0, le=ranges.INOCULUM_MAX)]
-Cells = Annotated[float, Field(ge=1, le=ranges.CELLS_MAX)]
 AssaySd = Annotated[float, Field(ge=0, le=10)]
 Expressions = Annotated[dict[Name, str], Field(max_length=50)]
-Deltas = Annotated[list[Delta], SOME]
 
 _Estimate = Annotated[Literal["estimate"], Tag(WORD)]
 _T = TypeVar("_T")
 OrEstimate = Annotated[Annotated[_T, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
-Platings = Annotated[
-    Annotated[Plating, Tag(NUMBER)] | Annotated[list[Plating], SOME, Tag(LIST)],
-    Discriminator(branch),
-]
-CellNumbers = Annotated[
-    Annotated[Cells, Tag(NUMBER)] | Annotated[list[Cells], SOME, Tag(LIST)], Discriminator(branch)
-]
-Thresholds = Annotated[
-    Annotated[Size, Tag(NUMBER)] | Annotated[list[Size | None], SOME, Tag(LIST)],
-    Discriminator(branch),
-]
 
 ALPHA_HELP = "Mutations expected per culture."
-RHO_HELP = (
-    "Growth rate of normal cells over that of mutants: above 1, mutants are slower. Other tools'"
-    " w is 1/rho."
-)
-DELTA_HELP = "Probability that a mutant dies instead of dividing."
-PLATING_HELP = "Fraction of the culture plated."
-CV_HELP = "Coefficient of variation of the final cell number."
 ASSAY_SD_HELP = (
     "Standard deviation of the natural log of the rate between repeats of an assay, beyond what the"
     " counts explain."
 )
-PLATE_DIVISIONS_HELP = "Further divisions of each plated cell, whose mutations give late colonies."
-LAG_HELP = "Mean number of doublings before a mutant clone shows its phenotype."
 OR_ESTIMATE = "A number if known, else 'estimate'."
 SEED_HELP = "Makes the answer repeatable. Drawn and returned if absent."

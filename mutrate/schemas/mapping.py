@@ -8,17 +8,19 @@ from mutrate.schemas import fields as f
 from mutrate.schemas.bench import Amount
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.fields import Request
+from mutrate.schemas.sample import FieldName
 
 VERSION = 1
 ALL_SHEETS = "*"  # no sheet can have this in its name
 Delimiter = Literal["comma", "semicolon", "tab", "pipe", "space", "none"]
 Decimal = Literal["point", "comma"]
 Value = Literal[
-    "final_cells", "final_cells_se", "plating_efficiency", "censored_at", "cultures",
+    FieldName, "cultures",
+    # What was done at the bench.
     "culture_volume", "volume", "dilution", "selective_volume", "selective_dilution",
     "titre_volume", "titre_dilution", "titre_fraction",
-    "rho", "fitness", "delta", "normal_death", "death_ratio", "cv", "lag", "background",
-    "plate_divisions", "inoculum", "inoculum_fraction",
+    # Other tools' ways to state ρ, the probabilities of death and the inoculum.
+    "fitness", "death_ratio", "inoculum",
 ]  # fmt: skip
 RowRole = Literal["count", "titre", "ignore", "unknown", Value]
 CellRole = Literal["count", "titre", "ignore", "label", Value]

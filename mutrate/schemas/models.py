@@ -1,6 +1,6 @@
 """The choice among models for one sample or many."""
 
-from typing import Literal, cast
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -10,15 +10,15 @@ from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.fields import Notice, Response, example
 from mutrate.schemas.problems import Failure
 
-ModelName = Literal["standard", "rho", "plate_divisions", "lag", "cv", "constant_lifetimes"]
-DEPARTURES = cast(
-    dict[ModelName, str],
-    {
-        "standard": "the standard model",
-        **table.DEPARTURES,
-        "constant_lifetimes": "constant cell lifetimes",
-    },
-)
+DEPARTURES = {
+    "standard": "the standard model",
+    **table.DEPARTURES,
+    "constant_lifetimes": "constant cell lifetimes",
+}
+if TYPE_CHECKING:
+    ModelName = str
+else:
+    ModelName = Literal[tuple(DEPARTURES)]
 
 
 class ModelsRequest(Samples):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from mutrate.schemas import fields as f
 from mutrate.schemas.distribution import Shape
 from mutrate.schemas.fields import Answer, example
+from mutrate.schemas.sample import Cells
 
 
 class PlanRequest(Shape):
@@ -18,7 +19,7 @@ class PlanRequest(Shape):
     mutation_rate: Annotated[float, Field(ge=1e-30, le=1)] | None = Field(
         None, description="The expected rate per division, with final_cells, in place of alpha."
     )
-    final_cells: f.Cells | None = Field(None, description="Cells in a whole culture at plating.")
+    final_cells: Cells | None = Field(None, description="Cells in a whole culture at plating.")
     fold_change: Annotated[float, Field(ge=1e-6, le=1e6)] | None = Field(
         None, description="The change in rate to detect. Give this or precision."
     )

@@ -8,7 +8,7 @@ from mutrate.schemas import fields as f
 from mutrate.schemas.distribution import FamilyRequest, ModelRequest
 from mutrate.schemas.estimate import Options
 from mutrate.schemas.fields import Answer, Response, example
-from mutrate.stats.model.parameters import Lifetimes
+from mutrate.schemas.sample import EstimatorFields, NuisanceResults
 
 
 class SimulateRequest(FamilyRequest):
@@ -23,18 +23,8 @@ class SimulateAnswer(Answer):
     seed: int
 
 
-class Estimator(Options):
+class Estimator(EstimatorFields, Options):
     """Options, and what the estimator assumes. What is left out is taken from the true model."""
-
-    rho: f.OrEstimate[f.Rho] | None = None
-    delta: f.OrEstimate[f.Delta] | None = None
-    plating_efficiency: f.Plating | None = None
-    cv: f.OrEstimate[f.Cv] | None = None
-    plate_divisions: f.OrEstimate[f.PlateDivisions] | None = None
-    lag: f.OrEstimate[f.Lag] | None = None
-    background: f.Background | None = None
-    inoculum_fraction: f.Inoculum | None = None
-    lifetimes: Lifetimes | None = None
 
 
 class StudyRequest(ModelRequest):
@@ -64,16 +54,17 @@ class Performance(Response):
     fits: int
 
 
-class StudyResult(Response):
+class _AlphaPerformance(Response):
+    """The fields that come before the nuisance parameters in a result's JSON."""
+
     method: str
     failures: int
     failure_codes: dict[str, int]
     alpha: Performance
-    rho: Performance | None = None
-    delta: Performance | None = None
-    plate_divisions: Performance | None = None
-    lag: Performance | None = None
-    cv: Performance | None = None
+
+
+class StudyResult(NuisanceResults[Performance], _AlphaPerformance):
+    pass
 
 
 class StudyAnswer(Answer):

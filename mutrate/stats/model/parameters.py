@@ -1,30 +1,32 @@
-"""The model's parameters, and the ranges over which its probabilities are tested."""
+"""The parameters of the distribution of a count, and the quantities derived from them."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from mutrate.errors import InputError
+from mutrate.parameters import table
 
 Lifetimes = Literal["exponential", "constant"]
 
-RHO_MIN, RHO_MAX = 0.01, 20.0
-DELTA_MAX = 0.4999
-ALPHA_MIN, ALPHA_MAX = 1e-12, 1e9
-PLATING_MIN = 1e-9
-CV_MAX = 10.0
-PLATE_DIVISIONS_MAX = 1000.0
-BACKGROUND_MAX = 10_000.0
-LAG_MAX = 20.0
-INOCULUM_MAX = 0.99
-CELLS_MAX = 1e20
-MAX_COUNT = 10**15  # below 2**53, so a count is exact as a float and in any JSON reader
+# The ranges over which the probabilities are tested. The table of parameters has the others.
+ALPHA_MIN = 1e-12
+ALPHA_MAX = 1e9
+RHO_MIN = table.RHO.low
+RHO_MAX = table.RHO.high
+CV_MAX = table.SAMPLE_FIELDS["cv"].high
+MAX_COUNT = table.MAX_COUNT
 # With constant lifetimes work grows with the count squared, and exp(−background) must be a float.
-CONSTANT_MAX_COUNT, CONSTANT_BACKGROUND_MAX = 20_000, 500.0
+CONSTANT_MAX_COUNT = 20_000
+CONSTANT_BACKGROUND_MAX = 500.0
 
 
 @dataclass(frozen=True)
 class Model:
-    """LDD(α, ρ, δ) with every correction. docs/model.md has its generating function."""
+    """LDD(α, ρ, δ) with every correction. docs/model.md has its generating function.
+
+    Beside α, its fields and their defaults are those that the table of parameters marks
+    `is_in_model`.
+    """
 
     alpha: float
     rho: float = 1.0
@@ -52,29 +54,30 @@ class Model:
 
     @property
     def survival(self) -> float:
-        """1 − δ*: the probability that a mutant's line never dies out."""
+        """Return 1 − δ*, the probability that a mutant's line never dies out."""
         return (1 - 2 * self.delta) / (1 - self.delta)
 
     @property
     def m(self) -> float:
+        """Return m = α(1 − δ*), the expected number of mutations whose lines survive."""
         return self.alpha * self.survival
 
     @property
     def xi(self) -> float:
-        """Deaths and plating collapse into this and `m`."""
+        """Return ξ = plated fraction / (1 − δ*). Deaths and plating act only through ξ and m."""
         return self.plating_efficiency / self.survival
 
     @property
     def late(self) -> float:
-        """Single colonies that arise on the plate, for each mutation in the culture."""
+        """Return the mean number of colonies that arise on the plate, per mutation in a culture."""
         return self.plate_divisions * self.plating_efficiency
 
     @property
     def trimmed(self) -> bool:
-        """Whether clones of some ages are missing: the youngest by lag, the oldest by inoculum."""
+        """Return whether some clones are missing: the youngest by lag, the oldest by inoculum."""
         return bool(self.lag or self.inoculum_fraction)
 
     @property
     def largest_count(self) -> int:
-        """That has a probability."""
+        """Return the largest count whose probability can be computed."""
         return CONSTANT_MAX_COUNT if self.lifetimes == "constant" else MAX_COUNT
