@@ -1,22 +1,44 @@
 """The observed tail against each model's, and what each model makes of the rate."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from mutrate.plots import canvas
-from mutrate.schemas.models import ModelsAnswer
+from mutrate.schemas.models import DEPARTURES, Candidate, ModelsAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.arrays import Floats
 
-# Okabe and Ito's colours, and dashes too, so that the figure survives grey print.
-LOOKS = {
-    "standard": ("#000000", "-"),
-    "rho": ("#0072B2", "--"),
-    "plate_divisions": ("#D55E00", "-"),
-    "lag": ("#009E73", "-."),
-    "cv": ("#CC79A7", ":"),
-    "constant_lifetimes": ("#E69F00", (0, (5, 1, 1, 1, 1, 1))),
-}
+# Okabe and Ito's colours, each with a dash pattern, so that the figure survives grey print.
+LINE_STYLES = (
+    ("#000000", "-"),
+    ("#0072B2", "--"),
+    ("#D55E00", "-"),
+    ("#009E73", "-."),
+    ("#CC79A7", ":"),
+    ("#E69F00", (0, (5, 1, 1, 1, 1, 1))),
+    ("#56B4E9", (0, (8, 2))),
+    ("#F0E442", (0, (2, 1))),
+)
+# A model has the same line in every figure, however it ranks.
+STYLE_OF_MODEL = dict(zip(DEPARTURES, cycle(LINE_STYLES)))
+OBSERVED_GREY = "#8c8c8c"
+MARGIN = 1.2  # the factor by which the log axes go past the data
+LOWER_MARGIN = 0.3  # wider, so that the models' tails show below the rarest count
+
+
+def _legend_label(model: Candidate, best: Candidate) -> str:
+    """Return the model's description, how far its AIC is behind, and its effect on the rate."""
+    if model is best:
+        remark = "best"
+    else:
+        excess_aic = (model.aic or 0) - (best.aic or 0)
+        decimals = 1 if excess_aic < 10 else 0
+        remark = f"AIC +{excess_aic:,.{decimals}f}"
+    if model.rate_ratio and model.name != "standard":
+        remark += f", rate ×{model.rate_ratio:.2g}"
+    return f"{model.description.removeprefix('the ').capitalize()} ({remark})"
 
 
 def draw(
@@ -26,34 +48,35 @@ def draw(
     answer: ModelsAnswer,
     options: FigureOptions,
 ) -> canvas.Picture:
-    """`observed` and each of `fitted` are the shares of all cultures with at least k colonies."""
-    ranked = sorted(
-        (each for each in answer.models if each.aic is not None), key=lambda each: each.aic or 0
-    )
-    seen = observed > 0
-    floor = 0.3 * observed[seen].min(initial=1)
+    """Return the figure of the survival functions, on log axes.
+
+    `observed` and each of `fitted` are the shares of all cultures with at least k colonies.
+    """
+    succeeded = [model for model in answer.models if model.aic is not None]
+    ranked = sorted(succeeded, key=lambda model: model.aic or 0)
+    is_positive = observed > 0
+    is_step = is_positive & (np.diff(observed, append=0) < 0)
+    lowest_share = LOWER_MARGIN * observed[is_positive].min(initial=1)
 
     def paint(figure: Figure) -> None:
         axes = figure.subplots()
-        axes.set(xscale="log", yscale="log", xlim=(k[0] / 1.2, k[-1] * 1.2), ylim=(floor, 1.2))
-        steps = seen & (np.diff(observed, append=0) < 0)
-        axes.plot(k[steps], observed[steps], "o", color="#8c8c8c", markersize=4, label="Observed")
-        for each in ranked:
-            behind = (each.aic or 0) - (ranked[0].aic or 0)
-            fit = "best" if each is ranked[0] else f"AIC +{behind:,.{int(behind < 10)}f}"
-            rate = (
-                f", rate ×{each.rate_ratio:.2g}"
-                if each.rate_ratio and each.name != "standard"
-                else ""
-            )
-            colour, dashes = LOOKS[each.name]
-            label = f"{each.description.removeprefix('the ').capitalize()} ({fit}{rate})"
-            width = 2.2 if each is ranked[0] else 1.2
+        axes.set(xscale="log", yscale="log")
+        axes.set(xlim=(k[0] / MARGIN, k[-1] * MARGIN), ylim=(lowest_share, MARGIN))
+        axes.plot(
+            k[is_step], observed[is_step], "o", color=OBSERVED_GREY, markersize=4, label="Observed"
+        )
+        for model in ranked:
+            colour, dashes = STYLE_OF_MODEL[model.name]
             axes.plot(
-                k, fitted[each.name], color=colour, linestyle=dashes, linewidth=width, label=label
+                k,
+                fitted[model.name],
+                color=colour,
+                linestyle=dashes,
+                linewidth=2.2 if model is ranked[0] else 1.2,
+                label=_legend_label(model, best=ranked[0]),
             )
         canvas.log_ticks(axes.xaxis, *axes.get_xlim())
-        canvas.log_ticks(axes.yaxis, floor, 1.2)
+        canvas.log_ticks(axes.yaxis, lowest_share, MARGIN)
         axes.set(
             xlabel="Mutant colonies on a plate", ylabel="Share of cultures with at least this many"
         )
