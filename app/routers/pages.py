@@ -5,7 +5,9 @@ from importlib import resources
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse, HTMLResponse
+from fastapi.responses import FileResponse, HTMLResponse, Response
+
+from app.routers import page_fields
 
 WEB = Path(__file__).parents[1] / "web"
 SWAGGER = Path(str(resources.files("fastapi_offline"))) / "static"
@@ -62,6 +64,11 @@ async def docs() -> FileResponse:
     return FileResponse(
         WEB / "docs.html", headers=REVALIDATE | {"Content-Security-Policy": DOCS_POLICY}
     )
+
+
+@router.get("/static/parameters.js")
+async def parameters() -> Response:
+    return Response(page_fields.script(), media_type=TYPES[".js"], headers=REVALIDATE)
 
 
 @router.get("/static/{name}")

@@ -4,11 +4,11 @@ import { Problem, post, refuse } from "./api.js";
 import { $, $$, el, fill } from "./dom.js";
 import { showProblem } from "./errors.js";
 import { EXAMPLES } from "./examples.js";
-import { control, values } from "./fields.js";
+import { control, PER_CULTURE, values } from "./fields.js";
 import { blank, changed, form, keep, set, state } from "./state.js";
 
 export const READING = ["layout", "header_row", "cultures", "multiplied_by", "too_many", "titre_error", "decimal", "delimiter", "encoding"];
-const PLAIN = ["censored_at", "final_cells", "plating_efficiency", "culture_volume"];
+const PLAIN = [...PER_CULTURE, "culture_volume"];
 export const PLATES = ["titre.counts", "titre.volume", "titre.dilution", "selective.volume", "selective.dilution", "selective.concentrated"];
 const pasted = control(form, "file");
 

@@ -1,11 +1,10 @@
 // Which samples are repeats of one another, and so which analysis to ask for.
 
 import { $, el, fill } from "./dom.js";
-import { control, option, values } from "./fields.js";
+import { ASSUMPTIONS, control, option, values } from "./fields.js";
 import { plural } from "./format.js";
 import { form, set, state } from "./state.js";
 
-const MODEL = ["rho", "plate_divisions", "background", "lag", "inoculum_fraction", "cv", "delta", "normal_death", "lifetimes"];
 const OPTIONS = ["confidence_level", "classical", "method", "interval", "goodness_of_fit", "seed"];
 const REPEAT = /(^|[^a-z])(day|date|week|exp|expt|experiment|assay|batch|run|rep|replicate|repeat|trial|block)([^a-z]|$)/i;
 const ORIGINS = ["file", "sheet"];
@@ -64,9 +63,9 @@ export function analysisOf(all) {
   // The table, the figures and the curl call are separate requests, so a bootstrap needs one seed for all.
   const draws = control(form, "interval").value || control(form, "goodness_of_fit").value;
   if (draws && !control(form, "seed").value.trim()) set({ seed: crypto.getRandomValues(new Uint32Array(1))[0] });
-  const options = values(form, [...MODEL, ...OPTIONS.filter((name) => draws || name !== "seed")]);
+  const options = values(form, [...ASSUMPTIONS, ...OPTIONS.filter((name) => draws || name !== "seed")]);
   const { assay_sd: sd, shared = true, covariate_log: log = false } = values(form, ["assay_sd", "shared", "covariate_log"]);
-  const estimated = MODEL.filter((name) => options[name] === "estimate");
+  const estimated = ASSUMPTIONS.filter((name) => options[name] === "estimate");
   const shares = shared && estimated.length && samples.length > 1 && !options.method && !draws;
   const batch = { samples: samples.map(({ body }) => body), ...options, ...(shares && { shared: estimated }) };
   const { by, together, compared, reference, block, covariate } = designOf(samples);

@@ -3,13 +3,38 @@
 import { refuse } from "./api.js";
 import { $, $$, el } from "./dom.js";
 import { parseDilution, parseList, parseNumber } from "./numbers.js";
+import { SAMPLE_FIELDS } from "./parameters.js"; // the service writes it from its table of parameters
 
 const large = (text) => parseNumber(text, true);
 const text = (typed) => typed;
 const GUESS = { "": "Guess" };
 
+/** The names of the sample's fields that pass a test, in the table's order. */
+const sampleFields = (test) => Object.keys(SAMPLE_FIELDS).filter((name) => test(SAMPLE_FIELDS[name]));
+
+export const ESTIMABLE = sampleFields((field) => field.estimable);
+export const DEPARTURES = sampleFields((field) => field.departure);
+export const MODEL = sampleFields((field) => field.inModel);
+// These are sent with the file, whose cultures may have their own. The assumptions are sent with the analysis.
+export const PER_CULTURE = sampleFields((field) => field.perCulture);
+export const ASSUMPTIONS = sampleFields((field) => !field.perCulture);
+
+// These have places of their own, beside the plates that can stand in for them.
+const BESIDE_PLATES = { final_cells: { cells_from: "" }, plating_efficiency: { plating_from: "" } };
+// In data-fields, each of these stands for several names.
+const GROUPS = {
+  "@corrections": [...PER_CULTURE.filter((name) => !BESIDE_PLATES[name]), ...ASSUMPTIONS],
+  "@model": MODEL,
+};
+
+function withBehaviour([name, field]) {
+  return [name, { ...field, parse: field.large ? large : undefined, when: BESIDE_PLATES[name] }];
+}
+
 // `when` names the choices under which a field is shown, and `estimable` adds a box to have it estimated.
 export const FIELDS = {
+  ...Object.fromEntries(Object.entries(SAMPLE_FIELDS).map(withBehaviour)),
+
   layout: { label: "Layout", hint: "How the counts are arranged.", choices: { ...GUESS, list: "One sample", columns: "A column per sample", rows: "A row per culture", plates: "A row per plate", sample_rows: "A row per sample" } },
   header_row: { label: "Row of headings", hint: "Its number, or 0 if there is none.", usual: "guess" },
   cultures: { label: "True number of cultures", hint: "If only cultures with colonies are listed: the rest count as zeros.", usual: "all are listed", parse: large },
@@ -21,12 +46,10 @@ export const FIELDS = {
   encoding: { label: "Text encoding", hint: "Such as cp1250, if names look wrong.", usual: "guess", parse: text },
 
   cells_from: { label: "Cells in a culture", choices: { "": "I know the number", titre: "From titre plates" } },
-  final_cells: { label: "Final cells per culture", hint: "Viable cells in a whole culture, such as 2×10^8. Not a plate count.", parse: large, when: { cells_from: "" } },
   "titre.counts": { label: "Titre counts", hint: "Colonies on each nonselective plate, such as 176 191 183. Leave empty if the sheet has them.", parse: parseList, when: { cells_from: "titre" } },
   "titre.volume": { label: "Titre volume", hint: "Spread on each titre plate, in the unit of the culture volume.", when: { cells_from: "titre" } },
   "titre.dilution": { label: "Titre dilution", hint: "Such as 10^-5 or 1e5.", usual: "1", parse: parseDilution, when: { cells_from: "titre" } },
   plating_from: { label: "Share on the selective plate", choices: { "": "I know the fraction", volumes: "From volumes" } },
-  plating_efficiency: { label: "Plated fraction", hint: "Of each culture: 0.1 for a tenth, or 1/1.5.", usual: "1", when: { plating_from: "" } },
   culture_volume: { label: "Culture volume", hint: "Of one whole culture, in any unit.", when: { cells_from: "titre", plating_from: "volumes" } },
   "selective.volume": { label: "Plated volume", hint: "Spread on each selective plate, in the same unit.", when: { plating_from: "volumes" } },
   "selective.dilution": { label: "Plated dilution", hint: "10 or 1:10 for tenfold.", usual: "1", parse: parseDilution, when: { plating_from: "volumes" } },
@@ -37,16 +60,6 @@ export const FIELDS = {
   covariate: { label: "Rate depends on", hint: "A numeric label, such as a dose, to fit a line to.", choices: {}, parse: text },
   covariate_log: { label: "Scale of that label", choices: { "": "As it is", true: "Logarithmic" } },
 
-  censored_at: { label: "Most colonies you can count", hint: "Counts from here up, and TNTC, are taken as “this many or more”.", usual: "no limit", parse: large },
-  rho: { label: "Growth of normal cells ÷ mutants", hint: "Above 1, mutants are slower: at 80% of the normal rate, give 1/0.8.", usual: "1", estimable: true },
-  plate_divisions: { label: "Divisions on the plate", hint: "Plated cells that go on dividing can mutate late, and add colonies.", usual: "0", estimable: true },
-  background: { label: "Background colonies", hint: "The mean number on a plate that owe nothing to mutation in the culture.", usual: "0" },
-  lag: { label: "Lag before mutants show", hint: "Doublings that a mutant clone needs before it can grow on the plate.", usual: "0", estimable: true },
-  inoculum_fraction: { label: "Inoculum share", hint: "Initial cells ÷ final cells. It matters above about 0.001.", usual: "0" },
-  cv: { label: "Spread of culture sizes", hint: "Standard deviation ÷ mean of the final cell number, such as 0.2.", usual: "0", estimable: true },
-  delta: { label: "Death probability of mutants", hint: "The chance of dying instead of dividing, below 0.5. Counts can rarely tell it.", usual: "0", estimable: true },
-  normal_death: { label: "Death probability of normal cells", hint: "Deaths mean more divisions for the same final number, and so a lower rate.", usual: "0" },
-  lifetimes: { label: "Cell lifetimes", hint: "Constant ones suit synchronous cultures, with counts up to 20,000.", choices: { "": "Random", constant: "Constant" } },
   shared: { label: "What is estimated has", hint: "One assay alone seldom pins a correction down.", choices: { "": "One value for all samples", false: "A value for each sample" } },
 
   assay_sd: { label: "Variation between repeats", hint: "The standard deviation of the log rate, if you know it: 0.18 to 0.58 in published repeats." },
@@ -120,5 +133,6 @@ export function showChoices(form) {
 }
 
 for (const place of $$("[data-fields]")) {
-  place.append(...place.dataset.fields.split(" ").map((name) => render(place.closest("form"), name)));
+  const names = place.dataset.fields.split(" ").flatMap((name) => GROUPS[name] ?? name);
+  place.append(...names.map((name) => render(place.closest("form"), name)));
 }

@@ -3,13 +3,12 @@
 import { post } from "./api.js";
 import { $, el, fill, table } from "./dom.js";
 import { notice } from "./errors.js";
+import { DEPARTURES } from "./fields.js";
 import { draw } from "./figures.js";
 import { messages, number, withInterval } from "./format.js";
 import { changed, form, set } from "./state.js";
 import { inWords } from "./words.js";
 import { work } from "./work.js";
-
-const DEPARTURES = ["rho", "plate_divisions", "lag", "cv"];
 
 function adopt(name) {
   const boxes = Object.fromEntries(DEPARTURES.map((each) => [`estimate_${each}`, each === name]));

@@ -3,7 +3,7 @@
 import { post, refuse } from "./api.js";
 import { $, $$, el, fill } from "./dom.js";
 import { clearErrors, showProblem } from "./errors.js";
-import { values } from "./fields.js";
+import { MODEL, values } from "./fields.js";
 import { draw } from "./figures.js";
 import { messages, plural } from "./format.js";
 import { work } from "./work.js";
@@ -11,7 +11,6 @@ import { work } from "./work.js";
 const form = $("#plan-form");
 const DEFAULT_POWER = 0.8;
 const MOST_BARS = 150;
-const MODEL = ["alpha", "plating_efficiency", "rho", "delta", "cv"];
 
 function request() {
   const body = values(form, $$("[name]", form).map(({ name }) => name));
@@ -22,7 +21,7 @@ function request() {
 }
 
 async function drawCounts(assumptions, watch) {
-  const model = Object.fromEntries(MODEL.map((name) => [name, assumptions[name]]));
+  const model = Object.fromEntries(["alpha", ...MODEL].map((name) => [name, assumptions[name]]));
   const [low, high] = (await post("distribution/quantile", { ...model, p: [0.001, 0.9] }, watch)).quantile;
   if (high === null) return;
   const spread = (_, step) => Math.round((low + 1) * ((high + 1) / (low + 1)) ** (step / 199)) - 1;

@@ -1,10 +1,9 @@
 // An answer as text and tables.
 
 import { el, table } from "./dom.js";
-import { FIELDS } from "./fields.js";
+import { ESTIMABLE, FIELDS } from "./fields.js";
 import { interval, messages, number, percent, plural, pValue, withInterval } from "./format.js";
 
-const SHAPES = ["rho", "delta", "plate_divisions", "lag", "cv"];
 const PUBLISHED_SD = [0.18, 0.58]; // between repeats; docs/experiments.md has the sources
 const OLDER = { p0: "p₀, from the empty plates", lea_coulson: "Lea-Coulson median", jones: "Jones median", drake: "Drake median", falcor: "FALCOR-style" };
 const strong = (quantity) => el("strong", {}, number(quantity?.value));
@@ -27,7 +26,7 @@ function single(sample) {
   const rate = sample.mutation_rate;
   const lines = [
     rate && ["Mutations per culture: ", withInterval(sample.alpha)],
-    ...SHAPES.map((name) => own(sample, name) && [`${FIELDS[name].label}: `, withInterval(sample[name])]),
+    ...ESTIMABLE.map((name) => own(sample, name) && [`${FIELDS[name].label}: `, withInterval(sample[name])]),
     sample.goodness_of_fit && ["Test of fit: p = ", pValue(sample.goodness_of_fit.p_value), " (a small p means a poor fit)"],
     `From ${plural(sample.n, "culture")}.${rate ? "" : " Give the final cells or the titre plates to get a mutation rate."}`,
   ];
@@ -59,7 +58,7 @@ function assays(samples, fitted, folds = []) {
     [`${percent(fitted[0].confidence_level)} interval`, (each) => interval(main(each))],
     ...folds,
     rates && !folds.length && ["Mutations per culture", (each) => withInterval(each.alpha)],
-    ...SHAPES.map((name) => has((each) => own(each, name)) && [FIELDS[name].label, (each) => own(each, name) && withInterval(each[name])]),
+    ...ESTIMABLE.map((name) => has((each) => own(each, name)) && [FIELDS[name].label, (each) => own(each, name) && withInterval(each[name])]),
     has((each) => each.goodness_of_fit) && ["Fit, p", (each) => pValue(each.goodness_of_fit.p_value)],
     !folds.length && ["Cultures", (each) => each.n],
   ]);

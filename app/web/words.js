@@ -1,9 +1,9 @@
 // The service's messages in the words of the page.
 
-import { FIELDS } from "./fields.js";
+import { ESTIMABLE, FIELDS } from "./fields.js";
 
 const quoted = (name) => `“${FIELDS[name].label}”`;
-const PLAIN = ["rho", "delta", "cv", "lag", "alpha"]; // names that are never ordinary words
+const PLAIN = ["alpha", ...ESTIMABLE]; // names that are never ordinary words
 const PHRASES = [
   [/\/estimate\/models \(mutrate models\)|\/estimate\/models/g, "“Which model fits?”"],
   [/Use \/experiment \(mutrate experiment\)[^.]*\./g, "With final cells, they are combined under “The analysis”."],
