@@ -9,25 +9,10 @@ import pytest
 import mutrate
 from mutrate.cli import main
 from mutrate.parameters.table import DEPARTURES, MODEL_FIELDS, NUISANCE, SAMPLE_FIELDS
+from tests.parameters.trials import trial_value
 
 COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 30, 6, 0, 11, 3]
 BASE = {"final_cells": 2e8}
-# These have no default from which to step away.
-TRIAL_VALUES = {"final_cells": 3e8, "final_cells_se": 4e7, "censored_at": 10}
-
-
-def trial_value(name):
-    """Return a value that is valid, and far enough from the default to change an estimate."""
-    field = SAMPLE_FIELDS[name]
-    if field.choices:
-        return next(choice for choice in field.choices if choice != field.default)
-    if field.default is None:
-        assert name in TRIAL_VALUES, f"Add a value of {name} to TRIAL_VALUES"
-        return TRIAL_VALUES[name]
-    step = min(0.25, (field.high - field.low) / 4)
-    if field.default + step <= field.high:
-        return field.default + step
-    return field.default - step
 
 
 def rate(estimate):

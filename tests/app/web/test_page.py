@@ -7,6 +7,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from mutrate.parameters.table import SAMPLE_FIELDS
+from tests.parameters.trials import trial_value
 from tests.reading import workbooks
 from tests.support import COUNTS, serving, wait_until
 
@@ -237,6 +239,25 @@ def test_an_examples_cell_number_does_not_outlive_it(page):
     expect(field(page, "Final cells per culture")).not_to_have_value("")
     page.get_by_label("Paste counts").fill(PASTED)
     expect(field(page, "Final cells per culture")).to_have_value("")
+
+
+def test_every_field_of_the_table_reaches_the_estimate(page):
+    page.get_by_label("Paste counts").fill(PASTED)
+    field(page, "Final cells per culture").fill("2e8")
+    page.locator("#estimate-form details:has([name=shared]) > summary").click()
+    for name, entry in SAMPLE_FIELDS.items():
+        if not entry.words.label:
+            continue
+        control = field(page, entry.words.label)
+        enter = control.select_option if entry.choices else control.fill
+        before = control.input_value()
+        enter(str(trial_value(name)))
+        with page.expect_response("**/estimate/batch") as answered:
+            estimate(page)
+        sent = answered.value.request.post_data_json
+        assert (sent | sent["samples"][0])[name] == trial_value(name)
+        assert answered.value.ok
+        enter(before)
 
 
 def test_plan_by_keyboard(page, post):
