@@ -23,48 +23,48 @@ POINTS = 1 << 13  # of the kernel at a time, so that they stay in the processor'
 
 
 class Clones:
-    """The model's α plays no part. Points are u = log z, or s = u − `start`."""
+    """The model's α plays no part. Points are u = log z, or s = u − `cut_start`."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         # The log of each step's t, falling, and its weight.
-        self.log_ends: Floats = np.zeros(1)
+        self.log_cutoffs: Floats = np.zeros(1)
         self.weights: Floats = np.ones(1)
-        self.start, self._log_x0, self._log_start = 0.0, -math.inf, -math.inf
+        self.cut_start, self._log_x0, self._log_start = 0.0, -math.inf, -math.inf
         if model.lag:
             lags = np.arange(float(LONGEST_LAG))
             lags = lags[: 1 + np.count_nonzero(special.pdtrc(lags, model.lag) > LEAST_STEP)]
-            self.log_ends = lags * -math.log(2)
+            self.log_cutoffs = lags * -math.log(2)
             self.weights = np.exp(
                 lags * math.log(model.lag) - model.lag - special.gammaln(lags + 1)
             )
         if phi := model.inoculum_fraction:
             log_oldest = math.log(phi) / model.rho
-            kept = self.log_ends > log_oldest
-            self.log_ends = np.append(self.log_ends[kept], log_oldest)
+            kept = self.log_cutoffs > log_oldest
+            self.log_cutoffs = np.append(self.log_cutoffs[kept], log_oldest)
             self.weights = np.append(self.weights[kept], -self.weights[kept].sum()) / (1 - phi)
             # The cut starts at x = ξ(z−1) = v/(1−v) for the oldest v, and no longer at z = 1.
             self._log_x0 = log_oldest - math.log(-math.expm1(log_oldest))
             log_gap = self._log_x0 - math.log(model.xi)
-            self.start = float(np.logaddexp(0, log_gap))
-            self._log_start = log_gap if log_gap < -36 else math.log(self.start)
+            self.cut_start = float(np.logaddexp(0, log_gap))
+            self._log_start = log_gap if log_gap < -36 else math.log(self.cut_start)
 
-    def share(self, log_v: Floats) -> Floats:
+    def age_weight(self, log_v: Floats) -> Floats:
         """The weight of clones of this age, for a v no older than the inoculum allows."""
-        steps = self.log_ends.size - bool(self.model.inoculum_fraction)
-        above = (-self.log_ends[1:steps]).searchsorted(-log_v)
+        steps = self.log_cutoffs.size - bool(self.model.inoculum_fraction)
+        above = (-self.log_cutoffs[1:steps]).searchsorted(-log_v)
         return self.weights.cumsum()[above]
 
     @lazy
-    def log_odds(self) -> Floats:
+    def kinks_in_log_gap(self) -> Floats:
         """log(z − 1) at each kink, falling. The inoculum's is the last."""
-        ends = self.log_ends[1:]
+        ends = self.log_cutoffs[1:]
         return np.asarray(ends - np.log(-np.expm1(ends)) - math.log(self.model.xi))
 
     @lazy
-    def log_kinks(self) -> Floats:
+    def breakpoints_in_log_s(self) -> Floats:
         """log s at each kink of the lag, and at the distance back to z = 1."""
-        s = np.logaddexp(0, self.log_odds) - self.start
+        s = np.logaddexp(0, self.kinks_in_log_gap) - self.cut_start
         if not self.model.inoculum_fraction:
             return np.log(s)
         return np.append(
@@ -76,15 +76,15 @@ class Clones:
         rho = self.model.rho
         if not self.model.trimmed:
             return kernel(y, log_y, rho, inverse_w)
-        total, sizes = np.empty(y.size, complex), self.weights * np.exp(rho * self.log_ends)
+        total, sizes = np.empty(y.size, complex), self.weights * np.exp(rho * self.log_cutoffs)
         for part in slices(0, y.size, POINTS // sizes.size):
-            logs = log_y.ravel()[part] - self.log_ends[:, None]
+            logs = log_y.ravel()[part] - self.log_cutoffs[:, None]
             np.minimum(logs.real, 300, out=logs.real)
             moduli = np.exp(np.maximum(logs.real, -300))
             scaled = moduli * np.exp(1j * logs[0].imag)
-            if self.log_ends[-1] > -300:  # a quotient keeps the last digits
+            if self.log_cutoffs[-1] > -300:  # a quotient keeps the last digits
                 scaled = np.where(
-                    logs.real > -300, y.ravel()[part] * np.exp(-self.log_ends[:, None]), scaled
+                    logs.real > -300, y.ravel()[part] * np.exp(-self.log_cutoffs[:, None]), scaled
                 )
             inverses = 1 + 1 / np.where(scaled == 0, 1e-130, scaled)
             inverses[0] = inverse_w.ravel()[part]
@@ -94,18 +94,18 @@ class Clones:
             total[part] = sizes @ kernel(scaled, logs, rho, inverses)
         return total.reshape(y.shape)
 
-    def at(self, gap: Numbers, s: Numbers | None = None) -> Numbers:
+    def kernel_at(self, gap: Numbers, s: Numbers | None = None) -> Numbers:
         """K at z = 1 + gap, in the upper half-plane. Near the start of the cut, give s too."""
         model = self.model
         w = -model.xi * gap
         y, last = w / (1 - w + 1e-100), None  # the shift keeps w = 1 finite
-        if s is not None and self.start:
+        if s is not None and self.cut_start:
             x0 = math.exp(self._log_x0)
             last = (model.xi + x0) / (1 + x0) * np.expm1(s) / -w
         value = model.survival * self._sum(y, lower_log(y), 1 / w, last)
         return value - model.late * gap if model.late else value
 
-    def on_cut(self, log_s: Floats) -> tuple[Numbers, Floats, Floats]:
+    def kernel_on_cut(self, log_s: Floats) -> tuple[Numbers, Floats, Floats]:
         """K just above the cut; the log of the factor by which its true imaginary part is smaller;
         and log(z − 1).
 
@@ -122,7 +122,7 @@ class Clones:
         value = model.survival * self._sum(-np.exp(log_v) + 0j, log_v - 1j * np.pi, inverse_w, last)
         log_imaginary = math.log(model.survival * math.pi * model.rho) + model.rho * log_v
         if model.trimmed:
-            log_imaginary += np.log(self.share(log_v))
+            log_imaginary += np.log(self.age_weight(log_v))
         held = np.maximum(log_imaginary, LOG_IMAGINARY_FLOOR)
         value.imag = -np.exp(held)
         if model.late:

@@ -37,14 +37,14 @@ def check_counts(largest: float) -> None:
         raise InputError("count_too_large", detail, "censored_at")
 
 
-def log_decay(model: Model) -> float:
+def log_tau(model: Model) -> float:
     """log τ."""
     return -model.rho * math.log(2 * (1 - model.delta))
 
 
 def generations(model: Model, count: float) -> float:
     """About how many it takes until each clone is either dead or larger than this."""
-    fading = -log_decay(model) - math.log(max(2 * model.delta, 1e-3))
+    fading = -log_tau(model) - math.log(max(2 * model.delta, 1e-3))
     return (
         5 + math.log(count / model.plating_efficiency) / math.log(2 - 2 * model.delta) + 32 / fading
     )
@@ -94,7 +94,7 @@ class CloneSizes:
     def __init__(self, model: Model, largest: int) -> None:
         check_counts(largest)
         _check_generations(model, size := max(largest, 1) + 1)
-        e, delta, tau = model.plating_efficiency, model.delta, math.exp(log_decay(model))
+        e, delta, tau = model.plating_efficiency, model.delta, math.exp(log_tau(model))
         b, over, weight = np.array([1 - e, e]), 0.0, 1 - tau  # `over` is the chance of more
         self.pmf, beyond, cells = np.zeros(size), 0.0, e
         while True:

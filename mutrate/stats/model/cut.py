@@ -25,37 +25,37 @@ _SHARES = special.expit(math.pi * np.sinh(_T))
 _WEIGHTS = 0.1 * math.pi * np.cosh(_T) * _SHARES * _SHARES[::-1]
 
 
-def nodes(log_s: Floats, tail: bool, clones: Clones) -> tuple[Complexes, Floats, Floats]:
+def integrand(log_s: Floats, tail: bool, clones: Clones) -> tuple[Complexes, Floats, Floats]:
     """The kernel there, the background's part of log g, and the log weight of d log s."""
-    value, log_factor, log_gap = clones.on_cut(log_s)
+    value, log_factor, log_gap = clones.kernel_on_cut(log_s)
     background = clones.model.background * np.exp(log_gap)
     return value, background, log_factor + log_s - (log_gap if tail else 0) - math.log(math.pi)
 
 
-def floor(k: Floats, alpha: Floats, model: Model) -> Floats:
+def log_negligible(k: Floats, alpha: Floats, model: Model) -> Floats:
     """The log of an integrand that is negligible beside the result, which is about P(X > k)."""
     size = math.log(model.rho * model.survival) - model.lag - model.rho * np.log1p(k / model.xi)
     return np.minimum(size + np.log(alpha), 0) - DEPTH
 
 
-def step(rho: float) -> float:
+def trapezoid_step(rho: float) -> float:
     """The step in log s. The integrand s^ρ e^(−ks) narrows as ρ grows."""
     return 0.18 / math.sqrt(1 + rho / 5)
 
 
-def edges(low: float, high: float, clones: Clones) -> Floats:
+def panel_edges(low: float, high: float, clones: Clones) -> Floats:
     """Of panels in log s that end at each kink: narrow from `low` to `high`, ever wider below."""
     model = clones.model
     depth = (1.6 * DEPTH + model.lag) / min(model.rho, 1)
     narrow = PANEL * np.arange(math.floor(low / PANEL), math.ceil(high / PANEL) + 1)
     wide = narrow[0] - 2.0 ** np.arange(math.ceil(math.log2(depth)) + 1)
-    kinks = clones.log_kinks
+    kinks = clones.breakpoints_in_log_s
     return np.unique(
         np.concatenate([wide, narrow, kinks[(kinks > wide[-1]) & (kinks < narrow[-1])]])
     )
 
 
-def panels(ends: Floats) -> tuple[Floats, Floats]:
+def tanh_sinh_panels(ends: Floats) -> tuple[Floats, Floats]:
     """The nodes and log weights between each edge and the next, along the last axis."""
     widths, shape = np.diff(ends)[..., None], (*ends.shape[:-1], -1)
     with np.errstate(divide="ignore"):
@@ -68,17 +68,19 @@ class CutRule:
     tail."""
 
     def __init__(self, first: float, last: float, tail: bool, clones: Clones) -> None:
-        self._model, self._start = model, _ = clones.model, clones.start
+        self._model, self._start = model, _ = clones.model, clones.cut_start
         knee = -math.log(last) - 2.5  # below it, nodes reach s = 0 double-exponentially
         reach = 2 * (DEPTH + 10 + model.lag + model.rho * math.log1p(first / model.xi)) / first
         top = math.log(min(reach, S_MAX))
         if model.trimmed:
-            log_s, log_weights = panels(edges(knee, top, clones))
+            log_s, log_weights = tanh_sinh_panels(panel_edges(knee, top, clones))
         else:
-            t = np.arange(knee - math.log(DEPTH / (model.rho + (not tail))), top, step(model.rho))
+            t = np.arange(
+                knee - math.log(DEPTH / (model.rho + (not tail))), top, trapezoid_step(model.rho)
+            )
             squeeze = np.exp(knee - t)
-            log_s, log_weights = t - squeeze, np.log(step(model.rho) * (1 + squeeze))
-        self._kernel, self._background, self._log_weight = nodes(log_s, tail, clones)
+            log_s, log_weights = t - squeeze, np.log(trapezoid_step(model.rho) * (1 + squeeze))
+        self._kernel, self._background, self._log_weight = integrand(log_s, tail, clones)
         self._room = 2 - 2 * self._background
         self._s, self._log_weight = np.exp(log_s), self._log_weight + log_weights
 
@@ -95,7 +97,9 @@ class CutRule:
         tame = 2 * size <= ks + self._room
         if model.cv:
             tame &= model.cv**2 * size <= 0.5
-        live = np.logical_and.accumulate((level > floor(column, alpha, model)) & tame, axis=1)
+        live = np.logical_and.accumulate(
+            (level > log_negligible(column, alpha, model)) & tame, axis=1
+        )
         end = live.argmin(axis=1)
         holds = tame[np.arange(end.size), end] & (end > 0)  # it died away before it grew wild
         if not (holding := np.count_nonzero(holds)):

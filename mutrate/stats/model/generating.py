@@ -59,7 +59,10 @@ def _of_exponential(model: Model, gap: Floats, with_gradient: bool) -> Floats:
         value, by_rho, by_log_w = RealKernel(w).with_derivatives(rho)
     else:
         clones = Clones(model)
-        log_t, sizes = clones.log_ends[:, None], clones.weights * np.exp(rho * clones.log_ends)
+        log_t, sizes = (
+            clones.log_cutoffs[:, None],
+            clones.weights * np.exp(rho * clones.log_cutoffs),
+        )
         t = np.exp(log_t)
         own = w / (t + (1 - t) * w)
         if not with_gradient:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mutrate.stats.arrays import Floats
-from mutrate.stats.model.constant import log_decay
+from mutrate.stats.model.constant import log_tau
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.progress import checkpoint
 
@@ -13,9 +13,9 @@ EXACT = 1e15  # cells; more are thinned by the normal law, which is then exact t
 SATURATED = 1e30  # cells that pass the ceiling of counts at any plating, and can never die out
 
 
-def expected(model: Model) -> float:
+def expected_generations(model: Model) -> float:
     """About how many generations the oldest clone among many cultures has had."""
-    return 1 + (math.log1p(model.alpha) + 10) / -log_decay(model)
+    return 1 + (math.log1p(model.alpha) + 10) / -log_tau(model)
 
 
 def _thinned(cells: Floats, share: float, rng: np.random.Generator) -> Floats:
@@ -34,7 +34,7 @@ def _grown(model: Model, oldest: Floats, alpha: Floats, rng: np.random.Generator
     Ages are in generations, of which only the whole ones count; a negative one means no clone.
     """
     order = np.argsort(-oldest)
-    ages, rates, decay = oldest[order], alpha[order], log_decay(model)
+    ages, rates, decay = oldest[order], alpha[order], log_tau(model)
     cells = np.zeros(order.size)
     for age in range(math.floor(max(ages[0], -1)), -1, -1):
         checkpoint()
@@ -50,13 +50,13 @@ def _grown(model: Model, oldest: Floats, alpha: Floats, rng: np.random.Generator
     return counts
 
 
-def cultures(model: Model, scale: Floats, rng: np.random.Generator) -> Floats:
+def grow_cultures(model: Model, scale: Floats, rng: np.random.Generator) -> Floats:
     """The colonies from each culture's clones. There are α τ^a mutations older than a."""
     alpha = model.alpha * scale
     with np.errstate(divide="ignore"):
-        oldest = np.log(alpha / rng.standard_exponential(scale.size)) / -log_decay(model)
+        oldest = np.log(alpha / rng.standard_exponential(scale.size)) / -log_tau(model)
     return _grown(model, oldest, alpha, rng)
 
 
-def clones(model: Model, n: int, rng: np.random.Generator) -> Floats:
-    return _grown(model, rng.standard_exponential(n) / -log_decay(model), np.zeros(n), rng)
+def grow_clones(model: Model, n: int, rng: np.random.Generator) -> Floats:
+    return _grown(model, rng.standard_exponential(n) / -log_tau(model), np.zeros(n), rng)

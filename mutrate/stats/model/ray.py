@@ -102,7 +102,7 @@ class RayRule:
 
     def __init__(self, ray: Ray, clones: Clones, tolerance: float = TOLERANCE) -> None:
         self._tolerance = tolerance
-        self._ray, self._model, self._kernel = ray, clones.model, clones.at(ray.gap)
+        self._ray, self._model, self._kernel = ray, clones.model, clones.kernel_at(ray.gap)
 
     def __call__(self, alpha: Floats) -> tuple[Derivatives, Flags]:
         """The jets, and which of them hold. `alpha` is a column, or has one for each count."""

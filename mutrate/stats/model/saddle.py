@@ -102,14 +102,14 @@ class SaddleRule:
         self._tail, self._clones, self._model = tail, clones, clones.model
         # A saddle has k|u| ≥ 1; z = exp(−40) is the least that still changes 1 − z.
         self._grid = np.arange(-math.log(largest) - 1, math.log(40), SEARCH_STEP)
-        reach = math.log1p(largest * clones.start) + 2
+        reach = math.log1p(largest * clones.cut_start) + 2
         self._inner_grid = np.arange(-reach, reach, SEARCH_STEP)
 
     def __call__(self, k: Floats, alpha: Floats) -> Derivatives:
         """`alpha` has one entry, or one per count."""
         k, alpha = k[:, None], np.broadcast_to(alpha, k.shape)[:, None]
         jet, loss = self._from_the_left(k, alpha)
-        others = [self._from_between] if self._clones.start * k.max() > 0.01 else []
+        others = [self._from_between] if self._clones.cut_start * k.max() > 0.01 else []
         for path in (*others, self._by_the_cut):
             if (again := np.flatnonzero(loss > RETRY_LOSS)).size:
                 other, other_loss = path(k[again], alpha[again])
@@ -121,19 +121,22 @@ class SaddleRule:
 
     def _real(self, u: Floats, s: Floats, spacing: Floats) -> _Axis:
         gap = np.expm1(u)
-        value = self._clones.at(gap + 0j, s + 0j).real
+        value = self._clones.kernel_at(gap + 0j, s + 0j).real
         return _Axis(u, s, spacing, value, self._model.background * gap)
 
     def _left(self, x: Floats) -> _Axis:
-        return self._real(u := -np.exp(x), u - self._clones.start, -u)
+        return self._real(u := -np.exp(x), u - self._clones.cut_start, -u)
 
     def _between(self, x: Floats) -> _Axis:
-        u, s = self._clones.start * special.expit(x), -self._clones.start * special.expit(-x)
+        u, s = (
+            self._clones.cut_start * special.expit(x),
+            -self._clones.cut_start * special.expit(-x),
+        )
         return self._real(u, s, u * special.expit(-x))
 
     def _on_cut(self, x: Floats) -> _Axis:
         s = np.exp(x)
-        return _Axis(s + self._clones.start, s, s, *cut.nodes(x, False, self._clones)[:2])
+        return _Axis(s + self._clones.cut_start, s, s, *cut.integrand(x, False, self._clones)[:2])
 
     @lazy
     def _left_grid(self) -> _Axis:
@@ -206,7 +209,7 @@ class SaddleRule:
             way = saddle.width[rows] * nodes[part]
             np.minimum(way.imag, 3.0, out=way.imag)  # dead nodes must not wrap round the origin
             gap = np.expm1(saddle.u[rows] + way)
-            a[rows, part] = here = alpha[rows] * self._clones.at(gap, saddle.s[rows] + way)
+            a[rows, part] = here = alpha[rows] * self._clones.kernel_at(gap, saddle.s[rows] + way)
             logs = mixing.log_pgf(here, model.cv) - k[rows] * way + log_weights[part]
             if model.background:
                 logs += model.background * gap
@@ -249,11 +252,11 @@ class SaddleRule:
         model, knee = self._model, -math.log(-floor.min()) - 3.5
         if model.trimmed:
             ends = np.log(end)
-            return cut.panels(
-                np.minimum(cut.edges(ends.min() + knee, ends.max(), self._clones), ends)
+            return cut.tanh_sinh_panels(
+                np.minimum(cut.panel_edges(ends.min() + knee, ends.max(), self._clones), ends)
             )
         # s = end · σ(x): even steps in log s, squeezed double-exponentially at both ends.
-        step = 0.6 * cut.step(model.rho)
+        step = 0.6 * cut.trapezoid_step(model.rho)
         t = np.arange(knee - math.log(cut.DEPTH / model.rho), 5.5, step)
         low, high = np.exp(knee - t), np.exp(t - 2)
         x = t - low + high
@@ -262,12 +265,12 @@ class SaddleRule:
         )
 
     def _by_the_cut(self, k: Floats, alpha: Floats) -> Result:
-        model, floor = self._model, cut.floor(k, alpha, self._model)
+        model, floor = self._model, cut.log_negligible(k, alpha, self._model)
         saddle = self._saddle(k, alpha, self._on_cut, self._grid, self._cut_grid, floor)
         log_s, log_weights = self._along_cut(saddle.s, floor)
         distinct, index = np.unique(log_s, return_inverse=True)  # counts share most of their panels
         value, background, log_weight = (
-            each[index] for each in cut.nodes(distinct, self._tail, self._clones)
+            each[index] for each in cut.integrand(distinct, self._tail, self._clones)
         )
         a = alpha * value
         along = (
@@ -276,7 +279,7 @@ class SaddleRule:
         kinked = _FROM_KINKED_CUT_MIXED if model.cv else _FROM_KINKED_CUT
         terms, beyond = self._leave(k, alpha, saddle, kinked if model.trimmed else _FROM_CUT)
         rule = np.hstack([along, terms - k * saddle.s]), np.hstack([a, beyond])
-        scale, sums, loss = self._sum(rule, -k[:, 0] * self._clones.start)
+        scale, sums, loss = self._sum(rule, -k[:, 0] * self._clones.cut_start)
         # Where the cut starts, g must be integrable, and have met no other singularity on the way.
         passable = (np.abs(a[:, 0].imag) < 1) & (model.cv**2 * a[:, 0].real > -1)
         return log_derivatives(scale, sums), np.where(passable, loss, np.inf)

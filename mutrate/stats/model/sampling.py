@@ -63,7 +63,7 @@ def _bulk_draws(model: Model) -> float:
 def draws_per_culture(model: Model) -> float:
     """What simulating a culture costs, in clones."""
     if model.lifetimes == "constant":
-        return GENERATION_COST * generations.expected(model)
+        return GENERATION_COST * generations.expected_generations(model)
     return min(candidates_per_culture(model), _bulk_draws(model))
 
 
@@ -141,7 +141,7 @@ def sample_cultures(
     scale = np.ones(n) * relative_size
     if model.cv >= mixing.NEGLIGIBLE_CV:
         scale *= rng.gamma(model.cv**-2, model.cv**2, n)
-    grown = generations.cultures if model.lifetimes == "constant" else _of_exponential
+    grown = generations.grow_cultures if model.lifetimes == "constant" else _of_exponential
     counts = grown(model, scale, rng)
     if model.late or model.background:
         counts += rng.poisson(
@@ -153,7 +153,7 @@ def sample_cultures(
 def sample_clones(model: Model, n: int, rng: np.random.Generator) -> Floats:
     """Sizes of n clones, at most MAX_COUNT each."""
     if model.lifetimes == "constant":
-        return np.minimum(generations.clones(model, n, rng), MAX_COUNT)
+        return np.minimum(generations.grow_clones(model, n, rng), MAX_COUNT)
     v = (1 - rng.uniform(0, 1 - model.inoculum_fraction, n)) ** (1 / model.rho)
     spread = model.xi * (1 - v)
     with np.errstate(divide="ignore", over="ignore"):

@@ -39,7 +39,7 @@ _SPARE_CLONES = 12
 
 
 def _trimmed_law(size: int, tails: int, clones: Clones, log_tilt: float) -> tuple[Floats, Floats]:
-    model, kinks = clones.model, clones.log_odds
+    model, kinks = clones.model, clones.kinks_in_log_gap
     edge = kinks[-1] if model.inoculum_fraction else -math.inf
     narrow = np.arange(
         max(-math.log(size) - 3, edge), max(-math.log(model.xi), edge, 0) + 3, _PANEL
@@ -54,7 +54,7 @@ def _trimmed_law(size: int, tails: int, clones: Clones, log_tilt: float) -> tupl
     density = (
         (widths * _WEIGHTS).ravel()
         * model.rho
-        * clones.share(log_v)
+        * clones.age_weight(log_v)
         * np.exp(model.rho * log_v - log_z)
     )
     logs = np.arange(max(size, tails))[:, None] * (log_tilt - log_z)
@@ -149,7 +149,7 @@ class SmallCounts:
         self._size = size = max(int(columns.max()), 1) + 1
         self._tail, self._cv, self._k = tail, clones.model.cv, k
         self._log_tilt = log_tilt = min(
-            clones.start, max(LOG_LARGEST_BACKGROUND - math.log(background or 1e-300), 0)
+            clones.cut_start, max(LOG_LARGEST_BACKGROUND - math.log(background or 1e-300), 0)
         )
         pmf, sf = clone_law(size, size if tail else 1, clones, log_tilt)
         self._visible, self._background = sf[0], background

@@ -10,7 +10,7 @@ RHOS = [0.01, 0.1, 0.5, 1 - 1e-7, 1, 1 + 1e-12, 1.02, 1.5, 2, 3.3, 10, 20]
 
 
 def kernel(w, rho):
-    return Clones(Model(1, rho)).at(-w)
+    return Clones(Model(1, rho)).kernel_at(-w)
 
 
 def exact(w, rho):
@@ -41,7 +41,7 @@ def test_closed_real_form_agrees_with_the_integral():
 @pytest.mark.parametrize("rho", [0.3, 1, 2.5])
 def test_on_the_cut_is_the_limit_from_below(rho):
     x = np.array([0.01, 0.7, 30])
-    values, log_factor, _ = Clones(Model(1, rho)).on_cut(np.log(np.log1p(x)))
+    values, log_factor, _ = Clones(Model(1, rho)).kernel_on_cut(np.log(np.log1p(x)))
     assert values == pytest.approx([exact(-each - 1e-30j, rho) for each in x], rel=1e-13)
     assert not log_factor.any()
 
