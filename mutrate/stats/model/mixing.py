@@ -1,6 +1,8 @@
 """How clones add up to a culture: a Poisson number of them, gamma-mixed when cv > 0.
 
-Nothing here knows the law of a clone's size. Throughout, a = α · K.
+Nothing here knows the law of a clone's size. Throughout, g is the probability generating function
+of a count, a = α · K is its exponent, and c is the coefficient of variation `cv`. J is the number
+of clones that reach the plate: Poisson, or negative binomial when c > 0.
 """
 
 import numpy as np
@@ -10,65 +12,78 @@ from mutrate.errors import InputError
 from mutrate.stats.arrays import Floats, Numbers
 
 NEGLIGIBLE_CV = 1e-20  # c²·a is then below rounding for any count, and 1/c² could overflow
-_J = np.arange(256.0)
-_LOG_FACTORIALS = special.gammaln(_J + 1)
+_CLONE_NUMBERS = np.arange(256.0)  # more values of J than `small_counts` asks for
+_LOG_FACTORIALS = special.gammaln(_CLONE_NUMBERS + 1)
 
 
 def precision_lost(count: float) -> InputError:
+    """Return the error for a count whose probability no method can give accurately."""
     detail = (
-        f"The probability of the count {count:.0f} cannot be computed to full precision: it"
-        " lies too"
-        " far from what the model gives. Check the counts, the plated fraction and any null value."
+        f"The probability of the count {count:.0f} cannot be computed to full precision: it lies"
+        " too far from what the model gives. Check the counts, the plated fraction and any null"
+        " value."
     )
     return InputError("precision_lost", detail)
 
 
 def log_pgf(a: Numbers, cv: float) -> Numbers:
-    """log g = −a, or −log(1 + c²a)/c²."""
+    """Return log g, which is −a, or −log(1 + c²a)/c² with gamma mixing."""
     if cv < NEGLIGIBLE_CV:
         return -a
     # NumPy's complex log1p loses the digits of a small argument; SciPy's keeps them.
-    result: Numbers = special.log1p(cv**2 * a) / -(cv**2)
-    return result
+    log_g: Numbers = special.log1p(cv**2 * a) / -(cv**2)
+    return log_g
 
 
 def exponent(log_g: Floats, cv: float) -> Floats:
-    """The inverse of `log_pgf`."""
-    return -log_g if cv < NEGLIGIBLE_CV else np.expm1(-(cv**2) * log_g) / cv**2
+    """Return the a that gives this log g. It is the inverse of `log_pgf`."""
+    if cv < NEGLIGIBLE_CV:
+        return -log_g
+    return np.expm1(-(cv**2) * log_g) / cv**2
 
 
 def pgf_derivatives(a: Numbers, cv: float) -> Numbers:
-    """g and its first two derivatives in log α, each over g, along a new first axis."""
+    """Return 1, g′/g and g″/g along a new first axis, where derivatives are in log α.
+
+    With d = 1/(1 + c²a), g′/g = −ad and g″/g = −ad(d − ad).
+    """
     damping = 1 / (1 + cv**2 * a) if cv else 1.0
-    result = np.empty((3, *a.shape), a.dtype)
-    result[0] = 1
-    np.multiply(a, -damping, out=result[1])
-    np.multiply(result[1], result[1] + damping, out=result[2])
-    return result
+    ratios = np.empty((3, *a.shape), a.dtype)
+    ratios[0] = 1
+    np.multiply(a, -damping, out=ratios[1])
+    np.multiply(ratios[1], ratios[1] + damping, out=ratios[2])
+    return ratios
 
 
 def log_clone_pmf(size: int, mean: Floats, cv: float) -> Floats:
-    """log P(J = j) for j < size, along the last axis of `mean`: Poisson, or negative binomial."""
-    j = _J[:size]
+    """Return log P(J = j) for j < size, along the last axis of `mean`, the expectation of J."""
+    j = _CLONE_NUMBERS[:size]
     if not cv:
         return np.asarray(j * np.log(mean) - _LOG_FACTORIALS[:size] - mean)
-    constant = np.zeros(size)
-    np.log((1 + cv**2 * j[:-1]) / j[1:]).cumsum(out=constant[1:])
-    result: Floats = constant + j * np.log(mean / (1 + cv**2 * mean)) + log_pgf(mean, cv)
-    return result
+    # The negative binomial's coefficient is the product of (1 + c²i)/(i + 1) over i < j.
+    log_coefficients = np.zeros(size)
+    np.log((1 + cv**2 * j[:-1]) / j[1:]).cumsum(out=log_coefficients[1:])
+    log_ratio = np.log(mean / (1 + cv**2 * mean))
+    log_pmf: Floats = log_coefficients + j * log_ratio + log_pgf(mean, cv)
+    return log_pmf
+
+
+def _clones_at_least(number: int, mean: Floats, cv: float) -> Floats:
+    """Return P(J ≥ number), as an incomplete gamma or beta function."""
+    if cv < NEGLIGIBLE_CV:
+        return np.asarray(special.gammainc(number, mean))
+    odds = cv**2 * mean
+    # The two forms are equal. Each is used where its argument is the further from 1.
+    return np.where(
+        odds < 1,
+        special.betainc(number, cv**-2, odds / (1 + odds)),
+        special.betaincc(cv**-2, number, 1 / (1 + odds)),
+    )
 
 
 def log_clone_sf(log_pmf: Floats, mean: Floats, cv: float) -> Floats:
-    """log P(J > j), for all j of `log_pmf` but the last."""
-    size, odds = log_pmf.shape[-1], cv**2 * mean
-    if cv < NEGLIGIBLE_CV:
-        rest = special.gammainc(size, mean)
-    else:
-        rest = np.where(
-            odds < 1,
-            special.betainc(size, cv**-2, odds / (1 + odds)),
-            special.betaincc(cv**-2, size, 1 / (1 + odds)),
-        )
+    """Return log P(J > j) for all j of `log_pmf` but the last, by summing from the right."""
+    beyond_table = _clones_at_least(log_pmf.shape[-1], mean, cv)
     with np.errstate(divide="ignore"):
-        terms = np.concatenate([np.log(rest), log_pmf[..., :0:-1]], axis=-1)
-    return np.asarray(np.logaddexp.accumulate(terms, axis=-1)[..., :0:-1])
+        terms_from_right = np.concatenate([np.log(beyond_table), log_pmf[..., :0:-1]], axis=-1)
+    return np.asarray(np.logaddexp.accumulate(terms_from_right, axis=-1)[..., :0:-1])
