@@ -12,23 +12,45 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Derivatives, Floats, slices
+from mutrate.stats.arrays import Derivatives, Floats, Numbers, slices
 from mutrate.stats.model import mixing
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT, Model
 from mutrate.stats.progress import checkpoint
 
+# The sum over generations.
 NEGLIGIBLE = 1e-14  # of a sum: the last term that is added to it
-MOST_GENERATIONS = 5000
+NEGLIGIBLE_DEPTH = 32  # about −log of that
+SPARE_GENERATIONS = 5  # added to the estimate of how many are needed
+MIN_DECLINE = 1e-3  # stands for 2δ in that estimate when δ is nearly 0, and keeps its log finite
+MOST_GENERATIONS = 5000  # a model that needs more is refused
 TINY = 1e-250  # smaller probabilities add nothing, and would be slow
-BLOCK = 256  # of a long convolution, which is done as matrix products
-RESCALE, RESCALE_EVERY = 1e100, 8  # steps in which the recursion cannot overflow
+CONVOLUTION_BLOCK = 256  # terms in a row, when a long convolution is done as matrix products
+LONG_CONVOLUTION = 4 * CONVOLUTION_BLOCK  # terms; shorter ones are left to NumPy
+
+# Panjer's recursion.
+RESCALE_ABOVE = 1e100
+RESCALE_EVERY = 8  # steps, in which the recursion cannot overflow from there
+CHECKPOINT_EVERY = 256  # steps
+MIN_TABLE_SIZE = 32  # clone sizes up to this are tabulated, however small the counts
 SMALL_TAIL = 1e-4  # below it, 1 − cdf has too few digits
-LEAST_SIZE = 32
-DIFFERENCE = 5e-3  # in log α
+TAIL_TOLERANCE = 1e-11  # such a tail is summed until its last stretch adds only this share
+# The background's Poisson law is cut off at this multiple of its mean, plus so many terms.
+BACKGROUND_REACH = 3
+BACKGROUND_SPARE_TERMS = 200
+
+# Derivatives.
+COMPLEX_STEP = 1e-30  # in ρ and δ; its square is far below rounding
+INVERSE_COMPLEX_STEP = 1e30
+DIFFERENCE_STEP = 5e-3  # in log α
+NARROWING_CLONES = 10  # past this mean number, the step shrinks as its root, as the law narrows
+# Five-point differences: the rows give a value, its first derivative and its second.
+STENCIL_OFFSETS = np.arange(-2, 3)
 STENCIL = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
+ALPHA_BLOCK = 32  # values of α at a time: bounds memory
 
 
 def check_counts(largest: float) -> None:
+    """Refuse a count that is too large for the recursion."""
     if largest > CONSTANT_MAX_COUNT:
         detail = (
             f"With constant lifetimes, counts go up to {CONSTANT_MAX_COUNT:,}. To estimate from"
@@ -38,16 +60,19 @@ def check_counts(largest: float) -> None:
 
 
 def log_tau(model: Model) -> float:
-    """log τ."""
+    """Return log τ, where τ = (2(1−δ))^−ρ is the chance that a clone is a generation older."""
     return -model.rho * math.log(2 * (1 - model.delta))
 
 
 def generations(model: Model, count: float) -> float:
-    """About how many it takes until each clone is either dead or larger than this."""
-    fading = -log_tau(model) - math.log(max(2 * model.delta, 1e-3))
-    return (
-        5 + math.log(count / model.plating_efficiency) / math.log(2 - 2 * model.delta) + 32 / fading
-    )
+    """Return about how many generations pass until each clone is dead or larger than `count`.
+
+    A clone grows by 2(1−δ) a generation until it has that many cells on the plate. From then on,
+    what is left to add falls by 2δτ a generation.
+    """
+    to_reach_count = math.log(count / model.plating_efficiency) / math.log(2 - 2 * model.delta)
+    rate_of_decline = -log_tau(model) - math.log(max(2 * model.delta, MIN_DECLINE))
+    return SPARE_GENERATIONS + to_reach_count + NEGLIGIBLE_DEPTH / rate_of_decline
 
 
 def _check_generations(model: Model, count: float) -> None:
@@ -58,88 +83,170 @@ def _check_generations(model: Model, count: float) -> None:
         raise InputError("unsupported_option", detail, "delta")
 
 
-def real_kernel(model: Model, gap: Floats, with_gradient: bool) -> Floats:
-    """K at z = 1 − gap, and by complex steps its derivatives in ρ and δ."""
-    _check_generations(model, 1 / gap.min())
-    steps = 1e-30j * np.eye(2)[:, :, None] if with_gradient else np.zeros((2, 1, 1))
-    growth = 1 - model.delta - steps[1]
-    tau = (2 * growth) ** -(model.rho + steps[0])
-    lost, weight = model.plating_efficiency * gap + 0 * tau, 1 - tau  # 1 − bₙ, and (1−τ)τⁿ
-    total = weight * lost
-    for _ in range(math.ceil(generations(model, 1 / gap.min()))):
-        lost, weight = growth * lost * (2 - lost), weight * tau
-        total += weight * lost
-    total += weight * lost * tau / (1 - tau)
-    return np.vstack([total[0].real, *(1e30 * total.imag if with_gradient else ())])
+def _sum_generations(model: Model, gap: Floats, rho: Numbers, delta: Numbers) -> Numbers:
+    """Return K = (1−τ) Σ τⁿ (1 − bₙ) at z = 1 − gap, with a row for each ρ and δ of two columns."""
+    largest_count = 1 / gap.min()  # about the largest that z^k still weighs
+    _check_generations(model, largest_count)
+    division = 1 - delta  # its probability
+    tau = (2 * division) ** -rho
+    one_minus_b = model.plating_efficiency * gap
+    weight = 1 - tau
+    total: Numbers = weight * one_minus_b
+    for _ in range(math.ceil(generations(model, largest_count))):
+        one_minus_b = division * one_minus_b * (2 - one_minus_b)
+        weight = weight * tau
+        total += weight * one_minus_b
+    total += weight * one_minus_b * tau / (1 - tau)  # bₙ has converged; the rest is geometric
+    return total
 
 
-def convolve(one: Floats, other: Floats, size: int) -> Floats:
-    """The first `size` terms of the product of two polynomials, or all if there are fewer."""
-    size = min(size, one.size + other.size - 1)
-    if min(one.size, other.size, size) < 4 * BLOCK:
-        return np.convolve(one[:size], other[:size])[:size]
-    count = -(-size // BLOCK)
-    rows, padded = np.zeros((count, BLOCK)), np.zeros((count + 1) * BLOCK)
-    rows.flat[: min(one.size, size)] = one[:size]
-    padded[BLOCK : BLOCK + min(other.size, size)] = other[:size]
-    shifts, result = sliding_window_view(padded, BLOCK), np.zeros_like(rows)
-    for lag in range(count):
-        result[lag:] += rows[: count - lag] @ shifts[(lag + 1) * BLOCK : lag * BLOCK : -1].copy()
-    return result.ravel()[:size]
+def real_kernel(model: Model, gap: Floats) -> Floats:
+    """Return K at z = 1 − gap, without the colonies that arise on the plate."""
+    rho = np.array([[model.rho]], float)
+    delta = np.array([[model.delta]], float)
+    return np.asarray(_sum_generations(model, gap, rho, delta)[0])
+
+
+def real_kernel_with_gradient(model: Model, gap: Floats) -> Floats:
+    """Return the rows K, dK/dρ and dK/dδ at z = 1 − gap, by complex-step differentiation."""
+    step = 1j * COMPLEX_STEP
+    rho = model.rho + np.array([[step], [0]])
+    delta = model.delta + np.array([[0], [step]])
+    stepped = _sum_generations(model, gap, rho, delta)
+    return np.vstack([stepped[0].real, INVERSE_COMPLEX_STEP * stepped.imag])
+
+
+def _square(polynomial: Floats, size: int) -> Floats:
+    """Return the first `size` terms of the square of a polynomial that has no more than that."""
+    size = min(size, 2 * polynomial.size - 1)
+    if polynomial.size < LONG_CONVOLUTION:
+        return np.convolve(polynomial, polynomial)[:size]
+    # One factor is cut into rows. The other is a Toeplitz matrix, taken a square block at a time.
+    width = CONVOLUTION_BLOCK
+    row_count = math.ceil(size / width)
+    rows = np.zeros((row_count, width))
+    rows.flat[: polynomial.size] = polynomial
+    padded = np.zeros((row_count + 1) * width)
+    padded[width : width + polynomial.size] = polynomial
+    windows = sliding_window_view(padded, width)
+    product = np.zeros_like(rows)
+    for shift in range(row_count):
+        toeplitz = windows[(shift + 1) * width : shift * width : -1].copy()
+        product[shift:] += rows[: row_count - shift] @ toeplitz
+    return product.ravel()[:size]
+
+
+def _next_generation(b: Floats, overflow: float, size: int, delta: float) -> tuple[Floats, float]:
+    """Return the first `size` coefficients of δ + (1−δ)b², and the sum of all its later ones.
+
+    `overflow` is that sum for b. Two clones pass the end of the table if the first does by itself,
+    or else if the second is larger than the room that it leaves.
+    """
+    sf = np.full(size, overflow)
+    sf[: b.size - 1] += b[:0:-1].cumsum()[::-1]
+    next_overflow = (1 - delta) * (overflow + b @ sf[: -b.size - 1 : -1])
+    next_b = (1 - delta) * _square(b, size)
+    next_b[0] += delta
+    degree = np.flatnonzero(next_b > TINY).max(initial=0)
+    next_b = next_b[: degree + 1]
+    next_b[next_b < TINY] = 0
+    return next_b, next_overflow
 
 
 class CloneSizes:
-    """For one mutation: `pmf` and `sf` of its colonies, up to `largest`; `pmf[0]` is left at 0."""
+    """The law of the number of colonies from one mutation, up to `largest`."""
+
+    pmf: Floats  # P(size = k), but left at 0 for k = 0
+    sf: Floats  # P(size > k)
+    empty: float  # P(size = 0)
 
     def __init__(self, model: Model, largest: int) -> None:
         check_counts(largest)
-        _check_generations(model, size := max(largest, 1) + 1)
-        e, delta, tau = model.plating_efficiency, model.delta, math.exp(log_tau(model))
-        b, over, weight = np.array([1 - e, e]), 0.0, 1 - tau  # `over` is the chance of more
-        self.pmf, beyond, cells = np.zeros(size), 0.0, e
+        size = max(largest, 1) + 1
+        _check_generations(model, size)
+        tau = math.exp(log_tau(model))
+
+        # These describe a clone of n generations, from n = 0.
+        weight = 1 - tau
+        b: Floats = np.array([1 - model.plating_efficiency, model.plating_efficiency])
+        overflow = 0.0  # the chance of more colonies than the table holds
+        mean_colonies = model.plating_efficiency
+
+        pmf = np.zeros(size)
+        total_overflow = 0.0
         while True:
             checkpoint()
-            self.pmf[: b.size] += weight * b
-            beyond += weight * over
-            if cells > size and (weight * b[1:] <= NEGLIGIBLE * self.pmf[1 : b.size]).all():
+            pmf[: b.size] += weight * b
+            total_overflow += weight * overflow
+            if mean_colonies > size and (weight * b[1:] <= NEGLIGIBLE * pmf[1 : b.size]).all():
                 break
-            above = np.full(size, over)
-            above[: b.size - 1] += b[:0:-1].cumsum()[::-1]
-            over = (1 - delta) * (over + b @ above[: -b.size - 1 : -1])
-            b = (1 - delta) * convolve(b, b, size)
-            b[0] += delta
-            b = b[: np.flatnonzero(b > TINY).max(initial=0) + 1]
-            b[b < TINY] = 0
-            weight, cells = weight * tau, cells * (2 - 2 * delta)
-        later = weight * tau / (1 - tau)
-        self.empty, self.pmf[0] = float(self.pmf[0] + later * b[0]), 0
-        self.sf: Floats = np.append(self.pmf[:0:-1].cumsum()[::-1], 0) + beyond + later * over
+            b, overflow = _next_generation(b, overflow, size, model.delta)
+            weight *= tau
+            mean_colonies *= 2 - 2 * model.delta
+
+        # Each older clone is dead or past the table, as one of the last generation is.
+        older_weight = weight * tau / (1 - tau)
+        self.empty = float(pmf[0] + older_weight * b[0])
+        pmf[0] = 0
+        self.pmf = pmf
+        within_table = np.append(pmf[:0:-1].cumsum()[::-1], 0)
+        self.sf = within_table + total_overflow + older_weight * overflow
 
 
-def _panjer(pmf: Floats, mean: Floats, cv: float, size: int) -> Floats:
-    """log of the first terms of (1 + c² mean (1 − P))^(−1/c²), a row per mean.
+def _panjer_recursion(clone_pmf: Floats, mean: Floats, cv: float, size: int) -> Floats:
+    """Return log P(X = k) for k < size, with a row for each mean number of clones.
 
-    A row's earlier terms are rescaled whenever it grows large, so each log is taken at once.
+    Panjer's recursion is q_k = Σ_j (a + bj/k) p_j q_(k−j), with p the law of a clone's size. For a
+    Poisson number of clones, a = 0 and b is the mean. A row is rescaled whenever it grows large,
+    and its logs are taken just before, while its earlier terms are still in range.
     """
     odds = cv**2 * mean
-    constant, slope = odds / (1 + odds), (mean - odds) / (1 + odds)
-    kernels = np.array([pmf, pmf * np.arange(pmf.size)])[:, :0:-1].T.copy()
-    q, logs = np.zeros((mean.size, size)), np.empty((mean.size, size))
-    q[:, 0], log_scale, done = 1, mixing.log_pgf(mean, cv), 0
-    for k in range(1, size + 1):
-        if k == size or (k % RESCALE_EVERY == 0 and q[:, k - 1].max() > RESCALE):
-            with np.errstate(divide="ignore"):
-                logs[:, done:k] = np.log(q[:, done:k]) + log_scale[:, None]
-            largest = np.maximum(q[:, k - 1], 1)
-            q[:, :k] /= largest[:, None]
+    a = odds / (1 + odds)
+    b = (mean - odds) / (1 + odds)
+    # The columns are p_j and j·p_j, with j falling to 1.
+    weights = np.array([clone_pmf, clone_pmf * np.arange(clone_pmf.size)])[:, :0:-1].T.copy()
+
+    q = np.zeros((mean.size, size))  # the probabilities, over exp(log_scale)
+    q[:, 0] = 1
+    log_scale = mixing.log_pgf(mean, cv)
+    log_pmf = np.empty((mean.size, size))
+    logged = 0  # the columns before this are already in `log_pmf`
+    for k in range(1, size):
+        if k % RESCALE_EVERY == 0 and q[:, k - 1].max() > RESCALE_ABOVE:
+            log_pmf[:, logged:k] = _log(q[:, logged:k]) + log_scale[:, None]
+            logged = k
+            divisor = np.maximum(q[:, k - 1], 1)
+            q[:, :k] /= divisor[:, None]
             q[q < TINY] = 0
-            log_scale, done = log_scale + np.log(largest), k
-        if k < size:
-            plain, weighted = (q[:, max(k - len(kernels), 0) : k] @ kernels[-k:]).T
-            q[:, k] = constant * plain + slope * weighted / k if cv else slope * weighted / k
-        if k % BLOCK == 0:
+            log_scale = log_scale + np.log(divisor)
+        plain_sum, size_weighted_sum = (q[:, max(k - len(weights), 0) : k] @ weights[-k:]).T
+        if cv:
+            q[:, k] = a * plain_sum + b * size_weighted_sum / k
+        else:
+            q[:, k] = b * size_weighted_sum / k
+        if k % CHECKPOINT_EVERY == 0:
             checkpoint()
-    return logs
+    log_pmf[:, logged:] = _log(q[:, logged:]) + log_scale[:, None]
+    return log_pmf
+
+
+def _log(probabilities: Floats) -> Floats:
+    """Return the logs, with no warning for a zero."""
+    with np.errstate(divide="ignore"):
+        return np.log(probabilities)
+
+
+def _add_background(log_pmf: Floats, background: float) -> Floats:
+    """Return each row of log-probabilities convolved with a Poisson law of this mean."""
+    size = log_pmf.shape[1]
+    j = np.arange(1.0, min(size, BACKGROUND_REACH * background + BACKGROUND_SPARE_TERMS))
+    poisson_pmf = np.exp(np.append(0, np.log(background / j).cumsum()) - background)
+    total = np.full_like(log_pmf, -np.inf)
+    for colonies, probability in enumerate(poisson_pmf):
+        if probability > 0:
+            shifted = log_pmf[:, : size - colonies] + math.log(probability)
+            np.logaddexp(total[:, colonies:], shifted, out=total[:, colonies:])
+    return total
 
 
 class ConstantLifetimes:
@@ -147,68 +254,75 @@ class ConstantLifetimes:
 
     def __init__(self, k: Floats, tail: bool, model: Model) -> None:
         check_counts(k[-1])
-        self._k, self._tail, self._model = k.astype(int), tail, model
-        sizes = CloneSizes(model, max(int(k[-1]), LEAST_SIZE))
+        self._k = k.astype(int)
+        self._tail = tail
+        self._model = model
+        sizes = CloneSizes(model, max(int(k[-1]), MIN_TABLE_SIZE))
+        # A colony that arises on the plate counts as a clone of size 1.
         sizes.pmf[1] += model.late
         sizes.sf[0] += model.late
-        self._visible = sizes.sf[0]
-        self._pmf, self._sf = sizes.pmf / self._visible, sizes.sf / self._visible
-
-    def _background(self, size: int) -> Floats:
-        if not (mean := self._model.background):
-            return np.ones(1)
-        j = np.arange(1.0, min(size, 3 * mean + 200))
-        return np.asarray(np.exp(np.append(0, np.log(mean / j).cumsum()) - mean))
-
-    def _log_pmf(self, mean: Floats, size: int) -> Floats:
-        """At every count below `size`, if no clone were larger than the table."""
-        logs = _panjer(self._pmf, mean, self._model.cv, size)
-        if not self._model.background:
-            return logs
-        total = np.full_like(logs, -np.inf)
-        for j, share in enumerate(self._background(size)):
-            if share:
-                np.logaddexp(total[:, j:], logs[:, : size - j] + math.log(share), out=total[:, j:])
-        return np.asarray(total)
-
-    def _log_sf(self, mean: Floats) -> Floats:
-        size, cv = self._pmf.size, self._model.cv
-        q = np.exp(self._log_pmf(mean, size))
-        cdf = q.cumsum(axis=1)
-        beyond = 1 - cdf[:, -1]
-        if (few := beyond < SMALL_TAIL).any():
-            # Either one clone is beyond the table, or those within it add up to more.
-            large, length = -np.expm1(mixing.log_pgf(mean[few] * self._sf[-1], cv)), 2 * size
-            while True:
-                rest = np.exp(self._log_pmf(mean[few], length := 2 * length)[:, size:])
-                beyond[few] = large + rest.sum(axis=1)
-                if (rest[:, -size:].sum(axis=1) <= 1e-11 * beyond[few]).all():
-                    break
-        sf = q[:, ::-1].cumsum(axis=1)[:, -2::-1]
-        sf = np.column_stack([sf, np.zeros(mean.size)]) + beyond[:, None]
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.where(cdf < 0.5, np.log1p(-np.minimum(cdf, 0.5)), np.log(sf)))
-
-    def values(self, alpha: Floats) -> Floats:
-        """A row for each α."""
-        mean = alpha * self._visible
-        logs = (self._log_sf(mean) if self._tail else self._log_pmf(mean, self._pmf.size))[
-            :, self._k
-        ]
-        if not (finite := np.isfinite(logs).all(axis=0)).all():
-            raise mixing.precision_lost(self._k[finite.argmin()])
-        return logs
+        self._clones_per_mutation = sizes.sf[0]  # of those that reach the plate
+        self._clone_pmf = sizes.pmf / self._clones_per_mutation
+        self._clone_sf = sizes.sf / self._clones_per_mutation
 
     def __call__(self, alpha: Floats) -> Derivatives:
-        """`alpha` is a column, or has one for each count. Derivatives are five-point
-        differences."""
-        distinct, rows = np.unique(alpha, return_inverse=True)
-        # A law narrows as the mean number of clones grows, and the step with it.
-        steps = DIFFERENCE / np.sqrt(1 + distinct * self._visible / 10)
-        jets = np.empty((3, distinct.size, self._k.size))
-        for part in slices(0, distinct.size, 32):
-            around = distinct[part, None] * np.exp(steps[part, None] * np.arange(-2, 3))
-            values = self.values(around.ravel()).reshape(*around.shape, -1)
-            jets[:, part] = np.einsum("dp,mpk->dmk", STENCIL, values)
-        jets[1:] /= steps[:, None] ** np.array([1, 2])[:, None, None]
-        return jets[:, rows, np.arange(self._k.size)]
+        """Return the log-probabilities and their derivatives in log α, by five-point differences.
+
+        `alpha` has one column, or one for each count.
+        """
+        distinct, index = np.unique(alpha, return_inverse=True)
+        mean_clones = distinct * self._clones_per_mutation
+        steps = (DIFFERENCE_STEP / np.sqrt(1 + mean_clones / NARROWING_CLONES))[:, None]
+        derivatives = np.empty((3, distinct.size, self._k.size))
+        for block in slices(0, distinct.size, ALPHA_BLOCK):
+            stencil_alpha = distinct[block, None] * np.exp(steps[block] * STENCIL_OFFSETS)
+            values = self.values(stencil_alpha.ravel()).reshape(*stencil_alpha.shape, -1)
+            # The axes are d: derivative, p: point of the stencil, a: α, k: count.
+            derivatives[:, block] = np.einsum("dp,apk->dak", STENCIL, values)
+        derivatives[1] /= steps
+        derivatives[2] /= steps**2
+        return derivatives[:, index, np.arange(self._k.size)]
+
+    def values(self, alpha: Floats) -> Floats:
+        """Return the log-probabilities alone, with a row for each α."""
+        mean = alpha * self._clones_per_mutation
+        table = self._log_sf(mean) if self._tail else self._log_pmf(mean, self._clone_pmf.size)
+        log_probabilities = table[:, self._k]
+        finite = np.isfinite(log_probabilities).all(axis=0)
+        if not finite.all():
+            raise mixing.precision_lost(self._k[finite.argmin()])
+        return log_probabilities
+
+    def _log_pmf(self, mean: Floats, size: int) -> Floats:
+        """Return log P(X = k and no clone is larger than the table), for every k below `size`."""
+        log_pmf = _panjer_recursion(self._clone_pmf, mean, self._model.cv, size)
+        if self._model.background:
+            return _add_background(log_pmf, self._model.background)
+        return log_pmf
+
+    def _log_sf(self, mean: Floats) -> Floats:
+        """Return log P(X > k) for every k of the table, from whichever tail is the smaller."""
+        pmf = np.exp(self._log_pmf(mean, self._clone_pmf.size))
+        cdf = pmf.cumsum(axis=1)
+        beyond_table = 1 - cdf[:, -1]
+        small = beyond_table < SMALL_TAIL
+        if small.any():
+            beyond_table[small] = self._sum_beyond_table(mean[small])
+        within_table = pmf[:, ::-1].cumsum(axis=1)[:, -2::-1]
+        sf = np.column_stack([within_table, np.zeros(mean.size)]) + beyond_table[:, None]
+        return np.where(cdf < 0.5, np.log1p(-np.minimum(cdf, 0.5)), _log(sf))
+
+    def _sum_beyond_table(self, mean: Floats) -> Floats:
+        """Return the probability of a count beyond the table, as a sum of positive terms.
+
+        Either some clone is itself beyond the table, or those within it add up to more.
+        """
+        size = self._clone_pmf.size
+        any_large_clone = -np.expm1(mixing.log_pgf(mean * self._clone_sf[-1], self._model.cv))
+        length = 4 * size
+        while True:
+            pmf_beyond = np.exp(self._log_pmf(mean, length)[:, size:])
+            total: Floats = any_large_clone + pmf_beyond.sum(axis=1)
+            if (pmf_beyond[:, -size:].sum(axis=1) <= TAIL_TOLERANCE * total).all():
+                return total
+            length *= 2

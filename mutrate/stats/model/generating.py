@@ -1,10 +1,12 @@
-"""The generating function on [0, 1] and its gradient.
+"""The probability generating function g on [0, 1], and its gradient.
 
 For real w the kernel is a mean over a standard logistic X, with σ the logistic function:
 
     A(w) = w + (1−w) S,    S = E σ(X + log w)^ρ,    dA/dw = ρS/w.
 
 On fixed points a new ρ then costs one `exp` and one matrix product, and derivatives are exact.
+
+Points are given as gap = 1 − z > 0, since they may lie too near 1 to be passed as z.
 """
 
 import math
@@ -17,104 +19,130 @@ from mutrate.stats.model import constant, mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import Model
 
-GRADIENT = "alpha", "rho", "delta"
+GRADIENT = "alpha", "rho", "delta"  # the parameters of a gradient, in order
 STEP = 0.28  # the trapezoid error is then below rounding for ρ up to 20
 REACH = 36.0  # the logistic density is below rounding this far from its centre
 
 
+def _logistic_weights(odds: Floats) -> Floats:
+    """Return the trapezoid rule's weights for a mean over a logistic X, at X = log(odds)."""
+    return STEP * odds / (1 + odds) ** 2
+
+
 class RealKernel:
-    """A at fixed points w > 0, for any ρ."""
+    """The kernel A at fixed points w > 0, for any ρ."""
 
     def __init__(self, w: Floats) -> None:
         self.w = w
-        x = np.arange(math.log(w.min()) - REACH, math.log(max(w.max(), 1)) + REACH, STEP)
-        growth = np.exp(x)
-        self._log_sigma = -np.log1p(1 / growth)
-        ratio = growth / w[:, None]
-        self._density = STEP * ratio / (1 + ratio) ** 2
+        # The quadrature nodes are values of X + log w, so all points share them.
+        nodes = np.arange(math.log(w.min()) - REACH, math.log(max(w.max(), 1)) + REACH, STEP)
+        exp_nodes = np.exp(nodes)
+        self._log_sigma = -np.log1p(1 / exp_nodes)
+        self._weights = _logistic_weights(exp_nodes / w[:, None])
 
     def __call__(self, rho: float) -> Floats:
-        mean: Floats = self._density @ np.exp(rho * self._log_sigma)
+        """Return A."""
+        mean: Floats = self._weights @ np.exp(rho * self._log_sigma)
         return self.w + (1 - self.w) * mean
 
     def with_derivatives(self, rho: float) -> tuple[Floats, Floats, Floats]:
-        """A, dA/dρ and dA/d log w."""
+        """Return A, dA/dρ and dA/d log w."""
         power = np.exp(rho * self._log_sigma)
-        mean = self._density @ power
-        by_rho = (1 - self.w) * (self._density @ (power * self._log_sigma))
+        mean = self._weights @ power
+        by_rho = (1 - self.w) * (self._weights @ (power * self._log_sigma))
         return self.w + (1 - self.w) * mean, by_rho, rho * mean
 
 
-def _values(w: Floats, rho: float) -> Floats:
-    """A alone. At ρ = 1 it is w · log w/(w − 1)."""
-    return np.asarray(1 / special.exprel(-np.log(w))) if rho == 1 else RealKernel(w)(rho)
+def _real_kernel(w: Floats, rho: float) -> Floats:
+    """Return A at these points, once. At ρ = 1 it is w · log w/(w − 1)."""
+    if rho == 1:
+        return np.asarray(1 / special.exprel(-np.log(w)))
+    return RealKernel(w)(rho)
 
 
-def _of_exponential(model: Model, gap: Floats, with_gradient: bool) -> Floats:
-    """K without the late colonies, then its derivatives in ρ and δ if they are wanted."""
-    rho, w = model.rho, model.xi * gap
+def _steps(model: Model, w: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the terms of Σ weight · t^ρ · A(w/(t + (1−t)w)), the sum that `clones` describes.
+
+    They are the coefficients weight · t^ρ, a column of log t, and A's arguments, a row for each t.
+    """
+    clones = Clones(model)
+    coefficients = clones.weights * np.exp(model.rho * clones.log_cutoffs)
+    log_t = clones.log_cutoffs[:, None]
+    t = np.exp(log_t)
+    return coefficients, log_t, w / (t + (1 - t) * w)
+
+
+def _sum_steps_with_derivatives(model: Model, w: Floats) -> Floats:
+    """Return that sum and its derivatives in ρ and log w, as three rows."""
+    coefficients, log_t, step_w = _steps(model, w)
+    flat_rows = RealKernel(step_w.ravel()).with_derivatives(model.rho)
+    value, by_rho, by_log_w = np.reshape(flat_rows, (3, *step_w.shape))
+    by_log_w *= np.exp(log_t) * step_w / w  # the chain rule, from each step's argument to w
+    by_rho_through_t = log_t * value  # from the factor t^ρ
+    if model.inoculum_fraction:  # its t moves with ρ, and its t^ρ = φ does not
+        by_rho_through_t[-1] = by_log_w[-1] * (1 - w) * log_t[-1] / model.rho
+    return np.asarray(coefficients @ np.array([value, by_rho + by_rho_through_t, by_log_w]))
+
+
+def _clone_kernel(model: Model, gap: Floats) -> Floats:
+    """Return K without the colonies that arise on the plate."""
+    if model.lifetimes == "constant":
+        return constant.real_kernel(model, gap)
+    w = model.xi * gap
     if not model.trimmed:
-        if not with_gradient:
-            return model.survival * _values(w, rho)[None]
-        value, by_rho, by_log_w = RealKernel(w).with_derivatives(rho)
+        return model.survival * _real_kernel(w, model.rho)
+    coefficients, _, step_w = _steps(model, w)
+    values = _real_kernel(step_w.ravel(), model.rho).reshape(step_w.shape)
+    return (model.survival * coefficients) @ values
+
+
+def _clone_kernel_with_gradient(model: Model, gap: Floats) -> Floats:
+    """Return that K and its derivatives in ρ and δ, as three rows."""
+    if model.lifetimes == "constant":
+        return constant.real_kernel_with_gradient(model, gap)
+    w = model.xi * gap
+    if model.trimmed:
+        value, by_rho, by_log_w = _sum_steps_with_derivatives(model, w)
     else:
-        clones = Clones(model)
-        log_t, sizes = (
-            clones.log_cutoffs[:, None],
-            clones.weights * np.exp(rho * clones.log_cutoffs),
-        )
-        t = np.exp(log_t)
-        own = w / (t + (1 - t) * w)
-        if not with_gradient:
-            return model.survival * sizes[None] @ _values(own.ravel(), rho).reshape(own.shape)
-        each, by_rho, by_log_w = np.reshape(
-            RealKernel(own.ravel()).with_derivatives(rho), (3, *own.shape)
-        )
-        by_log_w *= t * own / w
-        by_size = log_t * each
-        if model.inoculum_fraction:  # its t moves with ρ, and its t^ρ does not
-            by_size[-1] = by_log_w[-1] * (1 - w) * log_t[-1] / rho
-        value, by_rho, by_log_w = sizes @ np.array([each, by_rho + by_size, by_log_w])
+        value, by_rho, by_log_w = RealKernel(w).with_derivatives(model.rho)
+    # δ enters through 1 − δ*, which multiplies A and divides w. Its slope is −1/(1−δ)².
     by_delta = (by_log_w - value) / (1 - model.delta) ** 2
     return np.array([model.survival * value, model.survival * by_rho, by_delta])
 
 
-def _per_mutation(model: Model, gap: Floats, with_gradient: bool) -> Floats:
-    if model.lifetimes == "constant":
-        rows = constant.real_kernel(model, gap, with_gradient)
-    else:
-        rows = _of_exponential(model, gap, with_gradient)
-    if model.late:
-        rows[0] += model.late * gap
-    return rows
-
-
 def exponent(model: Model, gap: Floats) -> Floats:
-    """α · K at z = 1 − gap, gap > 0. Rescaled points lie too near 1 to be passed as z."""
-    return np.asarray(model.alpha * _per_mutation(model, gap, False)[0])
+    """Return the exponent α · K at z = 1 − gap."""
+    kernel = _clone_kernel(model, gap)
+    if model.late:
+        kernel += model.late * gap
+    return model.alpha * kernel
 
 
 def log_pgf(model: Model, gap: Floats) -> Floats:
-    """log g(z) at z = 1 − gap, gap > 0."""
+    """Return log g at z = 1 − gap."""
     return np.asarray(mixing.log_pgf(exponent(model, gap), model.cv) - model.background * gap)
 
 
 def exponent_with_gradient(model: Model, gap: Floats) -> tuple[Floats, Floats]:
-    """α · K at z = 1 − gap, gap > 0, and its gradient: a row per point, a column per GRADIENT."""
-    rows = _per_mutation(model, gap, True)
+    """Return α · K at z = 1 − gap, and its gradient: a row per point, a column per GRADIENT."""
+    rows = _clone_kernel_with_gradient(model, gap)
+    if model.late:
+        rows[0] += model.late * gap
     return model.alpha * rows[0], rows.T * [1, model.alpha, model.alpha]
 
 
 def empty_clone(model: Model) -> float:
-    """The probability that a clone leaves no colony, 1 − K(0)."""
+    """Return the probability that a clone leaves no colony, 1 − K(0)."""
     if model.lifetimes == "constant":
         return constant.CloneSizes(model, 1).empty
     if model.trimmed:
-        hidden = model.lag or model.delta or model.plating_efficiency < 1
-        return max(1 - float(_of_exponential(model, np.ones(1), False)[0, 0]), 0) if hidden else 0.0
-    x = np.arange(min(math.log(model.xi), 0) - REACH, math.log(model.xi + 1) + 2 * REACH, STEP)
-    ratio = np.exp(x) / model.xi
-    # 1 − A(ξ) = (1−ξ)(1−S)
-    missed = -np.expm1(-model.rho * np.log1p(np.exp(-x))) @ (STEP * ratio / (1 + ratio) ** 2)
-    dying = model.delta / (1 - model.delta)
-    return float(dying + (1 - model.plating_efficiency - dying) * missed)
+        if not model.lag and not model.delta and model.plating_efficiency == 1:
+            return 0.0  # exactly, which the subtraction would not give
+        return max(1 - float(_clone_kernel(model, np.ones(1))[0]), 0)
+    # 1 − K(0) = δ* + (1 − e − δ*)(1 − S) at w = ξ. A small 1 − S is integrated as it stands.
+    first_node = min(math.log(model.xi), 0) - REACH
+    nodes = np.arange(first_node, math.log(model.xi + 1) + 2 * REACH, STEP)
+    one_minus_power = -np.expm1(-model.rho * np.log1p(np.exp(-nodes)))
+    one_minus_mean = one_minus_power @ _logistic_weights(np.exp(nodes) / model.xi)
+    extinction = model.delta / (1 - model.delta)
+    return float(extinction + (1 - model.plating_efficiency - extinction) * one_minus_mean)
