@@ -1,4 +1,4 @@
-"""Array types, and a value with its first two derivatives."""
+"""Array types, and small numerical tools that several modules share."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,24 +17,25 @@ Derivatives = Floats
 
 
 def log_derivatives(log_scale: Floats | float, sums: Floats) -> Derivatives:
-    """The jet of log(exp(log_scale) · |f|), from the rows f, f', f''."""
-    jet: Derivatives = sums / sums[0]
-    jet[2] -= jet[1] ** 2
-    jet[0] = log_scale + np.log(np.abs(sums[0]))
-    return jet
+    """Return log(exp(log_scale) · |f|) and its two derivatives, from the rows f, f′, f″ of `sums`.
 
-
-def row_sums(weights: Floats, table: Floats) -> Floats:
-    """Σ_j weights[d, i, j] · table[i, j], where `weights` may have a single i that serves all."""
-    return weights[:, 0] @ table.T if weights.shape[1] == 1 else (weights * table).sum(axis=2)
+    The derivatives are f′/f and f″/f − (f′/f)².
+    """
+    derivatives: Derivatives = sums / sums[0]
+    derivatives[2] -= derivatives[1] ** 2
+    derivatives[0] = log_scale + np.log(np.abs(sums[0]))
+    return derivatives
 
 
 def slices(start: int, stop: int, size: int) -> Iterator[slice]:
-    """Consecutive slices of at most `size` that cover range(start, stop)."""
+    """Return consecutive slices of at most `size` items that cover range(start, stop)."""
     return (slice(first, min(first + size, stop)) for first in range(start, stop, size))
 
 
 def gauss_rule(size: int) -> tuple[Floats, Floats]:
-    """Gauss-Legendre nodes and weights on [0, 1]. SciPy's own would load all of scipy.linalg."""
+    """Return the nodes and weights of Gauss-Legendre quadrature on [0, 1].
+
+    SciPy's own function for this would load all of scipy.linalg.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(size)
     return (nodes + 1) / 2, weights / 2
