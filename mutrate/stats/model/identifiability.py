@@ -1,4 +1,4 @@
-"""The paper's first table: how closely a law with another δ can mimic a given one."""
+"""How closely a law with another δ can mimic a given one: the first table of Ycart (2014)."""
 
 import math
 from dataclasses import replace
@@ -11,50 +11,70 @@ from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.constant import CloneSizes
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import RHO_MAX, RHO_MIN, Model
-from mutrate.stats.model.small_counts import clone_law
+from mutrate.stats.model.small_counts import clone_size_law
 
-LEVELS = np.linspace(0.01, 0.99, 25)  # quantiles that locate the bulk, however narrow it is
-ZOOM_POINTS = 33
+BULK_QUANTILES = np.linspace(0.01, 0.99, 25)  # they locate the bulk, however narrow it is
+GEOMETRIC_POINTS = 200  # counts evenly spaced in their log, which cover both tails
+ZOOM_POINTS = 33  # each zoom narrows the search sixteenfold
+
+
+def _clones_and_share_of_singles(model: Model) -> tuple[float, float]:
+    """Return the clones that a mutation puts on the plate, and the share of them of one colony."""
+    if model.lifetimes == "constant":
+        sizes = CloneSizes(model, 1)
+        clones = sizes.sf[0] + model.late
+        singles = sizes.pmf[1] + model.late
+    else:
+        pmf, sf = clone_size_law(Clones(model), pmf_size=2, sf_size=1)
+        clones = sf[0]
+        singles = pmf[1]
+    return clones, singles / clones
 
 
 def mimic(model: Model, delta: float) -> Model | None:
-    """The law with this δ that has the same P(0) and P(1), if a ρ in range gives one."""
+    """Return the law with this δ that has the same P(0) and P(1), or None if no ρ in range does.
+
+    ρ is chosen to match the share of clones that have one colony, and α to match their number.
+    """
     if delta == model.delta:
         return model
+    clones, share_of_singles = _clones_and_share_of_singles(model)
 
-    def clone(law: Model) -> tuple[float, float]:
-        """Per mutation: clones that show, and the share of them with one colony."""
-        if law.lifetimes == "constant":
-            sizes = CloneSizes(law, 1)
-            return sizes.sf[0] + law.late, (sizes.pmf[1] + law.late) / (sizes.sf[0] + law.late)
-        pmf, sf = clone_law(2, 1, Clones(law))
-        return sf[0], pmf[1] / sf[0]
+    def with_log_rho(log_rho: float) -> Model:
+        return replace(model, rho=math.exp(log_rho), delta=delta)
 
-    shown, singles = clone(model)
+    def excess_of_singles(log_rho: float) -> float:
+        _, share = _clones_and_share_of_singles(with_log_rho(log_rho))
+        return share - share_of_singles
 
-    def excess(log_rho: float) -> float:
-        return clone(replace(model, rho=math.exp(log_rho), delta=delta))[1] - singles
-
-    ends = math.log(RHO_MIN), math.log(RHO_MAX)
-    if excess(ends[0]) * excess(ends[1]) > 0:
+    low, high = math.log(RHO_MIN), math.log(RHO_MAX)
+    if excess_of_singles(low) * excess_of_singles(high) > 0:
         return None
-    other = replace(model, rho=math.exp(scipy.optimize.brentq(excess, *ends)), delta=delta)
-    return replace(other, alpha=model.alpha * shown / clone(other)[0])
+    matched = with_log_rho(scipy.optimize.brentq(excess_of_singles, low, high))
+    matched_clones, _ = _clones_and_share_of_singles(matched)
+    return replace(matched, alpha=model.alpha * clones / matched_clones)
 
 
 def landmarks(model: Model) -> Floats:
-    """Counts that cover the law, and every order of magnitude round it."""
+    """Return sorted counts that cover the law's bulk, and every order of magnitude round it."""
     law = LDD(model)
-    bulk = np.minimum(law.ppf(LEVELS), largest := law.practical_limit())
-    return np.union1d(bulk, np.floor(np.geomspace(1, largest + 1, 200)) - 1).clip(max=largest)
+    quantiles = law.ppf(BULK_QUANTILES)
+    largest = law.practical_limit()
+    bulk = np.minimum(quantiles, largest)
+    geometric = np.floor(np.geomspace(1, largest + 1, GEOMETRIC_POINTS)) - 1
+    return np.union1d(bulk, geometric).clip(max=largest)
 
 
 def cdf_distance(one: Model, other: Model, k: Floats) -> float:
-    """The largest gap between two cdfs, by zooming in on the largest among the counts k."""
+    """Return the Kolmogorov distance, the largest gap between two cdfs.
+
+    The search zooms in on the largest gap among the sorted counts k.
+    """
     while True:
-        gap = np.abs(LDD(one).cdf(k) - LDD(other).cdf(k))
-        at = int(gap.argmax())
-        low, high = k[max(at - 1, 0)], k[min(at + 1, k.size - 1)]
-        if high - low <= 2:
-            return float(gap[at])
+        gaps = np.abs(LDD(one).cdf(k) - LDD(other).cdf(k))
+        widest = int(gaps.argmax())
+        low = k[max(widest - 1, 0)]
+        high = k[min(widest + 1, k.size - 1)]
+        if high - low <= 2:  # no count between them is untried
+            return float(gaps[widest])
         k = np.unique(np.round(np.linspace(low, high, ZOOM_POINTS)))
