@@ -1,129 +1,172 @@
 """Probabilities of counts that each have their own plated fraction.
 
-A fraction only scales z − 1 in the generating function. So one path serves them all, stretched for
-each, and the kernel is evaluated once. Counts that fail its check get tables of their own.
+A fraction only scales z − 1 in the generating function. So one contour serves them all, stretched
+for each, and the kernel is evaluated once. Counts that fail its check of the error are computed
+with the others of their own fraction, which are called a group.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Derivatives, Floats
+from mutrate.stats.arrays import Derivatives, Floats, Integers
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import ray
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
-from mutrate.stats.model.ray import TOLERANCE, Ray, RayRule
+from mutrate.stats.model.ray import TOLERANCE, RayRule, RayWeights
 from mutrate.stats.progress import checkpoint
 
-FEWEST = 3  # distinct fractions that make a shared path worth its while
-MOST_KEPT = 100  # likewise, whose own tables are kept
+MIN_GROUPS_TO_SHARE = 3  # with fewer distinct fractions, a shared contour is not worth its while
+MAX_GROUPS_KEPT = 100  # with more, the groups' own tables are not kept: that bounds memory
 
 
 def share_a_path(fractions: int, model: Model, small: bool) -> bool:
-    """A background does not scale with the fraction. On the path for small counts, late colonies
-    and kinks make errors that its check can miss."""
-    if fractions < FEWEST or model.lifetimes == "constant" or model.background:
+    """Return whether one contour serves this many distinct fractions, for small or large counts."""
+    if fractions < MIN_GROUPS_TO_SHARE or model.lifetimes == "constant":
         return False
+    if model.background:  # it does not scale with the fraction
+        return False
+    # On the contour for small counts, late colonies and kinks make errors that its check can miss.
     return not (small and (model.late or model.trimmed))
 
 
-def _at(model: Model, fraction: float) -> Model:
-    same = model.plating_efficiency == fraction
-    return model if same else replace(model, plating_efficiency=fraction)
+def _with_fraction(model: Model, fraction: float) -> Model:
+    if model.plating_efficiency == fraction:
+        return model
+    return replace(model, plating_efficiency=fraction)
+
+
+class _Groups(NamedTuple):
+    fractions: Floats  # the distinct ones, rising
+    membership: Integers  # the index of each count's group
 
 
 class PlatedCounts:
-    """As `Counts`, with one plated fraction or one for each."""
+    """Sorted counts as in `Counts`, with one plated fraction for all or one for each."""
 
     def __init__(self, k: Floats, fractions: Floats, tail: bool, keep: bool = False) -> None:
-        self.counts, self._given = Counts(k, tail, keep), fractions
-        self._rays: dict[tuple[int, bool], Ray] = {}
-        self._own: dict[int, Counts] = {}
-
-    @lazy
-    def fractions(self) -> tuple[Floats, Floats]:
-        """The distinct ones, and each count's place among them."""
-        return np.unique(self._given, return_inverse=True)  # type: ignore[return-value]
+        self.counts = Counts(k, tail, keep)
+        self._fractions = fractions
+        self._ray_weights: dict[tuple[int, bool], RayWeights] = {}
+        self._group_counts: dict[int, Counts] = {}
 
     def under(self, model: Model, tolerance: float = TOLERANCE) -> Callable[[Floats], Derivatives]:
-        """As `Probabilities`, for one row of α."""
-        if self._given.size == 1:
-            return Probabilities(self.counts, _at(model, float(self._given[0])), tolerance)
-        return _Probabilities(self, model, tolerance)
+        """Return the log-probabilities as a function of one row of α, as `Probabilities` is."""
+        if self._fractions.size == 1:
+            plated_model = _with_fraction(model, float(self._fractions[0]))
+            return Probabilities(self.counts, plated_model, tolerance)
+        return _PlatedProbabilities(self, model, tolerance)
 
-    def own(self, place: int) -> Counts:
-        """Those of one fraction."""
-        if (counts := self._own.get(place)) is None:
-            distinct, places = self.fractions
-            keep = self.counts.keep and distinct.size <= MOST_KEPT
-            counts = Counts(self.counts.k[places == place], self.counts.tail, keep)
-            if keep:
-                self._own[place] = counts
+    @lazy
+    def groups(self) -> _Groups:
+        """Return the distinct fractions, and each count's place among them."""
+        return _Groups(*np.unique(self._fractions, return_inverse=True))
+
+    def group_counts(self, group: int) -> Counts:
+        """Return the counts of one group."""
+        if group in self._group_counts:
+            return self._group_counts[group]
+        keep = self.counts.keep and self.groups.fractions.size <= MAX_GROUPS_KEPT
+        counts = Counts(self.counts.k[self.groups.membership == group], self.counts.tail, keep)
+        if keep:
+            self._group_counts[group] = counts
         return counts
 
-    def ray(self, part: slice, trimmed: bool) -> Ray:
-        """In the plane of the largest fraction."""
-        if found := self._rays.get((part.start, trimmed)):
-            return found
-        k, tail = self.counts.k[part], self.counts.tail
-        stretch = self.fractions[0][-1] / self._given[part]
-        largest = float(((k + 1) * stretch).max())
-        small = part.start < self.counts.small
-        path = ray.upright(largest) if small else ray.slanted(k[0], largest, tail, trimmed)[0]
-        gaps = path.gap[:, None] * stretch
-        # P(X = 0) is taken as 1 − P(X > 0), whose integral converges.
-        zeros = (k == 0) & (not tail)
-        weights = path.weights[:, None] * stretch / np.where(zeros, -gaps, gaps if tail else 1)
-        found = Ray(path.gap, weights, special.log1p(gaps) * (-1 - k), tail)
-        found.constants = zeros
+    def ray_weights(self, block: slice, trimmed: bool) -> RayWeights:
+        """Return the weights of a block of counts, on a contour for the largest fraction."""
+        key = block.start, trimmed
+        if key in self._ray_weights:
+            return self._ray_weights[key]
+        weights = self._stretched_weights(block, trimmed)
         if self.counts.keep:
-            self._rays[part.start, trimmed] = found
-        return found
+            self._ray_weights[key] = weights
+        return weights
+
+    def _stretched_weights(self, block: slice, trimmed: bool) -> RayWeights:
+        """Return weights in which a count's z − 1 is the contour's, times its own stretch.
+
+        That is the largest fraction over the count's, so g has the same value for all at each node.
+        """
+        k = self.counts.k[block]
+        tail = self.counts.tail
+        stretch = self.groups.fractions[-1] / self._fractions[block]
+        largest = float(((k + 1) * stretch).max())
+        if self.counts.is_small(block):
+            contour = ray.vertical_line(largest)
+        else:
+            contour, _ = ray.slanted_ray(k[0], largest, tail, trimmed)
+        gaps = contour.gap[:, None] * stretch
+        weights = contour.weights[:, None] * stretch
+        if tail:
+            complemented = None
+            weights /= gaps
+        else:  # P(X = 0) is taken as 1 − P(X > 0), whose integral converges
+            complemented = k == 0
+            weights[:, complemented] /= -gaps[:, complemented]
+        return RayWeights(
+            gap=contour.gap,
+            weights=weights,
+            log_powers=special.log1p(gaps) * (-1 - k),
+            tail=tail,
+            complemented=complemented,
+        )
 
 
-class _Probabilities:
+class _PlatedProbabilities:
+    """The log-probabilities of counts with several plated fractions, as a function of α."""
+
     def __init__(self, plated: PlatedCounts, model: Model, tolerance: float) -> None:
-        self._plated, self._tolerance = plated, tolerance
-        distinct = plated.fractions[0]
-        self._model = model = _at(model, float(distinct[-1]))
+        fractions = plated.groups.fractions
         counts = plated.counts
-        self._shared = [
-            part
-            for part in counts.parts
-            if share_a_path(distinct.size, model, part.start < counts.small)
-            and ray.serves(counts.tail, model)
+        self._plated = plated
+        self._tolerance = tolerance
+        self._model = _with_fraction(model, float(fractions[-1]))
+        self._shared_blocks = [
+            block
+            for block in counts.blocks
+            if share_a_path(fractions.size, self._model, counts.is_small(block))
+            and ray.is_applicable(counts.tail, self._model)
         ]
-        self._rules: dict[int, RayRule] = {}
-        self._own: dict[int, Probabilities] = {}
-
-    def _rule(self, part: slice) -> RayRule:
-        if (rule := self._rules.get(part.start)) is None:
-            path = self._plated.ray(part, self._model.trimmed)
-            rule = RayRule(path, Clones(self._model), self._tolerance)
-            if self._plated.counts.keep:
-                self._rules[part.start] = rule
-        return rule
-
-    def _alone(self, place: int) -> Probabilities:
-        if (found := self._own.get(place)) is None:
-            counts, fraction = self._plated.own(place), float(self._plated.fractions[0][place])
-            found = Probabilities(counts, _at(self._model, fraction), self._tolerance)
-            if counts.keep:
-                self._own[place] = found
-        return found
+        self._ray_rules: dict[int, RayRule] = {}
+        self._group_rules: dict[int, Probabilities] = {}
 
     def __call__(self, alpha: Floats) -> Derivatives:
-        places = self._plated.fractions[1]
-        jets, holds = np.empty((3, 1, places.size)), np.zeros((1, places.size), bool)
-        for part in self._shared:
+        """Return the log-probabilities and their derivatives in log α, for one row of α."""
+        membership = self._plated.groups.membership
+        derivatives = np.empty((3, 1, membership.size))
+        valid = np.zeros((1, membership.size), bool)
+        for block in self._shared_blocks:
             checkpoint()
-            own = alpha if alpha.size == 1 else alpha[:, part]
-            jets[..., part], holds[:, part] = self._rule(part)(own)
-        for place in set(places[~holds[0]].tolist()):
-            these = places == place
-            jets[..., these] = self._alone(place)(alpha if alpha.size == 1 else alpha[:, these])
-        return jets
+            block_alpha = alpha if alpha.size == 1 else alpha[:, block]
+            derivatives[..., block], valid[:, block] = self._ray_rule(block)(block_alpha)
+        for group in set(membership[~valid[0]].tolist()):
+            members = membership == group
+            group_alpha = alpha if alpha.size == 1 else alpha[:, members]
+            derivatives[..., members] = self._group_rule(group)(group_alpha)
+        return derivatives
+
+    def _ray_rule(self, block: slice) -> RayRule:
+        """Return the rule for a block of counts on their shared contour."""
+        if block.start in self._ray_rules:
+            return self._ray_rules[block.start]
+        weights = self._plated.ray_weights(block, self._model.trimmed)
+        rule = RayRule(weights, Clones(self._model), self._tolerance)
+        if self._plated.counts.keep:
+            self._ray_rules[block.start] = rule
+        return rule
+
+    def _group_rule(self, group: int) -> Probabilities:
+        """Return the rule for the counts of one group by themselves."""
+        if group in self._group_rules:
+            return self._group_rules[group]
+        counts = self._plated.group_counts(group)
+        fraction = float(self._plated.groups.fractions[group])
+        rule = Probabilities(counts, _with_fraction(self._model, fraction), self._tolerance)
+        if counts.keep:
+            self._group_rules[group] = rule
+        return rule

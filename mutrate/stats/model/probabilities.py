@@ -1,25 +1,30 @@
-"""Exact probabilities at any count: each count goes to the method that suits it."""
+"""Exact probabilities at any count: each count goes to the method that suits it.
 
-from collections.abc import Callable
+Small counts are sums (`small_counts`). Large ones are contour integrals: on a shared `ray` or along
+the `cut` where those are valid, and else through a `saddle` point, which is the slowest. Constant
+lifetimes have only the recursion in `constant`.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from mutrate.stats.arrays import Derivatives, Flags, Floats, slices
 from mutrate.stats.lazy import lazy
-from mutrate.stats.model import small_counts
+from mutrate.stats.model import ray, small_counts
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.constant import ConstantLifetimes
 from mutrate.stats.model.cut import CutRule
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.model.ray import TOLERANCE, Ray, RayRule, serves
+from mutrate.stats.model.ray import TOLERANCE, RayRule, RayWeights
 from mutrate.stats.model.saddle import SaddleRule
 from mutrate.stats.model.small_counts import SmallCounts
 from mutrate.stats.progress import checkpoint
 
 BLOCK = 512  # counts at a time: bounds memory, and keeps the work in the processor's cache
-TRIMMED_BLOCK = 64  # likewise, on the many nodes of a cut with kinks
-FEW = 3  # large counts in a sample; so few are likely to be jackpots, for which the cut is cheaper
-Rule = Callable[[Floats, Flags | None], Derivatives]
+TRIMMED_BLOCK = 64  # the same, on the many nodes of a cut with kinks
+# So few large counts in a sample are likely to be jackpots, for which the cut is the cheapest.
+FEW_LARGE_COUNTS = 3
 
 
 class Counts:
@@ -27,89 +32,132 @@ class Counts:
 
     def __init__(self, k: Floats, tail: bool, keep: bool = False) -> None:
         """`keep` holds the tables for the next law and α, at up to 10 kB a count."""
-        self.k, self.tail, self.keep = k, tail, keep
-        self.small = int(k.searchsorted(small_counts.LARGEST, side="right"))
-        self.parts = [*slices(0, self.small, BLOCK), *slices(self.small, k.size, BLOCK)]
-        self._rays: dict[tuple[int, bool], Ray] = {}
+        self.k = k
+        self.tail = tail
+        self.keep = keep
+        self.small = int(k.searchsorted(small_counts.LARGEST, side="right"))  # how many are
+        self.blocks = [*slices(0, self.small, BLOCK), *slices(self.small, k.size, BLOCK)]
+        self._ray_weights: dict[tuple[int, bool], RayWeights] = {}
 
-    def ray(self, part: slice, trimmed: bool) -> Ray:
-        if (key := (part.start, trimmed)) not in self._rays:
-            self._rays[key] = Ray.of(self.k[part], self.tail, trimmed)
-        return self._rays[key]
+    def is_small(self, block: slice) -> bool:
+        """Return whether this block holds small counts. None holds both kinds."""
+        return bool(block.start < self.small)
+
+    def ray_weights(self, block: slice, trimmed: bool) -> RayWeights:
+        """Return the weights of a block of large counts, which are computed only once."""
+        key = block.start, trimmed
+        if key not in self._ray_weights:
+            self._ray_weights[key] = ray.weights_for_counts(self.k[block], self.tail, trimmed)
+        return self._ray_weights[key]
 
 
 class _LargeCounts:
-    """The ray comes first where it is kept, since each further use is nearly free."""
+    """The log-probabilities of one block of large counts, under one law and any α."""
 
-    def __init__(self, counts: Counts, part: slice, clones: Clones, tolerance: float) -> None:
-        self._k, self._tail, self._clones = counts.k[part], counts.tail, clones
-        self._counts, self._part, self._tolerance = counts, part, tolerance
-        self._kept = counts.keep and serves(counts.tail, clones.model)
-        self._jackpots = (
-            self._k.size <= FEW and not clones.model.trimmed
-        )  # until the cut fails them
+    def __init__(self, counts: Counts, block: slice, clones: Clones, tolerance: float) -> None:
+        self._counts = counts
+        self._block = block
+        self._clones = clones
+        self._tolerance = tolerance
+        self._k = counts.k[block]
+        self._trimmed = clones.model.trimmed
+        self._ray_applies = ray.is_applicable(counts.tail, clones.model)
+        # A ray that is kept comes before the other rules, since each further use is nearly free.
+        self._keeps_ray = counts.keep and self._ray_applies
+        # But the cut comes before even that for jackpots, until it first fails them.
+        self._expects_jackpots = self._k.size <= FEW_LARGE_COUNTS and not self._trimmed
 
     @lazy
-    def _ray(self) -> RayRule:
-        return RayRule(
-            self._counts.ray(self._part, self._clones.model.trimmed), self._clones, self._tolerance
-        )
+    def _kept_ray(self) -> RayRule:
+        weights = self._counts.ray_weights(self._block, self._trimmed)
+        return RayRule(weights, self._clones, self._tolerance)
 
     @lazy
     def _cut(self) -> CutRule:
-        return CutRule(self._k[0], self._k[-1], self._tail, self._clones)
+        return CutRule(self._k[0], self._k[-1], self._counts.tail, self._clones)
 
     @lazy
     def _saddle(self) -> SaddleRule:
-        return SaddleRule(self._k[-1], self._tail, self._clones)
-
-    def _on_new_ray(self, k: Floats, alpha: Floats) -> tuple[Derivatives, Flags]:
-        jet, holds = RayRule(Ray.of(k, self._tail, self._clones.model.trimmed), self._clones)(
-            alpha[None]
-        )
-        return jet[:, 0], holds[0]
-
-    def _one_by_one(self, k: Floats, alpha: Floats) -> Derivatives:
-        """`alpha` has one entry, or one per count."""
-        rules: list[Callable[[Floats, Floats], tuple[Derivatives, Flags]]] = [
-            lambda *given: self._cut(*given)
-        ]
-        if not self._kept and serves(self._tail, self._clones.model):
-            rules.insert(0 if self._clones.model.trimmed else 1, self._on_new_ray)
-        jet, todo = np.empty((3, k.size)), np.arange(k.size)
-        for rule in rules:
-            jet[:, todo], holds = rule(k[todo], alpha if alpha.size == 1 else alpha[todo])
-            if not (todo := todo[~holds]).size:
-                return jet
-        jet[:, todo] = self._saddle(k[todo], alpha if alpha.size == 1 else alpha[todo])
-        return jet
+        return SaddleRule(self._k[-1], self._counts.tail, self._clones)
 
     def __call__(self, alpha: Floats, wanted: Flags | None) -> Derivatives:
-        shape = len(alpha), self._k.size
-        if self._jackpots and len(alpha) == 1:
-            jet, holds = self._cut(self._k, alpha[0])
-            if holds.all():
-                return jet[:, None]
-            self._jackpots = False
-        if wanted is None and self._kept:
-            jet, holds = self._ray(alpha)
-            if holds.all():
-                return jet
-            todo = ~holds
+        """Return what `Probabilities` does, for this block."""
+        if self._expects_jackpots and len(alpha) == 1:
+            derivatives, valid = self._cut(self._k, alpha[0])
+            if valid.all():
+                return derivatives[:, None]
+            self._expects_jackpots = False
+        if self._keeps_ray and wanted is None:
+            derivatives, valid = self._kept_ray(alpha)
+            if valid.all():
+                return derivatives
+            pending = ~valid
         else:
-            jet, todo = np.full((3, *shape), np.nan), np.ones(shape, bool)
-            todo = todo if wanted is None else wanted.copy()
-            if self._kept and (rows := np.flatnonzero(todo.any(axis=1))).size:
-                found, holds = self._ray(alpha[rows])
-                jet[:, rows] = np.where(holds, found, np.nan)
-                todo[rows] &= ~holds
-        columns, rows = todo.T.nonzero()
-        for part in slices(0, rows.size, TRIMMED_BLOCK if self._clones.model.trimmed else BLOCK):
+            derivatives, pending = self._start_on_wanted_rows(alpha, wanted)
+        self._fill_in(derivatives, pending, alpha)
+        return derivatives
+
+    def _start_on_wanted_rows(
+        self, alpha: Floats, wanted: Flags | None
+    ) -> tuple[Derivatives, Flags]:
+        """Return what a kept ray gives, with NaN elsewhere, and which entries are still wanted."""
+        shape = len(alpha), self._k.size
+        derivatives = np.full((3, *shape), np.nan)
+        pending = np.ones(shape, bool) if wanted is None else wanted.copy()
+        if self._keeps_ray:
+            rows = np.flatnonzero(pending.any(axis=1))
+            if rows.size:
+                from_ray, valid = self._kept_ray(alpha[rows])
+                derivatives[:, rows] = np.where(valid, from_ray, np.nan)
+                pending[rows] &= ~valid
+        return derivatives, pending
+
+    def _fill_in(self, derivatives: Derivatives, pending: Flags, alpha: Floats) -> None:
+        """Write the pending entries into `derivatives`, each as a pair of a count and an α."""
+        all_columns, all_rows = pending.T.nonzero()  # by column, so that the counts are sorted
+        for batch in slices(0, all_rows.size, TRIMMED_BLOCK if self._trimmed else BLOCK):
             checkpoint()
-            at = rows[part], columns[part]
-            own = alpha[0] if alpha.size == 1 else np.broadcast_to(alpha, shape)[at]
-            jet[:, *at] = self._one_by_one(self._k[at[1]], own)
-        return jet
+            rows, columns = all_rows[batch], all_columns[batch]
+            if alpha.size == 1:
+                pair_alpha = alpha[0]
+            else:
+                pair_alpha = np.broadcast_to(alpha, pending.shape)[rows, columns]
+            derivatives[:, rows, columns] = self._by_first_valid_rule(self._k[columns], pair_alpha)
+
+    def _by_first_valid_rule(self, k: Floats, alpha: Floats) -> Derivatives:
+        """Return each count's result from the first rule that is valid for it, cheapest first.
+
+        `alpha` has one entry, or one for each count.
+        """
+        if self._keeps_ray or not self._ray_applies:
+            rules = [self._along_cut]
+        elif self._trimmed:  # kinks give the cut many nodes
+            rules = [self._on_new_ray, self._along_cut]
+        else:
+            rules = [self._along_cut, self._on_new_ray]
+        derivatives = np.empty((3, k.size))
+        pending = np.arange(k.size)
+        for rule in rules:
+            derivatives[:, pending], valid = rule(k, alpha)
+            pending = pending[~valid]
+            if not pending.size:
+                return derivatives
+            k = k[~valid]
+            if alpha.size > 1:
+                alpha = alpha[~valid]
+        derivatives[:, pending] = self._saddle(k, alpha)
+        return derivatives
+
+    def _along_cut(self, k: Floats, alpha: Floats) -> tuple[Derivatives, Flags]:
+        return self._cut(k, alpha)  # which is built only now, if the ray has left it anything
+
+    def _on_new_ray(self, k: Floats, alpha: Floats) -> tuple[Derivatives, Flags]:
+        weights = ray.weights_for_counts(k, self._counts.tail, self._trimmed)
+        derivatives, valid = RayRule(weights, self._clones)(alpha[None])
+        return derivatives[:, 0], valid[0]
+
+
+_BlockRule = SmallCounts | _LargeCounts
 
 
 class Probabilities:
@@ -117,36 +165,52 @@ class Probabilities:
 
     def __init__(self, counts: Counts, model: Model, tolerance: float = TOLERANCE) -> None:
         """`tolerance` is the error in a log that is accepted, where that spares a slower rule."""
-        self._counts, self._constant, self._tolerance = counts, None, tolerance
+        self._counts = counts
+        self._tolerance = tolerance
+        self._recursion: ConstantLifetimes | None = None
+        self._kept_rules: list[_BlockRule] | None = None
         if model.lifetimes == "constant":
-            self._constant = ConstantLifetimes(counts.k, counts.tail, model)
+            self._recursion = ConstantLifetimes(counts.k, counts.tail, model)
         else:
             self._clones = Clones(model)
-            self._kept = [self._rule(part) for part in counts.parts] if counts.keep else None
-
-    def _rule(self, part: slice) -> Rule:
-        counts, k = self._counts, self._counts.k[part]
-        if part.start >= counts.small:
-            return _LargeCounts(counts, part, self._clones, self._tolerance)
-        table = SmallCounts(k, counts.tail, self._clones)
-        return lambda alpha, _: table(alpha)
+            if counts.keep:
+                self._kept_rules = [self._new_rule(block) for block in counts.blocks]
 
     def __call__(self, alpha: Floats, wanted: Flags | None = None) -> Derivatives:
-        """For each row of `alpha`, which has one entry or one per count: a jet for each count.
+        """Return the log-probabilities and their two derivatives in log α.
 
-        Those that are not `wanted` may be left as NaN.
+        `alpha` has one column, or one for each count. The result's axes are the derivative, the row
+        of `alpha` and the count. Entries that are not `wanted` may be left as NaN.
         """
-        if self._constant:
-            return self._constant(alpha)
-        jets, parts = [], self._counts.parts
-        for part, rule in zip(parts, self._kept or map(self._rule, parts), strict=True):
+        if self._recursion is not None:
+            return self._recursion(alpha)
+        results = []
+        for block, rule in zip(self._counts.blocks, self._rules(), strict=True):
             checkpoint()
-            own = alpha if alpha.shape[1] == 1 else alpha[:, part]
-            jets.append(rule(own, None if wanted is None else wanted[:, part]))
-        return jets[0] if len(jets) == 1 else np.concatenate(jets, axis=2)
+            block_alpha = alpha if alpha.shape[1] == 1 else alpha[:, block]
+            if isinstance(rule, SmallCounts):
+                results.append(rule(block_alpha))
+            else:
+                block_wanted = None if wanted is None else wanted[:, block]
+                results.append(rule(block_alpha, block_wanted))
+        if len(results) == 1:
+            return results[0]
+        return np.concatenate(results, axis=2)
 
     def values(self, alpha: float) -> Floats:
-        """Without derivatives."""
-        if self._constant:
-            return np.asarray(self._constant.values(np.array([alpha]))[0])
+        """Return the log-probabilities at one α, without derivatives."""
+        if self._recursion is not None:
+            return np.asarray(self._recursion.values(np.array([alpha]))[0])
         return np.asarray(self(np.array([[alpha]]))[0, 0])
+
+    def _rules(self) -> Iterable[_BlockRule]:
+        """Return the rule of each block. Those that are not kept are built one at a time."""
+        if self._kept_rules is not None:
+            return self._kept_rules
+        return map(self._new_rule, self._counts.blocks)
+
+    def _new_rule(self, block: slice) -> _BlockRule:
+        counts = self._counts
+        if counts.is_small(block):
+            return SmallCounts(counts.k[block], counts.tail, self._clones)
+        return _LargeCounts(counts, block, self._clones, self._tolerance)
