@@ -14,8 +14,16 @@ from mutrate.stats.model.probabilities import BLOCK, Counts, Probabilities
 # A cdf this close to p, relative to the nearer end of [0, 1], and far closer than the next count's,
 # has reached it. That is above the probabilities' rounding error, so quantile(cdf(k)) is k.
 QUANTILE_SLACK = 1e-9
+FAR_CLOSER = 100  # times
+ROUNDING_NEAR_ONE = 2.0**-54  # half the spacing of floats just below 1
 # With so few mutations a culture holds one clone at most, to 30 digits: YD is LDD divided by α.
 ONE_CLONE_ALPHA = 1e-30
+
+# With constant lifetimes, quantiles are sought up to each of these counts before the largest.
+SHORT_TABLES = 500, 4000
+# The practical limit is then this many medians, plus a margin for a small median.
+PRACTICAL_MEDIANS = 20
+PRACTICAL_MARGIN = 200
 
 
 @dataclass(frozen=True)
@@ -25,139 +33,179 @@ class Distribution(ABC):
     model: Model
 
     @abstractmethod
-    def logpmf(self, k: Floats) -> Floats: ...
+    def logpmf(self, k: Floats) -> Floats:
+        """Return log P(X = k)."""
 
     @abstractmethod
     def logsf(self, k: Floats) -> Floats:
-        """log P(X > k), accurate near 0 too, so that it gives both tails."""
+        """Return log P(X > k). It is accurate near 0 too, so that it gives both tails."""
 
     @abstractmethod
     def pgf(self, z: Floats) -> tuple[Floats, dict[str, Floats]]:
-        """The generating function on [0, 1], and its gradient by parameter name."""
+        """Return the generating function on [0, 1], and its gradient by parameter name."""
 
     @abstractmethod
     def asymptotic_pmf(self, k: Floats) -> Floats:
-        """The power law that the pmf approaches; infinite at k = 0, and NaN if there is none."""
+        """Return the power law that the pmf approaches: infinite at k = 0, NaN if there is none."""
 
     def pmf(self, k: Floats) -> Floats:
+        """Return P(X = k)."""
         return np.exp(self.logpmf(k))
 
     def sf(self, k: Floats) -> Floats:
+        """Return P(X > k)."""
         return np.exp(self.logsf(k))
 
     def cdf(self, k: Floats) -> Floats:
-        return 0.0 - np.expm1(self.logsf(k))
+        """Return P(X ≤ k)."""
+        return 0.0 - np.expm1(self.logsf(k))  # subtracting from 0.0 gives no negative zero
 
     def ppf(self, p: Floats) -> Floats:
-        """The least k with cdf(k) ≥ p; infinite where that is past the largest count."""
-        with np.errstate(divide="ignore"):  # 2⁻⁵⁴ is the rounding of a p near 1
-            target = np.where(p < 0.5, np.log1p(-p), np.log(1 - p + 2.0**-54))
-        return self._first_below(np.where(p < 1, target, -np.inf))
+        """Return the least k with cdf(k) ≥ p; infinite where that is past the largest count."""
+        with np.errstate(divide="ignore"):
+            log_sf = np.where(p < 0.5, np.log1p(-p), np.log(1 - p + ROUNDING_NEAR_ONE))
+        return self._invert_logsf(np.where(p < 1, log_sf, -np.inf))
 
     def isf(self, q: Floats) -> Floats:
-        """The least k with sf(k) ≤ q; infinite where that is past the largest count."""
+        """Return the least k with sf(k) ≤ q; infinite where that is past the largest count."""
         with np.errstate(divide="ignore"):
-            return self._first_below(np.log(q))
+            return self._invert_logsf(np.log(q))
 
     def practical_limit(self) -> float:
-        """A count beyond which it is enough to know that a count is larger. Counts are dear with
-        constant lifetimes, and those far above the median say little."""
+        """Return a count beyond which it is enough to know that a count is larger.
+
+        Large counts are slow with constant lifetimes, and those far above the median say little.
+        """
         largest = self.model.largest_count
         if self.model.lifetimes != "constant":
             return largest
-        constant.check_counts(median := float(self.ppf(np.array([0.5]))[0]))
-        return min(20 * median + 200, largest)
+        median = float(self.ppf(np.array([0.5]))[0])
+        constant.check_counts(median)
+        return min(PRACTICAL_MEDIANS * median + PRACTICAL_MARGIN, largest)
 
-    def _first_below(self, target: Floats) -> Floats:
-        if self.model.lifetimes == "constant":  # all counts up to one cost no more than it does
-            for largest in (500, 4000, self.model.largest_count):
-                if (log_sf := self.logsf(np.arange(largest + 1.0)))[-1] <= target.min():
-                    break
-            first = (-log_sf).searchsorted(-target * (1 - QUANTILE_SLACK))
-            return np.where(first > largest, np.inf, first)
-        low, high = np.full_like(target, -1), np.full_like(target, self.model.largest_count)
-        reached = self.logsf(high[:1]) <= target
-        while (todo := np.flatnonzero(reached & (high - low > 1))).size:
-            below, above = low[todo], high[todo]
-            middle = np.floor(np.sqrt((below + 2) * (above + 2))) - 2  # halves the range of log k
+    def _invert_logsf(self, target: Floats) -> Floats:
+        """Return the least k with logsf(k) ≤ target, or infinity if there is none."""
+        if self.model.lifetimes == "constant":
+            return self._invert_by_table(target)
+        return self._invert_by_bisection(target)
+
+    def _invert_by_table(self, target: Floats) -> Floats:
+        """Search a table of all counts up to some k, which by recursion costs no more than k."""
+        for largest in (*SHORT_TABLES, self.model.largest_count):
+            log_sf = self.logsf(np.arange(largest + 1.0))
+            if log_sf[-1] <= target.min():
+                break
+        quantiles = (-log_sf).searchsorted(-target * (1 - QUANTILE_SLACK))
+        return np.where(quantiles > largest, np.inf, quantiles)
+
+    def _invert_by_bisection(self, target: Floats) -> Floats:
+        """Narrow a bracket low < k ≤ high for each target, by halving its range of log k."""
+        low = np.full_like(target, -1)
+        high = np.full_like(target, self.model.largest_count)
+        reachable = self.logsf(high[:1]) <= target
+        while (pending := np.flatnonzero(reachable & (high - low > 1))).size:
+            below, above = low[pending], high[pending]
+            # The geometric mean, of counts moved up by 2 so that the lowest is positive.
+            middle = np.floor(np.sqrt((below + 2) * (above + 2))) - 2
             middle = np.clip(middle, below + 1, above - 1)
-            enough = self.logsf(middle) <= target[todo]
-            low[todo], high[todo] = np.where(enough, below, middle), np.where(enough, middle, above)
-        before, at = self.logsf(np.maximum([high - 1, high], 0).ravel()).reshape(2, -1)
-        slack = np.minimum(QUANTILE_SLACK * np.minimum(-target, 1), (before - at) / 100)
-        return np.where(reached, high - ((high > 0) & (before - target < slack)), np.inf)
+            reached = self.logsf(middle) <= target[pending]
+            low[pending] = np.where(reached, below, middle)
+            high[pending] = np.where(reached, middle, above)
+
+        # The count before may have missed its target only by rounding.
+        neighbours = np.maximum([high - 1, high], 0)
+        log_sf_before, log_sf = self.logsf(neighbours.ravel()).reshape(2, -1)
+        slack = np.minimum(
+            QUANTILE_SLACK * np.minimum(-target, 1), (log_sf_before - log_sf) / FAR_CLOSER
+        )
+        reached_before = (high > 0) & (log_sf_before - target < slack)
+        quantiles = np.where(reached_before, high - 1, high)
+        return np.where(reachable, quantiles, np.inf)
 
 
 class LDD(Distribution):
-    """Mutant colonies per culture: g = exp(−α K), or (1 + c² α K)^(−1/c²), and the background."""
+    """The Luria-Delbrück distribution with deaths, of the mutant colonies from one culture.
 
-    def _log(self, k: Floats, tail: bool) -> Floats:
-        if not k.size:
-            return k
-        distinct, index = np.unique(k, return_inverse=True)
-        values = Probabilities(Counts(distinct, tail), self.model).values(self.model.alpha)
-        return np.asarray(np.minimum(values[index], 0))
+    Its generating function is exp(−α K), or (1 + c² α K)^(−1/c²), times that of the background.
+    """
 
     def logpmf(self, k: Floats) -> Floats:
-        return self._log(k, tail=False)
+        return _log_probabilities(self.model, k, tail=False)
 
     def logsf(self, k: Floats) -> Floats:
-        return self._log(k, tail=True)
+        return _log_probabilities(self.model, k, tail=True)
 
     def pgf(self, z: Floats) -> tuple[Floats, dict[str, Floats]]:
-        a, gradient = _exponent(self.model, z)
-        g = np.exp(mixing.log_pgf(a, self.model.cv) - self.model.background * (1 - z))
-        slope = -g / (1 + self.model.cv**2 * a)
-        return g, dict(zip(generating.GRADIENT, 0.0 + slope * gradient.T, strict=True))
+        exponent, exponent_gradient = _exponent_with_gradient(self.model, z)
+        g = np.exp(mixing.log_pgf(exponent, self.model.cv) - self.model.background * (1 - z))
+        by_exponent = -g / (1 + self.model.cv**2 * exponent)
+        gradient = 0.0 + by_exponent * exponent_gradient.T  # adding 0.0 leaves no negative zero
+        return g, dict(zip(generating.GRADIENT, gradient, strict=True))
 
     def asymptotic_pmf(self, k: Floats) -> Floats:
-        """m ξ^ρ ρ Γ(ρ+1) k^(−ρ−1). The paper misprints the factor that holds δ."""
-        model, rho = self.model, self.model.rho
+        """Return m ξ^ρ ρ Γ(ρ+1) k^(−ρ−1). The paper misprints the factor that holds δ."""
+        model = self.model
         if model.inoculum_fraction or model.lifetimes == "constant":
             return np.full(k.shape, np.nan)
-        log_constant = math.log(model.m * rho) + rho * math.log(model.xi)
+        rho = model.rho
+        log_constant = math.log(model.m * rho) + rho * math.log(model.xi) + math.lgamma(rho + 1)
         with np.errstate(divide="ignore"):
-            return np.exp(log_constant + math.lgamma(rho + 1) - (rho + 1) * np.log(k))
+            return np.exp(log_constant - (rho + 1) * np.log(k))
 
 
 class YD(Distribution):
-    """The size of one clone: h = 1 − K. The model has no cv, and no colonies arise on the plate."""
+    """The Yule distribution with deaths, of the colonies from one clone.
 
-    def _rare(self, alpha: float) -> LDD:
-        return LDD(replace(self.model, alpha=alpha))
-
-    def _positive(self, k: Floats, tail: bool) -> Floats:
-        if self.model.lifetimes != "constant":
-            return self._rare(ONE_CLONE_ALPHA)._log(k, tail) - math.log(ONE_CLONE_ALPHA)
-        sizes = constant.CloneSizes(self.model, int(k.max()))
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.log((sizes.sf if tail else sizes.pmf)[k.astype(int)]))
+    Its generating function is 1 − K. The model has no cv, and no colonies arise on the plate.
+    """
 
     def logpmf(self, k: Floats) -> Floats:
+        log_pmf = self._log_probabilities_but_for_zero(k, tail=False)
         with np.errstate(divide="ignore"):
-            return np.where(
-                k > 0, self._positive(k, False), np.log(generating.empty_clone(self.model))
-            )
+            return np.where(k > 0, log_pmf, np.log(generating.empty_clone(self.model)))
 
     def logsf(self, k: Floats) -> Floats:
-        positive, empty = self._positive(k, True), generating.empty_clone(self.model)
-        return np.where(k > 0, positive, math.log1p(-empty)) if empty < 0.5 else positive
+        log_sf = self._log_probabilities_but_for_zero(k, tail=True)
+        empty = generating.empty_clone(self.model)
+        if empty < 0.5:  # P(X = 0) is the smaller tail, and keeps more digits
+            return np.where(k > 0, log_sf, math.log1p(-empty))
+        return log_sf
 
     def pgf(self, z: Floats) -> tuple[Floats, dict[str, Floats]]:
-        a, gradient = _exponent(replace(self.model, alpha=1), z)
-        return np.maximum(1 - a, 0), dict(
-            zip(generating.GRADIENT[1:], 0.0 - gradient.T[1:], strict=True)
-        )
+        kernel, kernel_gradient = _exponent_with_gradient(replace(self.model, alpha=1), z)
+        gradient = dict(zip(generating.GRADIENT, 0.0 - kernel_gradient.T, strict=True))
+        del gradient["alpha"]
+        return np.maximum(1 - kernel, 0), gradient
 
     def asymptotic_pmf(self, k: Floats) -> Floats:
-        return self._rare(1).asymptotic_pmf(k)
+        return LDD(replace(self.model, alpha=1)).asymptotic_pmf(k)
+
+    def _log_probabilities_but_for_zero(self, k: Floats, tail: bool) -> Floats:
+        """Return log P(X > k) if `tail`, or else log P(X = k), which holds only for k > 0."""
+        if self.model.lifetimes == "constant":
+            sizes = constant.CloneSizes(self.model, int(k.max()))
+            table = sizes.sf if tail else sizes.pmf
+            with np.errstate(divide="ignore"):
+                return np.asarray(np.log(table[k.astype(int)]))
+        one_clone_at_most = replace(self.model, alpha=ONE_CLONE_ALPHA)
+        return _log_probabilities(one_clone_at_most, k, tail) - math.log(ONE_CLONE_ALPHA)
 
 
-def _exponent(model: Model, z: Floats) -> tuple[Floats, Floats]:
-    """α · K and its gradient; both vanish at z = 1."""
-    a, gradient = np.zeros(z.size), np.zeros((z.size, 3))
-    inside = np.flatnonzero(z < 1)
-    for part in slices(0, inside.size, BLOCK):
-        at = inside[part]
-        a[at], gradient[at] = generating.exponent_with_gradient(model, 1 - z[at])
-    return a, gradient
+def _log_probabilities(model: Model, k: Floats, tail: bool) -> Floats:
+    """Return the LDD's log P(X = k), or log P(X > k) if `tail`, for counts in any order."""
+    if not k.size:
+        return k
+    distinct, index = np.unique(k, return_inverse=True)
+    values = Probabilities(Counts(distinct, tail), model).values(model.alpha)
+    return np.asarray(np.minimum(values[index], 0))  # rounding must not take one above 1
+
+
+def _exponent_with_gradient(model: Model, z: Floats) -> tuple[Floats, Floats]:
+    """Return α · K and its gradient for z in [0, 1]. Both vanish at z = 1."""
+    exponent = np.zeros(z.size)
+    gradient = np.zeros((z.size, len(generating.GRADIENT)))
+    below_one = np.flatnonzero(z < 1)
+    for block in slices(0, below_one.size, BLOCK):
+        points = below_one[block]
+        exponent[points], gradient[points] = generating.exponent_with_gradient(model, 1 - z[points])
+    return exponent, gradient
