@@ -16,91 +16,138 @@ import numpy as np
 from mutrate.errors import InputError, shorten
 from mutrate.stats.arrays import Floats
 
-LONGEST, DEEPEST, MOST_TERMS = 1000, 20, 50  # characters; brackets and signs; names and numbers
+# These limits bound the work that one expression can ask for.
+MAX_CHARACTERS = 1000
+MAX_DEPTH = 20  # of nested brackets and signs
+MAX_TERMS = 50  # names and numbers
+QUOTED_CHARACTERS = 20  # of the offending token, in an error message
+
 OPERATORS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
 }
-_SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"}
-_TOKEN = re.compile(r"\{[^{}]+\}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|\S")
+_ASCII_SIGNS = {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"}
+_NAME = re.compile(r"\{[^{}]+\}")
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_TOKEN = re.compile(rf"{_NAME.pattern}|{_NUMBER.pattern}|\S")
+_END = ""  # the text of the token that follows the last
 
 
 @dataclass(frozen=True)
 class Operation:
+    """One of the OPERATORS, applied to two expressions."""
+
     sign: str
     left: "Expression"
     right: "Expression"
 
 
-Expression = Operation | str | float  # or a name, or a number
+Expression = Operation | str | float  # a string is the name of a rate
+
+
+@dataclass(frozen=True)
+class _Token:
+    text: str
+    position: int  # of its first character, from 0
+
+
+def _tokenize(text: str) -> list[_Token]:
+    """Return the names, numbers and other single characters of the text, and then _END."""
+    tokens = [
+        _Token(_ASCII_SIGNS.get(match[0], match[0]), match.start())
+        for match in _TOKEN.finditer(text)
+    ]
+    return [*tokens, _Token(_END, len(text))]
 
 
 class _Parser:
+    """A recursive descent parser, with a method for each rule of the grammar."""
+
     def __init__(self, text: str) -> None:
-        self._tokens = [
-            (_SPELLINGS.get(each[0], each[0]), each.start()) for each in _TOKEN.finditer(text)
-        ]
-        self._tokens = [("", len(text)), *reversed(self._tokens)]
-        self._terms = 0
+        self._tokens = _tokenize(text)
+        self._tokens_read = 0
+        self._terms_read = 0
 
-    def _refuse(self, wanted: str) -> InputError:
-        token, at = self._tokens[-1]
-        found = f"'{shorten(token, 20)}' stands at character {at + 1}" if token else "It ends"
-        return InputError("invalid_expression", f"{found}, where {wanted} should be.")
+    def parse(self) -> Expression:
+        """Return the expression, which must take up the whole text."""
+        expression = self._sum(depth=0)
+        if self._peek().text != _END:
+            raise self._syntax_error("+, −, × or ÷")
+        return expression
 
-    def _take(self, *tokens: str) -> str | None:
-        return self._tokens.pop()[0] if self._tokens[-1][0] in tokens else None
+    def _peek(self) -> _Token:
+        return self._tokens[self._tokens_read]
 
-    def whole(self) -> Expression:
-        found = self._sum(0)
-        if self._tokens[-1][0]:
-            raise self._refuse("+, −, × or ÷")
-        return found
+    def _accept(self, *choices: str) -> str | None:
+        """Read and return the next token if it is one of these; otherwise return None."""
+        text = self._peek().text
+        if text not in choices:
+            return None
+        self._tokens_read += 1
+        return text
+
+    def _syntax_error(self, expected: str) -> InputError:
+        token = self._peek()
+        if token.text == _END:
+            problem = "It ends"
+        else:
+            quoted = shorten(token.text, QUOTED_CHARACTERS)
+            problem = f"'{quoted}' stands at character {token.position + 1}"
+        return InputError("invalid_expression", f"{problem}, where {expected} should be.")
 
     def _sum(self, depth: int) -> Expression:
-        found = self._product(depth)
-        while sign := self._take("+", "-"):
-            found = Operation(sign, found, self._product(depth))
-        return found
+        total = self._product(depth)
+        while sign := self._accept("+", "-"):
+            total = Operation(sign, total, self._product(depth))
+        return total
 
     def _product(self, depth: int) -> Expression:
-        found = self._factor(depth)
-        while sign := self._take("*", "/"):
-            found = Operation(sign, found, self._factor(depth))
-        return found
+        product = self._factor(depth)
+        while sign := self._accept("*", "/"):
+            product = Operation(sign, product, self._factor(depth))
+        return product
 
     def _factor(self, depth: int) -> Expression:
-        if depth > DEEPEST or self._terms == MOST_TERMS:
-            detail = f"It may nest {DEEPEST} deep, and hold {MOST_TERMS} names and numbers."
+        if depth > MAX_DEPTH or self._terms_read == MAX_TERMS:
+            detail = f"It may nest {MAX_DEPTH} deep, and hold {MAX_TERMS} names and numbers."
             raise InputError("invalid_expression", detail)
-        if sign := self._take("+", "-"):
+        if sign := self._accept("+", "-"):
             return Operation(sign, 0.0, self._factor(depth + 1))
-        if self._take("("):
-            found = self._sum(depth + 1)
-            if not self._take(")"):
-                raise self._refuse("a closing bracket")
-            return found
-        token = self._tokens[-1][0]
-        is_name = len(token) > 2 and token[0] == "{"
-        if not is_name and not (re.match(r"\.?[0-9]", token) and math.isfinite(float(token))):
-            raise self._refuse("a number or a name in braces, such as {wild type},")
-        self._tokens.pop()
-        self._terms += 1
-        return token[1:-1] if is_name else float(token)
+        if self._accept("("):
+            bracketed = self._sum(depth + 1)
+            if not self._accept(")"):
+                raise self._syntax_error("a closing bracket")
+            return bracketed
+        return self._name_or_number()
+
+    def _name_or_number(self) -> str | float:
+        text = self._peek().text
+        term: str | float
+        if _NAME.fullmatch(text):
+            term = text[1:-1]
+        elif _NUMBER.fullmatch(text) and math.isfinite(float(text)):
+            term = float(text)
+        else:
+            raise self._syntax_error("a number or a name in braces, such as {wild type},")
+        self._tokens_read += 1
+        self._terms_read += 1
+        return term
 
 
 def parse(text: str) -> Expression:
-    if len(text) > LONGEST:
-        raise InputError("invalid_expression", f"It is longer than {LONGEST:,} characters.")
-    if not names_in(found := _Parser(text).whole()):
+    """Return the syntax tree of the text, which must name at least one rate."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError("invalid_expression", f"It is longer than {MAX_CHARACTERS:,} characters.")
+    expression = _Parser(text).parse()
+    if not names_in(expression):
         raise InputError("invalid_expression", "It names no rate. Write names in braces: {a}/{b}.")
-    return found
+    return expression
 
 
 def parts(expression: Expression) -> Iterator[Expression]:
-    """Inner parts first."""
+    """Yield every subexpression, operands before their operation, and last the whole."""
     if isinstance(expression, Operation):
         yield from parts(expression.left)
         yield from parts(expression.right)
@@ -108,13 +155,17 @@ def parts(expression: Expression) -> Iterator[Expression]:
 
 
 def names_in(expression: Expression) -> list[str]:
+    """Return the distinct names of rates, in the order in which they first appear."""
     return list(dict.fromkeys(part for part in parts(expression) if isinstance(part, str)))
 
 
 def evaluate(expression: Expression, rates: Mapping[str, Floats]) -> Floats:
-    """Division by zero gives an infinity or NaN."""
+    """Return the value at these rates. Division by zero gives an infinity or NaN."""
+    if isinstance(expression, str):
+        return rates[expression]
     if not isinstance(expression, Operation):
-        return rates[expression] if isinstance(expression, str) else np.array(expression)
+        return np.array(expression)
+    left = evaluate(expression.left, rates)
+    right = evaluate(expression.right, rates)
     with np.errstate(all="ignore"):
-        sides = evaluate(expression.left, rates), evaluate(expression.right, rates)
-        return OPERATORS[expression.sign](*sides)
+        return OPERATORS[expression.sign](left, right)

@@ -1,8 +1,9 @@
-"""The power of a comparison between two strains, and the precision of one, with the shape known.
+"""The power of a comparison between two strains, and the precision of one, when only α is unknown.
 
-The statistic is close to a noncentral χ² on one degree of freedom. Its noncentrality is n times
-the expected deviance of a pair of cultures from the best common α (Self, Mauritsen and Ohara 1992).
-That gives each assay's own variance, to which the variation between repeats is added.
+The likelihood ratio statistic is close to a noncentral χ² on one degree of freedom. Its
+noncentrality is n times the expected deviance of a pair of cultures from the best common α (Self,
+Mauritsen and Ohara 1992). That gives each assay's own variance, to which the variation between
+repeats is added.
 """
 
 import math
@@ -21,104 +22,162 @@ from mutrate.stats.model.parameters import Model
 
 # Expectations are summed over classes of counts cut at these quantiles. Merging counts within a
 # class loses about 1e-4 of the information, always on the side of asking for more cultures.
-LEVELS = special.expit(np.sinh(np.linspace(-3.2, 3.2, 161)))
-SMALL_STEP = 1e-5  # in log α: well inside the width of any law
+CLASS_QUANTILES = special.expit(np.sinh(np.linspace(-3.2, 3.2, 161)))
+DIFFERENCE_STEP = 1e-5  # in log α: well inside the width of any distribution
+COMMON_ALPHA_TOLERANCE = 1e-4  # as a share of the log fold change
 # Quantiles of the mean square of the repeats, over which power is averaged.
-MEAN_SQUARE_LEVELS = (np.arange(2000) + 0.5) / 2000
-LEAST_DEVIANCE = 1e-11  # below it the difference between the two laws is rounding error
+MEAN_SQUARE_QUANTILES = (np.arange(2000) + 0.5) / 2000
+MIN_DEVIANCE = 1e-11  # below it the difference between the two distributions is rounding error
+TINY = 1e-300  # stands for a zero that is divided by, or whose log is taken
+MAX_LOG_MARGIN = 100  # an interval that reaches further in the log rate is given as infinite
 
 
-def _classes(model: Model, edges: Floats) -> Floats:
-    """The probability of each class, differenced from the nearer tail."""
+def _class_probabilities(model: Model, edges: Floats) -> Floats:
+    """Return the probability of each class of counts, where a class includes its upper edge.
+
+    Each is a difference within the nearer tail, so that a small one keeps its digits.
+    """
     log_sf = np.concatenate([[0], LDD(model).logsf(edges), [-np.inf]])
-    from_left, from_right = -np.diff(np.expm1(log_sf)), -np.diff(np.exp(log_sf))
-    return np.asarray(np.maximum(np.where(log_sf[1:] > -1, from_left, from_right), 1e-300))
+    from_cdf = -np.diff(np.expm1(log_sf))
+    from_sf = -np.diff(np.exp(log_sf))
+    in_left_tail = log_sf[1:] > -1
+    return np.asarray(np.maximum(np.where(in_left_tail, from_cdf, from_sf), TINY))
 
 
 @dataclass(frozen=True)
 class Signal:
-    """What one culture of each strain adds to the test."""
+    """What one culture of each strain adds to the likelihood ratio test."""
 
-    deviance: float
-    spread: (
-        float  # of the statistic's root; the χ² law takes it to be 1, as it is for small changes
-    )
+    deviance: float  # its expectation, which is the noncentrality for each pair of cultures
+    # The standard deviation of the statistic's root. The χ² approximation takes it to be 1, as it
+    # is for small changes.
+    spread: float
+
+
+NO_SIGNAL = Signal(deviance=0, spread=1)
 
 
 class Classes:
-    """Classes of counts that cover both strains."""
+    """Classes of counts that cover both strains, over which expectations are summed."""
 
     def __init__(self, model: Model, fold_change: float) -> None:
-        self._model, self._fold_change = model, fold_change
-        laws = {model, replace(model, alpha=model.alpha * fold_change)}
-        quantiles = np.concatenate([LDD(law).ppf(LEVELS) for law in laws])
-        self._edges = np.unique(
-            np.minimum(quantiles, max(LDD(law).practical_limit() for law in laws))
-        )
+        self._model = model
+        self._fold_change = fold_change
+        strains = {model, replace(model, alpha=model.alpha * fold_change)}
+        quantiles = np.concatenate([LDD(strain).ppf(CLASS_QUANTILES) for strain in strains])
+        largest_count = max(LDD(strain).practical_limit() for strain in strains)
+        self._edges = np.unique(np.minimum(quantiles, largest_count))
 
-    def _at(self, fold_change: float) -> Floats:
-        return _classes(replace(self._model, alpha=self._model.alpha * fold_change), self._edges)
+    def _probabilities(self, fold_change: float) -> Floats:
+        """Return the probability of each class, at this multiple of the reference's α."""
+        strain = replace(self._model, alpha=self._model.alpha * fold_change)
+        return _class_probabilities(strain, self._edges)
 
     def culture_variance(self) -> float:
-        """Of the reference's log rate, from one culture: the inverse of Fisher's information."""
-        roots = np.sqrt([self._at(math.exp(side * SMALL_STEP)) for side in (-1, 1)])
-        return SMALL_STEP**2 / max(float(((roots[1] - roots[0]) ** 2).sum()), 1e-300)
+        """Return the variance of the reference's log rate, as estimated from one culture.
+
+        It is the inverse of Fisher's information, 4 Σ (d√p/d log α)², by central differences.
+        """
+        behind = np.sqrt(self._probabilities(math.exp(-DIFFERENCE_STEP)))
+        ahead = np.sqrt(self._probabilities(math.exp(DIFFERENCE_STEP)))
+        return DIFFERENCE_STEP**2 / max(float(((ahead - behind) ** 2).sum()), TINY)
 
     def signal(self) -> Signal:
-        if (fold_change := self._fold_change) == 1:
-            return Signal(0, 1)
-        truths = np.array([self._at(1), self._at(fold_change)])
+        """Return what one pair of cultures adds to the test.
 
-        def deviance(share: float) -> float:
-            return 2 * float(special.kl_div(truths, self._at(fold_change**share)).sum())
+        Its expected deviance is twice the sum of the strains' Kullback-Leibler divergences from the
+        common α at which that sum is least.
+        """
+        fold_change = self._fold_change
+        if fold_change == 1:
+            return NO_SIGNAL
+        true_pmfs = np.array([self._probabilities(1), self._probabilities(fold_change)])
 
-        best = scipy.optimize.minimize_scalar(
-            deviance, bounds=(0, 1), method="bounded", options={"xatol": 1e-4}
+        def expected_deviance(share_of_change: float) -> float:
+            common_pmf = self._probabilities(fold_change**share_of_change)
+            return 2 * float(special.kl_div(true_pmfs, common_pmf).sum())
+
+        minimum = scipy.optimize.minimize_scalar(
+            expected_deviance,
+            bounds=(0, 1),
+            method="bounded",
+            options={"xatol": COMMON_ALPHA_TOLERANCE},
         )
-        if best.fun < LEAST_DEVIANCE:
-            return Signal(0, 1)
-        ratios = np.log(truths / self._at(fold_change**best.x))
-        variance = (truths * (ratios - (truths * ratios).sum(axis=1, keepdims=True)) ** 2).sum()
-        return Signal(float(best.fun), math.sqrt(variance / best.fun))
+        deviance = float(minimum.fun)
+        if deviance < MIN_DEVIANCE:
+            return NO_SIGNAL
+        log_ratios = np.log(true_pmfs / self._probabilities(fold_change**minimum.x))
+        mean_log_ratios = (true_pmfs * log_ratios).sum(axis=1, keepdims=True)
+        variance = (true_pmfs * (log_ratios - mean_log_ratios) ** 2).sum()
+        return Signal(deviance, spread=math.sqrt(variance / deviance))
 
 
-def culture_variance(fold_change: float, each: Signal) -> float:
-    """Of a log rate from one culture, as it bears on this change; infinite if it cannot be seen."""
-    return math.log(fold_change) ** 2 / (2 * each.deviance) if each.deviance else math.inf
+def culture_variance(fold_change: float, signal: Signal) -> float:
+    """Return the variance of a log rate from one culture, as it bears on this fold change.
+
+    It is the variance at which a normal test would have the same noncentrality,
+    log²(fold change)/(2 · deviance). It is infinite if the change cannot be seen.
+    """
+    if not signal.deviance:
+        return math.inf
+    return math.log(fold_change) ** 2 / (2 * signal.deviance)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """One assay of each strain is analysed as by `comparison`, and several as by `repeats`."""
+    """The size of an experiment.
 
-    n: float
-    repeats: int
-    assay_sd: float
+    One assay of each strain is analysed as by `comparison`, and several as by `repeats`.
+    """
+
+    n: float  # cultures in an assay
+    repeats: int  # assays of each strain
+    assay_sd: float  # the standard deviation of the log rate between repeats
     significance: float
 
-    def power(self, fold_change: float, culture: float) -> float:
-        own, z = culture / self.n, normal_quantile(1 - self.significance)
-        total = own + self.assay_sd**2
-        if total in (0, math.inf):
-            return self.significance if total else 1.0
-        shift, needed = (
-            abs(math.log(fold_change)) / math.sqrt(2 * total / self.repeats),
-            np.array(z),
-        )
-        if df := 2 * (self.repeats - 1):
-            seen = np.sqrt(special.chdtri(df, MEAN_SQUARE_LEVELS) / df)
-            t = -special.stdtrit(df, self.significance / 2)
-            needed = np.maximum(t * seen, z * math.sqrt(own / total))
-        return float(np.mean(special.ndtr(shift - needed) + special.ndtr(-shift - needed)))
+    def power(self, fold_change: float, variance_per_culture: float) -> float:
+        """Return the probability that the two-sided test detects this fold change."""
+        counting_variance = variance_per_culture / self.n
+        assay_variance = counting_variance + self.assay_sd**2
+        if assay_variance == 0:
+            return 1.0
+        if assay_variance == math.inf:
+            return self.significance
+        standard_error = math.sqrt(2 * assay_variance / self.repeats)
+        effect = abs(math.log(fold_change)) / standard_error
+        critical = self._critical_values(counting_variance / assay_variance)
+        return float(np.mean(special.ndtr(effect - critical) + special.ndtr(-effect - critical)))
 
-    def precision(self, culture: float) -> float:
-        """Half the width of one strain's interval, over its rate, if repeats vary as expected."""
-        t = -special.stdtrit(self.repeats - 1 or math.inf, self.significance / 2)
-        margin = t * math.sqrt((culture / self.n + self.assay_sd**2) / self.repeats)
-        return math.sinh(margin) if margin < 100 else math.inf
+    def _critical_values(self, counting_share: float) -> Floats:
+        """Return equally likely critical values of the test, in true standard errors.
+
+        With repeats it is a t test, whose estimate of the standard error varies from one experiment
+        to the next. It never rejects what a normal test on the counting variance alone would not.
+        """
+        z = normal_quantile(1 - self.significance)
+        df = 2 * (self.repeats - 1)
+        if df == 0:
+            return np.array(z)
+        estimated_over_true_se = np.sqrt(special.chdtri(df, MEAN_SQUARE_QUANTILES) / df)
+        t = -special.stdtrit(df, self.significance / 2)
+        return np.asarray(np.maximum(t * estimated_over_true_se, z * math.sqrt(counting_share)))
+
+    def precision(self, variance_per_culture: float) -> float:
+        """Return half the width of one strain's interval over its rate, if repeats vary as planned.
+
+        The interval is the rate times exp(±margin), so that is sinh(margin).
+        """
+        df = self.repeats - 1 if self.repeats > 1 else math.inf
+        t = -special.stdtrit(df, self.significance / 2)
+        assay_variance = variance_per_culture / self.n + self.assay_sd**2
+        margin = t * math.sqrt(assay_variance / self.repeats)
+        return math.sinh(margin) if margin < MAX_LOG_MARGIN else math.inf
 
 
 def least(enough: Callable[[int], bool], most: int) -> int | None:
-    """The least number from 2 that is enough, if any up to `most` is."""
-    found = bisect_left(range(most + 1), True, lo=2, key=enough)
-    return found if found <= most else None
+    """Return the least whole number from 2 to `most` that is enough, or None if there is none.
+
+    The search is by bisection, so any number above one that is enough must be enough too.
+    """
+    number = bisect_left(range(most + 1), True, lo=2, key=enough)
+    return number if number <= most else None
