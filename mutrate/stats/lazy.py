@@ -7,15 +7,19 @@ T = TypeVar("T")
 
 
 class lazy(Generic[T]):
-    """`functools.cached_property` as in Python 3.12. In 3.11 it holds one lock for all instances,
-    so that a long fit would hold up every other."""
+    """This is `functools.cached_property` as it is in Python 3.12.
+
+    The one in 3.11 holds a single lock for all instances, so a long fit would hold up every other.
+    """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute = compute
         self.__doc__ = compute.__doc__
 
-    def __get__(self, instance: object, _: type | None = None) -> T:
+    def __get__(self, instance: object, owner: type | None = None) -> T:
         if instance is None:  # looked up on the class, as by `help`
             return cast(T, self)
-        value = vars(instance)[self._compute.__name__] = self._compute(instance)
+        value = self._compute(instance)
+        # The instance's own attribute hides this descriptor from now on.
+        vars(instance)[self._compute.__name__] = value
         return value

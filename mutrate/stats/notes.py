@@ -5,5 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Note:
-    code: str
-    message: str
+    """A doubt about a result, which becomes a warning in the answer."""
+
+    code: str  # for programs; it stays the same from one release to the next
+    message: str  # for people

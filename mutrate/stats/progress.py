@@ -15,14 +15,16 @@ Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # a `ma
 
 
 class Watcher(Protocol):
+    """Follows a computation, and may stop it by raising from any of these methods."""
+
     def checkpoint(self) -> None:
-        """Called every few milliseconds of work."""
+        """This is called every few milliseconds of work."""
 
     def expect(self, steps: int) -> None:
-        """Called as an outermost loop starts."""
+        """This is called as an outermost loop starts, with its number of steps."""
 
     def advance(self) -> None:
-        """Called as each of its steps ends."""
+        """This is called as each step of that loop ends."""
 
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
@@ -32,7 +34,7 @@ _in_loop: ContextVar[bool] = ContextVar("in_loop", default=False)
 
 @contextmanager
 def bound(variable: ContextVar[T], value: T) -> Iterator[None]:
-    """Sets the variable for the length of a `with` block."""
+    """Set the variable for the length of a `with` block."""
     token = variable.set(value)
     try:
         yield
@@ -42,28 +44,39 @@ def bound(variable: ContextVar[T], value: T) -> Iterator[None]:
 
 @contextmanager
 def watched(watcher: Watcher) -> Iterator[None]:
+    """Report the computations in a `with` block to this watcher."""
     with bound(_watcher, watcher):
         yield
 
 
 @contextmanager
 def spreading(spread: Spread | None) -> Iterator[None]:
+    """Let `map_in_chunks` use other cores in a `with` block, or forbid it if `spread` is None."""
     with bound(_spread, spread):
         yield
 
 
 def checkpoint() -> None:
-    if (watcher := _watcher.get()) is not None:
+    """Give the watcher, if there is one, the chance to pause or stop the computation."""
+    watcher = _watcher.get()
+    if watcher is not None:
         watcher.checkpoint()
 
 
 def map_watched(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
-    """`[step(item) for item in items]`, reported to the watcher unless inside another such loop."""
-    watcher = None if _in_loop.get() or len(items) < 2 else _watcher.get()
+    """Return `[step(item) for item in items]`, with a checkpoint before each step.
+
+    Only the outermost loop of several steps reports its progress to the watcher.
+    """
+    is_inner = _in_loop.get()
+    has_several_steps = len(items) > 1
+    watcher = None
+    if has_several_steps and not is_inner:
+        watcher = _watcher.get()
     if watcher is not None:
         watcher.expect(len(items))
     results: list[S] = []
-    with bound(_in_loop, len(items) > 1 or _in_loop.get()):
+    with bound(_in_loop, has_several_steps or is_inner):
         for item in items:
             checkpoint()
             results.append(step(item))
@@ -75,13 +88,18 @@ def map_watched(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
 def map_in_chunks(
     prepare: Callable[[Sequence[T]], Iterable[S]], items: Sequence[T], size: int
 ) -> list[S]:
-    """As `map_watched`, where one pass over a chunk of the items yields a result for each of them.
+    """Return a result for each item, where `prepare` yields those of `size` items in one pass.
 
-    A chunk may go to another process. So `prepare` must change nothing outside it, and give the
-    same results whichever chunks came before.
+    Progress is reported item by item, as by `map_watched`. A chunk may go to another process. So
+    `prepare` must change nothing outside it, and give the same results whichever chunks came
+    before.
     """
-    chunks = [items[at : at + size] for at in range(0, len(items), size)]
-    spread = _spread.get() if len(chunks) > 1 else None
-    parts = spread(lambda chunk: list(prepare(chunk)), chunks) if spread else map(prepare, chunks)
-    results = chain.from_iterable(parts)
+    chunks = [items[first : first + size] for first in range(0, len(items), size)]
+    spread = _spread.get()
+    results_by_chunk: Iterable[Iterable[S]]
+    if spread is not None and len(chunks) > 1:
+        results_by_chunk = spread(lambda chunk: list(prepare(chunk)), chunks)
+    else:
+        results_by_chunk = map(prepare, chunks)
+    results = chain.from_iterable(results_by_chunk)
     return map_watched(lambda _: next(results), items)
