@@ -74,17 +74,19 @@ def test_reference_probabilities(reference):
 def test_reference_fits(reference, published):
     for case in reference["fits"]:
         fit = mutrate.estimate(**published[case["sample"]] | case["options"])
-        found = fit.alpha.value, fit.alpha.ci_low, fit.alpha.ci_high, fit.log_likelihood
-        assert found == pytest.approx([*case["alpha"], case["log_likelihood"]], rel=1e-4)
+        fitted = fit.alpha.value, fit.alpha.ci_low, fit.alpha.ci_high, fit.log_likelihood
+        assert fitted == pytest.approx([*case["alpha"], case["log_likelihood"]], rel=1e-4)
 
 
 @pytest.mark.generated
 @pytest.mark.parametrize("model", [*HARD, *map(random_model, range(20 * FUZZ_SCALE))], ids=str)
 def test_any_combination_is_exact_in_both_tails(model):
-    law, exact, at = LDD(model), recursion(model, 250), K.astype(int)
-    assert law.logpmf(K) == close(exact[at])
-    assert Probabilities(Counts(K, False, True), model).values(model.alpha) == close(exact[at])
-    log_cdf = np.logaddexp.accumulate(exact)[at]
+    law = LDD(model)
+    exact = recursion(model, 250)
+    whole_k = K.astype(int)
+    assert law.logpmf(K) == close(exact[whole_k])
+    assert Probabilities(Counts(K, False, True), model).values(model.alpha) == close(exact[whole_k])
+    log_cdf = np.logaddexp.accumulate(exact)[whole_k]
     seen = log_cdf > -600
     assert np.log(law.cdf(K)[seen]) == close(log_cdf[seen])
     k = np.append(K[1:], FAR)

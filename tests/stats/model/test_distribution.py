@@ -70,17 +70,20 @@ def test_agrees_with_the_recursion(model):
 def test_the_methods_agree_where_they_overlap(tail):
     overlaps = 0
     for seed, model in enumerate(MODELS):
-        law, m = (tail, Clones(model)), floats(model.alpha)
+        clones = Clones(model)
+        alpha = floats(model.alpha)
         k = spread_counts(LDD(model), seed)
         k = k[k > small_counts.LARGEST]
-        along_cut, holds = CutRule(k[0], k[-1], *law)(k, m)
-        assert SaddleRule(k[-1], *law)(k, m)[0, holds] == pytest.approx(
-            along_cut[0, holds], rel=1e-9, abs=1e-9
+        along_cut, valid = CutRule(k[0], k[-1], tail, clones)(k, alpha)
+        assert SaddleRule(k[-1], tail, clones)(k, alpha)[0, valid] == pytest.approx(
+            along_cut[0, valid], rel=1e-9, abs=1e-9
         )
-        overlaps += holds.sum()
+        overlaps += valid.sum()
         edge = floats(90, 96)
-        by_table = small_counts.SmallCounts(edge, *law)(m[None])[0, 0]
-        assert SaddleRule(96, *law)(edge, m)[0] == pytest.approx(by_table, rel=1e-9, abs=1e-9)
+        by_table = small_counts.SmallCounts(edge, tail, clones)(alpha[None])[0, 0]
+        assert SaddleRule(96, tail, clones)(edge, alpha)[0] == pytest.approx(
+            by_table, rel=1e-9, abs=1e-9
+        )
     assert overlaps > 300
 
 
@@ -126,8 +129,8 @@ def test_pmf_integrates_to_the_tail_at_huge_counts(model):
 def test_derivatives_in_log_alpha(model, tail, keep):
     k = floats(0, 7, 96, 300, 700, 1e6)
     probabilities = Probabilities(Counts(k[k <= model.largest_count], tail, keep), model)
-    jets = probabilities(model.alpha * np.exp([[-1e-4], [0], [1e-4]]))
-    behind, here, ahead = jets.swapaxes(0, 1)
+    derivatives = probabilities(model.alpha * np.exp([[-1e-4], [0], [1e-4]]))
+    behind, here, ahead = derivatives.swapaxes(0, 1)
     assert here[1:] == pytest.approx((ahead - behind)[:2] / 2e-4, rel=1e-5, abs=1e-6)
 
 
@@ -145,7 +148,7 @@ def test_clone_law_is_the_papers_integral(rho, delta):
         return integrate.quad(integrand, 0, 1, epsabs=1e-15, epsrel=1e-11, limit=200)[0]
 
     law, k = YD(Model(1, rho, delta)), floats(0, 1, 2, 30, 150)
-    assert law.pmf(k) == pytest.approx([p(each) for each in k], rel=1e-9, abs=0)
+    assert law.pmf(k) == pytest.approx([p(size) for size in k], rel=1e-9, abs=0)
     assert law.cdf(floats(0, 2)) == pytest.approx([p(0), p(0) + p(1) + p(2)], rel=1e-9, abs=0)
 
 

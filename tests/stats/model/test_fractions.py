@@ -30,16 +30,17 @@ MODELS = [
 @pytest.mark.parametrize("model", MODELS)
 def test_each_count_has_the_probability_of_its_own_law(model, least, tail):
     fractions = np.geomspace(least, 1, 8)
-    laws = [replace(model, plating_efficiency=each) for each in fractions]
+    laws = [replace(model, plating_efficiency=fraction) for fraction in fractions]
     # From each law's bulk, and far into both of its tails.
     k = np.concatenate([[*draw(law, 3, 1), 0, 1, 96, 97, 1e7] for law in laws])
     order, owners = k.argsort(), np.arange(8).repeat(8)
-    found = np.empty((3, k.size))
+    computed = np.empty((3, k.size))
     plated = PlatedCounts(k[order], fractions[owners[order]], tail, keep=True)
-    found[:, order] = plated.under(model)(np.array([[model.alpha]]))[:, 0]
-    for at, law in enumerate(laws):
-        own, ours = k[owners == at], found[:, owners == at]
+    computed[:, order] = plated.under(model)(np.array([[model.alpha]]))[:, 0]
+    for owner, law in enumerate(laws):
+        own, ours = k[owners == owner], computed[:, owners == owner]
         exact = LDD(law).logsf(own) if tail else LDD(law).logpmf(own)
         assert ours[0] == pytest.approx(exact, rel=1e-9, abs=1e-9)
-        jets = Probabilities(Counts(np.sort(own), tail), law)(np.array([[model.alpha]]))[1:, 0]
-        assert ours[1:, own.argsort()] == pytest.approx(jets, rel=1e-6, abs=1e-6)
+        alone = Probabilities(Counts(np.sort(own), tail), law)
+        derivatives = alone(np.array([[model.alpha]]))[1:, 0]
+        assert ours[1:, own.argsort()] == pytest.approx(derivatives, rel=1e-6, abs=1e-6)

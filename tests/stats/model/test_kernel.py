@@ -23,7 +23,7 @@ def test_is_the_hypergeometric_function(rho):
     rng = np.random.default_rng(1)
     w = 10 ** rng.uniform(-6, 3, 15) * np.exp(-1j * np.pi * rng.choice([0, 0.3, 0.6, 0.999999], 15))
     w = np.append(w, 1)
-    assert kernel(w, rho) == pytest.approx([exact(each, rho) for each in w], rel=1e-13, abs=0)
+    assert kernel(w, rho) == pytest.approx([exact(point, rho) for point in w], rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("rho", RHOS)
@@ -42,7 +42,7 @@ def test_closed_real_form_agrees_with_the_integral():
 def test_on_the_cut_is_the_limit_from_below(rho):
     x = np.array([0.01, 0.7, 30])
     values, log_factor, _ = Clones(Model(1, rho)).kernel_on_cut(np.log(np.log1p(x)))
-    assert values == pytest.approx([exact(-each - 1e-30j, rho) for each in x], rel=1e-13)
+    assert values == pytest.approx([exact(-point - 1e-30j, rho) for point in x], rel=1e-13)
     assert not log_factor.any()
 
 
@@ -51,5 +51,5 @@ def test_many_points_at_once_take_other_series_to_the_same_values(rho):
     rng = np.random.default_rng(2)
     w = 10 ** rng.uniform(-0.5, 4, 300) * np.exp(-1j * np.pi * rng.random(300))
     assert kernel(w, rho) == pytest.approx(
-        [kernel(each, rho)[0] for each in w[:, None]], rel=1e-12, abs=0
+        [kernel(point, rho)[0] for point in w[:, None]], rel=1e-12, abs=0
     )
