@@ -1,161 +1,303 @@
 """The jobs that people wait for, in this checkout and in a release, timed in turn.
 
-Each version answers in a warm process of its own. The release comes from the git history.
+    python -m benchmarks.release [WORDS]
+
+runs the jobs whose names hold those words, or all of them. Each version answers in a warm process
+of its own, and the release comes from the git history. Times are the processor's, so that other
+work on the machine counts for little. The table gives the medians, over the rounds, of each
+version's time and of their ratio.
 """
 
 import compileall
 import json
 import math
 import os
+import resource
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
-from importlib import import_module
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-RELEASE, ROUNDS = "ed96645", 3
+RELEASE = "13bb000"
 ROOT = Path(__file__).parents[1]
-AGREEMENT, SIMULATED_AGREEMENT = 1e-3, 0.1  # seeded draws differ between versions
-# A job's module and function under `services`, and its request's under `schemas`.
-CALLS = {
-    "estimate": ("estimate", "estimate", "estimate", "EstimateRequest"),
-    "study": ("simulate", "study", "simulate", "StudyRequest"),
-    "batch": ("batch", "batch", "batch", "BatchRequest"),
-    "compare": ("compare", "compare", "batch", "CompareRequest"),
-}
-Job = tuple[str, str, dict[str, Any]]
+ALLOWED_RATIO = 1.4  # of this checkout's time to the release's: the price of plainer code
+# The versions take many short turns, since a shared machine has slow spells.
+ROUND_SECONDS = 0.05  # a job is repeated for this long in each turn, and its best time is kept
+JOB_SECONDS = 3.0  # rounds go on for this long
+LEAST_ROUNDS = 5
+COMMAND_ROUNDS = 9
+TOLERANCE = 1e-3  # between the two versions' answers
+SEEDED_TOLERANCE = 0.1  # seeded draws may differ between versions
+COMMANDS = "--version", "--help", "estimate examples/list.txt"
+CORRECTIONS = {"lag": 2, "inoculum_fraction": 1e-4, "background": 1}
+SCAN_DELTAS = [step / 200 for step in range(61)]  # from 0 to 0.3
+
+Body = dict[str, Any]
 
 
-def _figures(answer: Any) -> list[float]:
-    if hasattr(answer, "results"):
-        return [answer.results[0].alpha.rmse]
-    if hasattr(answer, "pairs"):
-        return [each.fold_change.ci_high for each in answer.pairs]
-    return [each.alpha.ci_high for each in getattr(answer, "samples", [answer])]
+@dataclass(frozen=True)
+class Job:
+    name: str
+    route: str
+    body: Body
 
 
-def work(package: str) -> None:
-    """Answers each line of standard input with the best time, and some of the numbers."""
-    settings = import_module(f"{package}.settings").Settings()
-    for line in sys.stdin:
-        call, body = json.loads(line)
-        module, function, schemas, request = CALLS[call]
-        service = getattr(import_module(f"{package}.services.{module}"), function)
-        schema = getattr(import_module(f"{package}.schemas.{schemas}"), request)
-        times: list[float] = []
-        while sum(times) < 0.5:
-            start = time.perf_counter()
-            answer = service(schema(**body), settings).run()
-            times.append(time.perf_counter() - start)
-        print(json.dumps([min(times), _figures(answer)]), flush=True)
+@dataclass(frozen=True)
+class Timing:
+    """A job's seconds in each version, round by round."""
+
+    name: str
+    checkout_times: list[float]
+    release_times: list[float]
+    answers_agree: bool = True
+
+    @property
+    def ratio(self) -> float:
+        """Return the median of the rounds' ratios: a slow spell cancels within a round."""
+        rounds = zip(self.checkout_times, self.release_times, strict=True)
+        return statistics.median(checkout / release for checkout, release in rounds)
+
+
+def _single_sample_jobs(workloads: dict[str, Body]) -> Iterator[Job]:
+    free_rho = {"rho": "estimate"}
+    for name in "small", "plate", "mutator", "jackpot":
+        yield Job(f"α, `{name}`", "/estimate", workloads[name])
+    yield Job("α, all zeros", "/estimate", {"counts": [0] * 24})
+    for name in "small", "mutator":
+        yield Job(f"α with corrections, `{name}`", "/estimate", workloads[name] | CORRECTIONS)
+    for name in "small", "plate":
+        yield Job(f"α and ρ, `{name}`", "/estimate", workloads[name] | free_rho)
+
+    mutator = workloads["mutator"]
+    fractions = [0.5 + culture / 100 for culture in range(len(mutator["counts"]))]
+    body = mutator | free_rho | {"plating_efficiency": fractions}
+    yield Job("α and ρ, a fraction for each culture, `mutator`", "/estimate", body)
+
+    for name in "mutator", "jackpot", "large":
+        body = workloads[name] | free_rho | {"delta": "estimate"}
+        yield Job(f"α, ρ and δ, `{name}`", "/estimate", body)
+    for name in "small", "jackpot":
+        yield Job(f"GF, `{name}`", "/estimate", workloads[name] | free_rho | {"method": "gf"})
+
+    scan = {"counts": workloads["plate"]["counts"], "deltas": SCAN_DELTAS}
+    yield Job("61-point δ-scan, `plate`", "/estimate/scan", scan)
+    gf_scan = scan | free_rho | {"method": "gf"}
+    yield Job("61-point δ-scan by GF, `plate`", "/estimate/scan", gf_scan)
+
+
+def _simulation_jobs(workloads: dict[str, Body]) -> Iterator[Job]:
+    for name in "small", "mutator":
+        body = workloads[name] | {"interval": "bootstrap", "seed": 1}
+        yield Job(f"Bootstrap of 1,000, `{name}`", "/estimate", body)
+    for alpha, cultures in (4, 24), (50, 48):
+        body = {"alpha": alpha, "n": cultures, "replicates": 1000, "seed": 1}
+        yield Job(f"Study of 1,000, α = {alpha}, n = {cultures}", "/simulate/study", body)
+
+
+def _laboratory_jobs(assays: list[Body]) -> Iterator[Job]:
+    batch = {"samples": assays}
+    yield Job("Jiang's 64 assays", "/estimate/batch", batch)
+    yield Job("Jiang's assays with a shared ρ", "/estimate/batch", batch | {"shared": ["rho"]})
+    yield Job("Jiang's assays, all pairs", "/compare", batch)
+    yield Job("Jiang's experiment", "/experiment", batch | {"by": ["Strain"]})
+    yield Job("Jiang's choice of model", "/estimate/models", batch)
 
 
 def jobs() -> Iterator[Job]:
+    """Yield every job. Those on Jiang's assays are left out if the data are absent."""
+    # Imported here, since the release's worker loads this file and has no `benchmarks`.
     from benchmarks.common import WORKLOADS, jiang
 
-    for name in "small", "mutator":
-        yield (
-            f"Bootstrap of 1,000, `{name}`",
-            "estimate",
-            WORKLOADS[name] | {"interval": "bootstrap", "seed": 1},
-        )
-    for alpha, n in (4, 24), (50, 48):
-        yield (
-            f"Study of 1,000, α = {alpha}, n = {n}",
-            "study",
-            {"alpha": alpha, "n": n, "replicates": 1000, "seed": 1},
-        )
-    for name in "mutator", "jackpot", "large":
-        yield (
-            f"α, ρ and δ, `{name}`",
-            "estimate",
-            WORKLOADS[name] | {"rho": "estimate", "delta": "estimate"},
-        )
-    fractions = [0.5 + at / 100 for at in range(len(WORKLOADS["mutator"]["counts"]))]
-    yield (
-        "α and ρ, a fraction for each culture, `mutator`",
-        "estimate",
-        WORKLOADS["mutator"] | {"rho": "estimate", "plating_efficiency": fractions},
-    )
-    for name in "small", "plate":
-        yield f"α, `{name}`", "estimate", WORKLOADS[name]
-        yield f"α and ρ, `{name}`", "estimate", WORKLOADS[name] | {"rho": "estimate"}
+    yield from _single_sample_jobs(WORKLOADS)
+    yield from _simulation_jobs(WORKLOADS)
+    plan = {"alpha": 4, "fold_change": 2, "power": 0.8, "repeats": 4, "assay_sd": 0.2}
+    yield Job("A plan with repeats", "/plan", plan)
     if assays := jiang():
-        yield "Jiang's 64 assays", "batch", {"samples": assays}
-        yield "All their pairs", "compare", {"samples": assays}
+        yield from _laboratory_jobs(assays)
 
 
-def _run(folder: Path, *arguments: str) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - start
+def _main_numbers(route: str, answer: Any) -> list[float]:
+    """Return the numbers by which the two versions' answers to a route are compared."""
+    match route:
+        case "/estimate":
+            return [answer.alpha.value, answer.alpha.ci_high]
+        case "/estimate/batch":
+            return [sample.alpha.ci_high for sample in answer.samples]
+        case "/estimate/scan":
+            return [answer.best.alpha.value]
+        case "/estimate/models":
+            return [model.log_likelihood for model in answer.models]
+        case "/compare" | "/experiment":
+            return [pair.fold_change.ci_high for pair in answer.pairs]
+        case "/simulate/study":
+            return [answer.results[0].alpha.rmse]
+        case "/plan":
+            return [answer.n, answer.power]
+    raise ValueError(f"No numbers are chosen for {route}.")
 
 
-def _row(name: str, ours: float, theirs: float) -> None:
-    times = (f"{1e3 * each:,.{1 if each < 0.02 else 0}f}" for each in (ours, theirs))
-    print(f"| {name} | {' | '.join(times)} | {theirs / ours:.1f}× |", flush=True)
+def serve_jobs() -> None:
+    """Answer each job on standard input with its best time and its main numbers.
+
+    This runs in a worker, where `mutrate` is the version in the working folder.
+    """
+    from mutrate.services.routes import ROUTES
+    from mutrate.settings import Settings
+
+    settings = Settings()
+    for line in sys.stdin:
+        path, body = json.loads(line)
+        route = ROUTES[path]
+        times: list[float] = []
+        while sum(times) < ROUND_SECONDS:
+            start = time.process_time()
+            answer = route.service(route.request(**body), settings).run()
+            times.append(time.process_time() - start)
+        print(json.dumps([min(times), _main_numbers(path, answer)]), flush=True)
 
 
-def main(only: str = "") -> None:
-    print(f"\n| Job | mutrate, ms | Release {RELEASE}, ms | Ratio |")
-    print("| --- " * 4 + "|")
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with ExitStack() as stack:
-        old = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        archive = subprocess.check_output(["git", "archive", RELEASE, "app", "examples"], cwd=ROOT)
-        subprocess.run(["tar", "x"], input=archive, cwd=old, check=True)
-        for folder in ROOT / "app", ROOT / "mutrate", old:  # as an installer does
-            compileall.compile_dir(folder, quiet=1)
-        workers = [
-            stack.enter_context(
-                subprocess.Popen(
-                    [
-                        sys.executable,
-                        "-c",
-                        f"import runpy; runpy.run_path({__file__!r})['work']({package!r})",
-                    ],
-                    cwd=folder,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    text=True,
-                )
-            )
-            for folder, package in ((ROOT, "mutrate"), (old, "app"))
-        ]
+def _environment(folder: Path) -> dict[str, str]:
+    """Return the variables with which Python takes the version in this folder, on one core."""
+    return os.environ | {"PYTHONPATH": str(folder), "OPENBLAS_NUM_THREADS": "1"}
 
-        def ask(worker: Any, job: Job) -> Any:
-            print(json.dumps(job[1:]), file=worker.stdin, flush=True)
-            return json.loads(worker.stdout.readline())
 
-        for job in (each for each in jobs() if only in each[0]):
-            rounds = [[ask(worker, job) for worker in workers] for _ in range(ROUNDS)]
-            ours, theirs = map(min, zip(*rounds, strict=True))
-            tolerance = SIMULATED_AGREEMENT if "seed" in job[2] else AGREEMENT
-            if not all(
-                math.isclose(*two, rel_tol=tolerance)
-                for two in zip(ours[1], theirs[1], strict=True)
-            ):
-                raise SystemExit(f"{job[0]}: the answers differ")
-            _row(job[0], ours[0], theirs[0])
-        for line in (
-            each for each in ("--version", "--help", "estimate examples/list.txt") if only in each
-        ):
-            times = [
-                [_run(folder, "-m", "app", *line.split()) for folder in (ROOT, old)]
-                + [_run(ROOT, "-c", "import numpy, scipy.special, pydantic")]
-                for _ in range(3 * ROUNDS)
-            ]
-            now, before, imports = map(min, zip(*times, strict=True))
-            share = f" ({now / imports:.1f} times the import of NumPy, scipy.special and pydantic)"
-            _row(
-                f"`mutrate {line}`{share * (now > imports)}",
-                now,
-                before,
-            )
+@contextmanager
+def _release_folder() -> Iterator[Path]:
+    """Yield a temporary folder that holds the release's source."""
+    parts = "app", "mutrate", "examples"
+    archive = subprocess.check_output(["git", "archive", RELEASE, *parts], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
+
+
+def _start_worker(folder: Path) -> subprocess.Popen[str]:
+    program = f"import runpy; runpy.run_path({__file__!r})['serve_jobs']()"
+    return subprocess.Popen(
+        [sys.executable, "-c", program],
+        cwd=folder,
+        env=_environment(folder),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def _ask(worker: subprocess.Popen[str], job: Job) -> tuple[float, list[float]]:
+    """Return a worker's best time for the job in one round, and its answer's main numbers."""
+    assert worker.stdout is not None
+    print(json.dumps([job.route, job.body]), file=worker.stdin, flush=True)
+    reply = worker.stdout.readline()
+    if not reply:
+        raise SystemExit(f"{job.name}: a worker failed.")
+    seconds, numbers = json.loads(reply)
+    return seconds, numbers
+
+
+def _agree(job: Job, checkout_numbers: list[float], release_numbers: list[float]) -> bool:
+    if len(checkout_numbers) != len(release_numbers):
+        return False
+    tolerance = SEEDED_TOLERANCE if "seed" in job.body else TOLERANCE
+    return all(
+        math.isclose(ours, theirs, rel_tol=tolerance)
+        for ours, theirs in zip(checkout_numbers, release_numbers, strict=True)
+    )
+
+
+def _time_job(job: Job, checkout: subprocess.Popen[str], release: subprocess.Popen[str]) -> Timing:
+    checkout_times: list[float] = []
+    release_times: list[float] = []
+    end = time.monotonic() + JOB_SECONDS
+    while len(checkout_times) < LEAST_ROUNDS or time.monotonic() < end:
+        seconds, checkout_numbers = _ask(checkout, job)
+        checkout_times.append(seconds)
+        seconds, release_numbers = _ask(release, job)
+        release_times.append(seconds)
+    return Timing(
+        name=job.name,
+        checkout_times=checkout_times,
+        release_times=release_times,
+        answers_agree=_agree(job, checkout_numbers, release_numbers),
+    )
+
+
+def _children_seconds() -> float:
+    """Return the processor time of all the child processes that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _command_seconds(folder: Path, arguments: str) -> float:
+    start = _children_seconds()
+    command = [sys.executable, "-m", "app", *arguments.split()]
+    subprocess.run(command, cwd=folder, env=_environment(folder), check=True, capture_output=True)
+    return _children_seconds() - start
+
+
+def _time_command(name: str, arguments: str, release_folder: Path) -> Timing:
+    checkout_times = []
+    release_times = []
+    for _ in range(COMMAND_ROUNDS):
+        checkout_times.append(_command_seconds(ROOT, arguments))
+        release_times.append(_command_seconds(release_folder, arguments))
+    return Timing(name, checkout_times, release_times)
+
+
+def timings(words: str) -> Iterator[Timing]:
+    """Yield the timing of each job and command whose name holds these words."""
+    with _release_folder() as release_folder:
+        for folder in ROOT / "app", ROOT / "mutrate", release_folder:
+            compileall.compile_dir(folder, quiet=1)  # as an installer does
+        with _start_worker(ROOT) as checkout, _start_worker(release_folder) as release:
+            for job in jobs():
+                if words in job.name:
+                    yield _time_job(job, checkout, release)
+        for arguments in COMMANDS:
+            name = f"`mutrate {arguments}`"
+            if words in name:
+                yield _time_command(name, arguments, release_folder)
+
+
+def _milliseconds(seconds: float) -> str:
+    """Return a time in milliseconds, with a decimal where it is short."""
+    decimals = 1 if seconds < 0.02 else 0
+    return f"{1000 * seconds:,.{decimals}f}"
+
+
+def _table_row(timing: Timing) -> list[str]:
+    ratio = f"{timing.ratio:.2f}"
+    if timing.ratio > ALLOWED_RATIO:
+        ratio += f" **past {ALLOWED_RATIO}**"
+    if not timing.answers_agree:
+        ratio += " **the answers differ**"
+    checkout_time = _milliseconds(statistics.median(timing.checkout_times))
+    release_time = _milliseconds(statistics.median(timing.release_times))
+    return [timing.name, checkout_time, release_time, ratio]
+
+
+def main(words: str = "") -> None:
+    """Print the table, and fail at its end if any answers differ."""
+    from benchmarks.common import print_header, print_row
+
+    print_header("Job", "This checkout, ms", f"Release {RELEASE}, ms", "Checkout over release")
+    measured = []
+    for timing in timings(words):
+        print_row(_table_row(timing))
+        measured.append(timing)
+
+    if not measured:
+        raise SystemExit(f"No job has '{words}' in its name.")
+    too_slow = [timing.name for timing in measured if timing.ratio > ALLOWED_RATIO]
+    print(f"\nPast {ALLOWED_RATIO} times the release's time: {'; '.join(too_slow) or 'no job'}.")
+    differing = [timing.name for timing in measured if not timing.answers_agree]
+    if differing:
+        raise SystemExit(f"The answers differ: {'; '.join(differing)}.")
 
 
 if __name__ == "__main__":
