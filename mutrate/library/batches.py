@@ -55,7 +55,7 @@ def ask(kind: type[B], route: str, samples: Many, options: dict[str, Any]) -> B:
         elif isinstance(answer, NamedEstimate):
             answer._asked = body["samples"][at]
             if isinstance(sample, ReadSample):
-                overruled = notices(files.overruled(sample.request, options))
+                overruled = notices(files.overruled_option_notes(sample.request, options))
                 answer.warnings[:0] = sample.warnings + overruled
     result.warnings[:0] = samples.warnings if isinstance(samples, Samples) else []
     return result

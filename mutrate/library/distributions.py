@@ -13,7 +13,7 @@ from mutrate.library.arguments import Shape, body_of, spelt_out
 from mutrate.library.backends import one_blas_thread
 from mutrate.schemas.distribution import FamilyRequest
 from mutrate.schemas.text import validated
-from mutrate.services.distribution import law_of
+from mutrate.services.distribution import distribution_of
 from mutrate.services.simulate import SAMPLERS
 from mutrate.stats.arrays import Flags, Floats
 from mutrate.stats.model.parameters import MAX_COUNT
@@ -41,7 +41,7 @@ class _Law:
 
     def __init__(self, family: str, given: dict[str, Any]) -> None:
         self._given, self._request = given, validated(FamilyRequest, given | {"family": family})
-        self._law = law_of(self._request)
+        self._law = distribution_of(self._request)
 
     def __repr__(self) -> str:
         given = ", ".join(f"{name}={value!r}" for name, value in self._given.items())

@@ -1,4 +1,8 @@
-"""Estimates and comparisons from a laboratory's file."""
+"""The routes that take a laboratory's file.
+
+Each reads the file into the entries of a batch, has the service for JSON samples make its job, and
+adds to the answer a report of how the file was read.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
@@ -33,160 +37,203 @@ from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
-A = TypeVar("A", bound=Answer)
-
-
-def overruled(own: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:
-    """A note if a sample has its own value for an option that was given."""
-    given = [name for name, each in own.items() if each is not None]
-    both = sorted(
-        name
-        for name in bench.settled_by(given).intersection(options)
-        if name not in own
-        or (
-            own[name] is not None
-            and (not isinstance(own[name], dict) or own[name].keys() & options[name])
-        )
-    )
-    message = f"The file's own {' and '.join(both)} is used here, not the option."
-    return [Note("unused_option", message)] if both else []
-
-
-def _entry(
-    found: Found,
-    options: FileOptions,
-    asked: Mapping[str, Any],
-    settings: Settings,
-    others_have_cells: bool,
-) -> Entry | FailedSample:
-    checkpoint()
-    try:
-        if found.error:
-            raise found.error
-        given = validated(NamedSample, {"name": found.name, "labels": found.labels} | found.fields)
-    except InputError as error:
-        return FailedSample(name=found.name, labels=found.labels, error=Failure.of(error))
-    unmerged = {name: each for name, each in asked.items() if name not in found.merged}
-    notes = found.notes + overruled(found.fields, unmerged)
-    given = batch.inherit(given, options)
-    if (
-        others_have_cells
-        and not (given.final_cells or given.titre)
-        and all(note.code != "no_final_cells" for note in notes)
-    ):
-        notes.append(
-            Note(
-                "no_final_cells",
-                "The file gives no final cells for this sample, as it does for others.",
-            )
-        )
-    return batch.entry(given, settings, notices(notes))
-
-
-def _read(
-    upload: Upload,
-    options: FileOptions,
-    settings: Settings,
-    labels: Collection[str] = (),
-    cells: bool = False,
-) -> tuple[Reading, Entries]:
-    found = reading.read(upload, options, settings, labels, cells)
-    options = bench.inherit(options, found.mapping.constants, Assumptions.model_fields)
-    with_cells = any(sample.fields.keys() & {"final_cells", "titre"} for sample in found.samples)
-    asked = options.model_dump(
-        include=set(Assumptions.model_fields), exclude_unset=True, exclude_none=True
-    )
-    entries = [_entry(sample, options, asked, settings, with_cells) for sample in found.samples]
-    failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
-    if len(failures) == len(entries):
-        error = InputError(failures[0].code, failures[0].detail)
-        error.errors = list(
-            dict.fromkeys(
-                (each.field, each.message) for failure in failures for each in failure.errors
-            )
-        )
-        error.questions, error.mapping = found.account.questions, found.account.mapping
-        error.cells = found.cells
-        raise error
-    return found, entries
-
-
-def _answered(
-    kind: type[A], found: Reading, entries: Entries, computed: Job[Answer], settings: Settings
-) -> Job[A]:
-    """The job's answer with the account of the file, once pooled samples have been checked."""
-    pooled = [
-        (entry, sample.assays)
-        for entry, sample in zip(entries, found.samples, strict=True)
-        if isinstance(entry, Entry) and sample.assays
-    ]
-
-    def run() -> A:
-        for entry, assays in pooled:
-            entry.warnings.extend(notices(pooling.disagreement(entry.task.sample, assays)))
-        answer = computed.run()
-        warnings = notices(found.notes) + answer.warnings
-        return kind(**dict(answer) | {"read": found.account, "warnings": warnings})
-
-    seconds = sum(
-        2 * entry.task.seconds + pooling.ASSAY_SECONDS * len(set(assays))
-        for entry, assays in pooled
-    )
-    return job(settings, computed.seconds + seconds, run)
-
-
-def _described(entry: Entry | FailedSample) -> ReadSample | FailedSample:
-    if isinstance(entry, FailedSample):
-        return entry
-    given = entry.given
-    request = given.model_dump(
-        include={"counts", *Shared.model_fields}, exclude_unset=True, exclude_none=True
-    )
-    return ReadSample(
-        name=given.name,
-        labels=given.labels,
-        request=request,
-        warnings=entry.warnings,
-        working=entry.task.working.lines,
-    )
+AnswerT = TypeVar("AnswerT", bound=Answer)
+POOLING_CHECK_FITS = 2  # testing whether a sample's pooled assays agree costs about two of its fits
 
 
 def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAnswer]:
-    found, entries = _read(upload, options, settings, cells=True)
-    listing = Job(
-        0,
-        lambda: ReadAnswer(
-            samples=list(map(_described, entries)), read=found.account, cells=found.cells
-        ),
-    )
-    return _answered(ReadAnswer, found, entries, listing, settings)
+    """Return the job that lists the file's samples, each as a request, without fitting them."""
+    parsed_file, entries = _read_entries(upload, options, settings, with_cells=True)
+
+    def list_samples() -> ReadAnswer:
+        samples = [_as_read_sample(entry) for entry in entries]
+        return ReadAnswer(samples=samples, read=parsed_file.account, cells=parsed_file.cells)
+
+    listing_job = Job(seconds=0, run=list_samples)
+    return _with_read_report(ReadAnswer, listing_job, parsed_file, entries, settings=settings)
 
 
 def estimate(upload: Upload, options: BatchFileOptions, settings: Settings) -> Job[FileAnswer]:
-    found, entries = _read(upload, options, settings)
-    return _answered(
-        FileAnswer, found, entries, batch.estimate_all(entries, options, settings), settings
-    )
+    """Return the job that estimates every sample in the file."""
+    parsed_file, entries = _read_entries(upload, options, settings)
+    batch_job = batch.estimate_all(entries, options, settings)
+    return _with_read_report(FileAnswer, batch_job, parsed_file, entries, settings=settings)
 
 
 def comparisons(
     upload: Upload, options: CompareFileOptions, settings: Settings
 ) -> Job[CompareFileAnswer]:
-    found, entries = _read(upload, options, settings)
-    computed = compare.compare_all(entries, options, options, options, settings)
-    return _answered(CompareFileAnswer, found, entries, computed, settings)
+    """Return the job that gives the fold changes between the file's samples."""
+    parsed_file, entries = _read_entries(upload, options, settings)
+    comparison_job = compare.compare_all(entries, options, options, options, settings)
+    return _with_read_report(
+        CompareFileAnswer, comparison_job, parsed_file, entries, settings=settings
+    )
 
 
 def experiments(
     upload: Upload, options: ExperimentFileOptions, settings: Settings
 ) -> Job[ExperimentFileAnswer]:
-    found, entries = _read(upload, options, settings, options.labels)
-    computed = experiment.analyse(entries, options, options, options, settings)
-    return _answered(ExperimentFileAnswer, found, entries, computed, settings)
+    """Return the job that gives one rate for each group of repeated assays in the file."""
+    parsed_file, entries = _read_entries(upload, options, settings, labels=options.labels)
+    experiment_job = experiment.analyse(entries, options, options, options, settings)
+    return _with_read_report(
+        ExperimentFileAnswer, experiment_job, parsed_file, entries, settings=settings
+    )
 
 
 def model_choice(upload: Upload, options: FileOptions, settings: Settings) -> Job[ModelsFileAnswer]:
-    found, entries = _read(upload, options, settings)
-    return _answered(
-        ModelsFileAnswer, found, entries, models.choose(entries, options, settings), settings
+    """Return the job that finds which model fits the file's samples."""
+    parsed_file, entries = _read_entries(upload, options, settings)
+    choice_job = models.choose(entries, options, settings)
+    return _with_read_report(ModelsFileAnswer, choice_job, parsed_file, entries, settings=settings)
+
+
+def overruled_option_notes(own_fields: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:
+    """Return a note that names the options which a sample's own fields overrule, if any do."""
+    own_names = [name for name, value in own_fields.items() if value is not None]
+    contested = bench.settled_by(own_names).intersection(options)
+    overruled = [name for name in sorted(contested) if _overrules(own_fields, name, options[name])]
+    if not overruled:
+        return []
+    message = f"The file's own {' and '.join(overruled)} is used here, not the option."
+    return [Note("unused_option", message)]
+
+
+def _overrules(own_fields: Mapping[str, Any], name: str, option: Any) -> bool:
+    """Return whether a sample ignores some of an option that its own fields have a bearing on."""
+    if name not in own_fields:  # another field stands in its place, as a titre does for final cells
+        return True
+    own_value = own_fields[name]
+    if isinstance(own_value, dict):  # a plate inherits whichever of its parts it lacks
+        return not own_value.keys().isdisjoint(option)
+    return own_value is not None
+
+
+def _read_entries(
+    upload: Upload,
+    options: FileOptions,
+    settings: Settings,
+    *,
+    labels: Collection[str] = (),
+    with_cells: bool = False,
+) -> tuple[Reading, Entries]:
+    """Return the parsed file, and an entry for each of its samples. One at least must be usable.
+
+    Columns with the headings in `labels` are read as labels. `with_cells` also keeps the sheet's
+    cells, for the page to show.
+    """
+    parsed_file = reading.read(upload, options, settings, labels, with_cells)
+    options = bench.inherit(options, parsed_file.mapping.constants, Assumptions.model_fields)
+    given_options = options.model_dump(
+        include=set(Assumptions.model_fields), exclude_unset=True, exclude_none=True
+    )
+    file_has_final_cells = any(
+        "final_cells" in sample.fields or "titre" in sample.fields for sample in parsed_file.samples
+    )
+    entries = [
+        _entry(
+            sample,
+            options,
+            settings,
+            given_options=given_options,
+            file_has_final_cells=file_has_final_cells,
+        )
+        for sample in parsed_file.samples
+    ]
+    failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
+    if len(failures) == len(entries):
+        raise _refusal_of_file(parsed_file, failures)
+    return parsed_file, entries
+
+
+def _entry(
+    parsed: Found,
+    options: FileOptions,
+    settings: Settings,
+    *,
+    given_options: Mapping[str, Any],
+    file_has_final_cells: bool,
+) -> Entry | FailedSample:
+    """Return one of the file's samples ready to be fitted, or else the reason that it cannot be."""
+    checkpoint()
+    try:
+        if parsed.error:
+            raise parsed.error
+        fields = {"name": parsed.name, "labels": parsed.labels} | parsed.fields
+        sample = validated(NamedSample, fields)
+    except InputError as error:
+        return FailedSample(name=parsed.name, labels=parsed.labels, error=Failure.of(error))
+    # An option that the reader has already worked into the sample's fields was not overruled.
+    unmerged_options = {
+        name: value for name, value in given_options.items() if name not in parsed.merged
+    }
+    notes = parsed.notes + overruled_option_notes(parsed.fields, unmerged_options)
+    sample = batch.inherit(sample, options)
+    lacks_final_cells = not sample.final_cells and not sample.titre
+    already_noted = any(note.code == "no_final_cells" for note in notes)
+    if file_has_final_cells and lacks_final_cells and not already_noted:
+        message = "The file gives no final cells for this sample, as it does for others."
+        notes.append(Note("no_final_cells", message))
+    return batch.entry(sample, settings, notices(notes))
+
+
+def _refusal_of_file(parsed_file: Reading, failures: list[Failure]) -> InputError:
+    """Return the error for a file whose samples all failed, with what is needed to mend it."""
+    error = InputError(failures[0].code, failures[0].detail)
+    faults = [(fault.field, fault.message) for failure in failures for fault in failure.errors]
+    error.errors = list(dict.fromkeys(faults))  # in order, and each only once
+    error.questions = parsed_file.account.questions
+    error.mapping = parsed_file.account.mapping
+    error.cells = parsed_file.cells
+    return error
+
+
+def _with_read_report(
+    answer_type: type[AnswerT],
+    answer_job: Job[Answer],
+    parsed_file: Reading,
+    entries: Entries,
+    *,
+    settings: Settings,
+) -> Job[AnswerT]:
+    """Return a job that adds the report and the warnings of the reading to `answer_job`'s answer.
+
+    It first tests each sample that pools several assays, and warns if those assays disagree.
+    """
+    pooled_samples = [
+        (entry, parsed.assays)
+        for entry, parsed in zip(entries, parsed_file.samples, strict=True)
+        if isinstance(entry, Entry) and parsed.assays
+    ]
+
+    def run() -> AnswerT:
+        for entry, assays in pooled_samples:
+            entry.warnings.extend(notices(pooling.disagreement(entry.task.sample, assays)))
+        answer = answer_job.run()
+        fields = dict(answer)
+        fields["read"] = parsed_file.account
+        fields["warnings"] = notices(parsed_file.notes) + answer.warnings
+        return answer_type(**fields)
+
+    pooling_seconds = sum(
+        POOLING_CHECK_FITS * entry.task.seconds + pooling.ASSAY_SECONDS * len(set(assays))
+        for entry, assays in pooled_samples
+    )
+    return job(settings, answer_job.seconds + pooling_seconds, run)
+
+
+def _as_read_sample(entry: Entry | FailedSample) -> ReadSample | FailedSample:
+    """Return the entry as /estimate/read lists it, with the request that would estimate it."""
+    if isinstance(entry, FailedSample):
+        return entry
+    request = entry.given.model_dump(
+        include={"counts", *Shared.model_fields}, exclude_unset=True, exclude_none=True
+    )
+    return ReadSample(
+        name=entry.given.name,
+        labels=entry.given.labels,
+        request=request,
+        warnings=entry.warnings,
+        working=entry.task.working.lines,
     )

@@ -23,7 +23,7 @@ def fail_to_converge(*_, **__):
     raise ConvergenceError(detail=DETAIL, field="counts")
 
 
-@pytest.fixture(params=["check_grid", "law_of"], ids=["while checking", "while running"])
+@pytest.fixture(params=["check_grid", "distribution_of"], ids=["while checking", "while running"])
 def failing_service(request, monkeypatch):
     """/distribution fails. A server says so by its status, or else at the end of a stream."""
     monkeypatch.setattr(distribution, request.param, fail_to_converge)
