@@ -53,11 +53,11 @@ def _save(mapping: dict[str, Any] | None, arguments: Namespace) -> None:
 
 def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int:
     body = _body(route, arguments)
-    upload, _ = sources.upload_of(
+    upload, _ = sources.load_upload(
         list(map(_source, arguments.files)), arguments.totals and _source(arguments.totals)
     )
     if arguments.mapping:
-        body["mapping"] = sources.mapping_of(arguments.mapping)
+        body["mapping"] = sources.load_mapping(arguments.mapping)
     try:
         answer = _answer(kind, route, body, arguments, upload)
     except MutrateError as error:

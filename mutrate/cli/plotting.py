@@ -51,10 +51,10 @@ def of_file(answer: BatchAnswer, options: Body, upload: Upload, arguments: Names
         with computing.backend(arguments) as backend:
             for each in backend.answer(ReadAnswer, "/estimate/read", given, upload).samples:
                 if isinstance(each, ReadSample) and each.name in fitted:
-                    fitted[each.name]._asked = each.request
+                    fitted[each.name]._request = each.request
     title = sample if of_one and len(fitted) > 1 else None
     if name == "scan" and sample:
-        _draw(name, fitted[sample]._asked | {"title": title}, arguments)
+        _draw(name, fitted[sample]._request | {"title": title}, arguments)
         return
     figure: Any = plot(
         result,

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from mutrate.errors import InputError, MutrateError
 from mutrate.library import backends
 from mutrate.library.arguments import Numbers, plain
+from mutrate.library.backends import Body
 from mutrate.library.results import Batch, NamedEstimate, Samples
 from mutrate.library.sources import Source
 from mutrate.schemas.batch import FailedSample
@@ -13,49 +14,69 @@ from mutrate.schemas.files import ReadSample
 from mutrate.services import files
 from mutrate.services.job import notices
 
-B = TypeVar("B", bound=Batch)
-Fields = Mapping[str, Any]
-Many = Iterable[ReadSample | FailedSample | Fields] | Mapping[str, Numbers | Fields] | Source
+BatchT = TypeVar("BatchT", bound=Batch)
+Fields = Mapping[str, Any]  # one sample, as in the API's JSON
+SamplesLike = Iterable[ReadSample | FailedSample | Fields] | Mapping[str, Numbers | Fields] | Source
 
 
-def _listed(samples: Any) -> list[Any]:
+def compute(result_type: type[BatchT], route: str, samples: SamplesLike, options: Body) -> BatchT:
+    """Return the route's result for these samples.
+
+    If they came from `read`, the result also has the warnings and failures of that reading, so it
+    is what the route's twin for files would have answered.
+    """
+    given_samples = _as_list(samples)
+    requests = [_as_request(sample) for sample in given_samples]
+    backend = backends.current_backend.get()
+    try:
+        result = backend.answer(result_type, route, options | {"samples": requests})
+    except MutrateError as error:
+        for sample in given_samples:
+            if isinstance(sample, FailedSample):
+                error.add_note(f"'{sample.name}' could not be read. {sample.error.detail}")
+        raise
+    result.samples = [
+        _with_reading(outcome, sample, request, options)
+        for outcome, sample, request in zip(result.samples, given_samples, requests, strict=True)
+    ]
+    if isinstance(samples, Samples):
+        result.warnings = samples.warnings + result.warnings
+    return result
+
+
+def _as_list(samples: Any) -> list[Any]:
+    """Return the samples as a list. The keys of a dict become their names."""
     if isinstance(samples, Mapping):
-        return [
-            {"name": str(name), **(each if isinstance(each, Mapping) else {"counts": each})}
-            for name, each in samples.items()
-        ]
+        named_samples = []
+        for name, sample in samples.items():
+            fields = sample if isinstance(sample, Mapping) else {"counts": sample}
+            named_samples.append({"name": str(name), **fields})
+        return named_samples
     if not isinstance(samples, Iterable):
         detail = "Give what `read` returns, a list of samples, or a dict from names to counts."
         raise InputError("invalid_input", detail, "samples")
     return list(samples)
 
 
-def _fields(sample: object) -> Any:
-    if not isinstance(sample, ReadSample | FailedSample):
-        return plain(sample)
-    # With no counts a sample fails again, and the service then leaves it out aloud.
-    request = sample.request if isinstance(sample, ReadSample) else {"counts": []}
-    return plain(request | {"name": sample.name, "labels": sample.labels})
+def _as_request(sample: object) -> Any:
+    """Return one sample as it stands in the JSON of a request."""
+    if isinstance(sample, ReadSample):
+        return plain(sample.request | {"name": sample.name, "labels": sample.labels})
+    if isinstance(sample, FailedSample):
+        # With no counts it fails again, so the service says that it was left out.
+        return plain({"counts": [], "name": sample.name, "labels": sample.labels})
+    return plain(sample)
 
 
-def ask(kind: type[B], route: str, samples: Many, options: dict[str, Any]) -> B:
-    """The answer that the route's twin for files would give."""
-    given = _listed(samples)
-    body = options | {"samples": list(map(_fields, given))}
-    try:
-        result = backends.current_backend.get().answer(kind, route, body)
-    except MutrateError as error:
-        for sample in given:
-            if isinstance(sample, FailedSample):
-                error.add_note(f"'{sample.name}' could not be read. {sample.error.detail}")
-        raise
-    for at, (sample, answer) in enumerate(zip(given, result.samples, strict=True)):
-        if isinstance(sample, FailedSample):
-            result.samples[at] = sample
-        elif isinstance(answer, NamedEstimate):
-            answer._asked = body["samples"][at]
-            if isinstance(sample, ReadSample):
-                overruled = notices(files.overruled_option_notes(sample.request, options))
-                answer.warnings[:0] = sample.warnings + overruled
-    result.warnings[:0] = samples.warnings if isinstance(samples, Samples) else []
-    return result
+def _with_reading(
+    outcome: NamedEstimate | FailedSample, given: object, request: Body, options: Body
+) -> NamedEstimate | FailedSample:
+    """Return one sample's outcome, with the failure or the warnings from when it was read."""
+    if isinstance(given, FailedSample):
+        return given  # it has the true cause, where the service only saw that it had no counts
+    if isinstance(outcome, NamedEstimate):
+        outcome._request = request
+        if isinstance(given, ReadSample):
+            overruled = notices(files.overruled_option_notes(given.request, options))
+            outcome.warnings = given.warnings + overruled + outcome.warnings
+    return outcome

@@ -17,9 +17,9 @@ from mutrate.library.arguments import (
     plain,
     spelt_out,
 )
-from mutrate.library.batches import Many
+from mutrate.library.batches import BatchT, SamplesLike
 from mutrate.schemas import batch as batch_schemas
-from mutrate.schemas import distribution as laws
+from mutrate.schemas import distribution as distribution_schemas
 from mutrate.schemas import files
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
@@ -28,83 +28,100 @@ from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest, StudyRequest
 from mutrate.stats.experiments.comparison import Adjustment
 
-R = TypeVar("R", bound=results.Result)
-READ_WITH_THE_FILE = "censored_at", "culture_volume", "selective", "titre", "plating_efficiency"
+ResultT = TypeVar("ResultT", bound=results.Result)
 Family = Literal["ldd", "yd"]
+# The reader combines these options with a file's own columns, so they are given to `read`.
+READ_WITH_THE_FILE = "censored_at", "culture_volume", "selective", "titre", "plating_efficiency"
 
 
-def _ask(kind: type[R], route: str, options: Mapping[str, Any], **named: Any) -> R:
-    body = body_of(options, **named)
-    result = backends.current_backend.get().answer(kind, route, body)
-    result._asked = body
+def _compute(
+    result_type: type[ResultT], route: str, options: Mapping[str, Any], **fields: Any
+) -> ResultT:
+    """Return the route's result for the request that the options and the other fields make."""
+    body = body_of(options, **fields)
+    result = backends.current_backend.get().answer(result_type, route, body)
+    result._request = body
     return result
 
 
-def _ask_of_many(
-    kind: type[batches.B], route: str, samples: Any, options: Mapping[str, Any], **named: Any
-) -> batches.B:
+def _compute_for_samples(
+    result_type: type[BatchT], route: str, samples: Any, options: Mapping[str, Any], **fields: Any
+) -> BatchT:
+    """Return the result of a route that takes several samples. A file or a frame is read first."""
+    options = dict(options)
     if sources.is_source(samples):
-        early = {name: options.get(name) for name in READ_WITH_THE_FILE}
-        samples, options = read(samples, **early), {**options, **dict.fromkeys(early)}  # type: ignore[arg-type]
-    return batches.ask(
-        kind, route, samples, body_of({**options, "shared": names(options.get("shared"))}, **named)
-    )
+        reading_options = {name: options.pop(name, None) for name in READ_WITH_THE_FILE}
+        samples = read(samples, **reading_options)
+    options["shared"] = names(options.get("shared"))
+    return batches.compute(result_type, route, samples, body_of(options, **fields))
+
+
+def _is_counts(samples: Any) -> bool:
+    """Return whether this is one sample's counts, and not several samples or a file."""
+    if sources.is_source(samples) or isinstance(samples, Mapping):
+        return False
+    if not isinstance(samples, Collection):  # looking into an iterator would use it up
+        return False
+    first_item = next(iter(samples), 0)  # an empty list is taken as a sample without counts
+    return isinstance(first_item, Real)
 
 
 @spelt_out(EstimateRequest)
 def estimate(counts: Numbers, **options: Unpack[Options]) -> results.Estimate:
-    """The mutations per culture of one assay, and with `final_cells` its mutation rate.
+    """Return the mutations per culture of one assay, and with `final_cells` its mutation rate.
 
     Read the result's `warnings` before reporting it. A refusal raises `MutrateError`.
     """
-    return _ask(results.Estimate, "/estimate", options, counts=counts)
+    return _compute(results.Estimate, "/estimate", options, counts=counts)
 
 
 @spelt_out(ScanRequest)
 def scan(
     counts: Numbers, *, deltas: Numbers | None = None, **options: Unpack[Options]
 ) -> results.Scan:
-    """The fit of one assay at each of several death probabilities, and the best of them."""
-    return _ask(results.Scan, "/estimate/scan", options, counts=counts, deltas=deltas)
+    """Return the fit of one assay at each of several death probabilities, and the best of them."""
+    return _compute(results.Scan, "/estimate/scan", options, counts=counts, deltas=deltas)
 
 
 @spelt_out(files.FileOptions)
 def read(
     file: sources.Sources, totals: sources.Source | None = None, **options: Unpack[FileOptions]
 ) -> results.Samples:
-    """The samples of a laboratory's sheet: a path, a file object, or a pandas or Polars frame.
+    """Return the samples in a laboratory's sheet.
 
-    Several come as a list, or as a dict from their names. `totals` is another with final cells,
-    joined on the labels that both have. The result's `read.mapping` can be saved as JSON, and
-    given back as `mapping`: a dict or a path. A refusal has `questions` and the best `mapping`.
+    `file` is a path, a file object, or a pandas or Polars frame. Several come as a list, or as a
+    dict from their names. `totals` is another sheet, with final cells, which is joined on the
+    labels that both have.
+
+    The result's `read.mapping` can be saved as JSON, and given back as `mapping`: a dict or a
+    path. A refusal has `questions` and the best `mapping`.
     """
-    upload, known = sources.upload_of(file, totals)
-    if (saved := options.get("mapping")) is not None:
-        options["mapping"], known = sources.mapping_of(saved), {}
-    body = known | body_of(
-        {
-            **options,
-            "sheet": None if (sheet := options.get("sheet")) is None else str(sheet),
-            "group_by": names(options.get("group_by")),
-            "ignore_columns": names(options.get("ignore_columns")),
-        }
-    )
+    upload, known_options = sources.load_upload(file, totals)
+    given: dict[str, Any] = dict(options)
+    if given.get("mapping") is not None:
+        given["mapping"] = sources.load_mapping(given["mapping"])
+        known_options = {}  # a mapping says for itself how its file is read
+    if given.get("sheet") is not None:
+        given["sheet"] = str(given["sheet"])  # the API takes a sheet's number as text
+    given["group_by"] = names(given.get("group_by"))
+    given["ignore_columns"] = names(given.get("ignore_columns"))
+    body = known_options | body_of(given)
     return backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
 
 
 @spelt_out(batch_schemas.BatchRequest)
-def batch(samples: Many, **options: Unpack[BatchOptions]) -> results.Batch:
-    """An estimate for each sample. One that fails has an `error`, and leaves the others standing.
+def batch(samples: SamplesLike, **options: Unpack[BatchOptions]) -> results.Batch:
+    """Return an estimate for each sample. One that fails has an `error`, and stops no other.
 
     `samples` is what `read` returns or takes; or a list of dicts, each with a `name` and
     `counts`; or a dict from names to counts. Options apply where a sample has none of its own.
     """
-    return _ask_of_many(results.Batch, "/estimate/batch", samples, options)
+    return _compute_for_samples(results.Batch, "/estimate/batch", samples, options)
 
 
 @spelt_out(batch_schemas.CompareRequest)
 def compare(
-    samples: Many,
+    samples: SamplesLike,
     *,
     reference: str | None = None,
     adjust: Adjustment = "holm",
@@ -112,16 +129,22 @@ def compare(
     assay_sd: float = 0.0,
     **options: Unpack[BatchOptions],
 ) -> results.Comparison:
-    """Fold changes between single assays, with tests. `samples` is as in `batch`."""
-    asked = {"reference": reference, "adjust": adjust, "expressions": expressions}
-    return _ask_of_many(
-        results.Comparison, "/compare", samples, options, assay_sd=assay_sd, **asked
+    """Return the fold changes between single assays, with tests. `samples` is as in `batch`."""
+    return _compute_for_samples(
+        results.Comparison,
+        "/compare",
+        samples,
+        options,
+        assay_sd=assay_sd,
+        reference=reference,
+        adjust=adjust,
+        expressions=expressions,
     )
 
 
 @spelt_out(ExperimentRequest)
 def experiment(
-    samples: Many,
+    samples: SamplesLike,
     by: str | Iterable[str],
     *,
     block: str | None = None,
@@ -132,30 +155,35 @@ def experiment(
     assay_sd: Known = "estimate",
     **options: Unpack[BatchOptions],
 ) -> results.Experiment:
-    """One rate for each group of repeated assays, with intervals that include how repeats vary.
+    """Return one rate for each group of repeated assays.
 
-    `samples` is as in `batch`, and each needs `labels` and final cells.
+    The intervals include the variation between repeats. `samples` is as in `batch`, and each
+    needs `labels` and final cells.
     """
-    design = {
-        "by": names(by),
-        "block": block,
-        "covariates": names(covariates),
-        "assay_sd": assay_sd,
-    }
-    asked = {"reference": reference, "adjust": adjust, "expressions": expressions}
-    return _ask_of_many(results.Experiment, "/experiment", samples, options, **design, **asked)
+    return _compute_for_samples(
+        results.Experiment,
+        "/experiment",
+        samples,
+        options,
+        by=names(by),
+        block=block,
+        covariates=names(covariates),
+        assay_sd=assay_sd,
+        reference=reference,
+        adjust=adjust,
+        expressions=expressions,
+    )
 
 
 @spelt_out(ModelsRequest)
-def models(samples: Many | Numbers, **options: Unpack[Options]) -> results.Models:
-    """The standard model and each single departure from it: which fits, and the rates under each.
+def models(samples: SamplesLike | Numbers, **options: Unpack[Options]) -> results.Models:
+    """Return the fit and the rates of the standard model, and of each single departure from it.
 
     `samples` is as in `batch`, or the counts of one sample.
     """
-    listed = isinstance(samples, Collection) and not sources.is_source(samples)
-    if listed and not isinstance(samples, Mapping) and isinstance(next(iter(samples), 0), Real):  # type: ignore[arg-type]
+    if _is_counts(samples):
         samples = {"sample": plain(samples)}
-    return _ask_of_many(results.Models, "/estimate/models", samples, options)
+    return _compute_for_samples(results.Models, "/estimate/models", samples, options)
 
 
 @spelt_out(PlanRequest)
@@ -173,11 +201,22 @@ def plan(
     significance: float = 0.05,
     **options: Unpack[Shape],
 ) -> results.Plan:
-    """The cultures or repeats needed for a power or a precision, or what given numbers reach."""
-    rate = {"alpha": alpha, "mutation_rate": mutation_rate, "final_cells": final_cells}
-    aim = {"fold_change": fold_change, "power": power, "precision": precision}
-    size = {"n": n, "repeats": repeats, "assay_sd": assay_sd, "significance": significance}
-    return _ask(results.Plan, "/plan", options, **rate, **aim, **size)
+    """Return the cultures or repeats that a power or a precision needs, or the reverse."""
+    return _compute(
+        results.Plan,
+        "/plan",
+        options,
+        alpha=alpha,
+        mutation_rate=mutation_rate,
+        final_cells=final_cells,
+        fold_change=fold_change,
+        power=power,
+        precision=precision,
+        n=n,
+        repeats=repeats,
+        assay_sd=assay_sd,
+        significance=significance,
+    )
 
 
 @spelt_out(SimulateRequest)
@@ -189,8 +228,8 @@ def simulate(
     family: Family = "ldd",
     **options: Unpack[Shape],
 ) -> results.Simulation:
-    """Counts drawn from the model."""
-    return _ask(
+    """Return counts drawn at random from the model."""
+    return _compute(
         results.Simulation, "/simulate", options, alpha=alpha, n=n, seed=seed, family=family
     )
 
@@ -205,12 +244,23 @@ def study(
     seed: int | None = None,
     **options: Unpack[Shape],
 ) -> results.Study:
-    """The bias, error and coverage of estimators, each a dict of options, on simulated samples."""
-    asked = {"n": n, "replicates": replicates, "estimators": estimators, "seed": seed}
-    return _ask(results.Study, "/simulate/study", options, alpha=alpha, **asked)
+    """Return the bias, error and coverage of estimators, on simulated samples.
+
+    Each of the `estimators` is a dict of options, as `estimate` takes them.
+    """
+    return _compute(
+        results.Study,
+        "/simulate/study",
+        options,
+        alpha=alpha,
+        n=n,
+        replicates=replicates,
+        estimators=estimators,
+        seed=seed,
+    )
 
 
-@spelt_out(laws.DistributionRequest)
+@spelt_out(distribution_schemas.DistributionRequest)
 def distribution(
     alpha: float | None = None,
     *,
@@ -219,36 +269,43 @@ def distribution(
     family: Family = "ldd",
     **options: Unpack[Shape],
 ) -> results.Probabilities:
-    """A table of probabilities and both tails. `LDD` and `YD` give them as arrays."""
-    asked = {"k": k, "k_max": k_max, "family": family}
-    return _ask(results.Probabilities, "/distribution", options, alpha=alpha, **asked)
+    """Return a table of probabilities and both tails. `LDD` and `YD` give them as arrays."""
+    return _compute(
+        results.Probabilities,
+        "/distribution",
+        options,
+        alpha=alpha,
+        k=k,
+        k_max=k_max,
+        family=family,
+    )
 
 
-@spelt_out(laws.QuantileRequest)
+@spelt_out(distribution_schemas.QuantileRequest)
 def quantile(
     alpha: float | None = None, *, p: Numbers, family: Family = "ldd", **options: Unpack[Shape]
 ) -> results.Quantiles:
-    """The least count whose cumulative probability reaches each `p`."""
-    return _ask(
+    """Return the least count whose cumulative probability reaches each `p`."""
+    return _compute(
         results.Quantiles, "/distribution/quantile", options, alpha=alpha, p=p, family=family
     )
 
 
-@spelt_out(laws.PgfRequest)
+@spelt_out(distribution_schemas.PgfRequest)
 def pgf(
     alpha: float | None = None, *, z: Numbers, family: Family = "ldd", **options: Unpack[Shape]
 ) -> results.GeneratingFunction:
-    """The probability generating function at each `z`, and its gradient."""
-    return _ask(
+    """Return the probability generating function at each `z`, and its gradient."""
+    return _compute(
         results.GeneratingFunction, "/distribution/pgf", options, alpha=alpha, z=z, family=family
     )
 
 
-@spelt_out(laws.IdentifiabilityRequest)
+@spelt_out(distribution_schemas.IdentifiabilityRequest)
 def identifiability(
     alpha: float, *, deltas: Numbers | None = None, **options: Unpack[Shape]
 ) -> results.Mimics:
-    """How closely a law with each other death probability can mimic this one."""
-    return _ask(
+    """Return how closely a distribution with each other death probability can mimic this one."""
+    return _compute(
         results.Mimics, "/distribution/identifiability", options, alpha=alpha, deltas=deltas
     )

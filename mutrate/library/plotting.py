@@ -114,7 +114,7 @@ def _figure_options(
         detail = f"The {figure_name} figure takes no {option}."
         raise InputError("unsupported_option", detail, option)
     if figure_name == "distribution":  # its heading lists the model's parameters
-        return validated(schema, result._asked | given)
+        return validated(schema, result._request | given)
     return validated(schema, given)
 
 
@@ -145,5 +145,5 @@ def _counts_to_draw(figure_name: str, result: Any) -> dict[str, Any]:
 def _sample_behind(estimate: results.Estimate) -> Sample:
     """Return the sample that was fitted: the request's counts, under the answer's assumptions."""
     assumptions = estimate.assumptions.model_dump(include=set(Assumptions.model_fields))
-    request = validated(EstimateRequest, assumptions | {"counts": estimate._asked.get("counts")})
+    request = validated(EstimateRequest, assumptions | {"counts": estimate._request.get("counts")})
     return inputs.sample_of(request, Settings.current())

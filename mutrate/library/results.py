@@ -8,7 +8,7 @@ from pydantic import PrivateAttr
 from mutrate.errors import InputError
 from mutrate.reports import readable
 from mutrate.reports.sheets import sheets_of
-from mutrate.schemas import distribution as laws
+from mutrate.schemas import distribution
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
@@ -25,9 +25,8 @@ if TYPE_CHECKING:
 class Result(Answer):
     """The fields of the API's answer, as attributes. `model_dump()` gives its JSON as a dict."""
 
-    _asked: dict[str, Any] = PrivateAttr(
-        default_factory=dict
-    )  # for a figure, which needs the counts
+    # The request that gave this result. A figure needs its counts, which the answer leaves out.
+    _request: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __repr__(self) -> str:
         return readable.prompt(self)
@@ -35,23 +34,25 @@ class Result(Answer):
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
+        """Return the tables that a notebook shows."""
         return readable.html(self)
 
     def to_pandas(self, table: str | None = None) -> "pandas.DataFrame":
-        """The table that a CSV file would hold; or another of the workbook's, such as "samples"."""
-        sheets = {name.lower(): rows for name, rows in sheets_of(self).items()}
-        if (rows := sheets.get((table or next(iter(sheets))).lower())) is None:
-            detail = f"There is no table '{table}'. The tables are {', '.join(sheets)}."
+        """Return the table of the CSV file, or another of the workbook's, such as "samples"."""
+        tables = {name.lower(): rows for name, rows in sheets_of(self).items()}
+        table_name = table.lower() if table else next(iter(tables))
+        if table_name not in tables:
+            detail = f"There is no table '{table}'. The tables are {', '.join(tables)}."
             raise InputError("invalid_input", detail, "table")
         try:
             import pandas
         except ImportError:
             raise ImportError("to_pandas() needs pandas: pip install pandas") from None
-        return pandas.DataFrame(rows)
+        return pandas.DataFrame(tables[table_name])
 
 
 class Estimate(Result, EstimateAnswer):
-    """`alpha`, `mutation_rate`, `rho` and `delta`, each with its interval; and `warnings`."""
+    """One assay's `alpha`, `mutation_rate`, `rho` and `delta`, with intervals and `warnings`."""
 
 
 class NamedEstimate(Estimate, EstimatedSample):
@@ -59,7 +60,7 @@ class NamedEstimate(Estimate, EstimatedSample):
 
 
 class Scan(Result, ScanAnswer):
-    """`rows`, one for each δ, and the `best` estimate."""
+    """One assay's fit at each death probability δ, in `rows`, and the `best` of those fits."""
 
 
 class Samples(Result, ReadAnswer):
@@ -71,23 +72,26 @@ class Samples(Result, ReadAnswer):
     def __len__(self) -> int:
         return len(self.samples)
 
-    def __getitem__(self, at: Any) -> Any:
-        by_name = {sample.name: sample for sample in self.samples}
-        return by_name[at] if isinstance(at, str) else self.samples[at]
+    def __getitem__(self, key: Any) -> Any:
+        """Return the sample with this name or at this position, or a slice of the samples."""
+        if isinstance(key, str):
+            samples_by_name = {sample.name: sample for sample in self.samples}
+            return samples_by_name[key]
+        return self.samples[key]
 
 
 class Batch(Result, BatchAnswer):
-    """`samples`: an estimate for each, or its `error`."""
+    """Several `samples`, each with its estimate or else its `error`."""
 
     samples: list[NamedEstimate | FailedSample]  # type: ignore[assignment]
 
 
 class Comparison(Batch, CompareAnswer):
-    """`pairs`, each with a fold change and a test; and `samples`."""
+    """A batch with `pairs` of samples, each with a fold change and a test."""
 
 
 class Experiment(Batch, ExperimentAnswer):
-    """`groups`, `pairs`, `assay_sd`, `slopes` and `expressions`; and the single `samples`."""
+    """Repeated assays, with their `groups`, `pairs`, `assay_sd`, `slopes` and `expressions`."""
 
 
 class Models(Batch, ModelsAnswer):
@@ -99,24 +103,24 @@ class Plan(Result, PlanAnswer):
 
 
 class Simulation(Result, SimulateAnswer):
-    """`counts`, and the `seed` that gives them."""
+    """Simulated `counts`, and the `seed` that gives them again."""
 
 
 class Study(Result, StudyAnswer):
-    """`results`: the bias, RMSE and coverage of each estimator."""
+    """A simulation study, whose `results` hold each estimator's bias, RMSE and coverage."""
 
 
-class Probabilities(Result, laws.DistributionAnswer):
-    """`pmf`, `log_pmf`, `cdf` and `sf` at each `k`."""
+class Probabilities(Result, distribution.DistributionAnswer):
+    """A distribution's `pmf`, `log_pmf`, `cdf` and `sf` at each count `k`."""
 
 
-class Quantiles(Result, laws.QuantileAnswer):
+class Quantiles(Result, distribution.QuantileAnswer):
     """The `quantile` at each `p`."""
 
 
-class GeneratingFunction(Result, laws.PgfAnswer):
-    """`pgf` and its `gradient` at each `z`."""
+class GeneratingFunction(Result, distribution.PgfAnswer):
+    """The probability generating function `pgf` and its `gradient`, at each `z`."""
 
 
-class Mimics(Result, laws.IdentifiabilityAnswer):
-    """`rows`: for each δ, the law with the same P(0) and P(1)."""
+class Mimics(Result, distribution.IdentifiabilityAnswer):
+    """For each δ, in `rows`, the distribution that has the same P(0) and P(1) as the given one."""

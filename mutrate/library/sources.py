@@ -11,9 +11,12 @@ from mutrate.errors import InputError
 from mutrate.schemas.files import File, Upload
 from mutrate.settings import Settings
 
+# A frame is sent as the CSV file that we write from it, so these need not be guessed.
+FRAME_READING_OPTIONS = {"delimiter": "comma", "header_row": 1}
+
 
 class Frame(Protocol):
-    """A DataFrame of pandas or Polars."""
+    """A DataFrame of pandas or Polars. It is known by its shape, so that neither is imported."""
 
     @property
     def columns(self) -> Any: ...
@@ -24,86 +27,112 @@ Sources = Source | list[Source] | tuple[Source, ...] | Mapping[str, Source]
 
 
 def is_source(given: object) -> bool:
+    """Return whether this is one file or frame, which has yet to be read into samples."""
     is_file = isinstance(given, str | os.PathLike | bytes | io.IOBase)
     return is_file or hasattr(given, "columns")
 
 
-def _cell(value: object) -> str:
-    if value is None or value != value:  # NaN
+def load_upload(sources: Sources, totals: Source | None) -> tuple[Upload, dict[str, Any]]:
+    """Return the sources as an upload, and the reading options that are known for all of them."""
+    named_sources = _with_names(sources)
+    files = [File(name, _load(source)) for name, source in named_sources]
+    totals_file = None if totals is None else File("totals", _load(totals))
+    known_options = {}
+    if files and all(_is_frame_or_series(source) for _, source in named_sources):
+        known_options = dict(FRAME_READING_OPTIONS)
+    return Upload(files, totals_file), known_options
+
+
+def load_mapping(source: Mapping[str, Any] | Source) -> Any:
+    """Return a saved mapping, from its JSON file unless it is a dict already."""
+    if isinstance(source, Mapping):
+        return source
+    try:
+        return json.loads(_load(source))
+    except (ValueError, RecursionError) as error:
+        detail = f"The mapping is not valid JSON: {error}."
+        raise InputError("invalid_json", detail, "mapping") from None
+
+
+def _with_names(sources: Sources) -> list[tuple[str, Source]]:
+    """Return each source with its name: its key in a dict, or else the name of its file."""
+    if isinstance(sources, Mapping):
+        return [(str(name), source) for name, source in sources.items()]
+    if isinstance(sources, list | tuple):
+        return [(_file_name(source), source) for source in sources]
+    return [(_file_name(sources), sources)]
+
+
+def _file_name(source: Source) -> str:
+    """Return the name of the source's file without its folder, or "file" if it has none."""
+    if isinstance(source, str | os.PathLike):
+        return os.path.basename(source)
+    path = getattr(source, "name", None)  # an open file knows its path
+    if isinstance(path, str | os.PathLike):
+        return os.path.basename(path)
+    return "file"
+
+
+def _is_frame_or_series(source: object) -> bool:
+    """Return whether this is a DataFrame or a Series, of pandas or of Polars."""
+    return hasattr(source, "columns") or hasattr(source, "to_frame")
+
+
+def _load(source: Source) -> bytes:
+    """Return the bytes of the source. A file past the limit on a request's size is refused."""
+    if _is_frame_or_series(source):
+        return _frame_as_csv(source)
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return _load(file)
+    settings = Settings.current()
+    content: object = source
+    if hasattr(source, "read"):
+        content = source.read(settings.max_body_bytes + 1)  # one more shows that it is too large
+    if not isinstance(content, str | bytes):
+        detail = f"A {type(source).__name__} is not a path, a file object or a DataFrame."
+        raise InputError("invalid_input", detail, "file")
+    settings.check("body_bytes", len(content), "bytes or more in the file", "Split it.", "file")
+    return content.encode() if isinstance(content, str) else content
+
+
+def _frame_as_csv(frame: Any) -> bytes:
+    """Return the CSV file that a frame or a series would be saved as."""
+    if hasattr(frame, "to_frame"):  # a Series
+        frame = frame.to_frame()
+    is_polars = hasattr(frame, "iter_rows")
+    rows = [frame.columns, *frame.iter_rows()] if is_polars else _pandas_rows(frame)
+    # Alone on its line, an empty cell would be an empty line, and not a missing culture.
+    missing = "NA" if len(frame.columns) == 1 else ""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow([_cell_text(value) or missing for value in row])
+    return text.getvalue().encode()
+
+
+def _pandas_rows(frame: Any) -> Iterator[Iterable[object]]:
+    """Yield the headings of a pandas frame, and then its rows, with None for a missing value."""
+    # An unnamed index of whole numbers only numbers the rows. Any other labels them.
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        index_headings = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=index_headings, allow_duplicates=True)
+    yield [_heading(column) for column in frame.columns]
+    with_nones = frame.astype(object).where(frame.notna(), None)
+    yield from with_nones.itertuples(index=False, name=None)
+
+
+def _heading(column: object) -> object:
+    """Return a column's heading, with the levels of a MultiIndex joined by spaces."""
+    if isinstance(column, tuple):
+        return " ".join(_cell_text(level) for level in column)
+    return column
+
+
+def _cell_text(value: object) -> str:
+    """Return the value as a spreadsheet would show it: 3 for 3.0, and a date without its time."""
+    if value is None or value != value:  # only NaN differs from itself
         return ""
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")
     return str(value).removesuffix(" 00:00:00")
-
-
-def _pandas_rows(frame: Any) -> Iterator[Iterable[object]]:
-    # An index of plain numbers only numbers the rows; any other labels them.
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        levels = [name or "" for name in frame.index.names]
-        frame = frame.reset_index(names=levels, allow_duplicates=True)
-    yield (
-        " ".join(map(_cell, each)) if isinstance(each, tuple) else each for each in frame.columns
-    )
-    yield from frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-
-
-def _csv(frame: Any) -> bytes:
-    rows = (
-        [frame.columns, *frame.iter_rows()] if hasattr(frame, "iter_rows") else _pandas_rows(frame)
-    )
-    # Alone on its line, an empty cell would be an empty line, and not a missing culture.
-    blank = "NA" if len(frame.columns) == 1 else ""
-    csv.writer(text := io.StringIO()).writerows(
-        [_cell(each) or blank for each in row] for row in rows
-    )
-    return text.getvalue().encode()
-
-
-def content_of(source: Source) -> tuple[bytes, dict[str, Any]]:
-    """The bytes, and the reading options that are known with them."""
-    if hasattr(source, "to_frame"):  # a Series
-        source = source.to_frame()
-    if hasattr(source, "columns"):
-        return _csv(source), {"delimiter": "comma", "header_row": 1}
-    if isinstance(source, str | os.PathLike):
-        with open(source, "rb") as file:
-            return content_of(file)
-    settings = Settings.current()
-    found: Any = source.read(settings.max_body_bytes + 1) if hasattr(source, "read") else source
-    if not isinstance(found, str | bytes):
-        detail = f"A {type(source).__name__} is not a path, a file object or a DataFrame."
-        raise InputError("invalid_input", detail, "file")
-    settings.check("body_bytes", len(found), "bytes or more in the file", "Split it.", "file")
-    return found.encode() if isinstance(found, str) else found, {}
-
-
-def _name(source: Source) -> str:
-    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    return os.path.basename(path) if isinstance(path, str | os.PathLike) else "file"
-
-
-def upload_of(files: Sources, totals: Source | None) -> tuple[Upload, dict[str, Any]]:
-    """With the reading options that are known for every file."""
-    named: list[tuple[str, Any]] = (
-        [(str(name), each) for name, each in files.items()]
-        if isinstance(files, Mapping)
-        else [
-            (_name(each), each) for each in (files if isinstance(files, list | tuple) else [files])
-        ]
-    )
-    contents = [content_of(source) for _, source in named]
-    found = [File(name, content) for (name, _), (content, _) in zip(named, contents, strict=True)]
-    known = contents[0][1] if contents and all(options for _, options in contents) else {}
-    return Upload(found, None if totals is None else File("totals", content_of(totals)[0])), known
-
-
-def mapping_of(source: Mapping[str, Any] | Source) -> Any:
-    """A saved mapping, from its file or as it is."""
-    if isinstance(source, Mapping):
-        return source
-    try:
-        return json.loads(content_of(source)[0])
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            "invalid_json", f"The mapping is not valid JSON: {error}.", "mapping"
-        ) from None
