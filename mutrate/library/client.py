@@ -14,20 +14,28 @@ from mutrate.library.remote import Remote
 from mutrate.schemas.media_types import NDJSON
 from mutrate.stats.progress import bound
 
-P = ParamSpec("P")
-R = TypeVar("R")
-CONNECT_SECONDS = 10
+Arguments = ParamSpec("Arguments")
+ResultT = TypeVar("ResultT")
+CONNECT_SECONDS = 10  # a server that is up accepts a connection at once, however busy it is
 
 
-def _remotely(function: Callable[P, R]) -> Callable[Concatenate["Client", P], R]:
+def _remotely(
+    function: Callable[Arguments, ResultT],
+) -> Callable[Concatenate["Client", Arguments], ResultT]:
+    """Return a method that calls the library's function with the client's server as its backend."""
+
     @wraps(function)
-    def method(self: "Client", /, *arguments: P.args, **options: P.kwargs) -> R:
+    def method(
+        self: "Client", /, *arguments: Arguments.args, **options: Arguments.kwargs
+    ) -> ResultT:
         with bound(backends.current_backend, self.backend):
             return function(*arguments, **options)
 
-    own, this = inspect.signature(function), inspect.Parameter.POSITIONAL_ONLY
-    parameters = inspect.Parameter("self", this), *own.parameters.values()
-    vars(method)["__signature__"] = own.replace(parameters=parameters)
+    # `help` drops a method's first parameter, so the function's own must come after a `self`.
+    signature = inspect.signature(function)
+    self_parameter = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    parameters = [self_parameter, *signature.parameters.values()]
+    vars(method)["__signature__"] = signature.replace(parameters=parameters)
     return method
 
 
@@ -46,18 +54,19 @@ class Client:
         timeout: float | None = None,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> None:
+        headers = {"Accept": NDJSON}  # lines of progress, and then the result
+        if api_key:
+            headers["X-API-Key"] = api_key
         try:
-            http = httpx.Client(
-                headers={"Accept": NDJSON} | ({"X-API-Key": api_key} if api_key else {}),
-                timeout=httpx.Timeout(timeout, connect=CONNECT_SECONDS),
-            )
+            timeouts = httpx.Timeout(timeout, connect=CONNECT_SECONDS)
+            http = httpx.Client(headers=headers, timeout=timeouts)
         except (ImportError, ValueError, OSError, httpx.InvalidURL) as error:
             detail = (
                 f"No connection can be set up: {error} Check the key, and ALL_PROXY and the like."
             )
             raise MutrateError("no_answer", detail) from None
         self.backend = Remote(url, http, on_progress)
-        self._close = weakref.finalize(self, http.close)
+        self._close = weakref.finalize(self, http.close)  # even if `close` is never called
 
     def close(self) -> None:
         """Drop the connections."""

@@ -9,31 +9,35 @@ from typing import Any
 from mutrate.errors import InputError
 from mutrate.stats.progress import Spread, bound
 
-WORTHWHILE_SECONDS = 3.0  # of expected work; the processes take about one to start
-_cores: ContextVar[int | None] = ContextVar("cores", default=1)
+WORTHWHILE_SECONDS = 3.0  # of expected work; the processes take about one second to start
+_allowed_cores: ContextVar[int | None] = ContextVar("cores", default=1)  # None allows all
 
 
 @contextmanager
 def cores(count: int | None = None) -> Iterator[None]:
-    """Inside `with mutrate.cores():`, long batches, bootstraps and studies use every core, or
-    `count` of them. Answers are the same on any number, seeded ones too."""
+    """Let long batches, bootstraps and studies use every core, or `count` of them.
+
+    Write `with mutrate.cores():` round the calls. Answers are the same on any number of cores,
+    seeded ones too.
+    """
     if count is not None and (not isinstance(count, Integral) or count < 1):
         raise InputError("invalid_input", "The number of cores must be 1 or more.", "cores")
-    with bound(_cores, count):
+    with bound(_allowed_cores, count):
         yield
 
 
 def spread_for(seconds: float) -> Spread | None:
-    """For a job that is expected to take this long on one core."""
-    if (count := _cores.get()) == 1 or seconds < WORTHWHILE_SECONDS:
+    """Return a parallel `map` for a job of this expected length, or None to keep it on one core."""
+    allowed_cores = _allowed_cores.get()
+    if allowed_cores == 1 or seconds < WORTHWHILE_SECONDS:
         return None
 
-    def spread(step: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+    def parallel_map(step: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         import joblib  # slow to load
 
-        jobs = min(count or joblib.cpu_count(), len(items))
+        n_processes = min(allowed_cores or joblib.cpu_count(), len(items))
         with joblib.parallel_config("loky", inner_max_num_threads=1):
-            run = joblib.Parallel(jobs, return_as="generator", max_nbytes=None)
-        yield from run(joblib.delayed(step)(each) for each in items)
+            pool = joblib.Parallel(n_processes, return_as="generator", max_nbytes=None)
+        yield from pool(joblib.delayed(step)(item) for item in items)
 
-    return spread
+    return parallel_map
