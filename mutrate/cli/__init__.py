@@ -1,4 +1,7 @@
-"""The command line: mutrate serve | estimate | compare | experiment | models | simulate | plan."""
+"""The command line: mutrate serve | estimate | compare | experiment | models | simulate | plan.
+
+Modules are imported as late as they can be, so that `--help` and `--version` answer at once.
+"""
 
 import gc
 import os
@@ -9,22 +12,20 @@ from collections.abc import Sequence
 from mutrate.cli.arguments import parse
 from mutrate.errors import MutrateError
 
-
-def _load() -> Namespace:
-    """Looking for garbage among what is loaded, now and at exit, would take a third of a run."""
-    gc.disable()
-    arguments = parse(sys.argv[1:])
-    gc.freeze()
-    gc.enable()
-    return arguments
+FAILED = 1
+INTERRUPTED = 130  # the shell's status for a process ended by Ctrl-C: 128 + SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0 on success, 1 if anything failed (even one sample), 2 for a wrong command line."""
+    """Run a command, and return its exit status.
+
+    That is 0 on success, and 1 if anything failed, even one sample. A wrong command line exits
+    with 2 while it is parsed.
+    """
     os.environ.pop("MPLBACKEND", None)  # a notebook's, which may not exist here; files need none
     # Set before NumPy loads, this spares it a team of idle BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    arguments = _load() if argv is None else parse(argv)
+    arguments = _parse_own_command_line() if argv is None else parse(argv)
     from mutrate.settings import Settings
 
     try:
@@ -33,15 +34,36 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MutrateError as error:
         from mutrate.cli.wording import in_flags
 
-        message = in_flags(error.detail)
+        print(f"mutrate: {in_flags(error.detail)}", file=sys.stderr)
+        return FAILED
     except BrokenPipeError:  # as in `mutrate simulate … | head`
+        # Python flushes the output as it exits, which would break the pipe a second time.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return FAILED
     except OSError as error:
-        message = ": ".join(str(each) for each in (error.filename, error.strerror or error) if each)
+        print(f"mutrate: {_describe_os_error(error)}", file=sys.stderr)
+        return FAILED
     except KeyboardInterrupt:
-        return 130
-    else:
-        return status
-    print(f"mutrate: {message}", file=sys.stderr)
-    return 1
+        return INTERRUPTED
+    return status
+
+
+def _parse_own_command_line() -> Namespace:
+    """Return this process's arguments, and hide the modules they load from the garbage collector.
+
+    Searching those modules for garbage, as they load and again at exit, would take a third of a
+    run.
+    """
+    gc.disable()
+    arguments = parse(sys.argv[1:])
+    gc.freeze()
+    gc.enable()
+    return arguments
+
+
+def _describe_os_error(error: OSError) -> str:
+    """Return the cause without its number, after the name of the file if there is one."""
+    cause = error.strerror or str(error)
+    if error.filename:
+        return f"{error.filename}: {cause}"
+    return cause

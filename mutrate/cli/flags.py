@@ -1,61 +1,25 @@
 """A computing command's flags. Most are generated from the API's schema, so they have its names."""
 
-import argparse
 import os
+from argparse import SUPPRESS, ArgumentParser
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from mutrate.cli import commands
-from mutrate.cli.arguments import positive
+from mutrate.cli.flag_types import positive_integer
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
-from mutrate.schemas.plan import PlanRequest
 from mutrate.services.routes import ROUTES
 
 
-def _metavar(field: FieldInfo) -> str:
-    choices = [
-        kind
-        for kind in (field.annotation, *get_args(field.annotation))
-        if get_origin(kind) is Literal
-    ]
-    return "|".join(get_args(choices[0])) if choices else "VALUE"
-
-
-def _add_options(command: argparse.ArgumentParser, schema: type[Request]) -> None:
-    group = command.add_argument_group(
-        "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
-    )
-    for name, field in schema.model_fields.items():
-        if name == "mapping":  # here it is a file
-            continue
-        default = (
-            ""
-            if field.is_required() or field.default is None or field.default is False
-            else f" Default: {field.default}."
-        )
-        how: dict[str, Any] = {"action": "append", "dest": "options", "metavar": _metavar(field)}
-        how["type"] = lambda text, name=name: (name, text)
-        if field.annotation in (bool, bool | None):
-            how |= {"nargs": "?", "const": (name, "true"), "metavar": "true|false"}
-        flag = f"--{name.replace('_', '-')}"
-        group.add_argument(
-            flag, help=f"{field.description or ''}{default}".replace("%", "%%"), **how
-        )
-        if "_" in name:
-            group.add_argument(f"--{name}", help=argparse.SUPPRESS, **how)
-    command.set_defaults(options=[])
-
-
-def add(command: argparse.ArgumentParser, name: str, route: str) -> None:
-    run, schema = getattr(commands, name), ROUTES[route].request
-    command.usage = (
-        f"mutrate {name}{' FILE [FILE ...]' * issubclass(schema, FileOptions)} [options]"
-    )
-    command.set_defaults(
-        command=run,
+def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
+    """Add all of a command's flags to its parser, in the order that its help lists them."""
+    schema = ROUTES[route].request
+    # Every command has these attributes, even if it lacks their flags, so one check serves all.
+    parser.set_defaults(
+        command=getattr(commands, command_name),
         files=[],
         totals=None,
         save_mapping=None,
@@ -67,72 +31,142 @@ def add(command: argparse.ArgumentParser, name: str, route: str) -> None:
         sample=None,
     )
     if issubclass(schema, FileOptions):
-        command.add_argument(
-            "files",
-            nargs="+",
-            metavar="FILE",
-            help="CSV, TSV, text, XLSX, XLS or ODS; - reads standard input",
-        )
-        command.add_argument(
-            "--mapping", metavar="FILE", help="read by this saved mapping, and guess nothing"
-        )
-        command.add_argument(
-            "--save-mapping",
-            type=Path,
-            metavar="FILE",
-            help="save how the file was read, even if it was refused",
-        )
-        command.add_argument(
-            "--totals",
-            metavar="FILE",
-            help="final cells, joined on the labels that the files share",
-        )
-        command.add_argument(
-            "--figure",
-            choices=("fit", "profile", "scan", "rates"),
-            help="for --plot; default: fit for one sample, else the command's own",
-        )
-        command.add_argument(
-            "--sample",
-            metavar="NAME",
-            help="the sample that a fit, profile or scan figure shows",
-        )
-    if schema is not PlanRequest:
-        command.add_argument(
-            "--plot", type=Path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
-        )
-        command.add_argument(
-            "--size",
-            choices=("small", "medium", "large"),
-            help="of the figure: 89, 120 or 183 mm wide",
-        )
-    if run in (commands.compare, commands.experiment):
-        command.add_argument(
+        parser.usage = f"mutrate {command_name} FILE [FILE ...] [options]"
+        _add_file_flags(parser)
+        _add_choice_of_figure(parser)
+    else:
+        parser.usage = f"mutrate {command_name} [options]"
+    if command_name != "plan":  # a plan has no figure
+        _add_plot_flags(parser, command_name)
+    _add_output_flags(parser)
+    _add_backend_flags(parser)
+    _add_api_options(parser, schema)
+
+
+def _add_file_flags(parser: ArgumentParser) -> None:
+    """Add the files to read, and the flags that name other files to read them with."""
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="CSV, TSV, text, XLSX, XLS or ODS; - reads standard input",
+    )
+    parser.add_argument(
+        "--mapping", metavar="FILE", help="read by this saved mapping, and guess nothing"
+    )
+    parser.add_argument(
+        "--save-mapping",
+        type=Path,
+        metavar="FILE",
+        help="save how the file was read, even if it was refused",
+    )
+    parser.add_argument(
+        "--totals", metavar="FILE", help="final cells, joined on the labels that the files share"
+    )
+
+
+def _add_choice_of_figure(parser: ArgumentParser) -> None:
+    """Add the flags that choose among the several figures of a file's answer."""
+    parser.add_argument(
+        "--figure",
+        choices=("fit", "profile", "scan", "rates"),
+        help="for --plot; default: fit for one sample, else the command's own",
+    )
+    parser.add_argument(
+        "--sample", metavar="NAME", help="the sample that a fit, profile or scan figure shows"
+    )
+
+
+def _add_plot_flags(parser: ArgumentParser, command_name: str) -> None:
+    """Add --plot, and the flags that change how this command's figure looks."""
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
+    )
+    parser.add_argument(
+        "--size", choices=("small", "medium", "large"), help="of the figure: 89, 120 or 183 mm wide"
+    )
+    if command_name in ("compare", "experiment"):
+        parser.add_argument(
             "--fold-changes",
             action="store_true",
             help="draw them beside the rates; needs --reference",
         )
-    if run is commands.experiment:
-        command.add_argument("--against", metavar="LABEL", help="draw rates along this covariate")
-    command.add_argument(
+    if command_name == "experiment":
+        parser.add_argument("--against", metavar="LABEL", help="draw rates along this covariate")
+
+
+def _add_output_flags(parser: ArgumentParser) -> None:
+    """Add the flags that say where the answer goes, and in which format."""
+    parser.add_argument(
         "--format",
         choices=("table", "json", "csv", "xlsx"),
         help="default: by the suffix of -o, else table",
     )
-    command.add_argument(
+    parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="default: standard output"
     )
-    where = command.add_mutually_exclusive_group()
-    where.add_argument(
-        "--cores", type=positive, metavar="N", help="for long work; default: all of them"
+
+
+def _add_backend_flags(parser: ArgumentParser) -> None:
+    """Add the flags that say where the work is done: on this computer's cores, or on a server."""
+    here_or_there = parser.add_mutually_exclusive_group()
+    here_or_there.add_argument(
+        "--cores", type=positive_integer, metavar="N", help="for long work; default: all of them"
     )
-    where.add_argument(
+    here_or_there.add_argument(
         "--server", metavar="URL", help="compute on a running service instead of here"
     )
-    command.add_argument(
+    parser.add_argument(
         "--api-key",
         default=os.environ.get("MUTRATE_API_KEY"),
         metavar="KEY",
         help="for --server; default: $MUTRATE_API_KEY",
     )
-    _add_options(command, schema)
+
+
+def _add_api_options(parser: ArgumentParser, schema: type[Request]) -> None:
+    """Add a flag for each field of the request, spelt both with hyphens and with underscores.
+
+    argparse does not read their values. It collects pairs of a field's name and its text in
+    `options`, and the schema validates those as it does the query of a URL.
+    """
+    group = parser.add_argument_group(
+        "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
+    )
+    for name, field in schema.model_fields.items():
+        if name == "mapping":  # on the command line it names a file, and has a flag of its own
+            continue
+        behaviour = _collect_into_options(name, field)
+        group.add_argument(f"--{name.replace('_', '-')}", help=_help(field), **behaviour)
+        if "_" in name:
+            group.add_argument(f"--{name}", help=SUPPRESS, **behaviour)
+    parser.set_defaults(options=[])
+
+
+def _collect_into_options(name: str, field: FieldInfo) -> dict[str, Any]:
+    """Return the arguments of `add_argument` that append (name, text) to `options`."""
+    behaviour: dict[str, Any] = {
+        "action": "append",
+        "dest": "options",
+        "type": lambda text: (name, text),
+        "metavar": _placeholder(field),
+    }
+    if field.annotation in (bool, bool | None):  # the bare flag means true
+        behaviour |= {"nargs": "?", "const": (name, "true"), "metavar": "true|false"}
+    return behaviour
+
+
+def _placeholder(field: FieldInfo) -> str:
+    """Return what the help shows after the flag: the words that it takes, or else VALUE."""
+    for annotation in (field.annotation, *get_args(field.annotation)):
+        if get_origin(annotation) is Literal:
+            return "|".join(get_args(annotation))
+    return "VALUE"
+
+
+def _help(field: FieldInfo) -> str:
+    """Return the field's description, with its default unless that is to do nothing."""
+    text = field.description or ""
+    if not field.is_required() and field.default is not None and field.default is not False:
+        text += f" Default: {field.default}."
+    return text.replace("%", "%%")  # argparse fills in a help text with the % operator
