@@ -1,4 +1,4 @@
-"""The commands that compute."""
+"""The commands that compute. Each has its command's name, and returns the exit status."""
 
 import json
 import sys
@@ -9,7 +9,7 @@ from mutrate.cli import computing, output
 from mutrate.errors import MutrateError
 from mutrate.library import sources
 from mutrate.library.backends import AnswerT, Body
-from mutrate.schemas.batch import BatchAnswer, FailedSample
+from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.files import (
     CompareFileAnswer,
     ExperimentFileAnswer,
@@ -22,83 +22,108 @@ from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.text import from_text
 from mutrate.services.routes import ROUTES
 
-DEFAULT_POWER = 0.8
+DEFAULT_POWER = 0.8  # the conventional aim, which the page also starts with
+AnswerForFile = FileAnswer | CompareFileAnswer | ExperimentFileAnswer | ModelsFileAnswer
 
 
-def _body(route: str, arguments: Namespace) -> Body:
-    """Checks the outputs too, before any work is spent."""
+def estimate(arguments: Namespace) -> int:
+    """Estimate the rate of every sample in the files."""
+    return _run_on_files(FileAnswer, "/estimate/file", arguments)
+
+
+def compare(arguments: Namespace) -> int:
+    """Compare the samples in the files."""
+    return _run_on_files(CompareFileAnswer, "/compare/file", arguments)
+
+
+def experiment(arguments: Namespace) -> int:
+    """Give one rate for each group of repeated assays in the files."""
+    return _run_on_files(ExperimentFileAnswer, "/experiment/file", arguments)
+
+
+def models(arguments: Namespace) -> int:
+    """Find which model fits the samples in the files."""
+    return _run_on_files(ModelsFileAnswer, "/estimate/models/file", arguments)
+
+
+def simulate(arguments: Namespace) -> int:
+    """Draw counts from the model."""
+    body = _checked_request("/simulate", arguments)
+    answer = _compute_and_write(SimulateAnswer, "/simulate", body, arguments)
+    if arguments.plot:
+        from mutrate.cli import plotting  # slow to load
+
+        plotting.plot_simulation(body, answer.counts, arguments)
+    return 0
+
+
+def plan(arguments: Namespace) -> int:
+    """Find the cultures and repeats needed, for the usual power unless another aim is given."""
+    given_names = {name for name, _ in arguments.options}
+    if given_names.isdisjoint({"power", "precision", "n"}):
+        arguments.options.append(("power", str(DEFAULT_POWER)))
+    body = _checked_request("/plan", arguments)
+    _compute_and_write(PlanAnswer, "/plan", body, arguments)
+    return 0
+
+
+def _checked_request(route: str, arguments: Namespace) -> Body:
+    """Return the request that the flags make. The outputs are checked too, before any work."""
     request = from_text(ROUTES[route].request, arguments.options)
     output.check(arguments)
     return request.model_dump(exclude_unset=True, exclude_none=True)
 
 
-def _answer(
-    kind: type[AnswerT], route: str, body: Body, arguments: Namespace, upload: Upload | None = None
+def _compute_and_write(
+    answer_type: type[AnswerT],
+    route: str,
+    body: Body,
+    arguments: Namespace,
+    upload: Upload | None = None,
 ) -> AnswerT:
+    """Return the route's answer, once it has been written where the flags say."""
     with computing.backend(arguments) as backend:
-        answer = backend.answer(kind, route, body, upload)
+        answer = backend.answer(answer_type, route, body, upload)
     output.write(answer, arguments)
     return answer
 
 
-def _source(name: str) -> sources.Source:
-    return sys.stdin.buffer if name == "-" else name
-
-
-def _save(mapping: dict[str, Any] | None, arguments: Namespace) -> None:
-    if arguments.save_mapping and mapping:
-        text = json.dumps(mapping, indent=2, ensure_ascii=False)
-        arguments.save_mapping.write_text(text + "\n", encoding="utf-8")
-
-
-def _from_file(kind: type[BatchAnswer], route: str, arguments: Namespace) -> int:
-    body = _body(route, arguments)
-    upload, _ = sources.load_upload(
-        list(map(_source, arguments.files)), arguments.totals and _source(arguments.totals)
-    )
+def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Namespace) -> int:
+    """Run a command that reads files. Return 0, or 1 if any of their samples failed."""
+    body = _checked_request(route, arguments)
+    upload = _read_files(arguments)
     if arguments.mapping:
         body["mapping"] = sources.load_mapping(arguments.mapping)
     try:
-        answer = _answer(kind, route, body, arguments, upload)
+        answer = _compute_and_write(answer_type, route, body, arguments, upload=upload)
     except MutrateError as error:
-        _save(error.mapping, arguments)
+        _save_mapping(error.mapping, arguments)  # for the user to complete, and give back
         raise
-    _save(vars(answer)["read"].mapping, arguments)
+    _save_mapping(answer.read.mapping, arguments)
     if arguments.plot:
         from mutrate.cli import plotting  # slow to load
 
-        plotting.of_file(answer, body, upload, arguments)
-    return int(any(isinstance(sample, FailedSample) for sample in answer.samples))
-
-
-def estimate(arguments: Namespace) -> int:
-    return _from_file(FileAnswer, "/estimate/file", arguments)
-
-
-def compare(arguments: Namespace) -> int:
-    return _from_file(CompareFileAnswer, "/compare/file", arguments)
-
-
-def experiment(arguments: Namespace) -> int:
-    return _from_file(ExperimentFileAnswer, "/experiment/file", arguments)
-
-
-def models(arguments: Namespace) -> int:
-    return _from_file(ModelsFileAnswer, "/estimate/models/file", arguments)
-
-
-def simulate(arguments: Namespace) -> int:
-    body = _body("/simulate", arguments)
-    answer = _answer(SimulateAnswer, "/simulate", body, arguments)
-    if arguments.plot:
-        from mutrate.cli import plotting
-
-        plotting.of_simulation(body, answer.counts, arguments)
+        plotting.plot_file_answer(answer, body, upload, arguments)
+    if any(isinstance(sample, FailedSample) for sample in answer.samples):
+        return 1
     return 0
 
 
-def plan(arguments: Namespace) -> int:
-    if not {"power", "precision", "n"} & dict(arguments.options).keys():
-        arguments.options.append(("power", str(DEFAULT_POWER)))
-    _answer(PlanAnswer, "/plan", _body("/plan", arguments), arguments)
-    return 0
+def _read_files(arguments: Namespace) -> Upload:
+    """Return the contents of the files of counts, and of the file of totals if there is one."""
+    files = [_source(name) for name in arguments.files]
+    totals = None if arguments.totals is None else _source(arguments.totals)
+    upload, _ = sources.load_upload(files, totals)
+    return upload
+
+
+def _source(name: str) -> sources.Source:
+    """Return the file's name, or standard input if the name is a dash."""
+    return sys.stdin.buffer if name == "-" else name
+
+
+def _save_mapping(mapping: dict[str, Any] | None, arguments: Namespace) -> None:
+    """Write the mapping as JSON, if there is one and --save-mapping asks for it."""
+    if arguments.save_mapping and mapping:
+        text = json.dumps(mapping, indent=2, ensure_ascii=False)
+        arguments.save_mapping.write_text(text + "\n", encoding="utf-8")

@@ -13,13 +13,45 @@ from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.services import downloads
 
 
-def _format(arguments: Namespace) -> str:
-    suffix = arguments.output.suffix[1:].lower() if arguments.output else ""
-    return arguments.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
+def format_by_suffix(path: Path) -> str:
+    """Return the format that a file's name asks for, such as "csv" for results.CSV."""
+    return path.suffix.removeprefix(".").lower()
 
 
-def _check_plot(arguments: Namespace) -> None:
-    if arguments.plot and arguments.plot.suffix.lower() not in (".svg", ".png", ".pdf"):
+def check(arguments: Namespace) -> None:
+    """Refuse outputs that could not be written, or that would destroy an input."""
+    _check_plot_flags(arguments)
+    if _output_format(arguments) == "xlsx" and not arguments.output and sys.stdout.isatty():
+        raise InputError("invalid_input", "A workbook cannot be shown here. Name a file with -o.")
+    _check_output_paths(arguments)
+
+
+def write(answer: Answer, arguments: Namespace) -> None:
+    """Write the answer to its file or to standard output, and any remarks to standard error."""
+    format = _output_format(arguments)
+    content = _content(answer, format)
+    if arguments.output:
+        arguments.output.write_bytes(content)
+    else:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    table_on_screen = format == "table" and not arguments.output
+    for remark in _remarks(answer, table_on_screen):
+        print(f"mutrate: {remark}", file=sys.stderr)
+
+
+def _output_format(arguments: Namespace) -> str:
+    """Return --format if it is given, else the format that -o's suffix names, else "table"."""
+    if arguments.format:
+        return str(arguments.format)
+    if arguments.output and format_by_suffix(arguments.output) in ("json", "csv", "xlsx"):
+        return format_by_suffix(arguments.output)
+    return "table"
+
+
+def _check_plot_flags(arguments: Namespace) -> None:
+    """Refuse a figure in an unknown format, and any flag for figures that would have no effect."""
+    if arguments.plot and format_by_suffix(arguments.plot) not in ("svg", "png", "pdf"):
         detail = f"--plot needs a name that ends in .svg, .png or .pdf, not '{arguments.plot}'."
         raise InputError("invalid_input", detail)
     for name in "figure", "size", "fold_changes", "against":
@@ -30,50 +62,47 @@ def _check_plot(arguments: Namespace) -> None:
         raise InputError("invalid_input", detail)
 
 
-def check(arguments: Namespace) -> None:
-    _check_plot(arguments)
-    if _format(arguments) == "xlsx" and not arguments.output and sys.stdout.isatty():
-        raise InputError("invalid_input", "A workbook cannot be shown here. Name a file with -o.")
-    sources = [Path(name).resolve() for name in (*arguments.files, arguments.totals) if name]
-    written = {
+def _check_output_paths(arguments: Namespace) -> None:
+    """Refuse to write over a file that is being read, or into a folder that does not exist."""
+    input_paths = [Path(name).resolve() for name in (*arguments.files, arguments.totals) if name]
+    output_paths = {
         "-o": arguments.output,
         "--plot": arguments.plot,
         "--save-mapping": arguments.save_mapping,
     }
-    for flag, path in written.items():
-        if path and path.resolve() in sources:
+    for flag, path in output_paths.items():
+        if path is None:
+            continue
+        if path.resolve() in input_paths:
             detail = f"{flag} would overwrite {path}, which is being read. Choose another name."
             raise InputError("invalid_input", detail)
-        if path and not path.resolve().parent.is_dir():
+        if not path.resolve().parent.is_dir():
             raise InputError("invalid_input", f"{flag} {path}: there is no folder {path.parent}.")
 
 
-def _text(answer: Answer) -> str:
+def _content(answer: Answer, format: str) -> bytes:
+    """Return the bytes of the answer in this format."""
+    if format == "table":
+        return _table(answer).encode()
+    content = downloads.render(answer, format).content
+    if format == "json":
+        content += b"\n"
+    return content
+
+
+def _table(answer: Answer) -> str:
+    """Return the answer as text. A simulation is only its counts, so that they can be read back."""
     if not isinstance(answer, SimulateAnswer):
         return readable.text(answer)
-    # Nothing but the counts, so that they can be read back.
-    rows = (f"{number}\t{count}\n" for number, count in enumerate(answer.counts, 1))
-    return "culture\tcount\n" + "".join(rows)
+    lines = [f"{culture}\t{count}\n" for culture, count in enumerate(answer.counts, start=1)]
+    return "culture\tcount\n" + "".join(lines)
 
 
-def _remarks(answer: Answer, on_screen: bool) -> Iterator[str]:
-    """What the output itself leaves unsaid, or says where nobody is looking."""
+def _remarks(answer: Answer, table_on_screen: bool) -> Iterator[str]:
+    """Yield what the output itself leaves unsaid, or says where nobody is looking."""
     if isinstance(answer, SimulateAnswer):
         yield f"seed {answer.seed}"
-    if isinstance(answer, SimulateAnswer) or not on_screen:
+    if isinstance(answer, SimulateAnswer) or not table_on_screen:
         yield from summary.warnings_of(answer)
-    yield from map(in_flags, summary.failures_of(answer))
-
-
-def write(answer: Answer, arguments: Namespace) -> None:
-    if (format := _format(arguments)) == "table":
-        content = _text(answer).encode()
-    else:
-        content = downloads.render(answer, format).content + b"\n" * (format == "json")
-    if arguments.output:
-        arguments.output.write_bytes(content)
-    else:
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-    for line in _remarks(answer, on_screen=format == "table" and not arguments.output):
-        print(f"mutrate: {line}", file=sys.stderr)
+    for failure in summary.failures_of(answer):
+        yield in_flags(failure)

@@ -1,9 +1,10 @@
-"""`--plot FILE`: which figure, and its request."""
+"""`--plot FILE`: which figure a command draws, and from what."""
 
 from argparse import Namespace
 from typing import Any
 
 from mutrate.cli import computing
+from mutrate.cli.output import format_by_suffix
 from mutrate.errors import InputError
 from mutrate.library import results
 from mutrate.library.backends import Body
@@ -14,71 +15,124 @@ from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
 from mutrate.schemas.models import ModelsAnswer
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT
 
-RESULTS: dict[type[BatchAnswer], type[results.Batch]] = {
-    ExperimentAnswer: results.Experiment,
-    ModelsAnswer: results.Models,
-    CompareAnswer: results.Comparison,
-    BatchAnswer: results.Batch,
-}
-CURVE_POINTS = 500
-BARS_BELOW = 40  # an upper quartile under this is drawn count by count
+ONE_SAMPLE_FIGURES = ("fit", "profile", "scan")
+# Simulated counts whose upper quartile is under BARS_BELOW get a bar for every count, well past
+# that quartile so that the tail shows. Larger ones get a curve.
+BARS_BELOW = 40
+FEWEST_BARS = 10
+BARS_PER_QUARTILE = 3
+CURVE_POINTS = 500  # enough to look smooth
+
+Estimates = dict[str, results.NamedEstimate]  # by the names of their samples
 
 
-def _draw(name: str, body: Body, arguments: Namespace) -> None:
+def plot_file_answer(
+    answer: BatchAnswer, options: Body, upload: Upload, arguments: Namespace
+) -> None:
+    """Save a figure of the answer itself, so that it shows the same numbers as the table."""
+    result = _as_result(answer)
+    estimates = {
+        sample.name: sample
+        for sample in result.samples
+        if isinstance(sample, results.NamedEstimate)
+    }
+    figure_name = arguments.figure  # None leaves the choice to `plot`
+    if figure_name is None and type(result) is results.Batch and len(estimates) == 1:
+        figure_name = "fit"
+    if figure_name in ONE_SAMPLE_FIGURES:
+        sample_name = _sample_to_draw(figure_name, estimates, arguments)
+        _attach_counts(estimates, options, upload, arguments)
+        title = sample_name if len(estimates) > 1 else None
+        if figure_name == "scan":  # the answer holds no scan, so one is computed
+            _save_from_route("scan", estimates[sample_name]._request | {"title": title}, arguments)
+        else:
+            _save_from_result(estimates[sample_name], figure_name, arguments, title=title)
+    else:
+        if isinstance(result, results.Models):
+            _attach_counts(estimates, options, upload, arguments)
+        _save_from_result(result, figure_name, arguments)
+
+
+def plot_simulation(request: Body, counts: list[int], arguments: Namespace) -> None:
+    """Save a figure of the model's probabilities, over the range of the simulated counts."""
+    body = {name: value for name, value in request.items() if name not in ("n", "seed")}
+    upper_quartile = sorted(counts)[len(counts) * 3 // 4]
+    if upper_quartile < BARS_BELOW:
+        body["k_max"] = FEWEST_BARS + BARS_PER_QUARTILE * upper_quartile
+    else:
+        lowest = max(min(counts) / 2, 1)
+        highest = max(counts)
+        if request.get("lifetimes") == "constant":
+            highest = min(highest, CONSTANT_MAX_COUNT)
+        body["k"] = _log_spaced_counts(lowest, highest)
+    _save_from_route("distribution", body, arguments)
+
+
+def _log_spaced_counts(lowest: float, highest: int) -> list[int]:
+    """Return whole numbers from `lowest` to `highest`, evenly spaced on a log axis."""
+    ratio = highest / lowest
+    return [
+        min(round(lowest * ratio ** (step / CURVE_POINTS)), highest)
+        for step in range(CURVE_POINTS + 1)
+    ]
+
+
+def _as_result(answer: BatchAnswer) -> results.Batch:
+    """Return the answer as the library's result of the same kind, which `plot` can draw."""
+    if isinstance(answer, ExperimentAnswer):
+        return results.Experiment.model_validate(answer)
+    if isinstance(answer, ModelsAnswer):
+        return results.Models.model_validate(answer)
+    if isinstance(answer, CompareAnswer):
+        return results.Comparison.model_validate(answer)
+    return results.Batch.model_validate(answer)
+
+
+def _sample_to_draw(figure_name: str, estimates: Estimates, arguments: Namespace) -> str:
+    """Return the name given by --sample, or else that of the only sample with an estimate."""
+    first_name = next(iter(estimates), "")
+    if not arguments.sample and len(estimates) == 1:
+        return first_name
+    if arguments.sample in estimates:
+        return str(arguments.sample)
+    detail = (
+        f"The {figure_name} figure shows one sample. Name it with --sample, such as '{first_name}'."
+    )
+    raise InputError("invalid_input", detail)
+
+
+def _attach_counts(
+    estimates: Estimates, options: Body, upload: Upload, arguments: Namespace
+) -> None:
+    """Read the file again, and give each estimate its request. An answer has no counts to draw."""
+    reading_options = {
+        name: value for name, value in options.items() if name in FileOptions.model_fields
+    }
     with computing.backend(arguments) as backend:
-        content = backend.figure(
-            f"/plot/{name}",
-            body | {"format": arguments.plot.suffix[1:].lower(), "size": arguments.size},
-        )
-    arguments.plot.write_bytes(content)
+        reading = backend.answer(ReadAnswer, "/estimate/read", reading_options, upload)
+    for sample in reading.samples:
+        if isinstance(sample, ReadSample) and sample.name in estimates:
+            estimates[sample.name]._request = sample.request
 
 
-def of_file(answer: BatchAnswer, options: Body, upload: Upload, arguments: Namespace) -> None:
-    """Drawn from the answer itself, so that the figure shows the table's numbers."""
-    kind = next(kind for base, kind in RESULTS.items() if isinstance(answer, base))
-    result = kind.model_validate(answer)
-    fitted = {each.name: each for each in result.samples if isinstance(each, results.NamedEstimate)}
-    name = arguments.figure or ("fit" if kind is results.Batch and len(fitted) == 1 else None)
-    sample = arguments.sample or (next(iter(fitted)) if len(fitted) == 1 else None)
-    if (of_one := name not in (None, "rates")) and sample not in fitted:
-        detail = (
-            f"The {name} figure shows one sample. Name it with --sample, such as"
-            f" '{next(iter(fitted), '')}'."
-        )
-        raise InputError("invalid_input", detail)
-    if of_one or kind is results.Models:  # these need the counts
-        given = {key: value for key, value in options.items() if key in FileOptions.model_fields}
-        with computing.backend(arguments) as backend:
-            for each in backend.answer(ReadAnswer, "/estimate/read", given, upload).samples:
-                if isinstance(each, ReadSample) and each.name in fitted:
-                    fitted[each.name]._request = each.request
-    title = sample if of_one and len(fitted) > 1 else None
-    if name == "scan" and sample:
-        _draw(name, fitted[sample]._request | {"title": title}, arguments)
-        return
+def _save_from_result(
+    result: results.Result, figure_name: str | None, arguments: Namespace, title: str | None = None
+) -> None:
+    """Draw a result that is already computed, and write the figure to the file of --plot."""
     figure: Any = plot(
         result,
-        name,
-        sample=sample if of_one else None,
+        figure_name,
         title=title,
         size=arguments.size,
         fold_changes=arguments.fold_changes,
         against=arguments.against,
     )
-    arguments.plot.write_bytes(figure.content(arguments.plot.suffix[1:].lower()))
+    arguments.plot.write_bytes(figure.content(format_by_suffix(arguments.plot)))
 
 
-def of_simulation(request: Body, counts: list[int], arguments: Namespace) -> None:
-    """The model's probabilities, over the range of the simulated counts."""
-    body = {name: value for name, value in request.items() if name not in ("n", "seed")}
-    quartile = sorted(counts)[len(counts) * 3 // 4]
-    if quartile < BARS_BELOW:
-        body["k_max"] = 10 + 3 * quartile
-    else:
-        first, last = max(min(counts) / 2, 1), max(counts)
-        last = min(last, CONSTANT_MAX_COUNT) if request.get("lifetimes") == "constant" else last
-        body["k"] = [
-            min(round(first * (last / first) ** (step / CURVE_POINTS)), last)
-            for step in range(CURVE_POINTS + 1)
-        ]
-    _draw("distribution", body, arguments)
+def _save_from_route(figure_name: str, body: Body, arguments: Namespace) -> None:
+    """Have a /plot route compute and draw the figure, and write it to the file of --plot."""
+    appearance = {"format": format_by_suffix(arguments.plot), "size": arguments.size}
+    with computing.backend(arguments) as backend:
+        content = backend.figure(f"/plot/{figure_name}", body | appearance)
+    arguments.plot.write_bytes(content)
