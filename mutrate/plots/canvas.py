@@ -1,38 +1,55 @@
-"""What every figure shares: its look, its axes, and the lock under which it is drawn."""
+"""What every figure shares: its style, its size, its legend, and the lock it is drawn under."""
 
 import io
-import math
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from matplotlib import rcParams, style
 from matplotlib.artist import Artist
-from matplotlib.axis import Axis
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import (
-    FixedLocator,
-    FuncFormatter,
-    LogLocator,
-    MaxNLocator,
-    NullFormatter,
-    NullLocator,
-)
 
 from mutrate.errors import shorten
-from mutrate.schemas.estimate import EstimateAnswer, Quantity
 from mutrate.schemas.plots import FigureFormat, FigureOptions
 
 # From Okabe and Ito's palette for colour-blind readers.
-BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#595959"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY_BLUE = "#56B4E9"
+YELLOW = "#F0E442"
+GREY = "#595959"  # for notes and guide lines
+
 ALPHA_LABEL = "Mutations per culture, α"
 RHO_LABEL = "Growth of normal cells ÷ mutants, ρ"
 RATE_LABEL = "Mutation rate, per cell division"
-NARROW, WIDE = 5.0, 6.4  # inches, where no size is asked for
-# A journal's column, a column and a half, and its page: the width in inches, and the type's size.
-SIZES = {"small": (89 / 25.4, 8), "medium": (120 / 25.4, 9), "large": (183 / 25.4, 10)}
+COUNT_LABEL = "Mutant colonies on a plate"
+
+# Lengths are in inches, and the size of type is in points.
+MM_PER_INCH = 25.4
+POINTS_PER_INCH = 72
+# Where no size is asked for, a figure has one of these widths, and this type.
+NARROW = 5.0
+WIDE = 6.4
+DEFAULT_FONT_SIZE = 10
+# The width in mm and the type of a journal's column, its column and a half, and its page.
+JOURNAL_SIZES = {"small": (89, 8), "medium": (120, 9), "large": (183, 10)}
+TITLE_CHARACTERS_PER_INCH = 9  # of bold type
+
+PRINT_DPI = 300  # what journals ask for
+TALL_FIGURE_HEIGHT = 20  # from this height a PNG has half that resolution, to spare memory
+NOTEBOOK_DPI = 110
+
+# A legend's width is estimated before it is drawn.
+CHARACTER_WIDTH = 0.5  # on average, as a share of the size of the type
+LEGEND_KEY_CHARACTERS = 7  # the room that an entry's symbol and its padding take
+MOST_LEGEND_COLUMNS = 4
+
 STYLE = {
     "axes.titlesize": "medium",
     "axes.titlelocation": "left",
@@ -51,114 +68,96 @@ STYLE = {
     "font.family": ["sans-serif"],
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
 }
-UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# A file carries no date, again so that the same request gives the same bytes.
+METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _LOCK = threading.RLock()  # Matplotlib's settings and font cache are global
 
 
-def printable(text: str, length: int) -> str:
-    return shorten(
-        "".join(character if character.isprintable() else " " for character in text), length
-    )
-
-
 @contextmanager
-def _styled(font: float = 10) -> Iterator[None]:
-    """Our look over Matplotlib's own, whatever the user has set. Their settings then return."""
-    with _LOCK, style.context(["default", STYLE | {"font.size": font}]), warnings.catch_warnings():
+def _our_style(font_size: float) -> Iterator[None]:
+    """Hold the lock, and put our style in place of the user's settings until the block ends."""
+    settings = STYLE | {"font.size": font_size}
+    with _LOCK, style.context(["default", settings]), warnings.catch_warnings():
         # A missing glyph shows as a box, for all to see.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
 
 
 class Picture(Figure):
-    """A figure that is saved and shown in the style that it was painted in."""
+    """A figure that is saved and shown in the style that it was drawn in."""
 
-    font = 10.0
+    font_size: float = DEFAULT_FONT_SIZE
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        options.setdefault("dpi", 300 if self.get_figheight() < 20 else 150)
-        with _styled(self.font):
+        """Save the figure as Matplotlib does, by default at the resolution of print."""
+        is_tall = self.get_figheight() >= TALL_FIGURE_HEIGHT
+        options.setdefault("dpi", PRINT_DPI // 2 if is_tall else PRINT_DPI)
+        with _our_style(self.font_size):
             super().savefig(*arguments, **options)
 
     def content(self, format: FigureFormat, **options: Any) -> bytes:
-        self.savefig(saved := io.BytesIO(), format=format, metadata=UNDATED[format], **options)
-        return saved.getvalue()
+        """Return the bytes of the figure's file in this format."""
+        file = io.BytesIO()
+        self.savefig(file, format=format, metadata=METADATA[format], **options)
+        return file.getvalue()
 
     def _repr_png_(self) -> bytes:
-        """For a notebook in which pyplot has not been used."""
-        return self.content("png", dpi=110)
+        """Return the image for a notebook in which pyplot has not been used."""
+        return self.content("png", dpi=NOTEBOOK_DPI)
 
 
-def render(
-    paint: Callable[[Figure], None],
-    options: FigureOptions,
-    width: float = NARROW,
-    height: float = 3.9,
-    rows: bool = False,
-) -> Picture:
-    """The height of a figure of `rows` follows the size of its type, and not its width."""
-    wanted, font = SIZES.get(options.size or "", (width, 10))
-    height *= font / 10 if rows else max(wanted / width, font / 10)
-    with _styled(font):
-        figure = Picture(figsize=(wanted, height), layout="constrained")
-        figure.font = font
-        paint(figure)
+@contextmanager
+def new_figure(
+    options: FigureOptions, *, width: float, height: float, of_rows: bool = False
+) -> Iterator[Picture]:
+    """Yield an empty figure to draw on within the block, and give it its title afterwards.
+
+    `width` and `height` hold unless `options` asks for a size. The figure then keeps its shape, but
+    never shrinks in height by more than its type does. A figure `of_rows` has a line of text for
+    each row, so its height follows the type alone.
+    """
+    final_width = width
+    font_size = DEFAULT_FONT_SIZE
+    if options.size:
+        width_mm, font_size = JOURNAL_SIZES[options.size]
+        final_width = width_mm / MM_PER_INCH
+    font_scale = font_size / DEFAULT_FONT_SIZE
+    height_scale = font_scale if of_rows else max(final_width / width, font_scale)
+    with _our_style(font_size):
+        figure = Picture(figsize=(final_width, height * height_scale), layout="constrained")
+        figure.font_size = font_size
+        yield figure
         if options.title:
-            figure.suptitle(
-                printable(options.title, round(9 * wanted)), fontweight="bold", fontsize="large"
-            )
-    return figure
+            title = printable(options.title, round(TITLE_CHARACTERS_PER_INCH * final_width))
+            figure.suptitle(title, fontweight="bold", fontsize="large")
 
 
-def legend(figure: Figure, handles: Sequence[Artist] | None = None) -> None:
-    """Under the axes, where it hides nothing, in as many columns as fit."""
-    handles = handles or [
-        each for axes in figure.axes for each in axes.get_legend_handles_labels()[0]
-    ]
-    longest = max((len(str(each.get_label())) for each in handles), default=0)
-    across = figure.get_figwidth() * 72 / (0.5 * rcParams["font.size"] * (longest + 7))
-    figure.legend(handles=handles, loc="outside lower center", ncols=max(min(int(across), 4), 1))
+def printable(text: str, length: int) -> str:
+    """Return a user's text cut to this length, with spaces for its control characters."""
+    characters = (character if character.isprintable() else " " for character in text)
+    return shorten("".join(characters), length)
 
 
-def number(value: float | None, digits: int = 3) -> str:
-    if value is None:
-        return "∞"
-    if value == 0 or 1e-3 <= abs(value) < 1e6:
-        return f"{float(f'{value:.{digits}g}'):,.10g}"
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    power = f"10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-    return power if float(mantissa) == 1 else f"{float(mantissa):.10g}×{power}"
+def percent(confidence_level: float) -> str:
+    """Return a confidence level as a label has it, such as "95%" or "99.9%"."""
+    return f"{100 * confidence_level:g}%"
 
 
-def plain_ticks(axis: Axis, most: int = 5) -> None:
-    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 8)))
-    axis.set_minor_locator(NullLocator())
+def write_in_centre(axes: Axes, text: str) -> None:
+    """Write across the middle of the axes why they have nothing to show."""
+    axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
 
 
-def log_ticks(axis: Axis, low: float, high: float, most: int = 7) -> None:
-    """Label a log axis with up to `most` round numbers, however narrow or wide its range."""
-    plain_ticks(axis, min(most, 5))
-    if high / low < 3:
-        return
-    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for steps in (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,):
-        ticks = [
-            each
-            for decade in decades
-            for step in steps
-            if low <= (each := step * 10.0**decade) <= high
-        ]
-        if len(ticks) <= most and (len(steps) < 5 or high / low < 6):
-            break
-    axis.set_major_locator(FixedLocator(ticks[:: math.ceil(len(ticks) / most) or 1]))
-    axis.set_minor_locator(LogLocator(subs="auto"))
-    axis.set_minor_formatter(NullFormatter())
+def add_legend(figure: Figure, handles: Sequence[Artist] | None = None) -> None:
+    """Put a legend under the axes, where it hides nothing, in as many columns as fit.
 
-
-def leading(answer: EstimateAnswer) -> tuple[Quantity, str]:
-    """The rate if there is one, else α; and its axis label."""
-    return (
-        (answer.mutation_rate, RATE_LABEL) if answer.mutation_rate else (answer.alpha, ALPHA_LABEL)
-    )
+    It lists the `handles`, or else everything in the figure that has a label.
+    """
+    if not handles:
+        handles = [handle for axes in figure.axes for handle in axes.get_legend_handles_labels()[0]]
+    longest_label = max((len(str(handle.get_label())) for handle in handles), default=0)
+    character_points = CHARACTER_WIDTH * rcParams["font.size"]
+    column_points = character_points * (longest_label + LEGEND_KEY_CHARACTERS)
+    fitting_columns = int(figure.get_figwidth() * POINTS_PER_INCH / column_points)
+    n_columns = max(min(fitting_columns, MOST_LEGEND_COLUMNS), 1)
+    figure.legend(handles=handles, loc="outside lower center", ncols=n_columns)

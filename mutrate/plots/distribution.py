@@ -4,11 +4,10 @@ import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mutrate.parameters.table import DELTA, MODEL_FIELDS, RHO
-from mutrate.plots import canvas
+from mutrate.plots import canvas, ticks
 from mutrate.schemas.distribution import DistributionAnswer
 from mutrate.schemas.plots import DistributionPlot
 from mutrate.stats.arrays import Floats, Integers
@@ -23,8 +22,8 @@ DEEPEST = 1e-8  # of the largest probability; the left tail can fall thousands o
 def _probability_text(probability: float) -> str:
     """Return the probability, or a bound on it if it is too small to draw."""
     if probability > TINY:
-        return canvas.number(probability)
-    return f"below {canvas.number(TINY)}"
+        return ticks.format_number(probability)
+    return f"below {ticks.format_number(TINY)}"
 
 
 def _draw_bars(axes: Axes, k: Integers, pmf: Floats) -> None:
@@ -34,8 +33,7 @@ def _draw_bars(axes: Axes, k: Integers, pmf: Floats) -> None:
     axes.set_ylim(bottom=0)
     if pmf.max() <= TINY:
         axes.set_ylim(top=1)
-        remark = f"Every probability is {_probability_text(0)}"
-        axes.text(0.5, 0.5, remark, ha="center", transform=axes.transAxes)
+        canvas.write_in_centre(axes, f"Every probability is {_probability_text(0)}")
 
 
 def _draw_on_log_axes(axes: Axes, k: Integers, pmf: Floats) -> None:
@@ -44,15 +42,15 @@ def _draw_on_log_axes(axes: Axes, k: Integers, pmf: Floats) -> None:
     first = min(first_visible, k.size - 2)  # a log axis needs two points
     style = "o" if k.size < FEWEST_FOR_A_LINE else "-"
     axes.loglog(k[first:], pmf[first:], style, color=canvas.BLUE, markersize=4)
-    canvas.log_ticks(axes.xaxis, *axes.get_xlim())
-    canvas.log_ticks(axes.yaxis, *axes.get_ylim())
+    ticks.set_log_ticks(axes.xaxis, *axes.get_xlim())
+    ticks.set_log_ticks(axes.yaxis, *axes.get_ylim())
 
 
 def _parameters_text(request: DistributionPlot) -> str:
     """Return α, ρ and δ, and each other parameter that is not at its default."""
     parts = []
     if request.alpha is not None:
-        parts.append(f"α = {canvas.number(request.alpha, 4)}")
+        parts.append(f"α = {ticks.format_number(request.alpha, digits=4)}")
     for name, field in MODEL_FIELDS.items():
         value = getattr(request, name)
         if value == field.default and name not in (RHO.name, DELTA.name):
@@ -61,7 +59,7 @@ def _parameters_text(request: DistributionPlot) -> str:
         if field.choices:
             parts.append(f"{value} {symbol}")
         else:
-            parts.append(f"{symbol} = {canvas.number(value, 4)}")
+            parts.append(f"{symbol} = {ticks.format_number(value, digits=4)}")
     return textwrap.fill(", ".join(parts), TITLE_WIDTH)
 
 
@@ -70,8 +68,7 @@ def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Pictur
     k, positions = np.unique(answer.k, return_index=True)
     pmf = np.array(answer.pmf)[positions]
     fits_log_axes = (k > 0) & (pmf > TINY)
-
-    def paint(figure: Figure) -> None:
+    with canvas.new_figure(request, width=canvas.NARROW, height=3.9) as figure:
         axes = figure.subplots()
         title = _parameters_text(request)
         if k[-1] - k[0] <= MOST_BARS or fits_log_axes.sum() < 2:
@@ -83,11 +80,10 @@ def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Pictur
             if k[0] == 0:
                 title += f"\nNo colonies: probability {_probability_text(pmf[0])}"
         if request.family == "ldd":
-            axes.set_xlabel("Mutant colonies on a plate")
+            axes.set_xlabel(canvas.COUNT_LABEL)
         else:
             axes.set_xlabel("Colonies from one mutation")
         axes.set_ylabel("Probability")
         axes.set_title(title)
         axes.grid(axis="y")
-
-    return canvas.render(paint, request)
+    return figure

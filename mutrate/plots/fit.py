@@ -1,65 +1,79 @@
-"""The observed upper tail against the fitted one."""
+"""The observed upper tail P(X ≥ k) against the fitted one, on log axes."""
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
-from mutrate.plots import canvas
+from mutrate.plots import canvas, ticks
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.inference.curves import BAND, Tails
 
 # Beyond this the points merge, and a line is the same picture in a far smaller file.
 MOST_MARKERS = 1000
+# The axes reach past the points, so that no marker is cut in half: by the factor MARGIN, and down
+# to this share of the least tail that can be observed, which is that of one culture.
+MARGIN = 1.2
+BOTTOM_SHARE = 0.3
 
 
 def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
-    def paint(figure: Figure) -> None:
+    """Return the figure of one sample's observed and fitted tails."""
+    left = tails.k[0] / MARGIN
+    right = tails.k[-1]
+    bottom = BOTTOM_SHARE / answer.n
+    with canvas.new_figure(options, width=canvas.NARROW, height=4.1) as figure:
         axes = figure.subplots()
-        low, high = tails.k[0] / 1.2, tails.k[-1]
-        floor = 0.3 / answer.n
-        axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(floor, 1.2))
-        label = f"Observed ({tails.zeros:,} with no colonies)" if tails.zeros else "Observed"
-        style = "o" if tails.counts.size <= MOST_MARKERS else "-"
-        axes.plot(
-            tails.counts,
-            tails.observed,
-            style,
-            color=canvas.BLUE,
-            markersize=4,
-            label=label,
-            zorder=3,
-        )
+        axes.set(xscale="log", yscale="log", xlim=(left, right), ylim=(bottom, MARGIN))
+        _draw_observed(axes, tails)
         if tails.censored.size:
-            label = f"This many or more ({answer.n_censored:,} censored)"
-            axes.plot(
-                tails.censored,
-                tails.censored_level,
-                ">",
-                color="black",
-                fillstyle="none",
-                markersize=8,
-                label=label,
-                zorder=4,
-            )
+            _draw_censored(axes, tails, answer.n_censored)
         if tails.fitted.any():
-            axes.plot(tails.k, tails.fitted, color=canvas.VERMILION, label="Fitted model")
-            label = f"Scatter to expect ({BAND:.0%})"
-            axes.fill_between(
-                tails.k,
-                *np.maximum(tails.band(answer.n), floor),
-                color=canvas.VERMILION,
-                alpha=0.15,
-                lw=0,
-                label=label,
-            )
+            _draw_fitted(axes, tails, answer.n, bottom)
         else:
-            axes.text(0.5, 0.5, "No culture has a mutant", ha="center", transform=axes.transAxes)
-        canvas.log_ticks(axes.xaxis, low, high)
-        canvas.log_ticks(axes.yaxis, floor, 1.2)
-        axes.set(
-            xlabel="Mutant colonies on a plate", ylabel="Share of cultures with\nat least this many"
-        )
+            canvas.write_in_centre(axes, "No culture has a mutant")
+        ticks.set_log_ticks(axes.xaxis, left, right)
+        ticks.set_log_ticks(axes.yaxis, bottom, MARGIN)
+        axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with\nat least this many")
         axes.grid()
-        canvas.legend(figure)
+        canvas.add_legend(figure)
+    return figure
 
-    return canvas.render(paint, options, height=4.1)
+
+def _draw_observed(axes: Axes, tails: Tails) -> None:
+    """Draw the observed tail. Zeros have no place on a log axis, so the legend counts them."""
+    label = "Observed"
+    if tails.zeros:
+        label += f" ({tails.zeros:,} with no colonies)"
+    style = "o" if tails.counts.size <= MOST_MARKERS else "-"
+    axes.plot(
+        tails.counts, tails.observed, style, color=canvas.BLUE, markersize=4, label=label, zorder=3
+    )
+
+
+def _draw_censored(axes: Axes, tails: Tails, n_censored: int) -> None:
+    """Draw an arrow at each count where cultures are right-censored."""
+    axes.plot(
+        tails.censored,
+        tails.censored_level,
+        ">",
+        color="black",
+        fillstyle="none",
+        markersize=8,
+        label=f"This many or more ({n_censored:,} censored)",
+        zorder=4,
+    )
+
+
+def _draw_fitted(axes: Axes, tails: Tails, n_cultures: int, bottom: float) -> None:
+    """Draw the fitted tail, and the pointwise band in which an observed one should lie."""
+    axes.plot(tails.k, tails.fitted, color=canvas.VERMILION, label="Fitted model")
+    band_low, band_high = np.maximum(tails.band(n_cultures), bottom)
+    axes.fill_between(
+        tails.k,
+        band_low,
+        band_high,
+        color=canvas.VERMILION,
+        alpha=0.15,
+        linewidth=0,
+        label=f"Scatter to expect ({BAND:.0%})",
+    )

@@ -1,68 +1,110 @@
-"""An experiment: each group's rate with its interval, and its repeats beside it."""
+"""An experiment as a forest plot: each group's rate with its interval, and its repeats under it."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from mutrate.plots import canvas, rows
 from mutrate.schemas.batch import EstimatedSample
+from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.plots import RowsLook
 
-ABOVE, BELOW = -0.14, (0.14, 0.34)  # in rows: where the estimate stands, and its repeats
+# In rows, downwards from the middle of a group's row: where its estimate stands, and the range
+# over which its assays are spread so that they do not hide one another.
+ESTIMATE_OFFSET = -0.14
+ASSAY_OFFSETS = (0.14, 0.34)
+# Heights in inches: of the axis with its labels and legend, and of a row among few or many.
+FRAME_HEIGHT = 1.4
+ROOMY_ROW_HEIGHT = 0.5
+TIGHT_ROW_HEIGHT = 0.3
+MOST_ROOMY_ROWS = 8
+
+_GREY_POINT: dict[str, Any] = {"color": canvas.GREY, "markersize": 4, "linestyle": ""}
+ASSAY_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "o", "fillstyle": "none"}
+UPPER_LIMIT_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "<", "fillstyle": "none"}
+REFERENCE_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "D", "fillstyle": "full"}
 
 
 def draw(answer: ExperimentAnswer, options: RowsLook) -> canvas.Picture:
+    """Return the forest plot of the groups, with their fold changes if those are asked for."""
+    assay_rates = _assay_rates_by_group(answer)
+    every_assay_rate = [rate for rates in assay_rates.values() for rate in rates]
+    assay_points = [_assay_point(rate) for rate in every_assay_rate]
+    limits = rows.axis_limits(
+        [group.mutation_rate for group in answer.groups],
+        other_points=[point for point in assay_points if not np.isnan(point)],
+    )
+    labels_by_name = {group.name: group.labels for group in answer.groups}
+    group_rows = rows.arrange(labels_by_name, with_headings=len(answer.by) > 1)
+    positions = {row.name: position for position, row in enumerate(group_rows)}
+    pairs = answer.pairs if options.fold_changes else []
+    height = _figure_height(len(group_rows))
+    with canvas.new_figure(options, width=canvas.WIDE, height=height, of_rows=True) as figure:
+        axes = rows.add_panels(
+            figure,
+            group_rows,
+            limits=limits,
+            label=canvas.RATE_LABEL,
+            pairs=pairs,
+            offset=ESTIMATE_OFFSET,
+        )
+        for group in answer.groups:
+            position = positions[group.name]
+            rows.draw_interval(axes, position + ESTIMATE_OFFSET, group.mutation_rate)
+            _draw_assays(axes, position, assay_rates[group.name])
+        handles = _legend_handles(
+            answer.confidence_level,
+            with_upper_limits=any(not rate.value for rate in every_assay_rate),
+            with_reference=bool(pairs),
+        )
+        canvas.add_legend(figure, handles)
+    return figure
+
+
+def _assay_rates_by_group(answer: ExperimentAnswer) -> dict[str, list[Quantity]]:
+    """Return the rates of each group's single assays, by the name of the group."""
     rates = {
         sample.name: sample.mutation_rate
         for sample in answer.samples
         if isinstance(sample, EstimatedSample) and sample.mutation_rate
     }
-    repeats = [[rates[name] for name in group.samples] for group in answer.groups]
-    # An assay of zeros is drawn at its upper bound.
-    points = [[each.value or each.ci_high or np.nan for each in assays] for assays in repeats]
-    span = rows.limits(
-        [group.mutation_rate for group in answer.groups],
-        (x for each in points for x in each if x > 0),
-    )
-    listing = rows.arranged({each.name: each.labels for each in answer.groups}, len(answer.by) > 1)
-    places, count = {row.name: at for at, row in enumerate(listing)}, len(listing)
+    return {group.name: [rates[name] for name in group.samples] for group in answer.groups}
 
-    def paint(figure: Figure) -> None:
-        pairs = answer.pairs if options.fold_changes else []
-        axes = rows.panels(figure, listing, span, canvas.RATE_LABEL, pairs, ABOVE)
-        grey: dict[str, Any] = {
-            "color": canvas.GREY,
-            "markersize": 4,
-            "linestyle": "",
-            "fillstyle": "none",
-        }
-        for at, group in enumerate(answer.groups):
-            row = places[group.name]
-            rows.interval(axes, row + ABOVE, group.mutation_rate)
-            heights = row + np.linspace(*BELOW, group.n_assays)
-            for marker, zeros in ("o", False), ("<", True):
-                chosen = [(not each.value) == zeros for each in repeats[at]]
-                axes.add_line(
-                    Line2D(np.array(points[at])[chosen], heights[chosen], marker=marker, **grey)
-                )
-        keys: dict[str, dict[str, Any]] = {
-            f"Rate, with {100 * answer.confidence_level:g}% interval": {
-                "color": canvas.BLUE,
-                "marker": "o",
-                "markersize": 5,
-            },
-            "One assay": grey | {"marker": "o"},
-        }
-        if any(not each.value for assays in repeats for each in assays):
-            keys["Upper bound, if no mutants"] = grey | {"marker": "<"}
-        if pairs:
-            keys["Reference"] = grey | {"marker": "D", "fillstyle": "full"}
-        handles = [Line2D([], [], label=label, **look) for label, look in keys.items()]
-        canvas.legend(figure, handles)
 
-    return canvas.render(
-        paint, options, canvas.WIDE, 1.4 + count * (0.5 if count <= 8 else 0.3), rows=True
-    )
+def _assay_point(rate: Quantity) -> float:
+    """Return where an assay is drawn: at its rate, or at its upper limit if it has no mutants."""
+    return rate.value or rate.ci_high or np.nan
+
+
+def _figure_height(n_rows: int) -> float:
+    """Return the height in inches of a figure with this many rows."""
+    row_height = ROOMY_ROW_HEIGHT if n_rows <= MOST_ROOMY_ROWS else TIGHT_ROW_HEIGHT
+    return FRAME_HEIGHT + n_rows * row_height
+
+
+def _draw_assays(axes: Axes, position: int, rates: list[Quantity]) -> None:
+    """Draw a group's single assays under its interval."""
+    x = np.array([_assay_point(rate) for rate in rates])
+    y = position + np.linspace(*ASSAY_OFFSETS, len(rates))
+    has_mutants = np.array([bool(rate.value) for rate in rates])
+    axes.add_line(Line2D(x[has_mutants], y[has_mutants], **ASSAY_STYLE))
+    axes.add_line(Line2D(x[~has_mutants], y[~has_mutants], **UPPER_LIMIT_STYLE))
+
+
+def _legend_handles(
+    confidence_level: float, *, with_upper_limits: bool, with_reference: bool
+) -> list[Line2D]:
+    """Return an entry of the legend for each kind of marker that the figure has."""
+    rate_label = f"Rate, with {canvas.percent(confidence_level)} interval"
+    handles = [
+        Line2D([], [], label=rate_label, color=canvas.BLUE, marker="o", markersize=5),
+        Line2D([], [], label="One assay", **ASSAY_STYLE),
+    ]
+    if with_upper_limits:
+        handles.append(Line2D([], [], label="Upper bound, if no mutants", **UPPER_LIMIT_STYLE))
+    if with_reference:
+        handles.append(Line2D([], [], label="Reference", **REFERENCE_STYLE))
+    return handles

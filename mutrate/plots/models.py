@@ -3,9 +3,8 @@
 from itertools import cycle
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from mutrate.plots import canvas
+from mutrate.plots import canvas, ticks
 from mutrate.schemas.models import DEPARTURES, Candidate, ModelsAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.arrays import Floats
@@ -13,13 +12,13 @@ from mutrate.stats.arrays import Floats
 # Okabe and Ito's colours, each with a dash pattern, so that the figure survives grey print.
 LINE_STYLES = (
     ("#000000", "-"),
-    ("#0072B2", "--"),
-    ("#D55E00", "-"),
-    ("#009E73", "-."),
-    ("#CC79A7", ":"),
-    ("#E69F00", (0, (5, 1, 1, 1, 1, 1))),
-    ("#56B4E9", (0, (8, 2))),
-    ("#F0E442", (0, (2, 1))),
+    (canvas.BLUE, "--"),
+    (canvas.VERMILION, "-"),
+    (canvas.GREEN, "-."),
+    (canvas.PURPLE, ":"),
+    (canvas.ORANGE, (0, (5, 1, 1, 1, 1, 1))),
+    (canvas.SKY_BLUE, (0, (8, 2))),
+    (canvas.YELLOW, (0, (2, 1))),
 )
 # A model has the same line in every figure, however it ranks.
 STYLE_OF_MODEL = dict(zip(DEPARTURES, cycle(LINE_STYLES)))
@@ -57,8 +56,7 @@ def draw(
     is_positive = observed > 0
     is_step = is_positive & (np.diff(observed, append=0) < 0)
     lowest_share = LOWER_MARGIN * observed[is_positive].min(initial=1)
-
-    def paint(figure: Figure) -> None:
+    with canvas.new_figure(options, width=5.6, height=5.4) as figure:
         axes = figure.subplots()
         axes.set(xscale="log", yscale="log")
         axes.set(xlim=(k[0] / MARGIN, k[-1] * MARGIN), ylim=(lowest_share, MARGIN))
@@ -75,12 +73,9 @@ def draw(
                 linewidth=2.2 if model is ranked[0] else 1.2,
                 label=_legend_label(model, best=ranked[0]),
             )
-        canvas.log_ticks(axes.xaxis, *axes.get_xlim())
-        canvas.log_ticks(axes.yaxis, lowest_share, MARGIN)
-        axes.set(
-            xlabel="Mutant colonies on a plate", ylabel="Share of cultures with at least this many"
-        )
+        ticks.set_log_ticks(axes.xaxis, *axes.get_xlim())
+        ticks.set_log_ticks(axes.yaxis, lowest_share, MARGIN)
+        axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with at least this many")
         axes.grid()
-        canvas.legend(figure)
-
-    return canvas.render(paint, options, 5.6, 5.4)
+        canvas.add_legend(figure)
+    return figure

@@ -1,83 +1,106 @@
-"""The likelihood of the rate, or of α, with its interval; or its joint region with ρ."""
+"""The profile likelihood of the rate, or of α; or the joint confidence region with ρ."""
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
-from mutrate.plots import canvas
-from mutrate.schemas.estimate import EstimateAnswer
+from mutrate.plots import canvas, ticks
+from mutrate.schemas.estimate import EstimateAnswer, Quantity
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.inference.curves import Profile, Region
 
-LINEAR_SPAN = 30  # α over a wider ratio than this goes on a log axis
+WIDEST_LINEAR_RATIO = 30  # a curve whose ends are further apart than this goes on a log axis
+SHADING_POINTS = 400  # enough that the shaded area follows the curve
 
 
 def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
-    def paint(figure: Figure) -> None:
+    """Return the figure of the profile likelihood, shaded over the confidence interval."""
+    quantity = answer.mutation_rate or answer.alpha
+    estimate = quantity.value or 0
+    first_value = profile.values[0]
+    last_value = profile.values[-1]
+    with canvas.new_figure(options, width=canvas.NARROW, height=4.1) as figure:
         axes = figure.subplots()
-        (alpha, name), first, last = canvas.leading(answer), profile.values[0], profile.values[-1]
-        inside = np.linspace(max(alpha.ci_low or 0, first), min(alpha.ci_high or last, last), 400)
-        label = f"{100 * answer.confidence_level:g}% interval"
-        axes.fill_between(
-            inside,
-            np.interp(inside, profile.values, profile.relative),
-            color=canvas.BLUE,
-            alpha=0.18,
-            lw=0,
-            label=label,
-        )
+        _shade_interval(axes, profile, quantity, answer.confidence_level)
         axes.plot(profile.values, profile.relative, color=canvas.BLUE)
         axes.axhline(profile.cutoff, color=canvas.GREY, linestyle=":", linewidth=1)
-        axes.plot(alpha.value or 0, 1, "o", color=canvas.VERMILION, label="Estimate", clip_on=False)
-        if alpha.value and last > LINEAR_SPAN * first:
+        axes.plot(estimate, 1, "o", color=canvas.VERMILION, label="Estimate", clip_on=False)
+        if estimate > 0 and last_value > WIDEST_LINEAR_RATIO * first_value:
             axes.set_xscale("log")
-            canvas.log_ticks(axes.xaxis, first, last)
+            ticks.set_log_ticks(axes.xaxis, first_value, last_value)
         else:
-            canvas.plain_ticks(axes.xaxis)
-        axes.set(xlim=(first if alpha.value else 0, last), ylim=(0, 1.05))
-        axes.set(xlabel=name, ylabel="Likelihood, relative to the best")
-        canvas.legend(figure)
-
-    return canvas.render(paint, options, height=4.1)
+            ticks.set_linear_ticks(axes.xaxis)
+        left = first_value if estimate > 0 else 0
+        axes.set(xlim=(left, last_value), ylim=(0, 1.05))
+        axes.set(xlabel=_x_label(answer), ylabel="Likelihood, relative to the best")
+        canvas.add_legend(figure)
+    return figure
 
 
 def draw_region(
-    region: Region, factor: float, answer: EstimateAnswer, options: FigureOptions
+    region: Region, rate_per_alpha: float, answer: EstimateAnswer, options: FigureOptions
 ) -> canvas.Picture:
-    def paint(figure: Figure) -> None:
+    """Return the figure of the joint confidence region of the rate and ρ.
+
+    A sample without final cells has α in place of the rate, and `rate_per_alpha` is then 1.
+    """
+    with canvas.new_figure(options, width=canvas.NARROW, height=4.4) as figure:
         axes = figure.subplots()
-        label = f"{100 * answer.confidence_level:g}% joint region"
-        label += (
-            ", the rest held at its estimate"
-            * (sum(each.estimated for each in answer.shape.values()) > 1)
-            + ", open at the end of ρ's range" * region.open_ended
-        )
-        label += ", final cells taken as exact" * bool(answer.assumptions.final_cells_se)
         axes.fill_betweenx(
             region.rho,
-            region.low * factor,
-            region.high * factor,
+            region.low * rate_per_alpha,
+            region.high * rate_per_alpha,
             facecolor=(canvas.BLUE, 0.18),
             edgecolor=canvas.BLUE,
-            label=label,
+            label=_region_label(region, answer),
         )
-        axes.plot(
-            (answer.alpha.value or 0) * factor,
-            answer.rho.value or 1,
-            "o",
-            color=canvas.VERMILION,
-            label="Estimate",
-        )
+        rate = (answer.alpha.value or 0) * rate_per_alpha
+        axes.plot(rate, answer.rho.value or 1, "o", color=canvas.VERMILION, label="Estimate")
         axes.set(
             xscale="log",
             yscale="log",
-            xlabel=canvas.leading(answer)[1],
+            xlabel=_x_label(answer),
             ylabel=f"{canvas.RHO_LABEL}\n(higher: mutants are slower)",
         )
-        (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        left, right = axes.get_xlim()
+        bottom, top = axes.get_ylim()
         if bottom < 1 < top:
             axes.axhline(1, color=canvas.GREY, linestyle=":", linewidth=1, label="Equal growth")
-        canvas.log_ticks(axes.xaxis, left, right, 5)
-        canvas.log_ticks(axes.yaxis, bottom, top)
-        canvas.legend(figure)
+        ticks.set_log_ticks(axes.xaxis, left, right, most=5)  # a rate's labels are wide
+        ticks.set_log_ticks(axes.yaxis, bottom, top)
+        canvas.add_legend(figure)
+    return figure
 
-    return canvas.render(paint, options, height=4.4)
+
+def _x_label(answer: EstimateAnswer) -> str:
+    """Return the label of the rate if the answer has one, or else that of α."""
+    return canvas.RATE_LABEL if answer.mutation_rate else canvas.ALPHA_LABEL
+
+
+def _shade_interval(axes: Axes, profile: Profile, quantity: Quantity, level: float) -> None:
+    """Shade under the curve between the confidence limits, or to its end where one is missing."""
+    first_value = profile.values[0]
+    last_value = profile.values[-1]
+    low = max(quantity.ci_low or 0, first_value)
+    high = min(quantity.ci_high or last_value, last_value)
+    values = np.linspace(low, high, SHADING_POINTS)
+    axes.fill_between(
+        values,
+        np.interp(values, profile.values, profile.relative),
+        color=canvas.BLUE,
+        alpha=0.18,
+        linewidth=0,
+        label=f"{canvas.percent(level)} interval",
+    )
+
+
+def _region_label(region: Region, answer: EstimateAnswer) -> str:
+    """Return the region's entry in the legend, with the uncertainty that it leaves out."""
+    label = f"{canvas.percent(answer.confidence_level)} joint region"
+    n_estimated = sum(quantity.estimated for quantity in answer.shape.values())
+    if n_estimated > 1:  # something besides ρ
+        label += ", the rest held at its estimate"
+    if region.open_ended:
+        label += ", open at the end of ρ's range"
+    if answer.assumptions.final_cells_se:
+        label += ", final cells taken as exact"
+    return label

@@ -1,42 +1,72 @@
-"""Rates with their intervals, a row per sample."""
+"""Rates with their intervals, a row for each sample."""
 
-from matplotlib.figure import Figure
+from collections.abc import Iterable
 
 from mutrate.plots import canvas, rows
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample
 from mutrate.schemas.plots import RatesLook
 
+# Heights in inches: of the axis with its labels, and of a row in full and in small type.
+FRAME_HEIGHT = 1.1
+ROW_HEIGHT = 0.32
+SMALL_ROW_HEIGHT = 0.17
+MOST_LEVELS_NAMED = 3  # samples may differ in their confidence level, and the label has one line
+
 
 def draw(answer: BatchAnswer, options: RatesLook) -> canvas.Picture:
-    estimated = {each.name: each for each in answer.samples if isinstance(each, EstimatedSample)}
-    rates = {name: each.mutation_rate for name, each in estimated.items() if each.mutation_rate}
-    shown = rates or {name: each.alpha for name, each in estimated.items()}
-    by = options.by or []
-    texts = {
-        each.name: dict.fromkeys(by, "") | each.labels if by else {} for each in answer.samples
+    """Return the figure of each sample's rate, or of its α if no sample has a rate."""
+    estimates = {
+        sample.name: sample for sample in answer.samples if isinstance(sample, EstimatedSample)
     }
-    headed = bool(by) and all(len(each) > 1 for each in texts.values())
-    listing = rows.arranged(texts, headed)
+    quantities = {
+        name: estimate.mutation_rate
+        for name, estimate in estimates.items()
+        if estimate.mutation_rate
+    }
+    quantity_label = canvas.RATE_LABEL
+    if not quantities:
+        quantities = {name: estimate.alpha for name, estimate in estimates.items()}
+        quantity_label = canvas.ALPHA_LABEL
     pairs = answer.pairs if options.fold_changes and isinstance(answer, CompareAnswer) else []
-    levels = sorted({f"{100 * each.confidence_level:g}%" for each in estimated.values()})
-    label = (
-        f"{canvas.RATE_LABEL if rates else canvas.ALPHA_LABEL}\n({' or '.join(levels[:3])}"
-        " intervals)"
-    )
-
-    def paint(figure: Figure) -> None:
-        axes = rows.panels(figure, listing, rows.limits([*shown.values()]), label, pairs)
-        for at, row in enumerate(listing):
-            if row.name in shown:
-                rows.interval(axes, at, shown[row.name])
+    sample_rows = _sample_rows(answer, options.by)
+    height = _figure_height(len(sample_rows))
+    with canvas.new_figure(options, width=canvas.WIDE, height=height, of_rows=True) as figure:
+        axes = rows.add_panels(
+            figure,
+            sample_rows,
+            limits=rows.axis_limits(list(quantities.values())),
+            label=f"{quantity_label}\n({_confidence_levels(estimates.values())} intervals)",
+            pairs=pairs,
+        )
+        for position, row in enumerate(sample_rows):
+            if row.name in quantities:
+                rows.draw_interval(axes, position, quantities[row.name])
+            elif row.name in estimates:
+                rows.write_remark(axes, position, "no final cells, so no rate")
             elif row.name:
-                rows.remark(
-                    axes,
-                    at,
-                    "no final cells, so no rate" if row.name in estimated else "no estimate",
-                )
+                rows.write_remark(axes, position, "no estimate")
+    return figure
 
-    count = len(listing)
-    return canvas.render(
-        paint, options, canvas.WIDE, 1.1 + count * (0.32 if count <= 20 else 0.17), rows=True
-    )
+
+def _sample_rows(answer: BatchAnswer, by: list[str] | None) -> list[rows.Row]:
+    """Return the samples' rows, grouped by the labels in `by`, or else in the answer's order."""
+    if not by:
+        return rows.arrange({sample.name: {} for sample in answer.samples}, with_headings=False)
+    # The labels in `by` come first, so that they decide the order. A sample may lack one.
+    first_labels = dict.fromkeys(by, "")
+    labels_by_name = {sample.name: first_labels | sample.labels for sample in answer.samples}
+    # Under a heading, a sample needs a second label to be shown by.
+    with_headings = all(len(labels) > 1 for labels in labels_by_name.values())
+    return rows.arrange(labels_by_name, with_headings)
+
+
+def _figure_height(n_rows: int) -> float:
+    """Return the height in inches of a figure with this many rows."""
+    row_height = ROW_HEIGHT if n_rows <= rows.MOST_ROWS_IN_FULL_TYPE else SMALL_ROW_HEIGHT
+    return FRAME_HEIGHT + n_rows * row_height
+
+
+def _confidence_levels(estimates: Iterable[EstimatedSample]) -> str:
+    """Return the levels of the intervals in words, such as "95%" or "90% or 95%"."""
+    levels = sorted({canvas.percent(estimate.confidence_level) for estimate in estimates})
+    return " or ".join(levels[:MOST_LEVELS_NAMED])

@@ -1,72 +1,95 @@
-"""An experiment's rates against a numeric label, with each group's fitted line."""
+"""An experiment's rates against a numeric covariate, with each group's fitted line."""
 
 import math
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
-from mutrate.plots import canvas, rows
+from mutrate.plots import canvas, rows, ticks
 from mutrate.schemas.batch import EstimatedSample
-from mutrate.schemas.experiment import ExperimentAnswer
+from mutrate.schemas.estimate import Quantity
+from mutrate.schemas.experiment import ExperimentAnswer, Slope
 from mutrate.schemas.plots import FigureOptions
 
-COLOURS = canvas.BLUE, canvas.VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "black"
-MARKERS = "osD^v"
+# Seven colours and five markers, each taken in turn, tell 35 groups apart.
+COLOURS = (
+    canvas.BLUE,
+    canvas.VERMILION,
+    canvas.GREEN,
+    canvas.PURPLE,
+    canvas.ORANGE,
+    canvas.SKY_BLUE,
+    "black",
+)
+MARKERS = ("o", "s", "D", "^", "v")
+AXES_HEIGHT = 3.6  # inches
+LEGEND_HEIGHT_PER_GROUP = 0.1
+LONGEST_AXIS_LABEL = 60  # characters that fit under the axes
 
 
 def draw(
-    answer: ExperimentAnswer, label: str, values: Mapping[str, float], options: FigureOptions
+    answer: ExperimentAnswer,
+    covariate: str,
+    covariate_values: Mapping[str, float],
+    options: FigureOptions,
 ) -> canvas.Picture:
-    """`values` has the label's for each assay."""
+    """Return the figure of rates along a covariate, whose values go by the assays' names."""
     rates = {
-        each.name: each.mutation_rate
-        for each in answer.samples
-        if isinstance(each, EstimatedSample) and each.mutation_rate and each.name in values
+        sample.name: sample.mutation_rate
+        for sample in answer.samples
+        if isinstance(sample, EstimatedSample)
+        and sample.mutation_rate
+        and sample.name in covariate_values
     }
-    slopes = {each.group: each for each in answer.slopes if each.label == label}
-    log, (bottom, top) = next(iter(slopes.values())).log, rows.limits([*rates.values()])
-
-    def paint(figure: Figure) -> None:
+    # A slope that all the groups share is under None.
+    slopes = {slope.group: slope for slope in answer.slopes if slope.label == covariate}
+    on_log_scale = any(slope.log for slope in slopes.values())
+    bottom, top = rows.axis_limits(list(rates.values()))
+    height = AXES_HEIGHT + LEGEND_HEIGHT_PER_GROUP * len(answer.groups)
+    with canvas.new_figure(options, width=canvas.NARROW, height=height) as figure:
         axes = figure.subplots()
-        axes.set(xscale="log" if log else "linear", yscale="log", ylim=(bottom, top))
-        for at, group in enumerate(answer.groups):
-            colour, marker = COLOURS[at % len(COLOURS)], MARKERS[at % len(MARKERS)]
-            x, own = (
-                [values[name] for name in group.samples],
-                [rates[name] for name in group.samples],
-            )
-            axes.vlines(
-                x,
-                [each.ci_low or bottom for each in own],
-                [each.ci_high or top for each in own],
-                colour,
-                linewidth=0.8,
-                alpha=0.6,
-            )
-            name = canvas.printable(group.name, rows.LONGEST_NAME).lstrip("_")
-            axes.plot(
-                x,
-                [each.value or np.nan for each in own],
-                marker,
-                color=colour,
-                markersize=4,
-                label=name,
-            )
-            if (slope := slopes.get(group.name) or slopes.get(None)) and group.mutation_rate.value:
-                ends = np.array([min(x), max(x)])
-                change = np.log(ends) - math.log(slope.at) if log else ends - slope.at
-                axes.plot(
-                    ends,
-                    group.mutation_rate.value * np.exp((slope.value or 0) * change),
-                    color=colour,
-                )
-        if log:
-            canvas.log_ticks(axes.xaxis, *axes.get_xlim())
-        canvas.log_ticks(axes.yaxis, bottom, top)
-        axes.set(xlabel=canvas.printable(label, 60), ylabel=canvas.RATE_LABEL)
+        axes.set(xscale="log" if on_log_scale else "linear", yscale="log", ylim=(bottom, top))
+        for index, group in enumerate(answer.groups):
+            colour = COLOURS[index % len(COLOURS)]
+            marker = MARKERS[index % len(MARKERS)]
+            x = [covariate_values[name] for name in group.samples]
+            assay_rates = [rates[name] for name in group.samples]
+            _draw_assays(axes, x, assay_rates, group_name=group.name, colour=colour, marker=marker)
+            slope = slopes.get(group.name) or slopes.get(None)
+            if slope and group.mutation_rate.value:
+                _draw_fitted_line(axes, x, group.mutation_rate.value, slope, colour=colour)
+        if on_log_scale:
+            ticks.set_log_ticks(axes.xaxis, *axes.get_xlim())
+        ticks.set_log_ticks(axes.yaxis, bottom, top)
+        axes.set(xlabel=canvas.printable(covariate, LONGEST_AXIS_LABEL), ylabel=canvas.RATE_LABEL)
         axes.grid(axis="y")
         if len(answer.groups) > 1:
-            canvas.legend(figure)
+            canvas.add_legend(figure)
+    return figure
 
-    return canvas.render(paint, options, height=3.6 + 0.1 * len(answer.groups))
+
+def _draw_assays(
+    axes: Axes, x: list[float], rates: list[Quantity], *, group_name: str, colour: str, marker: str
+) -> None:
+    """Draw a group's assays with their intervals. A limit of 0 or infinity runs to the edge."""
+    bottom, top = axes.get_ylim()
+    lower_limits = [rate.ci_low or bottom for rate in rates]
+    upper_limits = [rate.ci_high or top for rate in rates]
+    axes.vlines(x, lower_limits, upper_limits, colour, linewidth=0.8, alpha=0.6)
+    estimates = [rate.value or np.nan for rate in rates]  # 0 has no place on a log axis
+    # Matplotlib leaves out of the legend any label that starts with an underscore.
+    label = canvas.printable(group_name, rows.LONGEST_NAME).lstrip("_")
+    axes.plot(x, estimates, marker, color=colour, markersize=4, label=label)
+
+
+def _draw_fitted_line(
+    axes: Axes, x: list[float], group_rate: float, slope: Slope, *, colour: str
+) -> None:
+    """Draw rate = group_rate · exp(slope · (x − x₀)) across the group's values of the covariate.
+
+    x₀ is the value at which the group's rate is given. A slope on the log scale has log x − log x₀.
+    """
+    ends = np.array([min(x), max(x)])
+    distances = np.log(ends) - math.log(slope.at) if slope.log else ends - slope.at
+    axes.plot(ends, group_rate * np.exp((slope.value or 0) * distances), color=colour)
