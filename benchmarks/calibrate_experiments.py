@@ -15,7 +15,7 @@ from mutrate.stats.experiments.design import Design, Slope
 from mutrate.stats.experiments.repeats import Experiment
 from mutrate.stats.fitting import together
 from mutrate.stats.fitting.curve import Curve
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.model.parameters import Model

@@ -5,7 +5,8 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.common import boe, print_header, print_row
-from mutrate.stats.fitting import empirical, methods
+from mutrate.stats.fitting import empirical_pgf as empirical
+from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import estimate as inference

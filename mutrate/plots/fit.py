@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from mutrate.plots import canvas, ticks
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.plots import FigureOptions
-from mutrate.stats.inference.curves import BAND, Tails
+from mutrate.stats.inference.survival import BAND, Tails
 
 # Beyond this the points merge, and a line is the same picture in a far smaller file.
 MOST_MARKERS = 1000

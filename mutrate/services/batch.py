@@ -29,7 +29,7 @@ from mutrate.stats import progress
 from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.experiments.shared import SharedFit
 from mutrate.stats.fitting.curve import Curve
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.stack import FEWEST
 from mutrate.stats.fitting.unknowns import SHAPES

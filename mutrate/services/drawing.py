@@ -29,9 +29,9 @@ from mutrate.schemas.plots import (
     RowsLook,
 )
 from mutrate.services import labels
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import curves
+from mutrate.stats.inference import survival as curves
 from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.model.parameters import Model
 

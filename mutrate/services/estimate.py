@@ -12,9 +12,10 @@ from mutrate.services import inputs, work
 from mutrate.services.distribution import check_grid
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
+from mutrate.stats.diagnostics import plausibility
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import RHO
-from mutrate.stats.inference import classical, plausibility, rate
+from mutrate.stats.inference import classical, rate
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import scan as scanning
 from mutrate.stats.inference.estimate import Estimate, Options

@@ -12,11 +12,11 @@ from mutrate.schemas.plan import PlanAnswer, PlanRequest
 from mutrate.services import work
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
+from mutrate.stats.diagnostics.support import FEW_CULTURES
 from mutrate.stats.experiments import planning
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.planning import Plan
 from mutrate.stats.fitting.methods import CORRECTIONS
-from mutrate.stats.inference.diagnostics import FEW_CULTURES
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
 

@@ -20,7 +20,7 @@ from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
 from mutrate.services.routes import Route
 from mutrate.settings import Settings
-from mutrate.stats.inference import curves
+from mutrate.stats.inference import survival as curves
 
 MOST_ROWS = 300  # a figure with more samples or groups is not legible
 ROW_SECONDS = 0.015  # to draw one of them

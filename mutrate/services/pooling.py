@@ -6,7 +6,7 @@ from scipy import special
 from mutrate.errors import InputError, listed
 from mutrate.stats.fitting import together
 from mutrate.stats.fitting.curve import Moved, Pooled
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.notes import Note
 

@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import mutrate
+from mutrate.stats.diagnostics import plausibility
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import plausibility
 
 COUNTS = [3, 0, 7, 1, 26, 2, 0, 5, 4, 61, 1, 9]
 TITRE = {"counts": [176, 191, 183, 185, 187], "volume": 0.1, "dilution": 1e6}

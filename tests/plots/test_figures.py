@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import mutrate
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import curves
+from mutrate.stats.inference import survival as curves
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, ROOT, floats

@@ -8,7 +8,7 @@ from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value, s
 from mutrate.reading.formats.grid import Cell, Grid, key, shown, words
 from mutrate.reading.guessing import names
 from mutrate.schemas.mapping import RowRole
-from mutrate.stats.inference.plausibility import FEWEST_CELLS
+from mutrate.stats.diagnostics.plausibility import FEWEST_CELLS
 
 SNIFFED_ROWS = 200
 PROSE_WORDS = 4

@@ -15,15 +15,16 @@ from numpy.polynomial import chebyshev
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Derivatives, Floats
+from mutrate.stats.diagnostics import support as diagnostics
 from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.fitting import ascent, information, profiles
 from mutrate.stats.fitting.ascent import Point
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import crossing
 from mutrate.stats.fitting.stack import Likelihoods, Stack, stacks
 from mutrate.stats.fitting.unknowns import SHAPES
-from mutrate.stats.inference import diagnostics, intervals
+from mutrate.stats.inference import intervals
 from mutrate.stats.inference.estimate import Estimate
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.lazy import lazy

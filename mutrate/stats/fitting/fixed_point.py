@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting import empirical_pgf as empirical
 from mutrate.stats.fitting.result import Fit
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.generating import RealKernel

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from mutrate.errors import InputError
-from mutrate.stats.fitting import fixed_point, gf, together
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting import fixed_point, together
+from mutrate.stats.fitting import generating_function as gf
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.result import Fit, Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import MOST_SHAPES

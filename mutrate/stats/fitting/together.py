@@ -9,10 +9,10 @@ import numpy as np
 
 from mutrate.errors import InputError
 from mutrate.stats.arrays import Derivatives, Floats
-from mutrate.stats.fitting import assumed_rho
+from mutrate.stats.diagnostics import assumed_rho
 from mutrate.stats.fitting.curve import cell_width
 from mutrate.stats.fitting.likelihood import ROUGH
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.stack import FEWEST, MOST_CULTURES, Likelihoods, Stack, stacks
 from mutrate.stats.fitting.unknowns import RHO

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 

@@ -5,20 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mutrate.errors import InputError, LimitError
+from mutrate.stats.diagnostics import support as diagnostics
 from mutrate.stats.fitting import methods, together
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.result import Fit, Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import UNKNOWNS
-from mutrate.stats.inference import (
-    bootstrap,
-    classical,
-    diagnostics,
-    goodness,
-    hypothesis,
-    intervals,
-    rate,
-)
+from mutrate.stats.inference import bootstrap, classical, goodness, hypothesis, intervals, rate
 from mutrate.stats.inference.classical import Classical
 from mutrate.stats.inference.hypothesis import Alternative, Test
 from mutrate.stats.inference.intervals import Interval, Quantity, normal_quantile

@@ -6,7 +6,7 @@ from typing import Literal
 
 from scipy import special
 
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.unknowns import UNKNOWNS
 
 Alternative = Literal["two-sided", "less", "greater"]

@@ -7,7 +7,7 @@ from typing import Literal
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.result import Fit
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import UNKNOWNS

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mutrate.stats import progress
-from mutrate.stats.fitting import empirical, methods
+from mutrate.stats.fitting import empirical_pgf as empirical
+from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import goodness

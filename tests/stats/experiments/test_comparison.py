@@ -9,7 +9,7 @@ from scipy import optimize, stats
 from mutrate.stats.experiments import comparison
 from mutrate.stats.fitting import together
 from mutrate.stats.fitting.curve import Ratio
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model

@@ -14,7 +14,7 @@ import mutrate
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.repeats import Experiment
 from mutrate.stats.fitting.curve import Parabola
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from tests.support import COUNTS, EXAMPLES
 

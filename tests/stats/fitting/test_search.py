@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import mutrate
 from mutrate.stats.fitting import together
 from mutrate.stats.fitting.ascent import ascend, highest
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import SHAPES
 from mutrate.stats.model.distribution import LDD

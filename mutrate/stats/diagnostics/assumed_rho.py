@@ -10,7 +10,7 @@ from scipy import special
 
 from mutrate.errors import InputError
 from mutrate.stats.fitting.likelihood import Likelihood
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import RHO
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from mutrate.stats.fitting import assumed_rho, empirical
-from mutrate.stats.fitting.assumed_rho import ALARM
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.diagnostics import assumed_rho
+from mutrate.stats.diagnostics.assumed_rho import ALARM
+from mutrate.stats.fitting import empirical_pgf as empirical
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import DELTA, SHAPES, Unknown
 from mutrate.stats.model import generating

@@ -11,7 +11,7 @@ from scipy import special
 from mutrate.stats import progress
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.likelihood import Likelihood
-from mutrate.stats.fitting.ml import MaximumLikelihood
+from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.search import crossing
 from mutrate.stats.fitting.unknowns import ALPHA, RHO

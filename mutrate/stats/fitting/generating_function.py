@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 import scipy  # its subpackages load on first use
 
-from mutrate.stats.fitting import empirical
+from mutrate.stats.fitting import empirical_pgf as empirical
 from mutrate.stats.fitting.result import Fit, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.unknowns import DELTA, RHO, Unknown
