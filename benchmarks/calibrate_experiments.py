@@ -9,17 +9,16 @@ from itertools import product
 import numpy as np
 from scipy import special
 
-from mutrate.errors import InputError
+from mutrate.errors import NO_ESTIMATE
 from mutrate.stats.arrays import Floats, slices
 from mutrate.stats.experiments.design import Design, Slope
 from mutrate.stats.experiments.repeats import Experiment
-from mutrate.stats.fitting import together
-from mutrate.stats.fitting.curve import Curve
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.inference.one_pass import log_alpha_profiles
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 HEADINGS = (
     "Design",
@@ -41,19 +40,18 @@ Rows = list[list[object]]
 
 def assays(
     alpha: float, shifts: Floats, sd: float, rng: np.random.Generator
-) -> Iterator[list[Curve]]:
+) -> Iterator[list[RateProfile]]:
     """The curves of one experiment after another: `shifts` has a row for each, of true log
     changes."""
     for part in slices(0, len(shifts), 100):
         sizes = np.exp(rng.normal(shifts[part], sd)).repeat(CULTURES)
         samples = list(
-            map(Sample, sample_cultures(Model(alpha), sizes.size, rng, sizes).reshape(-1, CULTURES))
+            map(
+                Sample.from_fields,
+                sample_cultures(Model(alpha), sizes.size, rng, sizes).reshape(-1, CULTURES),
+            )
         )
-        fits = together.fit_many(samples, curves=True)
-        curves = [
-            (fit or MaximumLikelihood(each)).curve()
-            for each, fit in zip(samples, fits, strict=True)
-        ]
+        curves = log_alpha_profiles(samples)
         yield from (curves[row] for row in slices(0, len(curves), shifts.shape[1]))
 
 
@@ -61,9 +59,9 @@ def covers(quantity: Quantity, truth: float) -> bool:
     return (quantity.ci_low or 0) <= truth <= (quantity.ci_high or math.inf)
 
 
-def t_test(curves: Sequence[Curve], design: Design) -> bool:
+def t_test(curves: Sequence[RateProfile], design: Design) -> bool:
     """The t test on log rates, paired if there are blocks. Zeros count as half a mutation."""
-    y = np.array([each.at_root(1) if each.open_side else each.peak for each in curves])
+    y = np.array([each.confidence_limit(1) if each.flat_side else each.mode for each in curves])
     x = np.column_stack([design.columns, np.ones(y.size), design.groups])
     x = x[:, [1, 0]] if design.slopes else x
     inverse = np.linalg.pinv(x.T @ x)
@@ -73,7 +71,11 @@ def t_test(curves: Sequence[Curve], design: Design) -> bool:
 
 
 def judge(
-    tally: Counter[str], same: list[Curve], changed: list[Curve], design: Design, alpha: float
+    tally: Counter[str],
+    same: list[RateProfile],
+    changed: list[RateProfile],
+    design: Design,
+    alpha: float,
 ) -> None:
     def p_value(experiment: Experiment) -> float:
         return experiment.slopes()[0][1] if design.slopes else experiment.compare(1, 0).p_value
@@ -86,7 +88,7 @@ def judge(
             found=p_value(other) < 0.05,
             t=t_test(changed, design),
         )
-    except InputError:
+    except NO_ESTIMATE:
         tally["failed"] += 1
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from benchmarks import calibrate_experiments
 from benchmarks.common import print_header, print_row
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference.estimate import Options
-from mutrate.stats.inference.study import Result, study
+from mutrate.stats.inference.options import Options
+from mutrate.stats.inference.study import EstimatorResult, study
 from mutrate.stats.model.parameters import Model
 
 Rows = list[list[object]]
@@ -31,13 +31,13 @@ ESTIMATED = [("plate_divisions", 5, 1), ("plate_divisions", 5, 4), ("cv", 0.3, 4
 CONSTANT_THRESHOLD = 300  # keeps the cell quick, as a jackpot costs its square
 
 
-def coverage(result: Result) -> str:
+def coverage(result: EstimatorResult) -> str:
     return f"{result.parameters['alpha'].coverage or 0:.2%}"
 
 
 def single(n: int, alpha: float, delta: float, replicates: int) -> Rows:
     estimators = [
-        (Sample(np.zeros(n), rho, delta), Options(method))
+        (Sample.from_fields(np.zeros(n), rho=rho, delta=delta), Options(method))
         for rho in (1, None)
         for method in ("ml", "gf")
     ]
@@ -62,7 +62,7 @@ def single(n: int, alpha: float, delta: float, replicates: int) -> Rows:
 
 def few(n: int, replicates: int) -> Rows:
     results = [
-        study(Model(alpha), n, replicates, n, [(Sample(np.zeros(n)), Options())])[0][0]
+        study(Model(alpha), n, replicates, n, [(Sample.from_fields(np.zeros(n)), Options())])[0][0]
         for alpha in ALPHAS
     ]
     return [[n, *map(coverage, results), sum(each.failures.total() for each in results)]]
@@ -70,7 +70,7 @@ def few(n: int, replicates: int) -> Rows:
 
 def corrected(truth: dict[str, Any], alpha: float, estimated: bool, replicates: int) -> Rows:
     assumed: dict[str, Any] = dict.fromkeys(truth) if estimated else truth
-    template = Sample(
+    template = Sample.from_fields(
         np.zeros(48), censored_at=CONSTANT_THRESHOLD if "lifetimes" in truth else np.inf, **assumed
     )
     (result,), _ = study(Model(alpha, **truth), 48, replicates, 1, [(template, Options())])

@@ -5,13 +5,12 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.common import boe, print_header, print_row
-from mutrate.stats.fitting import empirical_pgf as empirical
-from mutrate.stats.fitting import methods
+from mutrate.stats.fitting import empirical_pgf, methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import scan
-from mutrate.stats.inference.estimate import Options
+from mutrate.stats.inference.options import Options
 from mutrate.stats.inference.study import Estimator, study
 from mutrate.stats.model import identifiability
 from mutrate.stats.model.parameters import Model
@@ -69,7 +68,7 @@ def mimic(alpha: float, delta: float) -> tuple[float, ...]:
 
 
 def estimator(method: Method, n: int, rho: float | None, delta: float | None) -> Estimator:
-    return Sample(np.zeros(n), rho, delta), Options(method)
+    return Estimator(Sample.from_fields(np.zeros(n), rho=rho, delta=delta), Options(method))
 
 
 def three_parameters() -> None:
@@ -100,9 +99,14 @@ def b_hat_on_the_papers_grid(model: Model, n: int, seed: int) -> float:
     errors = []
     for index in range(REPLICATES):
         counts = sample_cultures(model, n, np.random.default_rng([seed, index]))
-        sample = Sample(counts, None, None)
-        distance = empirical.PgfDistance(sample, empirical.scaled(sample, Tuning())[1])
-        fits = (methods.fit(Sample(counts, None, delta), "gf", Tuning()).model for delta in DELTAS)
+        sample = Sample.from_fields(counts, rho=None, delta=None)
+        distance = empirical_pgf.PgfDistance(
+            sample.cultures, empirical_pgf.with_scale(sample.cultures, Tuning())[1]
+        )
+        fits = (
+            methods.fit(Sample.from_fields(counts, rho=None, delta=delta), "gf", Tuning()).model
+            for delta in DELTAS
+        )
         errors.append(min(fits, key=distance).alpha - model.alpha)
     return float(np.sqrt(np.mean(np.square(errors))))
 
@@ -143,7 +147,7 @@ def main() -> None:
         for row in pool.map(four_estimators, FOUR_ESTIMATORS):
             print_row(row)
     if body := boe():
-        sample = Sample(np.array(body["counts"], dtype=float), None, None)
+        sample = Sample.from_fields(np.array(body["counts"], dtype=float), rho=None, delta=None)
         rows = scan.scan(sample, DELTAS, "gf", Tuning())
         by_delta(
             BOE,

@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import tracemalloc
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +16,10 @@ from benchmarks.common import HERE, WORKLOADS, boe, jiang, print_header, print_r
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import scan
-from mutrate.stats.inference.estimate import Estimate, Options, estimate, prefit
+from mutrate.stats.inference.estimate import Estimate, estimate
+from mutrate.stats.inference.intervals import normal_quantile
+from mutrate.stats.inference.one_pass import fit_together
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
@@ -82,14 +84,13 @@ def race(label: str, ours: Call, job: Body, peers: Sequence[str], tolerance: flo
 
 
 def sample_of(body: Body) -> Sample:
-    return Sample(**{**body, "counts": np.array(body["counts"], dtype=float)})
+    return Sample.from_fields(**{**body, "counts": np.array(body["counts"], dtype=float)})
 
 
 def _numbers(found: Estimate) -> list[float | None]:
     return [
         number
         for each in found.parameters.values()
-        if each.estimated
         for number in (each.value, each.ci_low, each.ci_high)
     ]
 
@@ -100,7 +101,7 @@ def intervals(body: Body) -> list[float | None]:
 
 
 def gf(body: Body, b: float) -> list[float]:
-    model = estimate(sample_of(body | {"rho": None}), Options("gf", tuning=Tuning(b=b))).fit.model
+    model = estimate(sample_of(body | {"rho": None}), Options("gf", tuning=Tuning(b=b))).point.model
     return [model.alpha, model.rho]
 
 
@@ -174,7 +175,7 @@ def batch() -> None:
 
     def alphas() -> list[float | None]:
         samples = [sample_of({"counts": each}) for each in counts]
-        maxima = prefit(samples, [options] * len(samples))
+        maxima = fit_together(samples, z=normal_quantile(0.95), with_rho_test=True)
         found = (
             estimate(each, options, True, top) for each, top in zip(samples, maxima, strict=True)
         )
@@ -207,9 +208,9 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
     print_header("Scaling", "Measured")
     row("`large` over `mutator`", times["large"] / times["mutator"])
     row("Largest count × 1,000, worst sample", max(map(inflation, samples.values())))
-    many = Sample(sample_cultures(Model(1000), 100_000, np.random.default_rng(1)))
+    many = Sample.from_fields(sample_cultures(Model(1000), 100_000, np.random.default_rng(1)))
     spent = [
-        timed(lambda n=n: estimate(replace(many, counts=many.counts[:n]), Options()))
+        timed(lambda n=n: estimate(many.subset(np.arange(n)), Options()))
         for n in 10 ** np.arange(2, 6)
     ]
     row(

@@ -205,8 +205,6 @@ def work_out(given: Assumptions, n: int) -> Working:
 def unused(given: Assumptions) -> list[str]:
     """The bench fields that play no part, each with the reason."""
     by_volume = given.selective or (given.titre and given.titre.fraction is None)
-    idle = {
-        "culture_volume (no plate has a volume)": given.culture_volume and not by_volume,
-        "final_cells_se (there is no final_cells)": given.final_cells_se and not given.final_cells,
-    }
-    return [reason for reason, holds in idle.items() if holds]
+    if given.culture_volume and not by_volume:
+        return ["culture_volume (no plate has a volume)"]
+    return []

@@ -61,6 +61,10 @@ class StalledError(MutrateError):
     """The client left, or stopped sending its request."""
 
 
+# The errors that cost one sample, pair or replicate its result, and leave the others standing.
+NO_ESTIMATE = InputError, ConvergenceError
+
+
 def shorten(value: object, length: int = SHOWN_CHARACTERS) -> str:
     """A user's value, cut to a length fit for a message."""
     text = str(value)

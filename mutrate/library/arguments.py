@@ -10,7 +10,7 @@ from mutrate.schemas import mapping as mappings
 from mutrate.schemas.fields import Request
 from mutrate.schemas.sample import NuisanceName
 from mutrate.stats.fitting.result import Method
-from mutrate.stats.inference.intervals import Interval
+from mutrate.stats.inference.options import Interval
 from mutrate.stats.model.parameters import Lifetimes
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from mutrate.plots import canvas, ticks
 from mutrate.schemas.estimate import EstimateAnswer, Quantity
 from mutrate.schemas.plots import FigureOptions
-from mutrate.stats.inference.survival import Profile, Region
+from mutrate.stats.inference.likelihood_curves import Profile, Region
 
 WIDEST_LINEAR_RATIO = 30  # a curve whose ends are further apart than this goes on a log axis
 SHADING_POINTS = 400  # enough that the shaded area follows the curve

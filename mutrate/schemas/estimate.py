@@ -11,9 +11,7 @@ from mutrate.schemas.distribution import Deltas
 from mutrate.schemas.fields import Answer, Request, Response, example
 from mutrate.schemas.sample import NuisanceResults, NullValues, SampleFields, UsedFields
 from mutrate.stats.fitting import result
-from mutrate.stats.inference.estimate import DEFAULT_REPLICATES
-from mutrate.stats.inference.hypothesis import Alternative
-from mutrate.stats.inference.intervals import Interval
+from mutrate.stats.inference.options import DEFAULT_REPLICATES, Alternative, Interval
 
 # Simulated with α = 3, ρ = 1 and δ = 0.1.
 EXAMPLE_COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 230, 6, 0, 11, 3, 27, 8, 2, 5, 14, 1, 63, 4]

@@ -7,7 +7,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 
 from mutrate import bench
-from mutrate.errors import InputError, LimitError, MutrateError, shorten
+from mutrate.errors import NO_ESTIMATE, InputError, LimitError, MutrateError, shorten
+from mutrate.parameters.table import NUISANCE
 from mutrate.reports import methods
 from mutrate.schemas.batch import (
     BatchAnswer,
@@ -22,18 +23,19 @@ from mutrate.schemas.estimate import Quantity, Shared
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.problems import Failure
 from mutrate.services import work
-from mutrate.services.estimate import Task
 from mutrate.services.job import Job, job, notices
+from mutrate.services.task import Task
 from mutrate.settings import Settings
 from mutrate.stats import progress
+from mutrate.stats.batched.grouping import FEWEST_SAMPLES
 from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.experiments.shared import SharedFit
-from mutrate.stats.fitting.curve import Curve
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.stack import FEWEST
-from mutrate.stats.fitting.unknowns import SHAPES
-from mutrate.stats.inference import estimate as inference
+from mutrate.stats.inference import one_pass
+from mutrate.stats.inference.estimate import Inference
+from mutrate.stats.inference.intervals import normal_quantile
+from mutrate.stats.inference.one_pass import BatchedResult
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Entry:
 
 
 Entries = Sequence[Entry | FailedSample]
-Outcome = tuple[EstimatedSample | FailedSample, Curve | None]
+Outcome = tuple[EstimatedSample | FailedSample, RateProfile | None]
 CHUNK, CHUNK_SECONDS = 500, 0.5  # the most that is fitted at a time
 
 
@@ -64,7 +66,7 @@ def entry(
 ) -> Entry | FailedSample:
     progress.checkpoint()
     try:
-        return Entry(given, Task.of(given, settings), list(warnings))
+        return Entry(given, Task.from_request(given, settings), list(warnings))
     except InputError as error:
         return _failed(given, error)
 
@@ -80,7 +82,7 @@ def entries(request: Samples, settings: Settings) -> Entries:
 @dataclass(frozen=True)
 class Fits:
     answers: list[EstimatedSample | FailedSample]
-    curves: dict[str, Curve]  # of log α, by name, if they were asked for
+    curves: dict[str, RateProfile]  # of log α, by name, if they were asked for
     shared: dict[str, Quantity]
     warnings: list[Notice]  # on what is shared
     drift: Drift | None
@@ -90,7 +92,7 @@ class Fits:
 def _sharing(sample: Entry, names: Sequence[str], settings: Settings) -> Entry:
     given = sample.given
     for name in names:
-        if getattr(given, name) not in ("estimate", SHAPES[name].usual):
+        if getattr(given, name) not in ("estimate", NUISANCE[name].default):
             detail = (
                 f"{name} is shared, and is also given for '{shorten(given.name)}'. Keep one of"
                 " them."
@@ -104,25 +106,25 @@ def _sharing(sample: Entry, names: Sequence[str], settings: Settings) -> Entry:
         )
         raise InputError("unsupported_option", detail, odd[0])
     given = given.model_copy(update=dict.fromkeys(names, "estimate"))
-    return Entry(given, Task.of(given, settings), sample.warnings)
+    return Entry(given, Task.from_request(given, settings), sample.warnings)
 
 
 def _fit_all(
     samples: Entries, names: Sequence[str], curves: bool, diagnose: bool, chunk: int
 ) -> Fits:
     entries, joint = [each for each in samples if isinstance(each, Entry)], None
-    usable = [each for each in entries if each.task.sample.n_censored < each.task.sample.n]
+    usable = [each for each in entries if not each.task.sample.cultures.all_censored]
     rows = {each.given.name: at for at, each in enumerate(usable)}
     if names and usable:
-        if all(each.task.sample.all_zero for each in usable):
+        if all(each.task.sample.cultures.all_zero for each in usable):
             detail = f"No sample has a mutant, so there is nothing to estimate {names[0]} from."
             raise InputError("all_zeros", detail, "shared")
         level = usable[0].task.options.confidence_level
         joint = SharedFit([each.task.sample for each in usable], names, level)
 
-    def answer(entry: Entry, sample: Sample, maximum: MaximumLikelihood | None) -> Outcome:
-        found = inference.estimate(sample, entry.task.options, diagnose, maximum)
-        curve = found.maximum.curve() if curves and found.maximum else None
+    def answer(entry: Entry, sample: Sample, batched: BatchedResult | None) -> Outcome:
+        found = Inference(sample, entry.task.options, batched).estimate(diagnose)
+        curve = found.log_alpha_profile if curves else None
         if joint:
             kept = [
                 note
@@ -136,11 +138,20 @@ def _fit_all(
 
     def answers(chunk: Sequence[Entry]) -> Iterator[Outcome]:
         held = [joint.held(each.task.sample) if joint else each.task.sample for each in chunk]
-        maxima = inference.prefit(held, [each.task.options for each in chunk], curves, diagnose)
-        for entry, sample in zip(chunk, held, strict=True):
+        by_likelihood = [
+            index for index, entry in enumerate(chunk) if entry.task.options.method == "ml"
+        ]
+        results = one_pass.fit_together(
+            [held[index] for index in by_likelihood],
+            z=normal_quantile(chunk[0].task.options.confidence_level),
+            with_profiles=curves or any(sample.log_cells_variance for sample in held),
+            with_rho_test=diagnose,
+        )
+        batched = dict(zip(by_likelihood, results, strict=True))
+        for index, (entry, sample) in enumerate(zip(chunk, held, strict=True)):
             try:
-                yield answer(entry, sample, maxima.pop(0))
-            except (InputError, LimitError) as error:
+                yield answer(entry, sample, batched.get(index))
+            except (*NO_ESTIMATE, LimitError) as error:
                 yield _failed(entry.given, error), None
 
     # A shared fit holds every sample's tables, and is not sent to other processes.
@@ -176,12 +187,15 @@ def fitting(
         detail = "With shared parameters, all samples need one confidence_level."
         raise InputError("conflicting_options", detail, "confidence_level")
     seconds = work.shared([task.sample for task in tasks], len(names)) if names and tasks else 0
-    usual = {name: SHAPES[name].usual for name in names}
-    held = [task.sample.assuming(**usual) if names else task.sample for task in tasks]
-    alike = Counter(sample.law for sample in held)
+    usual = {name: NUISANCE[name].default for name in names}
+    held = [task.sample.holding(**usual) if names else task.sample for task in tasks]
+    alike = Counter(sample.family for sample in held)
     fits = sum(
         work.sample_estimate(
-            sample, task.options, alike[sample.law] >= FEWEST, curves or bool(sample.cells_variance)
+            sample,
+            task.options,
+            alike[sample.family] >= FEWEST_SAMPLES,
+            curves or bool(sample.log_cells_variance),
         )
         for sample, task in zip(held, tasks, strict=True)
     )

@@ -25,9 +25,10 @@ from mutrate.settings import Settings
 from mutrate.stats.experiments import comparison, ranges
 from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.expression import Expression, names_in
-from mutrate.stats.fitting.curve import Curve, Moved
 from mutrate.stats.inference import rate as rates
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.profiles.combined import with_normal_error
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 COMPARES_ALPHA = Notice(
     code="compares_alpha",
@@ -37,7 +38,7 @@ COMPARES_ALPHA = Notice(
 
 
 def _bare(entries: list[Entry]) -> list[Notice]:
-    bare = [entry.given.name for entry in entries if entry.task.sample.final_cells is None]
+    bare = [entry.given.name for entry in entries if entry.task.sample.cultures.final_cells is None]
     if len(bare) in (0, len(entries)):
         return [COMPARES_ALPHA] if bare else []
     message = f"Pairs with {shorten(', '.join(bare), 300)} compare α, as those have no final cells."
@@ -101,8 +102,8 @@ def compare_all(
         shifts = {name: drift.shifts[at] for name, at in fits.rows.items()} if drift else {}
 
         @cache
-        def rate(name: str, of_alpha: bool) -> Curve:
-            return curves[name] if of_alpha else rates.curve(assays[name], curves[name])
+        def rate(name: str, of_alpha: bool) -> RateProfile:
+            return curves[name] if of_alpha else rates.log_rate_profile(assays[name], curves[name])
 
         def pair(over: str, under: str) -> Comparison:
             of_alpha = not (factors[over] and factors[under])
@@ -112,17 +113,17 @@ def compare_all(
             return drift.comparison(found, shifts[over] - shifts[under], True) if drift else found
 
         def interval(expression: Expression) -> Quantity:
-            named: dict[str, Curve] = {
-                name: Moved(rate(name, False), variance=options.assay_sd**2)
+            named: dict[str, RateProfile] = {
+                name: with_normal_error(rate(name, False), options.assay_sd**2)
                 for name in names_in(expression)
             }
             found = ranges.interval(expression, ranges.of_curves(named, z))
             values = {
-                name: 0 if each.open_side else math.exp(each.peak) for name, each in named.items()
+                name: 0 if each.flat_side else math.exp(each.mode) for name, each in named.items()
             }
             return contrasts.drifting(found, expression, values, shifts, drift) if drift else found
 
-        empty = {name: bool(curve.open_side) for name, curve in curves.items()}
+        empty = {name: bool(curve.flat_side) for name, curve in curves.items()}
         pairs = contrasts.pairs(Pair, empty, options.reference, options.adjust, pair)
         for each in pairs:
             if not (factors[each.sample] and factors[each.reference]):

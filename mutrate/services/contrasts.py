@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from mutrate.errors import InputError, listed, shorten
+from mutrate.errors import NO_ESTIMATE, InputError, listed, shorten
 from mutrate.schemas import estimate as schemas
 from mutrate.schemas.batch import Contrast, Contrasts
 from mutrate.schemas.fields import Notice
@@ -86,7 +86,7 @@ def pairs(
         under, over = names
         try:
             found = compare(over, under)
-        except InputError as error:
+        except NO_ESTIMATE as error:
             numbers = {"fold_change": Quantity(None), "statistic": None, "p_value": None}
             warnings = [Notice(code=error.code, message=error.detail)]
         else:

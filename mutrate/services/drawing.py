@@ -29,11 +29,11 @@ from mutrate.schemas.plots import (
     RowsLook,
 )
 from mutrate.services import labels
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import survival as curves
+from mutrate.stats.inference import likelihood_curves, survival
 from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.model.parameters import Model
+from mutrate.stats.profiles.of_fit import FitProfiles
 
 
 def _fitted_model(sample: Sample, alpha: Quantity, nuisance: dict[str, Quantity]) -> Model:
@@ -41,13 +41,13 @@ def _fitted_model(sample: Sample, alpha: Quantity, nuisance: dict[str, Quantity]
     values = {
         name: quantity.value for name, quantity in nuisance.items() if quantity.value is not None
     }
-    return sample.model(alpha.value or 0, **values)
+    return sample.family.model(alpha.value or 0, **values)
 
 
 def fit(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> Picture:
     """Return the figure of the sample's observed upper tail against the fitted one."""
     model = _fitted_model(sample, answer.alpha, answer.shape)
-    return fit_plot.draw(curves.tails(sample, model), answer, options)
+    return fit_plot.draw(survival.tails(sample.cultures, model), answer, options)
 
 
 def profile(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> Picture:
@@ -55,11 +55,11 @@ def profile(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> P
     if answer.assumptions.shared:
         detail = "This figure is of one sample on its own. Leave shared out."
         raise InputError("unsupported_option", detail, "shared")
-    maximum = MaximumLikelihood(sample)
-    if sample.rho is None and not maximum.empty:
-        region = curves.region(maximum, answer.confidence_level)
+    profiles = FitProfiles.of_sample(sample)
+    if "rho" in sample.family.nuisance_names and not profiles.fit.is_at_zero:
+        region = likelihood_curves.region(profiles.fit, answer.confidence_level)
         return profile_plot.draw_region(region, sample.rate_per_alpha or 1, answer, options)
-    curve = curves.profile(maximum, normal_quantile(answer.confidence_level))
+    curve = likelihood_curves.profile(profiles, normal_quantile(answer.confidence_level))
     return profile_plot.draw_curve(curve, answer, options)
 
 
@@ -87,7 +87,8 @@ def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Samp
                 model = replace(model, lifetimes="constant")
             sample_models.append(model)
         models_by_candidate[candidate.name] = sample_models
-    k, observed, fitted = curves.pooled_tails(fitted_samples, models_by_candidate)
+    cultures = [sample.cultures for sample in fitted_samples]
+    k, observed, fitted = survival.pooled_tails(cultures, models_by_candidate)
     return models_plot.draw(k, observed, fitted, answer, options)
 
 

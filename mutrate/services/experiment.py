@@ -18,16 +18,16 @@ from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.experiments.expression import Expression
 from mutrate.stats.experiments.repeats import Experiment
-from mutrate.stats.fitting.curve import Curve
 from mutrate.stats.inference import rate as rates
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 STEP_SECONDS = 2e-7  # for each assay and column of the regression, squared, over all its steps
 MOST_CELLS = 5_000_000  # assays times columns
 
 
 def _groups(
-    assays: list[Assay], curves: dict[str, Curve], reference: str | None
+    assays: list[Assay], curves: dict[str, RateProfile], reference: str | None
 ) -> dict[str, list[Assay]]:
     """The assays that have a rate."""
     groups = defaultdict(list)
@@ -122,8 +122,8 @@ def _answer(
     level: float,
 ) -> schemas.ExperimentAnswer:
     entries, answers = [each for each in samples if isinstance(each, Entry)], fits.answers
-    curves: dict[str, Curve] = {
-        name: rates.curve(entry.task.sample, fits.curves[name])
+    curves: dict[str, RateProfile] = {
+        name: rates.log_rate_profile(entry.task.sample, fits.curves[name])
         for entry in entries
         if (name := entry.given.name) in fits.curves and entry.task.sample.rate_per_alpha
     }
@@ -192,7 +192,7 @@ def analyse(
     names = dict.fromkeys(assay.group for assay in assays)
     parsed, seconds = contrasts.checked(options, names, "group", settings)
     entries = [each for each in samples if isinstance(each, Entry)]
-    if entries and all(each.task.sample.final_cells is None for each in entries):
+    if entries and all(each.task.sample.cultures.final_cells is None for each in entries):
         detail = "Repeats are combined as rates, and no sample has final_cells. Give them."
         raise InputError("no_final_cells", detail, "final_cells")
     computed = batch.fitting(samples, sharing.shared, settings, curves=1).then(

@@ -3,7 +3,7 @@
 import math
 import statistics
 
-from mutrate.errors import InputError, LimitError, listed, shorten
+from mutrate.errors import NO_ESTIMATE, InputError, LimitError, listed, shorten
 from mutrate.schemas.batch import EstimatedSample, FailedSample
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
@@ -109,7 +109,9 @@ def _verdict(ranked: list[Candidate]) -> tuple[str, list[Notice]]:
 def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsAnswer]:
     contrasts.check_methods(samples)
     entries = [each for each in samples if isinstance(each, Entry)]
-    if free := next((each.task.sample.free[1:] for each in entries if each.task.sample.shapes), ()):
+    if free := next(
+        (names for each in entries if (names := each.task.sample.family.nuisance_names)), ()
+    ):
         detail = (
             f"Each departure is estimated in turn, so leave {free[0]} out or give it as a number."
         )
@@ -135,7 +137,7 @@ def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsA
             if isinstance(found := planned(name, [entry for entry, _ in fitted]), Job):
                 try:
                     return _candidate(name, found.run(), [answer for _, answer in fitted])
-                except InputError as error:
+                except NO_ESTIMATE as error:
                     found = Failure.of(error)
             return Candidate(name=name, description=DEPARTURES[name], error=found)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mutrate.errors import InputError
+from mutrate.parameters.table import CORRECTIONS
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.plan import PlanAnswer, PlanRequest
 from mutrate.services import work
@@ -16,7 +17,6 @@ from mutrate.stats.diagnostics.support import FEW_CULTURES
 from mutrate.stats.experiments import planning
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.planning import Plan
-from mutrate.stats.fitting.methods import CORRECTIONS
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
 

@@ -16,11 +16,11 @@ from mutrate.services import distribution as distribution_service
 from mutrate.services import estimate as estimate_service
 from mutrate.services import experiment as experiment_service
 from mutrate.services import models as models_service
-from mutrate.services.estimate import Task
 from mutrate.services.job import Document, Job, job
 from mutrate.services.routes import Route
+from mutrate.services.task import Task
 from mutrate.settings import Settings
-from mutrate.stats.inference import survival as curves
+from mutrate.stats.inference import survival
 
 MOST_ROWS = 300  # a figure with more samples or groups is not legible
 ROW_SECONDS = 0.015  # to draw one of them
@@ -85,19 +85,19 @@ def _estimate_and_draw(
 
 def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     """Return the job that draws one sample's observed upper tail against the fitted one."""
-    task = Task.of(request, settings)
-    n_distributions = min(task.sample.n, curves.TAIL_LAWS)
-    curve_seconds = curves.TAIL_POINTS * n_distributions * work.UNKEPT_COUNT
+    task = Task.from_request(request, settings)
+    n_distributions = min(task.sample.cultures.n, survival.TAIL_LAWS)
+    curve_seconds = survival.TAIL_POINTS * n_distributions * work.UNKEPT_COUNT
     return _estimate_and_draw("fit", task, curve_seconds, request, settings)
 
 
 def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     """Return the job that draws one sample's profile likelihood, or its joint region with ρ."""
     check_profile(request)
-    task = Task.of(request, settings)
-    interval_evaluations = work.INTERVAL_EVALUATIONS[len(task.sample.free)]
+    task = Task.from_request(request, settings)
+    interval_evaluations = work.INTERVAL_EVALUATIONS[len(task.sample.family.estimated_names)]
     curve_evaluations = PROFILE_COST_SCALE * interval_evaluations**PROFILE_COST_POWER
-    curve_seconds = curve_evaluations * work.Size.of(task.sample).evaluation
+    curve_seconds = curve_evaluations * work.FitSize.of_sample(task.sample).evaluation
     return _estimate_and_draw("profile", task, curve_seconds, request, settings)
 
 

@@ -12,9 +12,8 @@ from mutrate.services import inputs, work
 from mutrate.services.job import Job, job, notices, seed_of
 from mutrate.settings import Settings
 from mutrate.stats.arrays import Floats
+from mutrate.stats.batched.grouping import FEWEST_SAMPLES
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.stack import FEWEST
-from mutrate.stats.inference import estimate as inference
 from mutrate.stats.inference import study as studies
 from mutrate.stats.model import sampling
 from mutrate.stats.model.parameters import Model
@@ -54,11 +53,11 @@ def _estimator(
         name: getattr(request if getattr(given, name) is None else given, name)
         for name in Shape.model_fields
     }
-    assumed |= {name: None for name, each in assumed.items() if each == "estimate"}
-    template = Sample(np.broadcast_to(0.0, request.n), **assumed)
+    assumed = {name: inputs.field_value(value) for name, value in assumed.items()}
+    template = Sample.from_fields(np.broadcast_to(0.0, request.n), **assumed)
     options = inputs.options_of(given, settings)
-    inference.check(template, options)
-    return template, options
+    options.check(template)
+    return studies.Estimator(template, options)
 
 
 def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.StudyAnswer]:
@@ -86,7 +85,13 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
         ]
         pairs = zip(request.estimators, estimators, strict=True)
         notes = inputs.unused_notes(
-            sorted({why for given, (_, options) in pairs for why in inputs.unused(given, options)})
+            sorted(
+                {
+                    why
+                    for given, (_, options) in pairs
+                    for why in inputs.unused_options(given, options)
+                }
+            )
         )
         if any(
             part.fits < each.parameters["alpha"].fits
@@ -116,7 +121,10 @@ def study(request: schemas.StudyRequest, settings: Settings) -> Job[schemas.Stud
 
     fits = sum(
         work.estimate(
-            work.Size.expected(sample, model), options, model, request.replicates >= FEWEST
+            work.FitSize.expected(sample, model),
+            options,
+            model,
+            request.replicates >= FEWEST_SAMPLES,
         )
         for sample, options in estimators
     )

@@ -8,13 +8,11 @@ catches the rest.
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from mutrate.stats.fitting.likelihood import KEPT_CULTURES
-from mutrate.stats.fitting.outline import SPREAD_CV, Outline
+from mutrate.stats.batched.grouping import MOST_CULTURES_IN_SAMPLE
+from mutrate.stats.fitting.likelihood import MOST_KEPT_COUNTS
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.stack import LARGEST_SAMPLE
-from mutrate.stats.inference.estimate import Options
+from mutrate.stats.fitting.starting_values import MULTIMODAL_CV, StartingValues
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model import constant
 from mutrate.stats.model.fractions import share_a_path
 from mutrate.stats.model.parameters import Model
@@ -72,7 +70,7 @@ def quantiles(model: Model, points: int) -> float:
 
 
 @dataclass(frozen=True)
-class Size:
+class FitSize:
     """What the cost of fitting a sample depends on."""
 
     n: int
@@ -81,72 +79,84 @@ class Size:
     stacks: bool  # whether such samples can be fitted in one pass, once their shape is held
 
     @staticmethod
-    def _of(sample: Sample, model: Model, small: float, large: float, largest: float) -> "Size":
+    def _of(sample: Sample, model: Model, small: float, large: float, largest: float) -> "FitSize":
         """For so many distinct counts of each kind."""
-        kinds, fractions = 1 + bool(sample.n_censored), sample.n_fractions
-        each = LARGE_COUNT if small + large <= KEPT_CULTURES else UNKEPT_COUNT
+        kinds, fractions = 1 + bool(sample.cultures.n_censored), sample.cultures.n_fractions
+        each = LARGE_COUNT if small + large <= MOST_KEPT_COUNTS else UNKEPT_COUNT
         if share_a_path(fractions, model, small > 0):
             fractions, small, large = 2, 0, (small + large) * (4 if each == UNKEPT_COUNT else 1)
         if crowded := model.background > CROWDED_BACKGROUND:
             each = OWN_PATH
         evaluation = kinds * fractions * TABLE + large * each + small * SMALL_COUNT
-        if isinstance(sample.relative_size, np.ndarray):
+        if sample.cultures.differ_in_size:
             evaluation += 3 * large * each
         # The kernel's many terms are cheap where it has a closed form.
-        evaluation *= effort(model) ** (0.4 if sample.rho == 1 else 0.7)
-        recursions = kinds * fractions * (1 if sample.uniform else sample.n / 8)
+        evaluation *= effort(model) ** (0.4 if model.rho == 1 else 0.7)
+        recursions = (
+            kinds
+            * fractions
+            * (1 if sample.cultures.identically_distributed else sample.cultures.n / 8)
+        )
         evaluation += recursions * recursion(model, largest)
         # Where the likelihood may have several peaks, each is looked for, and sample by sample.
-        spread = model.cv > SPREAD_CV
+        spread = model.cv > MULTIMODAL_CV
         stacks = (
-            sample.one_fraction
-            and max(sample.n, largest * (model.lifetimes == "constant")) <= LARGEST_SAMPLE
+            sample.cultures.n_fractions == 1
+            and max(sample.cultures.n, largest * (model.lifetimes == "constant"))
+            <= MOST_CULTURES_IN_SAMPLE
         )
         stacks = stacks and not (crowded or (spread and model.rho > 1))
-        return Size(sample.n, len(sample.free), evaluation * (4 if spread else 1), stacks)
+        return FitSize(
+            sample.cultures.n,
+            len(sample.family.estimated_names),
+            evaluation * (4 if spread else 1),
+            stacks,
+        )
 
     @staticmethod
-    def of(sample: Sample) -> "Size":
-        counts = sample.histogram[0] if sample.uniform else sample.known
+    def of_sample(sample: Sample) -> "FitSize":
+        counts = (
+            sample.cultures.histogram[0]
+            if sample.cultures.identically_distributed
+            else sample.cultures.sorted_counts
+        )
         small = int(counts.searchsorted(LARGEST, side="right"))
-        return Size._of(sample, _typical(sample), small, counts.size - small, counts[-1])
+        return FitSize._of(sample, _typical(sample), small, counts.size - small, counts[-1])
 
     @staticmethod
-    def expected(template: Sample, truth: Model) -> "Size":
+    def expected(template: Sample, truth: Model) -> "FitSize":
         """Of a sample with these assumptions, and counts from `truth`."""
-        n, clones = template.n, candidates_per_culture(truth)
+        n, clones = template.cultures.n, candidates_per_culture(truth)
         large = min(n * min(clones / 30, 1), 3 * (n * clones) ** (1 / (1 + min(truth.rho, 1))))
         if (single := truth.background + truth.alpha * truth.late) > LARGEST:
             large = max(large, min(n, 6 * math.sqrt(single)))
-        size = Size._of(template, _typical(template), min(n, LARGEST), large, 3 * n * clones)
+        size = FitSize._of(template, _typical(template), min(n, LARGEST), large, 3 * n * clones)
         # Counts that fit badly are searched one by one.
-        return size if template.model(truth.alpha) == truth else replace(size, stacks=False)
+        return size if template.family.model(truth.alpha) == truth else replace(size, stacks=False)
 
 
 def _typical(sample: Sample) -> Model:
     """A model that a search would meet."""
-    starts = (each.starts[2 if each.name == "lag" else 1] for each in sample.shapes)
-    return sample.model_at(
-        [each.coordinate(x) for each, x in zip(sample.shapes, starts, strict=True)]
-    )
+    values = {parameter.name: parameter.starting_values[1] for parameter in sample.family.nuisance}
+    return sample.family.model(**values)
 
 
 def simulation(model: Model, n: int) -> float:
     return n * (CULTURE + CLONE * draws_per_culture(model))
 
 
-def _evaluations(size: Size, counts: dict[int, int], many: bool) -> float:
+def _evaluations(size: FitSize, counts: dict[int, int], many: bool) -> float:
     """`many`: there are enough samples of this law for one pass."""
     stacked = many and size.stacks and size.free == 1
     return size.evaluation * (STACKED if stacked else counts[size.free])
 
 
-def fit(size: Size, method: str, many: bool = False) -> float:
+def fit(size: FitSize, method: str, many: bool = False) -> float:
     search = _evaluations(size, FIT_EVALUATIONS, many) if method == "ml" else GF_FIT[size.free]
     return size.n * CULTURE + search
 
 
-def estimate(size: Size, options: Options, model: Model | None, many: bool = False) -> float:
+def estimate(size: FitSize, options: Options, model: Model | None, many: bool = False) -> float:
     """`model` is roughly the fitted one, and is needed for a bootstrap."""
     seconds = fit(size, options.method, many)
     if options.method == "ml":
@@ -154,24 +164,28 @@ def estimate(size: Size, options: Options, model: Model | None, many: bool = Fal
         seconds += len(options.nulls) * INTERVAL_EVALUATIONS[size.free] / 4 * size.evaluation
     elif size.free == 1:
         seconds += 2 * FIT_EVALUATIONS[1] * size.evaluation  # the check on the assumed ρ
-    if options.bootstraps and model:
+    if options.needs_bootstrap and model:
         each = simulation(model, size.n) + fit(size, options.method, True)
         each += 2 * size.evaluation * options.goodness_of_fit
         seconds += options.replicates * each + LEAST_BOOTSTRAP
     return seconds
 
 
-def sample_estimate(sample: Sample, options: Options, many: bool = False, reach: int = 0) -> float:
-    """With its answer, and with its curve if that is to `reach` so many other samples."""
-    size, model = Size.of(sample), None
-    if options.bootstraps and not sample.all_zero:
-        model = sample.model_at(sample.usual_shape)
-        model = replace(model, alpha=math.exp(Outline([sample]).starts(model)[0]))
-    nodes = min(4 + 2 * reach, 20) if reach else 0
-    curve = nodes * _evaluations(size, NODE_EVALUATIONS, many and reach == 1)
-    defiant = options.method == "ml" and sample.known[sample.n // 2] > DEFIANT * (
-        sample.known[0] + 1
-    )
+def sample_estimate(
+    sample: Sample, options: Options, many: bool = False, n_compared: int = 0
+) -> float:
+    """With its answer, and with its curve if that is to `n_compared` so many other samples."""
+    size, model = FitSize.of_sample(sample), None
+    if options.needs_bootstrap and not sample.cultures.all_zero:
+        model = sample.family.default_model
+        model = replace(
+            model, alpha=math.exp(StartingValues([sample.cultures]).log_alpha(model)[0])
+        )
+    nodes = min(4 + 2 * n_compared, 20) if n_compared else 0
+    curve = nodes * _evaluations(size, NODE_EVALUATIONS, many and n_compared == 1)
+    defiant = options.method == "ml" and sample.cultures.sorted_counts[
+        sample.cultures.n // 2
+    ] > DEFIANT * (sample.cultures.sorted_counts[0] + 1)
     rivals = defiant * 8 * estimate(size, Options(), None)
     return ANSWER + estimate(size, options, model, many) + curve + rivals
 
@@ -179,6 +193,6 @@ def sample_estimate(sample: Sample, options: Options, many: bool = False, reach:
 def shared(samples: list[Sample], names: int) -> float:
     """The search for shared parameters: many passes, each cheaper than fitting the samples
     singly."""
-    sizes = [Size.of(sample) for sample in samples]
+    sizes = [FitSize.of_sample(sample) for sample in samples]
     one_pass = sum(FIT_EVALUATIONS[size.free - names] * size.evaluation for size in sizes)
     return SHARED_PASSES[names] * one_pass / min(len(samples) ** 0.5, 5)

@@ -142,5 +142,7 @@ def test_honest_counts_are_seldom_doubted():
         mutrate.LDD(alpha=alpha, plating_efficiency=e) for alpha in (0.3, 3, 300) for e in (1, 0.01)
     ]
     draws = np.concatenate([law.rvs(size=(500, 12), random_state=4) for law in laws])
-    doubted = [bool(plausibility.doubts(Sample(counts.astype(float)), 1)) for counts in draws]
+    doubted = [
+        bool(plausibility.doubts(Sample.from_fields(counts.astype(float)), 1)) for counts in draws
+    ]
     assert np.mean(doubted) < 0.005

@@ -8,9 +8,11 @@ import pytest
 from scipy import stats
 
 import mutrate
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
+from mutrate.stats.fitting import maximum_likelihood
+from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import survival as curves
+from mutrate.stats.inference import likelihood_curves
+from mutrate.stats.inference.survival import tails as survival_tails
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, ROOT, floats
@@ -83,7 +85,7 @@ def test_matplotlib_loads_only_for_a_figure():
 
 def test_the_observed_tail_is_kaplan_and_meiers():
     counts, limits = floats(0, 1, 1, 4, 9, 30, 12, 50), floats(*[np.inf] * 4, 5, 20, np.inf, np.inf)
-    tails = curves.tails(Sample(counts, censored_at=limits), Model(2))
+    tails = survival_tails(Cultures(counts, censored_at=limits), Model(2))
     survival = stats.ecdf(stats.CensoredData(counts[counts < limits], right=[4.5, 19.5])).sf
     assert tails.observed == pytest.approx(survival.evaluate(tails.counts - 1))
     assert tails.censored.tolist() == [5, 20]
@@ -91,15 +93,15 @@ def test_the_observed_tail_is_kaplan_and_meiers():
 
 
 def test_the_regions_edge_is_a_contour_of_the_likelihood():
-    maximum = MaximumLikelihood(Sample(floats(*COUNTS), None))
-    region = curves.region(maximum, 0.95)
+    maximum = maximum_likelihood.fit(Sample.from_fields(floats(*COUNTS), rho=None))
+    region = likelihood_curves.region(maximum, 0.95)
     for edge in region.low, region.high:
         heights = [
             LDD(Model(alpha, rho)).logpmf(floats(*COUNTS)).sum()
             for alpha, rho in zip(edge, region.rho, strict=True)
         ]
         assert heights == pytest.approx(
-            [maximum.log_likelihood + np.log(0.05)] * len(heights), abs=1e-3
+            [maximum.mode.log_likelihood + np.log(0.05)] * len(heights), abs=1e-3
         )
 
 
@@ -152,7 +154,7 @@ def test_a_rate_is_drawn_when_there_is_one(client, figure):
 
 
 def test_the_band_is_the_binomials():
-    tails = curves.tails(Sample(floats(*COUNTS)), Model(3))
+    tails = survival_tails(Cultures(floats(*COUNTS)), Model(3))
     expected = stats.binom.ppf([[0.025], [0.975]], 200, tails.fitted)
     assert 200 * tails.band(200) == pytest.approx(expected, abs=0.51)
 

@@ -11,23 +11,28 @@ FEWEST_CELLS = 1e4  # a plate holds up to a few thousand colonies, and a culture
 HIGHEST_RATE = 1e-3
 RARE = 2e-3  # a pattern that honest counts show less often than this is pointed out
 LEAST_CEILING = 20  # no one gives up counting below this
+ROUND_NUMBER_ODDS = 10  # a tie at a whole hundred is this much more likely to be a ceiling
+FEWEST_ONES = 4  # that make it odd for no culture to have zero
 
 
-def _cells(sample: Sample, alpha: float) -> list[Note]:
-    if sample.final_cells is None:
+def _implausible_cells(sample: Sample, alpha: float) -> list[Note]:
+    """Return warnings if the final cells look like a plate's count, and not a culture's."""
+    cultures = sample.cultures
+    if cultures.final_cells is None or sample.rate_per_alpha is None:
         return []
-    notes, fewest = [], float(np.min(sample.final_cells))
+    notes = []
     cause = (
         "Is final_cells a plate count that lacks its dilution? It must count a whole culture; give"
         " plate counts as titre."
     )
+    fewest = float(np.min(cultures.final_cells))
+    rate = alpha * sample.rate_per_alpha
     if fewest < FEWEST_CELLS:
-        notes.append(
-            Note("few_final_cells", f"{fewest:g} cells are too few for a culture. {cause}")
-        )
-    elif (rate := alpha * (sample.rate_per_alpha or 0)) > HIGHEST_RATE:
+        message = f"{fewest:g} cells are too few for a culture. {cause}"
+        notes.append(Note("few_final_cells", message))
+    elif rate > HIGHEST_RATE:
         notes.append(Note("implausible_rate", f"A rate of {rate:.2g} is hardly possible. {cause}"))
-    if (sample.counts > sample.final_cells * sample.plating_efficiency).any():
+    if (cultures.counts > cultures.final_cells * cultures.plating_efficiency).any():
         message = (
             "A plate has more mutants than it was given cells. final_cells must count a whole"
             " culture."
@@ -37,8 +42,11 @@ def _cells(sample: Sample, alpha: float) -> list[Note]:
 
 
 def _common_factor(counts: list[int]) -> list[Note]:
-    factor, others = math.gcd(*counts), len(counts) - counts.count(0) - 1
-    if factor < 2 or others < 2 or others * math.log(factor) < -math.log(RARE):
+    """Return a warning if the counts share a factor that chance would seldom give them."""
+    factor = math.gcd(*counts)
+    # The first count that is not zero sets the factor, and each other has it by chance.
+    n_coincidences = len(counts) - counts.count(0) - 1
+    if factor < 2 or n_coincidences < 2 or -n_coincidences * math.log(factor) > math.log(RARE):
         return []
     message = (
         f"Every count is a multiple of {factor:,}. Were they already multiplied for a dilution?"
@@ -48,40 +56,46 @@ def _common_factor(counts: list[int]) -> list[Note]:
     return [Note("common_factor", message)]
 
 
-def _repeated_maximum(counts: list[int]) -> list[Note]:
-    top = max(counts, default=0)
-    if top < LEAST_CEILING or (times := counts.count(top)) < 2:
+def _repeated_maximum(sorted_counts: list[int]) -> list[Note]:
+    """Return a warning if the largest count recurs, as one that stands for "too many" does."""
+    largest = max(sorted_counts, default=0)
+    times = sorted_counts.count(largest)
+    if largest < LEAST_CEILING or times < 2:
         return []
-    # A count that reaches the top stops on it about once in its distance from the usual count.
-    rest = counts[: len(counts) - times]
-    chance = 1 / (top - (rest[len(rest) // 2] if rest else 0)) / (10 if top % 100 == 0 else 1)
-    if chance ** (times - 1) > RARE:
+    others = sorted_counts[:-times]
+    median = others[len(others) // 2] if others else 0
+    # A count that reaches the largest stops on it about once in its distance from the median.
+    chance_of_tie = 1 / (largest - median)
+    if largest % 100 == 0:
+        chance_of_tie /= ROUND_NUMBER_ODDS
+    if chance_of_tie ** (times - 1) > RARE:
         return []
     message = (
-        f"The largest count, {top:,}, occurs {times} times. Does it stand for too many to count?"
-        " Then set censored_at to the most colonies that could be counted."
+        f"The largest count, {largest:,}, occurs {times} times. Does it stand for too many to"
+        " count? Then set censored_at to the most colonies that could be counted."
     )
     return [Note("repeated_maximum", message)]
 
 
-def _no_zeros(counts: list[int]) -> list[Note]:
-    """Where ones are the commonest count, zeros are commoner still."""
+def _missing_zeros(counts: list[int]) -> list[Note]:
+    """Return a warning if a third of the counts are 1 and none is 0, which should be commoner."""
     ones = counts.count(1)
-    if 0 in counts or ones < 4 or 3 * ones < len(counts):
+    if 0 in counts or ones < FEWEST_ONES or 3 * ones < len(counts):
         return []
     message = (
         f"{ones} of {len(counts)} cultures have one colony, and none has zero. Were the empty"
-        " plates"
-        " left out? Add them, or for a file set cultures to the number plated."
+        " plates left out? Add them, or for a file set cultures to the number plated."
     )
     return [Note("zeros_missing", message)]
 
 
 def doubts(sample: Sample, alpha: float) -> list[Note]:
-    counts = np.sort(sample.counts[~sample.censored]).astype(np.int64).tolist()
-    return (
-        _cells(sample, alpha)
-        + _common_factor(counts)
-        + _repeated_maximum(counts)
-        + _no_zeros(counts)
-    )
+    """Return a warning for each sign of a slip in the counts or the cells."""
+    cultures = sample.cultures
+    counts = np.sort(cultures.counts[~cultures.is_censored]).astype(np.int64).tolist()
+    return [
+        *_implausible_cells(sample, alpha),
+        *_common_factor(counts),
+        *_repeated_maximum(counts),
+        *_missing_zeros(counts),
+    ]

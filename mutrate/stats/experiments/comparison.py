@@ -12,9 +12,10 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from mutrate.stats.fitting.curve import Curve, Moved, Ratio
-from mutrate.stats.fitting.search import solve
+from mutrate.stats.fitting.newton import find_root
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles.combined import DifferenceProfile, with_normal_error
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 Adjustment = Literal["holm", "bh", "none"]
 # assay_sd by REML in Jiang et al.'s 64 yeast assays (eLife 68285, 2021), and in 26 bacterial assays
@@ -31,35 +32,37 @@ class Comparison:
     df: float | None = None
 
 
-def _tolerated_variance(ratio: Curve, z: float) -> float:
+def _tolerated_variance(ratio: RateProfile, z: float) -> float:
     """The least variance v of a normal error in the log ratio that leaves 0 inside its interval.
 
     That needs an s with s²/v ≤ z² − deviance(s), so v is the least s²/(z² − deviance(s)).
     """
-    if -2 * ratio.jet(0)[0] <= z**2:
+    if -2 * ratio.at(0)[0] <= z**2:
         return 0.0
-    side = math.copysign(1, ratio.peak)
+    side = math.copysign(1, ratio.mode)
 
     def excess(s: float) -> tuple[float, float]:
-        value, slope, curvature = ratio.jet(side * s)
+        value, slope, curvature = ratio.at(side * s)
         return z**2 + 2 * value - s * side * slope, side * slope - s * curvature
 
-    nearest, far = max(side * ratio.at_root(-side * z), 0), abs(ratio.peak)
-    start = nearest + 1 if ratio.open_side else nearest * (2 - nearest / far)
-    s = solve(excess, min(start, far), nearest, far)
-    return s**2 / max(z**2 + 2 * ratio.jet(side * s)[0], 1e-12)
+    nearest, far = max(side * ratio.confidence_limit(-side * z), 0), abs(ratio.mode)
+    start = nearest + 1 if ratio.flat_side else nearest * (2 - nearest / far)
+    s = find_root(excess, min(start, far), nearest, far)
+    return s**2 / max(z**2 + 2 * ratio.at(side * s)[0], 1e-12)
 
 
-def compare(sample: Curve, reference: Curve, z: float, assay_sd: float = 0) -> Comparison:
+def compare(
+    sample: RateProfile, reference: RateProfile, z: float, assay_sd: float = 0
+) -> Comparison:
     """Each log rate also varies by `assay_sd`. Over a reference of zeros there is no value."""
-    if sample.open_side and reference.open_side:
+    if sample.flat_side and reference.flat_side:
         return Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0, 0.0)
-    exact = Ratio(sample, reference)
-    ratio = Moved(exact, variance=2 * assay_sd**2) if assay_sd else exact
-    low, high = (math.exp(ratio.at_root(root)) for root in (-z, z))
-    value = None if ratio.open_side > 0 else 0.0 if ratio.open_side else math.exp(ratio.peak)
+    exact = DifferenceProfile(sample, reference)
+    ratio = with_normal_error(exact, 2 * assay_sd**2)
+    low, high = (math.exp(ratio.confidence_limit(root)) for root in (-z, z))
+    value = None if ratio.flat_side > 0 else 0.0 if ratio.flat_side else math.exp(ratio.mode)
     se = value * ratio.standard_error if value and ratio.standard_error else None
-    statistic = max(0.0, -2 * ratio.jet(0)[0])
+    statistic = ratio.deviance(0)
     return Comparison(
         Quantity(value, se, low, None if high == math.inf else high),
         statistic,

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.errors import InputError
+from mutrate.errors import ConvergenceError
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments.design import Design
-from mutrate.stats.fitting.curve import Curve
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 from mutrate.stats.progress import checkpoint
 
 FIXED = 1e6  # a variance so large that blocks act as fixed effects
@@ -112,13 +112,13 @@ class Solution:
         return np.add(now, steps)
 
 
-def _responses(curves: Sequence[Curve], at: Floats) -> Responses:
+def _responses(curves: Sequence[RateProfile], at: Floats) -> Responses:
     value, slope, curvature = np.array(
-        [each.jet(t) for each, t in zip(curves, at.tolist(), strict=True)]
+        [each.at(t) for each, t in zip(curves, at.tolist(), strict=True)]
     ).T
     deviance = -2 * value
     # The curvature takes over by degrees: at a sudden change, the steps could go round for ever.
-    least = np.array([1e-300 if curve.open_side else NEAR_PEAK for curve in curves])
+    least = np.array([1e-300 if curve.flat_side else NEAR_PEAK for curve in curves])
     counted = np.maximum(deviance, least)
     information = slope**2 / counted - curvature * (1 - np.maximum(deviance, 0) / counted)
     variance = 1 / np.maximum(information, LEAST_INFORMATION)
@@ -126,13 +126,13 @@ def _responses(curves: Sequence[Curve], at: Floats) -> Responses:
 
 
 def fit(
-    curves: Sequence[Curve],
+    curves: Sequence[RateProfile],
     design: Design,
     assay_variance: float | None,
     block_variance: float | None,
 ) -> Solution:
     """A variance that is None is estimated."""
-    at = np.array([each.at_root(1) if each.open_side else each.peak for each in curves])
+    at = np.array([each.confidence_limit(1) if each.flat_side else each.mode for each in curves])
     free = assay_variance is None, block_variance is None and design.blocks is not None
     responses = _responses(curves, at)
     spread = Solution(design, responses, 1, 0).residuals.var()
@@ -158,7 +158,7 @@ def fit(
         at = at + np.minimum(np.maximum(share * move, -2), strides)
         variances = variances + share * change
         responses = _responses(curves, at)
-    raise InputError(
+    raise ConvergenceError(
         "no_convergence",
         "No rates fit these repeats together. Look for an assay that is far from its group, and"
         " check its final cells and plated fraction.",

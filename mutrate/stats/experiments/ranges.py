@@ -15,8 +15,8 @@ import scipy  # its subpackages load on first use
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments.expression import Expression, Operation, evaluate, parts
-from mutrate.stats.fitting.curve import FARTHEST, Curve
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles.profile_likelihood import FARTHEST, RateProfile
 from mutrate.stats.progress import checkpoint
 
 # The coordinates at which a profile likelihood is inverted. Between them it is nearly straight.
@@ -59,36 +59,38 @@ class Region:
             return np.nan_to_num((ahead - behind) / (2 * DIFFERENCE_STEP), posinf=0, neginf=0)
 
 
-def inverse(curve: Curve, z: float) -> Callable[[Floats], Floats]:
+def inverse(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
     """Return the function from x in [−1, 1] to the rate whose signed root of the deviance is xz."""
     knots = INTERPOLATION_KNOTS
-    if curve.open_side:
+    if profile.flat_side:
         knots = knots[knots > 0]
     log_rates = np.clip(
-        [curve.at_root(z * knot) for knot in knots], curve.peak - FARTHEST, curve.peak + FARTHEST
+        [profile.confidence_limit(z * knot) for knot in knots],
+        profile.mode - FARTHEST,
+        profile.mode + FARTHEST,
     )
-    if curve.open_side:
+    if profile.flat_side:
         # The counts are all zero, so the rate is nearly in proportion to the deviance, or to x².
         log_ratio = scipy.interpolate.PchipInterpolator(knots, log_rates - 2 * np.log(knots))
         return lambda x: np.exp(log_ratio(np.abs(x))) * (x**2 + NEARLY_ZERO)
     # A cubic spline is the more accurate, but rings where the likelihood has two modes or no limit.
     log_rate: Callable[[Floats], Floats]
-    if not curve.rivals and np.ptp(log_rates) < FARTHEST:
+    if not profile.secondary_modes and np.ptp(log_rates) < FARTHEST:
         log_rate = scipy.interpolate.CubicSpline(knots, log_rates)
     else:
         log_rate = scipy.interpolate.PchipInterpolator(knots, log_rates)
     return lambda x: np.exp(log_rate(x))
 
 
-def of_curves(curves: dict[str, Curve], z: float) -> Region:
+def of_curves(profiles: dict[str, RateProfile], z: float) -> Region:
     """Return the region in which the deviances of independent rates add up to at most z²."""
-    inverses = [inverse(curve, z) for curve in curves.values()]
+    inverses = [inverse(profile, z) for profile in profiles.values()]
 
     def rates(points: Floats) -> Floats:
         return np.array([rate(row) for rate, row in zip(inverses, points, strict=True)])
 
-    empty = [bool(curve.open_side) for curve in curves.values()]
-    return Region(names=list(curves), rates=rates, empty=empty, radius=z)
+    empty = [bool(profile.flat_side) for profile in profiles.values()]
+    return Region(names=list(profiles), rates=rates, empty=empty, radius=z)
 
 
 def _project_on_ball(points: Floats) -> Floats:

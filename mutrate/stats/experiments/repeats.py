@@ -21,16 +21,23 @@ from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.expression import Expression, evaluate, names_in
 from mutrate.stats.experiments.mixed_model import FIXED, Solution
-from mutrate.stats.fitting.curve import SMOOTH_CURVE, Curve, Moved, Parabola, Pooled, Tabulated
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.lazy import lazy
+from mutrate.stats.profiles.combined import (
+    NormalProfile,
+    PooledProfile,
+    ShiftedProfile,
+    with_normal_error,
+)
+from mutrate.stats.profiles.interpolated import InterpolatedProfile
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 WIDEST_SD = 50.0  # an interval for a deviation that reaches it has no upper bound
 WIDEST_LOG = 150.0  # likewise, the half-width of an interval in logs
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class KnappHartung:
     """How a variance from the model becomes an interval and a p-value."""
 
     level: float
@@ -93,7 +100,7 @@ class Experiment:
 
     def __init__(
         self,
-        curves: Sequence[Curve],
+        curves: Sequence[RateProfile],
         design: Design,
         names: Sequence[str],
         assay_sd: float | None,
@@ -101,10 +108,10 @@ class Experiment:
     ) -> None:
         self._curves, self._design, self._names = curves, design, names
         self._assay_sd, self._level = assay_sd, level
-        with_mutants = np.array([not curve.open_side for curve in curves])
+        with_mutants = np.array([not curve.flat_side for curve in curves])
         self.empty = (np.bincount(design.groups, with_mutants) == 0).tolist()
         self._places = (np.cumsum(np.logical_not(self.empty)) - 1).tolist()
-        self._bounds: dict[int, Curve] = {}
+        self._bounds: dict[int, RateProfile] = {}
         kept = ~np.array(self.empty)[design.groups]
         self._kept = [curve for curve, keep in zip(curves, kept, strict=True) if keep]
         self.design = design.among(kept) if kept.any() else design
@@ -142,20 +149,20 @@ class Experiment:
         return Solution(self.design, self._fit.responses, assay_variance, block_variance).q
 
     @lazy
-    def _within(self) -> Yardstick:
+    def _within(self) -> KnappHartung:
         """For what is compared within blocks."""
         if self._assay_sd is not None:
-            return Yardstick(self._level)
+            return KnappHartung(self._level)
         df = self.design.df
-        return Yardstick(self._level, df, max(self._q(self._fit.assay_variance), 0) / df)
+        return KnappHartung(self._level, df, max(self._q(self._fit.assay_variance), 0) / df)
 
     @lazy
-    def _across(self) -> Yardstick:
+    def _across(self) -> KnappHartung:
         """For what also varies with the blocks."""
         blocks = self.design.block_df
-        return Yardstick(self._level, min(blocks, self._within.df)) if blocks else self._within
+        return KnappHartung(self._level, min(blocks, self._within.df)) if blocks else self._within
 
-    def _yardstick(self, groups: Sequence[int], weights: Floats) -> Yardstick:
+    def _yardstick(self, groups: Sequence[int], weights: Floats) -> KnappHartung:
         """For a sum of these groups' log rates. Blocks cancel if each island's weights do."""
         islands = self.design.islands[[self._places[group] for group in groups]]
         cancels = np.abs(np.bincount(islands, weights)).max() <= 1e-4 * np.abs(weights).max()
@@ -165,10 +172,10 @@ class Experiment:
         place = self._places[group]
         return self._across.quantity(float(self._fit.levels[place]), self._fit.variance(place))
 
-    def _curve(self, group: int) -> Curve:
+    def _curve(self, group: int) -> RateProfile:
         if not self.empty[group]:
             place, widening = self._places[group], self._across.reach / normal_quantile(self._level)
-            return Parabola(
+            return NormalProfile(
                 float(self._fit.levels[place]), widening * math.sqrt(self._fit.variance(place))
             )
         if group not in self._bounds:
@@ -181,15 +188,20 @@ class Experiment:
                 for slope, size in zip(self.design.slopes, self._fit.coefficients, strict=False):
                     shifts += size * common.get(slope.label, 0)
             assays = np.flatnonzero(self._design.groups == group).tolist()
-            exact = Pooled([Moved(self._curves[at], -shifts[at], variance) for at in assays])
+            exact = PooledProfile(
+                [
+                    with_normal_error(ShiftedProfile(self._curves[at], -shifts[at]), variance)
+                    for at in assays
+                ]
+            )
             # Each of its points costs a search for every assay, and every pair asks for many.
-            self._bounds[group] = Tabulated(exact.jet, [exact.peak], None, True, SMOOTH_CURVE, {})
+            self._bounds[group] = InterpolatedProfile(exact)
         return self._bounds[group]
 
     def rate(self, group: int) -> Quantity:
         if not self.empty[group]:
             return _exponential(self._log_rate(group))
-        high = math.exp(self._curve(group).at_root(normal_quantile(self._level)))
+        high = math.exp(self._curve(group).confidence_limit(normal_quantile(self._level)))
         return Quantity(0.0, None, 0.0, None if high == math.inf else high)
 
     def compare(self, group: int, reference: int) -> Comparison:

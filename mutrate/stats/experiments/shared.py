@@ -14,21 +14,24 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Derivatives, Floats
-from mutrate.stats.diagnostics import support as diagnostics
+from mutrate.parameters.table import NUISANCE
+from mutrate.stats.arrays import Floats
+from mutrate.stats.batched import grouping
+from mutrate.stats.batched.likelihood import BatchCounts, BatchLogLikelihood
+from mutrate.stats.batched.maximum_likelihood import sole_modes
+from mutrate.stats.diagnostics import support
 from mutrate.stats.experiments.drift import Drift
-from mutrate.stats.fitting import ascent, information, profiles
-from mutrate.stats.fitting.ascent import Point
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
+from mutrate.stats.fitting import information, multistart, trust_region
+from mutrate.stats.fitting.family import Point
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.search import crossing
-from mutrate.stats.fitting.stack import Likelihoods, Stack, stacks
-from mutrate.stats.fitting.unknowns import SHAPES
 from mutrate.stats.inference import intervals
 from mutrate.stats.inference.estimate import Estimate
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
+from mutrate.stats.profiles.nuisance import NuisanceProfile
+from mutrate.stats.profiles.of_fit import FitProfiles
+from mutrate.stats.profiles.ridge import Ridge
 from mutrate.stats.progress import checkpoint
 
 NODES = {1: 7, 2: 5}  # along each axis of the region, by the number of axes
@@ -41,25 +44,25 @@ class SharedFit:
 
     def __init__(self, samples: Sequence[Sample], names: Sequence[str], level: float) -> None:
         self._samples, self._z = samples, normal_quantile(level)
-        self.unknowns = [each for name, each in SHAPES.items() if name in names]
-        self._stacks = [
-            (places, Stack(alike))
-            for places, alike in stacks(samples)
-            if len(alike[0].shapes) == len(self.unknowns)
+        self.unknowns = [each for name, each in NUISANCE.items() if name in names]
+        self._batches = [
+            (indices, BatchCounts([samples[index].cultures for index in indices]))
+            for indices in grouping.batches(samples)
+            if len(samples[indices[0]].family.nuisance) == len(self.unknowns)
         ]
-        self._known: dict[Point, Derivatives] = {}
-        self._ends = [each.ends for each in self.unknowns]
-        start = tuple(each.coordinate(each.usual) for each in self.unknowns)
-        self._tops = profiles.summits(
-            self._total, start, self.unknowns, profiles.PEAK_TOLERANCE, self.unknowns
+        self._known: dict[Point, Floats] = {}
+        self._ends = [each.coordinate_range for each in self.unknowns]
+        start = tuple(each.coordinate(each.default) for each in self.unknowns)
+        self._tops = multistart.local_maxima(
+            self._total, start, self.unknowns, multistart.MODE_TOLERANCE, self.unknowns
         )
-        self.point, self.log_likelihood = self._tops[0].point, self._tops[0].values[0]
+        self.point, self.log_likelihood = self._tops[0].point, self._tops[0].height
 
     def held(self, sample: Sample, point: Point | None = None) -> Sample:
         values = zip(self.unknowns, point or self.point, strict=True)
-        return sample.assuming(**{each.name: each.value(x) for each, x in values})
+        return sample.holding(**{each.name: each.value(x) for each, x in values})
 
-    def _peaks(self, point: Point) -> Derivatives:
+    def _peaks(self, point: Point) -> Floats:
         """Rows of each sample's log α, log-likelihood and information on log α."""
         if point in self._known:
             return self._known[point]
@@ -67,15 +70,21 @@ class SharedFit:
         near = next(
             (each for each in reversed(self._known) if math.dist(each, point) < BESIDE), None
         )
-        for places, stack in self._stacks:
-            model = stack.samples[0].model_at(point)
+        for indices, counts in self._batches:
+            model = self._samples[indices[0]].family.model_at(point)
+            starts = dict(enumerate(self._known[near][0, indices].tolist())) if near else None
             with suppress(InputError):  # each then meets the refusal, or not, on its own
-                start = self._known[near][0, places] if near else stack.outline.starts(model)
-                found[:, places] = Likelihoods(stack, model).peaks(start)
+                for member, mode in sole_modes(BatchLogLikelihood(counts, model), starts).items():
+                    found[:, indices[member]] = (
+                        mode.log_alpha,
+                        mode.log_likelihood,
+                        mode.information,
+                    )
         for at in np.flatnonzero(np.isnan(found[0])).tolist():
             checkpoint()
-            alone = MaximumLikelihood(self.held(self._samples[at], point))
-            found[:, at] = alone.top.log_alpha, alone.log_likelihood, alone.scale("alpha") ** -2
+            alone = FitProfiles.of_sample(self.held(self._samples[at], point))
+            step = alone.profile("alpha").search_step
+            found[:, at] = alone.fit.mode.log_alpha, alone.fit.mode.log_likelihood, step**-2
         self._known[point] = found
         return found
 
@@ -85,7 +94,7 @@ class SharedFit:
     @lazy
     def _slopes_and_covariance(self) -> tuple[Floats, Floats | None]:
         """Of each log α in the shared coordinates, a row each; and the covariance of those."""
-        near = ascent.expand(
+        near = trust_region.local_quadratic(
             lambda at: (*self._total(at), *self._peaks(at)[0].tolist()), self.point, self._ends
         )
         curvature = -np.array(near.hessian)
@@ -93,58 +102,50 @@ class SharedFit:
         return np.array(near.gradients)[:, 1:].T, np.linalg.inv(curvature) if curved else None
 
     @lazy
-    def _bounds(self) -> list[list[float | None]]:
-        """In coordinates, for each unknown."""
+    def _bounds(self) -> list[list[float]]:
+        """In coordinates, for each unknown. A limit that does not exist is infinite."""
         covariance, found = self._slopes_and_covariance[1], []
-        inside = [
-            top for top in self._tops if 2 * (self.log_likelihood - top.values[0]) < self._z**2
-        ]
-        for axis, ends in enumerate(self._ends):
-            step = 0.5 if covariance is None else min(math.sqrt(covariance[axis, axis]), 1)
-            bounds = []
-            for side, end in enumerate(ends):
-                top = (min, max)[side](inside, key=lambda each: each.point[axis])
-                rest = profiles.without(top.point, axis)
-                track = profiles.Track(top.point[axis], rest, (0.0,) * len(rest))
-                profile = profiles.shape_profile(
-                    self._total, self.unknowns, axis, track, scan=False
-                )
-                room = self._z**2 - 2 * (self.log_likelihood - top.values[0])
-                bounds.append(
-                    crossing(
-                        profiles.root_below(top.values[0], profile),
-                        top.point[axis],
-                        step,
-                        end,
-                        math.sqrt(room),
-                    )
-                )
-            found.append(bounds)
+        for axis in range(len(self.unknowns)):
+            inside = [
+                top for top in self._tops if 2 * (self.log_likelihood - top.height) < self._z**2
+            ]
+            profile = NuisanceProfile(
+                self._total,
+                self.unknowns,
+                axis,
+                modes=[(top.point[axis], top.height) for top in self._tops],
+                ridges=[
+                    Ridge(top.point[axis], multistart.without(top.point, axis)) for top in inside
+                ],
+                standard_error=0.5 if covariance is None else math.sqrt(covariance[axis, axis]),
+                scans_flat_parameters=False,
+            )
+            found.append([profile.confidence_limit(z) for z in (-self._z, self._z)])
         return found
 
     @lazy
     def _summary(self) -> tuple[dict[str, Quantity], list[Note]]:
-        held, covariance = self.held(self._samples[0]).model(1), self._slopes_and_covariance[1]
+        held = self.held(self._samples[0]).family.default_model
+        covariance = self._slopes_and_covariance[1]
         values = [getattr(held, each.name) for each in self.unknowns]
         errors = (
             [None] * len(values)
             if covariance is None
             else np.sqrt(
-                information.in_values(covariance, self.unknowns, values).diagonal()
+                information.on_natural_scale(covariance, self.unknowns, values).diagonal()
             ).tolist()
         )
-        mutations = sum(np.exp(self._peaks(self.point)[0]) * [each.n for each in self._samples])
-        quantities, notes = {}, diagnostics.at_bounds(self.unknowns, held)
+        sizes = [each.cultures.n for each in self._samples]
+        mutations = sum(np.exp(self._peaks(self.point)[0]) * sizes)
+        quantities, notes = {}, support.at_bounds(self.unknowns, held)
         for each, value, se, bounds in zip(
             self.unknowns, values, errors, self._bounds, strict=True
         ):
-            low, high = (None if bound is None else each.value(bound) for bound in bounds)
-            quantities[each.name], cut = intervals.within_range(
-                each.name, Quantity(value, se, low, high)
-            )
+            low, high = (intervals.value_at_limit(each, bound) for bound in bounds)
+            quantity, cut = intervals.within_range(each, value, se, low, high)
+            quantities[each.name] = quantity
             notes += (
-                diagnostics.identified(each.name, mutations, low, quantities[each.name].ci_high)
-                + cut
+                support.not_identified(each, mutations, quantity.ci_low, quantity.ci_high) + cut
             )
         return quantities, notes
 
@@ -162,9 +163,7 @@ class SharedFit:
         shares = chebyshev.chebpts2(count)
         axes = []
         for bounds, ends in zip(self._bounds, self._ends, strict=True):
-            low, high = (
-                end if bound is None else bound for bound, end in zip(bounds, ends, strict=True)
-            )
+            low, high = np.clip(bounds, *ends)
             axes.append(np.interp(shares, [-1, 1], [low, high]).tolist())
         nodes, centre = (
             np.stack([self._peaks(each) for each in product(*axes)], axis=2),
@@ -188,11 +187,14 @@ class SharedFit:
         """Of a sample's α and the shared parameters. With an unknown of its own too, there is
         none."""
         slopes, shared = self._slopes_and_covariance
-        own, model = found.fit.covariance, found.fit.model
+        own, model = found.point.covariance, found.point.model
         if shared is None or own is None or len(own) > 1:
             return None
         values = [getattr(model, each.name) for each in self.unknowns]
-        errors, shared = shared.diagonal(), information.in_values(shared, self.unknowns, values)
+        errors, shared = (
+            shared.diagonal(),
+            information.on_natural_scale(shared, self.unknowns, values),
+        )
         units = np.sqrt(shared.diagonal() / errors)
         tangents = np.vstack([model.alpha * slopes[at] / units, np.eye(len(shared))])
         return np.asarray(np.pad(own, (0, len(shared))) + tangents @ shared @ tangents.T)
@@ -223,6 +225,6 @@ class SharedFit:
             alpha = drift.rate(alpha, shifts)
         return replace(
             found,
-            fit=replace(found.fit, covariance=covariance),
+            point=replace(found.point, covariance=covariance),
             parameters=found.parameters | self.quantities | {"alpha": alpha},
         )

@@ -1,9 +1,12 @@
-"""What every estimator takes and returns."""
+"""What the estimators return."""
 
+import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting.family import Point
+from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.notes import Note
 
@@ -12,19 +15,63 @@ Method = Literal["ml", "gf", "gf_inverse", "fixed_point"]
 
 @dataclass(frozen=True)
 class Tuning:
-    """Where the empirical pgf is read: at z^(1/b). The defaults are the paper's."""
+    """Where the empirical generating function is read: at z^(1/b). The defaults are the paper's."""
 
     z1: float = 0.1
     z2: float = 0.9
     z3: float = 0.8
     q: float = 0.1
-    b: float | None = None  # None: the q-quantile of the counts, or 1 if that is larger
+    b: float | None = None  # by default the q-quantile of the counts, or 1 if that is larger
+
+
+class Mode(NamedTuple):
+    """A local maximum of the likelihood."""
+
+    log_likelihood: float
+    log_alpha: float
+    # The observed information on log α, with the nuisance parameters held. It is 0 for a mode on
+    # the boundary α = 0, whose `log_alpha` is so low as to make no difference.
+    information: float
+    nuisance: Point = ()
+
+    @property
+    def point(self) -> Point:
+        """Return the coordinate of each estimated parameter, log α first."""
+        return self.log_alpha, *self.nuisance
 
 
 @dataclass(frozen=True)
-class Fit:
+class MaximumLikelihoodFit:
+    """The maximum of one sample's likelihood, as both the single and the batched fitter give it."""
+
+    sample: Sample
+    mode: Mode
+    secondary_modes: tuple[Mode, ...] = ()
+
+    @property
+    def is_at_zero(self) -> bool:
+        """Return whether α = 0 fits best, as it does when every count is zero."""
+        return not self.mode.information
+
+    @property
+    def model(self) -> Model:
+        """Return the fitted model."""
+        alpha = 0.0 if self.is_at_zero else math.exp(self.mode.log_alpha)
+        return self.sample.family.model_at(self.mode.nuisance, alpha)
+
+    def modes_within(self, z: float) -> list[Mode]:
+        """Return the highest mode, and any other that a profile interval of this z takes in."""
+        lowest = self.mode.log_likelihood - z**2 / 2
+        return [self.mode, *(mode for mode in self.secondary_modes if mode.log_likelihood > lowest)]
+
+
+@dataclass(frozen=True)
+class PointEstimate:
+    """What any method gives, before its intervals and tests."""
+
     model: Model
-    covariance: Floats | None  # of the free parameters; None if singular or not asked for
+    # Of the estimated parameters. It is None if it is singular, or was not asked for.
+    covariance: Floats | None
     notes: tuple[Note, ...] = ()
     log_likelihood: float | None = None
-    tuning: Tuning | None = None  # as used, b included
+    tuning: Tuning | None = None  # as it was used, with b filled in

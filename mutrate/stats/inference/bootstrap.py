@@ -1,83 +1,109 @@
-"""The parametric bootstrap: simulate the experiment from the fit, and refit each replicate."""
+"""The parametric bootstrap: simulate the assay from the fit, and refit each replicate."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from mutrate.errors import InputError
+from mutrate.errors import NO_ESTIMATE, InputError, LimitError, MutrateError
+from mutrate.parameters.table import ESTIMABLE
 from mutrate.stats import progress
-from mutrate.stats.fitting import methods, together
-from mutrate.stats.fitting.result import Method, Tuning
+from mutrate.stats.batched import grouping
+from mutrate.stats.fitting import methods, resampling
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import goodness
-from mutrate.stats.model.parameters import RHO_MAX, Model
+from mutrate.stats.inference import goodness, one_pass
+from mutrate.stats.inference.options import Options
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.sampling import draws_per_culture
 from mutrate.stats.notes import Note
 
 MOST_FAILURES = 0.1  # past this share, the replicates that remain are no fair picture
-LEAST_IN_TAIL = 2  # replicates beyond a bound, for it to be more than the sample's extreme
+LEAST_IN_TAIL = 2  # replicates beyond a limit, for it to be more than the most extreme of them
+TIE_TOLERANCE = 1e-7  # small samples repeat themselves, and a tie must not hang on rounding
+
+# A replicate's fitted model, and its distance from that model if the fit is being tested.
+Refit = tuple[Model, float]
 
 
 @dataclass(frozen=True)
 class Replicates:
-    models: list[Model]
-    distances: list[float]  # empty unless asked for
-    failures: int
+    """The refits that succeeded, and the number that did not."""
 
-    def interval(self, name: str, level: float) -> tuple[float, float | None]:
-        """The percentile interval. A replicate of all zeros has α = 0, and no ρ or δ."""
-        values = [getattr(model, name) for model in self.models if name == "alpha" or model.alpha]
-        if len(values) * (1 - level) / 2 < LEAST_IN_TAIL:
+    refits: list[Refit]
+    n_failures: int
+
+    def percentile_interval(self, name: str, level: float) -> tuple[float, float]:
+        """Return a parameter's limits. A replicate of all zeros has α = 0, and no other value."""
+        models = [model for model, _ in self.refits if name == "alpha" or model.alpha]
+        if len(models) * (1 - level) / 2 < LEAST_IN_TAIL:
             detail = (
-                f"{len(values)} usable replicates are too few for a {level:g} interval. Raise"
+                f"{len(models)} usable replicates are too few for a {level:g} interval. Raise"
                 " replicates."
             )
             raise InputError("too_few_replicates", detail, "replicates")
-        low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], method="weibull")
-        return float(low), None if name == "rho" and high >= RHO_MAX else float(high)
+        values = [getattr(model, name) for model in models]
+        tails = [(1 - level) / 2, (1 + level) / 2]
+        low, high = np.quantile(values, tails, method="weibull").tolist()
+        return low, math.inf if high >= ESTIMABLE[name].high else high
 
     def p_value(self, distance: float) -> float:
-        # Small samples repeat themselves; a tie must not hang on rounding.
-        beyond = sum(other >= distance - 1e-7 for other in self.distances)
-        return (1 + beyond) / (1 + len(self.distances))
+        """Return the share of replicates, the sample among them, that are as far from their fit."""
+        n_as_far = sum(other >= distance - TIE_TOLERANCE for _, other in self.refits)
+        return (1 + n_as_far) / (1 + len(self.refits))
 
     def notes(self) -> list[Note]:
-        if not self.failures:
+        """Return a warning if any replicate could not be fitted."""
+        if not self.n_failures:
             return []
-        total = self.failures + len(self.models)
+        total = self.n_failures + len(self.refits)
         message = (
-            f"{self.failures} of {total} bootstrap replicates could not be fitted and are left out."
+            f"{self.n_failures} of {total} bootstrap replicates could not be fitted and are left"
+            " out."
         )
         return [Note("bootstrap_failures", message)]
 
 
-def run(
-    sample: Sample,
-    model: Model,
-    method: Method,
-    tuning: Tuning,
-    replicates: int,
-    seed: int,
-    distances: bool,
-) -> Replicates:
-    def refit(numbers: Sequence[int]) -> Iterator[tuple[Model, float] | InputError]:
-        redrawn = sample.redrawn(model, np.random.default_rng([seed, numbers[0]]), len(numbers))
-        for each, fit in zip(redrawn, methods.fit_each(redrawn, method, tuning), strict=True):
-            try:
-                if isinstance(fit, InputError):
-                    raise fit
-                yield fit.model, goodness.cdf_distance(each, fit.model) if distances else 0.0
-            except InputError as error:
-                yield error
+def _refit(replicates: Sequence[Sample], options: Options) -> Iterator[Refit | MutrateError]:
+    """Yield each replicate's refit, or the reason why it has none."""
+    batched = one_pass.fit_together(replicates) if options.method == "ml" else None
+    for index, replicate in enumerate(replicates):
+        try:
+            if batched and (result := batched[index]):
+                model = result.fit.model
+            else:
+                model = methods.fit(replicate, options.method, options.tuning).model
+            distance = 0.0
+            if options.goodness_of_fit:
+                distance = goodness.cdf_distance(replicate.cultures, model)
+        except NO_ESTIMATE as error:
+            yield error
+        else:
+            yield model, distance
 
-    size = together.chunk_size(sample, method == "ml" and not distances)
-    outcomes = progress.map_in_chunks(refit, range(replicates), size)
-    failed = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
-    if len(failed) > MOST_FAILURES * replicates:
+
+def run(sample: Sample, model: Model, options: Options) -> Replicates:
+    """Return the refits of samples like this one that are simulated from the model."""
+    draws = options.replicates * sample.cultures.n * draws_per_culture(model)
+    if draws > options.most_draws:
         detail = (
-            f"{len(failed)} of {replicates} bootstrap replicates could not be fitted. The first:"
-            f" {failed[0].detail}"
+            f"A bootstrap of this fit would simulate {draws:.1e} clones, past the limit on"
+            " work. Ask for fewer replicates, or use another interval."
+        )
+        raise LimitError("work_seconds_limit", detail, "replicates")
+
+    def simulate_and_refit(numbers: Sequence[int]) -> Iterator[Refit | MutrateError]:
+        rng = np.random.default_rng([options.seed, numbers[0]])
+        return _refit(resampling.resample(sample, model, rng, len(numbers)), options)
+
+    size = grouping.chunk_size(sample, options.method == "ml" and not options.goodness_of_fit)
+    outcomes = progress.map_in_chunks(simulate_and_refit, range(options.replicates), size)
+    failures = [outcome for outcome in outcomes if isinstance(outcome, MutrateError)]
+    if len(failures) > MOST_FAILURES * options.replicates:
+        detail = (
+            f"{len(failures)} of {options.replicates} bootstrap replicates could not be fitted. The"
+            f" first: {failures[0].detail}"
         )
         raise InputError("bootstrap_failed", detail, "method")
-    fits = [outcome for outcome in outcomes if isinstance(outcome, tuple)]
-    return Replicates([fit[0] for fit in fits], [fit[1] for fit in fits if distances], len(failed))
+    refits = [outcome for outcome in outcomes if isinstance(outcome, tuple)]
+    return Replicates(refits, len(failures))

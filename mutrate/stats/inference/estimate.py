@@ -1,199 +1,208 @@
-"""A whole estimate: the fit, its intervals, the tests asked for, and its warnings."""
+"""A whole estimate: the fit, its intervals, the tests that are asked for, and its warnings."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from mutrate.errors import InputError, LimitError
-from mutrate.stats.diagnostics import support as diagnostics
-from mutrate.stats.fitting import methods, together
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
-from mutrate.stats.fitting.result import Fit, Method, Tuning
+from mutrate.parameters.table import ESTIMABLE
+from mutrate.stats.diagnostics import assumed_rho, dispersion, support
+from mutrate.stats.fitting import methods
+from mutrate.stats.fitting.result import PointEstimate
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.unknowns import UNKNOWNS
 from mutrate.stats.inference import bootstrap, classical, goodness, hypothesis, intervals, rate
-from mutrate.stats.inference.classical import Classical
-from mutrate.stats.inference.hypothesis import Alternative, Test
-from mutrate.stats.inference.intervals import Interval, Quantity, normal_quantile
-from mutrate.stats.model.sampling import draws_per_culture
+from mutrate.stats.inference.classical import ClassicalEstimate
+from mutrate.stats.inference.hypothesis import Test
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.inference.one_pass import BatchedResult
+from mutrate.stats.inference.options import Interval, Options
+from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
-
-DEFAULT_REPLICATES = 1000
-
-
-@dataclass(frozen=True)
-class Options:
-    method: Method = "ml"
-    confidence_level: float = 0.95
-    interval: Interval | None = None  # None: profile for ml, else wald
-    tuning: Tuning = field(default_factory=Tuning)
-    nulls: Mapping[str, float] = field(default_factory=dict)
-    alternative: Alternative = "two-sided"
-    goodness_of_fit: bool = False
-    classical: bool = False
-    replicates: int = DEFAULT_REPLICATES
-    seed: int = 0
-    most_draws: float = math.inf  # clones that a bootstrap may simulate
-
-    @property
-    def bootstraps(self) -> bool:
-        return self.interval == "bootstrap" or self.goodness_of_fit
+from mutrate.stats.profiles.of_fit import FitProfiles
+from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 
 @dataclass(frozen=True)
 class Estimate:
-    fit: Fit
+    """All that is inferred from one sample."""
+
+    point: PointEstimate
     interval: Interval
-    parameters: dict[str, Quantity]  # by name, estimated or not
+    parameters: dict[str, Quantity]  # those that were estimated, by name
     tests: dict[str, Test]
     goodness_of_fit: Test | None
     notes: list[Note]
-    maximum: MaximumLikelihood | None  # for profiles and comparisons, when the method is ml
-    classical: dict[str, Classical] | None
+    classical: dict[str, ClassicalEstimate] | None
+    log_alpha_profile: RateProfile | None  # if the fit is by maximum likelihood
 
 
-def check(sample: Sample, options: Options) -> None:
-    """Refuse options that the method cannot honour, whatever the counts."""
-    methods.check(sample, options.method)
-    if options.interval == "profile" and options.method != "ml":
-        detail = (
-            "A profile interval needs method 'ml'. With this method use interval 'wald' or"
-            " 'bootstrap'."
-        )
-        raise InputError("unsupported_option", detail, "interval")
-    for name in options.nulls:
-        if name == "mutation_rate" and sample.final_cells is None:
-            raise InputError(
-                "unsupported_option", "A test of mutation_rate needs final_cells.", "hypothesis"
+class Inference:
+    """The steps from a sample to its estimate. Each is made once, when it is first needed."""
+
+    def __init__(
+        self, sample: Sample, options: Options, batched: BatchedResult | None = None
+    ) -> None:
+        """Fit the sample, which has passed `options.check`, unless it is `batched` already."""
+        self._sample = sample
+        self._options = options
+        self._batched = batched
+        self._z = normal_quantile(options.confidence_level)
+        self._profiles: FitProfiles | None = None
+        if batched:
+            self._profiles = FitProfiles(batched.fit)
+        elif methods.uses_likelihood(sample, options.method):
+            self._profiles = FitProfiles.of_sample(sample)
+
+        if self._profiles:
+            self._point = self._profiles.point_estimate()
+        else:
+            self._point = methods.fit_by_paper_method(
+                sample, options.method, options.tuning, with_covariance=True
             )
-        if name in UNKNOWNS and name not in sample.free:
-            detail = f"{name} is given as known, so it cannot be tested. Set it to 'estimate'."
-            raise InputError("unsupported_option", detail, "hypothesis")
+        self._is_at_zero = not self._point.model.alpha
 
+    def estimate(self, diagnose: bool = True) -> Estimate:
+        """Return the estimate. Without `diagnose`, the data are not checked against the model."""
+        options = self._options
+        parameters, range_notes = self.parameters()
+        tests = {name: self._test(name, null, parameters) for name, null in options.nulls.items()}
+        notes = self._diagnostics(parameters) if diagnose else []
+        notes += self._point.notes
+        if self._replicates:
+            notes += self._replicates.notes()
 
-def prefit(
-    samples: Sequence[Sample],
-    options: Sequence[Options],
-    curves: bool = False,
-    diagnose: bool = True,
-) -> list[MaximumLikelihood | None]:
-    """For `estimate`: the maxima that one pass over all the samples can find."""
-    chosen = [at for at, each in enumerate(options) if each.method == "ml"]
-    maxima: list[MaximumLikelihood | None] = [None] * len(samples)
-    if chosen:
-        z = normal_quantile(options[chosen[0]].confidence_level)
-        for at, each in zip(
-            chosen,
-            together.fit_many([samples[at] for at in chosen], z, curves, diagnose),
-            strict=True,
-        ):
-            maxima[at] = each
-    return maxima
+        older_estimates = None
+        if options.classical:
+            older_estimates = classical.estimates(self._sample.cultures, options.confidence_level)
+        return Estimate(
+            point=self._point,
+            interval=self._interval,
+            parameters=parameters,
+            tests=tests,
+            goodness_of_fit=self._goodness_of_fit() if options.goodness_of_fit else None,
+            notes=notes + range_notes,
+            classical=older_estimates,
+            log_alpha_profile=self._log_alpha_profile,
+        )
+
+    def parameters(self) -> tuple[dict[str, Quantity], list[Note]]:
+        """Return each estimated parameter, and a note on each interval that its range cuts."""
+        covariance = self._point.covariance
+        parameters = {}
+        notes = []
+        for axis, name in enumerate(self._sample.family.estimated_names):
+            if self._is_at_zero and name != "alpha":
+                parameters[name] = Quantity(None)  # with no mutations, every value fits alike
+                continue
+            value = getattr(self._point.model, name)
+            se = None if covariance is None else math.sqrt(covariance[axis, axis])
+            low, high = self._limits(name, value, se)
+            parameters[name], cuts = intervals.within_range(ESTIMABLE[name], value, se, low, high)
+            if not self._is_at_zero or high == math.inf:  # a lower limit of 0 needs no remark then
+                notes += cuts
+        return parameters, notes
+
+    @property
+    def _interval(self) -> Interval:
+        if self._is_at_zero:
+            return "profile"
+        return self._options.interval or ("profile" if self._profiles else "wald")
+
+    def _limits(self, name: str, value: float, se: float | None) -> tuple[float, float]:
+        """Return a parameter's confidence limits, each infinite if it does not exist."""
+        if self._profiles and self._interval == "profile":
+            return (
+                self._profile_limit(self._profiles, name, -self._z),
+                self._profile_limit(self._profiles, name, self._z),
+            )
+        # Where the data say nothing there is no error, and refits would only repeat their start.
+        margin = self._z * intervals.required_standard_error(se)
+        if self._replicates and self._interval == "bootstrap":
+            return self._replicates.percentile_interval(name, self._options.confidence_level)
+        return value - margin, value + margin
+
+    def _profile_limit(self, profiles: FitProfiles, name: str, z: float) -> float:
+        if self._batched and z in self._batched.log_alpha_limits:
+            coordinate = self._batched.log_alpha_limits[z]
+        else:
+            coordinate = profiles.profile(name).confidence_limit(z)
+        return intervals.value_at_limit(ESTIMABLE[name], coordinate)
+
+    @lazy
+    def _log_alpha_profile(self) -> RateProfile | None:
+        if not self._profiles:
+            return None
+        nodes = self._batched.profile_nodes if self._batched else None
+        return self._profiles.log_alpha_table(nodes)
+
+    @lazy
+    def _replicates(self) -> bootstrap.Replicates | None:
+        model = self._point.model
+        if not self._options.needs_bootstrap or not (model.alpha or model.background):
+            return None
+        return bootstrap.run(self._sample, model, self._options)
+
+    def _goodness_of_fit(self) -> Test:
+        distance = goodness.cdf_distance(self._sample.cultures, self._point.model)
+        p_value = self._replicates.p_value(distance) if self._replicates else 1.0
+        return Test("bootstrap", distance, p_value)
+
+    def _test(self, name: str, null: float, parameters: dict[str, Quantity]) -> Test:
+        """Return the test that a parameter, or the mutation rate, has its null value."""
+        sample = self._sample
+        alternative = self._options.alternative
+        if name == "mutation_rate":
+            if sample.log_cells_variance:
+                alpha = parameters["alpha"]
+                return rate.test(sample, alpha, self._log_alpha_profile, null, alternative)
+            name = "alpha"
+            null /= sample.rate_per_alpha or 1
+
+        quantity = parameters[name]
+        if quantity.value is None:
+            return Test("likelihood_ratio", 0.0, 1.0)  # with no mutations, every value fits alike
+        if not self._profiles:
+            se = intervals.required_standard_error(quantity.se)
+            return hypothesis.wald(quantity.value, se, null, alternative)
+        deviance = 0.0
+        if quantity.value != null:
+            deviance = self._profiles.profile(name).deviance(ESTIMABLE[name].coordinate(null))
+        return hypothesis.likelihood_ratio(deviance, quantity.value, null, alternative)
+
+    def _diagnostics(self, parameters: dict[str, Quantity]) -> list[Note]:
+        """Return the warnings on what the data cannot support, or contradict."""
+        sample = self._sample
+        n = sample.cultures.n
+        model = self._point.model
+        if self._is_at_zero:
+            level = self._options.confidence_level
+            return [support.alpha_is_zero(sample, level), *support.few_cultures(n)]
+
+        notes = support.few_cultures(n) + support.at_bounds(sample.family.nuisance, model)
+        for parameter in sample.family.nuisance:
+            limits = parameters[parameter.name].ci_low, parameters[parameter.name].ci_high
+            notes += support.not_identified(parameter, model.alpha * n, *limits)
+        if self._profiles:
+            notes += support.several_modes(self._profiles.fit.modes_within(self._z))
+        if self._point.covariance is None:
+            notes.append(support.SINGULAR_COVARIANCE)
+        return notes + dispersion.underdispersion(sample.cultures, model) + self._rho_notes()
+
+    def _rho_notes(self) -> list[Note]:
+        """Return the outcome of the test of ρ, if the estimate rests on an assumed one."""
+        sample = self._sample
+        if "rho" in sample.family.nuisance_names or self._options.method == "fixed_point":
+            return []
+        if sample.cultures.n < assumed_rho.FEWEST_CULTURES:
+            return []
+        null = self._profiles
+        if null is None:
+            family = sample.family.holding_nuisance_as(self._point.model)
+            null = FitProfiles.of_sample(sample.with_family(family))
+        return assumed_rho.rho_contradicted(null, self._batched.rho_gains if self._batched else {})
 
 
 def estimate(
-    sample: Sample,
-    options: Options,
-    diagnose: bool = True,
-    maximum: MaximumLikelihood | None = None,
+    sample: Sample, options: Options, diagnose: bool = True, batched: BatchedResult | None = None
 ) -> Estimate:
-    """`diagnose=False` skips the checks of the data against the model, for simulated samples."""
-    check(sample, options)
-    if options.method == "ml" or sample.all_zero:
-        maximum = maximum or MaximumLikelihood(sample)
-    fit = maximum.fit() if maximum else methods.fit(sample, options.method, options.tuning, True)
-    interval: Interval = options.interval or ("profile" if maximum else "wald")
-    if not fit.model.alpha:
-        interval = "profile"
-
-    replicates = (
-        _bootstrap(sample, fit, options)
-        if options.bootstraps and (fit.model.alpha or sample.background)
-        else None
-    )
-    parameters, cuts = intervals.of(
-        sample, fit, interval, options.confidence_level, maximum, replicates
-    )
-    notes = [*fit.notes, *(replicates.notes() if replicates else ()), *cuts]
-    tests = {name: _test(sample, parameters, maximum, name, options) for name in options.nulls}
-    goodness_of_fit = None
-    if options.goodness_of_fit:
-        distance = goodness.cdf_distance(sample, fit.model)
-        goodness_of_fit = Test(
-            "bootstrap", distance, replicates.p_value(distance) if replicates else 1.0
-        )
-    if diagnose:
-        notes = _diagnose(sample, fit, parameters, maximum, options) + notes
-    older = classical.estimates(sample, options.confidence_level) if options.classical else None
-    return Estimate(fit, interval, parameters, tests, goodness_of_fit, notes, maximum, older)
-
-
-def _bootstrap(sample: Sample, fit: Fit, options: Options) -> bootstrap.Replicates:
-    if (draws := options.replicates * sample.n * draws_per_culture(fit.model)) > options.most_draws:
-        detail = (
-            f"A bootstrap of this fit would simulate {draws:.1e} clones, past the limit on"
-            " work. Ask for fewer replicates, or use another interval."
-        )
-        raise LimitError("work_seconds_limit", detail, "replicates")
-    return bootstrap.run(
-        sample,
-        fit.model,
-        options.method,
-        options.tuning,
-        options.replicates,
-        options.seed,
-        options.goodness_of_fit,
-    )
-
-
-def _test(
-    sample: Sample,
-    parameters: dict[str, Quantity],
-    maximum: MaximumLikelihood | None,
-    name: str,
-    options: Options,
-) -> Test:
-    null = options.nulls[name]
-    if name == "mutation_rate" and sample.cells_variance:
-        curve = maximum.curve() if maximum else None
-        return rate.test(sample, parameters["alpha"], curve, null, options.alternative)
-    if name == "mutation_rate":
-        name, null = "alpha", null / (sample.rate_per_alpha or 1)
-    quantity = parameters[name]
-    if quantity.value is None:
-        return Test("likelihood_ratio", 0.0, 1.0)  # with α = 0, every shape fits alike
-    if maximum:
-        return hypothesis.likelihood_ratio(maximum, name, quantity.value, null, options.alternative)
-    return hypothesis.wald(
-        quantity.value, intervals.required(quantity.se), null, options.alternative
-    )
-
-
-def _diagnose(
-    sample: Sample,
-    fit: Fit,
-    parameters: dict[str, Quantity],
-    maximum: MaximumLikelihood | None,
-    options: Options,
-) -> list[Note]:
-    if not fit.model.alpha:
-        return [diagnostics.all_zeros(sample, options.confidence_level), *diagnostics.size(sample)]
-    notes = diagnostics.size(sample) + diagnostics.at_bounds(sample.shapes, fit.model)
-    for name in sample.free[1:]:
-        bounds = parameters[name].ci_low, parameters[name].ci_high
-        notes += diagnostics.identified(name, fit.model.alpha * sample.n, *bounds)
-    if (
-        maximum
-        and maximum.rivals
-        and len(peaks := maximum.peaks_within(normal_quantile(options.confidence_level))) > 1
-    ):
-        notes += diagnostics.several_peaks([math.exp(top.log_alpha) for top in peaks])
-    if fit.covariance is None:
-        message = (
-            "The counts carry too little information for a covariance matrix or standard errors."
-        )
-        notes.append(Note("singular_covariance", message))
-    notes += diagnostics.dispersion(sample, fit.model)
-    if options.method != "fixed_point":
-        notes += diagnostics.rho_contradicted(sample, fit.model, maximum)
-    return notes
+    """Return the whole estimate for a sample, or refuse options that it cannot honour."""
+    options.check(sample)
+    return Inference(sample, options, batched).estimate(diagnose)

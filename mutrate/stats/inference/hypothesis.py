@@ -6,38 +6,36 @@ from typing import Literal
 
 from scipy import special
 
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
-from mutrate.stats.fitting.unknowns import UNKNOWNS
-
-Alternative = Literal["two-sided", "less", "greater"]
+from mutrate.stats.inference.options import Alternative
 
 
 @dataclass(frozen=True)
 class Test:
+    """A test's kind, its statistic and its p-value."""
+
     kind: Literal["likelihood_ratio", "wald", "bootstrap"]
     statistic: float
     p_value: float
 
 
 def _p_value(z: float, null: float, alternative: Alternative) -> float:
-    if null == 0:  # 0 is a bound: under it, half of all estimates sit on it and none below
-        return 1.0 if alternative == "less" or z <= 0 else float(special.ndtr(-z))
-    tails = {"less": special.ndtr(z), "greater": special.ndtr(-z)}
-    return float(2 * min(tails.values()) if alternative == "two-sided" else tails[alternative])
+    """Return the p-value of a statistic that is standard normal under the null."""
+    below = float(special.ndtr(z))
+    above = float(special.ndtr(-z))
+    if null == 0:  # 0 is a boundary: under it, half of all estimates sit on it and none below
+        return 1.0 if alternative == "less" or z <= 0 else above
+    if alternative == "two-sided":
+        return 2 * min(below, above)
+    return below if alternative == "less" else above
 
 
-def likelihood_ratio(
-    fitted: MaximumLikelihood, name: str, value: float, null: float, alternative: Alternative
-) -> Test:
-    deviance = 0.0 if value == null else 2 * fitted.drop(name, UNKNOWNS[name].coordinate(null))
-    return of_deviance(deviance, value, null, alternative)
-
-
-def of_deviance(deviance: float, value: float, null: float, alternative: Alternative) -> Test:
+def likelihood_ratio(deviance: float, value: float, null: float, alternative: Alternative) -> Test:
+    """Return the likelihood-ratio test, whose signed root of the deviance is standard normal."""
     z = math.copysign(math.sqrt(deviance), value - null)
     return Test("likelihood_ratio", deviance, _p_value(z, null, alternative))
 
 
 def wald(value: float, se: float, null: float, alternative: Alternative) -> Test:
+    """Return Wald's test."""
     z = (value - null) / se
     return Test("wald", z, _p_value(z, null, alternative))

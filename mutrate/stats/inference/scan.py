@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mutrate.stats import progress
-from mutrate.stats.fitting import empirical_pgf as empirical
-from mutrate.stats.fitting import methods
+from mutrate.stats.fitting import empirical_pgf, methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import goodness
 
 
 @dataclass(frozen=True)
-class Row:
+class ScanRow:
+    """The fit at one δ."""
+
     delta: float
     alpha: float
     rho: float
@@ -21,21 +22,22 @@ class Row:
     log_likelihood: float | None  # for maximum likelihood
 
 
-def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning) -> list[Row]:
-    """For a sample with at least one mutant. Its own δ is not used."""
-    pgf_distance = empirical.PgfDistance(sample, empirical.scaled(sample, tuning)[1])
-    has_pgf = empirical.readable(sample, pgf_distance.log_z)
+def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning) -> list[ScanRow]:
+    """Return a row for each δ, for a sample with at least one mutant. Its own δ is not used."""
+    cultures = sample.cultures
+    _, b = empirical_pgf.with_scale(cultures, tuning)
+    pgf_distance = empirical_pgf.PgfDistance(cultures, b)
+    has_pgf = empirical_pgf.is_readable(cultures, pgf_distance.log_z)
 
-    def row(delta: float) -> Row:
-        fit = methods.fit(sample.assuming(delta=delta), method, tuning)
-        model = fit.model
-        return Row(
-            delta,
-            model.alpha,
-            model.rho,
-            pgf_distance(model) if has_pgf else None,
-            goodness.cdf_distance(sample, model),
-            fit.log_likelihood,
+    def row(delta: float) -> ScanRow:
+        fit = methods.fit(sample.holding(delta=delta), method, tuning)
+        return ScanRow(
+            delta=delta,
+            alpha=fit.model.alpha,
+            rho=fit.model.rho,
+            pgf_distance=pgf_distance(fit.model) if has_pgf else None,
+            cdf_distance=goodness.cdf_distance(cultures, fit.model),
+            log_likelihood=fit.log_likelihood,
         )
 
     return progress.map_watched(row, deltas)

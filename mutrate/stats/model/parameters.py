@@ -13,7 +13,6 @@ ALPHA_MIN = 1e-12
 ALPHA_MAX = 1e9
 RHO_MIN = table.RHO.low
 RHO_MAX = table.RHO.high
-CV_MAX = table.SAMPLE_FIELDS["cv"].high
 MAX_COUNT = table.MAX_COUNT
 # With constant lifetimes work grows with the count squared, and exp(−background) must be a float.
 CONSTANT_MAX_COUNT = 20_000

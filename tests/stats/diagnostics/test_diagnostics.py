@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference.estimate import Options, estimate, prefit
+from mutrate.stats.inference.estimate import estimate
+from mutrate.stats.inference.one_pass import fit_together
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, codes, draw
 
@@ -106,7 +108,13 @@ def test_refuses(post, body, code, advice):
 @pytest.mark.parametrize("method", ["ml", "gf"])
 def test_samples_from_the_model_are_rarely_warned_of(model, method):
     samples = (
-        Sample(draw(model, 40, seed), model.rho, model.delta, model.plating_efficiency, cv=model.cv)
+        Sample.from_fields(
+            draw(model, 40, seed),
+            rho=model.rho,
+            delta=model.delta,
+            plating_efficiency=model.plating_efficiency,
+            cv=model.cv,
+        )
         for seed in range(150)
     )
     assert sum(bool(estimate(sample, Options(method)).notes) for sample in samples) <= 2
@@ -114,17 +122,20 @@ def test_samples_from_the_model_are_rarely_warned_of(model, method):
 
 def assert_warned_as_the_test_says(samples):
     """Alone, and fitted in one pass."""
-    for sample, maximum in zip(samples, prefit(samples, [Options()] * len(samples)), strict=True):
-        free = estimate(sample.assuming(rho=None), Options(nulls={"rho": sample.rho}))
-        for known in None, maximum:
-            notes = estimate(sample, Options(), maximum=known).notes
+    for sample, result in zip(samples, fit_together(samples, with_rho_test=True), strict=True):
+        with_rho_free = sample.with_family(sample.family.estimating("rho"))
+        free = estimate(with_rho_free, Options(nulls={"rho": sample.family.default_model.rho}))
+        for batched in None, result:
+            notes = estimate(sample, Options(), batched=batched).notes
             warned = "rho_contradicted" in {note.code for note in notes}
             assert warned == (free.tests["rho"].p_value < 1e-3)
 
 
 @pytest.mark.parametrize("rho", [0.6, 1.05, 1.3, 2])
 def test_rho_is_contradicted_exactly_when_the_likelihood_ratio_test_says_so(rho):
-    assert_warned_as_the_test_says([Sample(draw(Model(5, rho), 100, seed)) for seed in range(15)])
+    assert_warned_as_the_test_says(
+        [Sample.from_fields(draw(Model(5, rho), 100, seed)) for seed in range(15)]
+    )
 
 
 @pytest.mark.parametrize(
@@ -138,7 +149,9 @@ def test_rho_is_contradicted_exactly_when_the_likelihood_ratio_test_says_so(rho)
 )
 def test_that_holds_where_the_profile_is_no_parabola(truth, n, assumed):
     truth = replace(truth, plating_efficiency=assumed.get("plating_efficiency", 1))
-    assert_warned_as_the_test_says([Sample(draw(truth, n, seed), **assumed) for seed in range(12)])
+    assert_warned_as_the_test_says(
+        [Sample.from_fields(draw(truth, n, seed), **assumed) for seed in range(12)]
+    )
 
 
 @pytest.mark.parametrize(
@@ -147,14 +160,16 @@ def test_that_holds_where_the_profile_is_no_parabola(truth, n, assumed):
     ids=["two peaks in alpha", "level at the assumed rho"],
 )
 def test_that_holds_beside_a_background(counts, plating):
-    sample = Sample(np.array(counts, float), 6.0, plating_efficiency=plating, background=2.0)
+    sample = Sample.from_fields(
+        np.array(counts, float), rho=6.0, plating_efficiency=plating, background=2.0
+    )
     assert_warned_as_the_test_says([sample])
 
 
 def test_that_holds_for_one_jackpot_among_ordinary_counts():
     counts = draw(Model(4), 30, 1)
     assert_warned_as_the_test_says(
-        [Sample(np.append(counts, 10.0**power)) for power in range(2, 15)]
+        [Sample.from_fields(np.append(counts, 10.0**power)) for power in range(2, 15)]
     )
 
 

@@ -7,12 +7,11 @@ import pytest
 from scipy import optimize, stats
 
 from mutrate.stats.experiments import comparison
-from mutrate.stats.fitting import together
-from mutrate.stats.fitting.curve import Ratio
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.one_pass import log_alpha_profiles
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
+from mutrate.stats.profiles.combined import DifferenceProfile
 from tests.support import COUNTS, WORKLOADS, codes, draw, floats
 
 
@@ -111,15 +110,13 @@ def test_adjustments():
 def rejections(model, fold, n, pairs):
     def curves(alpha, seed):
         counts = draw(replace(model, alpha=alpha), n * pairs, seed).reshape(pairs, n)
-        samples = [Sample(each, plating_efficiency=model.plating_efficiency) for each in counts]
-        fits = together.fit_many(samples, curves=True)
-        return [
-            (fit or MaximumLikelihood(each)).curve()
-            for fit, each in zip(fits, samples, strict=True)
+        samples = [
+            Sample.from_fields(each, plating_efficiency=model.plating_efficiency) for each in counts
         ]
+        return log_alpha_profiles(samples)
 
-    ratios = map(Ratio, curves(model.alpha * fold, 0), curves(model.alpha, 1))
-    return np.mean([-2 * each.jet(0)[0] > 3.841459 for each in ratios])
+    ratios = map(DifferenceProfile, curves(model.alpha * fold, 0), curves(model.alpha, 1))
+    return np.mean([-2 * each.at(0)[0] > 3.841459 for each in ratios])
 
 
 def test_equal_rates_are_rejected_one_time_in_twenty():

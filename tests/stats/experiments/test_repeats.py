@@ -13,9 +13,9 @@ from scipy import stats
 import mutrate
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.repeats import Experiment
-from mutrate.stats.fitting.curve import Parabola
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference.one_pass import log_alpha_profiles
+from mutrate.stats.profiles.combined import NormalProfile
 from tests.support import COUNTS, EXAMPLES
 
 FEW, MANY, ZEROS = [1, 0, 6, 2, 0, 19, 3, 1], [22, 9, 41, 15, 130, 12, 27, 18], [0] * 10
@@ -136,7 +136,7 @@ def test_slopes_of_their_own_are_those_of_each_group_alone():
 def test_precise_assays_give_the_t_test(paired):
     y = np.array([[0.1, 0.9, -0.6, 0.3], [0.8, 1.4, 0.4, 0.7]])
     design = Design(np.repeat([0, 1], 4), np.tile(range(4), 2) if paired else None)
-    found = Experiment([Parabola(each, 0.01) for each in y.ravel()], design, "ab", None, 0.95)
+    found = Experiment([NormalProfile(each, 0.01) for each in y.ravel()], design, "ab", None, 0.95)
     expected = (stats.ttest_rel if paired else stats.ttest_ind)(y[1], y[0])
     pair = found.compare(1, 0)
     assert (pair.statistic, pair.p_value, pair.df) == near([*expected, expected.df], 1e-4)
@@ -294,7 +294,7 @@ def test_an_assay_that_settles_beside_its_own_peak_converges():
         [23, 5, 1, 13, 16, 0, 13, 3, 1, 1, 23, 14, 381, 8, 1, 13, 17, 68, 16, 9, 3, 15, 14, 0],
         [21, 11, 26, 1, 61, 10, 14, 3, 13, 29, 23, 7, 17, 54, 7, 7, 4, 16, 4, 19, 11, 4, 1, 10],
     ]
-    curves = [MaximumLikelihood(Sample(np.array(each, dtype=float))).curve() for each in counts]
+    curves = log_alpha_profiles([Sample.from_fields(np.array(row, dtype=float)) for row in counts])
     design = Design(np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1]))
     fold = Experiment(curves, design, "ab", None, 0.95).compare(1, 0).fold_change
     assert fold.value == pytest.approx(1, abs=0.03)

@@ -1,6 +1,5 @@
 """Against a likelihood written out culture by culture, and SciPy's own optimisers."""
 
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -8,8 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 from mutrate.errors import InputError
+from mutrate.stats.fitting.resampling import resample
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference.estimate import Options, estimate
+from mutrate.stats.inference.estimate import estimate
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
@@ -19,14 +20,19 @@ DROP = stats.chi2.ppf(0.95, 1) / 2
 
 
 def log_likelihood(sample, alpha, rho, delta):
-    cells = np.broadcast_to(1.0 if sample.final_cells is None else sample.final_cells, sample.n)
+    cells = np.broadcast_to(
+        1.0 if sample.cultures.final_cells is None else sample.cultures.final_cells,
+        sample.cultures.n,
+    )
     rows = np.column_stack(
-        np.broadcast_arrays(cells / cells.mean(), sample.plating_efficiency, sample.censored_at)
+        np.broadcast_arrays(
+            cells / cells.mean(), sample.cultures.plating_efficiency, sample.cultures.censored_at
+        )
     )
     total = 0.0
     for size, fraction, limit in set(map(tuple, rows.tolist())):
-        counts = sample.counts[(rows == (size, fraction, limit)).all(axis=1)]
-        law = LDD(Model(alpha * size, rho, delta, fraction, sample.cv))
+        counts = sample.cultures.counts[(rows == (size, fraction, limit)).all(axis=1)]
+        law = LDD(Model(alpha * size, rho, delta, fraction, sample.family.default_model.cv))
         total += law.logpmf(counts[counts < limit]).sum()
         if censored := (counts >= limit).sum():
             total += censored * law.logsf(floats(limit - 1))[0]
@@ -41,42 +47,49 @@ def highest(f, low, high):
 
 def on_a_grid(sample, alphas, rho):
     """`log_likelihood` at many α in one call, for plain counts and no deaths."""
-    counts, weights = np.unique(sample.counts, return_counts=True)
-    law = Probabilities(Counts(counts, False, True), Model(1, rho, cv=sample.cv))
+    counts, weights = np.unique(sample.cultures.counts, return_counts=True)
+    law = Probabilities(
+        Counts(counts, False, True), Model(1, rho, cv=sample.family.default_model.cv)
+    )
     return law(alphas[:, None])[0] @ weights
 
 
 def everything_at_once():
-    template = Sample(
+    template = Sample.from_fields(
         np.zeros(40),
-        None,
-        0.15,
-        np.tile([0.2, 0.5], 20),
-        np.repeat([1e8, 2e8], 20),
+        rho=None,
+        delta=0.15,
+        plating_efficiency=np.tile([0.2, 0.5], 20),
+        final_cells=np.repeat([1e8, 2e8], 20),
         censored_at=np.tile([np.inf, 60, 60, np.inf], 10),
     )
-    return template.redrawn(Model(25, 0.9, 0.15), np.random.default_rng(1), 1)[0]
+    return resample(template, Model(25, 0.9, 0.15), np.random.default_rng(1), 1)[0]
 
 
 SAMPLES = {
-    "small": Sample(floats(*WORKLOADS["small"]["counts"]), None),
-    "large": Sample(floats(*WORKLOADS["large"]["counts"]), None),
-    "cv and censoring": Sample(
-        draw(Model(30, 1.2, 0.1, 0.3, 0.4), 50, 2), None, 0.1, 0.3, cv=0.4, censored_at=100
+    "small": Sample.from_fields(floats(*WORKLOADS["small"]["counts"]), rho=None),
+    "large": Sample.from_fields(floats(*WORKLOADS["large"]["counts"]), rho=None),
+    "cv and censoring": Sample.from_fields(
+        draw(Model(30, 1.2, 0.1, 0.3, 0.4), 50, 2),
+        rho=None,
+        delta=0.1,
+        plating_efficiency=0.3,
+        cv=0.4,
+        censored_at=100,
     ),
     "per culture": everything_at_once(),
-    "narrow ridge": Sample(draw(Model(2e5, 1.6), 20, 3), None),
-    "a count of 1e15": Sample(np.append(draw(Model(4), 60, 4), 1e15), None),
+    "narrow ridge": Sample.from_fields(draw(Model(2e5, 1.6), 20, 3), rho=None),
+    "a count of 1e15": Sample.from_fields(np.append(draw(Model(4), 60, 4), 1e15), rho=None),
 }
 
 
 @pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 def test_estimate_and_bounds_meet_their_definitions(sample):
     found = estimate(sample, Options())
-    alpha, rho, top = found.parameters["alpha"], found.parameters["rho"], found.fit.log_likelihood
+    alpha, rho, top = found.parameters["alpha"], found.parameters["rho"], found.point.log_likelihood
 
     def at(a, r):
-        return log_likelihood(sample, a, r, sample.delta)
+        return log_likelihood(sample, a, r, sample.family.default_model.delta)
 
     assert at(alpha.value, rho.value) == pytest.approx(top, abs=1e-7)
     assert highest(lambda r: at(alpha.value, r), rho.ci_low, rho.ci_high) < top + 1e-7
@@ -92,14 +105,17 @@ def test_estimate_and_bounds_meet_their_definitions(sample):
 
 
 def test_the_grid_is_the_likelihood_written_out():
-    sample, grid = Sample(floats(0, 0, 3, 400, 5000), cv=0.7), np.geomspace(0.3, 1e5, 12)
+    sample, grid = (
+        Sample.from_fields(floats(0, 0, 3, 400, 5000), cv=0.7),
+        np.geomspace(0.3, 1e5, 12),
+    )
     expected = [log_likelihood(sample, alpha, 3, 0) for alpha in grid]
     assert on_a_grid(sample, grid, 3) == pytest.approx(expected, abs=1e-8)
 
 
 def test_covariance_is_the_inverse_of_the_information():
-    sample = Sample(draw(Model(2, 0.9, 0.3), 100_000, 5), None, None)
-    fit = estimate(sample, Options(interval="wald")).fit
+    sample = Sample.from_fields(draw(Model(2, 0.9, 0.3), 100_000, 5), rho=None, delta=None)
+    fit = estimate(sample, Options(interval="wald")).point
     best, steps = floats(fit.model.alpha, fit.model.rho, fit.model.delta), np.eye(3) * 3e-4
 
     at = cache(partial(log_likelihood, sample))
@@ -113,12 +129,12 @@ def test_covariance_is_the_inverse_of_the_information():
 
 
 def test_delta_alone_is_profiled():
-    sample = Sample(draw(Model(2, 1, 0.35), 5000, 6), 1, None)
+    sample = Sample.from_fields(draw(Model(2, 1, 0.35), 5000, 6), rho=1, delta=None)
     found = estimate(sample, Options())
     delta = found.parameters["delta"]
     for bound in delta.ci_low, delta.ci_high:
         top = highest(lambda alpha, bound=bound: log_likelihood(sample, alpha, 1, bound), 1, 4)
-        assert found.fit.log_likelihood - top == pytest.approx(DROP, abs=2e-4)
+        assert found.point.log_likelihood - top == pytest.approx(DROP, abs=2e-4)
 
 
 @pytest.mark.parametrize("name", ["alpha", "rho"])
@@ -134,18 +150,19 @@ def test_a_likelihood_ratio_test_at_a_bound_has_the_intervals_level(name):
 
 def test_a_null_on_the_boundary_halves_the_p_value():
     test = estimate(
-        Sample(draw(Model(2, 1, 0.35), 500, 7), 1, None), Options(nulls={"delta": 0})
+        Sample.from_fields(draw(Model(2, 1, 0.35), 500, 7), rho=1, delta=None),
+        Options(nulls={"delta": 0}),
     ).tests["delta"]
     assert test.statistic > 0
     assert test.p_value == pytest.approx(stats.chi2.sf(test.statistic, 1) / 2)
 
 
 def test_all_zeros_has_an_upper_bound_that_holds_for_any_unknown_shape():
-    sample = Sample(np.zeros(20), plating_efficiency=0.1)
+    sample = Sample.from_fields(np.zeros(20), plating_efficiency=0.1)
     alpha = estimate(sample, Options()).parameters["alpha"]
     assert (alpha.value, alpha.ci_low) == (0, 0)
     assert log_likelihood(sample, alpha.ci_high, 1, 0) == pytest.approx(-DROP, rel=1e-5)
-    unknown = estimate(replace(sample, rho=None), Options()).parameters
+    unknown = estimate(sample.with_family(sample.family.estimating("rho")), Options()).parameters
     assert unknown["rho"].value is None
     assert log_likelihood(sample, unknown["alpha"].ci_high, 20, 0) == pytest.approx(-DROP, rel=1e-5)
 
@@ -156,17 +173,19 @@ def test_needs_no_start_however_odd_the_counts(seed):
     counts = np.floor(
         10 ** rng.uniform(rng.uniform(-1, 5), rng.uniform(5, 15), rng.choice([1, 3, 24]))
     )
-    sample = Sample(
+    sample = Sample.from_fields(
         counts,
-        10 ** rng.uniform(-1, 1.3),
-        rng.uniform(0, 0.49),
-        10 ** rng.uniform(-7, 0),
+        rho=10 ** rng.uniform(-1, 1.3),
+        delta=rng.uniform(0, 0.49),
+        plating_efficiency=10 ** rng.uniform(-7, 0),
         cv=rng.choice([0, 0.5]),
     )
     found = estimate(sample, Options())
     alpha = found.parameters["alpha"]
     for bound in alpha.ci_low, alpha.ci_high:
-        drop = found.fit.log_likelihood - log_likelihood(sample, bound, sample.rho, sample.delta)
+        drop = found.point.log_likelihood - log_likelihood(
+            sample, bound, sample.family.default_model.rho, sample.family.default_model.delta
+        )
         assert drop == pytest.approx(DROP, abs=1e-3)
 
 
@@ -175,8 +194,8 @@ def test_needs_no_start_however_odd_the_counts(seed):
 @pytest.mark.parametrize(("low", "high"), [(2, 50), (2, 90), (5, 40), (10, 10), (1, 3)])
 def test_finds_the_higher_of_two_peaks(rho, cv, low, high):
     for count in 60, 400, 5000:
-        sample = Sample(np.repeat([0.0, count], [low, high]), rho, cv=cv)
-        top = estimate(sample, Options(), diagnose=False).fit.log_likelihood
+        sample = Sample.from_fields(np.repeat([0.0, count], [low, high]), rho=rho, cv=cv)
+        top = estimate(sample, Options(), diagnose=False).point.log_likelihood
         grid = np.geomspace(0.3, 2 * count, 40)
         assert top > on_a_grid(sample, grid, rho).max() - 1e-6
 
@@ -191,11 +210,11 @@ def test_finds_the_higher_of_two_peaks(rho, cv, low, high):
     ],
 )
 def test_an_interval_takes_in_every_peak_that_fits(counts, rho, cv):
-    sample = Sample(floats(*counts), rho, cv=cv)
+    sample = Sample.from_fields(floats(*counts), rho=rho, cv=cv)
     found, grid = estimate(sample, Options()), np.geomspace(1, 1e5, 80)
     rhos = [rho] if rho else np.geomspace(0.2, 20, 30)
     heights = np.max([on_a_grid(sample, grid, each) for each in rhos], axis=0)
-    top, alpha = found.fit.log_likelihood, found.parameters["alpha"]
+    top, alpha = found.point.log_likelihood, found.parameters["alpha"]
     assert top - 0.05 < heights.max() < top + 1e-6
     inside = grid[heights > top - DROP]
     assert (
@@ -205,4 +224,4 @@ def test_an_interval_takes_in_every_peak_that_fits(counts, rho, cv):
 
 def test_all_censored_is_refused():
     with pytest.raises(InputError, match="no upper limit"):
-        estimate(Sample(floats(500, 700), censored_at=300), Options())
+        estimate(Sample.from_fields(floats(500, 700), censored_at=300), Options())

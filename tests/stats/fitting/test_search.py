@@ -7,11 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 import mutrate
-from mutrate.stats.fitting import together
-from mutrate.stats.fitting.ascent import ascend, highest
-from mutrate.stats.fitting.maximum_likelihood import MaximumLikelihood
-from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.fitting.unknowns import SHAPES
+from mutrate.parameters.table import NUISANCE
+from mutrate.stats.fitting.trust_region import best_move, maximise
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, draw
@@ -28,7 +25,7 @@ def codes(answer):
     ("ends", "top"), [([(-9, 9), (-9, 9)], (1, 1)), ([(-9, 0.5), (0, 9)], (0.5, 0.25))]
 )
 def test_a_curved_valley_is_followed_to_its_top_or_its_wall(ends, top):
-    found = ascend(lambda x: (-optimize.rosen(np.array(x)).item(),), (-1.2, 1.0), ends, 1e-9)
+    found = maximise(lambda x: (-optimize.rosen(np.array(x)).item(),), (-1.2, 1.0), ends, 1e-9)
     assert found.point == pytest.approx(top, abs=1e-3)
 
 
@@ -36,7 +33,7 @@ def test_the_highest_point_of_a_saddle_is_found_on_any_side_of_its_box():
     rng = np.random.default_rng(1)
     x, y = np.meshgrid(np.linspace(-0.7, 0.7, 141), np.linspace(0, 0.7, 71))
     for g, h, a, b, c in rng.normal(0, [0.1, 1, 1, 4, 20], (300, 5)).tolist():
-        gain, _ = highest([g, h], [[a, b], [b, c]], [(-0.7, 0.7), (0, 0.7)])
+        gain, _ = best_move([g, h], [[a, b], [b, c]], [(-0.7, 0.7), (0, 0.7)])
         heights = g * x + h * y + a * x * x / 2 + b * x * y + c * y * y / 2
         assert -1e-12 < gain - heights.max() < 1e-3
 
@@ -80,7 +77,7 @@ def test_the_top_and_the_bounds_are_those_of_a_plain_search(names):
             )
 
         ends = [
-            (SHAPES[name].low, SHAPES[name].high) if name in SHAPES else (0.01, 1e4)
+            (NUISANCE[name].low, NUISANCE[name].high) if name in NUISANCE else (0.01, 1e4)
             for name in free
         ]
         start = [found[name].value + 0.01 for name in free]
@@ -145,44 +142,3 @@ def test_what_a_method_cannot_honour_is_refused_by_name(options, field):
     with pytest.raises(mutrate.InputError) as caught:
         mutrate.estimate(COUNTS, **options)
     assert (caught.value.code, caught.value.errors[0][0]) == ("unsupported_option", field)
-
-
-@pytest.mark.parametrize(
-    "known",
-    [
-        {},
-        {"lag": 1.0, "background": 2.0},
-        {"rho": 1.6, "cv": 0.1, "censored_at": 250.0},
-        {"censored_at": 200.0, "final_cells": np.linspace(1e8, 2e8, 24)},
-    ],
-)
-def test_one_pass_gives_each_samples_own_fit(known):
-    samples = [Sample(draw(Model(alpha), 24, 1), **known) for alpha in (0.3, 1, 4, 5, 20, 30)]
-    for sample, fit in zip(samples, together.fit_many(samples, 1.96, curves=True), strict=True):
-        alone = MaximumLikelihood(sample)
-        assert fit.top.point == pytest.approx(alone.top.point, abs=1e-6)
-        assert fit.log_likelihood == pytest.approx(alone.log_likelihood, abs=1e-7)
-        assert fit.standard_error("alpha") == pytest.approx(alone.standard_error("alpha"), rel=1e-3)
-        for side, root in enumerate((-1.96, 1.96)):
-            assert (fit.bound("alpha", side, 1.96) or 0) == pytest.approx(
-                alone.bound("alpha", side, 1.96) or 0, rel=1e-5
-            )
-            assert np.exp(fit.curve().at_root(root)) == pytest.approx(
-                alone.bound("alpha", side, 1.96) or 0, rel=1e-5
-            )
-
-
-@pytest.mark.parametrize(
-    "model", [Model(0.5), Model(120), Model(2000, 2.5), Model(600, 1, 0, 0.01)]
-)
-def test_one_pass_serves_wide_laws_and_narrow_ones(model):
-    known = {"rho": model.rho, "plating_efficiency": model.plating_efficiency}
-    samples = [Sample(draw(model, 30, seed), **known) for seed in range(8)]
-    for sample, fit in zip(samples, together.fit_many(samples, 1.96), strict=True):
-        alone = MaximumLikelihood(sample)
-        error = 1e-4 * alone.standard_error("alpha")
-        assert fit.top.log_alpha == pytest.approx(alone.top.log_alpha, abs=error)
-        assert fit.log_likelihood == pytest.approx(alone.log_likelihood, abs=1e-7)
-        for side in 0, 1:
-            bound = fit.bounds["alpha", side, 1.96]
-            assert bound == pytest.approx(alone.bound("alpha", side, 1.96), rel=error)

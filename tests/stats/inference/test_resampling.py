@@ -5,9 +5,12 @@ import pytest
 from scipy import stats
 
 from mutrate.errors import LimitError
+from mutrate.stats.fitting.cultures import Cultures
+from mutrate.stats.fitting.resampling import resample
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import goodness
-from mutrate.stats.inference.estimate import Options, estimate
+from mutrate.stats.inference.estimate import estimate
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, codes, draw
@@ -17,12 +20,12 @@ def test_cdf_distance_is_the_largest_gap_between_the_cdfs():
     model, counts = Model(3, 1.2, 0.1), draw(Model(4), 200, 1)
     k = np.arange(counts.max() + 1)
     expected = np.abs((counts <= k[:, None]).mean(axis=1) - LDD(model).cdf(k)).max()
-    assert goodness.cdf_distance(Sample(counts), model) == pytest.approx(expected, abs=1e-7)
+    assert goodness.cdf_distance(Cultures(counts), model) == pytest.approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize("method", ["ml", "gf", "fixed_point"])
 def test_bootstrap_interval_is_near_the_analytic_one_on_a_large_sample(method):
-    sample = Sample(draw(Model(1.5, 1, 0.1), 500, 2), 1, 0.1)
+    sample = Sample.from_fields(draw(Model(1.5, 1, 0.1), 500, 2), rho=1, delta=0.1)
     usual = estimate(sample, Options(method)).parameters["alpha"]
     found = estimate(sample, Options(method, interval="bootstrap", seed=1)).parameters["alpha"]
     assert (found.ci_low, found.ci_high) == pytest.approx(
@@ -39,7 +42,7 @@ def test_a_bootstrap_returns_its_seed_and_repeats(post):
 def test_goodness_of_fit_is_uniform_under_the_model_and_rejects_poisson_counts():
     def p_value(counts, seed):
         options = Options("gf", goodness_of_fit=True, replicates=59, seed=seed)
-        return estimate(Sample(counts), options, diagnose=False).goodness_of_fit.p_value
+        return estimate(Sample.from_fields(counts), options, diagnose=False).goodness_of_fit.p_value
 
     assert (
         stats.kstest(
@@ -51,11 +54,16 @@ def test_goodness_of_fit_is_uniform_under_the_model_and_rejects_poisson_counts()
 
 
 def test_goodness_of_fit_with_every_correction():
-    template = Sample(
-        np.zeros(30), 1, 0.1, np.tile([0.2, 0.5], 15), np.linspace(1e8, 3e8, 30), censored_at=40
+    template = Sample.from_fields(
+        np.zeros(30),
+        rho=1,
+        delta=0.1,
+        plating_efficiency=np.tile([0.2, 0.5], 15),
+        final_cells=np.linspace(1e8, 3e8, 30),
+        censored_at=40,
     )
-    sample = template.redrawn(Model(15, 1, 0.1), np.random.default_rng(3), 1)[0]
-    assert sample.censored.any()
+    sample = resample(template, Model(15, 1, 0.1), np.random.default_rng(3), 1)[0]
+    assert sample.cultures.is_censored.any()
     assert (
         estimate(sample, Options(goodness_of_fit=True, replicates=99)).goodness_of_fit.p_value
         > 0.05
@@ -108,7 +116,10 @@ def test_a_bootstrap_gives_no_bound_that_the_data_do_not(post):
 
 def test_a_bootstrap_is_judged_again_once_the_fit_is_known():
     with pytest.raises(LimitError, match="fewer replicates"):
-        estimate(Sample(draw(Model(50), 24, 1)), Options(interval="bootstrap", most_draws=1e5))
+        estimate(
+            Sample.from_fields(draw(Model(50), 24, 1)),
+            Options(interval="bootstrap", most_draws=1e5),
+        )
 
 
 def test_study_says_why_a_figure_is_null(post):

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference.estimate import Options, estimate
+from mutrate.stats.inference.estimate import estimate
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model.distribution import LDD, YD
 from mutrate.stats.model.parameters import MAX_COUNT, Model
 from mutrate.stats.model.sampling import candidates_per_culture, sample_clones
@@ -86,7 +87,9 @@ def test_cell_by_cell_growth_agrees_with_the_model_and_the_rate(rho, delta, norm
     normal, mutants = np.hstack(
         [grow(100, rate, rho, delta, normal_death, 9, rng) for _ in range(15)]
     )
-    sample = Sample(mutants, rho, delta, final_cells=normal, normal_death=normal_death)
+    sample = Sample.from_fields(
+        mutants, rho=rho, delta=delta, final_cells=normal, normal_death=normal_death
+    )
     found = (
         estimate(sample, Options(confidence_level=0.999))
         .parameters["alpha"]
