@@ -63,7 +63,7 @@ def mimic(alpha: float, delta: float) -> tuple[float, ...]:
     return (
         other.alpha,
         other.rho,
-        1000 * identifiability.cdf_distance(model, other, identifiability.landmarks(model)),
+        1000 * identifiability.cdf_distance(model, other, identifiability.covering_counts(model)),
     )
 
 

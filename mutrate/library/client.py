@@ -12,7 +12,7 @@ from mutrate.errors import MutrateError
 from mutrate.library import backends, functions, plotting
 from mutrate.library.remote import Remote
 from mutrate.schemas.media_types import NDJSON
-from mutrate.stats.progress import bound
+from mutrate.stats.progress import set_temporarily
 
 Arguments = ParamSpec("Arguments")
 ResultT = TypeVar("ResultT")
@@ -28,7 +28,7 @@ def _remotely(
     def method(
         self: "Client", /, *arguments: Arguments.args, **options: Arguments.kwargs
     ) -> ResultT:
-        with bound(backends.current_backend, self.backend):
+        with set_temporarily(backends.current_backend, self.backend):
             return function(*arguments, **options)
 
     # `help` drops a method's first parameter, so the function's own must come after a `self`.

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from mutrate.errors import InputError
-from mutrate.stats.progress import Spread, bound
+from mutrate.stats.progress import Spread, set_temporarily
 
 WORTHWHILE_SECONDS = 3.0  # of expected work; the processes take about one second to start
 _allowed_cores: ContextVar[int | None] = ContextVar("cores", default=1)  # None allows all
@@ -22,7 +22,7 @@ def cores(count: int | None = None) -> Iterator[None]:
     """
     if count is not None and (not isinstance(count, Integral) or count < 1):
         raise InputError("invalid_input", "The number of cores must be 1 or more.", "cores")
-    with bound(_allowed_cores, count):
+    with set_temporarily(_allowed_cores, count):
         yield
 
 

@@ -11,10 +11,10 @@ from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.estimate import Assumptions, EstimateRequest, Options
 from mutrate.schemas.plots import (
     DistributionPlot,
-    ExperimentLook,
+    ExperimentFigureOptions,
     FigureOptions,
     FigureSize,
-    RatesLook,
+    RatesFigureOptions,
 )
 from mutrate.schemas.text import validated
 from mutrate.services import inputs, plot_jobs
@@ -36,8 +36,8 @@ FIGURES_OF_RESULT: dict[type[results.Result], tuple[str, ...]] = {
 }
 # The figures that take more options than a title and a size.
 OPTIONS_OF_FIGURE: dict[str, type[FigureOptions]] = {
-    "rates": RatesLook,
-    "experiment": ExperimentLook,
+    "rates": RatesFigureOptions,
+    "experiment": ExperimentFigureOptions,
     "distribution": DistributionPlot,
 }
 

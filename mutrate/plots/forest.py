@@ -10,7 +10,7 @@ from mutrate.plots import canvas, rows
 from mutrate.schemas.batch import EstimatedSample
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer
-from mutrate.schemas.plots import RowsLook
+from mutrate.schemas.plots import RowsFigureOptions
 
 # In rows, downwards from the middle of a group's row: where its estimate stands, and the range
 # over which its assays are spread so that they do not hide one another.
@@ -28,7 +28,7 @@ UPPER_LIMIT_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "<", "fillstyle": "
 REFERENCE_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "D", "fillstyle": "full"}
 
 
-def draw(answer: ExperimentAnswer, options: RowsLook) -> canvas.Picture:
+def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture:
     """Return the forest plot of the groups, with their fold changes if those are asked for."""
     assay_rates = _assay_rates_by_group(answer)
     every_assay_rate = [rate for rates in assay_rates.values() for rate in rates]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from mutrate.plots import canvas, rows
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample
-from mutrate.schemas.plots import RatesLook
+from mutrate.schemas.plots import RatesFigureOptions
 
 # Heights in inches: of the axis with its labels, and of a row in full and in small type.
 FRAME_HEIGHT = 1.1
@@ -13,7 +13,7 @@ SMALL_ROW_HEIGHT = 0.17
 MOST_LEVELS_NAMED = 3  # samples may differ in their confidence level, and the label has one line
 
 
-def draw(answer: BatchAnswer, options: RatesLook) -> canvas.Picture:
+def draw(answer: BatchAnswer, options: RatesFigureOptions) -> canvas.Picture:
     """Return the figure of each sample's rate, or of its α if no sample has a rate."""
     estimates = {
         sample.name: sample for sample in answer.samples if isinstance(sample, EstimatedSample)

@@ -21,17 +21,17 @@ class FigureOptions(Request):
     size: FigureSize | None = Field(None, description="89, 120 or 183 mm wide, with type to match.")
 
 
-class RowsLook(FigureOptions):
+class RowsFigureOptions(FigureOptions):
     fold_changes: bool = Field(False, description="Draw those over `reference` beside the rates.")
 
 
-class RatesLook(RowsLook):
+class RatesFigureOptions(RowsFigureOptions):
     by: list[Name] | None = Field(
         None, max_length=50, description="Labels to group and order samples by."
     )
 
 
-class ExperimentLook(RowsLook):
+class ExperimentFigureOptions(RowsFigureOptions):
     against: Name | None = Field(
         None, description="A covariate, to draw rates against it with the fitted lines."
     )
@@ -45,11 +45,11 @@ class ScanPlot(FigureOptions, ScanRequest):
     pass
 
 
-class RatesPlot(RatesLook, CompareOptions, BatchRequest):
+class RatesPlot(RatesFigureOptions, CompareOptions, BatchRequest):
     pass
 
 
-class ExperimentPlot(ExperimentLook, ExperimentRequest):
+class ExperimentPlot(ExperimentFigureOptions, ExperimentRequest):
     pass
 
 

@@ -117,7 +117,7 @@ def compare_all(
                 name: with_normal_error(rate(name, False), options.assay_sd**2)
                 for name in names_in(expression)
             }
-            found = ranges.interval(expression, ranges.of_curves(named, z))
+            found = ranges.interval(expression, ranges.profile_region(named, z))
             values = {
                 name: 0 if each.flat_side else math.exp(each.mode) for name, each in named.items()
             }

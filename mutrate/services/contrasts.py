@@ -58,7 +58,7 @@ def checked(
         except InputError as error:
             detail = f"The expression '{shorten(title)}' cannot be read. {error.detail}"
             raise InputError(error.code, detail, f"expressions.{shorten(title)}") from None
-    parts = sum(len(list(expression.parts(each))) for each in parsed.values())
+    parts = sum(len(list(expression.subexpressions(each))) for each in parsed.values())
     return parsed, pairs * PAIR_SECONDS + parts * EXPRESSION_SECONDS
 
 

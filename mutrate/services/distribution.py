@@ -149,7 +149,7 @@ def identifiability(
     @cache
     def counts_to_compare() -> Floats:
         """Return the counts at which two cdfs are compared. They are found once, if at all."""
-        return mimicry.landmarks(model)
+        return mimicry.covering_counts(model)
 
     def row_for(delta: float) -> schemas.IdentifiabilityRow:
         mimic = mimicry.mimic(model, delta)

@@ -23,10 +23,10 @@ from mutrate.schemas.experiment import Covariate, ExperimentAnswer
 from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plots import (
     DistributionPlot,
-    ExperimentLook,
+    ExperimentFigureOptions,
     FigureOptions,
-    RatesLook,
-    RowsLook,
+    RatesFigureOptions,
+    RowsFigureOptions,
 )
 from mutrate.services import labels
 from mutrate.stats.fitting.sample import Sample
@@ -92,7 +92,7 @@ def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Samp
     return models_plot.draw(k, observed, fitted, answer, options)
 
 
-def _check_one_reference(answer: BatchAnswer, options: RowsLook) -> None:
+def _check_one_reference(answer: BatchAnswer, options: RowsFigureOptions) -> None:
     """Refuse to draw fold changes unless they are all over the same reference."""
     if not options.fold_changes:
         return
@@ -102,7 +102,7 @@ def _check_one_reference(answer: BatchAnswer, options: RowsLook) -> None:
         raise InputError("invalid_input", detail, "reference")
 
 
-def rates(answer: BatchAnswer, options: RatesLook) -> Picture:
+def rates(answer: BatchAnswer, options: RatesFigureOptions) -> Picture:
     """Return the figure of each sample's rate with its confidence interval."""
     _check_one_reference(answer, options)
     known_labels = {label for sample in answer.samples for label in sample.labels}
@@ -117,7 +117,7 @@ def rates(answer: BatchAnswer, options: RatesLook) -> Picture:
     return rates_plot.draw(answer, options)
 
 
-def experiment(answer: ExperimentAnswer, options: ExperimentLook) -> Picture:
+def experiment(answer: ExperimentAnswer, options: ExperimentFigureOptions) -> Picture:
     """Return a forest plot of the groups' rates, or their trend along the covariate `against`."""
     _check_one_reference(answer, options)
     if options.against is None:

@@ -74,13 +74,17 @@ def _sized(request: PlanRequest, enough: Callable[[Plan], bool]) -> Plan:
     def repeats(n: int) -> int | None:
         if enough(replace(plan, n=n, repeats=1)) and not request.repeats:
             return 1
-        return planning.least(lambda each: enough(replace(plan, n=n, repeats=each)), MOST_REPEATS)
+        return planning.least_sufficient(
+            lambda each: enough(replace(plan, n=n, repeats=each)), MOST_REPEATS
+        )
 
     if not request.power and not request.precision:
         return plan
     if request.n and (found := repeats(request.n)):
         return replace(plan, repeats=found)
-    if not request.n and (n := planning.least(lambda n: enough(replace(plan, n=n)), MAX_COUNT)):
+    if not request.n and (
+        n := planning.least_sufficient(lambda n: enough(replace(plan, n=n)), MAX_COUNT)
+    ):
         return replace(plan, n=n)
     if not request.n and plan.assay_sd and (found := repeats(USUAL_CULTURES)):
         detail = (
@@ -120,7 +124,7 @@ def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
         if model.lifetimes != "constant" and LDD(larger).sf(np.array([float(MAX_COUNT)]))[0] > 0.1:
             detail = f"Many cultures would have over {MAX_COUNT:.0e} mutants. Check alpha and rho."
             raise InputError("invalid_input", detail, "alpha")
-        classes = planning.Classes(model, fold or 1)
+        classes = planning.CountClasses(model, fold or 1)
         alone, signal = classes.culture_variance(), classes.signal()
         between = planning.culture_variance(fold or 1, signal)
 

@@ -14,10 +14,10 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.starting_values import MULTIMODAL_CV, StartingValues
 from mutrate.stats.inference.options import Options
 from mutrate.stats.model import constant
-from mutrate.stats.model.fractions import share_a_path
+from mutrate.stats.model.fractions import can_share_contour
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import candidates_per_culture, draws_per_culture
-from mutrate.stats.model.small_counts import LARGEST
+from mutrate.stats.model.small_counts import MAX_SMALL_COUNT
 
 CLONE, CULTURE = 5e-8, 2e-7  # drawing one; passing over one
 # The parts of one likelihood evaluation. A large count costs more where its table is not kept.
@@ -52,7 +52,9 @@ def recursion(model: Model, largest: float) -> float:
         return 0
     size = max(min(largest, model.largest_count), 32)
     squarings = (
-        6 if not model.delta else min(constant.generations(model, size), constant.MOST_GENERATIONS)
+        6
+        if not model.delta
+        else min(constant.generations_needed(model, size), constant.MOST_GENERATIONS)
     )
     return STEP * size + (3 + squarings / 3) * (SQUARE * size**2 + 10 * STEP)
 
@@ -83,7 +85,7 @@ class FitSize:
         """For so many distinct counts of each kind."""
         kinds, fractions = 1 + bool(sample.cultures.n_censored), sample.cultures.n_fractions
         each = LARGE_COUNT if small + large <= MOST_KEPT_COUNTS else UNKEPT_COUNT
-        if share_a_path(fractions, model, small > 0):
+        if can_share_contour(fractions, model, small > 0):
             fractions, small, large = 2, 0, (small + large) * (4 if each == UNKEPT_COUNT else 1)
         if crowded := model.background > CROWDED_BACKGROUND:
             each = OWN_PATH
@@ -120,7 +122,7 @@ class FitSize:
             if sample.cultures.identically_distributed
             else sample.cultures.sorted_counts
         )
-        small = int(counts.searchsorted(LARGEST, side="right"))
+        small = int(counts.searchsorted(MAX_SMALL_COUNT, side="right"))
         return FitSize._of(sample, _typical(sample), small, counts.size - small, counts[-1])
 
     @staticmethod
@@ -128,9 +130,13 @@ class FitSize:
         """Of a sample with these assumptions, and counts from `truth`."""
         n, clones = template.cultures.n, candidates_per_culture(truth)
         large = min(n * min(clones / 30, 1), 3 * (n * clones) ** (1 / (1 + min(truth.rho, 1))))
-        if (single := truth.background + truth.alpha * truth.late) > LARGEST:
+        if (
+            single := truth.background + truth.alpha * truth.plate_colonies_per_mutation
+        ) > MAX_SMALL_COUNT:
             large = max(large, min(n, 6 * math.sqrt(single)))
-        size = FitSize._of(template, _typical(template), min(n, LARGEST), large, 3 * n * clones)
+        size = FitSize._of(
+            template, _typical(template), min(n, MAX_SMALL_COUNT), large, 3 * n * clones
+        )
         # Counts that fit badly are searched one by one.
         return size if template.family.model(truth.alpha) == truth else replace(size, stacks=False)
 

@@ -32,7 +32,7 @@ def slices(start: int, stop: int, size: int) -> Iterator[slice]:
     return (slice(first, min(first + size, stop)) for first in range(start, stop, size))
 
 
-def gauss_rule(size: int) -> tuple[Floats, Floats]:
+def gauss_legendre(size: int) -> tuple[Floats, Floats]:
     """Return the nodes and weights of Gauss-Legendre quadrature on [0, 1].
 
     SciPy's own function for this would load all of scipy.linalg.

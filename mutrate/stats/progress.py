@@ -33,7 +33,7 @@ _in_loop: ContextVar[bool] = ContextVar("in_loop", default=False)
 
 
 @contextmanager
-def bound(variable: ContextVar[T], value: T) -> Iterator[None]:
+def set_temporarily(variable: ContextVar[T], value: T) -> Iterator[None]:
     """Set the variable for the length of a `with` block."""
     token = variable.set(value)
     try:
@@ -45,14 +45,14 @@ def bound(variable: ContextVar[T], value: T) -> Iterator[None]:
 @contextmanager
 def watched(watcher: Watcher) -> Iterator[None]:
     """Report the computations in a `with` block to this watcher."""
-    with bound(_watcher, watcher):
+    with set_temporarily(_watcher, watcher):
         yield
 
 
 @contextmanager
 def spreading(spread: Spread | None) -> Iterator[None]:
     """Let `map_in_chunks` use other cores in a `with` block, or forbid it if `spread` is None."""
-    with bound(_spread, spread):
+    with set_temporarily(_spread, spread):
         yield
 
 
@@ -76,7 +76,7 @@ def map_watched(step: Callable[[T], S], items: Sequence[T]) -> list[S]:
     if watcher is not None:
         watcher.expect(len(items))
     results: list[S] = []
-    with bound(_in_loop, has_several_steps or is_inner):
+    with set_temporarily(_in_loop, has_several_steps or is_inner):
         for item in items:
             checkpoint()
             results.append(step(item))

@@ -146,17 +146,17 @@ def parse(text: str) -> Expression:
     return expression
 
 
-def parts(expression: Expression) -> Iterator[Expression]:
+def subexpressions(expression: Expression) -> Iterator[Expression]:
     """Yield every subexpression, operands before their operation, and last the whole."""
     if isinstance(expression, Operation):
-        yield from parts(expression.left)
-        yield from parts(expression.right)
+        yield from subexpressions(expression.left)
+        yield from subexpressions(expression.right)
     yield expression
 
 
 def names_in(expression: Expression) -> list[str]:
     """Return the distinct names of rates, in the order in which they first appear."""
-    return list(dict.fromkeys(part for part in parts(expression) if isinstance(part, str)))
+    return list(dict.fromkeys(part for part in subexpressions(expression) if isinstance(part, str)))
 
 
 def evaluate(expression: Expression, rates: Mapping[str, Floats]) -> Floats:

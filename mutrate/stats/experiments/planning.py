@@ -57,7 +57,7 @@ class Signal:
 NO_SIGNAL = Signal(deviance=0, spread=1)
 
 
-class Classes:
+class CountClasses:
     """Classes of counts that cover both strains, over which expectations are summed."""
 
     def __init__(self, model: Model, fold_change: float) -> None:
@@ -174,7 +174,7 @@ class Plan:
         return math.sinh(margin) if margin < MAX_LOG_MARGIN else math.inf
 
 
-def least(enough: Callable[[int], bool], most: int) -> int | None:
+def least_sufficient(enough: Callable[[int], bool], most: int) -> int | None:
     """Return the least whole number from 2 to `most` that is enough, or None if there is none.
 
     The search is by bisection, so any number above one that is enough must be enough too.

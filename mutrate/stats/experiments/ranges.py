@@ -14,7 +14,7 @@ import numpy as np
 import scipy  # its subpackages load on first use
 
 from mutrate.stats.arrays import Floats
-from mutrate.stats.experiments.expression import Expression, Operation, evaluate, parts
+from mutrate.stats.experiments.expression import Expression, Operation, evaluate, subexpressions
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.profiles.profile_likelihood import FARTHEST, RateProfile
 from mutrate.stats.progress import checkpoint
@@ -33,7 +33,7 @@ SEARCH_OPTIONS: Any = {"ftol": 1e-12, "maxiter": 60}
 
 
 @dataclass(frozen=True)
-class Region:
+class ConfidenceRegion:
     """A joint confidence region for several rates, as the image of the unit ball."""
 
     names: Sequence[str]
@@ -59,7 +59,7 @@ class Region:
             return np.nan_to_num((ahead - behind) / (2 * DIFFERENCE_STEP), posinf=0, neginf=0)
 
 
-def inverse(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
+def rate_at_signed_root(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
     """Return the function from x in [−1, 1] to the rate whose signed root of the deviance is xz."""
     knots = INTERPOLATION_KNOTS
     if profile.flat_side:
@@ -82,15 +82,15 @@ def inverse(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
     return lambda x: np.exp(log_rate(x))
 
 
-def of_curves(profiles: dict[str, RateProfile], z: float) -> Region:
+def profile_region(profiles: dict[str, RateProfile], z: float) -> ConfidenceRegion:
     """Return the region in which the deviances of independent rates add up to at most z²."""
-    inverses = [inverse(profile, z) for profile in profiles.values()]
+    inverses = [rate_at_signed_root(profile, z) for profile in profiles.values()]
 
     def rates(points: Floats) -> Floats:
         return np.array([rate(row) for rate, row in zip(inverses, points, strict=True)])
 
     empty = [bool(profile.flat_side) for profile in profiles.values()]
-    return Region(names=list(profiles), rates=rates, empty=empty, radius=z)
+    return ConfidenceRegion(names=list(profiles), rates=rates, empty=empty, radius=z)
 
 
 def _project_on_ball(points: Floats) -> Floats:
@@ -109,7 +109,7 @@ def _trial_points(gradient: Floats) -> Floats:
 
 
 def _maximum(
-    expression: Expression, region: Region, *, sign: int, points: Floats, scale: float
+    expression: Expression, region: ConfidenceRegion, *, sign: int, points: Floats, scale: float
 ) -> float:
     """Return the greatest value of sign × expression, searching from the best of these points.
 
@@ -143,7 +143,7 @@ def _maximum(
     return greatest
 
 
-def _range(expression: Expression, region: Region) -> tuple[float, float]:
+def _range(expression: Expression, region: ConfidenceRegion) -> tuple[float, float]:
     """Return the least and the greatest value over the region; infinite where there is none."""
     dimension = len(region.names)
     typical_point = np.array(region.empty) / math.sqrt(dimension + 1)  # no rate is 0 there
@@ -162,9 +162,9 @@ def _range(expression: Expression, region: Region) -> tuple[float, float]:
     return least, greatest
 
 
-def _may_divide_by_zero(expression: Expression, region: Region) -> bool:
+def _may_divide_by_zero(expression: Expression, region: ConfidenceRegion) -> bool:
     """Return whether some denominator changes sign within the region, or is zero all over it."""
-    for part in parts(expression):
+    for part in subexpressions(expression):
         if isinstance(part, Operation) and part.sign == "/":
             low, high = _range(part.right, region)
             if low < 0 < high or low == high == 0:
@@ -176,7 +176,7 @@ def _finite_or_none(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
 
 
-def interval(expression: Expression, region: Region) -> Quantity:
+def interval(expression: Expression, region: ConfidenceRegion) -> Quantity:
     """Return the expression's estimate, delta-method standard error and range over the region.
 
     A limit is None where a denominator can be zero, and the estimate is None where one is zero.

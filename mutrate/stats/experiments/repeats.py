@@ -243,7 +243,9 @@ class Experiment:
             normal_quantile(self._level),
         )
         names = [self._names[group] for group in named]
-        bounds = [ranges.inverse(self._curve(group), z) for group in named[len(fitted) :]]
+        bounds = [
+            ranges.rate_at_signed_root(self._curve(group), z) for group in named[len(fitted) :]
+        ]
         centre, spread, radius = np.zeros((0, 1)), np.zeros((0, 0)), z
         if fitted:
             places = [self._places[group] for group in fitted]
@@ -267,7 +269,7 @@ class Experiment:
             return np.vstack([np.exp(logs), *zeros])
 
         empty = [self.empty[group] for group in named]
-        return ranges.interval(expression, ranges.Region(names, rates, empty, radius))
+        return ranges.interval(expression, ranges.ConfidenceRegion(names, rates, empty, radius))
 
     def moved(self, shifts: Floats) -> tuple[Floats, Floats]:
         """How each group's log rate and each slope would move, if the assays' did: a column

@@ -82,7 +82,7 @@ def exponent(sample: Sample, log_z: Floats) -> Floats:
     known = sample.family.default_model
     without_background = log_pgf(sample.cultures, log_z) - known.background * np.expm1(log_z)
     with np.errstate(over="ignore"):
-        a = mixing.exponent(without_background, known.cv)
+        a = mixing.exponent_from_log_pgf(without_background, known.cv)
     if known.background and not (a > 0).all():
         detail = (
             "The background explains all these counts, so this estimator has no value. Use"
@@ -110,7 +110,9 @@ def covariance(sample: Sample, model: Model, log_z: Floats, equations: Floats) -
     log_g = mixing.log_pgf(a, model.cv) + model.background * np.expm1(log_z_and_products)
     log_relative_moments = log_g[size:].reshape(size, size) - log_g[:size] - log_g[:size, None]
 
-    estimated = [generating.GRADIENT.index(name) for name in sample.family.estimated_names]
+    estimated = [
+        generating.GRADIENT_PARAMETERS.index(name) for name in sample.family.estimated_names
+    ]
     units = np.array([model.alpha, model.rho, 1])[estimated]  # which make the Jacobian well scaled
     jacobian = equations @ (gradient[:size, estimated] * units / a[:size, None])
     if log_relative_moments.max() > LARGEST_LOG_VARIANCE:

@@ -67,7 +67,9 @@ class ConditionalLogLikelihood:
     def __init__(self, counts: PreparedCounts, model: Model, tolerance: float) -> None:
         self.model = model
         self._counts = counts
-        self._probabilities = [plated.under(model, tolerance) for plated in counts.plated_counts]
+        self._probabilities = [
+            plated.log_probabilities(model, tolerance) for plated in counts.plated_counts
+        ]
         self._evaluated: dict[float, ValueSlopeCurvature] = {}
 
     @lazy

@@ -51,7 +51,7 @@ class StartingValues:
             without_background = log_pgf + model.background * self._gaps[0]
             log_pgf = np.minimum(without_background, LEAST_SHARE_OF_MUTANTS * log_pgf)
         at_typical_count, at_least_count = self._kernel(model)
-        alpha = mixing.exponent(log_pgf, min(model.cv, 1)) / at_typical_count
+        alpha = mixing.exponent_from_log_pgf(log_pgf, min(model.cv, 1)) / at_typical_count
         # The left tail is steep, so the least count holds α down against all the others.
         highest_alpha = 2 * self._n / at_least_count
         return np.asarray(np.log(np.minimum(alpha, highest_alpha)))

@@ -25,7 +25,9 @@ def _cdf_steps(table: FrequencyTable, model: Model) -> Floats:
         return values if values.size == 1 else np.tile(values, 2)[order]
 
     counts = PlatedCounts(np.maximum(k[order], 0), in_order(table.plated_fractions), True)
-    log_sf = counts.under(model)(model.alpha * in_order(table.relative_sizes)[None])[0, 0]
+    log_sf = counts.log_probabilities(model)(model.alpha * in_order(table.relative_sizes)[None])[
+        0, 0
+    ]
     cdf = np.empty(k.size)
     cdf[order] = -np.expm1(log_sf)
     steps = np.where(k < 0, 0, cdf).reshape(2, -1)

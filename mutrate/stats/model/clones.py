@@ -128,8 +128,8 @@ class Clones:
             x0 = math.exp(self._log_x0)
             inoculum_inverse_w = (model.xi + x0) / (1 + x0) * np.expm1(s) / -w
         value = model.survival * self._sum_steps(y, lower_log(y), 1 / w, inoculum_inverse_w)
-        if model.late:
-            value -= model.late * gap
+        if model.plate_colonies_per_mutation:
+            value -= model.plate_colonies_per_mutation * gap
         return value
 
     def kernel_on_cut(self, log_s: Floats) -> KernelOnCut:
@@ -156,13 +156,13 @@ class Clones:
         value = model.survival * self._sum_steps(y, log_y, inverse_w, inoculum_inverse_w)
 
         log_imaginary = math.log(model.survival * math.pi * model.rho) + model.rho * log_v
-        if model.trimmed:
+        if model.has_lag_or_inoculum:
             log_imaginary += np.log(self.age_weight(log_v))
         log_floored = np.maximum(log_imaginary, LOG_IMAGINARY_FLOOR)
         value.imag = -np.exp(log_floored)
         log_gap = log_x - math.log(model.xi)
-        if model.late:
-            value -= model.late * np.exp(log_gap)
+        if model.plate_colonies_per_mutation:
+            value -= model.plate_colonies_per_mutation * np.exp(log_gap)
         return KernelOnCut(value, log_imaginary - log_floored, log_gap)
 
     def _sum_steps(
@@ -173,7 +173,7 @@ class Clones:
         `inoculum_inverse_w`, if given, is the 1/w of the inoculum's step, to full precision.
         """
         rho = self.model.rho
-        if not self.model.trimmed:
+        if not self.model.has_lag_or_inoculum:
             return kernel(y, log_y, rho, inverse_w)
         coefficients = self.weights * np.exp(rho * self.log_cutoffs)
         total = np.empty(y.size, complex)

@@ -64,7 +64,7 @@ def log_tau(model: Model) -> float:
     return -model.rho * math.log(2 * (1 - model.delta))
 
 
-def generations(model: Model, count: float) -> float:
+def generations_needed(model: Model, count: float) -> float:
     """Return about how many generations pass until each clone is dead or larger than `count`.
 
     A clone grows by 2(1−δ) a generation until it has that many cells on the plate. From then on,
@@ -76,7 +76,7 @@ def generations(model: Model, count: float) -> float:
 
 
 def _check_generations(model: Model, count: float) -> None:
-    if generations(model, count) > MOST_GENERATIONS:
+    if generations_needed(model, count) > MOST_GENERATIONS:
         detail = (
             "With constant lifetimes, a delta this near ½ takes too many generations. Lower it."
         )
@@ -92,7 +92,7 @@ def _sum_generations(model: Model, gap: Floats, rho: Numbers, delta: Numbers) ->
     one_minus_b = model.plating_efficiency * gap
     weight = 1 - tau
     total: Numbers = weight * one_minus_b
-    for _ in range(math.ceil(generations(model, largest_count))):
+    for _ in range(math.ceil(generations_needed(model, largest_count))):
         one_minus_b = division * one_minus_b * (2 - one_minus_b)
         weight = weight * tau
         total += weight * one_minus_b
@@ -259,8 +259,8 @@ class ConstantLifetimes:
         self._model = model
         sizes = CloneSizes(model, max(int(k[-1]), MIN_TABLE_SIZE))
         # A colony that arises on the plate counts as a clone of size 1.
-        sizes.pmf[1] += model.late
-        sizes.sf[0] += model.late
+        sizes.pmf[1] += model.plate_colonies_per_mutation
+        sizes.sf[0] += model.plate_colonies_per_mutation
         self._clones_per_mutation = sizes.sf[0]  # of those that reach the plate
         self._clone_pmf = sizes.pmf / self._clones_per_mutation
         self._clone_sf = sizes.sf / self._clones_per_mutation

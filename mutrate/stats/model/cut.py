@@ -112,7 +112,7 @@ def _quadrature(first: float, last: float, tail: bool, clones: Clones) -> tuple[
     depth = DEPTH + SPARE_DEPTH + model.lag + model.rho * math.log1p(first / model.xi)
     # Where the rule is valid, g takes back at most about half of the fall of e^(−ks).
     end = math.log(min(2 * depth / first, S_MAX))
-    if model.trimmed:
+    if model.has_lag_or_inoculum:
         return tanh_sinh_panels(panel_edges(knee, end, clones))
     power_at_zero = model.rho if tail else model.rho + 1  # the integrand vanishes as s to this
     step = trapezoid_step(model.rho)

@@ -140,7 +140,7 @@ class LDD(Distribution):
         g = np.exp(mixing.log_pgf(exponent, self.model.cv) - self.model.background * (1 - z))
         by_exponent = -g / (1 + self.model.cv**2 * exponent)
         gradient = 0.0 + by_exponent * exponent_gradient.T  # adding 0.0 leaves no negative zero
-        return g, dict(zip(generating.GRADIENT, gradient, strict=True))
+        return g, dict(zip(generating.GRADIENT_PARAMETERS, gradient, strict=True))
 
     def asymptotic_pmf(self, k: Floats) -> Floats:
         """Return m ξ^ρ ρ Γ(ρ+1) k^(−ρ−1). The paper misprints the factor that holds δ."""
@@ -173,7 +173,7 @@ class YD(Distribution):
 
     def pgf(self, z: Floats) -> tuple[Floats, dict[str, Floats]]:
         kernel, kernel_gradient = _exponent_with_gradient(replace(self.model, alpha=1), z)
-        gradient = dict(zip(generating.GRADIENT, 0.0 - kernel_gradient.T, strict=True))
+        gradient = dict(zip(generating.GRADIENT_PARAMETERS, 0.0 - kernel_gradient.T, strict=True))
         del gradient["alpha"]
         return np.maximum(1 - kernel, 0), gradient
 
@@ -203,7 +203,7 @@ def _log_probabilities(model: Model, k: Floats, tail: bool) -> Floats:
 def _exponent_with_gradient(model: Model, z: Floats) -> tuple[Floats, Floats]:
     """Return α · K and its gradient for z in [0, 1]. Both vanish at z = 1."""
     exponent = np.zeros(z.size)
-    gradient = np.zeros((z.size, len(generating.GRADIENT)))
+    gradient = np.zeros((z.size, len(generating.GRADIENT_PARAMETERS)))
     below_one = np.flatnonzero(z < 1)
     for block in slices(0, below_one.size, BLOCK):
         points = below_one[block]

@@ -25,14 +25,14 @@ MIN_GROUPS_TO_SHARE = 3  # with fewer distinct fractions, a shared contour is no
 MAX_GROUPS_KEPT = 100  # with more, the groups' own tables are not kept: that bounds memory
 
 
-def share_a_path(fractions: int, model: Model, small: bool) -> bool:
+def can_share_contour(fractions: int, model: Model, small: bool) -> bool:
     """Return whether one contour serves this many distinct fractions, for small or large counts."""
     if fractions < MIN_GROUPS_TO_SHARE or model.lifetimes == "constant":
         return False
     if model.background:  # it does not scale with the fraction
         return False
     # On the contour for small counts, late colonies and kinks make errors that its check can miss.
-    return not (small and (model.late or model.trimmed))
+    return not (small and (model.plate_colonies_per_mutation or model.has_lag_or_inoculum))
 
 
 def _with_fraction(model: Model, fraction: float) -> Model:
@@ -55,7 +55,9 @@ class PlatedCounts:
         self._ray_weights: dict[tuple[int, bool], RayWeights] = {}
         self._group_counts: dict[int, Counts] = {}
 
-    def under(self, model: Model, tolerance: float = TOLERANCE) -> Callable[[Floats], Derivatives]:
+    def log_probabilities(
+        self, model: Model, tolerance: float = TOLERANCE
+    ) -> Callable[[Floats], Derivatives]:
         """Return the log-probabilities as a function of one row of α, as `Probabilities` is."""
         if self._fractions.size == 1:
             plated_model = _with_fraction(model, float(self._fractions[0]))
@@ -129,7 +131,7 @@ class _PlatedProbabilities:
         self._shared_blocks = [
             block
             for block in counts.blocks
-            if share_a_path(fractions.size, self._model, counts.is_small(block))
+            if can_share_contour(fractions.size, self._model, counts.is_small(block))
             and ray.is_applicable(counts.tail, self._model)
         ]
         self._ray_rules: dict[int, RayRule] = {}
@@ -154,7 +156,7 @@ class _PlatedProbabilities:
         """Return the rule for a block of counts on their shared contour."""
         if block.start in self._ray_rules:
             return self._ray_rules[block.start]
-        weights = self._plated.ray_weights(block, self._model.trimmed)
+        weights = self._plated.ray_weights(block, self._model.has_lag_or_inoculum)
         rule = RayRule(weights, Clones(self._model), self._tolerance)
         if self._plated.counts.keep:
             self._ray_rules[block.start] = rule

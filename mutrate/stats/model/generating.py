@@ -19,7 +19,7 @@ from mutrate.stats.model import constant, mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import Model
 
-GRADIENT = "alpha", "rho", "delta"  # the parameters of a gradient, in order
+GRADIENT_PARAMETERS = "alpha", "rho", "delta"  # the parameters of a gradient, in order
 STEP = 0.28  # the trapezoid error is then below rounding for ρ up to 20
 REACH = 36.0  # the logistic density is below rounding this far from its centre
 
@@ -89,7 +89,7 @@ def _clone_kernel(model: Model, gap: Floats) -> Floats:
     if model.lifetimes == "constant":
         return constant.real_kernel(model, gap)
     w = model.xi * gap
-    if not model.trimmed:
+    if not model.has_lag_or_inoculum:
         return model.survival * _real_kernel(w, model.rho)
     coefficients, _, step_w = _steps(model, w)
     values = _real_kernel(step_w.ravel(), model.rho).reshape(step_w.shape)
@@ -101,7 +101,7 @@ def _clone_kernel_with_gradient(model: Model, gap: Floats) -> Floats:
     if model.lifetimes == "constant":
         return constant.real_kernel_with_gradient(model, gap)
     w = model.xi * gap
-    if model.trimmed:
+    if model.has_lag_or_inoculum:
         value, by_rho, by_log_w = _sum_steps_with_derivatives(model, w)
     else:
         value, by_rho, by_log_w = RealKernel(w).with_derivatives(model.rho)
@@ -113,8 +113,8 @@ def _clone_kernel_with_gradient(model: Model, gap: Floats) -> Floats:
 def exponent(model: Model, gap: Floats) -> Floats:
     """Return the exponent α · K at z = 1 − gap."""
     kernel = _clone_kernel(model, gap)
-    if model.late:
-        kernel += model.late * gap
+    if model.plate_colonies_per_mutation:
+        kernel += model.plate_colonies_per_mutation * gap
     return model.alpha * kernel
 
 
@@ -124,10 +124,13 @@ def log_pgf(model: Model, gap: Floats) -> Floats:
 
 
 def exponent_with_gradient(model: Model, gap: Floats) -> tuple[Floats, Floats]:
-    """Return α · K at z = 1 − gap, and its gradient: a row per point, a column per GRADIENT."""
+    """Return α · K at z = 1 − gap, and its gradient, with a row per point.
+
+    The columns of the gradient follow GRADIENT_PARAMETERS.
+    """
     rows = _clone_kernel_with_gradient(model, gap)
-    if model.late:
-        rows[0] += model.late * gap
+    if model.plate_colonies_per_mutation:
+        rows[0] += model.plate_colonies_per_mutation * gap
     return model.alpha * rows[0], rows.T * [1, model.alpha, model.alpha]
 
 
@@ -135,7 +138,7 @@ def empty_clone(model: Model) -> float:
     """Return the probability that a clone leaves no colony, 1 − K(0)."""
     if model.lifetimes == "constant":
         return constant.CloneSizes(model, 1).empty
-    if model.trimmed:
+    if model.has_lag_or_inoculum:
         if not model.lag and not model.delta and model.plating_efficiency == 1:
             return 0.0  # exactly, which the subtraction would not give
         return max(1 - float(_clone_kernel(model, np.ones(1))[0]), 0)

@@ -22,8 +22,8 @@ def _clones_and_share_of_singles(model: Model) -> tuple[float, float]:
     """Return the clones that a mutation puts on the plate, and the share of them of one colony."""
     if model.lifetimes == "constant":
         sizes = CloneSizes(model, 1)
-        clones = sizes.sf[0] + model.late
-        singles = sizes.pmf[1] + model.late
+        clones = sizes.sf[0] + model.plate_colonies_per_mutation
+        singles = sizes.pmf[1] + model.plate_colonies_per_mutation
     else:
         pmf, sf = clone_size_law(Clones(model), pmf_size=2, sf_size=1)
         clones = sf[0]
@@ -55,7 +55,7 @@ def mimic(model: Model, delta: float) -> Model | None:
     return replace(matched, alpha=model.alpha * clones / matched_clones)
 
 
-def landmarks(model: Model) -> Floats:
+def covering_counts(model: Model) -> Floats:
     """Return sorted counts that cover the law's bulk, and every order of magnitude round it."""
     law = LDD(model)
     quantiles = law.ppf(BULK_QUANTILES)

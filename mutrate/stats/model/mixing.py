@@ -35,7 +35,7 @@ def log_pgf(a: Numbers, cv: float) -> Numbers:
     return log_g
 
 
-def exponent(log_g: Floats, cv: float) -> Floats:
+def exponent_from_log_pgf(log_g: Floats, cv: float) -> Floats:
     """Return the a that gives this log g. It is the inverse of `log_pgf`."""
     if cv < NEGLIGIBLE_CV:
         return -log_g

@@ -67,12 +67,12 @@ class Model:
         return self.plating_efficiency / self.survival
 
     @property
-    def late(self) -> float:
+    def plate_colonies_per_mutation(self) -> float:
         """Return the mean number of colonies that arise on the plate, per mutation in a culture."""
         return self.plate_divisions * self.plating_efficiency
 
     @property
-    def trimmed(self) -> bool:
+    def has_lag_or_inoculum(self) -> bool:
         """Return whether some clones are missing: the youngest by lag, the oldest by inoculum."""
         return bool(self.lag or self.inoculum_fraction)
 

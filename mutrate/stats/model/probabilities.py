@@ -35,13 +35,13 @@ class Counts:
         self.k = k
         self.tail = tail
         self.keep = keep
-        self.small = int(k.searchsorted(small_counts.LARGEST, side="right"))  # how many are
-        self.blocks = [*slices(0, self.small, BLOCK), *slices(self.small, k.size, BLOCK)]
+        self.n_small = int(k.searchsorted(small_counts.MAX_SMALL_COUNT, side="right"))
+        self.blocks = [*slices(0, self.n_small, BLOCK), *slices(self.n_small, k.size, BLOCK)]
         self._ray_weights: dict[tuple[int, bool], RayWeights] = {}
 
     def is_small(self, block: slice) -> bool:
         """Return whether this block holds small counts. None holds both kinds."""
-        return bool(block.start < self.small)
+        return bool(block.start < self.n_small)
 
     def ray_weights(self, block: slice, trimmed: bool) -> RayWeights:
         """Return the weights of a block of large counts, which are computed only once."""
@@ -60,7 +60,7 @@ class _LargeCounts:
         self._clones = clones
         self._tolerance = tolerance
         self._k = counts.k[block]
-        self._trimmed = clones.model.trimmed
+        self._trimmed = clones.model.has_lag_or_inoculum
         self._ray_applies = ray.is_applicable(counts.tail, clones.model)
         # A ray that is kept comes before the other rules, since each further use is nearly free.
         self._keeps_ray = counts.keep and self._ray_applies

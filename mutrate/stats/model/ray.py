@@ -54,7 +54,7 @@ def is_applicable(tail: bool, model: Model) -> bool:
 
     A heavy tail gathers from so near u = 0 that the check could miss a kink there.
     """
-    return not (tail and model.trimmed and model.rho < HEAVY_TAIL_RHO)
+    return not (tail and model.has_lag_or_inoculum and model.rho < HEAVY_TAIL_RHO)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from mutrate.stats.arrays import (
     Floats,
     Integers,
     Numbers,
-    gauss_rule,
+    gauss_legendre,
     log_derivatives,
 )
 from mutrate.stats.lazy import lazy
@@ -90,7 +90,7 @@ def _midpoint_rule(size: int, length: float) -> _Hyperbola:
 
 
 def _gauss_legendre_rule(size: int, length: float) -> _Hyperbola:
-    nodes, weights = gauss_rule(size)
+    nodes, weights = gauss_legendre(size)
     return _hyperbola(length * nodes, length * weights)
 
 
@@ -248,7 +248,7 @@ class SaddleRule:
             k, alpha, self._first_grid_on_cut, self._grid_on_cut, log_negligible=log_negligible
         )
         along_cut = self._terms_along_cut(k, alpha, saddles.s, log_negligible)
-        if not model.trimmed:
+        if not model.has_lag_or_inoculum:
             hyperbola = _FROM_CUT
         elif model.cv:
             hyperbola = _FROM_KINKED_CUT_MIXED
@@ -434,7 +434,7 @@ class SaddleRule:
         model = self._model
         log_end = np.log(end)
         low_knee = -math.log(-log_negligible.min()) - CUT_LOW_KNEE_MARGIN  # in log(s/end)
-        if model.trimmed:
+        if model.has_lag_or_inoculum:
             edges = cut.panel_edges(log_end.min() + low_knee, log_end.max(), self._clones)
             return cut.tanh_sinh_panels(np.minimum(edges, log_end))
         # With s = end · expit(x), steps are even in log s but for the squeeze at both ends.

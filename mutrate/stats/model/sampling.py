@@ -6,7 +6,7 @@ probability rv/ξ. This is rejection sampling: candidates are drawn under the en
 r ≤ min(1, ξ/v), or r ≤ ξ when ξ > 1, and thinned. Lag and the inoculum thin them further.
 
 Where a culture has hundreds of clones, the small ones are drawn in bulk: the number of each size up
-to LARGEST is Poisson. Only the larger ones are then drawn singly.
+to MAX_SMALL_COUNT is Poisson. Only the larger ones are then drawn singly.
 """
 
 import math
@@ -20,7 +20,7 @@ from mutrate.stats.arrays import Flags, Floats, slices
 from mutrate.stats.model import generations, mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import MAX_COUNT, Model
-from mutrate.stats.model.small_counts import LARGEST, clone_size_law
+from mutrate.stats.model.small_counts import MAX_SMALL_COUNT, clone_size_law
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
@@ -52,7 +52,7 @@ def _envelope_masses(model: Model) -> tuple[float, float]:
 def _large_envelope_mass(model: Model) -> float:
     """Return the integral of the envelope that `_draw_large_candidates` draws under."""
     rho = model.rho
-    return float(rho * model.xi**rho * special.beta(rho, LARGEST + 1 - rho))
+    return float(rho * model.xi**rho * special.beta(rho, MAX_SMALL_COUNT + 1 - rho))
 
 
 def candidates_per_culture(model: Model) -> float:
@@ -63,7 +63,7 @@ def candidates_per_culture(model: Model) -> float:
 
 def _bulk_cost(model: Model) -> float:
     """Return the cost of a culture whose small clones are drawn in bulk."""
-    return LARGEST + LARGE_CLONE_COST * _lasting_clones(model) * _large_envelope_mass(model)
+    return MAX_SMALL_COUNT + LARGE_CLONE_COST * _lasting_clones(model) * _large_envelope_mass(model)
 
 
 def draws_per_culture(model: Model) -> float:
@@ -117,22 +117,22 @@ def _draw_candidates(model: Model, size: int, rng: np.random.Generator) -> Float
         xi_over_envelope = 1 if xi > 1 else np.maximum(v, xi)
         accepted = rng.random(size) * (failure_weight + v) < xi_over_envelope
         sizes *= accepted
-    if model.trimmed:
+    if model.has_lag_or_inoculum:
         sizes *= _survives_trimming(model, v, rng)
     return sizes
 
 
 def _draw_large_candidates(model: Model, size: int, rng: np.random.Generator) -> Floats:
-    """Return the same for candidates of more than LARGEST colonies.
+    """Return the same for candidates of more than MAX_SMALL_COUNT colonies.
 
     Their geometric law's success probability p has a Beta envelope. That law has no memory, so a
-    size is LARGEST plus a new draw from it.
+    size is MAX_SMALL_COUNT plus a new draw from it.
     """
-    p = rng.beta(model.rho, LARGEST + 1 - model.rho, size)
+    p = rng.beta(model.rho, MAX_SMALL_COUNT + 1 - model.rho, size)
     with np.errstate(divide="ignore", over="ignore"):
-        sizes = np.floor(rng.standard_exponential(size) / -np.log1p(-p)) + LARGEST + 1
+        sizes = np.floor(rng.standard_exponential(size) / -np.log1p(-p)) + MAX_SMALL_COUNT + 1
     accepted = rng.random(size) < (1 + model.xi * p / (1 - p)) ** -model.rho
-    if model.trimmed:
+    if model.has_lag_or_inoculum:
         v = p * model.xi / (1 - p + p * model.xi)
         accepted &= _survives_trimming(model, v, rng)
     return np.where(accepted, np.minimum(sizes, MAX_COUNT), 0)
@@ -170,14 +170,14 @@ def _draw_in_bulk(model: Model, relative_size: Floats, rng: np.random.Generator)
     means = relative_size * _lasting_clones(model) * _large_envelope_mass(model)
     counts = _compound_poisson(means, lambda size: _draw_large_candidates(model, size, rng), rng)
     without_late_colonies = Clones(replace(model, plate_divisions=0))
-    per_mutation, _ = clone_size_law(without_late_colonies, pmf_size=LARGEST + 1, sf_size=1)
+    per_mutation, _ = clone_size_law(without_late_colonies, pmf_size=MAX_SMALL_COUNT + 1, sf_size=1)
     mean_by_size = model.alpha * per_mutation
-    for block in slices(0, relative_size.size, BLOCK // LARGEST):
+    for block in slices(0, relative_size.size, BLOCK // MAX_SMALL_COUNT):
         checkpoint()
         clones_by_size = rng.poisson(
             np.minimum(relative_size[block, None] * mean_by_size, MAX_COUNT)
         )
-        counts[block] += clones_by_size @ np.arange(LARGEST + 1.0)
+        counts[block] += clones_by_size @ np.arange(MAX_SMALL_COUNT + 1.0)
     return counts
 
 
@@ -197,8 +197,8 @@ def sample_cultures(
         counts = _draw_singly(model, sizes, rng)
     else:
         counts = _draw_in_bulk(model, sizes, rng)
-    if model.late or model.background:
-        mean_on_plate = sizes * model.alpha * model.late + model.background
+    if model.plate_colonies_per_mutation or model.background:
+        mean_on_plate = sizes * model.alpha * model.plate_colonies_per_mutation + model.background
         counts += rng.poisson(np.minimum(mean_on_plate, MAX_POISSON_MEAN))
     return np.minimum(counts, MAX_COUNT)
 

@@ -20,13 +20,21 @@ import math
 import numpy as np
 from scipy import special
 
-from mutrate.stats.arrays import Derivatives, Floats, Integers, Numbers, gauss_rule, log_derivatives
+from mutrate.stats.arrays import (
+    Derivatives,
+    Floats,
+    Integers,
+    Numbers,
+    gauss_legendre,
+    log_derivatives,
+)
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
 from mutrate.stats.model.clones import Clones
 from mutrate.stats.model.parameters import Model
 
-LARGEST = 96  # the table costs k³; contour integrals need k well above ρ, and are cheaper from here
+# The table costs k³; contour integrals need k well above ρ, and are cheaper from here.
+MAX_SMALL_COUNT = 96
 UNDERFLOW_FREE_MEAN = 100  # clones a culture; below it the sums need no logs
 LOG_LARGEST_BACKGROUND = math.log(30)  # once tilted: its own terms then stay in range
 # Terms of J's tail beyond the table: where the rest of it underflows, they leave nothing out.
@@ -39,7 +47,7 @@ MIN_LOG_TERM = -700  # relative to the largest term of a sum
 MIN_LOG_POISSON_TAIL = -600  # a smaller one is near underflow, and is computed in logs
 TINY = 1e-300  # stands for a background of 0, whose log is taken
 
-_CLONE_NUMBERS = np.arange(LARGEST + 2.0)
+_CLONE_NUMBERS = np.arange(MAX_SMALL_COUNT + 2.0)
 _MOMENT_FACTORS = _CLONE_NUMBERS ** np.arange(3)[:, None]  # the rows are 1, j and j²
 
 # In the plain model, the trapezoid rule in x has the same nodes for every law.
@@ -48,12 +56,12 @@ _STEP = 0.16
 _LOG_GAPS = np.arange(-42, 60, _STEP)
 _GAPS = np.exp(_LOG_GAPS)
 _INVERSE_GAPS = np.exp(-_LOG_GAPS)
-_POWERS = np.exp(-np.arange(1, LARGEST + 2)[:, None] * np.log1p(_GAPS))  # z^(−k−1)
+_POWERS = np.exp(-np.arange(1, MAX_SMALL_COUNT + 2)[:, None] * np.log1p(_GAPS))  # z^(−k−1)
 _POWERS[_POWERS < MIN_POWER] = 0
 
 # With lag or an inoculum, Gauss's rule on panels in x that end at each kink. They are narrow where
 # any count's integrand peaks and just past the inoculum's kink, and grow wider from there.
-_GAUSS_NODES, _GAUSS_WEIGHTS = gauss_rule(12)
+_GAUSS_NODES, _GAUSS_WEIGHTS = gauss_legendre(12)
 _PANEL_WIDTH = 0.7
 _PEAK_MARGIN = 3  # the narrow panels reach this far past the peaks on either side
 _WIDENING_OFFSETS = _PANEL_WIDTH * 1.5 ** np.arange(1, 24)  # from the narrow panels
@@ -123,15 +131,15 @@ def clone_size_law(
     as a clone of size 1.
     """
     model = clones.model
-    if model.trimmed:
+    if model.has_lag_or_inoculum:
         pmf, sf = _trimmed_clone_law(clones, pmf_size, sf_size, log_tilt)
     else:
         pmf, sf = _plain_clone_law(model, pmf_size, sf_size)
     pmf = model.survival * pmf
     sf = model.survival * sf
     pmf[0] = 0
-    pmf[1] += model.late
-    sf[0] += model.late
+    pmf[1] += model.plate_colonies_per_mutation
+    sf[0] += model.plate_colonies_per_mutation
     return pmf, sf
 
 
@@ -233,7 +241,7 @@ def _add_constant(derivatives: Derivatives, log_constant: Floats) -> Derivatives
 
 
 class SmallCounts:
-    """log P(X = k), or log P(X > k) if `tail`, for fixed k ≤ LARGEST and any α."""
+    """log P(X = k), or log P(X > k) if `tail`, for fixed k ≤ MAX_SMALL_COUNT and any α."""
 
     def __init__(self, k: Floats, tail: bool, clones: Clones) -> None:
         self._k = k

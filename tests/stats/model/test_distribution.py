@@ -73,7 +73,7 @@ def test_the_methods_agree_where_they_overlap(tail):
         clones = Clones(model)
         alpha = floats(model.alpha)
         k = spread_counts(LDD(model), seed)
-        k = k[k > small_counts.LARGEST]
+        k = k[k > small_counts.MAX_SMALL_COUNT]
         along_cut, valid = CutRule(k[0], k[-1], tail, clones)(k, alpha)
         assert SaddleRule(k[-1], tail, clones)(k, alpha)[0, valid] == pytest.approx(
             along_cut[0, valid], rel=1e-9, abs=1e-9

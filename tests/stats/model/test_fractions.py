@@ -36,7 +36,7 @@ def test_each_count_has_the_probability_of_its_own_law(model, least, tail):
     order, owners = k.argsort(), np.arange(8).repeat(8)
     computed = np.empty((3, k.size))
     plated = PlatedCounts(k[order], fractions[owners[order]], tail, keep=True)
-    computed[:, order] = plated.under(model)(np.array([[model.alpha]]))[:, 0]
+    computed[:, order] = plated.log_probabilities(model)(np.array([[model.alpha]]))[:, 0]
     for owner, law in enumerate(laws):
         own, ours = k[owners == owner], computed[:, owners == owner]
         exact = LDD(law).logsf(own) if tail else LDD(law).logpmf(own)
