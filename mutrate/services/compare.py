@@ -19,7 +19,7 @@ from mutrate.schemas.batch import (
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.services import batch, contrasts
-from mutrate.services.batch import Entries, Entry
+from mutrate.services.batch_entries import Entries, Entry, entries_of
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats.experiments import comparison, ranges
@@ -96,7 +96,7 @@ def compare_all(
     def compared(fits: batch.Fits) -> CompareAnswer:
         left_out, curves, drift = (
             _check_fits(fits.answers, options.reference),
-            fits.curves,
+            fits.log_alpha_profiles,
             fits.drift,
         )
         shifts = {name: drift.shifts[at] for name, at in fits.rows.items()} if drift else {}
@@ -145,11 +145,11 @@ def compare_all(
             warnings=fits.warnings + caveats + left_out + _repeats(entries) + doubts,
         )
 
-    computed = batch.fitting(samples, sharing.shared, settings, len(samples)).then(
+    computed = batch.fitting(samples, sharing.shared, settings, n_compared=len(samples)).then(
         compared, seconds
     )
     return job(settings, computed.seconds, computed.run)
 
 
 def compare(request: CompareRequest, settings: Settings) -> Job[CompareAnswer]:
-    return compare_all(batch.entries(request, settings), request, request, request, settings)
+    return compare_all(entries_of(request, settings), request, request, request, settings)

@@ -11,7 +11,7 @@ from mutrate.errors import NO_ESTIMATE, InputError, listed, shorten
 from mutrate.schemas import estimate as schemas
 from mutrate.schemas.batch import Contrast, Contrasts
 from mutrate.schemas.fields import Notice
-from mutrate.services.batch import Entries, Entry
+from mutrate.services.batch_entries import Entries, Entry
 from mutrate.settings import Settings
 from mutrate.stats import progress
 from mutrate.stats.arrays import Floats

@@ -9,7 +9,7 @@ from mutrate.schemas.batch import EstimatedSample, FailedSample, Sharing
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.services import batch, contrasts, labels
-from mutrate.services.batch import Entries, Entry
+from mutrate.services.batch_entries import Entries, Entry, entries_of
 from mutrate.services.job import Job, job, notices
 from mutrate.services.labels import Assay
 from mutrate.settings import Settings
@@ -123,9 +123,10 @@ def _answer(
 ) -> schemas.ExperimentAnswer:
     entries, answers = [each for each in samples if isinstance(each, Entry)], fits.answers
     curves: dict[str, RateProfile] = {
-        name: rates.log_rate_profile(entry.task.sample, fits.curves[name])
+        name: rates.log_rate_profile(entry.task.sample, fits.log_alpha_profiles[name])
         for entry in entries
-        if (name := entry.given.name) in fits.curves and entry.task.sample.rate_per_alpha
+        if (name := entry.given.name) in fits.log_alpha_profiles
+        and entry.task.sample.rate_per_alpha
     }
     groups = _groups(assays, curves, options.reference)
     design, centres = labels.design_of(groups, options)
@@ -134,7 +135,8 @@ def _answer(
     found = Experiment(
         [curves[name] for name in ordered], design, names := list(groups), known, level
     )
-    figures = _Figures(found, names, fits.drift, [fits.rows[name] for name in ordered])
+    drift_rows = [fits.rows[name] for name in ordered] if fits.drift else []
+    figures = _Figures(found, names, fits.drift, drift_rows)
     empty = dict(zip(groups, found.empty, strict=True))
     pairs = contrasts.pairs(
         schemas.GroupPair, empty, options.reference, options.adjust, figures.pair
@@ -195,7 +197,7 @@ def analyse(
     if entries and all(each.task.sample.cultures.final_cells is None for each in entries):
         detail = "Repeats are combined as rates, and no sample has final_cells. Give them."
         raise InputError("no_final_cells", detail, "final_cells")
-    computed = batch.fitting(samples, sharing.shared, settings, curves=1).then(
+    computed = batch.fitting(samples, sharing.shared, settings, n_compared=1).then(
         lambda fits: _answer(fits, samples, assays, parsed, options, shared.confidence_level),
         seconds + _seconds(assays, options),
     )
@@ -205,4 +207,4 @@ def analyse(
 def experiment(
     request: schemas.ExperimentRequest, settings: Settings
 ) -> Job[schemas.ExperimentAnswer]:
-    return analyse(batch.entries(request, settings), request, request, request, settings)
+    return analyse(entries_of(request, settings), request, request, request, settings)

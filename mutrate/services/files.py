@@ -31,7 +31,7 @@ from mutrate.schemas.files import (
 from mutrate.schemas.problems import Failure
 from mutrate.schemas.text import validated
 from mutrate.services import batch, compare, experiment, models, pooling
-from mutrate.services.batch import Entries, Entry
+from mutrate.services.batch_entries import Entries, Entry, entry_of, inherit
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -169,13 +169,13 @@ def _entry(
         name: value for name, value in given_options.items() if name not in parsed.merged
     }
     notes = parsed.notes + overruled_option_notes(parsed.fields, unmerged_options)
-    sample = batch.inherit(sample, options)
+    sample = inherit(sample, options)
     lacks_final_cells = not sample.final_cells and not sample.titre
     already_noted = any(note.code == "no_final_cells" for note in notes)
     if file_has_final_cells and lacks_final_cells and not already_noted:
         message = "The file gives no final cells for this sample, as it does for others."
         notes.append(Note("no_final_cells", message))
-    return batch.entry(sample, settings, notices(notes))
+    return entry_of(sample, settings, notices(notes))
 
 
 def _refusal_of_file(parsed_file: Reading, failures: list[Failure]) -> InputError:

@@ -17,7 +17,7 @@ from mutrate.schemas.models import (
 )
 from mutrate.schemas.problems import Failure
 from mutrate.services import batch, contrasts
-from mutrate.services.batch import Entries, Entry
+from mutrate.services.batch_entries import Entries, Entry, entries_of, entry_of
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats import progress
@@ -39,9 +39,7 @@ def _job(name: ModelName, entries: list[Entry], settings: Settings) -> Job[batch
         change = {"lifetimes": "constant"}
     elif name != "standard":
         change = {name: "estimate"}
-    changed = [
-        batch.entry(each.given.model_copy(update=plain | change), settings) for each in entries
-    ]
+    changed = [entry_of(each.given.model_copy(update=plain | change), settings) for each in entries]
     _refuse_failures(changed)
     return batch.fitting(changed, [name] if name in change else [], settings, diagnose=False)
 
@@ -183,4 +181,4 @@ def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsA
 
 
 def models(request: ModelsRequest, settings: Settings) -> Job[ModelsAnswer]:
-    return choose(batch.entries(request, settings), request, settings)
+    return choose(entries_of(request, settings), request, settings)

@@ -16,6 +16,7 @@ from mutrate.services import distribution as distribution_service
 from mutrate.services import estimate as estimate_service
 from mutrate.services import experiment as experiment_service
 from mutrate.services import models as models_service
+from mutrate.services.batch_entries import Entry, entries_of
 from mutrate.services.job import Document, Job, job
 from mutrate.services.routes import Route
 from mutrate.services.task import Task
@@ -114,7 +115,7 @@ def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
     draw = _drawing_step("rates", request)
     drawing_seconds = work.FIGURE + ROW_SECONDS * n_rows
     if request.fold_changes:
-        entries = batch.entries(request, settings)
+        entries = entries_of(request, settings)
         comparison_job = compare.compare_all(entries, request, request, request, settings)
         return comparison_job.then(draw, drawing_seconds)
     unused_options = request.model_fields_set & CompareOptions.model_fields.keys()
@@ -135,10 +136,8 @@ def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Docum
 
 def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:
     """Return the job that draws the samples' pooled upper tail against that of each model."""
-    entries = batch.entries(request, settings)
-    samples = {
-        entry.given.name: entry.task.sample for entry in entries if isinstance(entry, batch.Entry)
-    }
+    entries = entries_of(request, settings)
+    samples = {entry.given.name: entry.task.sample for entry in entries if isinstance(entry, Entry)}
     choice_job = models_service.choose(entries, request, settings)
     draw = _drawing_step("models", request, samples=samples)
     return choice_job.then(draw, MODELS_FIGURE_SECONDS)

@@ -151,22 +151,22 @@ def simulation(model: Model, n: int) -> float:
     return n * (CULTURE + CLONE * draws_per_culture(model))
 
 
-def _evaluations(size: FitSize, counts: dict[int, int], many: bool) -> float:
-    """`many`: there are enough samples of this law for one pass."""
-    stacked = many and size.stacks and size.free == 1
+def _evaluations(size: FitSize, counts: dict[int, int], in_batch: bool) -> float:
+    """`in_batch`: there are enough samples of this law for one pass."""
+    stacked = in_batch and size.stacks and size.free == 1
     return size.evaluation * (STACKED if stacked else counts[size.free])
 
 
-def fit(size: FitSize, method: str, many: bool = False) -> float:
-    search = _evaluations(size, FIT_EVALUATIONS, many) if method == "ml" else GF_FIT[size.free]
+def fit(size: FitSize, method: str, in_batch: bool = False) -> float:
+    search = _evaluations(size, FIT_EVALUATIONS, in_batch) if method == "ml" else GF_FIT[size.free]
     return size.n * CULTURE + search
 
 
-def estimate(size: FitSize, options: Options, model: Model | None, many: bool = False) -> float:
+def estimate(size: FitSize, options: Options, model: Model | None, in_batch: bool = False) -> float:
     """`model` is roughly the fitted one, and is needed for a bootstrap."""
-    seconds = fit(size, options.method, many)
+    seconds = fit(size, options.method, in_batch)
     if options.method == "ml":
-        seconds += _evaluations(size, INTERVAL_EVALUATIONS, many)
+        seconds += _evaluations(size, INTERVAL_EVALUATIONS, in_batch)
         seconds += len(options.nulls) * INTERVAL_EVALUATIONS[size.free] / 4 * size.evaluation
     elif size.free == 1:
         seconds += 2 * FIT_EVALUATIONS[1] * size.evaluation  # the check on the assumed ρ
@@ -178,7 +178,7 @@ def estimate(size: FitSize, options: Options, model: Model | None, many: bool = 
 
 
 def sample_estimate(
-    sample: Sample, options: Options, many: bool = False, n_compared: int = 0
+    sample: Sample, options: Options, in_batch: bool = False, n_compared: int = 0
 ) -> float:
     """With its answer, and with its curve if that is to `n_compared` so many other samples."""
     size, model = FitSize.of_sample(sample), None
@@ -188,12 +188,12 @@ def sample_estimate(
             model, alpha=math.exp(StartingValues([sample.cultures]).log_alpha(model)[0])
         )
     nodes = min(4 + 2 * n_compared, 20) if n_compared else 0
-    curve = nodes * _evaluations(size, NODE_EVALUATIONS, many and n_compared == 1)
+    curve = nodes * _evaluations(size, NODE_EVALUATIONS, in_batch and n_compared == 1)
     defiant = options.method == "ml" and sample.cultures.sorted_counts[
         sample.cultures.n // 2
     ] > DEFIANT * (sample.cultures.sorted_counts[0] + 1)
     rivals = defiant * 8 * estimate(size, Options(), None)
-    return ANSWER + estimate(size, options, model, many) + curve + rivals
+    return ANSWER + estimate(size, options, model, in_batch) + curve + rivals
 
 
 def shared(samples: list[Sample], names: int) -> float:

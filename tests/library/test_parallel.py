@@ -35,7 +35,7 @@ def spread(monkeypatch):
 
     monkeypatch.setattr(parallel, "WORTHWHILE_SECONDS", 0)
     monkeypatch.setattr(parallel, "spread_for", counted)
-    monkeypatch.setattr(batch, "CHUNK", 4)
+    monkeypatch.setattr(batch, "MAX_CHUNK_SAMPLES", 4)
     return loops
 
 
