@@ -28,7 +28,7 @@ class Words:
     # Its name in the title of a figure, if not its own.
     symbol: str = ""
     # With this description, the choice of model tries the parameter as a departure from the
-    # standard model.
+    # standard model. A new one changes the weights of all the others.
     departure: str = ""
 
 
@@ -51,7 +51,8 @@ class SampleField:
     allows_gaps: bool = False
     # It is a field of `Model`: it changes the distribution of a count.
     is_in_model: bool = False
-    # It acts on a whole culture, so a request for the distribution of one clone's size refuses it.
+    # It acts on a whole culture, as anything does that adds colonies which belong to no clone. A
+    # request for the distribution of one clone's size refuses it.
     is_culture_wide: bool = False
     # The paper's model (Ycart 2014) lacks it, so its estimators of ρ and δ cannot allow for it.
     is_correction: bool = False
@@ -64,6 +65,8 @@ class SampleField:
         """Return what a search must know of the field. `table.NUISANCE` holds the results."""
         if self.estimation is None or not isinstance(self.default, int | float):
             raise TypeError(f"To be estimated, {self.name} needs `estimation` and a default")
+        if len(self.estimation.starting_values) < 2:
+            raise TypeError(f"To be estimated, {self.name} needs two `starting_values` or more")
         return Estimable(
             name=self.name,
             low=self.low,

@@ -28,7 +28,8 @@ class Estimation:
     scale: SearchScale
     # For a parameter whose estimate must stop short of the highest value that can be given.
     highest_estimate: float = math.inf
-    # The values from which a search sets out where the likelihood may have several modes.
+    # The values from which a search sets out where the likelihood may have several modes. They
+    # rise, and there are at least two: the cost of a fit is judged at the second.
     starting_values: tuple[float, ...] = ()
     # Its profile likelihood is so flat that it can always have a mode at either end of the range.
     has_flat_profile: bool = False

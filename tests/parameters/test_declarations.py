@@ -96,6 +96,13 @@ def test_a_missing_declaration_is_named_with_its_place():
         assert_declares("Model", {"rho": "a field"}, {"rho": "a field", "drift": "a field"})
 
 
+def test_an_entry_cannot_be_estimated_without_starting_values():
+    lag = SAMPLE_FIELDS["lag"]
+    estimation = dataclasses.replace(lag.estimation, starting_values=())
+    with pytest.raises(TypeError, match="lag needs two `starting_values`"):
+        dataclasses.replace(lag, estimation=estimation).as_estimable()
+
+
 def test_no_heading_means_two_fields():
     headings = [heading for field in SAMPLE_FIELDS.values() for heading in field.words.headings]
     assert len(set(headings)) == len(headings)

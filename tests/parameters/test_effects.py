@@ -4,7 +4,9 @@ import csv
 import io
 import json
 
+import numpy as np
 import pytest
+from scipy import stats
 
 import mutrate
 from mutrate.cli import main
@@ -78,6 +80,17 @@ def test_a_field_of_the_model_changes_its_probabilities_and_its_draws(name):
     assert counts != mutrate.simulate(2, n=200, seed=1).counts
 
 
+@pytest.mark.parametrize("alpha", [2, 400])  # few clones are drawn singly, and many in bulk
+@pytest.mark.parametrize("name", MODEL_FIELDS)
+def test_the_draws_of_a_field_of_the_model_agree_with_its_probabilities(name, alpha):
+    law = mutrate.LDD(alpha, **{name: trial_value(name)})
+    edges = np.unique(law.ppf(np.linspace(0.1, 0.8, 8)))
+    shares = np.diff(law.cdf(edges), prepend=0, append=1)
+    counts = law.rvs(10_000, 1)
+    observed = np.bincount(edges.searchsorted(counts), minlength=shares.size)
+    assert stats.chisquare(observed, shares * counts.size).pvalue > 1e-4
+
+
 @pytest.mark.parametrize("name", MODEL_FIELDS)
 def test_a_field_of_the_model_changes_the_size_of_a_clone_or_is_refused(post, name):
     plain = {"family": "yd", "k_max": 5}
@@ -87,6 +100,7 @@ def test_a_field_of_the_model_changes_the_size_of_a_clone_or_is_refused(post, na
     else:
         pmf = post("/distribution", changed)["pmf"]
         assert pmf != pytest.approx(post("/distribution", plain)["pmf"], rel=1e-3)
+        assert sum(pmf) <= 1, f"If {name} adds colonies to a plate, mark it `is_culture_wide`"
 
 
 @pytest.mark.parametrize("name", SAMPLE_FIELDS)
