@@ -16,137 +16,211 @@ from mutrate.settings import Settings
 from mutrate.stats.diagnostics.support import FEW_CULTURES
 from mutrate.stats.experiments import planning
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
-from mutrate.stats.experiments.planning import Plan
+from mutrate.stats.experiments.planning import Plan, Signal
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
 
-SECONDS = 0.2
-MOST_REPEATS, USUAL_CULTURES = 10_000, 24
+# The cost of a plan: its seconds under the plain model, and its recursions with constant lifetimes.
+PLAN_SECONDS = 0.2
+PLAN_RECURSIONS = 30
+LARGEST_COUNT_PER_MUTATION = 500  # roughly how far those recursions run
+
+MOST_REPEATS = 10_000  # as many as a request may give
+USUAL_CULTURES = 24  # in an assay, for advice where no number of cultures is enough
+MOST_SHARE_PAST_MAX_COUNT = 0.1  # of the cultures; more is taken for a slip in the request
+
 ROUGH_SPREAD = 0.08  # from here on, simulated power is more than 3 points off
 COUNTABLE = 1000  # colonies on a plate
+MOST_CROWDED_SHARE = 0.25  # of the plates may hold more than that, without a warning
 FEW_MUTANT_CULTURES = 5  # expected in both strains together; fewer, and the χ² law is a poor guide
 
+MeetsAim = Callable[[Plan], bool]
 
-def _warnings(model: Model, fold_change: float, n: int, spread: float) -> list[Notice]:
-    found = []
-    law = LDD(model)
-    none, crowded = law.sf(np.array([0.0, COUNTABLE]))
-    if n < FEW_CULTURES or n * none * (1 + fold_change) < FEW_MUTANT_CULTURES:
+
+def _reference_model(request: PlanRequest) -> Model:
+    """Return the model of the reference strain, or refuse an α that is out of range for either."""
+    if request.alpha is not None:
+        alpha = request.alpha
+    else:
+        assert request.mutation_rate is not None
+        assert request.final_cells is not None
+        alpha = request.mutation_rate * request.final_cells * (1 - request.inoculum_fraction)
+    _check_alpha(alpha, "mutation_rate")
+    if request.fold_change:
+        _check_alpha(alpha * request.fold_change, "fold_change")
+    return request.with_alpha(alpha)
+
+
+def _check_alpha(alpha: float, field: str) -> None:
+    if not ALPHA_MIN <= alpha <= ALPHA_MAX:
+        detail = (
+            f"This {field} means {alpha:.3g} mutations per culture, outside"
+            f" {ALPHA_MIN:g} to {ALPHA_MAX:g}."
+        )
+        raise InputError("invalid_input", detail, field)
+
+
+def _check_counts_in_range(reference: Model, fold_change: float) -> None:
+    """Refuse a plan in which the strain with the higher rate often passes the largest count."""
+    if reference.lifetimes == "constant":
+        return
+    higher_strain = replace(reference, alpha=reference.alpha * max(fold_change, 1))
+    share_past_max = LDD(higher_strain).sf(np.array([float(MAX_COUNT)]))[0]
+    if share_past_max > MOST_SHARE_PAST_MAX_COUNT:
+        detail = f"Many cultures would have over {MAX_COUNT:.0e} mutants. Check alpha and rho."
+        raise InputError("invalid_input", detail, "alpha")
+
+
+def _fewest_cultures(design: Plan, meets_aim: MeetsAim) -> int | None:
+    """Return the fewest cultures with which the design meets the aim, if any number does."""
+    return planning.least_sufficient(lambda n: meets_aim(replace(design, n=n)), MAX_COUNT)
+
+
+def _fewest_repeats(request: PlanRequest, design: Plan, meets_aim: MeetsAim) -> int | None:
+    """Return the fewest repeats with which the design meets the aim, if any number does."""
+    if request.repeats is None and meets_aim(replace(design, repeats=1)):
+        return 1
+    return planning.least_sufficient(
+        lambda repeats: meets_aim(replace(design, repeats=repeats)), MOST_REPEATS
+    )
+
+
+def _refuse_if_repeats_would_do(request: PlanRequest, design: Plan, meets_aim: MeetsAim) -> None:
+    """Refuse with the number of repeats that would meet an aim that no number of cultures meets."""
+    if not design.assay_sd:
+        return
+    repeats = _fewest_repeats(request, replace(design, n=USUAL_CULTURES), meets_aim)
+    if repeats is not None:
+        detail = (
+            f"More cultures will not help: with assay_sd = {design.assay_sd:g}, {design.repeats}"
+            f" repeat(s) fall short at any number of cultures. More repeats will: {repeats} of"
+            f" {USUAL_CULTURES} cultures are enough."
+        )
+        raise InputError("more_repeats_needed", detail, "repeats")
+
+
+def _solve_design(request: PlanRequest, meets_aim: MeetsAim) -> Plan:
+    """Return the design asked for, with the fewest cultures or repeats that meet any aim."""
+    design = Plan(
+        n=request.n or 1,
+        repeats=request.repeats or 1,
+        assay_sd=request.assay_sd or 0,
+        significance=request.significance,
+    )
+    if request.power is None and request.precision is None:
+        return design
+    if request.n is None:
+        n = _fewest_cultures(design, meets_aim)
+        if n is not None:
+            return replace(design, n=n)
+        _refuse_if_repeats_would_do(request, design, meets_aim)
+    else:
+        repeats = _fewest_repeats(request, design, meets_aim)
+        if repeats is not None:
+            return replace(design, repeats=repeats)
+    detail = "No feasible experiment can reach this. Ask for less, or plan for a larger alpha."
+    field = "precision" if request.precision else "fold_change"
+    raise InputError("undetectable_change", detail, field)
+
+
+def _count_warnings(
+    reference: Model, fold_change: float | None, n: int, signal: Signal
+) -> list[Notice]:
+    """Return the warnings on counts that are too few to approximate, or too large to count."""
+    warnings = []
+    share_with_mutants, share_crowded = LDD(reference).sf(np.array([0.0, COUNTABLE]))
+    mutant_cultures = n * share_with_mutants
+    if fold_change:  # the other strain has about that many times more
+        mutant_cultures *= 1 + fold_change
+    if n < FEW_CULTURES or mutant_cultures < FEW_MUTANT_CULTURES:
         message = (
             "With so few cultures, or so few that hold a mutant, the power is a rough figure."
             f" Grow at least {FEW_CULTURES} cultures per strain."
         )
-        found.append(Notice(code="few_cultures", message=message))
-    if abs(spread - 1) > ROUGH_SPREAD:
+        warnings.append(Notice(code="few_cultures", message=message))
+    if abs(signal.spread - 1) > ROUGH_SPREAD:
         message = (
             "The change is too large for the usual approximation: the real power can differ by up"
             " to about 10 points."
         )
-        found.append(Notice(code="rough_power", message=message))
-    if crowded > 0.25:
+        warnings.append(Notice(code="rough_power", message=message))
+    if share_crowded > MOST_CROWDED_SHARE:
         message = (
-            f"{crowded:.0%} of the reference's plates would hold over {COUNTABLE} colonies. Plan"
-            " for a smaller plated fraction."
+            f"{share_crowded:.0%} of the reference's plates would hold over {COUNTABLE} colonies."
+            " Plan for a smaller plated fraction."
         )
-        found.append(Notice(code="crowded_plates", message=message))
-    return found
+        warnings.append(Notice(code="crowded_plates", message=message))
+    return warnings
 
 
-def _variation(plan: Plan, own: float, given: bool) -> list[Notice]:
-    """`own` is the variance of one assay's log rate."""
-    if plan.assay_sd**2 > own:
+def _repeat_warnings(request: PlanRequest, design: Plan, culture_variance: float) -> list[Notice]:
+    """Return a warning if variation between repeats outweighs the counting error, or is unknown."""
+    counting_variance = culture_variance / design.n
+    repeat_variance = design.assay_sd**2
+    if repeat_variance > counting_variance:
+        share = repeat_variance / (repeat_variance + counting_variance)
         message = (
-            f"At {plan.n:g} cultures, variation between repeats is already"
-            f" {plan.assay_sd**2 / (plan.assay_sd**2 + own):.0%} of an assay's variance. More"
-            " cultures will help little; more repeats will."
+            f"At {design.n:g} cultures, variation between repeats is already {share:.0%} of an"
+            " assay's variance. More cultures will help little; more repeats will."
         )
         return [Notice(code="more_repeats_help", message=message)]
-    if plan.repeats > 1 and not given:
-        message = "With no assay_sd, repeats are taken to agree. Published ones show {} to {}."
-        return [Notice(code="no_assay_sd", message=message.format(*PUBLISHED_ASSAY_SD))]
+    if design.repeats > 1 and request.assay_sd is None:
+        low, high = PUBLISHED_ASSAY_SD
+        message = (
+            f"With no assay_sd, repeats are taken to agree. Published ones show {low} to {high}."
+        )
+        return [Notice(code="no_assay_sd", message=message)]
     return []
 
 
-def _sized(request: PlanRequest, enough: Callable[[Plan], bool]) -> Plan:
-    """The plan asked for, with its one unknown filled in."""
-    plan = Plan(request.n or 1, request.repeats or 1, request.assay_sd or 0, request.significance)
+def _assumptions(request: PlanRequest, reference: Model) -> dict[str, float | str]:
+    """Return α and the request's other fields, without the corrections that it does not use."""
+    unused = [name for name in CORRECTIONS if name not in request.model_fields_set]
+    fields = request.model_dump(exclude={"n", "power", *unused}, exclude_none=True)
+    return {**fields, "alpha": reference.alpha}
 
-    def repeats(n: int) -> int | None:
-        if enough(replace(plan, n=n, repeats=1)) and not request.repeats:
-            return 1
-        return planning.least_sufficient(
-            lambda each: enough(replace(plan, n=n, repeats=each)), MOST_REPEATS
-        )
 
-    if not request.power and not request.precision:
-        return plan
-    if request.n and (found := repeats(request.n)):
-        return replace(plan, repeats=found)
-    if not request.n and (
-        n := planning.least_sufficient(lambda n: enough(replace(plan, n=n)), MAX_COUNT)
-    ):
-        return replace(plan, n=n)
-    if not request.n and plan.assay_sd and (found := repeats(USUAL_CULTURES)):
-        detail = (
-            f"More cultures will not help: with assay_sd = {plan.assay_sd:g}, {plan.repeats}"
-            f" repeat(s) fall short at any number of cultures. More repeats will: {found} of"
-            f" {USUAL_CULTURES} cultures are enough."
-        )
-        raise InputError("more_repeats_needed", detail, "repeats")
-    detail = "No feasible experiment can reach this. Ask for less, or plan for a larger alpha."
-    raise InputError(
-        "undetectable_change", detail, "precision" if request.precision else "fold_change"
+def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
+    fold_change = request.fold_change or 1
+    _check_counts_in_range(reference, fold_change)
+    classes = planning.CountClasses(reference, fold_change)
+    signal = classes.signal()
+    # The variance of a log rate from one culture, as it bears on an interval and on the test.
+    interval_variance = classes.culture_variance()
+    test_variance = planning.culture_variance(fold_change, signal)
+
+    def meets_aim(design: Plan) -> bool:
+        if request.precision is not None:
+            return design.precision(interval_variance) <= request.precision
+        assert request.power is not None
+        return design.power(fold_change, test_variance) >= request.power
+
+    design = _solve_design(request, meets_aim)
+    n = int(design.n)
+    precision = design.precision(interval_variance)
+    warnings = _count_warnings(reference, request.fold_change, n, signal)
+    if request.fold_change is None:
+        power = None
+        warnings += _repeat_warnings(request, design, interval_variance)
+    else:
+        power = design.power(fold_change, test_variance)
+        warnings += _repeat_warnings(request, design, test_variance)
+    return PlanAnswer(
+        n=n,
+        repeats=design.repeats,
+        power=power,
+        precision=precision if precision < math.inf else None,
+        assumptions=_assumptions(request, reference),
+        warnings=warnings,
     )
-
-
-def _model(request: PlanRequest) -> Model:
-    alpha = request.alpha or (request.mutation_rate or 0) * (request.final_cells or 0) * (
-        1 - request.inoculum_fraction
-    )
-    for field, factor in ("mutation_rate", 1), ("fold_change", request.fold_change or 1):
-        if not ALPHA_MIN <= alpha * factor <= ALPHA_MAX:
-            detail = (
-                f"This {field} means {alpha * factor:.3g} mutations per culture, outside"
-                f" {ALPHA_MIN:g} to {ALPHA_MAX:g}."
-            )
-            raise InputError("invalid_input", detail, field)
-    return request.with_alpha(alpha)
 
 
 def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
-    model, fold = _model(request), request.fold_change
+    """Return the job that finds an experiment's size, or its power and precision."""
+    reference = _reference_model(request)
     if request.power is not None and request.power <= request.significance:
         detail = "power must exceed significance, which a test reaches with no data."
         raise InputError("invalid_input", detail, "power")
-
-    def run() -> PlanAnswer:
-        larger = replace(model, alpha=model.alpha * max(fold or 1, 1))
-        if model.lifetimes != "constant" and LDD(larger).sf(np.array([float(MAX_COUNT)]))[0] > 0.1:
-            detail = f"Many cultures would have over {MAX_COUNT:.0e} mutants. Check alpha and rho."
-            raise InputError("invalid_input", detail, "alpha")
-        classes = planning.CountClasses(model, fold or 1)
-        alone, signal = classes.culture_variance(), classes.signal()
-        between = planning.culture_variance(fold or 1, signal)
-
-        def enough(plan: Plan) -> bool:
-            if request.precision:
-                return plan.precision(alone) <= request.precision
-            return plan.power(fold or 1, between) >= (request.power or 0)
-
-        found = _sized(request, enough)
-        precision, n = found.precision(alone), int(found.n)
-        unused = (name for name in CORRECTIONS if name not in request.model_fields_set)
-        assumed = request.model_dump(exclude={"n", "power", *unused}, exclude_none=True)
-        return PlanAnswer(
-            n=n,
-            repeats=found.repeats,
-            power=fold and found.power(fold, between),
-            precision=precision if precision < math.inf else None,
-            assumptions=assumed | {"alpha": model.alpha},
-            warnings=_warnings(model, fold or 0, n, signal.spread)
-            + _variation(found, (between if fold else alone) / n, request.assay_sd is not None),
-        )
-
-    return job(
-        settings, SECONDS * work.effort(model) + 30 * work.recursion(model, 500 * model.alpha), run
-    )
+    recursion_seconds = work.recursion(reference, LARGEST_COUNT_PER_MUTATION * reference.alpha)
+    seconds = PLAN_SECONDS * work.effort(reference) + PLAN_RECURSIONS * recursion_seconds
+    return job(settings, seconds, lambda: _answer(request, reference))
