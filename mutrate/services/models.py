@@ -1,9 +1,13 @@
-"""The standard model and each single departure from it, fitted to the same samples."""
+"""The standard model and each single departure from it, fitted to the same samples.
+
+They are ranked by Akaike's information criterion, AIC = 2 · (parameters − log-likelihood).
+"""
 
 import math
 import statistics
+from collections.abc import Iterator, Sequence
 
-from mutrate.errors import NO_ESTIMATE, InputError, LimitError, listed, shorten
+from mutrate.errors import NO_ESTIMATE, InputError, LimitError, MutrateError, listed, shorten
 from mutrate.schemas.batch import EstimatedSample, FailedSample
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
@@ -17,168 +21,253 @@ from mutrate.schemas.models import (
 )
 from mutrate.schemas.problems import Failure
 from mutrate.services import batch, contrasts
-from mutrate.services.batch_entries import Entries, Entry, entries_of, entry_of
+from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of, entry_of
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats import progress
 
-# In AIC: a model this near the best has support of its own, and one past the second has none.
-CLOSE, RULED_OUT = 4.0, 10.0
+SUPPORTED_AIC_GAP = 4.0  # a model this near the best has support of its own
+RULED_OUT_AIC_GAP = 10.0  # and one this far from it has none
+LARGEST_RATIO_IN_PERCENT = 1.5  # a larger change of the rate is worded as a fold change
+LEAST_WORDED_RATIO = 1e-9  # stands for a ratio of zero, whose inverse is worded
 NO_PROOF = "A better fit is no proof of a mechanism: other causes can give the same counts."
+# Only the rates are wanted from each model, so the options that add to them are dropped.
+RATES_ONLY = {"hypothesis": None, "goodness_of_fit": False, "classical": False, "interval": None}
+
+Answers = Sequence[EstimatedSample | FailedSample]
 
 
-def _job(name: ModelName, entries: list[Entry], settings: Settings) -> Job[batch.Fits]:
-    """Only the rates are wanted, so options that add to them are dropped."""
-    plain = {"hypothesis": None, "goodness_of_fit": False, "classical": False, "interval": None}
-    change: dict[str, object] = {}
-    if name == "constant_lifetimes":
-        if any(each.given.lifetimes == "constant" for each in entries):
-            raise InputError(
-                "unsupported_option", "The standard model has them already.", "lifetimes"
-            )
-        change = {"lifetimes": "constant"}
-    elif name != "standard":
-        change = {name: "estimate"}
-    changed = [entry_of(each.given.model_copy(update=plain | change), settings) for each in entries]
-    _refuse_failures(changed)
-    return batch.fitting(changed, [name] if name in change else [], settings, diagnose=False)
-
-
-def _refuse_failures(samples: Entries | list[EstimatedSample | FailedSample]) -> None:
-    """Models can be compared only on the same samples."""
+def _refuse_failures(samples: Entries | Answers) -> None:
+    """Refuse if any sample failed, since models can be compared only on the same samples."""
     for sample in samples:
         if isinstance(sample, FailedSample):
-            raise InputError(
-                sample.error.code, f"In '{shorten(sample.name)}'. {sample.error.detail}"
+            detail = f"In '{shorten(sample.name)}'. {sample.error.detail}"
+            raise InputError(sample.error.code, detail)
+
+
+def _refuse_nuisance_parameters(entries: Sequence[Entry]) -> None:
+    for entry in entries:
+        nuisance_names = entry.task.sample.family.nuisance_names
+        if nuisance_names:
+            name = nuisance_names[0]
+            detail = (
+                f"Each departure is estimated in turn, so leave {name} out or give it as a number."
             )
+            raise InputError("unsupported_option", detail, name)
 
 
-def _candidate(name: ModelName, fits: batch.Fits, standard: list[EstimatedSample]) -> Candidate:
-    _refuse_failures(fits.answers)
-    samples = [each for each in fits.answers if isinstance(each, EstimatedSample)]
-    log_likelihood = sum(each.log_likelihood or 0 for each in samples)
+def _fitting(name: ModelName, entries: Sequence[Entry], settings: Settings) -> Job[batch.Fits]:
+    """Return the job that fits the named model, with any parameter that it adds shared by all."""
+    changes: dict[str, object] = dict(RATES_ONLY)
+    shared_names = []
+    if name == "constant_lifetimes":
+        if any(entry.given.lifetimes == "constant" for entry in entries):
+            detail = "The standard model has them already."
+            raise InputError("unsupported_option", detail, "lifetimes")
+        changes["lifetimes"] = "constant"
+    elif name != "standard":
+        changes[name] = "estimate"
+        shared_names.append(name)
+    changed = [entry_of(entry.given.model_copy(update=changes), settings) for entry in entries]
+    _refuse_failures(changed)
+    return batch.fitting(changed, shared_names, settings, diagnose=False)
+
+
+def _fitting_seconds(name: ModelName, entries: Sequence[Entry], settings: Settings) -> float:
+    """Return the expected time of a model's fit. One that is refused takes none."""
+    try:
+        return _fitting(name, entries, settings).seconds
+    except (InputError, LimitError):
+        return 0.0  # the answer gives the reason, in that model's place
+
+
+def _median_rate_ratio(
+    samples: Sequence[EstimatedSample], standard: Sequence[EstimatedSample]
+) -> float | None:
+    """Return the median of α over its value in the standard model, where that is not zero."""
     ratios = [
-        (ours.alpha.value or 0) / theirs.alpha.value
-        for ours, theirs in zip(samples, standard, strict=True)
-        if theirs.alpha.value
+        (sample.alpha.value or 0) / standard_sample.alpha.value
+        for sample, standard_sample in zip(samples, standard, strict=True)
+        if standard_sample.alpha.value
     ]
+    return statistics.median(ratios) if ratios else None
+
+
+def _fitted_candidate(
+    name: ModelName, fits: batch.Fits, standard: Sequence[EstimatedSample]
+) -> Candidate:
+    _refuse_failures(fits.answers)
+    samples = [answer for answer in fits.answers if isinstance(answer, EstimatedSample)]
+    log_likelihood = sum(sample.log_likelihood or 0 for sample in samples)
+    n_parameters = len(samples) + len(fits.shared)  # each sample has its own α
     return Candidate(
         name=name,
         description=DEPARTURES[name],
         shared=fits.shared,
         log_likelihood=log_likelihood,
-        aic=2 * (len(samples) + len(fits.shared) - log_likelihood),
-        rate_ratio=statistics.median(ratios) if ratios else None,
-        samples=[ModelSample.model_validate(each) for each in samples],
+        aic=2 * (n_parameters - log_likelihood),
+        rate_ratio=_median_rate_ratio(samples, standard),
+        samples=[ModelSample.model_validate(sample) for sample in samples],
         warnings=fits.warnings,
     )
 
 
-def _change(ratio: float) -> str:
-    if 1 / 1.5 < ratio < 1.5:
-        return f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'} than"
-    return f"{ratio:.2g} times" if ratio > 1 else f"{1 / max(ratio, 1e-9):.2g}-fold lower than"
+def _failed_candidate(name: ModelName, error: MutrateError) -> Candidate:
+    return Candidate(name=name, description=DEPARTURES[name], error=Failure.of(error))
 
 
-def _verdict(ranked: list[Candidate]) -> tuple[str, list[Notice]]:
-    best, least = ranked[0], ranked[0].aic or 0
-    close = [each for each in ranked if (each.aic or 0) - least < CLOSE]
-    ratios = [each.rate_ratio for each in close if each.rate_ratio]
-    if len(close) > 1:
-        spread = max(ratios) / min(ratios) if ratios else 1
-        size = f"{spread:.2g}-fold" if spread > 1.5 else f"by {spread - 1:.0%}"
-        sentence = (
-            "The data cannot choose between these:"
-            f" {'; '.join(each.description for each in close)}."
-            f" Among them the rate varies {size}."
-        )
-        return f"{sentence} {NO_PROOF}", [Notice(code="models_undecided", message=sentence)]
-    rival = ranked[1:2] and (ranked[1].aic or 0) - least < RULED_OUT
-    sentence = f"The data favour {best.description}{', though not decisively' if rival else ''}."
-    if best.name != "standard" and best.rate_ratio is not None:
-        sentence += f" The rate is then {_change(best.rate_ratio)} that of the standard model."
-    elif len(ratios := [each.rate_ratio for each in ranked if each.rate_ratio]) > 1:
-        sentence += (
-            f" The other models would give {min(ratios):.2g} to {max(ratios):.2g} times its rate."
-        )
-    return f"{sentence} {NO_PROOF}", []
+def _candidate(
+    name: ModelName,
+    entries: Sequence[Entry],
+    standard: Sequence[EstimatedSample],
+    settings: Settings,
+) -> Candidate:
+    """Return the named model's fit to the entries, or the reason why it has none."""
+    try:
+        fitting = _fitting(name, entries, settings)
+    except (InputError, LimitError) as error:
+        return _failed_candidate(name, error)
+    try:
+        return _fitted_candidate(name, fitting.run(), standard)
+    except NO_ESTIMATE as error:
+        return _failed_candidate(name, error)
 
 
-def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsAnswer]:
-    contrasts.check_methods(samples)
-    entries = [each for each in samples if isinstance(each, Entry)]
-    if free := next(
-        (names for each in entries if (names := each.task.sample.family.nuisance_names)), ()
-    ):
-        detail = (
-            f"Each departure is estimated in turn, so leave {free[0]} out or give it as a number."
-        )
-        raise InputError("unsupported_option", detail, free[0])
+def _candidates(samples: Entries, answers: Answers, settings: Settings) -> list[Candidate]:
+    """Return every model, fitted to those samples that have an answer under the standard one."""
+    entries = []
+    standard = []
+    for sample, answer in zip(samples, answers, strict=True):
+        if isinstance(sample, Entry) and isinstance(answer, EstimatedSample):
+            entries.append(sample)
+            standard.append(answer)
+    if not entries:
+        _refuse_failures(answers)
 
-    def planned(name: ModelName, usable: list[Entry]) -> Job[batch.Fits] | Failure:
-        try:
-            return _job(name, usable, settings)
-        except (InputError, LimitError) as error:
-            return Failure.of(error)
+    def fit_models(names: Sequence[ModelName]) -> Iterator[Candidate]:
+        for name in names:
+            yield _candidate(name, entries, standard, settings)
 
-    def run() -> ModelsAnswer:
-        answers = standard.run().answers
-        fitted = [
-            (entry, answer)
-            for entry, answer in zip(samples, answers, strict=True)
-            if isinstance(entry, Entry) and isinstance(answer, EstimatedSample)
-        ]
-        if not fitted:
-            _refuse_failures(answers)
+    return progress.map_in_chunks(fit_models, list(DEPARTURES), size=1)
 
-        def candidate(name: ModelName) -> Candidate:
-            if isinstance(found := planned(name, [entry for entry, _ in fitted]), Job):
-                try:
-                    return _candidate(name, found.run(), [answer for _, answer in fitted])
-                except NO_ESTIMATE as error:
-                    found = Failure.of(error)
-            return Candidate(name=name, description=DEPARTURES[name], error=found)
 
-        models = progress.map_in_chunks(lambda names: map(candidate, names), list(DEPARTURES), 1)
-        ranked = sorted(
-            (each for each in models if each.aic is not None), key=lambda each: each.aic or 0
-        )
-        support = [math.exp(((ranked[0].aic or 0) - (each.aic or 0)) / 2) for each in ranked]
-        for each, share in zip(ranked, support, strict=True):
-            each.weight = share / sum(support)
-        verdict, warnings = _verdict(ranked)
-        warnings += [
-            Notice(
-                code="model_failed",
-                message=(
-                    f"The model with {each.description} could not be fitted. {each.error.detail}"
-                ),
-            )
-            for each in models
-            if each.error
-        ]
-        if failed := [each.name for each in answers if isinstance(each, FailedSample)]:
-            message = (
-                f"{len(failed)} sample(s) have no estimate and are left out: {listed(failed)}."
-            )
-            warnings.append(Notice(code="samples_left_out", message=message))
-        return ModelsAnswer(
-            samples=answers,
-            best=ranked[0].name,
-            models=models,
-            verdict=verdict,
-            confidence_level=options.confidence_level,
-            warnings=warnings,
-        )
+def _aic(candidate: Candidate) -> float:
+    """Return the AIC of a model that was fitted."""
+    assert candidate.aic is not None
+    return candidate.aic
 
-    standard = batch.fitting(samples, [], settings)
-    jobs = [planned(name, entries) for name in DEPARTURES] if entries else []
-    return job(
-        settings,
-        standard.seconds + sum(each.seconds for each in jobs if isinstance(each, Job)),
-        run,
+
+def _set_akaike_weights(ranked: Sequence[Candidate]) -> None:
+    """Give each model a weight in proportion to exp(−AIC/2), so that the weights add up to 1."""
+    best_aic = _aic(ranked[0])
+    likelihoods = [math.exp((best_aic - _aic(candidate)) / 2) for candidate in ranked]
+    for candidate, likelihood in zip(ranked, likelihoods, strict=True):
+        candidate.weight = likelihood / sum(likelihoods)
+
+
+def _within(aic_gap: float, ranked: Sequence[Candidate]) -> list[Candidate]:
+    """Return the best model, and those whose AIC exceeds its own by less than the gap."""
+    return [candidate for candidate in ranked if _aic(candidate) - _aic(ranked[0]) < aic_gap]
+
+
+def _rate_ratios(candidates: Sequence[Candidate]) -> list[float]:
+    return [candidate.rate_ratio for candidate in candidates if candidate.rate_ratio]
+
+
+def _ratio_in_words(ratio: float) -> str:
+    """Return words such as "20% higher than" or "3 times"."""
+    if ratio >= LARGEST_RATIO_IN_PERCENT:
+        return f"{ratio:.2g} times"
+    if ratio <= 1 / LARGEST_RATIO_IN_PERCENT:
+        return f"{1 / max(ratio, LEAST_WORDED_RATIO):.2g}-fold lower than"
+    direction = "higher" if ratio > 1 else "lower"
+    return f"{abs(ratio - 1):.0%} {direction} than"
+
+
+def _undecided_sentences(supported: Sequence[Candidate]) -> str:
+    """Return the models that the data cannot tell apart, and how much the rate depends on which."""
+    ratios = _rate_ratios(supported)
+    spread = max(ratios) / min(ratios) if ratios else 1
+    extent = f"{spread:.2g}-fold" if spread > LARGEST_RATIO_IN_PERCENT else f"by {spread - 1:.0%}"
+    descriptions = "; ".join(candidate.description for candidate in supported)
+    return (
+        f"The data cannot choose between these: {descriptions}."
+        f" Among them the rate varies {extent}."
     )
 
 
+def _favoured_sentences(ranked: Sequence[Candidate]) -> str:
+    """Return the one model that the data favour, and what that choice does to the rate."""
+    best = ranked[0]
+    text = f"The data favour {best.description}"
+    if len(_within(RULED_OUT_AIC_GAP, ranked)) > 1:
+        text += ", though not decisively"
+    text += "."
+    ratios = _rate_ratios(ranked)
+    if best.name != "standard" and best.rate_ratio is not None:
+        text += f" The rate is then {_ratio_in_words(best.rate_ratio)} that of the standard model."
+    elif len(ratios) > 1:
+        text += (
+            f" The other models would give {min(ratios):.2g} to {max(ratios):.2g} times its rate."
+        )
+    return text
+
+
+def _failure_warnings(candidates: Sequence[Candidate], answers: Answers) -> list[Notice]:
+    """Return the warnings on the models and the samples that could not be fitted."""
+    warnings = []
+    for candidate in candidates:
+        if candidate.error:
+            message = (
+                f"The model with {candidate.description} could not be fitted."
+                f" {candidate.error.detail}"
+            )
+            warnings.append(Notice(code="model_failed", message=message))
+    failed = [answer.name for answer in answers if isinstance(answer, FailedSample)]
+    if failed:
+        message = f"{len(failed)} sample(s) have no estimate and are left out: {listed(failed)}."
+        warnings.append(Notice(code="samples_left_out", message=message))
+    return warnings
+
+
+def _answer(candidates: list[Candidate], answers: Answers, confidence_level: float) -> ModelsAnswer:
+    ranked = sorted((candidate for candidate in candidates if candidate.aic is not None), key=_aic)
+    _set_akaike_weights(ranked)
+    supported = _within(SUPPORTED_AIC_GAP, ranked)
+    warnings = []
+    if len(supported) > 1:
+        finding = _undecided_sentences(supported)
+        warnings.append(Notice(code="models_undecided", message=finding))
+    else:
+        finding = _favoured_sentences(ranked)
+    return ModelsAnswer(
+        samples=list(answers),
+        best=ranked[0].name,
+        models=candidates,
+        verdict=f"{finding} {NO_PROOF}",
+        confidence_level=confidence_level,
+        warnings=warnings + _failure_warnings(candidates, answers),
+    )
+
+
+def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsAnswer]:
+    """Return the job that ranks the models, whether the entries came as JSON or from a file."""
+    contrasts.check_methods(samples)
+    entries = accepted(samples)
+    _refuse_nuisance_parameters(entries)
+    standard_job = batch.fitting(samples, [], settings)
+    seconds = standard_job.seconds
+    if entries:
+        seconds += sum(_fitting_seconds(name, entries, settings) for name in DEPARTURES)
+
+    def run() -> ModelsAnswer:
+        answers = standard_job.run().answers
+        candidates = _candidates(samples, answers, settings)
+        return _answer(candidates, answers, options.confidence_level)
+
+    return job(settings, seconds, run)
+
+
 def models(request: ModelsRequest, settings: Settings) -> Job[ModelsAnswer]:
+    """Return the job that ranks the models on the samples of the request."""
     return choose(entries_of(request, settings), request, settings)
