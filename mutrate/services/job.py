@@ -25,15 +25,18 @@ class Document:
 
 @dataclass(frozen=True)
 class Job(Generic[T_co]):
+    """Work that has not started, with the expected time by which it is queued or refused."""
+
     seconds: float  # expected, on one core
     run: Callable[[], T_co]
 
     def then(self, step: Callable[[T_co], S], seconds: float = 0) -> "Job[S]":
+        """Return the job that passes this one's result to `step`, which takes so many seconds."""
         return Job(self.seconds + seconds, lambda: step(self.run()))
 
 
 def job(settings: Settings, seconds: float, run: Callable[[], S]) -> Job[S]:
-    """Every job starts here, so none starts past the limit on work."""
+    """Return the job, or refuse it if it is past the limit on work. Every job starts here."""
     remedy = (
         "Ask for fewer samples, cultures, replicates or points, or give rho and delta as numbers."
     )
@@ -42,8 +45,10 @@ def job(settings: Settings, seconds: float, run: Callable[[], S]) -> Job[S]:
 
 
 def seed_of(given: int | None) -> int:
+    """Return the seed that was given, or else a fresh one for the answer to report."""
     return secrets.randbits(SEED_BITS) if given is None else given
 
 
 def notices(notes: Iterable[Note]) -> list[Notice]:
+    """Return the notes of a computation as the warnings of an answer."""
     return [Notice.model_validate(note) for note in notes]
