@@ -31,7 +31,7 @@ FEWEST_CULTURES = 5  # with fewer, the test rejects far more often than it claim
 CLEAR_GAIN = float(special.chdtri(1, ALARM_LEVEL)) / 2
 GAIN_TOLERANCE = 0.02  # a maximum this near the threshold may fall on either side of it
 HOPELESS_GAIN = -1e9
-MOST_POINTS = 16
+MOST_POINTS = 16  # a gain that is still undecided after so many is at the threshold, and not clear
 LOWEST_LOG_RHO, HIGHEST_LOG_RHO = RHO.coordinate_range
 # The last step of the search for α, in standard errors: at the first points, and at later ones.
 FIRST_POINTS_LAST_STEP = 0.4
@@ -49,12 +49,15 @@ SCORE_TEST_HIGHEST_RHO = 1.5
 
 
 def _score_deviation(log_alpha: float) -> float:
-    """Return about the deviation of one culture's score in log ρ. A narrow law tells more."""
+    """Return about the deviation of one culture's score in log ρ. A narrow law tells more.
+
+    The line is a rule of thumb. It sets only the length of steps, and not the test's outcome.
+    """
     return max(0.4 + 0.4 * log_alpha, 1)
 
 
 def _first_step(n: int, log_alpha: float) -> float:
-    """Return about two standard errors of log ρ."""
+    """Return about two standard errors of log ρ, and at most a doubling of ρ."""
     return min(2 / math.sqrt(n), 0.7) / _score_deviation(log_alpha)
 
 

@@ -51,7 +51,8 @@ def _p_value(cultures: Cultures, model: Model) -> float | None:
     observed = float(deviations @ deviations) / mean**2 / (cultures.n - 1)
 
     # The observed relative variance is taken to be a scaled χ² with the same variance
-    # (Satterthwaite), which the delta method gives.
+    # (Satterthwaite), which the delta method gives. With c² for that relative variance, n times
+    # its own relative variance is kurtosis − 1 − 4c·skewness + 4c².
     expected, third, fourth = map(math.expm1, log_moments)
     kurtosis = (fourth - 4 * third + 6 * expected) / expected**2
     noise = kurtosis - 1 - 4 * (third - 3 * expected) / expected + 4 * expected

@@ -118,8 +118,9 @@ def local_quadratic(
             mixed.append(interaction / (along_row * along_column))
         # Each corner's error grows with its offset, so a weighted mean of the two cancels it.
         a, b = offsets[row]
-        if b / a != offsets[column][1] / offsets[column][0]:
-            a, b = step, -step
+        is_one_sided = a * b > 0
+        if is_one_sided != (offsets[column][0] * offsets[column][1] > 0):
+            a, b = step, -step  # the errors are then not in proportion, so take the plain mean
         hessian[row][column] = hessian[column][row] = (mixed[0] * b - mixed[1] * a) / (b - a)
     return Quadratic(point, centre, gradients, hessian)
 

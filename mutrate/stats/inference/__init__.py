@@ -1,1 +1,1 @@
-"""How sure an estimate is: intervals, tests, the bootstrap and diagnostics."""
+"""How sure an estimate is: its intervals, its tests and the bootstrap."""

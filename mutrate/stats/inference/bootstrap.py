@@ -52,16 +52,27 @@ class Replicates:
         n_as_far = sum(other >= distance - TIE_TOLERANCE for _, other in self.refits)
         return (1 + n_as_far) / (1 + len(self.refits))
 
-    def notes(self) -> list[Note]:
-        """Return a warning if any replicate could not be fitted."""
-        if not self.n_failures:
-            return []
+    def notes(self, intervals_of: Sequence[str]) -> list[Note]:
+        """Return warnings on the replicates that failed, and on those that some interval lacks.
+
+        `intervals_of` names the nuisance parameters whose intervals come from the replicates.
+        """
+        notes = []
         total = self.n_failures + len(self.refits)
-        message = (
-            f"{self.n_failures} of {total} bootstrap replicates could not be fitted and are left"
-            " out."
-        )
-        return [Note("bootstrap_failures", message)]
+        if self.n_failures:
+            message = (
+                f"{self.n_failures} of {total} bootstrap replicates could not be fitted and are"
+                " left out."
+            )
+            notes.append(Note("bootstrap_failures", message))
+        n_at_zero = sum(not model.alpha for model, _ in self.refits)
+        if n_at_zero and intervals_of:
+            message = (
+                f"{n_at_zero} of {total} bootstrap replicates have α = 0, and are left out of the"
+                f" interval for {' and '.join(intervals_of)}."
+            )
+            notes.append(Note("bootstrap_zeros", message))
+        return notes
 
 
 def _refit(replicates: Sequence[Sample], options: Options) -> Iterator[Refit | MutrateError]:

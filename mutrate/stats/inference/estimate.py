@@ -67,7 +67,9 @@ class Inference:
         notes = self._diagnostics(parameters) if diagnose else []
         notes += self._point.notes
         if self._replicates:
-            notes += self._replicates.notes()
+            is_percentile = self._interval == "bootstrap"
+            names = self._sample.family.nuisance_names if is_percentile else ()
+            notes += self._replicates.notes(names)
 
         older_estimates = None
         if options.classical:
@@ -113,7 +115,8 @@ class Inference:
                 self._profile_limit(self._profiles, name, -self._z),
                 self._profile_limit(self._profiles, name, self._z),
             )
-        # Where the data say nothing there is no error, and refits would only repeat their start.
+        # Without a standard error the data say nothing of some parameter. A bootstrap is refused
+        # then too, since its refits would stay where they start and look precise.
         margin = self._z * intervals.required_standard_error(se)
         if self._replicates and self._interval == "bootstrap":
             return self._replicates.percentile_interval(name, self._options.confidence_level)

@@ -19,7 +19,7 @@ from mutrate.stats.profiles.ridge import Ridge
 WIDEST_LAW = 0.3  # in log α, for the purpose of choosing a step for finite differences
 # A quadratic finds a maximum to a tolerance ε from up to this many steps times ε^⅓ away.
 REACH_OF_QUADRATIC = 300
-RIDGE_PENALTY = 1e-9  # keeps a Hessian invertible where a nuisance parameter changes nothing
+LEAST_INFORMATION = 1e-9  # keeps a Hessian invertible where a nuisance parameter changes nothing
 
 
 class AlphaProfile(RateProfile):
@@ -92,10 +92,12 @@ class AlphaProfile(RateProfile):
         It is cᵀ(−H)⁻¹c, for their Hessian H and their mixed derivatives c with log α. One that sits
         at the end of its range does not follow.
         """
-        moving = [axis for axis, x in enumerate(maximum.point) if x not in self._box[axis]]
+        moving = [
+            axis for axis, (low, high) in enumerate(self._box) if low < maximum.point[axis] < high
+        ]
         if not moving:
             return 0.0
         mixed = np.array(maximum.quadratic.gradients)[moving, 1]
         hessian = np.array(maximum.quadratic.hessian)[moving][:, moving]
-        information = RIDGE_PENALTY * np.eye(len(moving)) - hessian
+        information = LEAST_INFORMATION * np.eye(len(moving)) - hessian
         return float(mixed @ np.linalg.solve(information, mixed))

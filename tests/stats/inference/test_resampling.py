@@ -128,3 +128,11 @@ def test_study_says_why_a_figure_is_null(post):
         {"alpha": 1e-5, "n": 10, "replicates": 5, "seed": 1, "estimators": [{"rho": "estimate"}]},
     )
     assert (answer["results"][0]["rho"]["rmse"], codes(answer)) == (None, {"all_zeros"})
+
+
+def test_replicates_that_an_interval_leaves_out_are_counted(post):
+    body = {"counts": [0] * 18 + [3, 9], "rho": "estimate", "interval": "bootstrap"}
+    answer = post("/estimate", body | {"replicates": 120, "seed": 1})
+    (warning,) = (each for each in answer["warnings"] if each["code"] == "bootstrap_zeros")
+    # All 20 cultures are empty with a chance of about e⁻², so in about 16 replicates.
+    assert 5 < int(warning["message"].split()[0]) < 30
