@@ -1,7 +1,7 @@
 // The planning view.
 
 import { post, refuse } from "./api.js";
-import { $, $$, el, fill } from "./dom.js";
+import { $, $$, el, fill, table } from "./dom.js";
 import { clearErrors, showProblem } from "./errors.js";
 import { MODEL, values } from "./fields.js";
 import { draw } from "./figures.js";
@@ -11,6 +11,7 @@ import { work } from "./work.js";
 const form = $("#plan-form");
 const DEFAULT_POWER = 0.8;
 const MOST_BARS = 150;
+const WIDEST_PRECISION = 10; // ±1000%; beyond it an interval says nothing, in dozens of digits
 
 function request() {
   const body = values(form, $$("[name]", form).map(({ name }) => name));
@@ -29,12 +30,37 @@ async function drawCounts(assumptions, watch) {
   await draw($("#plan-figure"), [["distribution", { ...model, ...grid }]]);
 }
 
+const powerText = (power) => (power > 0.999 ? "over 99.9%" : `${(100 * power).toFixed(1)}%`);
+
+function precisionText(precision) {
+  if (precision === null || precision > WIDEST_PRECISION) return `over ±${100 * WIDEST_PRECISION}%`;
+  return `±${Math.round(100 * precision)}%`;
+}
+
+function sizeCell({ power, precision }) {
+  if (power === null) return precisionText(precision);
+  return `${powerText(power)} (${precisionText(precision)})`;
+}
+
+/** Power and precision, with repeats down the side and cultures across. */
+function otherSizes(answer) {
+  const byRepeats = Map.groupBy(answer.table, ({ repeats }) => repeats);
+  const headings = byRepeats.get(answer.repeats).map(({ n }) => plural(n, "culture"));
+  const rows = [...byRepeats].map(([repeats, sizes]) => [plural(repeats, "repeat"), ...sizes.map(sizeCell)]);
+  const title = answer.power === null ? "Precision at other sizes" : "Power (and precision) at other sizes";
+  return [
+    el("h3", {}, title),
+    table(title, ["Each strain", ...headings], rows),
+    el("p", { className: "hint" }, answer.explanation),
+  ];
+}
+
 async function plan(watch) {
   const body = request();
   const answer = await post("plan", body, watch);
   const cultures = plural(answer.n, "culture");
   const size = answer.repeats > 1 ? `${answer.repeats} repeats of ${cultures}` : `${cultures} per strain`;
-  const power = answer.power > 0.999 ? "over 99.9%" : `${(100 * answer.power).toFixed(1)}%`;
+  const power = powerText(answer.power);
   const precision = answer.precision && `One strain’s rate will be known to about ±${Math.round(100 * answer.precision)}%.`;
   const alone = !body.assay_sd && "This assumes that repeats agree exactly, which they seldom do: try a variation of 0.3.";
   fill(
@@ -43,6 +69,7 @@ async function plan(watch) {
     el("p", { className: "interval" }, answer.power === null ? precision : `With ${size}, the chance of detecting a ${body.fold_change}-fold change is ${power}.`),
     el("p", { className: "hint" }, [answer.power !== null && precision, alone].filter(Boolean).join(" ")),
     messages(answer.warnings),
+    otherSizes(answer),
   );
   fill($("#plan-figure"));
   $("#plan-result").hidden = false;

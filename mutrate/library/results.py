@@ -99,7 +99,10 @@ class Models(Batch, ModelsAnswer):
 
 
 class Plan(Result, PlanAnswer):
-    """`repeats` assays of `n` cultures for each strain, and their `power` and `precision`."""
+    """`repeats` assays of `n` cultures for each strain, and their `power` and `precision`.
+
+    `table` has the same for other sizes, as does `to_pandas("table")`.
+    """
 
 
 class Simulation(Result, SimulateAnswer):

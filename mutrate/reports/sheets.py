@@ -124,7 +124,7 @@ def _plan_sheets(answer: PlanAnswer) -> Sheets:
     row["repeats"] = answer.repeats
     row["precision"] = answer.precision
     row |= {name: value for name, value in assumptions.items() if name not in row}
-    return {"Plan": [row]}
+    return {"Plan": [row], "Table": [size.model_dump() for size in answer.table]}
 
 
 @sheets_of.register

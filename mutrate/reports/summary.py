@@ -163,4 +163,11 @@ def _reading_summary(answer: ReadAnswer) -> Summary:
 
 @summary_of.register
 def _plan_summary(answer: PlanAnswer) -> Summary:
-    return Summary(tables=[summary_tables.plan(answer)])
+    figures = "the precision of a rate"
+    if answer.power is not None:
+        figures = f"the power, and in brackets {figures},"
+    caption = f"The second table gives {figures} for other numbers of repeats and cultures."
+    return Summary(
+        tables=[summary_tables.plan(answer), summary_tables.plan_sizes(answer)],
+        sentences=[caption, answer.explanation],
+    )

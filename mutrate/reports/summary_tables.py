@@ -18,6 +18,7 @@ from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 TextRow = dict[str, str]
 Table = list[TextRow]
 COUNTS_WIDTH = 30  # characters, which show the first few counts of a sample
+WIDEST_PRECISION = 10  # ±1000%; beyond it a plan's interval says nothing, in dozens of digits
 
 
 def estimate_row(sample: EstimateAnswer | FailedSample, with_rate: bool) -> TextRow:
@@ -176,10 +177,29 @@ def read_sample_row(sample: ReadSample | FailedSample) -> TextRow:
     return row
 
 
+def _precision(precision: float | None) -> str:
+    """Return a precision as a percentage, or only a bound on it if the interval is vast."""
+    if precision is None or precision > WIDEST_PRECISION:
+        return f"over ±{WIDEST_PRECISION:.0%}"
+    return f"±{precision:.0%}"
+
+
 def plan(answer: PlanAnswer) -> Table:
     """Return one row: the size of the experiment, and the power and precision that it gives."""
     row = {"cultures per assay": str(answer.n), "repeats": str(answer.repeats)}
     if answer.power is not None:
         row["power"] = f"{answer.power:.3f}"
-    row["precision of a rate"] = f"±{answer.precision:.0%}" if answer.precision else "none"
+    row["precision of a rate"] = _precision(answer.precision)
     return [row]
+
+
+def plan_sizes(answer: PlanAnswer) -> Table:
+    """Return the power and precision, with repeats down the side and cultures across."""
+    rows: dict[int, TextRow] = {}
+    for size in answer.table:
+        cell = _precision(size.precision)
+        if size.power is not None:
+            cell = f"{size.power:.3f} ({cell})"
+        row = rows.setdefault(size.repeats, {"repeats": str(size.repeats)})
+        row["1 culture" if size.n == 1 else f"{size.n} cultures"] = cell
+    return list(rows.values())

@@ -6,8 +6,10 @@ from pydantic import Field, model_validator
 
 from mutrate.schemas import fields as f
 from mutrate.schemas.distribution import Shape
-from mutrate.schemas.fields import Answer, example
+from mutrate.schemas.fields import Answer, Response, example
 from mutrate.schemas.sample import Cells
+
+PRECISION_HELP = "The half-width of one strain's interval, over its rate; null if vast."
 
 
 class PlanRequest(Shape):
@@ -58,11 +60,24 @@ class PlanRequest(Shape):
         return self
 
 
+class PlanRow(Response):
+    """What an experiment of one size would reach, under the plan's assumptions."""
+
+    repeats: int = Field(description="Assays of each strain.")
+    n: int = Field(description="Cultures in each assay.")
+    power: float | None = Field(description="Null with no fold_change.")
+    precision: float | None = Field(description=PRECISION_HELP)
+
+
 class PlanAnswer(Answer):
     n: int = Field(description="Cultures in each assay.")
     power: float | None = Field(description="At that n; null with no fold_change.")
     repeats: int = Field(1, description="Assays of each strain.")
-    precision: float | None = Field(
-        None, description="The half-width of one strain's interval, over its rate; null if vast."
-    )
+    precision: float | None = Field(None, description=PRECISION_HELP)
     assumptions: dict[str, float | str]
+    table: list[PlanRow] = Field(
+        [],
+        description="The plan among other sizes: 1, 2, 3, 4, 6 and the planned repeats, each with"
+        " half, all and twice the planned cultures.",
+    )
+    explanation: str = Field("", description="Why two repeats can look worse than one assay.")

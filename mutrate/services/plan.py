@@ -9,7 +9,7 @@ import numpy as np
 from mutrate.errors import InputError
 from mutrate.parameters.table import CORRECTIONS
 from mutrate.schemas.fields import Notice
-from mutrate.schemas.plan import PlanAnswer, PlanRequest
+from mutrate.schemas.plan import PlanAnswer, PlanRequest, PlanRow
 from mutrate.services import work
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
@@ -33,6 +33,17 @@ ROUGH_SPREAD = 0.08  # from here on, simulated power is more than 3 points off
 COUNTABLE = 1000  # colonies on a plate
 MOST_CROWDED_SHARE = 0.25  # of the plates may hold more than that, without a warning
 FEW_MUTANT_CULTURES = 5  # expected in both strains together; fewer, and the χ² law is a poor guide
+
+TABLE_REPEATS = 1, 2, 3, 4, 6  # what laboratories usually run
+TABLE_CULTURE_FACTORS = 0.5, 1, 2  # times the planned cultures
+
+WHY_TWO_REPEATS_LOOK_WORSE = (
+    "Two repeats can show lower power, or a wider interval, than one assay. A second repeat loses"
+    " nothing: the figure for one assay is optimistic. One assay cannot show how much repeats"
+    " differ, so the plan takes that as known. From two repeats on, it is measured from the"
+    " repeats themselves. Two measure it so poorly that the test and the interval must leave a wide"
+    " margin, which shrinks quickly with a third and a fourth."
+)
 
 MeetsAim = Callable[[Plan], bool]
 
@@ -173,6 +184,17 @@ def _repeat_warnings(request: PlanRequest, design: Plan, culture_variance: float
     return []
 
 
+def _table_designs(design: Plan) -> list[Plan]:
+    """Return the design among others of fewer and more repeats and cultures, in rising order."""
+    repeat_numbers = {*TABLE_REPEATS, design.repeats}
+    culture_numbers = {math.ceil(factor * design.n) for factor in TABLE_CULTURE_FACTORS}
+    return [
+        replace(design, repeats=repeats, n=n)
+        for repeats in sorted(repeat_numbers)
+        for n in sorted(culture_numbers)
+    ]
+
+
 def _assumptions(request: PlanRequest, reference: Model) -> dict[str, float | str]:
     """Return α and the request's other fields, without the corrections that it does not use."""
     unused = [name for name in CORRECTIONS if name not in request.model_fields_set]
@@ -195,21 +217,27 @@ def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
         assert request.power is not None
         return design.power(fold_change, test_variance) >= request.power
 
+    def row_for(design: Plan) -> PlanRow:
+        precision = design.precision(interval_variance)
+        return PlanRow(
+            repeats=design.repeats,
+            n=int(design.n),
+            power=design.power(fold_change, test_variance) if request.fold_change else None,
+            precision=precision if precision < math.inf else None,
+        )
+
     design = _solve_design(request, meets_aim)
-    n = int(design.n)
-    precision = design.precision(interval_variance)
-    warnings = _count_warnings(reference, request.fold_change, n, signal)
-    if request.fold_change is None:
-        power = None
-        warnings += _repeat_warnings(request, design, interval_variance)
-    else:
-        power = design.power(fold_change, test_variance)
-        warnings += _repeat_warnings(request, design, test_variance)
+    planned = row_for(design)
+    aim_variance = test_variance if request.fold_change else interval_variance
+    warnings = _count_warnings(reference, request.fold_change, planned.n, signal)
+    warnings += _repeat_warnings(request, design, aim_variance)
     return PlanAnswer(
-        n=n,
-        repeats=design.repeats,
-        power=power,
-        precision=precision if precision < math.inf else None,
+        n=planned.n,
+        repeats=planned.repeats,
+        power=planned.power,
+        precision=planned.precision,
+        table=[row_for(other_design) for other_design in _table_designs(design)],
+        explanation=WHY_TWO_REPEATS_LOOK_WORSE,
         assumptions=_assumptions(request, reference),
         warnings=warnings,
     )

@@ -53,3 +53,40 @@ def test_a_precision_is_that_of_the_interval_which_so_many_cultures_give():
 )
 def test_a_plan_has_one_unknown(post, body):
     assert post("/plan", body, 422)["code"] == "invalid_input"
+
+
+@pytest.mark.parametrize(
+    ("assumed", "aim"),
+    [
+        (TWOFOLD, {"n": 24, "power": 0.9}),
+        ({"alpha": 1, "fold_change": 0.5, "rho": 0.8, "significance": 0.01}, {"power": 0.8}),
+        ({"alpha": 4, "assay_sd": 0.1}, {"precision": 0.2, "repeats": 5}),
+    ],
+)
+def test_each_cell_of_the_table_is_the_plan_of_that_size(assumed, aim):
+    plan = mutrate.plan(**assumed, **aim)
+    assert (plan.repeats, plan.n) in {(row.repeats, row.n) for row in plan.table}
+    for row in plan.table:
+        separate = mutrate.plan(**assumed, n=row.n, repeats=row.repeats)
+        assert (row.power, row.precision) == (separate.power, separate.precision)
+
+
+@pytest.mark.parametrize(("n", "cultures"), [(25, [13, 25, 50]), (1, [1, 2])])
+def test_the_table_has_the_usual_repeats_with_half_and_twice_the_cultures(n, cultures):
+    table = mutrate.plan(**TWOFOLD, n=n, repeats=5).table
+    expected = [(repeats, size) for repeats in range(1, 7) for size in cultures]
+    assert [(row.repeats, row.n) for row in table] == expected
+
+
+def test_a_result_shows_and_explains_that_two_repeats_have_less_power_than_one():
+    plan = mutrate.plan(4, 2, n=24)
+    table = plan.to_pandas("table").set_index(["repeats", "n"])
+    assert table.power[2, 24] < table.power[1, 24] < table.power[3, 24]
+    text = " ".join(str(plan).split())
+    assert "repeats 12 cultures 24 cultures 48 cultures" in text
+    assert "0.701 (±188%) 0.906 (±115%) 3 " in text
+    assert "Two repeats can show lower power" in text
+
+
+def test_a_vast_interval_is_shown_as_a_bound():
+    assert "0.230 (over ±1000%)" in str(mutrate.plan(4, 2, n=24, assay_sd=0.3))
