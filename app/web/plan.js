@@ -62,12 +62,11 @@ async function plan(watch) {
   const size = answer.repeats > 1 ? `${answer.repeats} repeats of ${cultures}` : `${cultures} per strain`;
   const power = powerText(answer.power);
   const precision = answer.precision && `One strain’s rate will be known to about ±${Math.round(100 * answer.precision)}%.`;
-  const alone = !body.assay_sd && "This assumes that repeats agree exactly, which they seldom do: try a variation of 0.3.";
   fill(
     $("#plan-answer"),
     el("p", { className: "headline" }, body.power || answer.power === null ? size : `Power: ${power}`),
     el("p", { className: "interval" }, answer.power === null ? precision : `With ${size}, the chance of detecting a ${body.fold_change}-fold change is ${power}.`),
-    el("p", { className: "hint" }, [answer.power !== null && precision, alone].filter(Boolean).join(" ")),
+    answer.power !== null && el("p", { className: "hint" }, precision),
     messages(answer.warnings),
     otherSizes(answer),
   );

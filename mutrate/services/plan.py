@@ -184,6 +184,26 @@ def _repeat_warnings(request: PlanRequest, design: Plan, culture_variance: float
     return []
 
 
+def _one_assay_warnings(design: Plan) -> list[Notice]:
+    """Return a warning on what a plan of one assay takes for granted, if this is such a plan."""
+    if design.repeats > 1:
+        return []
+    if design.assay_sd:
+        message = (
+            "A plan of one assay assumes that the scatter between repeats is known to be"
+            f" {design.assay_sd:g}, which one assay cannot check. Give the same assay_sd when you"
+            " analyse it, or plan three or more repeats, which measure their own scatter."
+        )
+    else:
+        low, high = PUBLISHED_ASSAY_SD
+        message = (
+            "A plan of one assay assumes that repeats agree exactly. They seldom do, so it promises"
+            f" too much. Plan three or more repeats, and give assay_sd ({low} to {high} in"
+            " published repeats)."
+        )
+    return [Notice(code="one_assay", message=message)]
+
+
 def _table_designs(design: Plan) -> list[Plan]:
     """Return the design among others of fewer and more repeats and cultures, in rising order."""
     repeat_numbers = {*TABLE_REPEATS, design.repeats}
@@ -231,6 +251,7 @@ def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
     aim_variance = test_variance if request.fold_change else interval_variance
     warnings = _count_warnings(reference, request.fold_change, planned.n, signal)
     warnings += _repeat_warnings(request, design, aim_variance)
+    warnings += _one_assay_warnings(design)
     return PlanAnswer(
         n=planned.n,
         repeats=planned.repeats,

@@ -147,7 +147,8 @@ def test_no_change_has_the_power_of_the_level_and_cannot_be_planned_for(post):
 
 def test_a_plan_says_when_its_approximation_is_rough(post):
     assert codes(post("/plan", {"alpha": 0.001, "fold_change": 100, "power": 0.8})) == {
-        "rough_power"
+        "rough_power",
+        "one_assay",
     }
     assert (
         "1e+15"

@@ -90,3 +90,16 @@ def test_a_result_shows_and_explains_that_two_repeats_have_less_power_than_one()
 
 def test_a_vast_interval_is_shown_as_a_bound():
     assert "0.230 (over ±1000%)" in str(mutrate.plan(4, 2, n=24, assay_sd=0.3))
+
+
+@pytest.mark.parametrize(
+    ("assay_sd", "assumption"),
+    [(None, "repeats agree"), (0, "repeats agree"), (0.3, "known to be 0.3")],
+)
+def test_only_a_plan_of_one_assay_warns_of_what_it_assumes(assay_sd, assumption):
+    def messages(repeats):
+        plan = mutrate.plan(4, 2, n=24, repeats=repeats, assay_sd=assay_sd)
+        return {warning.code: warning.message for warning in plan.warnings}
+
+    assert assumption in messages(repeats=1)["one_assay"]
+    assert "one_assay" not in messages(repeats=2)
