@@ -14,7 +14,7 @@ from mutrate.errors import LimitError
 from mutrate.reports import export
 from mutrate.services import files
 from mutrate.settings import METRICS_VARIABLE, Settings
-from tests.support import COUNTS, HTTP, serving
+from tests.support import COUNTS, HTTP, serving, wait_until
 
 
 def test_keys_that_list_nothing_are_refused(monkeypatch):
@@ -38,7 +38,8 @@ def test_metrics_outlive_their_folder(monkeypatch, tmp_path):
     with serving() as server:
         shutil.rmtree(folder)
         assert HTTP.post(f"{server.url}/estimate", json={"counts": COUNTS}).is_success
-        assert server.metric('mutrate_requests_total{method="POST"') == 1
+        # A request is counted just after its answer has been sent.
+        wait_until(lambda: server.metric('mutrate_requests_total{method="POST"') == 1)
 
 
 def spy(monkeypatch, module, name):
@@ -64,7 +65,7 @@ def test_a_long_body_is_parsed_away_from_the_event_loop(client, post, monkeypatc
 
 def test_work_that_outgrows_its_pool_moves_on(monkeypatch):
     monkeypatch.setitem(running.POOLS, "quick", (1e-9, 64_000))
-    threads = spy(monkeypatch, files, "_read")
+    threads = spy(monkeypatch, files, "_read_entries")
     with TestClient(create_app(Settings())) as client:
         answer = client.post("/estimate/file", content="count,cultures\n3,9000\n5,9000\n").json()
     assert answer["samples"][0]["n"] == 9000
