@@ -1,0 +1,66 @@
+"""The analysis of variance that a design allows: its strata, and their degrees of freedom.
+
+These depend on the layout alone, so they are read off the model with every assay given weight 1.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mutrate.stats.arrays import Floats
+from mutrate.stats.lazy import lazy
+from mutrate.stats.mixed_model.least_squares import LeastSquares
+from mutrate.stats.mixed_model.terms import Contrast, Responses, Stratum, Terms
+
+# A contrast in which the units of a term cancel to this share of its weights is free of that term.
+CANCELLED = 1e-3
+
+
+class Strata:
+    """The strata of some terms: duplicates within repeats, repeats within blocks, and blocks."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = replace(terms, known_errors=terms.known_errors[:, :0])
+        equal = Responses(np.zeros(terms.n_assays), np.ones(terms.n_assays))
+        self._unweighted = LeastSquares(self._terms, equal, terms.variances())
+
+    @lazy
+    def _within_blocks(self) -> LeastSquares:
+        return self._unweighted.within("repeat")
+
+    @lazy
+    def _within_repeats(self) -> LeastSquares:
+        return self._unweighted.within("assay")
+
+    @lazy
+    def df(self) -> dict[Stratum, int]:
+        """Return the residual degrees of freedom in each stratum."""
+        # With equal weights P is a projection, and its trace is its rank.
+        in_all, in_blocks, in_repeats = (
+            round(solution.score_variances("assay").sum())
+            for solution in (self._unweighted, self._within_blocks, self._within_repeats)
+        )
+        return {"assay": in_repeats, "repeat": in_blocks - in_repeats, "block": in_all - in_blocks}
+
+    @lazy
+    def df_by_unit(self) -> dict[Stratum, Floats]:
+        """Return each assay's and each repeat's part of the degrees of freedom of its stratum."""
+        in_repeats, in_blocks = self._within_repeats, self._within_blocks
+        return {
+            "assay": in_repeats.score_variances("assay"),
+            "repeat": in_blocks.score_variances("repeat") * in_blocks.own_variances("repeat"),
+        }
+
+    def of_contrast(self, contrast: Contrast) -> Stratum:
+        """Return the lowest stratum within which a contrast can be estimated."""
+        is_slope = not contrast.groups.any()
+        if is_slope and self._cancels(self._within_repeats, contrast, "repeat"):
+            return "assay"
+        if self._terms.blocks is None or self._cancels(self._within_blocks, contrast, "block"):
+            return "repeat"
+        return "block"
+
+    def _cancels(self, solution: LeastSquares, contrast: Contrast, term: Stratum) -> bool:
+        weights = solution.weights(contrast)
+        left_over = np.abs(self._terms.unit_sums(term, weights)).max()
+        return bool(left_over <= CANCELLED * np.abs(weights).max())
