@@ -1,0 +1,1 @@
+"""Many samples, each with its own α, that have the rest of their model in common."""

@@ -1,0 +1,95 @@
+"""The likelihood of many samples under some change to their model, maximised over each one's α."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mutrate.errors import InputError
+from mutrate.stats.arrays import Floats
+from mutrate.stats.batched import grouping
+from mutrate.stats.batched.likelihood import BatchCounts, BatchLogLikelihood
+from mutrate.stats.batched.maximum_likelihood import sole_modes
+from mutrate.stats.fitting import maximum_likelihood
+from mutrate.stats.fitting.concentrated import ConcentratedLikelihood
+from mutrate.stats.fitting.family import ModelFamily
+from mutrate.stats.fitting.likelihood import LogLikelihood, PreparedCounts
+from mutrate.stats.fitting.result import Mode
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.model.parameters import Model
+from mutrate.stats.progress import checkpoint
+
+# It turns a sample's family into the one to fit, as by holding a parameter at some value.
+Change = Callable[[ModelFamily], ModelFamily]
+
+MOST_KEPT_CULTURES = 3000  # of samples that are fitted singly, whose tables take up to 10 kB each
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Each sample's maximum under one change. The numbers are NaN for one that was not fitted."""
+
+    log_likelihoods: Floats
+    log_alphas: Floats
+    informations: Floats  # on log α; 0 where α = 0 fits best
+    models: list[Model]  # with α = 1, and any parameter of the sample's own at its estimate
+    start_errors: Floats  # how far each log α lay from its starting value, where that is known
+
+
+class JointLikelihood:
+    """The samples' likelihoods, with the tables that serve every change."""
+
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        self.samples = samples
+        self._batches = [
+            (indices, BatchCounts([samples[index].cultures for index in indices]))
+            for indices in grouping.batches(samples)
+        ]
+        self._prepared: dict[int, PreparedCounts] = {}
+        self._n_kept_cultures = 0
+
+    def modes(
+        self, change: Change, near: Modes | None = None, only: Collection[int] | None = None
+    ) -> Modes:
+        """Return the maximum of every sample, or of `only` some. Searches start as `near`'s did."""
+        wanted = set(range(len(self.samples)) if only is None else only)
+        rows = np.full((3, len(self.samples)), np.nan)
+        models = [sample.family.default_model for sample in self.samples]
+        start_errors = np.zeros(len(self.samples)) if near is None else near.start_errors.copy()
+
+        for indices, counts in self._batches:
+            family = change(self.samples[indices[0]].family)
+            members = [member for member, index in enumerate(indices) if index in wanted]
+            if family.nuisance or not members:
+                continue
+            guesses = counts.starting_values.log_alpha(family.default_model)
+            starts = (guesses + start_errors[indices]).tolist()
+            try:
+                likelihood = BatchLogLikelihood(counts, family.default_model)
+                modes = sole_modes(likelihood, {member: starts[member] for member in members})
+            except InputError:
+                continue  # the model refuses some count, and a single fit will say in which sample
+            for member, mode in modes.items():
+                index = indices[member]
+                rows[:, index] = mode[:3]
+                models[index] = family.default_model
+                start_errors[index] = mode.log_alpha - guesses[member]
+                wanted.remove(index)
+
+        for index in sorted(wanted):
+            family = change(self.samples[index].family)
+            mode = self._single_mode(index, family)
+            rows[:, index] = mode[:3]
+            models[index] = family.model_at(mode.nuisance)
+        log_likelihoods, log_alphas, informations = rows
+        return Modes(log_likelihoods, log_alphas, informations, models, start_errors)
+
+    def _single_mode(self, index: int, family: ModelFamily) -> Mode:
+        checkpoint()
+        sample = self.samples[index].with_family(family)
+        counts = self._prepared.get(index) or PreparedCounts(sample.cultures)
+        if index not in self._prepared and self._n_kept_cultures < MOST_KEPT_CULTURES:
+            self._prepared[index] = counts
+            self._n_kept_cultures += sample.cultures.n
+        concentrated = ConcentratedLikelihood(LogLikelihood(counts, family))
+        return maximum_likelihood.fit(sample, concentrated).mode
