@@ -12,7 +12,7 @@ from scipy import special
 from mutrate.errors import NO_ESTIMATE
 from mutrate.stats.arrays import Floats, slices
 from mutrate.stats.experiments.design import Design, Slope
-from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.experiments.experiment import Experiment
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.inference.one_pass import log_alpha_profiles
@@ -81,7 +81,7 @@ def judge(
         return experiment.slopes()[0][1] if design.slopes else experiment.compare(1, 0).p_value
 
     try:
-        null, other = (Experiment(each, design, "ab", None, 0.95) for each in (same, changed))
+        null, other = (Experiment(each, design, "ab", "estimate", 0.95) for each in (same, changed))
         tally.update(
             alarms=p_value(null) < 0.05,
             covered=covers(null.rate(0), alpha),

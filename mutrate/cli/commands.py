@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from mutrate.cli import computing, output
-from mutrate.errors import MutrateError
+from mutrate.errors import InputError, MutrateError, shorten
 from mutrate.library import sources
 from mutrate.library.backends import AnswerT, Body
 from mutrate.schemas.batch import FailedSample
@@ -38,6 +38,8 @@ def compare(arguments: Namespace) -> int:
 
 def experiment(arguments: Namespace) -> int:
     """Give one rate for each group of repeated assays in the files."""
+    if arguments.exclude:
+        arguments.options.append(("exclude", json.dumps(_merged_exclusions(arguments.exclude))))
     return _run_on_files(ExperimentFileAnswer, "/experiment/file", arguments)
 
 
@@ -65,6 +67,18 @@ def plan(arguments: Namespace) -> int:
     body = _checked_request("/plan", arguments)
     _compute_and_write(PlanAnswer, "/plan", body, arguments)
     return 0
+
+
+def _merged_exclusions(flag_values: list[dict[str, object]]) -> dict[str, object]:
+    """Return the reasons of all the --exclude flags, by the assays' names."""
+    reasons: dict[str, object] = {}
+    for flag_value in flag_values:
+        for name, reason in flag_value.items():
+            if name in reasons:
+                detail = f"--exclude names '{shorten(name)}' twice. Give it one reason."
+                raise InputError("invalid_input", detail)
+            reasons[name] = reason
+    return reasons
 
 
 def _checked_request(route: str, arguments: Namespace) -> Body:

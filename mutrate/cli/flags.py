@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from mutrate.cli import commands
-from mutrate.cli.flag_types import positive_integer
+from mutrate.cli.flag_types import exclusions, positive_integer
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
 from mutrate.services.routes import ROUTES
@@ -136,11 +136,26 @@ def _add_api_options(parser: ArgumentParser, schema: type[Request]) -> None:
     for name, field in schema.model_fields.items():
         if name == "mapping":  # on the command line it names a file, and has a flag of its own
             continue
+        if name == "exclude":
+            _add_exclude_flag(parser)
+            continue
         behaviour = _collect_into_options(name, field)
         group.add_argument(f"--{name.replace('_', '-')}", help=_help(field), **behaviour)
         if "_" in name:
             group.add_argument(f"--{name}", help=SUPPRESS, **behaviour)
     parser.set_defaults(options=[])
+
+
+def _add_exclude_flag(parser: ArgumentParser) -> None:
+    """Add --exclude, which is given once for each assay, so that it needs no JSON."""
+    parser.add_argument(
+        "--exclude",
+        action="append",
+        type=exclusions,
+        default=[],
+        metavar="NAME=REASON",
+        help="leave this assay out, with the reason for the record; repeat it for each assay",
+    )
 
 
 def _collect_into_options(name: str, field: FieldInfo) -> dict[str, Any]:

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any, Literal, TypeVar, Unpack
 
+from mutrate.errors import InputError
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import (
     BatchOptions,
     FileOptions,
-    Known,
     Numbers,
     Options,
     Shape,
@@ -44,14 +44,44 @@ def _compute(
     return result
 
 
+def _named_labels(fields: Mapping[str, Any]) -> list[str]:
+    """Return the labels that an analysis names. The schema will refuse what is no name."""
+    given = [fields.get("block")]
+    for field in ("by", "within", "covariates"):
+        if isinstance(fields.get(field), list):
+            given += fields[field]
+    labels = [item.get("label") if isinstance(item, Mapping) else item for item in given]
+    return [label for label in labels if label and isinstance(label, str)]
+
+
+def _read_with_labels(
+    file: sources.Source, labels: list[str], options: Mapping[str, Any]
+) -> results.Samples:
+    """Return the file's samples. A column named in `labels` is one, even if it holds numbers."""
+    if not labels:
+        return read(file, **options)
+    upload, known_options = sources.load_upload(file, None)  # a file object can be read only once
+    backend = backends.current_backend.get()
+    body = known_options | body_of(options)
+    roles = {"column_roles": dict.fromkeys(labels, "label")}
+    try:
+        return backend.answer(results.Samples, "/estimate/read", body | roles, upload)
+    except InputError as error:
+        if error.code != "unknown_column":
+            raise
+    # A label need not be a column: it may come from the headings, or from the names of sheets.
+    return backend.answer(results.Samples, "/estimate/read", body, upload)
+
+
 def _compute_for_samples(
     result_type: type[BatchT], route: str, samples: Any, options: Mapping[str, Any], **fields: Any
 ) -> BatchT:
     """Return the result of a route that takes several samples. A file or a frame is read first."""
     options = dict(options)
+    fields = body_of(fields)
     if sources.is_source(samples):
         reading_options = {name: options.pop(name, None) for name in READ_WITH_THE_FILE}
-        samples = read(samples, **reading_options)
+        samples = _read_with_labels(samples, _named_labels(fields), reading_options)
     options["shared"] = names(options.get("shared"))
     return batches.compute(result_type, route, samples, body_of(options, **fields))
 
@@ -127,6 +157,7 @@ def compare(
     adjust: Adjustment = "holm",
     expressions: Mapping[str, str] | None = None,
     assay_sd: float = 0.0,
+    within: str | Iterable[str] | None = None,
     **options: Unpack[BatchOptions],
 ) -> results.Comparison:
     """Return the fold changes between single assays, with tests. `samples` is as in `batch`."""
@@ -135,6 +166,7 @@ def compare(
         "/compare",
         samples,
         options,
+        within=names(within),
         assay_sd=assay_sd,
         reference=reference,
         adjust=adjust,
@@ -152,13 +184,16 @@ def experiment(
     reference: str | None = None,
     adjust: Adjustment = "holm",
     expressions: Mapping[str, str] | None = None,
-    assay_sd: Known = "estimate",
+    assay_sd: float | Literal["estimate", "per_group"] = "estimate",
+    within: str | Iterable[str] | None = None,
+    exclude: Mapping[str, str] | None = None,
     **options: Unpack[BatchOptions],
 ) -> results.Experiment:
     """Return one rate for each group of repeated assays.
 
     The intervals include the variation between repeats. `samples` is as in `batch`, and each
-    needs `labels` and final cells.
+    needs `labels` and final cells. Read the result's `warnings`, and each pair's `fragile`, before
+    reporting it.
     """
     return _compute_for_samples(
         results.Experiment,
@@ -168,6 +203,8 @@ def experiment(
         by=names(by),
         block=block,
         covariates=names(covariates),
+        within=names(within),
+        exclude=exclude,
         assay_sd=assay_sd,
         reference=reference,
         adjust=adjust,

@@ -59,9 +59,9 @@ def plot(
     a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a
     choice of model "models", and probabilities "distribution".
 
-    `size` is "small", "medium" or "large". `fold_changes` adds those over the result's reference.
-    `by` groups the samples of "rates" by labels, and `against` draws an experiment along a
-    covariate.
+    `size` is "small", "medium" or "large". `fold_changes` adds those over the result's reference,
+    or over each row's own if the result was computed `within` a label. `by` groups the samples of
+    "rates" by labels, and `against` draws an experiment along a covariate.
     """
     from mutrate.services import drawing  # it loads Matplotlib
 

@@ -91,7 +91,7 @@ class Comparison(Batch, CompareAnswer):
 
 
 class Experiment(Batch, ExperimentAnswer):
-    """Repeated assays, with their `groups`, `pairs`, `assay_sd`, `slopes` and `expressions`."""
+    """Repeated assays, with their `groups`, `pairs`, `interactions`, `slopes` and `assay_sd`."""
 
 
 class Models(Batch, ModelsAnswer):

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from mutrate.reports.assumptions import model_phrase
-from mutrate.schemas.batch import EstimatedSample, FailedSample
+from mutrate.schemas.batch import CompareAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
-from mutrate.stats.experiments.comparison import Adjustment
 from mutrate.version import __version__
 
 METHODS = {
@@ -89,15 +88,17 @@ def batch(samples: Sequence[EstimatedSample | FailedSample]) -> str:
     return estimates([sample for sample in samples if isinstance(sample, EstimatedSample)])
 
 
-def comparison(adjust: Adjustment, assay_sd: float) -> str:
-    """Return a sentence on how samples were compared."""
+def comparison(answer: CompareAnswer) -> str:
+    """Return a paragraph on how samples were estimated and compared."""
+    adjust, assay_sd = answer.adjust, answer.assay_sd
     intervals = "profile-likelihood intervals for the fold change"
     if assay_sd:
         intervals += (
             f", allowing for a standard deviation of {assay_sd:g} in log rate between repeats"
         )
     return (
-        f"Samples were compared by likelihood-ratio tests, with {intervals}; p-values were"
+        f"{batch(answer.samples)} Samples were compared by likelihood-ratio tests, with"
+        f" {intervals}; p-values were"
         f" {ADJUSTMENTS[adjust]}."
     )
 

@@ -117,6 +117,12 @@ class Contrasts(Request):
     reference: f.Name | None = Field(
         None, description="The name to compare the others with; all pairs if absent."
     )
+    within: list[f.Name] | None = Field(
+        None,
+        max_length=50,
+        description="Labels, such as the drug, inside whose values pairs are formed. reference then"
+        " names the values of the other labels.",
+    )
     adjust: Adjustment = Field("holm", description="The adjustment of p-values for multiple tests.")
     expressions: f.Expressions | None = Field(
         None,
@@ -148,6 +154,9 @@ class Contrast(Response):
     p_value: float | None
     p_adjusted: float | None = None
     warnings: list[Notice]
+    fragile: list[Notice] = Field(
+        [], description="For a significant pair, each change to the analysis that would lose it."
+    )
 
 
 class Pair(Contrast):
@@ -158,7 +167,32 @@ class Pair(Contrast):
     )
 
 
-class CompareAnswer(BatchAnswer):
+class Interaction(Response):
+    """Whether a fold change differs between two values of `within`."""
+
+    sample: str = Field(description="The values of the labels outside `within`, such as a strain.")
+    reference: str
+    condition: str = Field(description="The values of `within`, such as a drug.")
+    baseline: str = Field(description="The other values of `within`.")
+    ratio: Quantity = Field(description="The fold change in condition over that in baseline.")
+    statistic: float | None
+    p_value: float | None
+    p_adjusted: float | None = None
+    df: float | None = Field(None, description="If the statistic is Student's t.")
+    warnings: list[Notice]
+
+
+class ContrastsAnswer(BatchAnswer):
+    """What comparisons and experiments have in common."""
+
+    within: list[str] = []
+    interactions: list[Interaction] = []
+    shared_titres: list[list[str]] = Field(
+        [], description="The samples of each titre whose error was counted once for several."
+    )
+
+
+class CompareAnswer(ContrastsAnswer):
     pairs: list[Pair]
     adjust: Adjustment
     confidence_level: float

@@ -1,11 +1,11 @@
 """Repeated assays, analysed together."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from mutrate.schemas import fields as f
-from mutrate.schemas.batch import BatchAnswer, BatchRequest, Contrast, Contrasts
+from mutrate.schemas.batch import BatchRequest, Contrast, Contrasts, ContrastsAnswer
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.fields import Request, Response, example
 from mutrate.stats.experiments.comparison import Adjustment
@@ -35,6 +35,13 @@ EXAMPLE_EXPERIMENT = {
 }
 
 
+AssaySdOption = Annotated[
+    Annotated[f.AssaySd, Tag(f.NUMBER)] | Annotated[Literal["estimate", "per_group"], Tag(f.WORD)],
+    Discriminator(f.word_branch),
+]
+Reason = Annotated[str, Field(max_length=1000, pattern=r"\S")]
+
+
 class Covariate(Request):
     """A numeric label on which the log rate depends linearly."""
 
@@ -54,7 +61,9 @@ class ExperimentOptions(Contrasts):
         " samples are one group.",
     )
     block: f.Name | None = Field(
-        None, description="A label, such as the day, whose samples share a random shift."
+        None,
+        description="A label, such as the day, whose samples share a random shift. Assays of one"
+        " group in one block are duplicates, and count as one repeat.",
     )
     covariates: list[Annotated[Covariate, BeforeValidator(_by_label)]] | None = Field(
         None,
@@ -62,8 +71,13 @@ class ExperimentOptions(Contrasts):
         description="Numeric labels on which the log rate depends linearly: each a name, or"
         " {label, log, per_group}.",
     )
-    assay_sd: f.OrEstimate[f.AssaySd] = Field(
-        "estimate", description=f"{f.ASSAY_SD_HELP} {f.OR_ESTIMATE}"
+    assay_sd: AssaySdOption = Field(
+        "estimate",
+        description=f"{f.ASSAY_SD_HELP} A number if known, 'estimate' for one value, or 'per_group'"
+        " for a value in each group.",
+    )
+    exclude: dict[f.Name, Reason] | None = Field(
+        None, description="The name of each assay to leave out, with the reason for the record."
     )
 
     @property
@@ -83,6 +97,8 @@ class Group(Response):
     n_assays: int
     mutation_rate: Quantity = Field(description="The geometric mean over repeats, and over blocks.")
     samples: list[str] = Field(description="The names of its assays.")
+    n_repeats: int = Field(0, description="Its assays, with those of one block counted as one.")
+    assay_sd: Quantity | None = Field(None, description="Its own, if assay_sd is 'per_group'.")
 
 
 class GroupPair(Contrast):
@@ -102,7 +118,10 @@ class Heterogeneity(Response):
 
 
 class Slope(Quantity):
-    """The change in the natural log of the rate for each unit of a covariate, or of its log."""
+    """The change in the natural log of the rate for each unit of a covariate, or of its log.
+
+    If only the lowest or the highest value has mutants, `value` is null and one limit is given.
+    """
 
     label: str
     log: bool
@@ -112,7 +131,30 @@ class Slope(Quantity):
     df: float | None
 
 
-class ExperimentAnswer(BatchAnswer):
+class SlopeDifference(Response):
+    """The test that two groups' own slopes differ."""
+
+    label: str
+    sample: str
+    reference: str
+    difference: Quantity = Field(description="The sample's slope less the reference's.")
+    statistic: float | None
+    p_value: float | None
+    p_adjusted: float | None = None
+    df: float | None
+
+
+class ModelCheck(Response):
+    """The likelihood-ratio test of the assumed rho, over several assays together."""
+
+    group: str | None = Field(description="null for the test over all the assays.")
+    statistic: float
+    p_value: float
+    rho_factor: float = Field(description="The rho that fits best over the assumed one, roughly.")
+    contradicted: bool = Field(description="At 1%, after Bonferroni's correction.")
+
+
+class ExperimentAnswer(ContrastsAnswer):
     groups: list[Group]
     pairs: list[GroupPair]
     assay_sd: Quantity
@@ -125,3 +167,9 @@ class ExperimentAnswer(BatchAnswer):
     reference: str | None
     adjust: Adjustment
     confidence_level: float
+    duplicate_sd: Quantity | None = Field(
+        None, description="As assay_sd, between the assays of one group in one block."
+    )
+    slope_differences: list[SlopeDifference] = []
+    model_checks: list[ModelCheck] = []
+    excluded: dict[str, str] = Field({}, description="Each assay left out, with the reason.")

@@ -56,7 +56,7 @@ def branch(value: object) -> str:
     return LIST if isinstance(value, list) else NUMBER
 
 
-def _word_branch(value: object) -> str:
+def word_branch(value: object) -> str:
     return WORD if isinstance(value, str) else NUMBER
 
 
@@ -80,7 +80,7 @@ Expressions = Annotated[dict[Name, str], Field(max_length=50)]
 
 _Estimate = Annotated[Literal["estimate"], Tag(WORD)]
 _T = TypeVar("_T")
-OrEstimate = Annotated[Annotated[_T, Tag(NUMBER)] | _Estimate, Discriminator(_word_branch)]
+OrEstimate = Annotated[Annotated[_T, Tag(NUMBER)] | _Estimate, Discriminator(word_branch)]
 
 ALPHA_HELP = "Mutations expected per culture."
 ASSAY_SD_HELP = (

@@ -106,7 +106,7 @@ def _requirement(complaint: Complaint) -> str:
     if complaint["type"] == "int_type":
         return "Input should be a whole number"
     if "<word>" in complaint["loc"]:
-        return "Input should be a number or 'estimate'"
+        return f"Input should be a number or {complaint['ctx']['expected']}"
     if complaint["type"] == "greater_than_equal":
         return f"Input should be at least {complaint['ctx']['ge']:.10g}"
     if complaint["type"] == "less_than_equal":

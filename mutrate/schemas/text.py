@@ -12,7 +12,7 @@ from mutrate.schemas.fields import Name, Request
 from mutrate.schemas.problems import invalid
 
 R = TypeVar("R", bound=Request)
-NAME_LISTS = {"group_by", "ignore_columns", "by", "covariates", "shared", "too_many"}
+NAME_LISTS = {"group_by", "ignore_columns", "by", "within", "covariates", "shared", "too_many"}
 LONGEST = 1_000_000  # characters parsed as JSON: enough for any mapping
 
 

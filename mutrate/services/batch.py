@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from mutrate.errors import NO_ESTIMATE, LimitError
@@ -17,7 +17,6 @@ from mutrate.services.shared_parameters import JointFit
 from mutrate.settings import Settings
 from mutrate.stats import progress
 from mutrate.stats.batched.grouping import FEWEST_SAMPLES
-from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import one_pass
 from mutrate.stats.inference.estimate import Inference
@@ -41,8 +40,7 @@ class Fits:
     log_alpha_profiles: dict[str, RateProfile]  # by the sample's name, if they were asked for
     shared: dict[str, Quantity] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)  # on what is shared
-    drift: Drift | None = None
-    rows: dict[str, int] = field(default_factory=dict)  # each sample's in `drift`
+    joint: JointFit | None = None
 
 
 @dataclass(frozen=True)
@@ -104,8 +102,7 @@ def _collect(samples: Entries, outcomes: Sequence[Outcome], joint: JointFit | No
         log_alpha_profiles=profiles,
         shared={name: Quantity.model_validate(quantity) for name, quantity in quantities.items()},
         warnings=notices(joint.fit.notes),
-        drift=joint.fit.drift,
-        rows=joint.rows,
+        joint=joint,
     )
 
 
@@ -143,11 +140,13 @@ def fitting(
     *,
     n_compared: int = 0,
     diagnose: bool = True,
+    bystanders: Collection[str] = (),
 ) -> Job[Fits]:
     """Return the job that estimates every sample, with the parameters named in `shared` in common.
 
     `n_compared` is the number of samples that each will be compared with. Unless it is zero, the
     profile likelihoods are kept. Without `diagnose`, the data are not checked against the model.
+    The samples named in `bystanders` have no say in the shared values.
     """
     shared_names = list(dict.fromkeys(shared or ()))
     if shared_names:
@@ -159,7 +158,7 @@ def fitting(
         seconds += work.shared([entry.task.sample for entry in entries], len(shared_names))
 
     def run() -> Fits:
-        joint = shared_parameters.fit_jointly(entries, shared_names)
+        joint = shared_parameters.fit_jointly(entries, shared_names, bystanders)
         estimator = _ChunkEstimator(
             joint, shared_names, with_profiles=n_compared > 0, diagnose=diagnose
         )

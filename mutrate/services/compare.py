@@ -1,11 +1,10 @@
 """Fold changes between single assays, against a reference or for all pairs."""
 
-import math
 from collections import defaultdict
-from functools import cache
+from collections.abc import Mapping, Sequence
 
 from mutrate.errors import InputError, listed, shorten
-from mutrate.reading.guessing import names as words
+from mutrate.reading.guessing.names import marks_repeats
 from mutrate.reports import methods
 from mutrate.schemas.batch import (
     CompareAnswer,
@@ -19,16 +18,13 @@ from mutrate.schemas.batch import (
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.services import batch, contrasts
-from mutrate.services.batch_entries import Entries, Entry, entries_of
+from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
+from mutrate.services.compared_rates import ComparedRates
 from mutrate.services.job import Job, job
+from mutrate.services.pairing import Pairing
 from mutrate.settings import Settings
-from mutrate.stats.experiments import comparison, ranges
-from mutrate.stats.experiments.comparison import Comparison
 from mutrate.stats.experiments.expression import Expression, names_in
-from mutrate.stats.inference import rate as rates
-from mutrate.stats.inference.intervals import Quantity, normal_quantile
-from mutrate.stats.profiles.combined import with_normal_error
-from mutrate.stats.profiles.profile_likelihood import RateProfile
+from mutrate.stats.inference.intervals import normal_quantile
 
 COMPARES_ALPHA = Notice(
     code="compares_alpha",
@@ -37,22 +33,32 @@ COMPARES_ALPHA = Notice(
 )
 
 
-def _bare(entries: list[Entry]) -> list[Notice]:
-    bare = [entry.given.name for entry in entries if entry.task.sample.cultures.final_cells is None]
-    if len(bare) in (0, len(entries)):
-        return [COMPARES_ALPHA] if bare else []
-    message = f"Pairs with {shorten(', '.join(bare), 300)} compare α, as those have no final cells."
+def _without_cells(entries: Sequence[Entry]) -> list[str]:
+    return [entry.given.name for entry in entries if entry.task.sample.rate_per_alpha is None]
+
+
+def _alpha_warnings(entries: Sequence[Entry]) -> list[Notice]:
+    """Return a warning if some samples have no final cells, and so no rate to compare."""
+    names = _without_cells(entries)
+    if not names:
+        return []
+    if len(names) == len(entries):
+        return [COMPARES_ALPHA]
+    message = (
+        f"Pairs with {shorten(', '.join(names), 300)} compare α, as those have no final cells."
+    )
     return [Notice(code="compares_alpha", message=message)]
 
 
-def _repeats(entries: list[Entry]) -> list[Notice]:
-    """Samples whose labels are the same, but for a day, an experiment's number or the like."""
-    groups = defaultdict(list)
+def _repeat_warnings(entries: Sequence[Entry]) -> list[Notice]:
+    """Return a warning if samples have the same labels, but for a day or the like."""
+    by_lasting_labels = defaultdict(list)
     for entry in entries:
         if labels := entry.given.labels:
-            lasting = (item for item in labels.items() if not words.marks_repeats(item[0]))
-            groups[frozenset(lasting)].append(entry.given.name)
-    if not (repeats := next((names for names in groups.values() if len(names) > 1), None)):
+            lasting = frozenset(item for item in labels.items() if not marks_repeats(item[0]))
+            by_lasting_labels[lasting].append(entry.given.name)
+    repeats = next((names for names in by_lasting_labels.values() if len(names) > 1), None)
+    if not repeats:
         return []
     message = (
         f"By their labels, some samples are repeats of one another, such as {listed(repeats[:2])}."
@@ -62,94 +68,91 @@ def _repeats(entries: list[Entry]) -> list[Notice]:
     return [Notice(code="repeats_found", message=message)]
 
 
-def _check_fits(fits: list[EstimatedSample | FailedSample], reference: str | None) -> list[Notice]:
-    failed = {each.name: each.error for each in fits if isinstance(each, FailedSample)}
-    if reference in failed or len(fits) - len(failed) < 2:
-        name = reference if reference in failed else next(iter(failed))
+def _failure_warnings(
+    answers: Sequence[EstimatedSample | FailedSample], references: Sequence[str]
+) -> list[Notice]:
+    """Return a warning that names the samples with no estimate, or refuse if no pair is left."""
+    failed = {answer.name: answer.error for answer in answers if isinstance(answer, FailedSample)}
+    has_lost_reference = bool(references) and all(name in failed for name in references)
+    if has_lost_reference or len(answers) - len(failed) < 2:
+        name = references[0] if has_lost_reference else next(iter(failed))
         detail = f"Nothing can be compared, because '{shorten(name)}' has no estimate."
         raise InputError(failed[name].code, f"{detail} {failed[name].detail}", "samples")
+    if not failed:
+        return []
     message = f"{len(failed)} sample(s) have no estimate and are in no pair: {listed(failed)}."
-    return [Notice(code="samples_left_out", message=message)] if failed else []
+    return [Notice(code="samples_left_out", message=message)]
+
+
+def _check_units(expressions: Mapping[str, Expression], entries: Sequence[Entry]) -> None:
+    """Refuse an expression that would mix rates with numbers of mutations."""
+    has_cells = {entry.given.name: bool(entry.task.sample.rate_per_alpha) for entry in entries}
+    for title, expression in expressions.items():
+        if len({has_cells[name] for name in names_in(expression) if name in has_cells}) > 1:
+            detail = (
+                f"The expression '{shorten(title)}' mixes samples with and without final cells."
+            )
+            raise InputError("invalid_expression", detail, f"expressions.{shorten(title)}")
 
 
 def compare_all(
     samples: Entries, options: CompareOptions, shared: Shared, sharing: Sharing, settings: Settings
 ) -> Job[CompareAnswer]:
+    """Return the job that compares these entries, whether they came as JSON or from a file."""
     if len(samples) < 2:
         detail = "A comparison needs at least two samples, and there is one."
         raise InputError("too_few_samples", detail, "samples")
-    names = [each.name if isinstance(each, FailedSample) else each.given.name for each in samples]
-    parsed, seconds = contrasts.checked(options, names, "sample", settings)
+    labelled = [sample.given if isinstance(sample, Entry) else sample for sample in samples]
+    labels = {sample.name: sample.labels for sample in labelled}
+    pairing = Pairing(labels, options, "sample", settings)
+    parsed = contrasts.parsed_expressions(options, labels, "sample")
     contrasts.check_methods(samples)
-    entries = [each for each in samples if isinstance(each, Entry)]
-    assays = {each.given.name: each.task.sample for each in entries}
-    factors = {name: sample.rate_per_alpha for name, sample in assays.items()}
-    for title, expression in parsed.items():
-        if len({factors[name] is None for name in names_in(expression) if name in factors}) > 1:
-            detail = (
-                f"The expression '{shorten(title)}' mixes samples with and without final cells."
-            )
-            raise InputError("invalid_expression", detail, f"expressions.{shorten(title)}")
+    entries = accepted(samples)
+    _check_units(parsed, entries)
     level = shared.confidence_level
-    z = normal_quantile(level)
 
-    def compared(fits: batch.Fits) -> CompareAnswer:
-        left_out, curves, drift = (
-            _check_fits(fits.answers, options.reference),
-            fits.log_alpha_profiles,
-            fits.drift,
-        )
-        shifts = {name: drift.shifts[at] for name, at in fits.rows.items()} if drift else {}
-
-        @cache
-        def rate(name: str, of_alpha: bool) -> RateProfile:
-            return curves[name] if of_alpha else rates.log_rate_profile(assays[name], curves[name])
-
-        def pair(over: str, under: str) -> Comparison:
-            of_alpha = not (factors[over] and factors[under])
-            found = comparison.compare(
-                rate(over, of_alpha), rate(under, of_alpha), z, options.assay_sd
-            )
-            return drift.comparison(found, shifts[over] - shifts[under], True) if drift else found
-
-        def interval(expression: Expression) -> Quantity:
-            named: dict[str, RateProfile] = {
-                name: with_normal_error(rate(name, False), options.assay_sd**2)
-                for name in names_in(expression)
-            }
-            found = ranges.interval(expression, ranges.profile_region(named, z))
-            values = {
-                name: 0 if each.flat_side else math.exp(each.mode) for name, each in named.items()
-            }
-            return contrasts.drifting(found, expression, values, shifts, drift) if drift else found
-
-        empty = {name: bool(curve.flat_side) for name, curve in curves.items()}
-        pairs = contrasts.pairs(Pair, empty, options.reference, options.adjust, pair)
-        for each in pairs:
-            if not (factors[each.sample] and factors[each.reference]):
-                each.quantity, each.warnings = "alpha", [COMPARES_ALPHA, *each.warnings]
-        expressions, doubts = contrasts.expressions(parsed, curves, interval)
-        caveats = _bare(entries) + contrasts.own_options(entries, level)
-        return CompareAnswer(
+    def answer(fits: batch.Fits) -> CompareAnswer:
+        on_failures = _failure_warnings(fits.answers, pairing.references)
+        rates = ComparedRates(entries, fits, options.assay_sd, normal_quantile(level))
+        pairs = contrasts.pairs(Pair, pairing, rates.is_zero, options.adjust, rates.ratio)
+        for pair in pairs:
+            if not rates.have_rates(pair.sample, pair.reference):
+                pair.quantity = "alpha"
+                pair.warnings.insert(0, COMPARES_ALPHA)
+        quartets = pairing.quartets(rates.is_zero)
+        expressions, on_expressions = contrasts.expressions(parsed, rates.is_zero, rates.expression)
+        # Among repeats, a pair that also differs in its day is the lesser of the two faults.
+        on_labels = _repeat_warnings(entries) or pairing.warnings(rates.is_zero)
+        result = CompareAnswer(
             samples=fits.answers,
             shared=fits.shared,
+            shared_titres=[titre.names for titre in rates.shared_titres],
             pairs=pairs,
+            within=options.within or [],
+            interactions=contrasts.interactions(
+                quartets, rates.is_zero, options.adjust, rates.ratio
+            ),
             adjust=options.adjust,
             confidence_level=level,
-            methods=(
-                f"{methods.batch(fits.answers)}"
-                f" {methods.comparison(options.adjust, options.assay_sd)}"
-            ),
             assay_sd=options.assay_sd,
             expressions=expressions,
-            warnings=fits.warnings + caveats + left_out + _repeats(entries) + doubts,
+            warnings=[
+                *fits.warnings,
+                *_alpha_warnings(entries),
+                *contrasts.own_options(entries, level),
+                *on_failures,
+                *on_labels,
+                *on_expressions,
+            ],
         )
+        result.methods = methods.comparison(result)
+        return result
 
-    computed = batch.fitting(samples, sharing.shared, settings, n_compared=len(samples)).then(
-        compared, seconds
-    )
-    return job(settings, computed.seconds, computed.run)
+    fitting = batch.fitting(samples, sharing.shared, settings, n_compared=len(samples))
+    whole = fitting.then(answer, contrasts.seconds(pairing, parsed))
+    return job(settings, whole.seconds, whole.run)
 
 
 def compare(request: CompareRequest, settings: Settings) -> Job[CompareAnswer]:
+    """Return the job that compares the request's samples."""
     return compare_all(entries_of(request, settings), request, request, request, settings)

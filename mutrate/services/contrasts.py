@@ -1,139 +1,168 @@
-"""What comparisons of single assays and of groups share: names, pairs, expressions and caveats."""
+"""What comparisons of single assays and of groups share: pairs, interactions and expressions."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from difflib import get_close_matches
-from itertools import combinations
-from typing import TypeVar
-
-import numpy as np
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from mutrate.errors import NO_ESTIMATE, InputError, listed, shorten
 from mutrate.schemas import estimate as schemas
-from mutrate.schemas.batch import Contrast, Contrasts
+from mutrate.schemas.batch import Contrast, Contrasts, Interaction
+from mutrate.schemas.experiment import SlopeDifference
 from mutrate.schemas.fields import Notice
-from mutrate.services.batch_entries import Entries, Entry
-from mutrate.settings import Settings
+from mutrate.services.batch_entries import Entries, Entry, accepted
+from mutrate.services.pairing import Pairing, Quartet, check_name
 from mutrate.stats import progress
-from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments import comparison, expression
 from mutrate.stats.experiments.comparison import Adjustment, Comparison
-from mutrate.stats.experiments.drift import Drift
 from mutrate.stats.experiments.expression import Expression
 from mutrate.stats.inference.intervals import Quantity
 
-C = TypeVar("C", bound=Contrast)
-PAIR_SECONDS, EXPRESSION_SECONDS = 4e-4, 0.02  # the second for each name and divisor in it
+PairT = TypeVar("PairT", bound=Contrast)
+# It gives the product of some named rates, each to the power 1 or −1.
+Ratio = Callable[[Mapping[str, int]], Comparison]
 
-
-def check_name(name: str, names: Collection[str], what: str, code: str, field: str) -> None:
-    if name not in names:
-        offered = listed(map(shorten, get_close_matches(name, names, 5, cutoff=0)))
-        detail = f"No {what} is named '{shorten(name)}'. The nearest names are {offered}."
-        raise InputError(code, detail, field)
+PAIR_SECONDS = 4e-4
+EXPRESSION_SECONDS = 0.02  # for each name and operation in it
 
 
 def check_methods(samples: Entries) -> None:
-    if any(isinstance(each, Entry) and each.task.options.method != "ml" for each in samples):
+    """Refuse samples that ask for a method with no likelihood."""
+    if any(entry.task.options.method != "ml" for entry in accepted(samples)):
         detail = "Samples are compared through their likelihoods. Use method 'ml'."
         raise InputError("unsupported_option", detail, "method")
 
 
-def checked(
-    options: Contrasts, names: Collection[str], what: str, settings: Settings
-) -> tuple[dict[str, Expression], float]:
-    """The expressions, parsed, and the seconds that they and the pairs will take."""
-    if options.reference is not None:
-        check_name(options.reference, names, what, "unknown_reference", "reference")
-    others = len(names) - 1
-    pairs = others if options.reference else others * len(names) // 2
-    settings.check(
-        "pairs", pairs, "pairs", f"Name a reference, or send fewer {what}s.", "reference"
-    )
+def parsed_expressions(
+    options: Contrasts, names: Collection[str], kind: str
+) -> dict[str, Expression]:
+    """Return each expression by its title, or refuse one that cannot be read."""
     parsed = {}
     for title, text in (options.expressions or {}).items():
         try:
             parsed[title] = expression.parse(text)
             for name in expression.names_in(parsed[title]):
-                check_name(name, names, what, "invalid_expression", "expressions")
+                check_name(name, names, kind, "invalid_expression", "expressions")
         except InputError as error:
             detail = f"The expression '{shorten(title)}' cannot be read. {error.detail}"
             raise InputError(error.code, detail, f"expressions.{shorten(title)}") from None
-    parts = sum(len(list(expression.subexpressions(each))) for each in parsed.values())
-    return parsed, pairs * PAIR_SECONDS + parts * EXPRESSION_SECONDS
+    return parsed
 
 
-def _pair_warnings(found: Comparison, empty: list[str]) -> list[Notice]:
-    if empty:
-        extent = "only a bound on one side" if len(empty) == 1 else "no value and no bounds"
-        message = f"No mutants in {' or '.join(empty)}, so the fold change has {extent}."
+def seconds(pairing: Pairing, parsed: Mapping[str, Expression]) -> float:
+    """Return the expected time of the pairs, the interactions and the expressions."""
+    n_parts = sum(len(list(expression.subexpressions(whole))) for whole in parsed.values())
+    return pairing.n_contrasts * PAIR_SECONDS + n_parts * EXPRESSION_SECONDS
+
+
+def adjusted_p_values(p_values: Sequence[float | None], method: Adjustment) -> list[float | None]:
+    """Return the adjusted p-values. A test that has none still counts among the tests."""
+    adjusted = comparison.adjust([1 if p is None else p for p in p_values], method)
+    return [None if p is None else new for p, new in zip(p_values, adjusted, strict=True)]
+
+
+def add_adjusted(
+    tests: Sequence[Contrast | Interaction | SlopeDifference], method: Adjustment
+) -> None:
+    """Fill in `p_adjusted` for one family of tests."""
+    adjusted = adjusted_p_values([test.p_value for test in tests], method)
+    for test, p_adjusted in zip(tests, adjusted, strict=True):
+        test.p_adjusted = p_adjusted
+
+
+def _ratio_warnings(ratio: Quantity, zeros: list[str]) -> list[Notice]:
+    if zeros:
+        has_bound = ratio.ci_low or ratio.ci_high is not None
+        extent = "only a bound on one side" if has_bound else "no value and no bounds"
+        message = f"No mutants in {' or '.join(zeros)}, so the fold change has {extent}."
         return [Notice(code="all_zeros", message=message)]
-    if not found.fold_change.ci_low or found.fold_change.ci_high is None:
+    if not ratio.ci_low or ratio.ci_high is None:
         message = "The data do not bound the fold change on both sides."
         return [Notice(code="interval_at_limit", message=message)]
     return []
 
 
+def _ratio_fields(
+    ratio: Ratio, powers: Mapping[str, int], is_zero: Mapping[str, bool]
+) -> dict[str, Any]:
+    """Return a ratio's numbers and warnings. One that cannot be computed has a warning alone."""
+    try:
+        result = ratio(powers)
+    except NO_ESTIMATE as error:
+        warning = Notice(code=error.code, message=error.detail)
+        return {
+            "fold_change": Quantity(None),
+            "statistic": None,
+            "p_value": None,
+            "warnings": [warning],
+        }
+    zeros = [name for name in powers if is_zero[name]]
+    return {**vars(result), "warnings": _ratio_warnings(result.fold_change, zeros)}
+
+
 def pairs(
-    kind: type[C],
-    empty: dict[str, bool],
-    reference: str | None,
+    kind: type[PairT],
+    pairing: Pairing,
+    is_zero: Mapping[str, bool],
     adjust: Adjustment,
-    compare: Callable[[str, str], Comparison],
-) -> list[C]:
-    """Each name over the reference, or each later over each earlier. `empty`: no mutants."""
+    ratio: Ratio,
+) -> list[PairT]:
+    """Return the fold changes. `is_zero` has each name with a rate, and says if that is 0."""
 
-    def pair(names: tuple[str, str]) -> C:
-        under, over = names
-        try:
-            found = compare(over, under)
-        except NO_ESTIMATE as error:
-            numbers = {"fold_change": Quantity(None), "statistic": None, "p_value": None}
-            warnings = [Notice(code=error.code, message=error.detail)]
-        else:
-            numbers = vars(found)
-            warnings = _pair_warnings(found, [name for name in (over, under) if empty[name]])
-        named = {"sample": over, "reference": under, "quantity": "mutation_rate"}
-        return kind.model_validate(numbers | named | {"warnings": warnings})
+    def pair(names: tuple[str, str]) -> PairT:
+        sample, reference = names
+        fields = _ratio_fields(ratio, {sample: 1, reference: -1}, is_zero)
+        named = {"sample": sample, "reference": reference, "quantity": "mutation_rate"}
+        return kind.model_validate(fields | named)
 
-    chosen = (
-        list(combinations(empty, 2))
-        if reference is None
-        else [(reference, name) for name in empty if name != reference]
-    )
-    found = progress.map_watched(pair, chosen)
-    p_values = [1 if each.p_value is None else each.p_value for each in found]
-    for each, p_adjusted in zip(found, comparison.adjust(p_values, adjust), strict=True):
-        each.p_adjusted = None if each.p_value is None else p_adjusted
-    return found
+    results = progress.map_watched(pair, list(pairing.pairs(is_zero)))
+    add_adjusted(results, adjust)
+    return results
+
+
+def interactions(
+    quartets: Iterable[Quartet], is_zero: Mapping[str, bool], adjust: Adjustment, ratio: Ratio
+) -> list[Interaction]:
+    """Return the ratio of each pair's fold changes in two conditions."""
+
+    def interaction(quartet: Quartet) -> Interaction:
+        fields = _ratio_fields(ratio, quartet.powers, is_zero)
+        return Interaction.model_validate(vars(quartet) | fields | {"ratio": fields["fold_change"]})
+
+    results = progress.map_watched(interaction, list(quartets))
+    add_adjusted(results, adjust)
+    return results
 
 
 def expressions(
-    parsed: dict[str, Expression],
+    parsed: Mapping[str, Expression],
     usable: Collection[str],
     interval: Callable[[Expression], Quantity],
 ) -> tuple[dict[str, schemas.Quantity], list[Notice]]:
-    found, warnings = {}, []
-    for title, each in parsed.items():
-        if absent := [name for name in expression.names_in(each) if name not in usable]:
-            quantity, code = Quantity(None), "expression_undefined"
-            message = f"has no value, because there is no estimate for {listed(absent)}."
+    """Return each expression's value and interval by its title, and the warnings on them."""
+    quantities = {}
+    warnings = []
+    for title, whole in parsed.items():
+        if absent := [name for name in expression.names_in(whole) if name not in usable]:
+            quantity = Quantity(None)
+            code = "expression_undefined"
+            fault = f"has no value, because there is no estimate for {listed(absent)}."
         else:
-            quantity, code = interval(each), "expression_unbounded"
-            message = "has a denominator that can be zero, so a null bound is open."
+            quantity = interval(whole)
+            code = "expression_unbounded"
+            fault = "has a denominator that can be zero, so a null bound is open."
         if None in (quantity.value, quantity.ci_low, quantity.ci_high):
-            warnings.append(
-                Notice(code=code, message=f"The expression '{shorten(title)}' {message}")
-            )
-        found[title] = schemas.Quantity.model_validate(quantity)
-    return found, warnings
+            warnings.append(Notice(code=code, message=f"The expression '{shorten(title)}' {fault}"))
+        quantities[title] = schemas.Quantity.model_validate(quantity)
+    return quantities, warnings
 
 
-def own_options(samples: Sequence[Entry], level: float) -> list[Notice]:
+def own_options(entries: Sequence[Entry], level: float) -> list[Notice]:
+    """Return a warning if a sample has options that do not reach the pairs."""
+    samples = (entry.given for entry in entries)
     if not any(
         given.hypothesis
         or given.interval not in (None, "profile")
         or given.confidence_level != level
-        for given in (sample.given for sample in samples)
+        for given in samples
     ):
         return []
     message = (
@@ -141,15 +170,3 @@ def own_options(samples: Sequence[Entry], level: float) -> list[Notice]:
         f" only. Each pair has a two-sided test and a {100 * level:g}% interval."
     )
     return [Notice(code="unused_option", message=message)]
-
-
-def drifting(
-    found: Quantity,
-    each: Expression,
-    rates: Mapping[str, float],
-    shifts: Mapping[str, Floats],
-    drift: Drift,
-) -> Quantity:
-    """An expression's interval, widened for the shared parameters that move its rates."""
-    moved = {name: rates[name] * np.exp(shifts[name]) for name in expression.names_in(each)}
-    return drift.widened(found, expression.evaluate(each, moved))

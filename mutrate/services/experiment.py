@@ -1,183 +1,236 @@
 """One rate for each group of repeated assays, and the contrasts between groups."""
 
+import math
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reports import methods
 from mutrate.schemas import experiment as schemas
 from mutrate.schemas.batch import EstimatedSample, FailedSample, Sharing
-from mutrate.schemas.estimate import Shared
+from mutrate.schemas.estimate import Quantity, Shared
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch, contrasts, labels
-from mutrate.services.batch_entries import Entries, Entry, entries_of
+from mutrate.services import batch, contrasts, fragility, label_checks, labels, titres
+from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
+from mutrate.services.experiment_checks import Checks
+from mutrate.services.experiment_data import ExperimentData, ratio_of_groups
 from mutrate.services.job import Job, job, notices
 from mutrate.services.labels import Assay
+from mutrate.services.pairing import Pairing, check_name
 from mutrate.settings import Settings
-from mutrate.stats.experiments import cautions
-from mutrate.stats.experiments.comparison import Comparison
-from mutrate.stats.experiments.drift import Drift
+from mutrate.stats.experiments import cautions, group_expressions
+from mutrate.stats.experiments.experiment import Experiment
 from mutrate.stats.experiments.expression import Expression
-from mutrate.stats.experiments.repeats import Experiment
-from mutrate.stats.inference import rate as rates
-from mutrate.stats.inference.intervals import Quantity
-from mutrate.stats.profiles.profile_likelihood import RateProfile
 
-STEP_SECONDS = 2e-7  # for each assay and column of the regression, squared, over all its steps
+LEAST_SECONDS = 0.04
+# For each assay and the square of the columns of the regression, over all the steps of its fits.
+REGRESSION_SECONDS = 2e-8
+CHECK_SECONDS = 1e-3  # for each assay, in the test of the model
+OWN_SD_SECONDS = 1e-5  # for each assay and group, in the intervals of the groups' own scatter
 MOST_CELLS = 5_000_000  # assays times columns
 
 
-def _groups(
-    assays: list[Assay], curves: dict[str, RateProfile], reference: str | None
-) -> dict[str, list[Assay]]:
-    """The assays that have a rate."""
-    groups = defaultdict(list)
-    for assay in assays:
-        if assay.name in curves:
-            groups[assay.group].append(assay)
-    if not groups or (reference is not None and reference not in groups):
-        whose = f" of the reference '{shorten(reference)}'" if groups else ""
-        detail = f"No assay{whose} has a rate: each failed, or has no final cells."
-        raise InputError("no_usable_assays", detail, "reference" if groups else "samples")
-    return groups
+@dataclass(frozen=True)
+class _Analysis:
+    """A request for an experiment that has passed every check short of computing it."""
 
+    entries: Sequence[Entry]
+    assays: Sequence[Assay]  # but for those that are excluded
+    pairing: Pairing
+    expressions: Mapping[str, Expression]
+    options: schemas.ExperimentOptions
+    level: float
 
-def _left_out(
-    answers: list[EstimatedSample | FailedSample],
-    assays: list[Assay],
-    groups: dict[str, list[Assay]],
-) -> list[Notice]:
-    causes = {
-        "failed": [each.name for each in answers if isinstance(each, FailedSample)],
-        "have no final cells": [
-            each.name
-            for each in answers
-            if isinstance(each, EstimatedSample) and not each.mutation_rate
-        ],
-    }
-    said = [
-        f"{len(names)} assay(s) {cause}, and are left out: {listed(names)}."
-        for cause, names in causes.items()
-        if names
-    ]
-    if lost := dict.fromkeys(assay.group for assay in assays if assay.group not in groups):
-        said.append(f"That leaves no rate for {listed(lost)}.")
-    return [Notice(code="samples_left_out", message=" ".join(said))] if said else []
+    def answer(self, fits: batch.Fits) -> schemas.ExperimentAnswer:
+        """Return the answer, given the assays' own fits."""
+        options = self.options
+        data = ExperimentData.from_fits(self.assays, self.entries, fits)
+        self._check_usable(data)
+        experiment = data.analyse(options, self.level)
+        checks = Checks(experiment, data)
 
+        is_zero = dict(zip(experiment.names, experiment.is_zero, strict=True))
+        ratio = partial(ratio_of_groups, experiment)
+        pairs = contrasts.pairs(schemas.GroupPair, self.pairing, is_zero, options.adjust, ratio)
+        fragility.add_fragile(pairs, experiment, data, checks, options)
+        quartets = self.pairing.quartets(is_zero)
+        interval = partial(group_expressions.interval, experiment)
+        expressions, on_expressions = contrasts.expressions(self.expressions, is_zero, interval)
+        assay_sd = experiment.assay_sd()
 
-def _seconds(assays: list[Assay], options: schemas.ExperimentOptions) -> float:
-    groups = len({assay.group for assay in assays})
-    columns = len({assay.block for assay in assays})
-    columns += sum(groups if each.per_group else 1 for each in options.covariates or ())
-    if len(assays) * columns > MOST_CELLS:
-        detail = f"{columns:,} blocks and slopes are too many for {len(assays):,} assays."
-        raise InputError("design_too_large", f"{detail} Analyse fewer at a time.", "samples")
-    return 0.02 + STEP_SECONDS * len(assays) * (columns + 10) ** 2 / 10
-
-
-class _Figures:
-    """An experiment's numbers by the groups' names, widened for any shared parameters."""
-
-    def __init__(
-        self, found: Experiment, names: list[str], drift: Drift | None, rows: list[int]
-    ) -> None:
-        self._found, self._drift = found, drift
-        self._numbers = {name: number for number, name in enumerate(names)}
-        self.rates = {name: found.rate(number) for name, number in self._numbers.items()}
-        if drift:
-            levels, self._slopes = found.moved(drift.shifts[rows])
-            self._shifts = dict(zip(names, levels, strict=True))
-            self.rates = {
-                name: drift.rate(each, self._shifts[name]) for name, each in self.rates.items()
-            }
-
-    def pair(self, over: str, under: str) -> Comparison:
-        found = self._found.compare(self._numbers[over], self._numbers[under])
-        if not self._drift:
-            return found
-        return self._drift.comparison(found, self._shifts[over] - self._shifts[under], False)
-
-    def slopes(self) -> list[tuple[Quantity, float, float | None]]:
-        found = self._found.slopes()
-        if not self._drift:
-            return found
-        return [
-            (*self._drift.slope(*each, shifts), each[2])
-            for each, shifts in zip(found, self._slopes, strict=False)
+        warnings = [
+            *fits.warnings,
+            *self._left_out(fits.answers, experiment.names),
+            *notices(checks.notes()),
+            *notices(label_checks.notes(experiment, data.assays, options, data.final_cells)),
+            *self.pairing.warnings(is_zero),
+            *notices(cautions.design_cautions(experiment, assay_sd)),
+            *contrasts.own_options(self.entries, self.level),
+            *on_expressions,
         ]
+        answer = schemas.ExperimentAnswer.model_validate(
+            {
+                **options.model_dump(include={"by", "block", "reference", "adjust"}),
+                "within": options.within or [],
+                "excluded": options.exclude or {},
+                "samples": fits.answers,
+                "shared": fits.shared,
+                "shared_titres": [titre.names for titre in data.shared_titres],
+                "groups": _groups(experiment, data.assays),
+                "pairs": pairs,
+                "interactions": contrasts.interactions(quartets, is_zero, options.adjust, ratio),
+                "assay_sd": assay_sd,
+                "duplicate_sd": experiment.duplicate_sd(),
+                "block_sd": experiment.block_sd(),
+                "heterogeneity": experiment.heterogeneity(),
+                "slopes": _slopes(experiment, options),
+                "slope_differences": _slope_differences(experiment, pairs, options),
+                "model_checks": checks.model_checks,
+                "expressions": expressions,
+                "confidence_level": self.level,
+                "warnings": warnings,
+            }
+        )
+        answer.methods = methods.experiment(answer)
+        return answer
 
-    def expression(self, expression: Expression) -> Quantity:
-        found = self._found.expression(expression)
-        if not self._drift:
-            return found
-        rates = {name: each.value or 0 for name, each in self.rates.items()}
-        return contrasts.drifting(found, expression, rates, self._shifts, self._drift)
+    def _check_usable(self, data: ExperimentData) -> None:
+        if not data.assays:
+            detail = "No assay has a rate: each failed, or has no final cells."
+            raise InputError("no_usable_assays", detail, "samples")
+        groups = {assay.group for assay in data.assays}
+        if self.options.reference is not None and groups.isdisjoint(self.pairing.references):
+            detail = (
+                f"No assay of the reference '{shorten(self.options.reference)}' has a rate: each"
+                " failed, or has no final cells."
+            )
+            raise InputError("no_usable_assays", detail, "reference")
+
+    def _left_out(
+        self, answers: Sequence[EstimatedSample | FailedSample], groups: Sequence[str]
+    ) -> list[Notice]:
+        """Return the warnings that name the assays which are in no group, and say why."""
+        excluded = self.options.exclude or {}
+        warnings = []
+        if excluded:
+            reasons = "; ".join(f"'{shorten(name)}' ({why})" for name, why in excluded.items())
+            message = f"{len(excluded)} assay(s) are excluded as asked: {reasons}."
+            warnings.append(Notice(code="assays_excluded", message=message))
+
+        by_cause = defaultdict(list)
+        for answer in answers:
+            if answer.name in excluded:
+                continue
+            if isinstance(answer, FailedSample):
+                by_cause["failed"].append(answer.name)
+            elif not answer.mutation_rate:
+                by_cause["have no final cells"].append(answer.name)
+        sentences = [
+            f"{len(names)} assay(s) {cause}, and are left out: {listed(names)}."
+            for cause, names in by_cause.items()
+        ]
+        kept = set(groups)
+        if lost := dict.fromkeys(assay.group for assay in self.assays if assay.group not in kept):
+            sentences.append(f"That leaves no rate for {listed(lost)}.")
+        if sentences:
+            warnings.append(Notice(code="samples_left_out", message=" ".join(sentences)))
+        return warnings
 
 
-def _answer(
-    fits: batch.Fits,
-    samples: Entries,
-    assays: list[Assay],
-    parsed: dict[str, Expression],
-    options: schemas.ExperimentOptions,
-    level: float,
-) -> schemas.ExperimentAnswer:
-    entries, answers = [each for each in samples if isinstance(each, Entry)], fits.answers
-    curves: dict[str, RateProfile] = {
-        name: rates.log_rate_profile(entry.task.sample, fits.log_alpha_profiles[name])
-        for entry in entries
-        if (name := entry.given.name) in fits.log_alpha_profiles
-        and entry.task.sample.rate_per_alpha
-    }
-    groups = _groups(assays, curves, options.reference)
-    design, centres = labels.design_of(groups, options)
-    ordered = [assay.name for members in groups.values() for assay in members]
-    known = None if options.assay_sd == "estimate" else options.assay_sd
-    found = Experiment(
-        [curves[name] for name in ordered], design, names := list(groups), known, level
-    )
-    drift_rows = [fits.rows[name] for name in ordered] if fits.drift else []
-    figures = _Figures(found, names, fits.drift, drift_rows)
-    empty = dict(zip(groups, found.empty, strict=True))
-    pairs = contrasts.pairs(
-        schemas.GroupPair, empty, options.reference, options.adjust, figures.pair
-    )
-    logs = {each.label: each.log for each in options.covariates or ()}
-    slopes = [
-        vars(quantity)
-        | {"label": slope.label, "log": logs[slope.label], "at": centres[slope.label]}
-        | {"group": None if slope.group is None else names[slope.group], "p_value": p, "df": df}
-        for slope, (quantity, p, df) in zip(found.design.slopes, figures.slopes(), strict=False)
+def _groups(experiment: Experiment, assays: Sequence[Assay]) -> list[schemas.Group]:
+    members = defaultdict(list)
+    for assay in assays:
+        members[assay.group].append(assay)
+    return [
+        schemas.Group.model_validate(
+            {
+                "name": name,
+                "labels": members[name][0].labels,
+                "n_assays": len(members[name]),
+                "n_repeats": experiment.design.n_repeats(group),
+                "mutation_rate": experiment.rate(group),
+                "assay_sd": experiment.own_assay_sd(group),
+                "samples": [assay.name for assay in members[name]],
+            }
+        )
+        for group, name in enumerate(experiment.names)
     ]
-    expressions, doubts = contrasts.expressions(parsed, groups, figures.expression)
-    caveats = notices(cautions.of(found, names)) + contrasts.own_options(entries, level)
-    answer = schemas.ExperimentAnswer.model_validate(
-        options.model_dump(include={"by", "block", "reference", "adjust"})
-        | {
-            "samples": answers,
-            "shared": fits.shared,
-            "groups": [
-                {
-                    "name": name,
-                    "labels": members[0].labels,
-                    "n_assays": len(members),
-                    "mutation_rate": figures.rates[name],
-                    "samples": [assay.name for assay in members],
-                }
-                for name, members in groups.items()
-            ],
-            "pairs": pairs,
-            "assay_sd": found.assay_sd(),
-            "block_sd": found.block_sd(),
-            "heterogeneity": found.agreement(),
-            "slopes": slopes,
-            "expressions": expressions,
-            "confidence_level": level,
-            "methods": "",
-            "warnings": fits.warnings + _left_out(answers, assays, groups) + caveats + doubts,
-        }
+
+
+def _slopes(experiment: Experiment, options: schemas.ExperimentOptions) -> list[schemas.Slope]:
+    is_log = {covariate.label: covariate.log for covariate in options.covariates or ()}
+    slopes = []
+    for index, estimate in experiment.slopes().items():
+        slope = experiment.design.slopes[index]
+        centre = experiment.separation.centres[slope.label]
+        answer = schemas.Slope(
+            **vars(estimate.quantity),
+            label=slope.label,
+            log=is_log[slope.label],
+            group=None if slope.group is None else experiment.names[slope.group],
+            at=math.exp(centre) if is_log[slope.label] else centre,
+            p_value=estimate.p_value,
+            df=estimate.df,
+        )
+        slopes.append(answer)
+    return slopes
+
+
+def _slope_differences(
+    experiment: Experiment, pairs: Sequence[schemas.GroupPair], options: schemas.ExperimentOptions
+) -> list[schemas.SlopeDifference]:
+    """Return, for each covariate with a slope for each group, the difference in every pair."""
+    place = {
+        (slope.label, experiment.names[slope.group]): index
+        for index, slope in enumerate(experiment.design.slopes)
+        if slope.group is not None
+    }
+    differences = []
+    for label in dict.fromkeys(label for label, _ in place):
+        for pair in pairs:
+            estimate = experiment.slope_difference(
+                place[label, pair.sample], place[label, pair.reference]
+            )
+            if estimate:
+                difference = schemas.SlopeDifference(
+                    label=label,
+                    sample=pair.sample,
+                    reference=pair.reference,
+                    difference=Quantity.model_validate(estimate.quantity),
+                    statistic=estimate.statistic,
+                    p_value=estimate.p_value,
+                    df=estimate.df,
+                )
+                differences.append(difference)
+    contrasts.add_adjusted(differences, options.adjust)
+    return differences
+
+
+def _seconds(analysis: _Analysis) -> float:
+    """Return the expected time of the mixed model and its checks, or refuse too large a design."""
+    n_assays = len(analysis.assays)
+    n_groups = len({assay.group for assay in analysis.assays})
+    n_columns = len({assay.block for assay in analysis.assays})
+    n_columns += len(titres.shared_titres(analysis.entries))
+    for covariate in analysis.options.covariates or ():
+        n_columns += n_groups if covariate.per_group else 1
+    if n_assays * n_columns > MOST_CELLS:
+        detail = (
+            f"{n_columns:,} blocks, slopes and shared titres are too many for {n_assays:,} assays."
+            " Analyse fewer at a time."
+        )
+        raise InputError("design_too_large", detail, "samples")
+    # The check of each group's own scatter adds a variance, which costs a third of a column.
+    seconds = LEAST_SECONDS + REGRESSION_SECONDS * n_assays * (n_columns + 10 + n_groups / 3) ** 2
+    if analysis.options.assay_sd == "per_group":
+        seconds += OWN_SD_SECONDS * n_assays * n_groups
+    return (
+        seconds
+        + CHECK_SECONDS * n_assays
+        + 2 * contrasts.seconds(analysis.pairing, analysis.expressions)
     )
-    answer.methods = methods.experiment(answer)
-    return answer
 
 
 def analyse(
@@ -187,24 +240,37 @@ def analyse(
     sharing: Sharing,
     settings: Settings,
 ) -> Job[schemas.ExperimentAnswer]:
+    """Return the job that analyses these entries, whether they came as JSON or from a file."""
     contrasts.check_methods(samples)
-    assays = labels.assays(
-        [each.given if isinstance(each, Entry) else each for each in samples], options
+    labelled = [sample.given if isinstance(sample, Entry) else sample for sample in samples]
+    sample_names = {sample.name for sample in labelled}
+    for name in options.exclude or ():
+        check_name(name, sample_names, "sample", "unknown_sample", "exclude")
+    assays = labels.assays(labelled, options)
+    if not assays:
+        raise InputError("no_usable_assays", "Every assay is excluded. Keep some.", "exclude")
+    groups = {assay.group: assay.labels for assay in assays}
+    analysis = _Analysis(
+        entries=accepted(samples),
+        assays=assays,
+        pairing=Pairing(groups, options, "group", settings),
+        expressions=contrasts.parsed_expressions(options, groups, "group"),
+        options=options,
+        level=shared.confidence_level,
     )
-    names = dict.fromkeys(assay.group for assay in assays)
-    parsed, seconds = contrasts.checked(options, names, "group", settings)
-    entries = [each for each in samples if isinstance(each, Entry)]
-    if entries and all(each.task.sample.cultures.final_cells is None for each in entries):
+    cells = [entry.task.sample.cultures.final_cells for entry in analysis.entries]
+    if cells and all(own is None for own in cells):
         detail = "Repeats are combined as rates, and no sample has final_cells. Give them."
         raise InputError("no_final_cells", detail, "final_cells")
-    computed = batch.fitting(samples, sharing.shared, settings, n_compared=1).then(
-        lambda fits: _answer(fits, samples, assays, parsed, options, shared.confidence_level),
-        seconds + _seconds(assays, options),
+    fitting = batch.fitting(
+        samples, sharing.shared, settings, n_compared=1, bystanders=options.exclude or ()
     )
-    return job(settings, computed.seconds, computed.run)
+    whole = fitting.then(analysis.answer, _seconds(analysis))
+    return job(settings, whole.seconds, whole.run)
 
 
 def experiment(
     request: schemas.ExperimentRequest, settings: Settings
 ) -> Job[schemas.ExperimentAnswer]:
+    """Return the job that analyses the request's samples as one experiment."""
     return analyse(entries_of(request, settings), request, request, request, settings)

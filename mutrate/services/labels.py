@@ -1,7 +1,7 @@
 """From the samples' labels to an experiment's groups, blocks and covariates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,11 @@ Labelled = NamedSample | Named
 LARGEST_COVARIATE = 1e30
 
 
+def joined(values: Iterable[str]) -> str:
+    """Return the name that some labels' values make."""
+    return " / ".join(value or "(blank)" for value in values) or "all"
+
+
 @dataclass(frozen=True)
 class Assay:
     """One sample's place in the experiment."""
@@ -24,30 +29,42 @@ class Assay:
     labels: dict[str, str]  # those that name its group
     block: str | None
     covariates: dict[str, float]  # after any log
+    other_labels: dict[str, str]  # those that the analysis does not name
 
     @property
     def group(self) -> str:
-        return " / ".join(text or "(blank)" for text in self.labels.values()) or "all"
+        """Return the name of its group."""
+        return joined(self.labels.values())
 
 
-def _label(sample: Labelled, name: str, field: str) -> str:
-    """Case is overlooked where that leaves no doubt."""
-    alike = [text for key, text in sample.labels.items() if key.casefold() == name.casefold()]
-    if name not in sample.labels and len(alike) != 1:
-        has = f"Its labels are {listed(sample.labels)}" if sample.labels else "It has no labels"
-        detail = (
-            f"The sample '{shorten(sample.name)}' has no label '{shorten(name)}'. {has}. A file's"
-            " label columns can be named in group_by."
-        )
-        raise InputError("unknown_label", detail, field)
-    return sample.labels.get(name, alike[0])
+def key_of(labels: Mapping[str, str], label: str, owner: str, field: str) -> str:
+    """Return a label as its owner spells it. Case is overlooked where that leaves no doubt."""
+    if label in labels:
+        return label
+    alike = [key for key in labels if key.casefold() == label.casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    has = f"Its labels are {listed(labels)}" if labels else "It has no labels"
+    detail = (
+        f"The sample '{shorten(owner)}' has no label '{shorten(label)}'. {has}. A file's label"
+        " columns can be named in group_by."
+    )
+    raise InputError("unknown_label", detail, field)
+
+
+def _value(sample: Labelled, label: str, field: str) -> str:
+    return sample.labels[key_of(sample.labels, label, sample.name, field)]
 
 
 def number(sample: Labelled, covariate: Covariate) -> float:
-    text = _label(sample, covariate.label, "covariates")
-    found = readings(text)
+    """Return the sample's value of a covariate, after any log."""
+    text = _value(sample, covariate.label, "covariates")
+    by_decimal_mark = readings(text)
     # 1,000 may be one or a thousand; 1.000 is taken as a program would write it.
-    values = [found["point"]] if "point" in found and "," not in text else list(set(found.values()))
+    if "point" in by_decimal_mark and "," not in text:
+        values = [by_decimal_mark["point"]]
+    else:
+        values = list(set(by_decimal_mark.values()))
     if len(values) != 1 or not abs(values[0]) < LARGEST_COVARIATE:
         cause = "is not a plain number. Leave out its unit, and any mark between thousands"
     elif covariate.log and values[0] <= 0:
@@ -60,42 +77,57 @@ def number(sample: Labelled, covariate: Covariate) -> float:
     raise InputError("invalid_covariate", detail, "covariates")
 
 
-def assays(samples: Sequence[Labelled], options: ExperimentOptions) -> list[Assay]:
-    covariates = options.covariates or []
-    if len({each.label for each in covariates}) < len(covariates):
+def _check_options(options: ExperimentOptions) -> None:
+    covariates = [covariate.label for covariate in options.covariates or ()]
+    if len(set(covariates)) < len(covariates):
         raise InputError("invalid_input", "A covariate is given twice. Give it once.", "covariates")
-    found = [
-        Assay(
-            sample.name,
-            {name: _label(sample, name, "by") for name in options.by},
-            options.block and _label(sample, options.block, "block"),
-            {each.label: number(sample, each) for each in covariates},
-        )
-        for sample in samples
-    ]
-    labels = {assay.group: assay.labels for assay in found}
-    if clash := next((each for each in found if each.labels != labels[each.group]), None):
-        detail = (
-            f"Two groups would be named '{shorten(clash.group)}'. Take ' / ' out of the labels."
-        )
-        raise InputError("invalid_input", detail, "by")
-    return found
+    by = {label.casefold() for label in options.by}
+    for label in options.within or ():
+        if label.casefold() not in by:
+            detail = f"`within` takes labels out of `by`. Add '{shorten(label)}' to `by` as well."
+            raise InputError("invalid_input", detail, "within")
 
 
-def design_of(
-    groups: dict[str, list[Assay]], options: ExperimentOptions
-) -> tuple[Design, dict[str, float]]:
-    """The design of these assays in this order, and the centre of each covariate."""
-    ordered = [assay for members in groups.values() for assay in members]
-    numbers = np.repeat(np.arange(len(groups)), [len(members) for members in groups.values()])
-    blocks = np.unique([each.block or "" for each in ordered], return_inverse=True)[1]
-    slopes, centres = [], {}
+def _assay(sample: Labelled, options: ExperimentOptions, named: set[str]) -> Assay:
+    return Assay(
+        name=sample.name,
+        labels={label: _value(sample, label, "by") for label in options.by},
+        block=_value(sample, options.block, "block") if options.block else None,
+        covariates={
+            covariate.label: number(sample, covariate) for covariate in options.covariates or ()
+        },
+        other_labels={
+            key: value for key, value in sample.labels.items() if key.casefold() not in named
+        },
+    )
+
+
+def assays(samples: Sequence[Labelled], options: ExperimentOptions) -> list[Assay]:
+    """Return the place of each sample that is not excluded."""
+    _check_options(options)
+    named = {label.casefold() for label in options.labels}
+    excluded = options.exclude or {}
+    placed = [_assay(sample, options, named) for sample in samples if sample.name not in excluded]
+    labels_of_group = {assay.group: assay.labels for assay in placed}
+    for assay in placed:
+        if assay.labels != labels_of_group[assay.group]:
+            detail = (
+                f"Two groups would be named '{shorten(assay.group)}'. Take ' / ' out of the labels."
+            )
+            raise InputError("invalid_input", detail, "by")
+    return placed
+
+
+def design_of(placed: Sequence[Assay], options: ExperimentOptions) -> tuple[Design, list[str]]:
+    """Return the design of these assays, and the names of its groups in their order."""
+    numbers = {name: index for index, name in enumerate(dict.fromkeys(a.group for a in placed))}
+    groups = np.array([numbers[assay.group] for assay in placed])
+    slopes = []
     for covariate in options.covariates or ():
-        values = np.array([assay.covariates[covariate.label] for assay in ordered])
-        centre = float(values.mean()) if np.ptp(values) else values[0]
-        centres[covariate.label] = math.exp(centre) if covariate.log else centre
-        slopes += [
-            Slope(covariate.label, (values - centre) * (group is None or numbers == group), group)
-            for group in (range(len(groups)) if covariate.per_group else [None])
-        ]
-    return Design(numbers, blocks if options.block else None, slopes, options.block or ""), centres
+        values = np.array([assay.covariates[covariate.label] for assay in placed])
+        scopes = numbers.values() if covariate.per_group else [None]
+        slopes += [Slope(covariate.label, values, group) for group in scopes]
+    if not options.block:
+        return Design(groups, None, slopes), list(numbers)
+    blocks = np.unique([assay.block or "" for assay in placed], return_inverse=True)[1]
+    return Design(groups, blocks, slopes, options.block), list(numbers)

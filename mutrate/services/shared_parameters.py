@@ -1,7 +1,10 @@
 """Nuisance parameters that are estimated once, for all the samples of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
 
 from mutrate.errors import InputError, shorten
 from mutrate.parameters.table import NUISANCE
@@ -9,6 +12,7 @@ from mutrate.schemas.batch import NamedSample
 from mutrate.services.batch_entries import Entries, Entry, accepted
 from mutrate.services.task import Task
 from mutrate.settings import Settings
+from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments.shared import SharedFit
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Estimate
@@ -72,6 +76,10 @@ class JointFit:
     fit: SharedFit
     rows: dict[str, int]  # by the sample's name
 
+    def log_alpha_errors(self, sample_name: str) -> Floats:
+        """Return the change in a sample's log α for one deviation of each shared error."""
+        return np.asarray(self.fit.log_alpha_errors[self.rows[sample_name]])
+
     def completed(self, sample_name: str, estimate: Estimate) -> Estimate:
         """Return an estimate made with the shared parameters held, with their uncertainty added."""
         if "rho" in self.names:  # then ρ was not assumed, and cannot be contradicted
@@ -80,15 +88,21 @@ class JointFit:
         return self.fit.completed(self.rows[sample_name], estimate)
 
 
-def fit_jointly(entries: Sequence[Entry], names: Sequence[str]) -> JointFit | None:
-    """Return the joint fit, or None if nothing is shared or every count is censored."""
+def fit_jointly(
+    entries: Sequence[Entry], names: Sequence[str], bystanders: Collection[str] = ()
+) -> JointFit | None:
+    """Return the joint fit, or None if nothing is shared or every count is censored.
+
+    The samples named in `bystanders` take the shared values, and have no say in them.
+    """
     informative = [entry for entry in entries if not entry.task.sample.cultures.all_censored]
     if not names or not informative:
         return None
     samples = [entry.task.sample for entry in informative]
-    if all(sample.cultures.all_zero for sample in samples):
+    is_counted = np.array([entry.given.name not in bystanders for entry in informative])
+    if all(sample.cultures.all_zero for sample in compress(samples, is_counted)):
         detail = f"No sample has a mutant, so there is nothing to estimate {names[0]} from."
         raise InputError("all_zeros", detail, "shared")
     level = informative[0].task.options.confidence_level
     rows = {entry.given.name: row for row, entry in enumerate(informative)}
-    return JointFit(names, SharedFit(samples, names, level), rows)
+    return JointFit(names, SharedFit(samples, names, level, is_counted), rows)

@@ -9,8 +9,10 @@ import httpx
 import openpyxl
 import pytest
 
+import mutrate
 from mutrate.cli import main
 from mutrate.cli.arguments import COMMANDS as OFFERED
+from tests import designs
 from tests.support import EXAMPLES, ROOT, free_port, serving
 
 ROWS = [str(EXAMPLES / "rows.csv"), "--totals", str(EXAMPLES / "rows_totals.csv")]
@@ -238,3 +240,28 @@ def test_the_surroundings_faults_are_named(run, monkeypatch, tmp_path):
         )
     monkeypatch.setenv("ALL_PROXY", "socks9://127.0.0.1:1")
     assert "ALL_PROXY" in run("estimate", counts, "--server", "http://127.0.0.1:1", status=1).err
+
+
+def test_assays_are_excluded_by_a_flag_each(run):
+    command = ["experiment", EXAMPLES / "repeats.csv", "--by", "strain", "--format", "json"]
+    first = ["--exclude", "mutY / 2=titre = 0"]
+    answer = json.loads(run(*command, *first, "--exclude", '{"mutM / 1": "spilt"}').out)
+    assert answer["excluded"] == {"mutY / 2": "titre = 0", "mutM / 1": "spilt"}
+    assert "twice" in run(*command, *first, *first, status=1).err
+
+
+@pytest.mark.parametrize("command", [["compare"], ["experiment", "--by", "strain,level"]])
+def test_a_column_of_numbers_is_a_label_if_within_names_it(run, tmp_path, command):
+    samples = designs.two_drugs()
+    if command == ["compare"]:
+        samples = samples[::3]  # one day's
+    sheet = designs.as_csv(samples).replace("drug", "level")
+    path = tmp_path / "assays.csv"
+    path.write_text(sheet.replace("rif", "50").replace("nal", "20"))
+    answer = json.loads(run(*command, path, "--within", "level", "--format", "json").out)
+    assert len(answer["pairs"]) == 2
+
+    by = {"by": ["strain", "level"]} if "--by" in command else {}
+    with path.open() as file:
+        result = getattr(mutrate, command[0])(file, within="level", **by)
+    assert [pair.model_dump() for pair in result.pairs] == answer["pairs"]

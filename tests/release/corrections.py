@@ -26,7 +26,35 @@ class Correction:
     reason: str
 
 
-CORRECTIONS: list[Correction] = []
+def fields(owners, *names):
+    """Return the path of each of these fields in each of these parts of an answer."""
+    return [f"body/{owner}/{name}" for owner in owners for name in names]
+
+
+QUANTITY = "value", "se", "ci_low", "ci_high"
+
+CORRECTIONS = [
+    Correction(
+        release="13bb000",
+        case="experiment, an assay of zeros",
+        paths=["body/warnings/repeats_disagree"],
+        reason="It fired on a large estimate of assay_sd, however wide that estimate's interval.",
+    ),
+    Correction(
+        release="13bb000",
+        case="experiment, shared",
+        paths=[
+            *fields([f"groups/{group}/mutation_rate" for group in range(3)], *QUANTITY),
+            *fields(["pairs/0/fold_change"], *QUANTITY),
+            *fields(["pairs/1/fold_change"], "value", "se", "ci_high"),
+            *fields(["pairs/0", "pairs/1"], "p_value", "p_adjusted", "df"),
+            "body/pairs/1/statistic",
+            *fields(["assay_sd"], "value", "ci_low", "ci_high"),
+            *fields(["heterogeneity"], "statistic", "p_value"),
+        ],
+        reason="The error of a shared parameter rescaled p-values, and is now in the mixed model.",
+    ),
+]
 
 
 def corrected_paths(release, case):

@@ -7,7 +7,7 @@ import json
 import openpyxl
 
 TEXT = "<text>"  # stands for words that are free to change
-WORDING = {"explanation", 
+WORDING = {"explanation",
     "message", "detail", "methods", "reason", "version", "description", "examples", "verdict",
     "working", "holds",
 }  # fmt: skip

@@ -1,65 +1,99 @@
 """Warnings on an experiment: what its design leaves weak."""
 
-from collections.abc import Iterator, Sequence
-
-import numpy as np
+from collections.abc import Iterator
 
 from mutrate.errors import listed, shorten
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
-from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.experiments.experiment import Experiment
+from mutrate.stats.experiments.regression import FEW_DF
+from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.notes import Note
 
-FEW_DF = 3  # below it, Student's t makes an interval more than twice the normal one
 WILD_SD = 1.0  # repeats then often differ fourfold, twice what any published set shows
 
 
-def of(experiment: Experiment, names: Sequence[str]) -> Iterator[Note]:
-    design, sd = experiment.design, experiment.assay_sd()
-    fitted = [name for name, empty in zip(names, experiment.empty, strict=True) if not empty]
-    if len(fitted) < len(names):
-        empty = listed(name for name in names if name not in fitted)
-        message = f"No culture of {empty} has a mutant, so the rate is 0 with an upper bound."
-        unknown = " Zeros do not show how repeats vary, and the bound leaves that out."
-        yield Note("all_zeros", message + unknown * (sd.value is None))
-    if not fitted:
-        return
-    single = [
-        name for name, size in zip(fitted, np.bincount(design.groups), strict=True) if size == 1
-    ]
-    if sd.estimated and single:
+def _on_zeros(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
+    names = [name for name, zero in zip(experiment.names, experiment.is_zero, strict=True) if zero]
+    if names:
         message = (
-            f"{listed(single)}: one assay only. The interval borrows the variation between repeats"
+            f"No culture of {listed(names)} has a mutant, so the rate is 0 with an upper bound."
+        )
+        if assay_sd.value is None:
+            message += " Zeros do not show how repeats vary, and the bound leaves that out."
+        yield Note("all_zeros", message)
+    for index in experiment.separation.infinite_slopes:
+        slope = experiment.design.slopes[index]
+        where = "" if slope.group is None else f" in '{shorten(experiment.names[slope.group])}'"
+        message = (
+            f"Only one value of '{shorten(slope.label)}' has mutants{where}, so its slope has no"
+            " value and only a bound on one side. The rates are given at that value."
+        )
+        yield Note("slope_unbounded", message)
+
+
+def _on_repeats(experiment: Experiment, groups: list[int], assay_sd: Quantity) -> Iterator[Note]:
+    regression = experiment.regression
+    single = [
+        experiment.names[group] for group in groups if regression.repeats_of(group).sum() == 1
+    ]
+    if single:
+        message = (
+            f"{listed(single)}: one repeat only. The interval borrows the variation between repeats"
             " of the other groups."
         )
         yield Note("borrowed_variation", message)
-    if sd.estimated and design.df < FEW_DF:
+    df = regression.common_fit.df("repeat")
+    if df < FEW_DF:
         message = (
-            f"The repeats leave {design.df} degree(s) of freedom to show how they vary, so"
-            " intervals are wide. One more repeat would narrow them more than more cultures."
+            f"The repeats leave {df} degree(s) of freedom to show how they vary, so intervals are"
+            " wide. One more repeat would narrow them more than more cultures."
         )
         yield Note("few_repeats", message)
-    if 0 < design.block_df < FEW_DF:
-        message = (
-            f"With so few values of '{shorten(design.block_label)}', little is known of how they"
-            " differ, so the rates' intervals are wide. Fold changes within them do not suffer."
-        )
-        yield Note("few_blocks", message)
-    if experiment.blocks_merged:
-        message = (
-            f"Too few assays have mutants to tell '{shorten(design.block_label)}' from repeats, so"
-            " its variation is counted as theirs."
-        )
-        yield Note("few_blocks", message)
-    if design.islands.any():
-        apart = listed(name for name, island in zip(fitted, design.islands, strict=True) if island)
-        message = (
-            f"No shared '{shorten(design.block_label)}' links {apart} to '{shorten(fitted[0])}'."
-            " Fold changes between groups that are not linked include the variation between blocks."
-        )
-        yield Note("blocks_unlinked", message)
-    if sd.estimated and (sd.value or 0) > WILD_SD:
+    # With few mutants the estimate is often large by chance, so its whole interval must be high.
+    if (assay_sd.value or 0) > WILD_SD and (assay_sd.ci_low or 0) > PUBLISHED_ASSAY_SD[1]:
         message = (
             "Repeats vary far more than published ones do (assay_sd {} to {}). Check that `by`"
             " holds every label that changes the rate, and each assay's final cells and plating."
         )
         yield Note("repeats_disagree", message.format(*PUBLISHED_ASSAY_SD))
+
+
+def _on_blocks(experiment: Experiment, groups: list[int]) -> Iterator[Note]:
+    regression = experiment.regression
+    block = shorten(experiment.design.block_label)
+    if regression.are_blocks_merged and not regression.are_blocks_nested:
+        message = (
+            f"Too few groups with mutants share their values of '{block}' to tell it from repeats,"
+            " so its variation is counted as theirs."
+        )
+        yield Note("few_blocks", message)
+    if regression.terms.blocks is None:
+        return
+    if regression.strata.df["block"] < FEW_DF:
+        message = (
+            f"With so few values of '{block}', little is known of how they differ, so the rates'"
+            " intervals are wide. Fold changes within them do not suffer."
+        )
+        yield Note("few_blocks", message)
+    first, *others = groups
+    unlinked = [
+        experiment.names[group]
+        for group in others
+        if regression.strata.of_contrast(regression.contrast({group: 1, first: -1})) == "block"
+    ]
+    if unlinked:
+        message = (
+            f"No shared '{block}' links {listed(unlinked)} to '{shorten(experiment.names[first])}'."
+            " Fold changes between groups that are not linked include the variation between blocks."
+        )
+        yield Note("blocks_unlinked", message)
+
+
+def design_cautions(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
+    """Yield the warnings on an experiment, whose deviation between repeats is `assay_sd`."""
+    yield from _on_zeros(experiment, assay_sd)
+    groups = [group for group, is_zero in enumerate(experiment.is_zero) if not is_zero]
+    if groups and assay_sd.estimated:
+        yield from _on_repeats(experiment, groups, assay_sd)
+    if groups:
+        yield from _on_blocks(experiment, groups)

@@ -1,12 +1,11 @@
-"""The fold change between two rates: a likelihood-ratio test and a profile interval.
+"""Ratios of independent rates: a likelihood-ratio test and a profile interval.
 
-The samples are independent, so the profile of the ratio is the best sum of their own curves, each
-with its own corrections.
+The profile likelihood of a ratio is the best sum of the samples' own, each with its corrections.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -14,10 +13,13 @@ from scipy import special
 
 from mutrate.stats.fitting.newton import find_root
 from mutrate.stats.inference.intervals import Quantity
-from mutrate.stats.profiles.combined import DifferenceProfile, with_normal_error
+from mutrate.stats.profiles.combined import DifferenceProfile, NegatedProfile, with_normal_error
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 Adjustment = Literal["holm", "bh", "none"]
+# The profile of a log rate, and the power to which that rate enters a ratio: 1 or −1.
+RatioTerm = tuple[RateProfile, int]
+
 # assay_sd by REML in Jiang et al.'s 64 yeast assays (eLife 68285, 2021), and in 26 bacterial assays
 # of Frenoy and of Bulssico, as compiled in estimu.
 PUBLISHED_ASSAY_SD = 0.18, 0.58
@@ -25,56 +27,81 @@ PUBLISHED_ASSAY_SD = 0.18, 0.58
 
 @dataclass(frozen=True)
 class Comparison:
+    """A ratio of rates, and the test that it is 1."""
+
     fold_change: Quantity
     statistic: float
     p_value: float
     tolerated_assay_sd: float | None = None
-    df: float | None = None
+    df: float | None = None  # if the statistic is Student's t
 
 
-def _tolerated_variance(ratio: RateProfile, z: float) -> float:
-    """The least variance v of a normal error in the log ratio that leaves 0 inside its interval.
+# Of rates that are 0 above and below the line, or that nothing bounds.
+NO_COMPARISON = Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0)
+
+
+def log_ratio_profile(terms: Sequence[RatioTerm]) -> RateProfile:
+    """Return the profile of the log of a ratio, in which at most one rate is 0."""
+    (profile, power), *others = sorted(terms, key=lambda term: -term[1])
+    total = profile if power > 0 else NegatedProfile(profile)
+    for profile, power in others:
+        total = DifferenceProfile(total, NegatedProfile(profile) if power > 0 else profile)
+    return total
+
+
+def tolerated_variance(log_ratio: RateProfile, z: float) -> float:
+    """Return the least variance v of a normal error that leaves 0 inside a log ratio's interval.
 
     That needs an s with s²/v ≤ z² − deviance(s), so v is the least s²/(z² − deviance(s)).
     """
-    if -2 * ratio.at(0)[0] <= z**2:
+    if log_ratio.deviance(0) <= z**2:
         return 0.0
-    side = math.copysign(1, ratio.mode)
+    side = math.copysign(1, log_ratio.mode)
 
-    def excess(s: float) -> tuple[float, float]:
-        value, slope, curvature = ratio.at(side * s)
+    def stationarity(s: float) -> tuple[float, float]:
+        value, slope, curvature = log_ratio.at(side * s)
         return z**2 + 2 * value - s * side * slope, side * slope - s * curvature
 
-    nearest, far = max(side * ratio.confidence_limit(-side * z), 0), abs(ratio.mode)
-    start = nearest + 1 if ratio.flat_side else nearest * (2 - nearest / far)
-    s = find_root(excess, min(start, far), nearest, far)
-    return s**2 / max(z**2 + 2 * ratio.at(side * s)[0], 1e-12)
+    nearest = max(side * log_ratio.confidence_limit(-side * z), 0)
+    farthest = abs(log_ratio.mode)
+    # For a parabola the least is at the second of these.
+    start = nearest + 1 if log_ratio.flat_side else nearest * (2 - nearest / farthest)
+    s = find_root(stationarity, start, nearest, farthest)
+    return s**2 / max(z**2 - log_ratio.deviance(side * s), 1e-12)
+
+
+def of_profile(log_ratio: RateProfile, z: float) -> Comparison:
+    """Return the ratio that has this profile. Over a rate of 0 it has no value."""
+    low = math.exp(log_ratio.confidence_limit(-z))
+    high = math.exp(log_ratio.confidence_limit(z))
+    value = {-1: 0.0, 0: math.exp(log_ratio.mode), 1: None}[log_ratio.flat_side]
+    se = value * log_ratio.standard_error if value and log_ratio.standard_error else None
+    deviance = log_ratio.deviance(0)
+    quantity = Quantity(value, se, low, None if high == math.inf else high)
+    return Comparison(quantity, deviance, float(special.chdtrc(1, deviance)))
 
 
 def compare(
-    sample: RateProfile, reference: RateProfile, z: float, assay_sd: float = 0
+    terms: Sequence[RatioTerm], z: float, known_variance: float = 0, assay_sd: float = 0
 ) -> Comparison:
-    """Each log rate also varies by `assay_sd`. Over a reference of zeros there is no value."""
-    if sample.flat_side and reference.flat_side:
-        return Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0, 0.0)
-    exact = DifferenceProfile(sample, reference)
-    ratio = with_normal_error(exact, 2 * assay_sd**2)
-    low, high = (math.exp(ratio.confidence_limit(root)) for root in (-z, z))
-    value = None if ratio.flat_side > 0 else 0.0 if ratio.flat_side else math.exp(ratio.mode)
-    se = value * ratio.standard_error if value and ratio.standard_error else None
-    statistic = ratio.deviance(0)
-    return Comparison(
-        Quantity(value, se, low, None if high == math.inf else high),
-        statistic,
-        float(special.chdtrc(1, statistic)),
-        math.sqrt(_tolerated_variance(exact, z) / 2),
-    )
+    """Return a ratio whose log has a normal error of `known_variance`, beside that of the counts.
+
+    Each log rate in it also varies by `assay_sd`.
+    """
+    if sum(bool(profile.flat_side) for profile, _ in terms) > 1:
+        return replace(NO_COMPARISON, tolerated_assay_sd=0.0)
+    of_counts = log_ratio_profile(terms)
+    variance = known_variance + len(terms) * assay_sd**2
+    comparison = of_profile(with_normal_error(of_counts, variance), z)
+    spare_variance = max(tolerated_variance(of_counts, z) - known_variance, 0)
+    return replace(comparison, tolerated_assay_sd=math.sqrt(spare_variance / len(terms)))
 
 
 def adjust(p_values: Sequence[float], method: Adjustment) -> list[float]:
-    """Holm's step-down (1979), or Benjamini and Hochberg's step-up (1995)."""
+    """Return p-values by Holm's step-down (1979), or Benjamini and Hochberg's step-up (1995)."""
     p = np.array(p_values, dtype=float)
-    order, ranks = p.argsort(), np.arange(1, p.size + 1)
+    order = p.argsort()
+    ranks = np.arange(1, p.size + 1)
     if method == "holm":
         p[order] = np.maximum.accumulate(p[order] * ranks[::-1])
     elif method == "bh":

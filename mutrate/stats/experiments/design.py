@@ -1,155 +1,57 @@
-"""Which assays repeat one another, in which blocks, at which doses; and what that can answer."""
+"""The layout of an experiment: which assays repeat one another, in which blocks, at which doses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # its subpackages load on first use
 
-from mutrate.errors import InputError, shorten
 from mutrate.stats.arrays import Flags, Floats, Integers
-from mutrate.stats.lazy import lazy
-from mutrate.stats.progress import checkpoint
-
-COLLINEAR = 1e-7  # of a column's length: what is left of it once the others have explained it
 
 
 @dataclass(frozen=True)
 class Slope:
-    """One column of the regression."""
+    """A straight line in a covariate, for all the groups or for one."""
 
     label: str
-    values: Floats  # for each assay, less their centre; 0 outside its group, if it has one
+    values: Floats  # for every assay
     group: int | None = None
-
-
-def _renumbered(numbers: Integers) -> Integers:
-    return np.unique(numbers, return_inverse=True)[1]
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Assays stand in the order of their groups. Groups and blocks are numbered from 0."""
+    """Every array has an entry for each assay. Groups and blocks are known by their numbers."""
 
     groups: Integers
     blocks: Integers | None = None
     slopes: Sequence[Slope] = ()
     block_label: str = "block"
-
-    def among(self, kept: Flags) -> "Design":
-        """For the assays of some whole groups."""
-        if kept.all():
-            return self
-        present = set(self.groups[kept].tolist())
-        return Design(
-            _renumbered(self.groups[kept]),
-            None if self.blocks is None else _renumbered(self.blocks[kept]),
-            [
-                replace(slope, values=slope.values[kept])
-                for slope in self.slopes
-                if slope.group is None or slope.group in present
-            ],
-            self.block_label,
-        )
-
-    @lazy
-    def _starts(self) -> Integers:
-        return np.flatnonzero(np.diff(self.groups, prepend=-1))
-
-    def means(self, weights: Floats, columns: Floats) -> Floats:
-        """A row for each group."""
-        totals = np.add.reduceat(weights, self._starts)[:, None]
-        return np.add.reduceat(weights[:, None] * columns, self._starts) / totals
-
-    @lazy
-    def random(self) -> Floats:
-        """1 for each column that is a block's, and 0 for a slope's."""
-        return np.repeat([0.0, 1.0], [len(self.slopes), self.n_blocks])
+    # Errors that several assays have in common, such as that of one titre. Each is given as the
+    # change in every assay's log rate for one standard deviation of it.
+    known_errors: Sequence[Floats] = ()
 
     @property
-    def n_groups(self) -> int:
-        return int(self.groups[-1]) + 1
-
-    @lazy
-    def n_blocks(self) -> int:
-        return 0 if self.blocks is None else int(self.blocks.max()) + 1
-
-    @lazy
-    def columns(self) -> Floats:
-        """Those of the slopes, then one for each block."""
-        members = [] if self.blocks is None else [self.blocks[:, None] == np.arange(self.n_blocks)]
-        return np.column_stack(
-            [np.empty((self.groups.size, 0)), *(each.values for each in self.slopes), *members]
-        )
-
-    @lazy
-    def islands(self) -> Integers:
-        """A number for each group, the same for groups that a chain of shared blocks links."""
+    def repeats(self) -> Integers:
+        """Return a number for each assay's repeat. Duplicates, of one group and block, share it."""
         if self.blocks is None:
-            return np.zeros(self.n_groups, dtype=np.int64)
-        size = self.n_groups + self.n_blocks
-        ends = self.groups, self.n_groups + self.blocks
-        links = scipy.sparse.coo_array((np.ones(self.groups.size), ends), shape=(size, size))
-        return scipy.sparse.csgraph.connected_components(links, directed=False)[1][
-            : self.n_groups
-        ].astype(np.int64)
+            return np.arange(self.groups.size)
+        return np.asarray(self.groups * (self.blocks.max() + 1) + self.blocks)
 
-    @lazy
-    def block_df(self) -> int:
-        """Degrees of freedom between blocks, once groups are allowed for."""
-        return self.n_blocks and self.n_blocks - int(self.islands.max()) - 1
+    def n_repeats(self, group: int) -> int:
+        """Return the number of a group's repeats."""
+        return np.unique(self.repeats[self.groups == group]).size
 
-    @property
-    def df(self) -> int:
-        """Those between repeats, once groups, slopes and blocks are."""
-        return self.groups.size - self.n_groups - len(self.slopes) - self.block_df
+    def scope(self, slope: Slope) -> Flags:
+        """Return, for each assay, whether the slope applies to it."""
+        if slope.group is None:
+            return np.ones(self.groups.size, bool)
+        return np.asarray(self.groups == slope.group)
 
-    def _lost_slope(self, assays: Flags, with_blocks: bool) -> Slope | None:
-        """The first slope that these assays cannot tell from the rest."""
-        checkpoint()
-        groups, columns = self.groups[assays], self.columns[assays]
-        lengths = np.linalg.norm(columns, axis=0)
-        columns = columns - self.means(assays.astype(float), self.columns)[groups]
-        slopes, blocks = np.split(columns, [len(self.slopes)], axis=1)
-        if with_blocks:
-            slopes = slopes - blocks @ np.linalg.lstsq(blocks, slopes)[0]
-        left = np.zeros(len(self.slopes))
-        left[: groups.size] = np.abs(np.linalg.qr(slopes).R.diagonal())
-        lost = np.flatnonzero(left <= COLLINEAR * lengths[: left.size])
-        return self.slopes[lost[0]] if lost.size else None
-
-    def check(self, with_mutants: Flags, names: Sequence[str]) -> None:
-        """Refuse a block or a slope that the assays cannot tell from the groups."""
-        block = shorten(self.block_label)
-        if self.blocks is not None and (
-            not self.block_df or self.islands.max() + 1 == self.n_groups > 1
-        ):
-            cause = (
-                "has one value in all the assays used"
-                if self.n_blocks == 1
-                else f"is confounded with the groups: to tell them apart, each '{block}' must hold"
-                " several groups, and each group be in several"
-            )
-            raise InputError(
-                "confounded_block", f"The block '{block}' {cause}. Leave block out.", "block"
-            )
-        everyone = np.ones_like(with_mutants)
-        checks = [
-            (
-                everyone,
-                False,
-                "is confounded with the groups or another covariate: it must vary"
-                " within a group, in a way of its own",
-            ),
-            (
-                everyone,
-                True,
-                f"is confounded with the block '{block}': it must vary within a block",
-            ),
-            (with_mutants, False, "has too few values at which there are mutants to give a slope"),
-        ]
-        for assays, with_blocks, cause in checks if self.slopes else ():
-            if lost := self._lost_slope(assays, with_blocks):
-                where = "" if lost.group is None else f" in '{shorten(names[lost.group])}'"
-                detail = f"The covariate '{shorten(lost.label)}'{where} {cause}."
-                raise InputError("confounded_covariate", detail, "covariates")
+    def subset(self, is_kept: Flags) -> "Design":
+        """Return the design of some of the assays, with the same numbers for groups and blocks."""
+        return replace(
+            self,
+            groups=self.groups[is_kept],
+            blocks=None if self.blocks is None else self.blocks[is_kept],
+            slopes=[replace(slope, values=slope.values[is_kept]) for slope in self.slopes],
+            known_errors=[error[is_kept] for error in self.known_errors],
+        )

@@ -65,23 +65,6 @@ class Drift:
         growth = max(float((np.exp(self.basis @ shifts) * self.room**2).max()), 1)
         return replace(quantity, ci_high=quantity.ci_high and quantity.ci_high * growth)
 
-    def slope(
-        self, before: Quantity, p: float, df: float | None, shifts: Floats
-    ) -> tuple[Quantity, float]:
-        """With its p-value, which grows as the interval widens on the side of 0."""
-        value, freedom = before.value or 0, df or math.inf
-        after = self.widened(before, value + shifts, in_logs=False)
-        own, wide = (
-            abs(((each.ci_low if value > 0 else each.ci_high) or 0) - value)
-            for each in (before, after)
-        )
-        return after, float(
-            2
-            * special.stdtr(
-                freedom, float(special.stdtrit(freedom, max(p, 1e-300) / 2)) * own / wide
-            )
-        )
-
     def comparison(self, found: Comparison, shifts: Floats, is_deviance: bool) -> Comparison:
         """The statistic shrinks as the interval widens on the side of no change."""
         before = found.fold_change

@@ -7,7 +7,7 @@ quantile z. The search for the range is then the same for any source of rates.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,13 @@ class ConfidenceRegion:
     rates: Callable[[Floats], Floats]  # from points, a column each, to a row of rates for each name
     empty: Sequence[bool]  # for each name, whether the rate's estimate is 0
     radius: float  # in standard errors
+    # The ball has a coordinate for each name, and then one for each error that is common.
+    n_common_errors: int = 0
+
+    @property
+    def dimension(self) -> int:
+        """Return the number of the ball's coordinates."""
+        return len(self.names) + self.n_common_errors
 
     def values(self, expression: Expression, points: Floats) -> Floats:
         """Return the value of the expression at each column of `points`."""
@@ -91,6 +98,19 @@ def profile_region(profiles: dict[str, RateProfile], z: float) -> ConfidenceRegi
 
     empty = [bool(profile.flat_side) for profile in profiles.values()]
     return ConfidenceRegion(names=list(profiles), rates=rates, empty=empty, radius=z)
+
+
+def with_common_errors(region: ConfidenceRegion, errors: Sequence[Floats]) -> ConfidenceRegion:
+    """Return the region with normal errors added. Each gives its deviation in every log rate."""
+    if not errors:
+        return region
+    shifts = region.radius * np.transpose(errors)
+
+    def rates(points: Floats) -> Floats:
+        own, common = np.split(points, [len(region.names)])
+        return np.asarray(region.rates(own) * np.exp(shifts @ common))
+
+    return replace(region, rates=rates, n_common_errors=len(errors))
 
 
 def _project_on_ball(points: Floats) -> Floats:
@@ -145,8 +165,9 @@ def _maximum(
 
 def _range(expression: Expression, region: ConfidenceRegion) -> tuple[float, float]:
     """Return the least and the greatest value over the region; infinite where there is none."""
-    dimension = len(region.names)
-    typical_point = np.array(region.empty) / math.sqrt(dimension + 1)  # no rate is 0 there
+    dimension = region.dimension
+    # No rate is 0 at this point.
+    typical_point = np.pad(region.empty, (0, region.n_common_errors)) / math.sqrt(dimension + 1)
     gradient = region.gradient(expression, typical_point)
     points = np.column_stack([_trial_points(gradient), typical_point, np.zeros(dimension)])
     values = region.values(expression, points)
@@ -181,7 +202,7 @@ def interval(expression: Expression, region: ConfidenceRegion) -> Quantity:
 
     A limit is None where a denominator can be zero, and the estimate is None where one is zero.
     """
-    centre = np.zeros(len(region.names))
+    centre = np.zeros(region.dimension)
     rates = np.where(region.empty, 0, region.rates(centre[:, None])[:, 0])
     estimate = float(evaluate(expression, dict(zip(region.names, rates, strict=True))))
     if _may_divide_by_zero(expression, region):

@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 
 from mutrate.errors import InputError
 from mutrate.parameters.table import NUISANCE
-from mutrate.stats.arrays import Floats
+from mutrate.stats.arrays import Flags, Floats
 from mutrate.stats.batched import grouping
 from mutrate.stats.batched.likelihood import BatchCounts, BatchLogLikelihood
 from mutrate.stats.batched.maximum_likelihood import sole_modes
@@ -42,7 +42,10 @@ BESIDE = 0.05  # shapes this near start from each other's peaks
 class SharedFit:
     """Each sample has the shared parameters as unknowns, and perhaps one of its own."""
 
-    def __init__(self, samples: Sequence[Sample], names: Sequence[str], level: float) -> None:
+    def __init__(
+        self, samples: Sequence[Sample], names: Sequence[str], level: float, is_counted: Flags
+    ) -> None:
+        self._is_counted = is_counted
         self._samples, self._z = samples, normal_quantile(level)
         self.unknowns = [each for name, each in NUISANCE.items() if name in names]
         self._batches = [
@@ -89,7 +92,7 @@ class SharedFit:
         return found
 
     def _total(self, point: Point) -> tuple[float]:
-        return (float(self._peaks(point)[1].sum()),)
+        return (float(self._peaks(point)[1, self._is_counted].sum()),)
 
     @lazy
     def _slopes_and_covariance(self) -> tuple[Floats, Floats | None]:
@@ -100,6 +103,18 @@ class SharedFit:
         curvature = -np.array(near.hessian)
         curved = np.linalg.eigvalsh(curvature)[0] > information.LEAST_CURVATURE
         return np.array(near.gradients)[:, 1:].T, np.linalg.inv(curvature) if curved else None
+
+    @lazy
+    def log_alpha_errors(self) -> Floats:
+        """Return the change in each log α, a row each, for one deviation of each shared error."""
+        slopes, covariance = self._slopes_and_covariance
+        if covariance is None:
+            spans = [
+                np.ptp(np.clip(bounds, *ends))
+                for bounds, ends in zip(self._bounds, self._ends, strict=True)
+            ]
+            covariance = np.diag(np.square(spans)) / (2 * self._z) ** 2
+        return np.asarray(slopes @ np.linalg.cholesky(covariance))
 
     @lazy
     def _bounds(self) -> list[list[float]]:
@@ -173,7 +188,12 @@ class SharedFit:
             chebyshev.chebvander(shares, count - 1)
         )
         basis = reduce(np.kron, [along] * len(axes))
-        left = 1 - 2 * (self.log_likelihood - basis @ nodes[1].sum(axis=0)) / self._z**2
+        left = (
+            1
+            - 2
+            * (self.log_likelihood - basis @ nodes[1, self._is_counted].sum(axis=0))
+            / self._z**2
+        )
         inside = left >= min(-1e-3, left.max())
         return Drift(
             nodes[0] - centre[0, :, None],

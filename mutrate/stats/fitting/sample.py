@@ -74,7 +74,7 @@ class Sample:
 
     def holding(self, **values: Any) -> "Sample":
         """Return the sample in which these parameters are known to have these values."""
-        return self.with_family(self.family.holding(**values))
+        return self.with_family(self.family.holding(**values)) if values else self
 
     def subset(self, indices: Integers) -> "Sample":
         """Return the sample of only the cultures at these places."""

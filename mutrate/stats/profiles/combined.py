@@ -39,6 +39,21 @@ class ShiftedProfile(RateProfile):
         return self._profile.at(t - self._shift)
 
 
+class NegatedProfile(RateProfile):
+    """The profile of minus a log rate."""
+
+    def __init__(self, profile: RateProfile) -> None:
+        self.mode = -profile.mode
+        self.secondary_modes = [(-t, deviance) for t, deviance in profile.secondary_modes]
+        self.standard_error = profile.standard_error
+        self.flat_side = -profile.flat_side
+        self._profile = profile
+
+    def at(self, t: float) -> ValueSlopeCurvature:
+        value, slope, curvature = self._profile.at(-t)
+        return value, -slope, curvature
+
+
 class PooledProfile(RateProfile):
     """The profile of one log rate that several samples have in common."""
 
@@ -137,7 +152,7 @@ class DifferenceProfile(RateProfile):
             return min(a, first.mode + first.headroom)
         if first.flat_side > 0:  # a ratio over zeros, which is steep below its mode
             return max(a, first.mode - first.headroom)
-        if isinstance(second, NormalProfile):
+        if isinstance(second, NormalProfile) or second.flat_side > 0:
             return a
         return min(a, second.mode + second.headroom + t)
 

@@ -6,7 +6,7 @@ import pytest
 import mutrate
 from benchmarks.calibrate_experiments import assays
 from mutrate.stats.experiments.design import Design
-from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.experiments.experiment import Experiment
 
 TWOFOLD = {"alpha": 4, "fold_change": 2, "assay_sd": 0.25}
 
@@ -15,7 +15,8 @@ def test_a_plan_with_repeats_has_the_power_that_it_promises():
     rng, design = np.random.default_rng(1), Design(np.repeat([0, 1], 3))
     experiments = assays(4, np.tile(np.log([1, 2]).repeat(3), (800, 1)), 0.25, rng)
     p_values = [
-        Experiment(each, design, "ab", None, 0.95).compare(1, 0).p_value for each in experiments
+        Experiment(each, design, "ab", "estimate", 0.95).compare(1, 0).p_value
+        for each in experiments
     ]
     promised = mutrate.plan(**TWOFOLD, n=24, repeats=3).power
     assert np.mean(np.array(p_values) < 0.05) == pytest.approx(promised, abs=0.04)

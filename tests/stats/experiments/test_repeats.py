@@ -12,7 +12,7 @@ from scipy import stats
 
 import mutrate
 from mutrate.stats.experiments.design import Design
-from mutrate.stats.experiments.repeats import Experiment
+from mutrate.stats.experiments.experiment import Experiment
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.one_pass import log_alpha_profiles
 from mutrate.stats.profiles.combined import NormalProfile
@@ -136,7 +136,9 @@ def test_slopes_of_their_own_are_those_of_each_group_alone():
 def test_precise_assays_give_the_t_test(paired):
     y = np.array([[0.1, 0.9, -0.6, 0.3], [0.8, 1.4, 0.4, 0.7]])
     design = Design(np.repeat([0, 1], 4), np.tile(range(4), 2) if paired else None)
-    found = Experiment([NormalProfile(each, 0.01) for each in y.ravel()], design, "ab", None, 0.95)
+    found = Experiment(
+        [NormalProfile(each, 0.01) for each in y.ravel()], design, "ab", "estimate", 0.95
+    )
     expected = (stats.ttest_rel if paired else stats.ttest_ind)(y[1], y[0])
     pair = found.compare(1, 0)
     assert (pair.statistic, pair.p_value, pair.df) == near([*expected, expected.df], 1e-4)
@@ -221,10 +223,8 @@ TWO = assays(a=[FEW, COUNTS], b=[MANY, COUNTS])
     ("samples", "options", "code"),
     [
         (assays(a=[FEW], b=[MANY]), {}, "assay_sd_required"),
-        (TWO[:3], {"block": "x"}, "no_degrees_of_freedom"),
         (TWO[:3], {"covariates": "x"}, "no_degrees_of_freedom"),
         (TWO, {"block": "strain"}, "confounded_block"),
-        (assays(a=[FEW, FEW], b=[None, None, MANY, MANY]), {"block": "x"}, "confounded_block"),
         (
             assays([1, 1, 2, 2], a=[FEW, FEW], b=[None, None, MANY, MANY]),
             {"covariates": "x"},
@@ -232,7 +232,7 @@ TWO = assays(a=[FEW, COUNTS], b=[MANY, COUNTS])
         ),
         (TWO, {"covariates": "x", "block": "x"}, "confounded_covariate"),
         (
-            assays([0, 0, 1, 1], a=[ZEROS, ZEROS, FEW, MANY]),
+            assays([0, 1, 2], a=[FEW, ZEROS], b=[None, MANY, ZEROS]),
             {"covariates": "x"},
             "confounded_covariate",
         ),
@@ -296,7 +296,7 @@ def test_an_assay_that_settles_beside_its_own_peak_converges():
     ]
     curves = log_alpha_profiles([Sample.from_fields(np.array(row, dtype=float)) for row in counts])
     design = Design(np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1]))
-    fold = Experiment(curves, design, "ab", None, 0.95).compare(1, 0).fold_change
+    fold = Experiment(curves, design, "ab", "estimate", 0.95).compare(1, 0).fold_change
     assert fold.value == pytest.approx(1, abs=0.03)
 
 

@@ -1,0 +1,98 @@
+"""The likelihoods of single assays' rates, and the ratios and expressions that are made of them."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mutrate.services import titres
+from mutrate.services.batch import Fits
+from mutrate.services.batch_entries import Entry
+from mutrate.stats.experiments import comparison, ranges
+from mutrate.stats.experiments.comparison import Comparison
+from mutrate.stats.experiments.expression import Expression, evaluate, names_in
+from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles.combined import ShiftedProfile, with_normal_error
+from mutrate.stats.profiles.profile_likelihood import RateProfile
+
+
+class ComparedRates:
+    """The samples that have an estimate, by name."""
+
+    def __init__(self, entries: Sequence[Entry], fits: Fits, assay_sd: float, z: float) -> None:
+        self._fits = fits
+        self._log_alphas = fits.log_alpha_profiles
+        self._assay_sd = assay_sd
+        self._z = z
+        entries = [entry for entry in entries if entry.given.name in self._log_alphas]
+        self._samples = {entry.given.name: entry.task.sample for entry in entries}
+        self.is_zero = {name: bool(self._log_alphas[name].flat_side) for name in self._samples}
+        self.shared_titres = titres.shared_titres(entries)
+        # A titre is known by the first sample that has it.
+        self._titre_of = {name: name for name in self._samples}
+        self._titre_of |= {name: own.names[0] for own in self.shared_titres for name in own.names}
+        self._log_rates = {
+            name: ShiftedProfile(self._log_alphas[name], math.log(sample.rate_per_alpha))
+            for name, sample in self._samples.items()
+            if sample.rate_per_alpha
+        }
+
+    def have_rates(self, *names: str) -> bool:
+        """Return whether all these samples have final cells. If not, their α is compared."""
+        return all(name in self._log_rates for name in names)
+
+    def _titre_variance(self, powers: Mapping[str, int]) -> float:
+        """Return the variance that the titres add to a log ratio. One above and below cancels."""
+        net_powers: Counter[str] = Counter()
+        for name, power in powers.items():
+            net_powers[self._titre_of[name]] += power
+        return sum(
+            power**2 * self._samples[name].log_cells_variance for name, power in net_powers.items()
+        )
+
+    def ratio(self, powers: Mapping[str, int]) -> Comparison:
+        """Return the product of some rates, each to the power 1 or −1."""
+        profiles: Mapping[str, RateProfile] = self._log_alphas
+        variance = 0.0
+        if self.have_rates(*powers):
+            profiles = self._log_rates
+            variance = self._titre_variance(powers)
+        terms = [(profiles[name], power) for name, power in powers.items()]
+        result = comparison.compare(terms, self._z, variance, self._assay_sd)
+        if joint := self._fits.joint:
+            drift = joint.fit.drift
+            shifts = sum(power * drift.shifts[joint.rows[name]] for name, power in powers.items())
+            return drift.comparison(result, np.asarray(shifts), True)
+        return result
+
+    def expression(self, expression: Expression) -> Quantity:
+        """Return an expression's value, and its range over the joint confidence region."""
+        names = names_in(expression)
+        profiles = self._log_rates if self.have_rates(*names) else self._log_alphas
+        uses_of_titre = Counter(self._titre_of[name] for name in names)
+        own = {}
+        for name in names:
+            variance = self._assay_sd**2
+            if uses_of_titre[self._titre_of[name]] == 1:
+                variance += self._samples[name].log_cells_variance
+            own[name] = with_normal_error(profiles[name], variance)
+
+        # An error that several rates have in common is one more coordinate of the region.
+        common_errors = [
+            np.array([self._titre_of[name] == titre for name in names])
+            * math.sqrt(self._samples[titre].log_cells_variance)
+            for titre, uses in uses_of_titre.items()
+            if uses > 1
+        ]
+        region = ranges.with_common_errors(ranges.profile_region(own, self._z), common_errors)
+        quantity = ranges.interval(expression, region)
+        if joint := self._fits.joint:
+            drift = joint.fit.drift
+            moved = {
+                name: (not own[name].flat_side)
+                * np.exp(own[name].mode + drift.shifts[joint.rows[name]])
+                for name in names
+            }
+            return drift.widened(quantity, evaluate(expression, moved))
+        return quantity

@@ -1,0 +1,310 @@
+"""Repeated assays: a rate for each group, contrasts and slopes, and how much repeats vary."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from mutrate.errors import InputError
+from mutrate.stats.arrays import Floats, Integers
+from mutrate.stats.experiments import comparison, zero_bounds
+from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison
+from mutrate.stats.experiments.design import Design
+from mutrate.stats.experiments.regression import KNOWN_SD_ADVICE, AssaySd, Regression
+from mutrate.stats.experiments.separation import separation
+from mutrate.stats.experiments.zero_bounds import InfiniteSlopeProfile, Scatter, ZerosAlongSlope
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.mixed_model import reml, variance_intervals
+from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
+from mutrate.stats.mixed_model.least_squares import FIXED_VARIANCE
+from mutrate.stats.profiles.combined import NormalProfile, ShiftedProfile, with_normal_error
+from mutrate.stats.profiles.profile_likelihood import RateProfile
+
+WIDEST_LOG = 150.0  # an interval that is this wide on each side, in logs, bounds nothing
+
+
+@dataclass(frozen=True)
+class Heterogeneity:
+    """The likelihood-ratio test that a group's assays share one rate, given blocks and slopes."""
+
+    statistic: float
+    df: int
+    p_value: float
+
+
+@dataclass(frozen=True)
+class SlopeEstimate:
+    """A change in log rate for each unit of a covariate, or a difference between two such."""
+
+    quantity: Quantity
+    statistic: float | None
+    p_value: float
+    df: float | None
+
+
+def _exponential(log: Quantity) -> Quantity:
+    """Return a rate or a ratio from the quantity of its log, which has all its numbers."""
+    value, se, low, high = (
+        number or 0.0 for number in (log.value, log.se, log.ci_low, log.ci_high)
+    )
+    if abs(value) > WIDEST_LOG:
+        return Quantity(None, None, 0.0, None)
+    if high - value >= WIDEST_LOG:
+        return Quantity(math.exp(value), math.exp(value) * se, 0.0, None)
+    return Quantity(math.exp(value), math.exp(value) * se, math.exp(low), math.exp(high))
+
+
+def _finite_df(estimate: ContrastEstimate) -> float | None:
+    return None if estimate.df == math.inf else estimate.df
+
+
+class Experiment:
+    """The analysis of a design. A group whose every count is zero gets an upper limit."""
+
+    def __init__(
+        self,
+        profiles: Sequence[RateProfile],
+        design: Design,
+        names: Sequence[str],
+        assay_sd: AssaySd,
+        level: float,
+        regression: Regression | None = None,
+    ) -> None:
+        """`profiles` are those of the assays' log rates, and `names` those of the groups.
+
+        `regression` is that of these same assays, if it has been made already.
+        """
+        self.profiles = profiles
+        self.design = design
+        self.names = names
+        self.number_of = {name: group for group, name in enumerate(names)}
+        self.assay_sd_option = assay_sd
+        self.level = level
+        has_mutants = np.array([not profile.flat_side for profile in profiles])
+        self.is_zero: list[bool] = (np.bincount(design.groups, has_mutants) == 0).tolist()
+        self.separation = separation(design, has_mutants)
+        self._regression = regression
+        if has_mutants.any():
+            self._regression = regression or Regression(
+                profiles, design, self.separation, names, assay_sd
+            )
+        elif isinstance(assay_sd, str) and np.unique(design.repeats).size == len(names):
+            detail = "No group has a repeat, so nothing shows how repeats vary."
+            raise InputError("assay_sd_required", f"{detail} {KNOWN_SD_ADVICE}", "assay_sd")
+        self._pooled_zeros: dict[int, RateProfile | None] = {}
+
+    @property
+    def has_mutants(self) -> bool:
+        """Return whether any assay has a mutant, and so whether there is a regression."""
+        return self._regression is not None
+
+    @property
+    def regression(self) -> Regression:
+        """Return the mixed model of the assays that are not separated."""
+        assert self._regression is not None
+        return self._regression
+
+    @property
+    def fit(self) -> MixedModelFit:
+        """Return the fit that was asked for."""
+        is_per_group = self.assay_sd_option == "per_group"
+        return self.regression.per_group_fit if is_per_group else self.regression.common_fit
+
+    def with_own_scatter(self) -> "Experiment":
+        """Return the analysis in which each group has its own variance between repeats."""
+        return Experiment(
+            self.profiles, self.design, self.names, "per_group", self.level, self._regression
+        )
+
+    def estimate(self, groups: Mapping[int, float]) -> ContrastEstimate:
+        """Return the estimate of a linear combination of log rates, of groups that have mutants."""
+        return self.fit.estimate(self.regression.contrast(groups))
+
+    def rate(self, group: int) -> Quantity:
+        """Return a group's rate: the geometric mean over its repeats."""
+        if not self.is_zero[group]:
+            return _exponential(self.estimate({group: 1}).quantity(self.level))
+        profile = self.zeros_profile(group)
+        log_limit = profile.confidence_limit(normal_quantile(self.level)) if profile else math.inf
+        return Quantity(0.0, None, 0.0, None if log_limit == math.inf else math.exp(log_limit))
+
+    def compare(self, group: int, reference: int) -> Comparison:
+        """Return the fold change of a group over a reference."""
+        return self.ratio({group: 1, reference: -1})
+
+    def ratio(self, powers: Mapping[int, int]) -> Comparison:
+        """Return the product of some groups' rates, each to the power 1 or −1, with its test."""
+        zero_groups = [group for group in powers if self.is_zero[group]]
+        if not zero_groups:
+            estimate = self.estimate(powers)
+            statistic, p_value = estimate.test()
+            quantity = _exponential(estimate.quantity(self.level))
+            return Comparison(quantity, statistic, p_value, df=_finite_df(estimate))
+
+        zeros = self._zeros_without_known_errors(zero_groups[0])
+        if len(zero_groups) > 1 or zeros is None:
+            return NO_COMPARISON
+        # The other groups enter as one normal estimate, with the known errors of the zeros.
+        power = powers[zero_groups[0]]
+        others = {group: -power * own for group, own in powers.items() if not self.is_zero[group]}
+        denominator = self._as_normal(others, self._known_errors_of(zero_groups[0]))
+        terms = [(zeros, power), (denominator, -power)]
+        return replace(
+            comparison.compare(terms, normal_quantile(self.level)), tolerated_assay_sd=None
+        )
+
+    def _as_normal(
+        self, groups: Mapping[int, float], less_known: Floats | None = None
+    ) -> RateProfile:
+        """Return the normal likelihood that has a contrast's interval.
+
+        `less_known` are the known errors of a rate from which the contrast will be subtracted. What
+        the two have in common cancels.
+        """
+        estimate = self.estimate(groups)
+        variance = (estimate.margin(self.level) / normal_quantile(self.level)) ** 2
+        if less_known is not None and less_known.any():
+            weights = self.fit.solution.weights(self.regression.contrast(groups))
+            own_known = weights @ self.regression.terms.known_errors
+            variance += float(np.sum((own_known - less_known) ** 2) - own_known @ own_known)
+        return NormalProfile(estimate.value, math.sqrt(max(variance, 1e-12)))
+
+    def _known_errors_of(self, group: int) -> Floats:
+        """Return the change in a group's mean log rate for each known error."""
+        in_group = self.design.groups == group
+        return np.array([error[in_group].mean() for error in self.design.known_errors])
+
+    def zeros_profile(self, group: int) -> RateProfile | None:
+        """Return the profile of the log rate of a group of zeros, or None if nothing bounds it."""
+        zeros = self._zeros_without_known_errors(group)
+        known = self._known_errors_of(group)
+        return None if zeros is None else with_normal_error(zeros, float(known @ known))
+
+    def _zeros_without_known_errors(self, group: int) -> RateProfile | None:
+        if group not in self._pooled_zeros:
+            is_used = self.design.groups == group
+            for index in self.separation.infinite_slopes:  # elsewhere zeros are to be expected
+                slope = self.design.slopes[index]
+                is_used &= slope.values == self.separation.centres[slope.label]
+            self._pooled_zeros[group] = (
+                self._pool(np.flatnonzero(is_used)) if is_used.any() else None
+            )
+        return self._pooled_zeros[group]
+
+    def _pool(self, assays: Integers) -> RateProfile:
+        """Return the profile of one log rate for assays of zeros, at the covariates' centres."""
+        shifts = np.zeros(len(self.profiles))
+        for index in self.separation.finite_slopes:
+            slope = self.design.slopes[index]
+            distances = slope.values - self.separation.centres[slope.label]
+            shifts += self._slope_estimate({index: 1}).value * distances * self.design.scope(slope)
+        profiles = [ShiftedProfile(self.profiles[assay], -shifts[assay]) for assay in assays]
+        return zero_bounds.pooled_zeros(profiles, self.design.repeats[assays], self._scatter())
+
+    def _scatter(self) -> Scatter:
+        if not self.has_mutants:
+            known_sd = 0 if isinstance(self.assay_sd_option, str) else self.assay_sd_option
+            return Scatter(of_repeat=known_sd**2)
+        variances = self.regression.common_fit.solution.variances
+        of_block = variances["block"].max(initial=0)
+        return Scatter(variances["assay"][0], variances["repeat"][0] + of_block)
+
+    def _slope_estimate(self, slopes: Mapping[int, float]) -> ContrastEstimate:
+        return self.fit.estimate(self.regression.contrast(slopes=slopes))
+
+    def _finite_slope(self, slopes: Mapping[int, float]) -> SlopeEstimate:
+        estimate = self._slope_estimate(slopes)
+        return SlopeEstimate(estimate.quantity(self.level), *estimate.test(), _finite_df(estimate))
+
+    def _infinite_slope_profile(self, index: int) -> InfiniteSlopeProfile:
+        slope = self.design.slopes[index]
+        distances = np.abs(slope.values - self.separation.centres[slope.label])
+        is_beyond = self.design.scope(slope) & (distances > 0)
+        groups = []
+        for group in np.unique(self.design.groups[is_beyond]).tolist():
+            if self.is_zero[group]:
+                continue
+            in_group = is_beyond & (self.design.groups == group)
+            zeros = [
+                (distance, self._pool(np.flatnonzero(in_group & (distances == distance))))
+                for distance in np.unique(distances[in_group]).tolist()
+            ]
+            groups.append(ZerosAlongSlope(self._as_normal({group: 1}), zeros))
+        return InfiniteSlopeProfile(groups)
+
+    def _infinite_slope(self, index: int) -> SlopeEstimate:
+        """Return the one limit of a slope that is infinite, and its likelihood-ratio test."""
+        profile = self._infinite_slope_profile(index)
+        steepest_rise = profile.confidence_limit(normal_quantile(self.level)) / profile.nearest
+        quantity = Quantity(None)
+        if math.isfinite(steepest_rise) and self.separation.infinite_slopes[index] < 0:
+            quantity = Quantity(None, ci_high=steepest_rise)
+        elif math.isfinite(steepest_rise):
+            quantity = Quantity(None, ci_low=-steepest_rise)
+        deviance = profile.deviance(0)
+        return SlopeEstimate(quantity, deviance, float(special.chdtrc(1, deviance)), None)
+
+    def slopes(self) -> dict[int, SlopeEstimate]:
+        """Return each slope that the data say anything of, by its place in the design."""
+        estimates = {
+            index: self._finite_slope({index: 1}) for index in self.separation.finite_slopes
+        }
+        estimates |= {
+            index: self._infinite_slope(index) for index in self.separation.infinite_slopes
+        }
+        return dict(sorted(estimates.items()))
+
+    def slope_difference(self, index: int, reference: int) -> SlopeEstimate | None:
+        """Return one slope less another, or None unless both are finite."""
+        if {index, reference} <= set(self.separation.finite_slopes):
+            return self._finite_slope({index: 1, reference: -1})
+        return None
+
+    def assay_sd(self) -> Quantity:
+        """Return the deviation between repeats, as one value for all the groups."""
+        if not isinstance(self.assay_sd_option, str):
+            return Quantity(self.assay_sd_option, estimated=False)
+        if not self.has_mutants:
+            return Quantity(None)
+        fit = self.regression.common_fit
+        units = np.ones(self.regression.terms.n_units("repeat"), bool)
+        return variance_intervals.q_profile(fit, "repeat", units, fit.df("repeat"), self.level)
+
+    def own_assay_sd(self, group: int) -> Quantity | None:
+        """Return a group's own deviation between repeats, if it was asked for and has one."""
+        if self.assay_sd_option != "per_group" or self.is_zero[group]:
+            return None
+        df = self.regression.own_df(group)
+        if not df:
+            return None
+        units = self.regression.repeats_of(group)
+        return variance_intervals.q_profile(self.fit, "repeat", units, df, self.level)
+
+    def duplicate_sd(self) -> Quantity | None:
+        """Return the deviation between the duplicates of a repeat, if the design shows it."""
+        if not self.has_mutants or not self.regression.strata.df["assay"]:
+            return None
+        fit = self.fit
+        units = np.ones(self.regression.terms.n_assays, bool)
+        return variance_intervals.q_profile(fit, "assay", units, fit.df("assay"), self.level)
+
+    def block_sd(self) -> Quantity | None:
+        """Return the deviation between blocks, if the design tells it from that between repeats."""
+        if not self.has_mutants or self.regression.terms.blocks is None:
+            return None
+        return variance_intervals.block_sd(self.fit, self.level)
+
+    def heterogeneity(self) -> Heterogeneity | None:
+        """Return the test that the counts alone explain how the assays of each group differ."""
+        if not self.has_mutants:
+            return None
+        regression = self.regression
+        df = self.fit.df("assay") + self.fit.df("repeat")
+        if df < 1:
+            return None
+        only_blocks = regression.terms.variances(block=FIXED_VARIANCE)
+        solution = reml.fit(regression.profiles, regression.terms, [], only_blocks)
+        deviance = solution.residual_sum_of_squares
+        return Heterogeneity(deviance, df, float(special.chdtrc(df, deviance)))
