@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from operator import mul
 
+import numpy as np
+
 from mutrate.errors import ConvergenceError, InputError
 from mutrate.stats.fitting.family import Point
 from mutrate.stats.fitting.newton import MAX_STEPS
@@ -29,6 +31,7 @@ NEGLIGIBLE_GAIN = 1e-10  # a gain that is only rounding
 # it gains the second.
 ACCEPTABLE_GAIN_RATIO = 0.01
 GOOD_GAIN_RATIO = 0.5
+LEAST_INFORMATION = 1e-9  # keeps a Hessian invertible where a coordinate changes nothing
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,20 @@ class Maximum:
     def height(self) -> float:
         """Return the value that was maximised."""
         return self.values[0]
+
+    def flattening(self, box: Box) -> float:
+        """Return the curvature in some further variable that is lost as the maximum follows it.
+
+        The objective's second value must be its slope in that variable. The loss is cᵀ(−H)⁻¹c, for
+        the Hessian H and the gradient c of that slope. A coordinate at an end does not follow.
+        """
+        moving = [axis for axis, (low, high) in enumerate(box) if low < self.point[axis] < high]
+        if not moving:
+            return 0.0
+        mixed = np.array(self.quadratic.gradients)[moving, 1]
+        hessian = np.array(self.quadratic.hessian)[moving][:, moving]
+        information = LEAST_INFORMATION * np.eye(len(moving)) - hessian
+        return float(mixed @ np.linalg.solve(information, mixed))
 
 
 def _moved(point: Point, move: Sequence[float], box: Box) -> Point:

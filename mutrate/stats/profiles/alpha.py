@@ -3,15 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from mutrate.parameters.table import ALPHA
 from mutrate.stats.fitting import trust_region
 from mutrate.stats.fitting.family import Point
 from mutrate.stats.fitting.likelihood import LogLikelihood
 from mutrate.stats.fitting.newton import ValueSlopeCurvature
 from mutrate.stats.fitting.result import MaximumLikelihoodFit
-from mutrate.stats.fitting.trust_region import Maximum
 from mutrate.stats.profiles.nuisance import below_maximum
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 from mutrate.stats.profiles.ridge import Ridge
@@ -19,7 +16,6 @@ from mutrate.stats.profiles.ridge import Ridge
 WIDEST_LAW = 0.3  # in log α, for the purpose of choosing a step for finite differences
 # A quadratic finds a maximum to a tolerance ε from up to this many steps times ε^⅓ away.
 REACH_OF_QUADRATIC = 300
-LEAST_INFORMATION = 1e-9  # keeps a Hessian invertible where a nuisance parameter changes nothing
 
 
 class AlphaProfile(RateProfile):
@@ -84,20 +80,4 @@ class AlphaProfile(RateProfile):
         self._last_tabulated[ridge] = maximum.quadratic.point
         ridge.record(t, maximum.point)
         value, slope, curvature = maximum.values
-        return value, slope, curvature + self._flattening(maximum)
-
-    def _flattening(self, maximum: Maximum) -> float:
-        """Return the curvature in log α that is lost because the nuisance parameters follow α.
-
-        It is cᵀ(−H)⁻¹c, for their Hessian H and their mixed derivatives c with log α. One that sits
-        at the end of its range does not follow.
-        """
-        moving = [
-            axis for axis, (low, high) in enumerate(self._box) if low < maximum.point[axis] < high
-        ]
-        if not moving:
-            return 0.0
-        mixed = np.array(maximum.quadratic.gradients)[moving, 1]
-        hessian = np.array(maximum.quadratic.hessian)[moving][:, moving]
-        information = LEAST_INFORMATION * np.eye(len(moving)) - hessian
-        return float(mixed @ np.linalg.solve(information, mixed))
+        return value, slope, curvature + maximum.flattening(self._box)
