@@ -1,8 +1,18 @@
 """The rows of comparisons, of experiments and of the choice of model."""
 
+from collections.abc import Sequence
+
 from mutrate.reports.columns import Row, label_columns, quantity_columns, warnings_cell
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, Contrast, EstimatedSample
-from mutrate.schemas.experiment import ExperimentAnswer
+from mutrate.reports.sample_rows import batch_rows
+from mutrate.schemas.batch import (
+    BatchAnswer,
+    CompareAnswer,
+    Contrast,
+    ContrastsAnswer,
+    EstimatedSample,
+)
+from mutrate.schemas.experiment import ExperimentAnswer, Group, GroupPair
+from mutrate.schemas.fields import Notice
 from mutrate.schemas.models import ModelsAnswer
 
 
@@ -11,21 +21,41 @@ def _estimates_by_name(answer: BatchAnswer) -> dict[str, EstimatedSample]:
     return {sample.name: sample for sample in answer.samples if isinstance(sample, EstimatedSample)}
 
 
+def _warnings_column(answer: BatchAnswer, own: Sequence[Notice] = ()) -> Row:
+    """Return a row's own warnings and then the answer's, which every table repeats."""
+    general = [warning for warning in answer.warnings if warning not in own]
+    return {"warnings": warnings_cell([*own, *general])}
+
+
+def _titres_by_assay(answer: ContrastsAnswer) -> dict[str, str]:
+    """Return the name of the shared titre of each assay that has one, such as "titre 1"."""
+    return {
+        name: f"titre {number}"
+        for number, names in enumerate(answer.shared_titres, start=1)
+        for name in names
+    }
+
+
+def _excluded_cell(answer: ExperimentAnswer) -> str:
+    """Return every excluded assay with its reason, as the text of one cell."""
+    return " | ".join(f"{name}: {reason}" for name, reason in answer.excluded.items())
+
+
 def _contrast_columns(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) -> Row:
     """Return a fold change and its test, with the pair's warnings and then the answer's."""
-    general_warnings = [warning for warning in answer.warnings if warning not in pair.warnings]
     return (
         pair.model_dump(include={"sample", "reference", "quantity"})
         | quantity_columns("fold_change", pair.fold_change)
         | pair.model_dump(include={"statistic", "p_value", "p_adjusted"})
         | answer.model_dump(include={"adjust", "confidence_level"})
-        | {"warnings": warnings_cell(pair.warnings + general_warnings)}
+        | _warnings_column(answer, own=pair.warnings)
     )
 
 
 def sample_pairs(answer: CompareAnswer) -> list[Row]:
     """Return a row for each pair of samples, with the two estimates that it compares."""
     estimates = _estimates_by_name(answer)
+    titres = _titres_by_assay(answer)
     rows = []
     for pair in answer.pairs:
         sample = estimates[pair.sample]
@@ -38,48 +68,101 @@ def sample_pairs(answer: CompareAnswer) -> list[Row]:
         row["tolerated_assay_sd"] = pair.tolerated_assay_sd
         row |= quantity_columns("sample_estimate", getattr(sample, pair.quantity))
         row |= quantity_columns("reference_estimate", getattr(reference, pair.quantity))
+        row["fragile"] = warnings_cell(pair.fragile)
+        row["sample_shared_titre"] = titres.get(pair.sample)
+        row["reference_shared_titre"] = titres.get(pair.reference)
         rows.append(row)
     return rows
 
 
 def group_pairs(answer: ExperimentAnswer) -> list[Row]:
     """Return a row for each pair of groups, with the degrees of freedom of its test."""
-    return [_contrast_columns(pair, answer) | {"df": pair.df} for pair in answer.pairs]
+    return [
+        _contrast_columns(pair, answer) | {"df": pair.df, "fragile": warnings_cell(pair.fragile)}
+        for pair in answer.pairs
+    ]
+
+
+def interactions(answer: CompareAnswer | ExperimentAnswer) -> list[Row]:
+    """Return a row for each test that a fold change differs between two conditions."""
+    return [
+        interaction.model_dump(include={"sample", "reference", "condition", "baseline"})
+        | quantity_columns("ratio", interaction.ratio)
+        | interaction.model_dump(include={"statistic", "p_value", "p_adjusted", "df"})
+        | answer.model_dump(include={"adjust", "confidence_level"})
+        | _warnings_column(answer, own=interaction.warnings)
+        for interaction in answer.interactions
+    ]
 
 
 def expressions(answer: CompareAnswer | ExperimentAnswer) -> list[Row]:
     """Return a row for each expression in the rates."""
     return [
-        {"name": name} | quantity_columns("value", quantity)
+        {"name": name} | quantity_columns("value", quantity) | _warnings_column(answer)
         for name, quantity in answer.expressions.items()
     ]
+
+
+def _fold_change_columns(pair: GroupPair | None, reference: str | None) -> Row:
+    """Return a group's fold change and its test. A reference has no pair, and so empty cells."""
+    row: Row = {"reference": reference}
+    row |= quantity_columns("fold_change", pair.fold_change if pair else None)
+    for name in ("df", "p_value", "p_adjusted"):
+        row[name] = getattr(pair, name) if pair else None
+    return row
+
+
+def _references_by_group(answer: ExperimentAnswer) -> dict[str, str | None]:
+    """Return each group's control: the one reference, or with `within` that of its condition."""
+    if not answer.within:
+        return {group.name: answer.reference for group in answer.groups}
+    references: dict[str, str | None] = {group.name: None for group in answer.groups}
+    for pair in answer.pairs:
+        references[pair.sample] = pair.reference
+        references[pair.reference] = pair.reference
+    return references
+
+
+def _assay_warnings_cell(group: Group, estimates: dict[str, EstimatedSample]) -> str:
+    """Return one warning of each code that the group's assays have."""
+    one_warning_per_code = {
+        warning.code: warning for name in group.samples for warning in estimates[name].warnings
+    }
+    return warnings_cell(list(one_warning_per_code.values()))
 
 
 def groups(answer: ExperimentAnswer) -> list[Row]:
     """Return a row for each group.
 
-    If there is a reference, the row has the fold change too, since a CSV file holds no other sheet.
+    A CSV file holds no other sheet. So the row has the fold change too, if there is a reference,
+    and all that should be known before it is reported.
     """
     estimates = _estimates_by_name(answer)
-    pairs = {pair.sample: pair for pair in answer.pairs}
+    pairs = {pair.sample: pair for pair in answer.pairs if answer.reference is not None}
+    references = _references_by_group(answer)
+    titres = _titres_by_assay(answer)
+    model_p_values = {check.group: check.p_value for check in answer.model_checks}
+    excluded = _excluded_cell(answer)
     rows = []
     for group in answer.groups:
+        pair = pairs.get(group.name)
+        group_titres = dict.fromkeys(titres[name] for name in group.samples if name in titres)
         row: Row = {"n_assays": group.n_assays}
         row |= quantity_columns("mutation_rate", group.mutation_rate)
         if answer.reference is not None:
-            pair = pairs.get(group.name)  # the reference itself has none
-            row["reference"] = answer.reference
-            row |= quantity_columns("fold_change", pair.fold_change if pair else None)
-            for name in ("df", "p_value", "p_adjusted"):
-                row[name] = getattr(pair, name) if pair else None
-        one_warning_per_code = {
-            warning.code: warning for name in group.samples for warning in estimates[name].warnings
-        }
-        row |= quantity_columns("assay_sd", answer.assay_sd)
+            row |= _fold_change_columns(pair, references[group.name])
+        row |= quantity_columns("assay_sd", group.assay_sd or answer.assay_sd)
         row["confidence_level"] = answer.confidence_level
-        row["warnings"] = warnings_cell(answer.warnings)
-        row["assay_warnings"] = warnings_cell(list(one_warning_per_code.values()))
+        row |= _warnings_column(answer)
+        row["assay_warnings"] = _assay_warnings_cell(group, estimates)
         row["version"] = answer.version
+        row["n_repeats"] = group.n_repeats
+        row["assay_sd_is_own"] = group.assay_sd is not None
+        row |= quantity_columns("duplicate_sd", answer.duplicate_sd)
+        row["fragile"] = warnings_cell(pair.fragile if pair else [])
+        row["model_check_p_value"] = model_p_values.get(group.name)
+        row["shared_titres"] = ", ".join(group_titres)
+        row["excluded_assays"] = excluded
         rows.append({"name": group.name} | label_columns(group.labels, taken=row) | row)
     return rows
 
@@ -88,9 +171,11 @@ def variation(answer: ExperimentAnswer) -> list[Row]:
     """Return one row: the variance components, and the test of heterogeneity between repeats."""
     row = quantity_columns("assay_sd", answer.assay_sd)
     row |= quantity_columns("block_sd", answer.block_sd)
-    for name, value in answer.heterogeneity or ():
-        row[f"heterogeneity_{name}"] = value
-    return [row]
+    test = answer.heterogeneity
+    for name in ("statistic", "df", "p_value"):
+        row[f"heterogeneity_{name}"] = getattr(test, name) if test else None
+    row |= quantity_columns("duplicate_sd", answer.duplicate_sd)
+    return [row | _warnings_column(answer)]
 
 
 def slopes(answer: ExperimentAnswer) -> list[Row]:
@@ -99,8 +184,47 @@ def slopes(answer: ExperimentAnswer) -> list[Row]:
         slope.model_dump(include={"label", "log", "group", "at"})
         | quantity_columns("slope", slope)
         | slope.model_dump(include={"df", "p_value"})
+        | _warnings_column(answer)
         for slope in answer.slopes
     ]
+
+
+def slope_differences(answer: ExperimentAnswer) -> list[Row]:
+    """Return a row for each test that two groups' slopes differ."""
+    return [
+        test.model_dump(include={"label", "sample", "reference"})
+        | quantity_columns("difference", test.difference)
+        | test.model_dump(include={"statistic", "p_value", "p_adjusted", "df"})
+        | answer.model_dump(include={"adjust", "confidence_level"})
+        | _warnings_column(answer)
+        for test in answer.slope_differences
+    ]
+
+
+def model_checks(answer: ExperimentAnswer) -> list[Row]:
+    """Return a row for each test of the model. That over all the assays has no group."""
+    return [check.model_dump() | _warnings_column(answer) for check in answer.model_checks]
+
+
+def exclusions(answer: ExperimentAnswer) -> list[Row]:
+    """Return a row for each assay that was excluded, with the reason."""
+    return [
+        {"name": name, "reason": reason} | _warnings_column(answer)
+        for name, reason in answer.excluded.items()
+    ]
+
+
+def methods(answer: ExperimentAnswer) -> list[Row]:
+    """Return one row, which holds the methods paragraph."""
+    return [{"methods": answer.methods} | _warnings_column(answer)]
+
+
+def assays(answer: ContrastsAnswer) -> list[Row]:
+    """Return a row for each assay's own estimate, with its shared titre and any exclusion."""
+    last_columns = {"shared_titre": _titres_by_assay(answer)}
+    if isinstance(answer, ExperimentAnswer):
+        last_columns["excluded_because"] = answer.excluded
+    return batch_rows(answer, last_columns)
 
 
 def models(answer: ModelsAnswer) -> list[Row]:

@@ -14,8 +14,10 @@ LONGEST_CELL = 32_767  # characters, which is Excel's limit
 CUT_SHORT = "… (cut short: CSV and JSON have it all)"
 # Columns whose names start so hold numbers that are too small or too large to read in full.
 SCIENTIFIC_COLUMNS = "mutation_rate", "final_cells"
+# Columns whose names end so hold sentences.
+SENTENCE_COLUMNS = "warnings", "fragile", "reason", "excluded_assays", "excluded_because"
 # The widths of a worksheet's columns, in characters.
-WARNINGS_WIDTH = 60
+SENTENCES_WIDTH = 60
 NAME_WIDTH = 24
 NUMBER_WIDTH = 12
 
@@ -57,8 +59,8 @@ def _write_cell(sheet: Any, row: int, column: int, value: object, style: Any = N
 
 def _column_width(heading: str, is_first: bool) -> int:
     """Return a width that shows the heading, and the usual contents of such a column."""
-    if heading.endswith("warnings"):
-        return WARNINGS_WIDTH
+    if heading.endswith(SENTENCE_COLUMNS):
+        return SENTENCES_WIDTH
     return max(len(heading) + 2, NAME_WIDTH if is_first else NUMBER_WIDTH)
 
 

@@ -1,10 +1,12 @@
 """Numbers, estimates and lists as text for a reader."""
 
 import math
+from collections.abc import Sequence
 
 from mutrate.schemas.estimate import Quantity
 
 MOST_DECIMALS = 9  # after the first digit, however narrow an interval is
+LIMIT_DIGITS = 3  # of a limit that stands alone, with no interval to round it by
 # Numbers whose first digit is at one of these powers of ten are written without an exponent.
 PLAIN_POWERS = range(-3, 6)
 
@@ -34,9 +36,20 @@ def _rounded(value: float, last_power: int) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
+def _one_sided(quantity: Quantity) -> str:
+    """Return the one limit of a quantity that has no value, or a dash if it has none."""
+    if quantity.ci_low and quantity.ci_high is None:
+        return f"at least {number(quantity.ci_low, LIMIT_DIGITS)}"
+    if quantity.ci_high and quantity.ci_low is None:
+        return f"at most {number(quantity.ci_high, LIMIT_DIGITS)}"
+    return number(None)
+
+
 def _with_interval(quantity: Quantity) -> str:
     """Return the value and interval, rounded so that the interval's width keeps two digits."""
-    if not quantity.estimated or quantity.value is None:
+    if quantity.value is None:
+        return _one_sided(quantity)
+    if not quantity.estimated:
         return number(quantity.value)
     if quantity.ci_low is None or quantity.ci_high is None:
         width = abs(quantity.value)
@@ -54,6 +67,22 @@ def estimate_column(title: str, quantity: Quantity | None, level: float) -> dict
     """Return a heading that names the confidence level, and the estimate to go under it."""
     text = number(None) if quantity is None else _with_interval(quantity)
     return {f"{title} [{100 * level:g}% interval]": text}
+
+
+def percent(level: float) -> str:
+    """Return a confidence level as a percentage, without the noise of floating point."""
+    return f"{100 * level:.10g}%"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return the count with its noun, as in "1 assay" or "1,200 cultures"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def joined(phrases: Sequence[str]) -> str:
+    """Return the phrases as in "a, b and c"."""
+    *others, last = phrases
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def first_few(items: list[str], most: int) -> str:

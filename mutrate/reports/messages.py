@@ -13,7 +13,10 @@ NAMES_PER_MESSAGE = 6
 
 
 def _warnings_of_parts(answer: Answer) -> Iterator[tuple[str, Notice]]:
-    """Yield each warning of a sample or a pair, with the name of what it concerns."""
+    """Yield each warning of a sample, a pair or an interaction, with the name of what it concerns.
+
+    What would overturn a pair is among its warnings.
+    """
     for sample in getattr(answer, "samples", ()):
         if not isinstance(sample, FailedSample):
             for warning in sample.warnings:
@@ -22,6 +25,14 @@ def _warnings_of_parts(answer: Answer) -> Iterator[tuple[str, Notice]]:
         for warning in pair.warnings:
             if warning not in answer.warnings:
                 yield f"{pair.sample} over {pair.reference}", warning
+        for doubt in pair.fragile:
+            yield f"{pair.sample} over {pair.reference}", doubt
+    for test in getattr(answer, "interactions", ()):
+        for warning in test.warnings:
+            yield (
+                f"{test.sample} over {test.reference}, {test.condition} over {test.baseline}",
+                warning,
+            )
 
 
 def warnings_of(answer: Answer) -> Iterator[str]:

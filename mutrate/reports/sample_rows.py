@@ -4,7 +4,7 @@ A row has three groups of columns, so that those of each release keep their plac
 columns, then the warnings and version, then the late columns, and last any newer ones.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from mutrate.errors import LimitError
 from mutrate.parameters.table import NUISANCE
@@ -150,9 +150,17 @@ def _column_groups(sample: EstimatedSample | FailedSample, batch: BatchAnswer) -
     return [_early_columns(sample), status, _late_columns(sample), _newer_columns(sample)]
 
 
-def batch_rows(batch: BatchAnswer) -> list[Row]:
-    """Return a row for each sample. Every row has every column that any of them needs."""
-    groups_by_sample = [_column_groups(sample, batch) for sample in batch.samples]
+def batch_rows(
+    batch: BatchAnswer, last_columns: Mapping[str, Mapping[str, str]] | None = None
+) -> list[Row]:
+    """Return a row for each sample. Every row has every column that any of them needs.
+
+    `last_columns` has further headings, each with its cells by the names of the samples.
+    """
+    groups_by_sample = []
+    for sample in batch.samples:
+        last = {heading: cells.get(sample.name) for heading, cells in (last_columns or {}).items()}
+        groups_by_sample.append([*_column_groups(sample, batch), last])
     empty_row: Row = {}
     for same_group_of_each_sample in zip(*groups_by_sample, strict=True):
         for group in same_group_of_each_sample:

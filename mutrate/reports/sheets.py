@@ -49,10 +49,13 @@ def _batch_sheets(answer: BatchAnswer) -> Sheets:
 
 @sheets_of.register
 def _comparison_sheets(answer: CompareAnswer) -> Sheets:
-    sheets = {"Comparisons": comparison_rows.sample_pairs(answer), "Samples": batch_rows(answer)}
-    if answer.expressions:
-        sheets["Expressions"] = comparison_rows.expressions(answer)
-    return sheets
+    sheets = {
+        "Comparisons": comparison_rows.sample_pairs(answer),
+        "Samples": comparison_rows.assays(answer),
+        "Expressions": comparison_rows.expressions(answer),
+        "Interactions": comparison_rows.interactions(answer),
+    }
+    return {title: rows for title, rows in sheets.items() if rows}
 
 
 @sheets_of.register
@@ -63,8 +66,12 @@ def _experiment_sheets(answer: ExperimentAnswer) -> Sheets:
         "Variation": comparison_rows.variation(answer),
         "Slopes": comparison_rows.slopes(answer),
         "Expressions": comparison_rows.expressions(answer),
-        "Samples": batch_rows(answer),
-        "Methods": [{"methods": answer.methods}],
+        "Samples": comparison_rows.assays(answer),
+        "Methods": comparison_rows.methods(answer),
+        "Interactions": comparison_rows.interactions(answer),
+        "Slope differences": comparison_rows.slope_differences(answer),
+        "Model checks": comparison_rows.model_checks(answer),
+        "Excluded": comparison_rows.exclusions(answer),
     }
     return {title: rows for title, rows in sheets.items() if rows}
 

@@ -61,10 +61,16 @@ def _variance_component(between: str, sd: Quantity | None) -> list[str]:
 
 def _variation(answer: ExperimentAnswer) -> str:
     """Return a paragraph on the variance components, and on where covariates are centred."""
-    sentences = _variance_component("repeats", answer.assay_sd)
+    has_own_sds = any(group.assay_sd for group in answer.groups)
+    repeats = "repeats, over all groups" if has_own_sds else "repeats"
+    sentences = _variance_component(repeats, answer.assay_sd)
+    sentences += _variance_component("the assays of one repeat", answer.duplicate_sd)
     sentences += _variance_component(f"values of {answer.block}", answer.block_sd)
     if answer.heterogeneity:
         sentences.append(f"Test that repeats agree: p = {answer.heterogeneity.p_value:.2g}.")
+    for check in answer.model_checks:
+        if check.group is None:
+            sentences.append(f"Test that the model fits all the assays: p = {check.p_value:.2g}.")
     centres = {slope.label: slope.at for slope in answer.slopes}
     for covariate, centre in centres.items():
         sentences.append(f"Rates are given at {covariate} = {centre:.4g}.")
@@ -115,15 +121,20 @@ def _batch_summary(answer: BatchAnswer) -> Summary:
 def _comparison_summary(answer: CompareAnswer) -> Summary:
     least_published, most_published = PUBLISHED_ASSAY_SD
     explanation = (
-        "A repeat of an assay gives a somewhat different rate. The last column is the standard"
-        " deviation of the log rate between repeats (assay_sd) up to which a difference stays"
-        f" significant; published repeats show {least_published} to {most_published}. With repeats,"
-        " use `mutrate experiment`."
+        "A repeat of an assay gives a somewhat different rate. The pairs' last column is the"
+        " standard deviation of the log rate between repeats (assay_sd) up to which a difference"
+        f" stays significant; published repeats show {least_published} to {most_published}. With"
+        " repeats, use `mutrate experiment`."
     )
     batch = _batch_summary(answer)
     pairs = summary_tables.sample_pairs(answer)
     return Summary(
-        tables=[*batch.tables, pairs, summary_tables.expressions(answer)],
+        tables=[
+            *batch.tables,
+            pairs,
+            summary_tables.interactions(answer),
+            summary_tables.expressions(answer),
+        ],
         sentences=[explanation, *batch.sentences],
     )
 
@@ -134,9 +145,12 @@ def _experiment_summary(answer: ExperimentAnswer) -> Summary:
         tables=[
             summary_tables.groups(answer),
             summary_tables.group_pairs(answer),
+            summary_tables.interactions(answer),
             summary_tables.slopes(answer),
+            summary_tables.slope_differences(answer),
             summary_tables.shared_parameters(answer),
             summary_tables.expressions(answer),
+            summary_tables.contradicted_checks(answer),
         ],
         sentences=[_variation(answer), *_how_file_was_read(answer), answer.methods],
     )

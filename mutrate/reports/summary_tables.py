@@ -7,9 +7,9 @@ from mutrate.errors import shorten
 from mutrate.reports import released
 from mutrate.reports.columns import value_of
 from mutrate.reports.formatting import estimate_column, number
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, Contrast, FailedSample
+from mutrate.schemas.batch import BatchAnswer, CompareAnswer, Contrast, FailedSample, Interaction
 from mutrate.schemas.estimate import EstimateAnswer, OlderEstimate
-from mutrate.schemas.experiment import ExperimentAnswer
+from mutrate.schemas.experiment import ExperimentAnswer, SlopeDifference
 from mutrate.schemas.files import ReadSample
 from mutrate.schemas.models import Candidate, ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
@@ -17,6 +17,7 @@ from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 
 TextRow = dict[str, str]
 Table = list[TextRow]
+DF_DECIMALS = 1  # Satterthwaite's degrees of freedom are fractional
 COUNTS_WIDTH = 30  # characters, which show the first few counts of a sample
 WIDEST_PRECISION = 10  # ±1000%; beyond it a plan's interval says nothing, in dozens of digits
 
@@ -72,12 +73,24 @@ def shared_parameters(answer: BatchAnswer) -> Table:
     ]
 
 
+def _p_values(
+    test: Contrast | Interaction | SlopeDifference, answer: CompareAnswer | ExperimentAnswer
+) -> TextRow:
+    """Return a test's p-value before and after adjustment for multiple tests."""
+    return {"p": number(test.p_value, 3), f"p, {answer.adjust}": number(test.p_adjusted, 3)}
+
+
+def _degrees_of_freedom(df: float | None) -> TextRow:
+    """Return the column of a test's degrees of freedom, with a dash if it is not Student's t."""
+    return {"df": number(None if df is None else round(df, DF_DECIMALS))}
+
+
 def _contrast_row(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) -> TextRow:
     """Return a fold change, with its p-value before and after adjustment for multiple tests."""
     return (
         {"sample": pair.sample, "reference": pair.reference}
         | estimate_column("fold change", pair.fold_change, answer.confidence_level)
-        | {"p": number(pair.p_value, 3), f"p, {answer.adjust}": number(pair.p_adjusted, 3)}
+        | _p_values(pair, answer)
     )
 
 
@@ -103,7 +116,27 @@ def sample_pairs(answer: CompareAnswer) -> Table:
 
 def group_pairs(answer: ExperimentAnswer) -> Table:
     """Return a row for each pair of groups, with the degrees of freedom of its test."""
-    return [_contrast_row(pair, answer) | {"df": number(pair.df)} for pair in answer.pairs]
+    rows = []
+    for pair in answer.pairs:
+        row = _contrast_row(pair, answer) | _degrees_of_freedom(pair.df)
+        if pair.fragile:
+            row["fragile"] = "see below"
+        rows.append(row)
+    return rows
+
+
+def interactions(answer: CompareAnswer | ExperimentAnswer) -> Table:
+    """Return a row for each test that a fold change differs between two conditions."""
+    return [
+        {
+            "fold change of": f"{test.sample} over {test.reference}",
+            "in": test.condition,
+            "over that in": test.baseline,
+        }
+        | estimate_column("ratio", test.ratio, answer.confidence_level)
+        | _p_values(test, answer)
+        for test in answer.interactions
+    ]
 
 
 def expressions(answer: CompareAnswer | ExperimentAnswer) -> Table:
@@ -116,11 +149,16 @@ def expressions(answer: CompareAnswer | ExperimentAnswer) -> Table:
 
 def groups(answer: ExperimentAnswer) -> Table:
     """Return a row for each group of repeats."""
-    return [
-        {"group": group.name, "assays": str(group.n_assays)}
-        | estimate_column("mutation rate", group.mutation_rate, answer.confidence_level)
-        for group in answer.groups
-    ]
+    level = answer.confidence_level
+    has_own_sds = any(group.assay_sd for group in answer.groups)
+    rows = []
+    for group in answer.groups:
+        row = {"group": group.name, "assays": str(group.n_assays), "repeats": str(group.n_repeats)}
+        row |= estimate_column("mutation rate", group.mutation_rate, level)
+        if has_own_sds:
+            row |= estimate_column("own assay_sd", group.assay_sd, level)
+        rows.append(row)
+    return rows
 
 
 def slopes(answer: ExperimentAnswer) -> Table:
@@ -131,8 +169,32 @@ def slopes(answer: ExperimentAnswer) -> Table:
         row = {"log rate on": covariate, "in": slope.group or "all"}
         row |= estimate_column("slope", slope, answer.confidence_level)
         row["p"] = number(slope.p_value, 3)
-        rows.append(row)
+        rows.append(row | _degrees_of_freedom(slope.df))
     return rows
+
+
+def slope_differences(answer: ExperimentAnswer) -> Table:
+    """Return a row for each test that two groups' slopes differ."""
+    return [
+        {"slope on": test.label, "in": test.sample, "less that in": test.reference}
+        | estimate_column("difference", test.difference, answer.confidence_level)
+        | _p_values(test, answer)
+        | _degrees_of_freedom(test.df)
+        for test in answer.slope_differences
+    ]
+
+
+def contradicted_checks(answer: ExperimentAnswer) -> Table:
+    """Return a row for each set of assays that rejects the model."""
+    return [
+        {
+            "model rejected by": check.group or "all assays together",
+            "best rho over assumed": number(check.rho_factor, 3),
+            "p": number(check.p_value, 3),
+        }
+        for check in answer.model_checks
+        if check.contradicted
+    ]
 
 
 def ranked_by_aic(answer: ModelsAnswer) -> list[Candidate]:
