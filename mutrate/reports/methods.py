@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from mutrate.reports import data_sentences, design_sentences
 from mutrate.reports.assumptions import model_phrase
+from mutrate.reports.formatting import joined, percent
 from mutrate.schemas.batch import CompareAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
@@ -31,17 +33,6 @@ def _alternatives(phrases: Iterable[str]) -> str:
     return " or ".join(dict.fromkeys(phrases))
 
 
-def _listed(phrases: Sequence[str]) -> str:
-    """Return the phrases as in "a, b and c"."""
-    *others, last = phrases
-    return f"{', '.join(others)} and {last}" if others else last
-
-
-def _percent(level: float) -> str:
-    """Return a confidence level as a percentage, without the noise of floating point."""
-    return f"{100 * level:.10g}%"
-
-
 def _sample_sizes(answers: Sequence[EstimateAnswer]) -> str:
     """Return the number of cultures, and of assays if there are several."""
     fewest = min(answer.n for answer in answers)
@@ -55,7 +46,7 @@ def _sample_sizes(answers: Sequence[EstimateAnswer]) -> str:
 def _intervals(answers: Sequence[EstimateAnswer]) -> str:
     """Return the kinds of interval, with a bootstrap's replicates, and its seed if there is one."""
     kinds = _alternatives(
-        f"{_percent(answer.confidence_level)} {INTERVALS[answer.interval]}" for answer in answers
+        f"{percent(answer.confidence_level)} {INTERVALS[answer.interval]}" for answer in answers
     )
     bootstraps = [answer.assumptions for answer in answers if answer.interval == "bootstrap"]
     if not bootstraps:
@@ -83,72 +74,88 @@ def estimates(answers: Sequence[EstimateAnswer]) -> str:
     )
 
 
+def _estimated(samples: Sequence[EstimatedSample | FailedSample]) -> list[EstimatedSample]:
+    """Return the samples that did not fail."""
+    return [sample for sample in samples if isinstance(sample, EstimatedSample)]
+
+
 def batch(samples: Sequence[EstimatedSample | FailedSample]) -> str:
-    """Return the sentence for those samples of a batch that did not fail."""
-    return estimates([sample for sample in samples if isinstance(sample, EstimatedSample)])
+    """Return the sentences for those samples of a batch that did not fail."""
+    fitted = _estimated(samples)
+    return " ".join([estimates(fitted), *data_sentences.shared_parameters(fitted)])
+
+
+def _within(answer: CompareAnswer | ExperimentAnswer) -> list[str]:
+    """Return the sentences on pairs that were formed inside conditions, and on interactions."""
+    if not answer.within:
+        return []
+    condition = " and ".join(answer.within)
+    sentences = [f"Fold changes were taken within each {condition}."]
+    if answer.interactions:
+        sentences.append(
+            f"Whether a fold change depends on the {condition} was tested by the ratio of two fold"
+            " changes (an interaction)."
+        )
+    return sentences
+
+
+def _adjustment(answer: CompareAnswer | ExperimentAnswer) -> list[str]:
+    """Return a sentence on the adjustment for multiple tests, if anything was tested."""
+    tests_by_family: dict[str, Sequence[object]] = {
+        "fold changes": answer.pairs,
+        "interactions": answer.interactions,
+    }
+    if isinstance(answer, ExperimentAnswer):
+        tests_by_family["differences between slopes"] = answer.slope_differences
+    families = [family for family, tests in tests_by_family.items() if tests]
+    if not families:
+        return []
+    sentence = f"P-values for {joined(families)} were {ADJUSTMENTS[answer.adjust]}"
+    if len(families) > 1 and answer.adjust != "none":
+        sentence += ", each kind on its own"
+    return [f"{sentence}."]
 
 
 def comparison(answer: CompareAnswer) -> str:
-    """Return a paragraph on how samples were estimated and compared."""
-    adjust, assay_sd = answer.adjust, answer.assay_sd
+    """Return a paragraph on how single assays were estimated and compared."""
     intervals = "profile-likelihood intervals for the fold change"
-    if assay_sd:
-        intervals += (
-            f", allowing for a standard deviation of {assay_sd:g} in log rate between repeats"
-        )
-    return (
-        f"{batch(answer.samples)} Samples were compared by likelihood-ratio tests, with"
-        f" {intervals}; p-values were"
-        f" {ADJUSTMENTS[adjust]}."
-    )
-
-
-def _fixed_effects(answer: ExperimentAnswer) -> list[str]:
-    """Return a phrase for the groups' rates, and one for each covariate."""
-    terms = [f"a rate for each {' and '.join(answer.by)}" if answer.by else "one rate"]
-    for slope in answer.slopes:
-        covariate = f"log {slope.label}" if slope.log else slope.label
-        term = f"a slope on {covariate}"
-        if slope.group:
-            term += " for each"
-        if term not in terms:
-            terms.append(term)
-    return terms
-
-
-def _random_effects(answer: ExperimentAnswer) -> list[str]:
-    """Return a phrase for the blocks and one for the repeats, where the model has them."""
-    terms = []
-    if answer.block:
-        terms.append(f"a random effect of {answer.block}")
-    assay_sd = answer.assay_sd
-    if assay_sd.value is not None:
-        source = "estimated by REML as" if assay_sd.estimated else "taken as"
-        terms.append(
-            f"normal variation between repeats (standard deviation {source} {assay_sd.value:.2g})"
-        )
-    return terms
+    if answer.assay_sd:
+        sd = f"{answer.assay_sd:g}"
+        intervals += f", allowing for a standard deviation of {sd} in log rate between repeats"
+    sentences = [
+        batch(answer.samples),
+        f"Samples were compared by likelihood-ratio tests, with {intervals}.",
+        *data_sentences.shared_titres(answer),
+        *_within(answer),
+        *_adjustment(answer),
+        *data_sentences.failures(answer.samples),
+        *data_sentences.misfit_of_assays(_estimated(answer.samples)),
+    ]
+    return " ".join(sentences)
 
 
 def experiment(answer: ExperimentAnswer) -> str:
-    """Return a paragraph on the model of each assay, and on the mixed model that combines them."""
-    names = {name for group in answer.groups for name in group.samples}
-    assumptions = [
-        sample.assumptions
-        for sample in answer.samples
-        if isinstance(sample, EstimatedSample) and sample.name in names
+    """Return a paragraph on the assays, their mixed model, and what was left out."""
+    used_names = {name for group in answer.groups for name in group.samples}
+    assays = [sample for sample in _estimated(answer.samples) if sample.name in used_names]
+    n_cultures = sum(assay.n for assay in assays)
+    model = model_phrase([assay.assumptions for assay in assays])
+    sizes = _sample_sizes(assays)
+    if len(assays) > 1:
+        sizes += f" ({n_cultures:,} cultures in all)"
+    sentences = [
+        f"Mutation rates per cell division were estimated from {sizes} under {model}, using"
+        f" mutrate {__version__}.",
+        *data_sentences.shared_parameters(assays),
+        design_sentences.repeats(answer),
+        design_sentences.mixed_model(answer),
+        *data_sentences.shared_titres(answer),
+        design_sentences.intervals(answer),
+        *design_sentences.one_sided_limits(answer),
+        *_within(answer),
+        *_adjustment(answer),
+        *data_sentences.left_out(answer),
+        *data_sentences.misfit_of_experiment(answer),
+        *data_sentences.misfit_of_assays(assays),
     ]
-    terms = _listed(_fixed_effects(answer) + _random_effects(answer))
-    if answer.assay_sd.estimated and answer.assay_sd.value is not None:
-        intervals = "Knapp-Hartung"
-    else:
-        intervals = "likelihood-based"
-    paragraph = (
-        f"Mutation rates per cell division were estimated from {len(names)} fluctuation assays"
-        f" under {model_phrase(assumptions)}. The assays' exact likelihoods were combined in a"
-        f" model for the log rate with {terms}, giving {_percent(answer.confidence_level)}"
-        f" {intervals} confidence intervals, using mutrate {__version__}."
-    )
-    if answer.pairs:
-        paragraph += f" P-values for fold changes were {ADJUSTMENTS[answer.adjust]}."
-    return paragraph
+    return " ".join(sentences)
