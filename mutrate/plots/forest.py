@@ -1,4 +1,4 @@
-"""An experiment as a forest plot: each group's rate with its interval, and its repeats under it."""
+"""An experiment as a forest plot: each group's rate with its interval, and its assays under it."""
 
 from typing import Any
 
@@ -37,7 +37,10 @@ def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture
         [group.mutation_rate for group in answer.groups],
         other_points=[point for point in assay_points if not np.isnan(point)],
     )
-    labels_by_name = {group.name: group.labels for group in answer.groups}
+    # Each condition's groups stand together, with their control.
+    labels_by_name = {
+        group.name: rows.led_by(answer.within, group.labels) for group in answer.groups
+    }
     group_rows = rows.arrange(labels_by_name, with_headings=len(answer.by) > 1)
     positions = {row.name: position for position, row in enumerate(group_rows)}
     pairs = answer.pairs if options.fold_changes else []
@@ -49,6 +52,7 @@ def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture
             limits=limits,
             label=canvas.RATE_LABEL,
             pairs=pairs,
+            within=answer.within,
             offset=ESTIMATE_OFFSET,
         )
         for group in answer.groups:

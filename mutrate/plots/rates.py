@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from mutrate.plots import canvas, rows
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample
+from mutrate.schemas.batch import BatchAnswer, CompareAnswer, ContrastsAnswer, EstimatedSample
+from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.plots import RatesFigureOptions
 
 # Heights in inches: of the axis with its labels, and of a row in full and in small type.
@@ -28,18 +29,25 @@ def draw(answer: BatchAnswer, options: RatesFigureOptions) -> canvas.Picture:
         quantities = {name: estimate.alpha for name, estimate in estimates.items()}
         quantity_label = canvas.ALPHA_LABEL
     pairs = answer.pairs if options.fold_changes and isinstance(answer, CompareAnswer) else []
-    sample_rows = _sample_rows(answer, options.by)
+    within = answer.within if isinstance(answer, ContrastsAnswer) else []
+    excluded = answer.excluded if isinstance(answer, ExperimentAnswer) else {}
+    sample_rows = _sample_rows(answer, options.by or within)
     height = _figure_height(len(sample_rows))
     with canvas.new_figure(options, width=canvas.WIDE, height=height, of_rows=True) as figure:
         axes = rows.add_panels(
             figure,
             sample_rows,
-            limits=rows.axis_limits(list(quantities.values())),
+            limits=rows.axis_limits(
+                [quantities[name] for name in quantities if name not in excluded]
+            ),
             label=f"{quantity_label}\n({_confidence_levels(estimates.values())} intervals)",
             pairs=pairs,
+            within=within,
         )
         for position, row in enumerate(sample_rows):
-            if row.name in quantities:
+            if row.name in excluded:
+                rows.write_remark(axes, position, "excluded")
+            elif row.name in quantities:
                 rows.draw_interval(axes, position, quantities[row.name])
             elif row.name in estimates:
                 rows.write_remark(axes, position, "no final cells, so no rate")
@@ -48,13 +56,11 @@ def draw(answer: BatchAnswer, options: RatesFigureOptions) -> canvas.Picture:
     return figure
 
 
-def _sample_rows(answer: BatchAnswer, by: list[str] | None) -> list[rows.Row]:
+def _sample_rows(answer: BatchAnswer, by: list[str]) -> list[rows.Row]:
     """Return the samples' rows, grouped by the labels in `by`, or else in the answer's order."""
     if not by:
         return rows.arrange({sample.name: {} for sample in answer.samples}, with_headings=False)
-    # The labels in `by` come first, so that they decide the order. A sample may lack one.
-    first_labels = dict.fromkeys(by, "")
-    labels_by_name = {sample.name: first_labels | sample.labels for sample in answer.samples}
+    labels_by_name = {sample.name: rows.led_by(by, sample.labels) for sample in answer.samples}
     # Under a heading, a sample needs a second label to be shown by.
     with_headings = all(len(labels) > 1 for labels in labels_by_name.values())
     return rows.arrange(labels_by_name, with_headings)

@@ -61,6 +61,19 @@ def arrange(labels_by_name: Mapping[str, Mapping[str, str]], with_headings: bool
     return rows
 
 
+def led_by(first_labels: Sequence[str], labels: Mapping[str, str]) -> dict[str, str]:
+    """Return the labels with these first, to decide the rows' order. One that is absent is blank.
+
+    Case is overlooked in their names, as it is in the analysis.
+    """
+    spellings = {label.casefold(): label for label in labels}
+    leading = [
+        label if label in labels else spellings.get(label.casefold(), label)
+        for label in first_labels
+    ]
+    return dict.fromkeys(leading, "") | dict(labels)
+
+
 def _sorted_by_labels(labels_by_name: Mapping[str, Mapping[str, str]]) -> list[str]:
     """Return the names sorted by their first label, then by their second, and so on."""
     label_sets = labels_by_name.values()
@@ -115,12 +128,13 @@ def add_panels(
     limits: tuple[float, float],
     label: str,
     pairs: Sequence[Contrast],
+    within: Sequence[str] = (),
     offset: float = 0,
 ) -> Axes:
     """Return empty axes for the rates, with the rows named down their side.
 
     If there are `pairs`, their fold changes are drawn in a second panel, `offset` rows below the
-    middle of each row.
+    middle of each row. `within` are the labels whose every value has its own reference.
     """
     longest_text = min(max(len(row.text) for row in rows), LONGEST_NAME)
     free_width = figure.get_figwidth() - NAME_CHARACTER_WIDTH * longest_text
@@ -135,6 +149,9 @@ def add_panels(
     _name_rows(rate_axes, rows, figure.get_figwidth())
     if pairs:
         _draw_fold_changes(fold_change_axes, rows, pairs, offset=offset, most_ticks=max(n_ticks, 3))
+        if within:
+            condition = canvas.printable(" and ".join(within), LONGEST_NAME_IF_NARROW)
+            fold_change_axes.set_xlabel(f"Fold change,\nwithin {condition}")
     return rate_axes
 
 
@@ -170,17 +187,18 @@ def _name_rows(axes: Axes, rows: Sequence[Row], figure_width: float) -> None:
 def _draw_fold_changes(
     axes: Axes, rows: Sequence[Row], pairs: Sequence[Contrast], *, offset: float, most_ticks: int
 ) -> None:
-    """Draw each row's fold change with its interval, and a diamond at 1 for the reference."""
+    """Draw each row's fold change with its interval, and a diamond at 1 for each reference."""
     fold_changes = {
         pair.sample: pair.fold_change for pair in pairs if pair.fold_change.ci_low is not None
     }
+    references = {pair.reference for pair in pairs}
     limits = axis_limits(list(fold_changes.values()), other_points=[1])
     _set_up_panel(axes, rows, limits=limits, label="Fold change", most_ticks=most_ticks)
     axes.axvline(1, color=canvas.GREY, linewidth=0.8, linestyle=":")
     for position, row in enumerate(rows):
         if row.name in fold_changes:
             draw_interval(axes, position + offset, fold_changes[row.name], canvas.VERMILION)
-        elif row.name == pairs[0].reference:
+        elif row.name in references:
             axes.plot(1, position + offset, "D", color=canvas.GREY, markersize=4)
 
 

@@ -1,10 +1,12 @@
 """An experiment's rates against a numeric covariate, with each group's fitted line."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any, Final
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from mutrate.plots import canvas, rows, ticks
 from mutrate.schemas.batch import EstimatedSample
@@ -22,7 +24,14 @@ COLOURS = (
     canvas.SKY_BLUE,
     "black",
 )
-MARKERS = ("o", "s", "D", "^", "v")
+MARKERS = ("o", "s", "D", "^", "P")
+UPPER_LIMIT_STYLE: dict[str, Any] = {
+    "marker": "v",
+    "fillstyle": "none",
+    "markersize": 5,
+    "linestyle": "",
+}
+SLOPE_LIMIT_LINE: Final = "--"
 AXES_HEIGHT = 3.6  # inches
 LEGEND_HEIGHT_PER_GROUP = 0.1
 LONGEST_AXIS_LABEL = 60  # characters that fit under the axes
@@ -64,9 +73,30 @@ def draw(
         ticks.set_log_ticks(axes.yaxis, bottom, top)
         axes.set(xlabel=canvas.printable(covariate, LONGEST_AXIS_LABEL), ylabel=canvas.RATE_LABEL)
         axes.grid(axis="y")
-        if len(answer.groups) > 1:
-            canvas.add_legend(figure)
+        handles = axes.get_legend_handles_labels()[0] if len(answer.groups) > 1 else []
+        handles += _limit_handles(rates.values(), slopes.values())
+        if handles:
+            canvas.add_legend(figure, handles)
     return figure
+
+
+def _slope_limit(slope: Slope) -> float | None:
+    """Return the one limit of a slope that has no value, or else None."""
+    if slope.value is not None:
+        return None
+    return slope.ci_high if slope.ci_low is None else slope.ci_low
+
+
+def _limit_handles(rates: Iterable[Quantity], slopes: Iterable[Slope]) -> list[Line2D]:
+    """Return an entry of the legend for each kind of one-sided limit that the figure has."""
+    handles = []
+    if any(not rate.value for rate in rates):
+        label = "Upper bound, if no mutants"
+        handles.append(Line2D([], [], label=label, color=canvas.GREY, **UPPER_LIMIT_STYLE))
+    if any(_slope_limit(slope) is not None for slope in slopes):
+        label = "Limit of the slope"
+        handles.append(Line2D([], [], label=label, color=canvas.GREY, linestyle=SLOPE_LIMIT_LINE))
+    return handles
 
 
 def _draw_assays(
@@ -81,6 +111,10 @@ def _draw_assays(
     # Matplotlib leaves out of the legend any label that starts with an underscore.
     label = canvas.printable(group_name, rows.LONGEST_NAME).lstrip("_")
     axes.plot(x, estimates, marker, color=colour, markersize=4, label=label)
+    is_zero = np.isnan(estimates)
+    if is_zero.any():
+        bounds = np.array(upper_limits)[is_zero]
+        axes.plot(np.array(x)[is_zero], bounds, color=colour, **UPPER_LIMIT_STYLE)
 
 
 def _draw_fitted_line(
@@ -89,7 +123,12 @@ def _draw_fitted_line(
     """Draw rate = group_rate · exp(slope · (x − x₀)) across the group's values of the covariate.
 
     x₀ is the value at which the group's rate is given. A slope on the log scale has log x − log x₀.
+    One that has only a limit is drawn dashed, at that limit: the true line lies below it.
     """
+    steepness = _slope_limit(slope) if slope.value is None else slope.value
+    if steepness is None:
+        return
+    style = SLOPE_LIMIT_LINE if slope.value is None else "-"
     ends = np.array([min(x), max(x)])
     distances = np.log(ends) - math.log(slope.at) if slope.log else ends - slope.at
-    axes.plot(ends, group_rate * np.exp((slope.value or 0) * distances), color=colour)
+    axes.plot(ends, group_rate * np.exp(steepness * distances), color=colour, linestyle=style)

@@ -93,11 +93,12 @@ def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Samp
 
 
 def _check_one_reference(answer: BatchAnswer, options: RowsFigureOptions) -> None:
-    """Refuse to draw fold changes unless they are all over the same reference."""
+    """Refuse to draw fold changes unless each row has one reference, or else is one."""
     if not options.fold_changes:
         return
-    references = {pair.reference for pair in getattr(answer, "pairs", ())}
-    if len(references) != 1:
+    pairs = getattr(answer, "pairs", ())
+    compared = {pair.sample for pair in pairs}
+    if not pairs or any(pair.reference in compared for pair in pairs):
         detail = "fold_changes are drawn over one reference. Name a reference."
         raise InputError("invalid_input", detail, "reference")
 

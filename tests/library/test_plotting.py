@@ -1,10 +1,12 @@
 import io
 
 import matplotlib as mpl
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import mutrate
+from tests import designs
 from tests.support import COUNTS
 
 
@@ -36,3 +38,42 @@ def test_one_sample_of_a_batch():
         mutrate.plot(batch, "fit")
     with pytest.raises(mutrate.InputError, match="no estimate for a sample named 'c'"):
         mutrate.plot(batch, sample="c")
+
+
+def points(axes, marker):
+    """Return the (x, y) of every point that is drawn with this marker."""
+    lines = [line for line in axes.lines if line.get_marker() == marker]
+    return [(x, y) for line in lines for x, y in line.get_xydata() if np.isfinite(y)]
+
+
+def test_each_drugs_fold_changes_are_over_its_own_control():
+    samples = designs.two_drugs()
+    result = mutrate.experiment(samples, ["strain", "drug"], within="drug", reference="WT")
+    rate_axes, fold_change_axes = mutrate.plot(result, fold_changes=True).axes
+    names = [label.get_text() for label in rate_axes.get_yticklabels()]
+    assert names == ["rif", "WT", "mutS", "nal", "WT", "mutS"]
+    assert [names[round(y)] for _, y in points(fold_change_axes, "D")] == ["WT", "WT"]
+    drawn = sorted(x for x, _ in points(fold_change_axes, "o"))
+    assert drawn == sorted(pair.fold_change.value for pair in result.pairs)
+
+    with pytest.raises(mutrate.InputError, match="Name a reference"):
+        mutrate.plot(mutrate.experiment(samples, ["strain", "drug"]), fold_changes=True)
+
+
+def test_a_slope_with_one_limit_is_drawn_dashed_at_that_limit():
+    result = mutrate.experiment(designs.doses({"WT": None}), "strain", covariates="dose")
+    (axes,) = mutrate.plot(result, against="dose").axes
+    (line,) = (line for line in axes.lines if line.get_linestyle() == "--")
+    doses, rates = line.get_data()
+    assert np.diff(np.log(rates)) / np.diff(doses) == pytest.approx([result.slopes[0].ci_high])
+    assert len(points(axes, "v")) == 6
+
+
+@pytest.mark.parametrize("figure", ["experiment", "rates"])
+def test_an_excluded_assay_is_not_drawn(figure):
+    result = mutrate.experiment(
+        designs.duplicates(nested=False), "strain", exclude={"WT / 1 / a": "spilt"}
+    )
+    drawn = {x for x, _ in points(mutrate.plot(result, figure).axes[0], "o")}
+    is_drawn = [sample.mutation_rate.value in drawn for sample in result.samples]
+    assert is_drawn == [False] + [True] * 11
