@@ -46,8 +46,8 @@ export function showDesign(all) {
   [...$("#by").elements].find((each) => each.value === focused)?.focus();
   $("#design-said").textContent = !repeated
     ? "No sample is a repeat of another. If some are, untick the label that tells repeats apart, or add one that they share."
-    : `${plural(samples.length, "assay")} in ${plural(groups.length, "group")}; the assays of a group are its repeats.${rated ? "" : " Give final cells to combine them."}`;
-  const none = option("", "Nothing");
+    : `${plural(samples.length, "assay")} in ${plural(groups.length, "group")}; ${chosen.block ? `those of one group and one ${chosen.block} are one repeat` : "the assays of a group are its repeats"}.${rated ? "" : " Give final cells to combine them."}`;
+  const none = option("", "None");
   const offered = { reference: compared.map((name) => option(name)), block: [none, ...blocks.map((name) => option(name))], covariate: [none.cloneNode(true), ...numeric.map((name) => option(name))] };
   const useful = { reference: compared.length > 1, block: together && blocks.length, covariate: numeric.length && rated, covariate_log: chosen.covariate };
   for (const [name, shown] of Object.entries(useful)) control(form, name).closest(".field").hidden = !shown;

@@ -56,7 +56,7 @@ export const FIELDS = {
   "selective.concentrated": { label: "A dilution below 1 means", choices: { "": "Ask me", false: "Diluted: 0.1 is 1:10", true: "Concentrated: 0.1 is tenfold" }, when: { plating_from: "volumes" } },
 
   reference: { label: "Reference", hint: "Fold changes are over this one.", choices: {}, parse: text },
-  block: { label: "Done together", hint: "If all strains shared each day, its shift cancels from the fold changes.", choices: {}, parse: text },
+  block: { label: "Label for the day or batch", hint: "A strain’s assays of one day then count as one repeat. Choose it whether or not the strains shared their days.", choices: {}, parse: text },
   covariate: { label: "Rate depends on", hint: "A numeric label, such as a dose, to fit a line to.", choices: {}, parse: text },
   covariate_log: { label: "Scale of that label", choices: { "": "As it is", true: "Logarithmic" } },
 

@@ -7,7 +7,7 @@ import { work } from "./work.js";
 
 const CAPTIONS = {
   rates: "Each sample’s estimate, with its interval.",
-  experiment: "Each group’s rate with its interval, and its repeats beneath it.",
+  experiment: "Each group’s rate with its interval, and its assays beneath it.",
   trend: "Each assay’s rate with its interval, and the fitted line.",
   models: "The counts of all samples against each model.",
   fit: "The counts against the model. Most points should lie in the band.",

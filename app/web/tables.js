@@ -71,20 +71,30 @@ function variation(what, sd) {
   return el("p", {}, `${what} ${size}: `, el("span", { className: "hint" }, "the log rate’s standard deviation is ", number(sd.value, 2), sd.estimated ? [" (", interval(sd, 2), ")."] : ", as given.", usual));
 }
 
+/** A slope has no value, and one limit, when only the lowest or the highest dose has mutants. */
+function slopeSize(slope) {
+  if (slope.value !== null) return withInterval(slope);
+  if (slope.ci_high !== null) return [number(slope.ci_high), " or less"];
+  if (slope.ci_low !== null) return [number(slope.ci_low), " or more"];
+  return "an amount that these counts cannot bound";
+}
+
 function experiment(answer) {
   const { groups, confidence_level: level } = answer;
-  const slope = (each) => el("p", {}, `Each unit of ${each.log ? "log " : ""}${each.label} changes the log rate by `, withInterval(each), ", p = ", pValue(each.p_value), `. Rates are given at ${each.label} = `, number(each.at), ".");
+  const slope = (each) => el("p", {}, `Each unit of ${each.log ? "log " : ""}${each.label} changes the log rate by `, slopeSize(each), ", p = ", pValue(each.p_value), `. Rates are given at ${each.label} = `, number(each.at), ".");
   return [
     groups.length === 1
       ? [headline("Mutation rate, per cell division", groups[0].mutation_rate, level), hint(`From ${plural(groups[0].n_assays, "assay")}.`)]
       : listing("Groups", answer.by.join(" / "), groups, [
           ["Rate per division", (each) => strong(each.mutation_rate)],
           [`${percent(level)} interval`, (each) => interval(each.mutation_rate)],
-          ["Repeats", (each) => each.n_assays],
+          ["Repeats", (each) => each.n_repeats],
+          groups.some((each) => each.n_assays > each.n_repeats) && ["Assays", (each) => each.n_assays],
           ...foldColumns(answer),
         ]),
     answer.slopes.map(slope),
     variation("Repeats", answer.assay_sd),
+    variation("The assays of one repeat", answer.duplicate_sd),
     variation(`Values of ${answer.block}`, answer.block_sd),
   ];
 }
@@ -101,7 +111,10 @@ export function results(answer) {
   const { samples, groups, pairs = [] } = answer;
   const fitted = samples.filter((sample) => !sample.error);
   const alone = "These are single assays. A repeat would differ by more than these intervals, and the last column says how much of that a difference could survive: published repeats vary by";
-  const ofPairs = pairs.map(({ sample, warnings }) => ({ name: sample, warnings: warnings.filter(({ code }) => code !== "compares_alpha") }));
+  const ofPairs = pairs.map(({ sample, warnings, fragile }) => ({
+    name: sample,
+    warnings: [...warnings.filter(({ code }) => code !== "compares_alpha"), ...fragile],
+  }));
   return [
     groups ? experiment(answer) : samples.length === 1 ? single(fitted[0]) : assays(samples, fitted, foldColumns(answer)),
     !groups && pairs.length > 0 && hint(`${alone} ${PUBLISHED_SD.join(" to ")} in the log rate.`),

@@ -8,6 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from mutrate.parameters.table import SAMPLE_FIELDS
+from tests import designs
 from tests.parameters.trials import trial_value
 from tests.reading import workbooks
 from tests.support import COUNTS, serving, wait_until
@@ -325,3 +326,24 @@ def test_docs_run_an_example_with_a_key_under_a_prefix(page, keyed):
     page.locator("#operations-Planning-plan button").first.click()
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text('"n": 37')
+
+
+def test_nested_days_draw_a_warning_until_they_are_the_block(page):
+    samples = designs.duplicates(nested=True)
+    page.get_by_label("Paste counts").fill(designs.as_csv(samples))
+    expect(page.locator("#design-said")).to_contain_text("12 assays in 2 groups")
+    estimate(page)
+    warning = page.locator("#estimates .warning", has_text="duplicates")
+    expect(warning).to_have_count(1)
+    field(page, "Label for the day or batch").select_option("day")
+    estimate(page)
+    expect(page.locator("#methods")).to_contain_text("3 repeats for each strain")
+    expect(warning).to_have_count(0)
+
+
+def test_doses_without_mutants_give_a_limit_for_the_slope(page):
+    page.get_by_label("Paste counts").fill(designs.as_csv(designs.doses({"WT": None})))
+    field(page, "Rate depends on").select_option("dose")
+    estimate(page)
+    expect(page.locator("#estimates")).to_contain_text(" or less, p = ")
+    assert all(figures_loaded(page, 2))
