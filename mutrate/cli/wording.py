@@ -36,6 +36,7 @@ _WORD_IN_CONTEXT = re.compile(
     r"(?P<colon>:)?"  # as in "rho: should be at most 20"
 )
 _ROUTE_WITH_COMMAND = re.compile(r"/[a-z/]+ \((mutrate \w+)\)")  # as in "/plan (mutrate plan)"
+_NAME_IN_BACKTICKS = re.compile(r"`(by|within|exclude)`")  # fields that are also English words
 
 
 def in_flags(message: str) -> str:
@@ -43,7 +44,8 @@ def in_flags(message: str) -> str:
     message = message.removeprefix("body: ")
     message = message.replace("Input should be", "should be")
     message = _ROUTE_WITH_COMMAND.sub(r"`\1`", message)
-    return _WORD_IN_CONTEXT.sub(_as_flag, message)
+    message = _WORD_IN_CONTEXT.sub(_as_flag, message)
+    return _NAME_IN_BACKTICKS.sub(r"--\1", message)
 
 
 def _as_flag(word: re.Match[str]) -> str:

@@ -257,7 +257,7 @@ def test_a_column_of_numbers_is_a_label_if_within_names_it(run, tmp_path, comman
         samples = samples[::3]  # one day's
     sheet = designs.as_csv(samples).replace("drug", "level")
     path = tmp_path / "assays.csv"
-    path.write_text(sheet.replace("rif", "50").replace("nal", "20"))
+    path.write_text(sheet.replace("rif", "50").replace(",nal,", ",20,"))
     answer = json.loads(run(*command, path, "--within", "level", "--format", "json").out)
     assert len(answer["pairs"]) == 2
 
@@ -265,3 +265,8 @@ def test_a_column_of_numbers_is_a_label_if_within_names_it(run, tmp_path, comman
     with path.open() as file:
         result = getattr(mutrate, command[0])(file, within="level", **by)
     assert [pair.model_dump() for pair in result.pairs] == answer["pairs"]
+
+
+def test_a_refusal_of_within_speaks_of_flags(run):
+    command = ["experiment", EXAMPLES / "repeats.csv", "--by", "strain", "--within", "day"]
+    assert "--within takes labels out of --by" in run(*command, status=1).err
