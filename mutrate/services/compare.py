@@ -21,7 +21,7 @@ from mutrate.services import batch, contrasts
 from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
 from mutrate.services.compared_rates import ComparedRates
 from mutrate.services.job import Job, job
-from mutrate.services.pairing import Pairing
+from mutrate.services.pairing import Labels, Pairing
 from mutrate.settings import Settings
 from mutrate.stats.experiments.expression import Expression, names_in
 from mutrate.stats.inference.intervals import normal_quantile
@@ -95,6 +95,21 @@ def _check_units(expressions: Mapping[str, Expression], entries: Sequence[Entry]
             raise InputError("invalid_expression", detail, f"expressions.{shorten(title)}")
 
 
+def _telling_labels(labels: Mapping[str, Labels], within: Sequence[str]) -> dict[str, Labels]:
+    """Return each sample's labels, less those outside `within` that are the same in all of them."""
+    first, *others = labels.values()
+    kept = {label.casefold() for label in within}
+    constant = {
+        key
+        for key, value in first.items()
+        if key.casefold() not in kept and all(other.get(key) == value for other in others)
+    }
+    return {
+        name: {key: value for key, value in own.items() if key not in constant}
+        for name, own in labels.items()
+    }
+
+
 def compare_all(
     samples: Entries, options: CompareOptions, shared: Shared, sharing: Sharing, settings: Settings
 ) -> Job[CompareAnswer]:
@@ -103,7 +118,9 @@ def compare_all(
         detail = "A comparison needs at least two samples, and there is one."
         raise InputError("too_few_samples", detail, "samples")
     labelled = [sample.given if isinstance(sample, Entry) else sample for sample in samples]
-    labels = {sample.name: sample.labels for sample in labelled}
+    labels = _telling_labels(
+        {sample.name: sample.labels for sample in labelled}, options.within or ()
+    )
     pairing = Pairing(labels, options, "sample", settings)
     parsed = contrasts.parsed_expressions(options, labels, "sample")
     contrasts.check_methods(samples)

@@ -14,7 +14,7 @@ from mutrate.stats.experiments.odd_assays import OddAssays, odd_assays
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
-from mutrate.stats.sharing.rho_check import RhoProfiles
+from mutrate.stats.sharing.rho_check import FALSE_ALARM_RATE, RhoProfiles
 
 FEWEST_CULTURES = 3  # with fewer, an assay's own α uses up all that it could say of ρ
 
@@ -116,12 +116,11 @@ class Checks:
             subject = f"The assays taken together, and those of {listed(groups, 5)} alone,"
         else:
             subject = "The assays taken together"
-        worst = min(failed, key=lambda check: check.p_value)
-        sign = "fewer" if worst.rho_factor > 1 else "more"
+        sign = "fewer" if failed[0].rho_factor > 1 else "more"
         message = (
-            f"{subject} contradict the model (p < {max(worst.p_value * 10, 1e-12):.0e}): they have"
-            f" {sign} large counts than it predicts. The rates may be biased, and the bias does not"
-            f" cancel in a fold change. {ADVICE}"
+            f"{subject} contradict the model (p < {FALSE_ALARM_RATE:g} after Bonferroni's"
+            f" correction): they have {sign} large counts than it predicts. The rates may be"
+            f" biased, and the bias does not cancel in a fold change. {ADVICE}"
         )
         return Note("model_contradicted", message)
 

@@ -64,7 +64,7 @@ def comparisons(
     upload: Upload, options: CompareFileOptions, settings: Settings
 ) -> Job[CompareFileAnswer]:
     """Return the job that gives the fold changes between the file's samples."""
-    parsed_file, entries = _read_entries(upload, options, settings)
+    parsed_file, entries = _read_entries(upload, options, settings, labels=options.within or ())
     comparison_job = compare.compare_all(entries, options, options, options, settings)
     return _with_read_report(
         CompareFileAnswer, comparison_job, parsed_file, entries, settings=settings

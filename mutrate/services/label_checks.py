@@ -55,7 +55,12 @@ def _days_before_counters(assays: Sequence[Assay], values: list[str]) -> list[st
 
 def _duplicates(assays: Sequence[Assay], days: list[str]) -> list[str]:
     """Return the names of the first assays that have both their group and their day in common."""
-    keys = [(assay.group, day) for assay, day in zip(assays, days, strict=True)]
+    # One day's doses share its shift. That misleads a comparison of groups, and not a slope.
+    has_pairs = len({assay.group for assay in assays}) > 1
+    keys = [
+        (assay.group, day, None if has_pairs else tuple(assay.covariates.values()))
+        for assay, day in zip(assays, days, strict=True)
+    ]
     times = Counter(keys)
     first = next((key for key in keys if key[1] and times[key] > 1), None)
     return [assay.name for assay, key in zip(assays, keys, strict=True) if key == first]
@@ -73,7 +78,7 @@ def _duplicates_found(assays: Sequence[Assay]) -> Iterator[Note]:
         if names:
             message = (
                 f"By their '{shorten(label)}', some assays of one group were done together, such as"
-                f" {listed(names[:2])}. Such duplicates agree better than true repeats, so the"
+                f" {listed(names[:2])}. Such assays agree better than true repeats, so the"
                 f" intervals and p-values here may be too small. {advice}"
             )
             yield Note("duplicates_found", message)

@@ -26,8 +26,11 @@ def _on_zeros(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
         where = "" if slope.group is None else f" in '{shorten(experiment.names[slope.group])}'"
         message = (
             f"Only one value of '{shorten(slope.label)}' has mutants{where}, so its slope has no"
-            " value and only a bound on one side. The rates are given at that value."
+            " value and only a bound on one side. Rates and fold changes are given at that"
+            " value."
         )
+        if slope.group is not None:
+            message += " Its difference from the other groups' slopes is not tested."
         yield Note("slope_unbounded", message)
 
 

@@ -63,8 +63,6 @@ def test_each_drug_has_its_own_control_and_the_interaction_is_their_ratio():
 @pytest.mark.parametrize("zeros", [None, 0, 1])
 def test_single_assays_have_the_interaction_of_their_expression(zeros):
     samples = [dict(sample, name="abcd"[index]) for index, sample in enumerate(TWO_DRUGS[::3])]
-    for sample in samples:
-        sample["labels"] = {key: sample["labels"][key] for key in ("strain", "drug")}
     if zeros is not None:
         samples[zeros]["counts"] = [0] * 24
     answer = mutrate.compare(
