@@ -23,6 +23,7 @@ from mutrate.services.compared_rates import ComparedRates
 from mutrate.services.job import Job, job
 from mutrate.services.pairing import Labels, Pairing
 from mutrate.settings import Settings
+from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.expression import Expression, names_in
 from mutrate.stats.inference.intervals import normal_quantile
 
@@ -95,6 +96,19 @@ def _check_units(expressions: Mapping[str, Expression], entries: Sequence[Entry]
             raise InputError("invalid_expression", detail, f"expressions.{shorten(title)}")
 
 
+def _fragility(pair: Pair, level: float) -> list[Notice]:
+    """Return a remark if a significant pair would not survive the best published repeats."""
+    least_sd = PUBLISHED_ASSAY_SD[0]
+    is_significant = pair.p_value is not None and pair.p_value < 1 - level
+    if not is_significant or (pair.tolerated_assay_sd or 0) >= least_sd:
+        return []
+    message = (
+        "It is not significant if repeats of these assays would vary as even the best published"
+        f" ones do (assay_sd {least_sd})."
+    )
+    return [Notice(code="repeat_variation", message=message)]
+
+
 def _telling_labels(labels: Mapping[str, Labels], within: Sequence[str]) -> dict[str, Labels]:
     """Return each sample's labels, less those outside `within` that are the same in all of them."""
     first, *others = labels.values()
@@ -136,6 +150,8 @@ def compare_all(
             if not rates.have_rates(pair.sample, pair.reference):
                 pair.quantity = "alpha"
                 pair.warnings.insert(0, COMPARES_ALPHA)
+            if not options.assay_sd:
+                pair.fragile = _fragility(pair, level)
         quartets = pairing.quartets(rates.is_zero)
         expressions, on_expressions = contrasts.expressions(parsed, rates.is_zero, rates.expression)
         # Among repeats, a pair that also differs in its day is the lesser of the two faults.

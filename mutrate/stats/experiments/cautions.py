@@ -45,7 +45,7 @@ def _on_repeats(experiment: Experiment, groups: list[int], assay_sd: Quantity) -
             " of the other groups."
         )
         yield Note("borrowed_variation", message)
-    df = regression.common_fit.df("repeat")
+    df = regression.common_fit.strata.df["repeat"]
     if df < FEW_DF:
         message = (
             f"The repeats leave {df} degree(s) of freedom to show how they vary, so intervals are"

@@ -49,11 +49,14 @@ def _exponential(log: Quantity) -> Quantity:
     value, se, low, high = (
         number or 0.0 for number in (log.value, log.se, log.ci_low, log.ci_high)
     )
+    # A limit so far out is given as the end of its range, or as the nearer bound that it implies.
+    ci_low = math.exp(min(low, WIDEST_LOG)) if low > -WIDEST_LOG else 0.0
+    ci_high = math.exp(max(high, -WIDEST_LOG)) if high < WIDEST_LOG else None
     if abs(value) > WIDEST_LOG:
-        return Quantity(None, None, 0.0, None)
+        return Quantity(None, None, ci_low, ci_high)
     if high - value >= WIDEST_LOG:
-        return Quantity(math.exp(value), math.exp(value) * se, 0.0, None)
-    return Quantity(math.exp(value), math.exp(value) * se, math.exp(low), math.exp(high))
+        ci_low, ci_high = 0.0, None
+    return Quantity(math.exp(value), math.exp(value) * se, ci_low, ci_high)
 
 
 def _finite_df(estimate: ContrastEstimate) -> float | None:
@@ -270,7 +273,9 @@ class Experiment:
             return Quantity(None)
         fit = self.regression.common_fit
         units = np.ones(self.regression.terms.n_units("repeat"), bool)
-        return variance_intervals.q_profile(fit, "repeat", units, fit.df("repeat"), self.level)
+        return variance_intervals.q_profile(
+            fit, "repeat", units, fit.strata.df["repeat"], self.level
+        )
 
     def own_assay_sd(self, group: int) -> Quantity | None:
         """Return a group's own deviation between repeats, if it was asked for and has one."""
@@ -288,7 +293,7 @@ class Experiment:
             return None
         fit = self.fit
         units = np.ones(self.regression.terms.n_assays, bool)
-        return variance_intervals.q_profile(fit, "assay", units, fit.df("assay"), self.level)
+        return variance_intervals.q_profile(fit, "assay", units, fit.strata.df["assay"], self.level)
 
     def block_sd(self) -> Quantity | None:
         """Return the deviation between blocks, if the design tells it from that between repeats."""
@@ -301,7 +306,7 @@ class Experiment:
         if not self.has_mutants:
             return None
         regression = self.regression
-        df = self.fit.df("assay") + self.fit.df("repeat")
+        df = self.fit.strata.df["assay"] + self.fit.strata.df["repeat"]
         if df < 1:
             return None
         only_blocks = regression.terms.variances(block=FIXED_VARIANCE)

@@ -62,20 +62,28 @@ class Regression:
         # Each column is scaled to at most 1, so that no unit of dose upsets the arithmetic.
         self._slope_scales = np.abs(columns).max(axis=0, initial=0)
         blocks = self._design.blocks
-        self.terms = Terms(
+        terms = Terms(
             groups=Factor(self._design.groups),
             repeats=Factor(self._design.repeats),
             blocks=None if blocks is None else Factor(blocks),
             slopes=columns / self._slope_scales,
             known_errors=np.reshape(self._design.known_errors, (-1, self.assays.size)).T,
         )
-        self.strata = Strata(self.terms)
-        self.are_blocks_nested = self.terms.share_of_nested_blocks == 1
+        self.are_blocks_nested = terms.share_of_nested_blocks == 1
+        self._choose_terms(terms, np.ones(self.assays.size, bool))
+        is_informative = self._informative_assays()
+        if not is_informative.all():
+            self._choose_terms(terms, is_informative)
+
+    def _choose_terms(self, terms: Terms, is_informative: Flags) -> None:
+        """Keep those of the terms that the informative assays can tell apart."""
+        self.terms = terms
+        self.strata = Strata(terms, is_informative)
         self.are_blocks_merged = self._cannot_tell_blocks_from_repeats()
         if self.are_blocks_merged:
             self.terms = replace(self.terms, blocks=None)
-            self.strata = Strata(self.terms)
-        if isinstance(assay_sd, str) and self.strata.df["repeat"] < 1:
+            self.strata = Strata(self.terms, is_informative)
+        if isinstance(self._assay_sd, str) and self.strata.df["repeat"] < 1:
             raise self._no_freedom()
 
     def contrast(
@@ -102,6 +110,9 @@ class Regression:
     @lazy
     def common_fit(self) -> MixedModelFit:
         """Return the fit with one variance between repeats, which may be known."""
+        return self._fit_common()
+
+    def _fit_common(self) -> MixedModelFit:
         if isinstance(self._assay_sd, str):
             return self._fit([self._whole_term("repeat")], self.terms.variances())
         return self._fit([], self.terms.variances(repeat=self._assay_sd**2))
@@ -124,14 +135,19 @@ class Regression:
         components = [self._whole_term(stratum) for stratum in others if self.strata.df[stratum]]
         components += of_repeats
         solution = reml.fit(self.profiles, self.terms, components, given)
+        return MixedModelFit(solution, self.strata, components)
+
+    def _informative_assays(self) -> Flags:
+        """Return False for each assay of zeros that the slopes expect to have no mutants anyway."""
         is_informative = np.ones(self.assays.size, bool)
-        if self._slope_scales.size:
-            log_rates = solution.predicted_log_rates.tolist()
-            for assay, (profile, log_rate) in enumerate(zip(self.profiles, log_rates, strict=True)):
-                if profile.flat_side:
-                    deviance = profile.deviance(max(log_rate, profile.mode))
-                    is_informative[assay] = deviance > 2 * LEAST_EXPECTED_MUTATIONS
-        return MixedModelFit(solution, self.strata, components, is_informative)
+        if not self._slope_scales.size or not any(profile.flat_side for profile in self.profiles):
+            return is_informative
+        log_rates = self._fit_common().solution.predicted_log_rates.tolist()
+        for assay, (profile, log_rate) in enumerate(zip(self.profiles, log_rates, strict=True)):
+            if profile.flat_side:
+                deviance = profile.deviance(max(log_rate, profile.mode))
+                is_informative[assay] = deviance > 2 * LEAST_EXPECTED_MUTATIONS
+        return is_informative
 
     def _slope_columns(self) -> Floats:
         design = self._design

@@ -25,12 +25,22 @@ class Separation:
 
 
 def _centre(design: Design, label: str, has_mutants: Flags) -> float:
-    """Return the covariate's mean; or its mean where there are mutants, if it lies beyond them."""
-    values = next(slope.values for slope in design.slopes if slope.label == label)
-    seen = values[has_mutants] if has_mutants.any() else values
-    if not np.ptp(seen):
-        return float(seen[0])
-    return float(values.mean() if seen.min() <= values.mean() <= seen.max() else seen.mean())
+    """Return the covariate's mean; or its mean where there are mutants, if zeros lie between."""
+    slopes = [slope for slope in design.slopes if slope.label == label]
+    values = slopes[0].values
+    # Past the last value at which a line has mutants, its rate would be an extrapolation.
+    low, high = -np.inf, np.inf
+    for slope in slopes:
+        seen = values[design.scope(slope) & has_mutants]
+        tried = values[design.scope(slope)]
+        if seen.size and tried.min() < seen.min():
+            low = max(low, seen.min())
+        if seen.size and tried.max() > seen.max():
+            high = min(high, seen.max())
+    if not low <= values.mean() <= high:
+        is_inside = has_mutants & (low <= values) & (values <= high)
+        values = values[is_inside if is_inside.any() else has_mutants]
+    return float(values.mean() if np.ptp(values) else values[0])
 
 
 def separation(design: Design, has_mutants: Flags) -> Separation:

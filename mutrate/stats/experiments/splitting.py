@@ -24,7 +24,7 @@ def p_value(experiment: Experiment, values: Integers) -> float | None:
     singly = replace(regression.terms, repeats=Factor(np.arange(values.size)))
     split = replace(singly, groups=Factor(singly.groups.levels * (values.max() + 1) + values))
     added_df = split.groups.n_levels - singly.groups.n_levels
-    df = experiment.fit.df("assay") + experiment.fit.df("repeat") - added_df
+    df = experiment.fit.strata.df["assay"] + experiment.fit.strata.df["repeat"] - added_df
     if not added_df or df < FEWEST_DF:
         return None
     # The label may stand in for a covariate, so the slopes are held at their estimates.

@@ -113,23 +113,10 @@ class MixedModelFit:
         solution: LeastSquares,
         strata: Strata,
         components: Sequence[VarianceComponent],
-        is_informative: Flags,
     ) -> None:
-        """An assay that is not informative has no residual to speak of, and adds no freedom."""
         self.solution = solution
         self.strata = strata
         self.components = components
-        self._is_informative = is_informative
-
-    def informative_units(self, stratum: LowerStratum) -> Flags:
-        """Return, for each assay or repeat, whether its residual says anything."""
-        return self.solution.terms.unit_sums(stratum, self._is_informative.astype(float)) > 0
-
-    def df(self, stratum: LowerStratum) -> int:
-        """Return the degrees of freedom of a stratum, less those of units that say nothing."""
-        n_silent = int(np.count_nonzero(~self.informative_units(stratum)))
-        by_design = self.strata.df[stratum]
-        return max(by_design - n_silent, min(by_design, 1))
 
     @lazy
     def residuals(self) -> dict[LowerStratum, StratumResiduals]:
@@ -150,14 +137,14 @@ class MixedModelFit:
         """
         by_stratum: dict[LowerStratum, list[MeanSquare]] = {}
         for stratum, residuals in self.residuals.items():
-            is_informative = self.informative_units(stratum)
+            is_informative = self.strata.informative_units(stratum)
             total = max(residuals.expected[is_informative].sum(), TINY)
             by_stratum[stratum] = []
             for component in self.components:
                 if component.stratum == stratum:
                     counted = component.units & is_informative
                     share = float(residuals.expected[counted].sum() / total)
-                    df = max(share * self.df(stratum), TINY)
+                    df = max(share * self.strata.df[stratum], TINY)
                     mean_square = MeanSquare(component.units, residuals.mean_square(counted), df)
                     by_stratum[stratum].append(mean_square)
         return by_stratum
@@ -174,7 +161,7 @@ class MixedModelFit:
             # Satterthwaite's rule would give more freedom whenever a few blocks happen to agree.
             df = self.strata.df["block"]
             if "repeat" in self.residuals and self.solution.terms.share_of_nested_blocks <= 1 / 2:
-                df = min(df, self.df("repeat"))
+                df = min(df, self.strata.df["repeat"])
             return ContrastEstimate(value, variance, variance, df)
 
         known = float(sources["known"] @ sources["known"])
@@ -193,8 +180,8 @@ class MixedModelFit:
         """Return each component's part of a contrast's variance."""
         # A known error that differs between the units, as a titre for each day does, is in their
         # residuals too. It is then estimated along with their own variance, and is no surer.
-        expected = self.residuals[stratum].expected[self.informative_units(stratum)]
-        inflation = max(self.df(stratum) / max(expected.sum(), TINY), 1)
+        expected = self.residuals[stratum].expected[self.strata.informative_units(stratum)]
+        inflation = max(self.strata.df[stratum] / max(expected.sum(), TINY), 1)
         estimated = min((variance - known) * inflation, variance)
 
         unit_weights = self.solution.terms.unit_sums(stratum, weights)
@@ -212,7 +199,9 @@ class MixedModelFit:
                 parts.append(_Part(own, mean_square.ratio, mean_square.df, share, df_if_alike))
         if borrowed := float(by_unit[is_unclaimed].sum()):  # their variance is the pooled estimate
             share = float(shares_if_alike[is_unclaimed].sum())
-            parts.append(_Part(borrowed, 1.0, self.df(stratum), share, self.df(stratum)))
+            parts.append(
+                _Part(borrowed, 1.0, self.strata.df[stratum], share, self.strata.df[stratum])
+            )
         return parts
 
 

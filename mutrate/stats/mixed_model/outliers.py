@@ -37,7 +37,7 @@ def deleted_residuals(fit: MixedModelFit, stratum: LowerStratum) -> Floats:
 def _p_values(fit: MixedModelFit, stratum: LowerStratum) -> Floats:
     """Return each unit's two-sided p-value, or NaN where it cannot be tested."""
     residuals = fit.residuals[stratum]
-    is_testable = (residuals.expected > LEAST_REDUNDANCY) & fit.informative_units(stratum)
+    is_testable = (residuals.expected > LEAST_REDUNDANCY) & fit.strata.informative_units(stratum)
     squares = residuals.squares / np.maximum(residuals.expected, LEAST_REDUNDANCY)
     p_values = np.full(squares.size, np.nan)
     for mean_square in fit.mean_squares[stratum]:

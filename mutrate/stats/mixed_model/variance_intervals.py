@@ -43,7 +43,7 @@ def q_profile(
 ) -> Quantity:
     """Return the deviation of some units, with its Q-profile interval (Viechtbauer 2007)."""
     variances = fit.solution.variances[stratum]
-    counted = units & fit.informative_units(stratum)
+    counted = units & fit.strata.informative_units(stratum)
 
     def sum_of_squares(variance: float) -> float:
         solution = fit.solution.with_variances(**{stratum: np.where(units, variance, variances)})
@@ -57,8 +57,8 @@ def block_sd(fit: MixedModelFit, level: float) -> Quantity:
     """Return the blocks' deviation, with Wald's (1940) interval from the F ratio."""
     df = fit.strata.df["block"]
     if "repeat" in fit.residuals:
-        mean_square = fit.residuals["repeat"].mean_square(fit.informative_units("repeat"))
-        quantiles = df * special.fdtri(df, fit.df("repeat"), _tails(level)) * mean_square
+        mean_square = fit.residuals["repeat"].mean_square(fit.strata.informative_units("repeat"))
+        quantiles = df * special.fdtri(df, fit.strata.df["repeat"], _tails(level)) * mean_square
     else:
         quantiles = special.chdtri(df, _tails(level))
     within_blocks = fit.solution.within("repeat").residual_sum_of_squares

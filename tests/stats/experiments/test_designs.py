@@ -145,6 +145,33 @@ def test_top_doses_without_mutants_leave_the_slope_to_the_others(doses):
     assert (slope.df, slope.at) == (4, 0.5)
 
 
+def test_rates_are_given_where_every_groups_line_has_mutants():
+    alphas = {("a", 0): 20, ("a", 1): 2, ("a", 100): 0, ("b", 0): 5, ("b", 1): 5, ("b", 100): 5}
+    own_slopes = [{"label": "dose", "per_group": True}]
+    answer = mutrate.experiment(assays(alphas, ("strain", "dose")), "strain", covariates=own_slopes)
+    assert {slope.at for slope in answer.slopes} == {0.5}
+    assert (
+        answer.pairs[0].fold_change.ci_low
+        < 5 / math.sqrt(20 * 2)
+        < answer.pairs[0].fold_change.ci_high
+    )
+
+
+def test_zeros_that_were_certain_are_not_counted_as_repeats():
+    samples = assays({0: 20, 1: 2, 50: 0, 100: 0}, ("dose",), days=1)
+    with pytest.raises(mutrate.InputError) as caught:
+        mutrate.experiment(samples, [], covariates="dose")
+    assert caught.value.code == "no_degrees_of_freedom"
+
+
+def test_a_small_difference_between_single_assays_is_fragile():
+    samples = [*assays({"a": 200, "b": 260, "c": 2000}, days=1, n=48)]
+    small, large = mutrate.compare(samples, reference="a 1").pairs
+    with_repeats = mutrate.compare(samples, reference="a 1", assay_sd=0.18).pairs
+    assert small.p_value < 0.05 < with_repeats[0].p_value
+    assert ([why.code for why in small.fragile], large.fragile) == (["repeat_variation"], [])
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_mutants_at_one_end_alone_give_a_bound_on_the_slope(sign):
     samples = assays({0: 20, 2 * sign: 0, 3 * sign: 0}, ("dose",))

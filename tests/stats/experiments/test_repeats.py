@@ -265,7 +265,8 @@ def test_tables_and_figure(client):
     book = openpyxl.load_workbook(
         io.BytesIO(client.post("/experiment?format=xlsx", json=body).content)
     )
-    assert book.sheetnames == ["Groups", "Comparisons", "Variation", "Samples", "Methods"]
+    released = ["Groups", "Comparisons", "Variation", "Samples", "Methods"]
+    assert book.sheetnames == [*released, "Model checks"]
     drawn = {x for line in mutrate.plot(found).axes[0].lines for x in line.get_xdata()}
     assert {each.mutation_rate.value for each in (*found.groups, *found.samples)} <= drawn
 
