@@ -35,7 +35,11 @@ def holding(objective: Objective, axis: int, coordinate: float) -> Objective:
 
 
 def _promising_starts(
-    objective: Objective, start: Point, parameters: Sequence[Estimable], axis: int
+    objective: Objective,
+    start: Point,
+    parameters: Sequence[Estimable],
+    axis: int,
+    hopeless_drop: float,
 ) -> list[Point]:
     """Return those of one parameter's starting values that are higher than their neighbours.
 
@@ -57,6 +61,8 @@ def _promising_starts(
             others = maximum.point
             heights.append(maximum.height)
         points.append(inserted(others, axis, coordinate))
+        if value > scanned.default and heights[-1] < max(heights) - hopeless_drop:
+            break
 
     neighbours = zip([-math.inf, *heights[:-1]], [*heights[1:], -math.inf], strict=True)
     return [
@@ -72,23 +78,29 @@ def local_maxima(
     parameters: Sequence[Estimable],
     tolerance: float,
     scanned: Sequence[Estimable],
+    hopeless_drop: float = math.inf,
 ) -> list[Maximum]:
     """Return the distinct local maxima over the parameters, the highest first.
 
     Each `scanned` parameter is first tried at all its starting values. With none, the search sets
-    out from `start` alone.
+    out from `start` alone. A scan ends early if it falls by `hopeless_drop`.
     """
     starts = []
     for parameter in scanned:
-        starts += _promising_starts(objective, start, parameters, parameters.index(parameter))
+        starts += _promising_starts(
+            objective, start, parameters, parameters.index(parameter), hopeless_drop
+        )
     box = [parameter.coordinate_range for parameter in parameters]
     maxima = [
         trust_region.maximise(objective, point, box, tolerance) for point in starts or [start]
     ]
-    maxima.sort(key=lambda maximum: -maximum.height)
+    return distinct(maxima)
 
-    distinct: list[Maximum] = []
-    for maximum in maxima:
-        if all(math.dist(maximum.point, higher.point) > SAME_MODE_DISTANCE for higher in distinct):
-            distinct.append(maximum)
-    return distinct
+
+def distinct(maxima: Sequence[Maximum]) -> list[Maximum]:
+    """Return the maxima, the highest first, without any that only repeats a higher one."""
+    kept: list[Maximum] = []
+    for maximum in sorted(maxima, key=lambda maximum: -maximum.height):
+        if all(math.dist(maximum.point, higher.point) > SAME_MODE_DISTANCE for higher in kept):
+            kept.append(maximum)
+    return kept

@@ -184,6 +184,12 @@ def best_move(gradient: list[float], hessian: Matrix, box: Box) -> tuple[float, 
     return max(on_faces)
 
 
+def _nearest_node(point: Point, step: float, box: Box) -> Point:
+    """Return the nearest point in the box whose coordinates are multiples of `step`, or ends."""
+    pairs = zip(point, box, strict=True)
+    return tuple(min(max(round(x / step) * step, low), high) for x, (low, high) in pairs)
+
+
 def _trial_height(objective: Objective, point: Point) -> float:
     """Return the objective at a point that is only being tried."""
     try:
@@ -193,13 +199,21 @@ def _trial_height(objective: Objective, point: Point) -> float:
 
 
 def maximise(
-    objective: Objective, start: Point, box: Box, tolerance: float, step: float = DIFFERENCE_STEP
+    objective: Objective,
+    start: Point,
+    box: Box,
+    tolerance: float,
+    step: float = DIFFERENCE_STEP,
+    on_lattice: bool = False,
 ) -> Maximum:
     """Return the local maximum that is reached from `start`, with its height to about `tolerance`.
 
-    A point may be evaluated twice, so a dear objective should remember its values.
+    A point may be evaluated twice, so a dear objective should remember its values. With
+    `on_lattice` it is evaluated only at multiples of `step`, which other searches may have met.
     """
     point = _moved(start, [0.0] * len(start), box)
+    if on_lattice:
+        point = _nearest_node(point, step, box)
     radius = FIRST_RADIUS
     quadratic = local_quadratic(objective, point, box, step)
     for _ in range(MAX_STEPS):
@@ -220,6 +234,10 @@ def maximise(
         if length < radius and cubic_term < tolerance:
             return Maximum(target, quadratic.values_after(move, gain), quadratic)
 
+        if on_lattice:
+            if length <= step:
+                return Maximum(target, quadratic.values_after(move, gain), quadratic)
+            target = _nearest_node(target, step, box)
         gain_ratio = (_trial_height(objective, target) - quadratic.values[0]) / gain
         if gain_ratio > ACCEPTABLE_GAIN_RATIO:
             point = target

@@ -18,7 +18,7 @@ class Ridge:
         """Remember that the other coordinates have their maximum here when this one is t."""
         self._points[t] = others
 
-    def predict(self, t: float) -> Point:
+    def predict(self, t: float, farthest: float = FARTHEST_EXTRAPOLATION) -> Point:
         """Return the other coordinates at t, on the line through the two nearest known points."""
         # The two sides of a mode can follow different ridges.
         same_side = [s for s in self._points if (s - self._mode) * (t - self._mode) >= 0]
@@ -31,6 +31,6 @@ class Ridge:
         predicted = []
         for coordinate, slope in zip(self._points[nearest], slopes, strict=True):
             move = slope * (t - nearest)
-            move = min(max(move, -FARTHEST_EXTRAPOLATION), FARTHEST_EXTRAPOLATION)
+            move = min(max(move, -farthest), farthest)
             predicted.append(coordinate + move)
         return tuple(predicted)
