@@ -27,9 +27,9 @@ from mutrate.stats.sharing.joint_likelihood import Modes
 
 # The edges of the classes, in widths of the law from its median. The left tail is the steep one,
 # and holds most of the information.
-EDGE_OFFSETS = np.array([-3, -2.5, -2, -1.6, -1.2, -0.8, -0.4, 0, 0.5, 1, 1.7, 2.6, 4, 6])
+EDGE_OFFSETS = np.concatenate([np.arange(-4, 0.1, 0.25), [0.4, 0.8, 1.3, 2, 3, 4.5, 7]])
 WIDEST_LAW = 1.0  # in logs of the count
-EDGES_PER_WIDTH = 3  # at the least; edges lie on a lattice, so that samples can share them
+EDGES_PER_WIDTH = 4  # at the least; edges lie on a lattice, so that samples can share them
 SAMPLES_AT_A_TIME = 64
 # Far from the reference the two scores may be unrelated. I is kept above this share of its value
 # there, where the likelihood itself is too low for the modification to matter.
