@@ -56,7 +56,7 @@ class _ChunkEstimator:
         """Yield the outcome of each entry."""
         samples = [entry.task.sample for entry in chunk]
         if self.joint:
-            samples = [self.joint.fit.held(sample) for sample in samples]
+            samples = [self.joint.held(sample) for sample in samples]
         batched = self._fit_in_one_pass(chunk, samples)
         for index, (entry, sample) in enumerate(zip(chunk, samples, strict=True)):
             try:
@@ -96,12 +96,12 @@ def _collect(samples: Entries, outcomes: Sequence[Outcome], joint: JointFit | No
     profiles = {answer.name: profile for answer, profile in outcomes if profile is not None}
     if joint is None:
         return Fits(answers, profiles)
-    quantities = joint.fit.quantities
+    quantities = joint.quantities
     return Fits(
         answers=answers,
         log_alpha_profiles=profiles,
         shared={name: Quantity.model_validate(quantity) for name, quantity in quantities.items()},
-        warnings=notices(joint.fit.notes),
+        warnings=notices(joint.notes),
         joint=joint,
     )
 

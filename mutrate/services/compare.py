@@ -27,6 +27,8 @@ from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.expression import Expression, names_in
 from mutrate.stats.inference.intervals import normal_quantile
 
+REFIT_SECONDS = {1: 0.02, 2: 0.5}  # for a pair, by the number of shared parameters
+
 COMPARES_ALPHA = Notice(
     code="compares_alpha",
     message="Final cells are absent, so this compares α, the mutations per culture. That is the"
@@ -182,7 +184,8 @@ def compare_all(
         return result
 
     fitting = batch.fitting(samples, sharing.shared, settings, n_compared=len(samples))
-    whole = fitting.then(answer, contrasts.seconds(pairing, parsed))
+    refit_seconds = pairing.n_contrasts * REFIT_SECONDS.get(len(set(sharing.shared or ())), 0)
+    whole = fitting.then(answer, contrasts.seconds(pairing, parsed) + refit_seconds)
     return job(settings, whole.seconds, whole.run)
 
 

@@ -11,10 +11,11 @@ from mutrate.services.batch import Fits
 from mutrate.services.batch_entries import Entry
 from mutrate.stats.experiments import comparison, ranges
 from mutrate.stats.experiments.comparison import Comparison
-from mutrate.stats.experiments.expression import Expression, evaluate, names_in
+from mutrate.stats.experiments.expression import Expression, as_ratio, evaluate, names_in
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.profiles.combined import ShiftedProfile, with_normal_error
 from mutrate.stats.profiles.profile_likelihood import RateProfile
+from mutrate.stats.sharing.refit import Refits, RefittedProfile
 
 
 class ComparedRates:
@@ -23,6 +24,8 @@ class ComparedRates:
     def __init__(self, entries: Sequence[Entry], fits: Fits, assay_sd: float, z: float) -> None:
         self._fits = fits
         self._log_alphas = fits.log_alpha_profiles
+        self._refits = Refits(fits.joint.fit) if fits.joint else None
+        self._rows = fits.joint.rows if fits.joint else {}
         self._assay_sd = assay_sd
         self._z = z
         entries = [entry for entry in entries if entry.given.name in self._log_alphas]
@@ -59,16 +62,31 @@ class ComparedRates:
             profiles = self._log_rates
             variance = self._titre_variance(powers)
         terms = [(profiles[name], power) for name, power in powers.items()]
-        result = comparison.compare(terms, self._z, variance, self._assay_sd)
-        if joint := self._fits.joint:
-            drift = joint.fit.drift
-            shifts = sum(power * drift.shifts[joint.rows[name]] for name, power in powers.items())
-            return drift.comparison(result, np.asarray(shifts), True)
-        return result
+        refitted = None
+        if self._refits and sum(self.is_zero[name] for name in powers) < 2:
+            refitted = self._refitted_profile(self._refits, powers)
+        return comparison.compare(terms, self._z, variance, self._assay_sd, refitted)
+
+    def _refitted_profile(self, refits: Refits, powers: Mapping[str, int]) -> RateProfile:
+        """Return the profile of a log ratio, with the shared parameters refitted at each value."""
+        shift = 0.0
+        if self.have_rates(*powers):
+            factors = {name: self._samples[name].rate_per_alpha or 1 for name in powers}
+            shift = sum(power * math.log(factors[name]) for name, power in powers.items())
+
+        def combine(log_alphas: list[RateProfile]) -> RateProfile:
+            terms = list(zip(log_alphas, powers.values(), strict=True))
+            return ShiftedProfile(comparison.log_ratio_profile(terms), shift)
+
+        rows_and_powers = [(self._rows[name], power) for name, power in powers.items()]
+        return RefittedProfile(refits, rows_and_powers, combine)
 
     def expression(self, expression: Expression) -> Quantity:
         """Return an expression's value, and its range over the joint confidence region."""
         names = names_in(expression)
+        powers = as_ratio(expression)
+        if self._refits and powers and not any(self.is_zero[name] for name in names):
+            return self.ratio(powers).fold_change
         profiles = self._log_rates if self.have_rates(*names) else self._log_alphas
         uses_of_titre = Counter(self._titre_of[name] for name in names)
         own = {}
@@ -88,11 +106,10 @@ class ComparedRates:
         region = ranges.with_common_errors(ranges.profile_region(own, self._z), common_errors)
         quantity = ranges.interval(expression, region)
         if joint := self._fits.joint:
-            drift = joint.fit.drift
             moved = {
                 name: (not own[name].flat_side)
-                * np.exp(own[name].mode + drift.shifts[joint.rows[name]])
+                * np.exp(own[name].mode + joint.region.shifts[joint.rows[name]])
                 for name in names
             }
-            return drift.widened(quantity, evaluate(expression, moved))
+            return joint.region.function_of_rates(quantity, evaluate(expression, moved))
         return quantity

@@ -50,7 +50,7 @@ class ExperimentData:
         samples = {entry.given.name: entry.task.sample for entry in usable}
         errors = {}
         if fits.joint:
-            samples = {name: fits.joint.fit.held(sample) for name, sample in samples.items()}
+            samples = {name: fits.joint.held(sample) for name, sample in samples.items()}
             errors = {name: fits.joint.log_alpha_errors(name) for name in samples}
         answers = {answer.name: answer for answer in fits.answers}
         own_estimates = {

@@ -1,40 +1,52 @@
-"""The standard model and each single departure from it, fitted to the same samples.
+"""The choice of model: the standard one, each departure from it, and pairs of departures.
 
 They are ranked by Akaike's information criterion, AIC = 2 · (parameters − log-likelihood).
 """
 
 import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 from mutrate.errors import NO_ESTIMATE, InputError, LimitError, MutrateError, listed, shorten
+from mutrate.parameters import table
 from mutrate.schemas.batch import EstimatedSample, FailedSample
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.models import (
     DEPARTURES,
+    PAIR_DEPARTURES,
     Candidate,
-    ModelName,
-    ModelSample,
     ModelsAnswer,
     ModelsRequest,
 )
 from mutrate.schemas.problems import Failure
-from mutrate.services import batch, contrasts
+from mutrate.services import batch, contrasts, model_verdict, shared_parameters
 from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of, entry_of
 from mutrate.services.job import Job, job
+from mutrate.services.shared_parameters import JointFit
 from mutrate.settings import Settings
-from mutrate.stats import progress
+from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import one_pass, rate
+from mutrate.stats.inference.estimate import Estimate, Inference
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.inference.options import Options
+from mutrate.stats.notes import Note
+from mutrate.stats.sharing.model_choice import FittedModel, ModelChoice
+from mutrate.stats.sharing.shared_fit import SharedFit
 
-SUPPORTED_AIC_GAP = 4.0  # a model this near the best has support of its own
-RULED_OUT_AIC_GAP = 10.0  # and one this far from it has none
-LARGEST_RATIO_IN_PERCENT = 1.5  # a larger change of the rate is worded as a fold change
-LEAST_WORDED_RATIO = 1e-9  # stands for a ratio of zero, whose inverse is worded
-NO_PROOF = "A better fit is no proof of a mechanism: other causes can give the same counts."
+CONSTANT = "constant_lifetimes"
+PAIR_COST = 0.5  # of a pair of departures, over the mean cost of a single one
 # Only the rates are wanted from each model, so the options that add to them are dropped.
 RATES_ONLY = {"hypothesis": None, "goodness_of_fit": False, "classical": False, "interval": None}
+APPROXIMATE_PAIR = Note(
+    "approximate_interval",
+    "For a pair of departures the intervals are approximate, from the curvature at the best fit."
+    " Name both parameters in `shared` to get their profile intervals.",
+)
 
 Answers = Sequence[EstimatedSample | FailedSample]
+Plan = dict[str, float | MutrateError]
 
 
 def _refuse_failures(samples: Entries | Answers) -> None:
@@ -56,161 +68,158 @@ def _refuse_nuisance_parameters(entries: Sequence[Entry]) -> None:
             raise InputError("unsupported_option", detail, name)
 
 
-def _fitting(name: ModelName, entries: Sequence[Entry], settings: Settings) -> Job[batch.Fits]:
-    """Return the job that fits the named model, with any parameter that it adds shared by all."""
-    changes: dict[str, object] = dict(RATES_ONLY)
-    shared_names = []
-    if name == "constant_lifetimes":
+def _seconds(name: str, entries: Sequence[Entry], settings: Settings) -> float:
+    """Return the expected time of one departure's fit, or refuse it for these samples."""
+    changes: dict[str, object] = {**RATES_ONLY, name: "estimate"}
+    if name == CONSTANT:
         if any(entry.given.lifetimes == "constant" for entry in entries):
             detail = "The standard model has them already."
             raise InputError("unsupported_option", detail, "lifetimes")
-        changes["lifetimes"] = "constant"
-    elif name != "standard":
-        changes[name] = "estimate"
-        shared_names.append(name)
+        changes = {**RATES_ONLY, "lifetimes": "constant"}
     changed = [entry_of(entry.given.model_copy(update=changes), settings) for entry in entries]
     _refuse_failures(changed)
-    return batch.fitting(changed, shared_names, settings, diagnose=False)
+    shared_names = [] if name == CONSTANT else [name]
+    return batch.fitting(changed, shared_names, settings, diagnose=False).seconds
 
 
-def _fitting_seconds(name: ModelName, entries: Sequence[Entry], settings: Settings) -> float:
-    """Return the expected time of a model's fit. One that is refused takes none."""
-    try:
-        return _fitting(name, entries, settings).seconds
-    except (InputError, LimitError):
-        return 0.0  # the answer gives the reason, in that model's place
+def _with_linear_error(held: Quantity, log_margin: float, z: float) -> Quantity:
+    """Return α with a further margin in logs, added in squares to each of its own."""
+    if not held.value:
+        return replace(held, ci_high=held.ci_high and held.ci_high * math.exp(log_margin))
+    value = held.value
+
+    def limit(own: float | None, side: int) -> float | None:
+        return own and value * math.exp(side * math.hypot(math.log(own / value), log_margin))
+
+    se = held.se and math.hypot(held.se, value * log_margin / z)
+    return Quantity(value, se, limit(held.ci_low, -1), limit(held.ci_high, 1))
 
 
-def _median_rate_ratio(
-    samples: Sequence[EstimatedSample], standard: Sequence[EstimatedSample]
-) -> float | None:
-    """Return the median of α over its value in the standard model, where that is not zero."""
+class _Candidates:
+    """The models' entries in the answer, for the samples that have an estimate."""
+
+    def __init__(self, entries: Sequence[Entry], departures: Sequence[str], level: float) -> None:
+        self._names = [entry.given.name for entry in entries]
+        self._samples = [entry.task.sample for entry in entries]
+        self._options = Options(confidence_level=level)
+        self._z = normal_quantile(level)
+        self.choice = ModelChoice(self._samples, departures)
+        self.standard = self._candidate("standard", self.choice.standard)
+
+    def _held_estimates(self, samples: Sequence[Sample]) -> list[Estimate]:
+        batched = one_pass.fit_together(samples, z=self._z)
+        return [
+            Inference(sample, self._options, result).estimate(diagnose=False)
+            for sample, result in zip(samples, batched, strict=True)
+        ]
+
+    def _alphas(
+        self, fit: SharedFit, held: Sequence[Estimate]
+    ) -> tuple[list[Quantity], dict[str, Quantity], list[Note]]:
+        """Return each α with the error of the shared values, those values, and their warnings."""
+        if len(fit.point) == 1:
+            joint = JointFit(fit, {name: row for row, name in enumerate(self._names)}, self._z)
+            estimates = map(joint.completed, self._names, held)
+            return [own.parameters["alpha"] for own in estimates], joint.quantities, joint.notes
+        limits = fit.wald_limits(self._z)
+        quantities, notes = fit.summary(limits)
+        alphas = [
+            _with_linear_error(estimate.parameters["alpha"], margin, self._z)
+            for estimate, margin in zip(held, fit.linear_margins(limits).tolist(), strict=True)
+        ]
+        return alphas, quantities, [APPROXIMATE_PAIR, *notes]
+
+    def _candidate(self, name: str, model: FittedModel) -> Candidate:
+        samples = self._samples
+        if model.shared:
+            samples = [model.shared.shared.held(sample, model.shared.point) for sample in samples]
+        elif name == CONSTANT:
+            samples = [sample.holding(lifetimes="constant") for sample in samples]
+        held = self._held_estimates(samples)
+        alphas = [estimate.parameters["alpha"] for estimate in held]
+        profiles = [estimate.log_alpha_profile for estimate in held]
+        shared: dict[str, Quantity] = {}
+        notes: list[Note] = []
+        if model.shared:
+            alphas, shared, notes = self._alphas(model.shared, held)
+            profiles = [None] * len(held)  # α's limits are no longer those of its own profile
+        rates = [
+            rate.quantity(sample, alpha, "profile", self._z, profile)
+            for sample, alpha, profile in zip(samples, alphas, profiles, strict=True)
+        ]
+        n_parameters = len(samples) + model.n_parameters  # each sample has its own α
+        return Candidate.model_validate(
+            {
+                "name": name,
+                "description": DEPARTURES[name],
+                "shared": shared,
+                "log_likelihood": model.log_likelihood,
+                "aic": 2 * (n_parameters - self.choice.score(model)),
+                "samples": [
+                    {"name": sample_name, "alpha": alpha, "mutation_rate": own_rate}
+                    for sample_name, alpha, own_rate in zip(self._names, alphas, rates, strict=True)
+                ],
+                "warnings": notes,
+            }
+        )
+
+    def entry(self, name: str, model: FittedModel | MutrateError) -> Candidate:
+        """Return a model's entry, given its fit or the reason why it has none."""
+        if isinstance(model, FittedModel):
+            try:
+                return self._candidate(name, model)
+            except NO_ESTIMATE as error:
+                model = error
+        return Candidate(name=name, description=DEPARTURES[name], error=Failure.of(model))
+
+
+def _add_ratios(candidate: Candidate, standard: Candidate) -> None:
+    """Fill in how a fitted model's rates and fold changes compare with the standard model's."""
     ratios = [
         (sample.alpha.value or 0) / standard_sample.alpha.value
-        for sample, standard_sample in zip(samples, standard, strict=True)
+        for sample, standard_sample in zip(candidate.samples, standard.samples, strict=True)
         if standard_sample.alpha.value
     ]
-    return statistics.median(ratios) if ratios else None
+    candidate.rate_ratio = statistics.median(ratios) if ratios else None
+    candidate.fold_change_ratio = model_verdict.fold_change_ratio(candidate, standard)
 
 
-def _fitted_candidate(
-    name: ModelName, fits: batch.Fits, standard: Sequence[EstimatedSample]
-) -> Candidate:
-    _refuse_failures(fits.answers)
-    samples = [answer for answer in fits.answers if isinstance(answer, EstimatedSample)]
-    log_likelihood = sum(sample.log_likelihood or 0 for sample in samples)
-    n_parameters = len(samples) + len(fits.shared)  # each sample has its own α
-    return Candidate(
-        name=name,
-        description=DEPARTURES[name],
-        shared=fits.shared,
-        log_likelihood=log_likelihood,
-        aic=2 * (n_parameters - log_likelihood),
-        rate_ratio=_median_rate_ratio(samples, standard),
-        samples=[ModelSample.model_validate(sample) for sample in samples],
-        warnings=fits.warnings,
-    )
+def _plan(entries: Sequence[Entry], settings: Settings) -> Plan:
+    """Return the expected time of each single departure, or the reason why it cannot be fitted."""
+    plan: Plan = {}
+    for name in (*table.DEPARTURES, CONSTANT):
+        try:
+            plan[name] = _seconds(name, entries, settings)
+            if name != CONSTANT:
+                shared_parameters.refuse_all_zeros([entry.task.sample for entry in entries], name)
+        except (InputError, LimitError) as error:
+            plan[name] = error
+    return plan
 
 
-def _failed_candidate(name: ModelName, error: MutrateError) -> Candidate:
-    return Candidate(name=name, description=DEPARTURES[name], error=Failure.of(error))
-
-
-def _candidate(
-    name: ModelName,
-    entries: Sequence[Entry],
-    standard: Sequence[EstimatedSample],
-    settings: Settings,
-) -> Candidate:
-    """Return the named model's fit to the entries, or the reason why it has none."""
-    try:
-        fitting = _fitting(name, entries, settings)
-    except (InputError, LimitError) as error:
-        return _failed_candidate(name, error)
-    try:
-        return _fitted_candidate(name, fitting.run(), standard)
-    except NO_ESTIMATE as error:
-        return _failed_candidate(name, error)
-
-
-def _candidates(samples: Entries, answers: Answers, settings: Settings) -> list[Candidate]:
-    """Return every model, fitted to those samples that have an answer under the standard one."""
-    entries = []
-    standard = []
-    for sample, answer in zip(samples, answers, strict=True):
-        if isinstance(sample, Entry) and isinstance(answer, EstimatedSample):
-            entries.append(sample)
-            standard.append(answer)
-    if not entries:
-        _refuse_failures(answers)
-
-    def fit_models(names: Sequence[ModelName]) -> Iterator[Candidate]:
-        for name in names:
-            yield _candidate(name, entries, standard, settings)
-
-    return progress.map_in_chunks(fit_models, list(DEPARTURES), size=1)
-
-
-def _aic(candidate: Candidate) -> float:
-    """Return the AIC of a model that was fitted."""
-    assert candidate.aic is not None
-    return candidate.aic
-
-
-def _set_akaike_weights(ranked: Sequence[Candidate]) -> None:
-    """Give each model a weight in proportion to exp(−AIC/2), so that the weights add up to 1."""
-    best_aic = _aic(ranked[0])
-    likelihoods = [math.exp((best_aic - _aic(candidate)) / 2) for candidate in ranked]
-    for candidate, likelihood in zip(ranked, likelihoods, strict=True):
-        candidate.weight = likelihood / sum(likelihoods)
-
-
-def _within(aic_gap: float, ranked: Sequence[Candidate]) -> list[Candidate]:
-    """Return the best model, and those whose AIC exceeds its own by less than the gap."""
-    return [candidate for candidate in ranked if _aic(candidate) - _aic(ranked[0]) < aic_gap]
-
-
-def _rate_ratios(candidates: Sequence[Candidate]) -> list[float]:
-    return [candidate.rate_ratio for candidate in candidates if candidate.rate_ratio]
-
-
-def _ratio_in_words(ratio: float) -> str:
-    """Return words such as "20% higher than" or "3 times"."""
-    if ratio >= LARGEST_RATIO_IN_PERCENT:
-        return f"{ratio:.2g} times"
-    if ratio <= 1 / LARGEST_RATIO_IN_PERCENT:
-        return f"{1 / max(ratio, LEAST_WORDED_RATIO):.2g}-fold lower than"
-    direction = "higher" if ratio > 1 else "lower"
-    return f"{abs(ratio - 1):.0%} {direction} than"
-
-
-def _undecided_sentences(supported: Sequence[Candidate]) -> str:
-    """Return the models that the data cannot tell apart, and how much the rate depends on which."""
-    ratios = _rate_ratios(supported)
-    spread = max(ratios) / min(ratios) if ratios else 1
-    extent = f"{spread:.2g}-fold" if spread > LARGEST_RATIO_IN_PERCENT else f"by {spread - 1:.0%}"
-    descriptions = "; ".join(candidate.description for candidate in supported)
-    return (
-        f"The data cannot choose between these: {descriptions}."
-        f" Among them the rate varies {extent}."
-    )
-
-
-def _favoured_sentences(ranked: Sequence[Candidate]) -> str:
-    """Return the one model that the data favour, and what that choice does to the rate."""
-    best = ranked[0]
-    text = f"The data favour {best.description}"
-    if len(_within(RULED_OUT_AIC_GAP, ranked)) > 1:
-        text += ", though not decisively"
-    text += "."
-    ratios = _rate_ratios(ranked)
-    if best.name != "standard" and best.rate_ratio is not None:
-        text += f" The rate is then {_ratio_in_words(best.rate_ratio)} that of the standard model."
-    elif len(ratios) > 1:
-        text += (
-            f" The other models would give {min(ratios):.2g} to {max(ratios):.2g} times its rate."
-        )
-    return text
+def _fit_models(
+    entries: Sequence[Entry], plan: Plan, level: float
+) -> tuple[list[Candidate], list[str]]:
+    """Return every model's entry, and the names of the pairs that add nothing."""
+    refusals = {name: why for name, why in plan.items() if isinstance(why, MutrateError)}
+    departures = [name for name in table.DEPARTURES if name not in refusals]
+    builder = _Candidates(entries, departures, level)
+    singles = builder.choice.singles | refusals
+    if CONSTANT not in refusals:
+        singles[CONSTANT] = builder.choice.with_constant_lifetimes()
+    candidates = [builder.standard, *(builder.entry(name, singles[name]) for name in plan)]
+    not_needed = []
+    # Two departures and α need three cultures in every sample.
+    if min(entry.task.sample.cultures.n for entry in entries) > table.MOST_NUISANCE:
+        for names, model in builder.choice.pairs():
+            if model is None:
+                not_needed.append("+".join(names))
+            else:
+                candidates.append(builder.entry("+".join(names), model))
+    for candidate in candidates:
+        if not candidate.error:
+            _add_ratios(candidate, builder.standard)
+    return candidates, not_needed
 
 
 def _failure_warnings(candidates: Sequence[Candidate], answers: Answers) -> list[Notice]:
@@ -230,40 +239,38 @@ def _failure_warnings(candidates: Sequence[Candidate], answers: Answers) -> list
     return warnings
 
 
-def _answer(candidates: list[Candidate], answers: Answers, confidence_level: float) -> ModelsAnswer:
-    ranked = sorted((candidate for candidate in candidates if candidate.aic is not None), key=_aic)
-    _set_akaike_weights(ranked)
-    supported = _within(SUPPORTED_AIC_GAP, ranked)
-    warnings = []
-    if len(supported) > 1:
-        finding = _undecided_sentences(supported)
-        warnings.append(Notice(code="models_undecided", message=finding))
-    else:
-        finding = _favoured_sentences(ranked)
-    return ModelsAnswer(
-        samples=list(answers),
-        best=ranked[0].name,
-        models=candidates,
-        verdict=f"{finding} {NO_PROOF}",
-        confidence_level=confidence_level,
-        warnings=warnings + _failure_warnings(candidates, answers),
-    )
-
-
 def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsAnswer]:
     """Return the job that ranks the models, whether the entries came as JSON or from a file."""
     contrasts.check_methods(samples)
     entries = accepted(samples)
     _refuse_nuisance_parameters(entries)
     standard_job = batch.fitting(samples, [], settings)
-    seconds = standard_job.seconds
-    if entries:
-        seconds += sum(_fitting_seconds(name, entries, settings) for name in DEPARTURES)
+    plan = _plan(entries, settings) if entries else {}
+    costs = {name: cost for name, cost in plan.items() if isinstance(cost, float)}
+    of_singles = sum(cost for name, cost in costs.items() if name != CONSTANT)
+    of_pairs = PAIR_COST * len(PAIR_DEPARTURES) * of_singles / len(table.DEPARTURES)
+    seconds = standard_job.seconds + sum(costs.values()) + of_pairs
 
     def run() -> ModelsAnswer:
         answers = standard_job.run().answers
-        candidates = _candidates(samples, answers, settings)
-        return _answer(candidates, answers, options.confidence_level)
+        estimated = {answer.name for answer in answers if isinstance(answer, EstimatedSample)}
+        usable = [entry for entry in entries if entry.given.name in estimated]
+        if not usable:
+            _refuse_failures(answers)
+        own_plan = plan if len(usable) == len(entries) else _plan(usable, settings)
+        candidates, not_needed = _fit_models(usable, own_plan, options.confidence_level)
+        verdict = model_verdict.judge(candidates)
+        return ModelsAnswer(
+            samples=list(answers),
+            models=candidates,
+            best=verdict.best,
+            verdict=verdict.verdict,
+            rate_range=verdict.rate_range,
+            fold_change_spread=verdict.fold_change_spread,
+            pairs_not_needed=not_needed,
+            confidence_level=options.confidence_level,
+            warnings=verdict.warnings + _failure_warnings(candidates, answers),
+        )
 
     return job(settings, seconds, run)
 

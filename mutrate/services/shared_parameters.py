@@ -1,7 +1,8 @@
 """Nuisance parameters that are estimated once, for all the samples of a batch."""
 
+import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -13,9 +14,15 @@ from mutrate.services.batch_entries import Entries, Entry, accepted
 from mutrate.services.task import Task
 from mutrate.settings import Settings
 from mutrate.stats.arrays import Floats
-from mutrate.stats.experiments.shared import SharedFit
+from mutrate.stats.fitting.result import PointEstimate
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Estimate
+from mutrate.stats.inference.intervals import normal_quantile
+from mutrate.stats.sharing import shared_fit
+from mutrate.stats.sharing.joint_likelihood import JointLikelihood
+from mutrate.stats.sharing.region import SharedRegion
+from mutrate.stats.sharing.shared_fit import SharedFit
+from mutrate.stats.sharing.shared_likelihood import SharedLikelihood
 
 # The one value that each of these options can have beside a shared parameter.
 SUPPORTED_OPTIONS = {
@@ -68,24 +75,60 @@ def held_at_defaults(sample: Sample, names: Sequence[str]) -> Sample:
     return sample.holding(**{name: NUISANCE[name].default for name in names})
 
 
-@dataclass(frozen=True)
 class JointFit:
-    """The fit of the shared parameters, and the place in it of each sample that took part."""
+    """The fit of the shared parameters with their intervals, and what it does to each sample."""
 
-    names: Sequence[str]
-    fit: SharedFit
-    rows: dict[str, int]  # by the sample's name
+    def __init__(self, fit: SharedFit, rows: dict[str, int], z: float) -> None:
+        """`rows` has each sample's place in the fit, by its name."""
+        self.fit = fit
+        self.rows = rows
+        limits = fit.profile_limits(z)
+        self.quantities, self.notes = fit.summary(limits)
+        self.region = SharedRegion(fit, limits, z)
+
+    def held(self, sample: Sample) -> Sample:
+        """Return the sample with the shared parameters held at their estimates."""
+        return self.fit.shared.held(sample, self.fit.point)
 
     def log_alpha_errors(self, sample_name: str) -> Floats:
         """Return the change in a sample's log α for one deviation of each shared error."""
-        return np.asarray(self.fit.log_alpha_errors[self.rows[sample_name]])
+        return np.asarray(self.region.log_alpha_errors[self.rows[sample_name]])
 
-    def completed(self, sample_name: str, estimate: Estimate) -> Estimate:
+    def _covariance(self, row: int, held: PointEstimate) -> Floats | None:
+        """Return the covariance of a sample's α and the shared values, if it has nothing else."""
+        of_coordinates, of_values = self.fit.covariance, self.fit.natural_covariance
+        own = held.covariance
+        if of_coordinates is None or of_values is None or own is None or len(own) > 1:
+            return None
+        value_per_coordinate = np.sqrt(of_values.diagonal() / of_coordinates.diagonal())
+        alpha_slopes = held.model.alpha * self.fit.log_alpha_slopes[row] / value_per_coordinate
+        tangents = np.vstack([alpha_slopes, np.eye(len(of_values))])
+        return np.asarray(np.pad(own, (0, len(of_values))) + tangents @ of_values @ tangents.T)
+
+    def completed(self, sample_name: str, held: Estimate) -> Estimate:
         """Return an estimate made with the shared parameters held, with their uncertainty added."""
-        if "rho" in self.names:  # then ρ was not assumed, and cannot be contradicted
-            notes = [note for note in estimate.notes if note.code != "rho_contradicted"]
-            estimate = replace(estimate, notes=notes)
-        return self.fit.completed(self.rows[sample_name], estimate)
+        row = self.rows[sample_name]
+        all_zero = self.fit.shared.joint.samples[row].cultures.all_zero
+        alpha = self.region.alpha(row, held.parameters["alpha"], all_zero)
+        covariance = self._covariance(row, held.point)
+        if covariance is not None:
+            alpha = replace(alpha, se=math.sqrt(covariance[0, 0]))
+        notes = held.notes
+        if "rho" in self.quantities:  # then ρ was not assumed, and cannot be contradicted
+            notes = [note for note in notes if note.code != "rho_contradicted"]
+        return replace(
+            held,
+            point=replace(held.point, covariance=covariance),
+            parameters=held.parameters | self.quantities | {"alpha": alpha},
+            notes=notes,
+        )
+
+
+def refuse_all_zeros(samples: Sequence[Sample], name: str) -> None:
+    """Refuse to estimate a shared parameter from samples that have no mutant."""
+    if all(sample.cultures.all_zero for sample in samples):
+        detail = f"No sample has a mutant, so there is nothing to estimate {name} from."
+        raise InputError("all_zeros", detail, "shared")
 
 
 def fit_jointly(
@@ -100,9 +143,8 @@ def fit_jointly(
         return None
     samples = [entry.task.sample for entry in informative]
     is_counted = np.array([entry.given.name not in bystanders for entry in informative])
-    if all(sample.cultures.all_zero for sample in compress(samples, is_counted)):
-        detail = f"No sample has a mutant, so there is nothing to estimate {names[0]} from."
-        raise InputError("all_zeros", detail, "shared")
+    refuse_all_zeros(list(compress(samples, is_counted)), names[0])
     level = informative[0].task.options.confidence_level
     rows = {entry.given.name: row for row, entry in enumerate(informative)}
-    return JointFit(names, SharedFit(samples, names, level, is_counted), rows)
+    fit = shared_fit.fit(SharedLikelihood(JointLikelihood(samples), names, is_counted))
+    return JointFit(fit, rows, normal_quantile(level))

@@ -10,10 +10,13 @@ failing test prints them, and says why. The rest of that case is still held. For
         reason="The p-value was below the chance of the zeros themselves.",
     )
 
-A path that no longer differs fails the test. No correction excuses the removal of a field.
+A path may hold `*` for any text, where a whole part of an answer has moved. One that no longer
+differs fails the test.
+No correction excuses the removal of a field.
 """
 
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 from tests.release.differences import REMOVED
 
@@ -32,6 +35,7 @@ def fields(owners, *names):
 
 
 QUANTITY = "value", "se", "ci_low", "ci_high"
+SHARED_FIT = "alpha/*", "mutation_rate/*", "covariance/matrix/*", "log_likelihood"
 
 CORRECTIONS = [
     Correction(
@@ -40,19 +44,55 @@ CORRECTIONS = [
         paths=["body/warnings/repeats_disagree"],
         reason="It fired on a large estimate of assay_sd, however wide that estimate's interval.",
     ),
-    Correction(
-        release="13bb000",
-        case="experiment, shared",
-        paths=[
-            *fields([f"groups/{group}/mutation_rate" for group in range(3)], *QUANTITY),
-            *fields(["pairs/0/fold_change"], *QUANTITY),
-            *fields(["pairs/1/fold_change"], "value", "se", "ci_high"),
-            *fields(["pairs/0", "pairs/1"], "p_value", "p_adjusted", "df"),
-            "body/pairs/1/statistic",
-            *fields(["assay_sd"], "value", "ci_low", "ci_high"),
-            *fields(["heterogeneity"], "statistic", "p_value"),
-        ],
-        reason="The error of a shared parameter rescaled p-values, and is now in the mixed model.",
+    *(
+        Correction(
+            release="13bb000",
+            case=case,
+            paths=paths,
+            reason="A shared parameter was biased, and is now from the modified profile likelihood."
+            " Its error rescaled p-values, which now come from a refit or from the mixed model.",
+        )
+        for case, paths in {
+            "batch, shared": fields(["shared"], "*") + fields(["samples/*"], *SHARED_FIT, "rho/*"),
+            "batch, two shared": [
+                *fields(["shared"], "*"),
+                *fields(["samples/*"], *SHARED_FIT, "rho/*", "plate_divisions/*"),
+            ],
+            "compare, shared": [
+                *fields(["shared"], "*"),
+                *fields(["samples/*"], *SHARED_FIT, "rho/*"),
+                *fields(["pairs/*"], "fold_change/*", "statistic", "p_*", "tolerated_assay_sd"),
+            ],
+            "experiment, shared": [
+                *fields(["shared", "assay_sd", "heterogeneity", "groups/*/mutation_rate"], "*"),
+                *fields(["samples/*"], *SHARED_FIT, "rho/*"),
+                *fields(["pairs/*"], "fold_change/*", "statistic", "p_*", "df"),
+            ],
+            "shared file": fields(["shared"], "*") + fields(["samples/*"], *SHARED_FIT, "rho/*"),
+            "shared flags": [
+                f"printed/cells/*/{name}"
+                for name in (
+                    "fold_change*",
+                    "*_estimate*",
+                    "statistic",
+                    "p_*",
+                    "tolerated_assay_sd",
+                )
+            ],
+            "models": [
+                *fields(["models/*"], "shared/*", "samples/*/alpha/*", "samples/*/mutation_rate/*"),
+                *fields(["models/*"], "log_likelihood", "aic", "weight", "rate_ratio"),
+            ],
+        }.items()
+    ),
+    *(
+        Correction(
+            release="13bb000",
+            case=case,
+            paths=["*/weight"],
+            reason="Pairs of departures were missing, and now take their share of the evidence.",
+        )
+        for case in ("models file csv", "models flags", "models xlsx", "mutrate.models")
     ),
 ]
 
@@ -72,7 +112,8 @@ def breaches(differences, corrected):
     lines = []
     unused = set(corrected)
     for difference in differences:
-        unused.discard(difference.path)
-        if difference.path not in corrected or difference.new == REMOVED:
+        matches = {path for path in corrected if fnmatchcase(difference.path, path)}
+        unused -= matches
+        if not matches or difference.new == REMOVED:
             lines.append(f"{difference.path}: was {difference.old!r}, is {difference.new!r}")
     return lines + [f"{path}: is listed as corrected, but agrees" for path in sorted(unused)]

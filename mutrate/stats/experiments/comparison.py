@@ -82,15 +82,20 @@ def of_profile(log_ratio: RateProfile, z: float) -> Comparison:
 
 
 def compare(
-    terms: Sequence[RatioTerm], z: float, known_variance: float = 0, assay_sd: float = 0
+    terms: Sequence[RatioTerm],
+    z: float,
+    known_variance: float = 0,
+    assay_sd: float = 0,
+    of_counts: RateProfile | None = None,
 ) -> Comparison:
     """Return a ratio whose log has a normal error of `known_variance`, beside that of the counts.
 
-    Each log rate in it also varies by `assay_sd`.
+    Each log rate in it also varies by `assay_sd`. `of_counts` is the ratio's profile if the terms
+    are not independent, as when they share a parameter.
     """
     if sum(bool(profile.flat_side) for profile, _ in terms) > 1:
         return replace(NO_COMPARISON, tolerated_assay_sd=0.0)
-    of_counts = log_ratio_profile(terms)
+    of_counts = of_counts or log_ratio_profile(terms)
     variance = known_variance + len(terms) * assay_sd**2
     comparison = of_profile(with_normal_error(of_counts, variance), z)
     spare_variance = max(tolerated_variance(of_counts, z) - known_variance, 0)

@@ -154,6 +154,20 @@ def subexpressions(expression: Expression) -> Iterator[Expression]:
     yield expression
 
 
+def as_ratio(expression: Expression) -> dict[str, int] | None:
+    """Return each name's power, 1 or −1, if the expression only multiplies and divides names."""
+    if isinstance(expression, str):
+        return {expression: 1}
+    if not isinstance(expression, Operation) or expression.sign not in "*/":
+        return None
+    left = as_ratio(expression.left)
+    right = as_ratio(expression.right)
+    if left is None or right is None or not left.keys().isdisjoint(right):
+        return None
+    sign = 1 if expression.sign == "*" else -1
+    return left | {name: sign * power for name, power in right.items()}
+
+
 def names_in(expression: Expression) -> list[str]:
     """Return the distinct names of rates, in the order in which they first appear."""
     return list(dict.fromkeys(part for part in subexpressions(expression) if isinstance(part, str)))
