@@ -24,7 +24,7 @@ class ComparedRates:
     def __init__(self, entries: Sequence[Entry], fits: Fits, assay_sd: float, z: float) -> None:
         self._fits = fits
         self._log_alphas = fits.log_alpha_profiles
-        self._refits = Refits(fits.joint.fit) if fits.joint else None
+        self._refits = fits.joint.refits if fits.joint else None
         self._rows = fits.joint.rows if fits.joint else {}
         self._assay_sd = assay_sd
         self._z = z

@@ -49,19 +49,26 @@ def _rate_range(candidates: Sequence[Candidate]) -> list[float]:
     return [min(ratios), max(ratios)] if ratios else []
 
 
+def _two_figures(number: float) -> str:
+    """Return a number to two significant figures, as 190 and not 1.9e+02."""
+    return f"{float(f'{number:.2g}'):g}"
+
+
 def _ratio_in_words(ratio: float) -> str:
     """Return words such as "20% higher than" or "3 times"."""
     if ratio >= LARGEST_RATIO_IN_PERCENT:
-        return f"{ratio:.2g} times"
+        return f"{_two_figures(ratio)} times"
     if ratio <= 1 / LARGEST_RATIO_IN_PERCENT:
-        return f"{1 / max(ratio, LEAST_WORDED_RATIO):.2g}-fold lower than"
+        return f"{_two_figures(1 / max(ratio, LEAST_WORDED_RATIO))}-fold lower than"
     direction = "higher" if ratio > 1 else "lower"
     return f"{abs(ratio - 1):.0%} {direction} than"
 
 
 def _spread_in_words(spread: float) -> str:
     """Return words such as "by 20%" or "3-fold"."""
-    return f"{spread:.2g}-fold" if spread > LARGEST_RATIO_IN_PERCENT else f"by {spread - 1:.0%}"
+    if spread > LARGEST_RATIO_IN_PERCENT:
+        return f"{_two_figures(spread)}-fold"
+    return f"by {spread - 1:.0%}" if spread >= 1.01 else "by under 1%"
 
 
 def _is_extension(candidate: Candidate, best: Candidate) -> bool:
@@ -79,7 +86,8 @@ def _favoured_sentences(ranked: Sequence[Candidate], rivals: Sequence[Candidate]
     if best.name != "standard" and best.rate_ratio is not None:
         text += f" The rate is then {_ratio_in_words(best.rate_ratio)} that of the standard model."
     elif len(ranked) > 1 and (ratios := _rate_range(ranked)):
-        text += f" The other models would give {ratios[0]:.2g} to {ratios[1]:.2g} times its rate."
+        low, high = map(_two_figures, ratios)
+        text += f" The other models would give {low} to {high} times its rate."
     return text
 
 
@@ -89,12 +97,12 @@ def _range_sentence(rate_range: list[float], fold_change_spread: float | None) -
         return ""
     low, high = rate_range
     text = (
-        f" Among them the rate varies {_spread_in_words(high / low)}, from {low:.2g} to {high:.2g}"
-        " times the standard model's."
+        f" Among them the rate varies {_spread_in_words(high / low)}, from {_two_figures(low)}"
+        f" to {_two_figures(high)} times the standard model's."
     )
     if fold_change_spread:
         extent = _spread_in_words(fold_change_spread)
-        text += f" A fold change between two samples varies {extent} at most."
+        text += f" A fold change between two samples varies {extent} at the most."
     return text
 
 

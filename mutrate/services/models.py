@@ -103,7 +103,7 @@ class _Candidates:
         self._samples = [entry.task.sample for entry in entries]
         self._options = Options(confidence_level=level)
         self._z = normal_quantile(level)
-        self.choice = ModelChoice(self._samples, departures)
+        self.choice = ModelChoice(self._samples, departures, self._z)
         self.standard = self._candidate("standard", self.choice.standard)
 
     def _held_estimates(self, samples: Sequence[Sample]) -> list[Estimate]:

@@ -17,13 +17,17 @@ from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.result import PointEstimate
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Estimate
-from mutrate.stats.inference.intervals import normal_quantile
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.lazy import lazy
 from mutrate.stats.sharing import shared_fit
 from mutrate.stats.sharing.joint_likelihood import JointLikelihood
+from mutrate.stats.sharing.refit import Refits, RefittedProfile
 from mutrate.stats.sharing.region import SharedRegion
 from mutrate.stats.sharing.shared_fit import SharedFit
 from mutrate.stats.sharing.shared_likelihood import SharedLikelihood
 
+# A vague cv changes the form of α's likelihood, where the interpolation can only move and scale it.
+WIDEST_INTERPOLATED_CV = 0.6
 # The one value that each of these options can have beside a shared parameter.
 SUPPORTED_OPTIONS = {
     "method": "ml",
@@ -82,6 +86,7 @@ class JointFit:
         """`rows` has each sample's place in the fit, by its name."""
         self.fit = fit
         self.rows = rows
+        self._z = z
         limits = fit.profile_limits(z)
         self.quantities, self.notes = fit.summary(limits)
         self.region = SharedRegion(fit, limits, z)
@@ -90,9 +95,28 @@ class JointFit:
         """Return the sample with the shared parameters held at their estimates."""
         return self.fit.shared.held(sample, self.fit.point)
 
+    @lazy
+    def refits(self) -> Refits:
+        """Return the samples' likelihoods at other values of the shared parameters."""
+        return Refits(self.fit)
+
+    @lazy
+    def _usual_region(self) -> SharedRegion:
+        """Return the 95% region, so that no estimate depends on the level that was asked for."""
+        z = normal_quantile(0.95)
+        return (
+            self.region if z == self._z else SharedRegion(self.fit, self.fit.profile_limits(z), z)
+        )
+
+    def _with_refitted_limits(self, row: int, alpha: Quantity) -> Quantity:
+        """Return α with the limits of its exact profile."""
+        profile = RefittedProfile(self.refits, [(row, 1)], lambda profiles: profiles[0])
+        low, high = (math.exp(profile.confidence_limit(z)) for z in (-self._z, self._z))
+        return replace(alpha, ci_low=low, ci_high=None if high == math.inf else high)
+
     def log_alpha_errors(self, sample_name: str) -> Floats:
         """Return the change in a sample's log α for one deviation of each shared error."""
-        return np.asarray(self.region.log_alpha_errors[self.rows[sample_name]])
+        return np.asarray(self._usual_region.log_alpha_errors[self.rows[sample_name]])
 
     def _covariance(self, row: int, held: PointEstimate) -> Floats | None:
         """Return the covariance of a sample's α and the shared values, if it has nothing else."""
@@ -110,6 +134,9 @@ class JointFit:
         row = self.rows[sample_name]
         all_zero = self.fit.shared.joint.samples[row].cultures.all_zero
         alpha = self.region.alpha(row, held.parameters["alpha"], all_zero)
+        cv = self.quantities.get("cv")
+        if cv and (cv.ci_high or 0) - (cv.ci_low or 0) > WIDEST_INTERPOLATED_CV:
+            alpha = self._with_refitted_limits(row, alpha)
         covariance = self._covariance(row, held.point)
         if covariance is not None:
             alpha = replace(alpha, se=math.sqrt(covariance[0, 0]))
@@ -146,5 +173,6 @@ def fit_jointly(
     refuse_all_zeros(list(compress(samples, is_counted)), names[0])
     level = informative[0].task.options.confidence_level
     rows = {entry.given.name: row for row, entry in enumerate(informative)}
-    fit = shared_fit.fit(SharedLikelihood(JointLikelihood(samples), names, is_counted))
-    return JointFit(fit, rows, normal_quantile(level))
+    z = normal_quantile(level)
+    fit = shared_fit.fit(SharedLikelihood(JointLikelihood(samples), names, is_counted), z)
+    return JointFit(fit, rows, z)

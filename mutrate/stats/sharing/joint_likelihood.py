@@ -92,4 +92,7 @@ class JointLikelihood:
             self._prepared[index] = counts
             self._n_kept_cultures += sample.cultures.n
         concentrated = ConcentratedLikelihood(LogLikelihood(counts, family))
-        return maximum_likelihood.fit(sample, concentrated).mode
+        if family.nuisance or sample.cultures.all_zero:
+            return maximum_likelihood.fit(sample, concentrated).mode
+        # At a far value of a shared parameter, the best α may be the end of its range.
+        return concentrated.mode(())

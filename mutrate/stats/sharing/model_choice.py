@@ -24,6 +24,7 @@ from mutrate.stats.sharing.shared_likelihood import (
 
 PAIR_TOLERANCE = 0.01  # in log-likelihood, which is ample for an information criterion
 PROBE_STEP = 0.01  # in a coordinate, to see whether a second departure gains anything
+NEAR_RIDGE = 10.0  # a point within this of the best single fit may be beside a higher mode
 LEAST_GAIN = 0.01  # of a pair over the better of its two departures, for it to be another model
 
 
@@ -48,8 +49,11 @@ class FittedModel:
 class ModelChoice:
     """The fits of one set of samples, in which α is the only unknown."""
 
-    def __init__(self, samples: Sequence[Sample], departures: Sequence[str]) -> None:
-        """Fit the standard model, and each departure that has a parameter."""
+    def __init__(
+        self, samples: Sequence[Sample], departures: Sequence[str], z: float | None = None
+    ) -> None:
+        """Fit the standard model, and each departure that has a parameter. `z` is as for `fit`."""
+        self._z = z
         self._joint = JointLikelihood(samples)
         self._is_counted = np.ones(len(samples), bool)
         self.standard = FittedModel(self._joint.modes(lambda family: family))
@@ -66,7 +70,7 @@ class ModelChoice:
 
     def _single(self, name: str) -> FittedModel | MutrateError:
         try:
-            fit = shared_fit.fit(self._shared(name))
+            fit = shared_fit.fit(self._shared(name), self._z)
             return FittedModel(fit.shared.modes(fit.point), fit)
         except NO_ESTIMATE as error:
             return error
@@ -116,12 +120,18 @@ class ModelChoice:
 
         # A parameter that starts at the end of its range must first show that it gains anything.
         added = 1 - axis
-        if start[added] == shared.box[added][0]:
-            probes = [list(start), [corners[0][0], corners[1][1]]]
-            probes[0][added] += PROBE_STEP
-            if max(likelihood(tuple(probe))[0] for probe in probes) <= single_height:
-                return None
-        fit = shared_fit.refine(likelihood, [start], PAIR_TOLERANCE)
+        probe = list(start)
+        probe[added] += PROBE_STEP
+        is_at_end = start[added] == shared.box[added][0]
+        starts = [start] if not is_at_end or likelihood(tuple(probe))[0] > single_height else []
+        # Two departures may offset each other, and have a mode far from that of either alone.
+        if all(parameter.has_flat_profile for parameter in shared.parameters):
+            both = tuple(own.coordinate(own.starting_values[1]) for own in shared.parameters)
+            if not starts and likelihood(both)[0] > single_height - NEAR_RIDGE:
+                starts = [both]
+        if not starts:
+            return None
+        fit = shared_fit.refine(likelihood, starts, PAIR_TOLERANCE)
         is_at_default = np.equal(fit.point, shared.default_point).any()
         if is_at_default or fit.height < single_height + LEAST_GAIN:
             return None

@@ -31,9 +31,10 @@ EDGE_OFFSETS = np.concatenate([np.arange(-4, 0.1, 0.25), [0.4, 0.8, 1.3, 2, 3, 4
 WIDEST_LAW = 1.0  # in logs of the count
 EDGES_PER_WIDTH = 4  # at the least; edges lie on a lattice, so that samples can share them
 SAMPLES_AT_A_TIME = 64
-# Far from the reference the two scores may be unrelated. I is kept above this share of its value
-# there, where the likelihood itself is too low for the modification to matter.
-LEAST_PRODUCT_SHARE = 0.02
+# A term is a small correction near the reference. Far from it the two scores may be unrelated, and
+# log I would make a mode of its own, so each term levels off smoothly at this size.
+LARGEST_TERM = 1.5
+LEAST_PRODUCT_SHARE = 1e-6
 LEAST_PROBABILITY = 1e-12
 
 
@@ -120,7 +121,9 @@ class Modification:
                     modes.informations[indices] / self._reference.informations[indices]
                 )
                 own = np.log(information_share) / 2 - np.log(product_share)
-            terms[indices] = np.where(np.isfinite(own), own, 0)
+            terms[indices] = LARGEST_TERM * np.tanh(
+                np.where(np.isfinite(own), own, 0) / LARGEST_TERM
+            )
         return terms
 
 

@@ -26,7 +26,6 @@ EDGE_TOLERANCE = 1e-3  # of z², so that the points on the region's edge count a
 # The share of a margin that may grow with the square of z, and not in proportion to it.
 LEAST_BEND = -0.5
 MOST_BEND = 1.0
-LEAST_Z = 1e-3  # a region for a lower z is no wider than the error in finding it
 
 
 class SharedRegion:
@@ -49,7 +48,7 @@ class SharedRegion:
         heights = interpolation @ [fit.likelihood(node)[0] for node in nodes]
         spare = 1 - 2 * (fit.height - heights) / z**2
         is_inside = spare >= min(-EDGE_TOLERANCE, spare.max())
-        self._interpolation: Floats = interpolation[is_inside]  # from the nodes to the points
+        self._interpolation = interpolation[is_inside]  # from the nodes to the points
         self._room = np.sqrt(np.clip(spare[is_inside], 0, 1))  # the share of z that is left
 
         centre = fit.shared.modes(fit.point)
@@ -131,7 +130,7 @@ class SharedRegion:
             products = remaining.T @ remaining
             squared_lengths = ((self._interpolation @ products) * self._interpolation).sum(axis=1)
             farthest = remaining @ self._interpolation[squared_lengths.argmax()]
-            errors.append(farthest / max(self._z, LEAST_Z))
+            errors.append(farthest / self._z)
             if farthest.any():
                 remaining = remaining - np.outer(farthest, farthest @ remaining) / (
                     farthest @ farthest

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mutrate.errors import ConvergenceError
 from mutrate.stats.arrays import Floats
 from mutrate.stats.diagnostics import support
 from mutrate.stats.fitting import information, multistart, trust_region
@@ -15,7 +16,7 @@ from mutrate.stats.inference import intervals
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
-from mutrate.stats.profiles.nuisance import NuisanceProfile
+from mutrate.stats.profiles.nuisance import MISSED_MODE_HEIGHT, NuisanceProfile
 from mutrate.stats.profiles.ridge import Ridge
 from mutrate.stats.sharing.shared_likelihood import (
     ModifiedLikelihood,
@@ -29,6 +30,10 @@ REFERENCE_TOLERANCE = 0.01
 HOPELESS_DROP = 30.0
 FEWEST_FOR_ONE_MODE = 4  # with fewer samples, a curved parameter too can have several modes
 STEP_WITHOUT_COVARIANCE = 0.5
+# The modified likelihood is looked at where the plain one was this near its top, this far apart.
+NEAR_DROP = 8.0
+SCAN_SPACING = 0.5
+MOST_RESTARTS = 6
 
 
 def _plain_maxima(shared: SharedLikelihood, tolerance: float) -> list[Maximum]:
@@ -44,8 +49,11 @@ def _plain_maxima(shared: SharedLikelihood, tolerance: float) -> list[Maximum]:
     )
 
 
-def fit(shared: SharedLikelihood) -> "SharedFit":
-    """Return the maximum of the modified profile likelihood, whose reference is the plain one's."""
+def fit(shared: SharedLikelihood, z: float | None = None) -> "SharedFit":
+    """Return the maximum of the modified profile likelihood, whose reference is the plain one's.
+
+    With `z`, the profiles have been followed out to that interval, and hold no higher point.
+    """
     plain = _plain_maxima(shared, REFERENCE_TOLERANCE)
     reference = shared.modes(plain[0].quadratic.point)
     modification = modification_at(shared.joint, reference, shared.is_counted)
@@ -55,7 +63,32 @@ def fit(shared: SharedLikelihood) -> "SharedFit":
         for maximum in plain
         if maximum.height > plain[0].height - HOPELESS_DROP
     ]
-    return refine(likelihood, starts, MODE_TOLERANCE)
+    estimate = refine(likelihood, starts, MODE_TOLERANCE)
+
+    # The modification can raise a point above these maxima, as the scan or a profile may show.
+    for point in _spaced_out(shared.points_above(plain[0].height - NEAR_DROP), starts):
+        likelihood(point)
+    for _ in range(MOST_RESTARTS):
+        try:
+            if z is not None and not estimate.is_surpassed:
+                estimate.profile_limits(z)
+        except ConvergenceError:
+            if not estimate.is_surpassed:
+                raise
+        if not estimate.is_surpassed:
+            return estimate
+        starts = [likelihood.highest_point, *(maximum.point for maximum in estimate.maxima)]
+        estimate = refine(likelihood, starts, MODE_TOLERANCE)
+    raise ConvergenceError
+
+
+def _spaced_out(points: Sequence[Point], taken: Sequence[Point]) -> list[Point]:
+    """Return those of the points that are well apart from one another, and from those taken."""
+    chosen = list(taken)
+    for point in points:
+        if all(math.dist(point, other) > SCAN_SPACING for other in chosen):
+            chosen.append(point)
+    return chosen[len(taken) :]
 
 
 def refine(
@@ -76,6 +109,12 @@ class SharedFit:
         self.maxima = maxima
         self.point = maxima[0].point
         self.height = maxima[0].height
+        self._limits: dict[float, list[tuple[float, float]]] = {}
+
+    @property
+    def is_surpassed(self) -> bool:
+        """Return whether some point that has been evaluated is higher than the estimate."""
+        return self.likelihood(self.likelihood.highest_point)[0] > self.height + MISSED_MODE_HEIGHT
 
     @lazy
     def _quadratic(self) -> Quadratic:
@@ -139,8 +178,12 @@ class SharedFit:
 
     def profile_limits(self, z: float) -> list[tuple[float, float]]:
         """Return each parameter's limits in its coordinate. One that does not exist is infinite."""
-        profiles = [self.profile(axis, z) for axis in range(len(self.point))]
-        return [(profile.confidence_limit(-z), profile.confidence_limit(z)) for profile in profiles]
+        if z not in self._limits:
+            profiles = [self.profile(axis, z) for axis in range(len(self.point))]
+            self._limits[z] = [
+                (own.confidence_limit(-z), own.confidence_limit(z)) for own in profiles
+            ]
+        return self._limits[z]
 
     def wald_limits(self, z: float) -> list[tuple[float, float]]:
         """Return the same limits from the local quadratic, which costs no search."""

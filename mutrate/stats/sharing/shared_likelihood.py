@@ -49,6 +49,10 @@ class SharedLikelihood:
             self._modes[point] = self.joint.modes(lambda family: family.holding(**values), near)
         return self._modes[point]
 
+    def points_above(self, height: float) -> list[Point]:
+        """Return the points met so far at which the plain log-likelihood exceeds this."""
+        return [point for point in self._modes if self.plain(point)[0] > height]
+
     def plain(self, point: Point) -> tuple[float]:
         """Return the plain profile log-likelihood, as an objective for a search."""
         return (float(self.modes(point).log_likelihoods[self.is_counted].sum()),)
@@ -71,6 +75,11 @@ class ModifiedLikelihood:
                 height += float(terms[self.shared.is_counted].sum())
             self._heights[point] = height
         return (self._heights[point],)
+
+    @property
+    def highest_point(self) -> Point:
+        """Return the highest of the points that have been evaluated."""
+        return max(self._heights, key=self._heights.__getitem__)
 
 
 def modification_at(

@@ -270,3 +270,29 @@ def test_a_vanishing_level_gives_the_estimate_itself():
     for candidate in mutrate.models(samples, confidence_level=1e-9).models:
         for alpha in (each.alpha for each in candidate.samples):
             assert (alpha.ci_low, alpha.ci_high) == pytest.approx((alpha.value,) * 2, rel=1e-3)
+
+
+def test_a_mode_that_only_the_modification_raises_is_found():
+    counts = [
+        [15, 7, 0, 12, 14, 6, 10, 1],
+        [2, 2, 0, 17, 9, 8, 0, 1],
+        [6, 8, 4, 2, 12, 2, 17, 12],
+        [23, 11, 4, 675, 61, 33, 11, 28],
+        [36, 52, 29, 12, 60, 21, 23, 17],
+        [23, 69, 166, 635, 60, 34, 15, 11],
+    ]
+    fit = shared_fit.fit(shared_likelihood(counts, ["plate_divisions", "cv"]), 1.96)
+    grid = [(divisions, cv) for divisions in (0, 1, 2, 3) for cv in (0, 0.6, 1.2, 1.8, 2.4)]
+    assert max(fit.likelihood(point)[0] for point in grid) < fit.height + 0.01
+
+
+def test_wells_say_nothing_of_a_shared_cv():
+    wells = {"a": [0, 1, 1, 0, 0, 1], "b": [1, 1, 1, 1, 0, 1]}
+    cv = mutrate.batch(wells, censored_at=1, shared="cv").shared["cv"]
+    assert (cv.ci_low, cv.ci_high) == (0, 10)
+
+
+def test_a_vague_shared_cv_raises_the_bound_on_zeros():
+    samples = {"a": [0] * 12, "b": [0] * 12, "c": [0] * 11 + [1]}
+    shared, held = mutrate.batch(samples, shared="cv"), mutrate.batch(samples, cv=3)
+    assert shared.samples[0].alpha.ci_high > held.samples[0].alpha.ci_high
