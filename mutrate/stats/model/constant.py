@@ -3,17 +3,20 @@
 A clone has had n generations with probability (1−τ)τⁿ, and then the generating function bₙ, where
 b₀ = 1 − e + ez and bₙ₊₁ = δ + (1−δ) bₙ². That does not continue past |z| = 1, so no contour helps:
 the polynomials are squared, and clones are added up by Panjer's recursion. Every sum has positive
-terms, so both tails keep their digits, at a cost that grows with the square of the count.
+terms, so both tails keep their digits. The cost grows with the count times the number of sizes that
+a clone can have: only the powers of two, unless cells die or a fraction is plated.
 """
 
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Derivatives, Floats, Numbers, slices
+from mutrate.stats.arrays import Derivatives, Flags, Floats, Integers, Numbers
+from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
+from mutrate.stats.model.convolution import convolve
+from mutrate.stats.model.panjer import TINY, CloneNumber, PanjerRecursion, log_of
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT, Model
 from mutrate.stats.progress import checkpoint
 
@@ -23,14 +26,8 @@ NEGLIGIBLE_DEPTH = 32  # about −log of that
 SPARE_GENERATIONS = 5  # added to the estimate of how many are needed
 MIN_DECLINE = 1e-3  # stands for 2δ in that estimate when δ is nearly 0, and keeps its log finite
 MOST_GENERATIONS = 5000  # a model that needs more is refused
-TINY = 1e-250  # smaller probabilities add nothing, and would be slow
-CONVOLUTION_BLOCK = 256  # terms in a row, when a long convolution is done as matrix products
-LONG_CONVOLUTION = 4 * CONVOLUTION_BLOCK  # terms; shorter ones are left to NumPy
 
-# Panjer's recursion.
-RESCALE_ABOVE = 1e100
-RESCALE_EVERY = 8  # steps, in which the recursion cannot overflow from there
-CHECKPOINT_EVERY = 256  # steps
+# The sum of the clones.
 MIN_TABLE_SIZE = 32  # clone sizes up to this are tabulated, however small the counts
 SMALL_TAIL = 1e-4  # below it, 1 − cdf has too few digits
 TAIL_TOLERANCE = 1e-11  # such a tail is summed until its last stretch adds only this share
@@ -41,12 +38,9 @@ BACKGROUND_SPARE_TERMS = 200
 # Derivatives.
 COMPLEX_STEP = 1e-30  # in ρ and δ; its square is far below rounding
 INVERSE_COMPLEX_STEP = 1e30
-DIFFERENCE_STEP = 5e-3  # in log α
-NARROWING_CLONES = 10  # past this mean number, the step shrinks as its root, as the law narrows
-# Five-point differences: the rows give a value, its first derivative and its second.
-STENCIL_OFFSETS = np.arange(-2, 3)
-STENCIL = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
-ALPHA_BLOCK = 32  # values of α at a time: bounds memory
+# A probability is scaled by a whole power of exp(LOG_SCALE_STEP) before its derivatives are summed.
+LOG_SCALE_STEP = 200
+LARGEST_EXPONENT = 680  # a scaled term past this has no weight in the sum, and must not overflow
 
 
 def check_counts(largest: float) -> None:
@@ -116,26 +110,6 @@ def real_kernel_with_gradient(model: Model, gap: Floats) -> Floats:
     return np.vstack([stepped[0].real, INVERSE_COMPLEX_STEP * stepped.imag])
 
 
-def _square(polynomial: Floats, size: int) -> Floats:
-    """Return the first `size` terms of the square of a polynomial that has no more than that."""
-    size = min(size, 2 * polynomial.size - 1)
-    if polynomial.size < LONG_CONVOLUTION:
-        return np.convolve(polynomial, polynomial)[:size]
-    # One factor is cut into rows. The other is a Toeplitz matrix, taken a square block at a time.
-    width = CONVOLUTION_BLOCK
-    row_count = math.ceil(size / width)
-    rows = np.zeros((row_count, width))
-    rows.flat[: polynomial.size] = polynomial
-    padded = np.zeros((row_count + 1) * width)
-    padded[width : width + polynomial.size] = polynomial
-    windows = sliding_window_view(padded, width)
-    product = np.zeros_like(rows)
-    for shift in range(row_count):
-        toeplitz = windows[(shift + 1) * width : shift * width : -1].copy()
-        product[shift:] += rows[: row_count - shift] @ toeplitz
-    return product.ravel()[:size]
-
-
 def _next_generation(b: Floats, overflow: float, size: int, delta: float) -> tuple[Floats, float]:
     """Return the first `size` coefficients of δ + (1−δ)b², and the sum of all its later ones.
 
@@ -145,7 +119,7 @@ def _next_generation(b: Floats, overflow: float, size: int, delta: float) -> tup
     sf = np.full(size, overflow)
     sf[: b.size - 1] += b[:0:-1].cumsum()[::-1]
     next_overflow = (1 - delta) * (overflow + b @ sf[: -b.size - 1 : -1])
-    next_b = (1 - delta) * _square(b, size)
+    next_b = (1 - delta) * convolve(b, b, size)
     next_b[0] += delta
     degree = np.flatnonzero(next_b > TINY).max(initial=0)
     next_b = next_b[: degree + 1]
@@ -193,60 +167,36 @@ class CloneSizes:
         self.sf = within_table + total_overflow + older_weight * overflow
 
 
-def _panjer_recursion(clone_pmf: Floats, mean: Floats, cv: float, size: int) -> Floats:
-    """Return log P(X = k) for k < size, with a row for each mean number of clones.
-
-    Panjer's recursion is q_k = Σ_j (a + bj/k) p_j q_(k−j), with p the law of a clone's size. For a
-    Poisson number of clones, a = 0 and b is the mean. A row is rescaled whenever it grows large,
-    and its logs are taken just before, while its earlier terms are still in range.
-    """
-    odds = cv**2 * mean
-    a = odds / (1 + odds)
-    b = (mean - odds) / (1 + odds)
-    # The columns are p_j and j·p_j, with j falling to 1.
-    weights = np.array([clone_pmf, clone_pmf * np.arange(clone_pmf.size)])[:, :0:-1].T.copy()
-
-    q = np.zeros((mean.size, size))  # the probabilities, over exp(log_scale)
-    q[:, 0] = 1
-    log_scale = mixing.log_pgf(mean, cv)
-    log_pmf = np.empty((mean.size, size))
-    logged = 0  # the columns before this are already in `log_pmf`
-    for k in range(1, size):
-        if k % RESCALE_EVERY == 0 and q[:, k - 1].max() > RESCALE_ABOVE:
-            log_pmf[:, logged:k] = _log(q[:, logged:k]) + log_scale[:, None]
-            logged = k
-            divisor = np.maximum(q[:, k - 1], 1)
-            q[:, :k] /= divisor[:, None]
-            q[q < TINY] = 0
-            log_scale = log_scale + np.log(divisor)
-        plain_sum, size_weighted_sum = (q[:, max(k - len(weights), 0) : k] @ weights[-k:]).T
-        if cv:
-            q[:, k] = a * plain_sum + b * size_weighted_sum / k
-        else:
-            q[:, k] = b * size_weighted_sum / k
-        if k % CHECKPOINT_EVERY == 0:
-            checkpoint()
-    log_pmf[:, logged:] = _log(q[:, logged:]) + log_scale[:, None]
-    return log_pmf
-
-
-def _log(probabilities: Floats) -> Floats:
-    """Return the logs, with no warning for a zero."""
-    with np.errstate(divide="ignore"):
-        return np.log(probabilities)
-
-
 def _add_background(log_pmf: Floats, background: float) -> Floats:
-    """Return each row of log-probabilities convolved with a Poisson law of this mean."""
-    size = log_pmf.shape[1]
-    j = np.arange(1.0, min(size, BACKGROUND_REACH * background + BACKGROUND_SPARE_TERMS))
+    """Return the log-probabilities convolved with a Poisson law of this mean."""
+    j = np.arange(1.0, min(log_pmf.size, BACKGROUND_REACH * background + BACKGROUND_SPARE_TERMS))
     poisson_pmf = np.exp(np.append(0, np.log(background / j).cumsum()) - background)
-    total = np.full_like(log_pmf, -np.inf)
-    for colonies, probability in enumerate(poisson_pmf):
-        if probability > 0:
-            shifted = log_pmf[:, : size - colonies] + math.log(probability)
-            np.logaddexp(total[:, colonies:], shifted, out=total[:, colonies:])
+    log_scale = log_pmf.max()
+    scaled = convolve(poisson_pmf, np.exp(log_pmf - log_scale), log_pmf.size)
+    total: Floats = log_of(scaled) + log_scale
+
+    # Sums that may have lost terms to underflow are taken again, in logs.
+    doubtful = np.flatnonzero(scaled < TINY)
+    if doubtful.size:
+        total[doubtful] = -np.inf
+        for colonies, log_probability in enumerate(log_of(poisson_pmf[: doubtful[-1] + 1])):
+            k = doubtful[doubtful.searchsorted(colonies) :]
+            total[k] = np.logaddexp(total[k], log_pmf[k - colonies] + log_probability)
     return total
+
+
+def _relative_convolution(
+    reversed_kernel: Floats, log_pmf: Floats, k: Integers, log_divisors: Floats
+) -> Floats:
+    """Return Σ_j kernel[j] · pmf[k − j] for each k, over that count's own divisor."""
+    log_scales = LOG_SCALE_STEP * np.round(log_divisors / LOG_SCALE_STEP)
+    sums = np.empty(k.size)
+    for log_scale in set(log_scales.tolist()):
+        has_scale = log_scales == log_scale
+        lengths = (k[has_scale] + 1).tolist()
+        pmf = np.exp(np.minimum(log_pmf[: max(lengths)] - log_scale, LARGEST_EXPONENT))
+        sums[has_scale] = [reversed_kernel[-length:].dot(pmf[:length]) for length in lengths]
+    return np.asarray(sums * np.exp(log_scales - log_divisors))
 
 
 class ConstantLifetimes:
@@ -261,68 +211,112 @@ class ConstantLifetimes:
         # A colony that arises on the plate counts as a clone of size 1.
         sizes.pmf[1] += model.plate_colonies_per_mutation
         sizes.sf[0] += model.plate_colonies_per_mutation
-        self._clones_per_mutation = sizes.sf[0]  # of those that reach the plate
+        self._clones_per_mutation = float(sizes.sf[0])  # of those that reach the plate
         self._clone_pmf = sizes.pmf / self._clones_per_mutation
         self._clone_sf = sizes.sf / self._clones_per_mutation
+        self._recursion = PanjerRecursion(self._clone_pmf)
 
-    def __call__(self, alpha: Floats) -> Derivatives:
-        """Return the log-probabilities and their derivatives in log α, by five-point differences.
+    def __call__(self, alpha: Floats, wanted: Flags | None = None) -> Derivatives:
+        """Return the log-probabilities and their derivatives in log α, or NaN if not `wanted`.
 
-        `alpha` has one column, or one for each count.
+        `alpha` has one column, or one for each count. Each α is taken only as far as its own
+        largest count.
         """
-        distinct, index = np.unique(alpha, return_inverse=True)
-        mean_clones = distinct * self._clones_per_mutation
-        steps = (DIFFERENCE_STEP / np.sqrt(1 + mean_clones / NARROWING_CLONES))[:, None]
-        derivatives = np.empty((3, distinct.size, self._k.size))
-        for block in slices(0, distinct.size, ALPHA_BLOCK):
-            stencil_alpha = distinct[block, None] * np.exp(steps[block] * STENCIL_OFFSETS)
-            values = self.values(stencil_alpha.ravel()).reshape(*stencil_alpha.shape, -1)
-            # The axes are d: derivative, p: point of the stencil, a: α, k: count.
-            derivatives[:, block] = np.einsum("dp,apk->dak", STENCIL, values)
-        derivatives[1] /= steps
-        derivatives[2] /= steps**2
-        return derivatives[:, index, np.arange(self._k.size)]
+        shape = (len(alpha), self._k.size)
+        entries = np.arange(math.prod(shape)) if wanted is None else np.flatnonzero(wanted)
+        alphas = np.broadcast_to(alpha, shape).ravel()[entries]
+        order = alphas.argsort()
+        distinct, first_places = np.unique(alphas[order], return_index=True)
+        entries_by_alpha = np.split(entries[order], first_places)[1:]
 
-    def values(self, alpha: Floats) -> Floats:
-        """Return the log-probabilities alone, with a row for each α."""
+        derivatives = np.full((3, math.prod(shape)), np.nan)
+        for own_alpha, own_entries in zip(distinct.tolist(), entries_by_alpha, strict=True):
+            checkpoint()
+            k = self._k[own_entries % self._k.size]
+            derivatives[:, own_entries] = self._derivatives(own_alpha, k)
+        return derivatives.reshape(3, *shape)
+
+    def values(self, alpha: float) -> Floats:
+        """Return the log-probabilities alone."""
         mean = alpha * self._clones_per_mutation
-        table = self._log_sf(mean) if self._tail else self._log_pmf(mean, self._clone_pmf.size)
-        log_probabilities = table[:, self._k]
-        finite = np.isfinite(log_probabilities).all(axis=0)
-        if not finite.all():
-            raise mixing.precision_lost(self._k[finite.argmin()])
+        log_pmf = self._log_pmf(CloneNumber.with_mean(mean, self._model.cv), self._k[-1] + 1)
+        return self._log_probabilities(mean, log_pmf, self._k)
+
+    @lazy
+    def _reversed_kernels(self) -> tuple[Floats, Floats]:
+        """Return what one more clone changes in the probabilities, and what a second one does.
+
+        With p the generating function of a clone, they are the coefficients of p − 1 and (p − 1)².
+        For tails, both are divided by z − 1.
+        """
+        change = self._clone_pmf.copy()
+        change[0] = -1
+        first = self._clone_sf if self._tail else change
+        second = convolve(change, first, change.size)
+        return first[::-1].copy(), second[::-1].copy()
+
+    def _derivatives(self, alpha: float, k: Integers) -> Derivatives:
+        """Return the log-probabilities of these counts, and their two derivatives in log α.
+
+        With m the mean number of clones, the generating function has g′ = m (p − 1) g₁ and
+        g″ = g′ + m² (1 + c²) (p − 1)² g₂. In g₁ and g₂ the number of clones is size-biased once and
+        twice, which changes nothing if c = 0.
+        """
+        mean = alpha * self._clones_per_mutation
+        number = CloneNumber.with_mean(mean, self._model.cv)
+        size = int(k.max()) + 1
+        log_pmf = self._log_pmf(number, size)
+        log_p = self._log_probabilities(mean, log_pmf, k)
+
+        ratios = []
+        for kernel in self._reversed_kernels:
+            if number.odds:
+                number = number.size_biased()
+                log_pmf = self._log_pmf(number, size)
+            ratios.append(_relative_convolution(kernel, log_pmf, k, log_p))
+        slope = mean * ratios[0]
+        curvature = slope + (mean**2 * (1 + self._model.cv**2) * ratios[1] - slope**2)
+        return np.array([log_p, slope, curvature])
+
+    def _log_probabilities(self, mean: float, log_pmf: Floats, k: Integers) -> Floats:
+        """Return the log-probabilities of these counts or of their tails, which must be finite."""
+        table = self._log_sf(mean, log_pmf) if self._tail else log_pmf
+        log_probabilities = table[k]
+        is_finite = np.isfinite(log_probabilities)
+        if not is_finite.all():
+            raise mixing.precision_lost(k[~is_finite].min())
         return log_probabilities
 
-    def _log_pmf(self, mean: Floats, size: int) -> Floats:
+    def _log_pmf(self, number: CloneNumber, size: int) -> Floats:
         """Return log P(X = k and no clone is larger than the table), for every k below `size`."""
-        log_pmf = _panjer_recursion(self._clone_pmf, mean, self._model.cv, size)
+        log_pmf = self._recursion.log_pmf(number, size)
         if self._model.background:
             return _add_background(log_pmf, self._model.background)
         return log_pmf
 
-    def _log_sf(self, mean: Floats) -> Floats:
-        """Return log P(X > k) for every k of the table, from whichever tail is the smaller."""
-        pmf = np.exp(self._log_pmf(mean, self._clone_pmf.size))
-        cdf = pmf.cumsum(axis=1)
-        beyond_table = 1 - cdf[:, -1]
-        small = beyond_table < SMALL_TAIL
-        if small.any():
-            beyond_table[small] = self._sum_beyond_table(mean[small])
-        within_table = pmf[:, ::-1].cumsum(axis=1)[:, -2::-1]
-        sf = np.column_stack([within_table, np.zeros(mean.size)]) + beyond_table[:, None]
-        return np.where(cdf < 0.5, np.log1p(-np.minimum(cdf, 0.5)), _log(sf))
+    def _log_sf(self, mean: float, log_pmf: Floats) -> Floats:
+        """Return log P(X > k) for every k of `log_pmf`, from whichever tail is the smaller."""
+        pmf = np.exp(log_pmf)
+        cdf = pmf.cumsum()
+        beyond = 1 - cdf[-1]
+        if beyond < SMALL_TAIL:
+            beyond = self._sum_from(pmf.size, mean)
+        sf = np.append(pmf[:0:-1].cumsum()[::-1], 0) + beyond
+        return np.where(cdf < 0.5, np.log1p(-np.minimum(cdf, 0.5)), log_of(sf))
 
-    def _sum_beyond_table(self, mean: Floats) -> Floats:
-        """Return the probability of a count beyond the table, as a sum of positive terms.
+    def _sum_from(self, count: int, mean: float) -> float:
+        """Return P(X ≥ count), for a count at most just past the table, from positive terms.
 
-        Either some clone is itself beyond the table, or those within it add up to more.
+        Either some clone is itself beyond the table, or those within it add up to that much.
         """
         size = self._clone_pmf.size
-        any_large_clone = -np.expm1(mixing.log_pgf(mean * self._clone_sf[-1], self._model.cv))
+        large_clones = np.array(mean * self._clone_sf[-1])
+        any_large_clone = -np.expm1(mixing.log_pgf(large_clones, self._model.cv))
+        number = CloneNumber.with_mean(mean, self._model.cv)
         length = 4 * size
         while True:
-            pmf_beyond = np.exp(self._log_pmf(mean, length)[:, size:])
-            total: Floats = any_large_clone + pmf_beyond.sum(axis=1)
-            if (pmf_beyond[:, -size:].sum(axis=1) <= TAIL_TOLERANCE * total).all():
+            pmf_beyond = np.exp(self._log_pmf(number, length)[count:])
+            total = float(any_large_clone + pmf_beyond.sum())
+            if pmf_beyond[-size:].sum() <= TAIL_TOLERANCE * total:
                 return total
             length *= 2

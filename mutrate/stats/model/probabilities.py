@@ -183,7 +183,7 @@ class Probabilities:
         of `alpha` and the count. Entries that are not `wanted` may be left as NaN.
         """
         if self._recursion is not None:
-            return self._recursion(alpha)
+            return self._recursion(alpha, wanted)
         results = []
         for block, rule in zip(self._counts.blocks, self._rules(), strict=True):
             checkpoint()
@@ -200,7 +200,7 @@ class Probabilities:
     def values(self, alpha: float) -> Floats:
         """Return the log-probabilities at one α, without derivatives."""
         if self._recursion is not None:
-            return np.asarray(self._recursion.values(np.array([alpha]))[0])
+            return self._recursion.values(alpha)
         return np.asarray(self(np.array([[alpha]]))[0, 0])
 
     def _rules(self) -> Iterable[_BlockRule]:
