@@ -8,7 +8,7 @@ to tell quick work from long, and long from absurd; the deadline catches the res
 import math
 from dataclasses import dataclass, replace
 
-from mutrate.stats.batched.grouping import LARGEST_CONSTANT_LIFETIME_COUNT, MOST_CULTURES_IN_SAMPLE
+from mutrate.stats.batched.grouping import MOST_CULTURES_IN_SAMPLE
 from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.likelihood import MOST_KEPT_COUNTS
 from mutrate.stats.fitting.sample import Sample
@@ -34,8 +34,9 @@ SMALL_COUNT = 2e-6
 LARGE_COUNT = 6e-6
 UNKEPT_COUNT = 1e-5  # a large count, where there are too many for their weights to be kept
 OWN_CONTOUR_COUNT = 1e-4  # a large count that needs a contour through its own saddle point
-RECURSION_STEP = 1e-5
-RECURSION_PER_SQUARED_COUNT = 4e-10
+RECURSION_STEP = 6e-7  # with constant lifetimes, for each count up to the largest
+CONVOLUTION = 1e-4  # to set one up
+CONVOLUTION_PER_SQUARED_COUNT = 8e-11  # where clones can have any size
 
 # The quick integrals cancel, and each count needs its own contour, beside a background this large,
 CROWDED_BACKGROUND = 100
@@ -70,18 +71,21 @@ def recursion(model: Model, largest_count: float) -> float:
     if model.lifetimes != "constant":
         return 0
     size = max(min(largest_count, model.largest_count), constant.MIN_TABLE_SIZE)
+    convolution_seconds = CONVOLUTION
+    if model.delta or model.plating_efficiency < 1:  # else clones have only the sizes 1, 2, 4, …
+        convolution_seconds += CONVOLUTION_PER_SQUARED_COUNT * size**2
     squarings = 6.0
     if model.delta:
         squarings = min(constant.generations_needed(model, size), constant.MOST_GENERATIONS)
-    convolution_seconds = RECURSION_PER_SQUARED_COUNT * size**2 + 10 * RECURSION_STEP
-    return RECURSION_STEP * size + (3 + squarings / 3) * convolution_seconds
+    passes = 8 if model.cv else 1  # each derivative then has its own recursion, with two sums
+    pass_seconds = RECURSION_STEP * size * (1 + model.background / 100) + convolution_seconds
+    return passes * pass_seconds + (2 + squarings / 3) * convolution_seconds
 
 
 def distribution(model: Model, n_points: int, largest_count: float) -> float:
     """Return the seconds for the probability and the tail of so many counts."""
     point_seconds = POINT * n_points * effort(model)
-    recursion_seconds = recursion(model, largest_count) * (1 + model.background / 10)
-    return 2 * (point_seconds + recursion_seconds)
+    return 2 * (point_seconds + recursion(model, largest_count))
 
 
 def quantiles(model: Model, n_points: int) -> float:
@@ -136,11 +140,9 @@ def _evaluation_seconds(cultures: Cultures, model: Model, counts: _DistinctCount
     return float(seconds)
 
 
-def _can_batch(cultures: Cultures, model: Model, largest_count: float) -> bool:
+def _can_batch(cultures: Cultures, model: Model) -> bool:
     """Return whether such samples can be fitted in one pass, with nuisance parameters held."""
     if cultures.n_fractions > 1 or cultures.n > MOST_CULTURES_IN_SAMPLE:
-        return False
-    if model.lifetimes == "constant" and largest_count > LARGEST_CONSTANT_LIFETIME_COUNT:
         return False
     may_have_several_modes = model.cv > MULTIMODAL_CV and model.rho > 1
     return model.background <= CROWDED_BACKGROUND and not may_have_several_modes
@@ -182,7 +184,7 @@ class FitSize:
             n=sample.cultures.n,
             n_estimated=len(sample.family.estimated_names),
             evaluation=_evaluation_seconds(sample.cultures, model, counts),
-            can_batch=_can_batch(sample.cultures, model, counts.largest),
+            can_batch=_can_batch(sample.cultures, model),
         )
 
     @staticmethod

@@ -11,8 +11,6 @@ MOST_CULTURES = 100_000  # in one batch
 # The distinct counts of a batch times its span in log α. Its table then takes up to 50 MB.
 LARGEST_TABLE = 5000
 MOST_CULTURES_IN_SAMPLE = 1000
-# With constant lifetimes, every node of the table would pay for the largest count of all.
-LARGEST_CONSTANT_LIFETIME_COUNT = 1000
 # How many simulated samples are drawn and fitted at a time, in a batch and singly.
 BATCHED_CHUNK = 1000
 SINGLE_CHUNK = 20
@@ -22,11 +20,7 @@ def _can_be_batched(sample: Sample) -> bool:
     cultures = sample.cultures
     if cultures.all_zero or cultures.all_censored:
         return False
-    if cultures.n > MOST_CULTURES_IN_SAMPLE or cultures.n_fractions > 1:
-        return False
-    if sample.family.default_model.lifetimes == "constant":
-        return bool(cultures.sorted_counts[-1] <= LARGEST_CONSTANT_LIFETIME_COUNT)
-    return True
+    return cultures.n <= MOST_CULTURES_IN_SAMPLE and cultures.n_fractions == 1
 
 
 def _split(samples: Sequence[Sample], indices: list[int]) -> list[list[int]]:

@@ -42,7 +42,7 @@ class LogPmfInterpolator:
         self._probabilities = Probabilities(counts, model, tolerance)
         self._n_counts = counts.k.size
         # These first counts come from one recursion, so all of them cost no more than one.
-        self._n_cheap = counts.k.size if model.lifetimes == "constant" else counts.n_small
+        self._n_cheap = counts.n_small
         # A quintic's error is about the 3/2 power of its gap from the cubic, which can be seen.
         self._gap_tolerance = tolerance ** (2 / 3) / 3
         self._finest_spacing = spacing / REFINEMENT_FACTOR**MOST_REFINEMENTS
