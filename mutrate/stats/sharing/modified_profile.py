@@ -21,7 +21,7 @@ import numpy as np
 from mutrate.stats.arrays import Floats, Integers, slices
 from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.model.parameters import Model
+from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT, Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
 from mutrate.stats.sharing.joint_likelihood import Modes
 
@@ -45,6 +45,8 @@ def _class_edges(cultures: Cultures, information: float, model: Model) -> Floats
     log_edges = math.log1p(cultures.quantile(0.5)) + width * EDGE_OFFSETS
     edges = np.floor(np.expm1(np.round(log_edges / spacing) * spacing))
     highest = min(np.max(cultures.censored_at) - 1, model.largest_count)
+    if cultures.sorted_counts[-1] <= CONSTANT_MAX_COUNT:  # constant lifetimes may be tried on it
+        highest = min(highest, CONSTANT_MAX_COUNT)
     if model.lifetimes == "constant":  # a count costs its square, and a large one tells little
         highest = min(highest, cultures.sorted_counts[-1])
     return np.asarray(np.clip(edges, 0, highest))

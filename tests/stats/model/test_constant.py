@@ -101,3 +101,9 @@ def test_mutators_fitted_together_have_the_estimates_of_each_alone():
         alone = mutrate.estimate(counts, **options).alpha
         assert together.alpha.value == pytest.approx(alone.value, rel=1e-6)
         assert together.alpha.ci_high == pytest.approx(alone.ci_high, rel=1e-6)
+
+
+def test_constant_lifetimes_are_a_candidate_whenever_every_count_is_within_their_limit():
+    # The law of these counts reaches far past the limit, though none of them does.
+    choice = mutrate.models({"a": [6000, 9000, 12_000, 19_000], "b": [20, 35, 50, 400]})
+    assert [model.name for model in choice.models if model.error] == []
