@@ -1,11 +1,12 @@
 """The observed tail against each model's, and what each model makes of the rate."""
 
+import textwrap
 from itertools import cycle
 
 import numpy as np
 
 from mutrate.plots import canvas, ticks
-from mutrate.schemas.models import DEPARTURES, Candidate, ModelsAnswer
+from mutrate.schemas.models import DEPARTURES, PAIR_DEPARTURES, Candidate, ModelsAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.arrays import Floats
 
@@ -17,14 +18,35 @@ LINE_STYLES = (
     (canvas.GREEN, "-."),
     (canvas.PURPLE, ":"),
     (canvas.ORANGE, (0, (5, 1, 1, 1, 1, 1))),
-    (canvas.SKY_BLUE, (0, (8, 2))),
-    (canvas.YELLOW, (0, (2, 1))),
 )
-# A model has the same line in every figure, however it ranks.
-STYLE_OF_MODEL = dict(zip(DEPARTURES, cycle(LINE_STYLES)))
+# A model of one departure, or of none, has the same line in every figure, however it ranks.
+STYLE_OF_MODEL = dict(
+    zip((name for name in DEPARTURES if name not in PAIR_DEPARTURES), cycle(LINE_STYLES))
+)
+# These go to the best open pairs of departures. More lines could not be told apart.
+PAIR_STYLES = (canvas.SKY_BLUE, (0, (8, 2))), ("#5c3a21", (0, (2, 1)))
+LEGEND_WIDTH = 72  # characters in a line, at the figure's usual size
 OBSERVED_GREY = "#8c8c8c"
 MARGIN = 1.2  # the factor by which the log axes go past the data
 LOWER_MARGIN = 0.3  # wider, so that the models' tails show below the rarest count
+
+
+def models_to_draw(answer: ModelsAnswer) -> list[Candidate]:
+    """Return the fitted models from best to worst, with only the best few of the open pairs."""
+    fitted = [model for model in answer.models if model.aic is not None]
+    ranked = sorted(fitted, key=lambda model: model.aic or 0)
+    open_pairs = [model.name for model in ranked if model.open and model.name in PAIR_DEPARTURES]
+    drawn_names = {*STYLE_OF_MODEL, *open_pairs[: len(PAIR_STYLES)]}
+    return [model for model in ranked if model.name in drawn_names]
+
+
+def _omission_note(answer: ModelsAnswer, drawn: list[Candidate]) -> str:
+    """Return how many pairs were fitted and have no line, or nothing if there are none."""
+    n_omitted = sum(model.aic is not None for model in answer.models) - len(drawn)
+    if not n_omitted:
+        return ""
+    pairs = "pair" if n_omitted == 1 else "pairs"
+    return f"Not drawn: {n_omitted} {pairs} of departures with a higher AIC"
 
 
 def _legend_label(model: Candidate, best: Candidate) -> str:
@@ -37,7 +59,8 @@ def _legend_label(model: Candidate, best: Candidate) -> str:
         remark = f"AIC +{excess_aic:,.{decimals}f}"
     if model.rate_ratio and model.name != "standard":
         remark += f", rate ×{model.rate_ratio:.2g}"
-    return f"{model.description.removeprefix('the ').capitalize()} ({remark})"
+    description = model.description.removeprefix("the ").capitalize()
+    return textwrap.fill(f"{description} ({remark})", LEGEND_WIDTH)
 
 
 def draw(
@@ -51,12 +74,13 @@ def draw(
 
     `observed` and each of `fitted` are the shares of all cultures with at least k colonies.
     """
-    succeeded = [model for model in answer.models if model.aic is not None]
-    ranked = sorted(succeeded, key=lambda model: model.aic or 0)
+    ranked = models_to_draw(answer)
+    pair_names = [model.name for model in ranked if model.name in PAIR_DEPARTURES]
+    styles = STYLE_OF_MODEL | dict(zip(pair_names, PAIR_STYLES, strict=False))
     is_positive = observed > 0
     is_step = is_positive & (np.diff(observed, append=0) < 0)
     lowest_share = LOWER_MARGIN * observed[is_positive].min(initial=1)
-    with canvas.new_figure(options, width=5.6, height=5.4) as figure:
+    with canvas.new_figure(options, width=5.6, height=6.0) as figure:
         axes = figure.subplots()
         axes.set(xscale="log", yscale="log")
         axes.set(xlim=(k[0] / MARGIN, k[-1] * MARGIN), ylim=(lowest_share, MARGIN))
@@ -64,7 +88,7 @@ def draw(
             k[is_step], observed[is_step], "o", color=OBSERVED_GREY, markersize=4, label="Observed"
         )
         for model in ranked:
-            colour, dashes = STYLE_OF_MODEL[model.name]
+            colour, dashes = styles[model.name]
             axes.plot(
                 k,
                 fitted[model.name],
@@ -77,5 +101,6 @@ def draw(
         ticks.set_log_ticks(axes.yaxis, lowest_share, MARGIN)
         axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with at least this many")
         axes.grid()
+        axes.set_title(_omission_note(answer, ranked), loc="right", fontsize="small")
         canvas.add_legend(figure)
     return figure

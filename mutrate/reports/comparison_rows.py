@@ -13,7 +13,7 @@ from mutrate.schemas.batch import (
 )
 from mutrate.schemas.experiment import ExperimentAnswer, Group, GroupPair
 from mutrate.schemas.fields import Notice
-from mutrate.schemas.models import ModelsAnswer
+from mutrate.schemas.models import Candidate, ModelsAnswer
 
 
 def _estimates_by_name(answer: BatchAnswer) -> dict[str, EstimatedSample]:
@@ -227,19 +227,42 @@ def assays(answer: ContrastsAnswer) -> list[Row]:
     return batch_rows(answer, last_columns)
 
 
+def _parameter_names(model: Candidate) -> tuple[str, str]:
+    """Return the names of the model's first and second parameter, empty for one that it lacks."""
+    first, second, *_ = [*model.shared, "", ""]
+    return first, second
+
+
+def _open_models_columns(answer: ModelsAnswer) -> Row:
+    """Return how far the results differ between the open models, and which pairs were left out."""
+    lowest, highest = answer.rate_range or (None, None)
+    return {
+        "rate_range_low": lowest,
+        "rate_range_high": highest,
+        "fold_change_spread": answer.fold_change_spread,
+        "pairs_not_needed": " | ".join(answer.pairs_not_needed),
+    }
+
+
 def models(answer: ModelsAnswer) -> list[Row]:
-    """Return a row for each candidate model, with its fit and the estimate of its parameter."""
+    """Return a row for each candidate model, with its fit and the estimates of its parameters."""
     rows = []
     for model in answer.models:
+        first_name, second_name = _parameter_names(model)
         row = model.model_dump(
             include={"name", "description", "log_likelihood", "aic", "weight", "rate_ratio"}
         )
-        row |= quantity_columns("parameter", next(iter(model.shared.values()), None))
+        row |= quantity_columns("parameter", model.shared.get(first_name))
         row["warnings"] = warnings_cell(model.warnings)
         row["error"] = model.error.detail if model.error else None
         row["verdict"] = answer.verdict
         row["version"] = answer.version
-        rows.append(row)
+        row["open"] = model.open
+        row["fold_change_ratio"] = model.fold_change_ratio
+        row["parameter_name"] = first_name
+        row["second_parameter_name"] = second_name
+        row |= quantity_columns("second_parameter", model.shared.get(second_name))
+        rows.append(row | _open_models_columns(answer))
     return rows
 
 
@@ -249,6 +272,7 @@ def rates_by_model(answer: ModelsAnswer) -> list[Row]:
         {"name": sample.name, "model": model.name}
         | quantity_columns("mutation_rate", sample.mutation_rate)
         | quantity_columns("alpha", sample.alpha)
+        | {"open": model.open}
         for model in answer.models
         for sample in model.samples
     ]

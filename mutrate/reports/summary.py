@@ -156,13 +156,26 @@ def _experiment_summary(answer: ExperimentAnswer) -> Summary:
     )
 
 
+def _pairs_not_needed(answer: ModelsAnswer) -> list[str]:
+    """Return the sentence on the pairs of departures that have no row, if there are any."""
+    if not answer.pairs_not_needed:
+        return []
+    names = ", ".join(answer.pairs_not_needed)
+    return [f"These pairs fit no better than one of their two departures alone: {names}."]
+
+
 @summary_of.register
 def _model_choice_summary(answer: ModelsAnswer) -> Summary:
     best = summary_tables.ranked_by_aic(answer)[0]
     warnings = [f"Warning ({best.name}): {warning.message}" for warning in best.warnings]
     return Summary(
         tables=[summary_tables.models(answer)],
-        sentences=[answer.verdict, *_how_file_was_read(answer), *warnings],
+        sentences=[
+            answer.verdict,
+            *_pairs_not_needed(answer),
+            *_how_file_was_read(answer),
+            *warnings,
+        ],
     )
 
 

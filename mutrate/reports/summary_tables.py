@@ -18,6 +18,7 @@ from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 TextRow = dict[str, str]
 Table = list[TextRow]
 DF_DECIMALS = 1  # Satterthwaite's degrees of freedom are fractional
+PARAMETER_HEADINGS = "parameter", "second parameter"  # in the order of a pair's name
 COUNTS_WIDTH = 30  # characters, which show the first few counts of a sample
 WIDEST_PRECISION = 10  # ±1000%; beyond it a plan's interval says nothing, in dozens of digits
 
@@ -203,20 +204,23 @@ def ranked_by_aic(answer: ModelsAnswer) -> list[Candidate]:
 
 
 def _model_row(model: Candidate, least_aic: float, level: float) -> TextRow:
-    """Return a model's fit and its parameter. For a single sample, add that sample's estimate."""
+    """Return a model's fit and its parameters. For a single sample, add that sample's estimate."""
     row = {"model": model.name, "AIC over best": "failed"}
     if model.aic is not None:
         row["AIC over best"] = f"{model.aic - least_aic:.1f}"
         row["weight"] = f"{model.weight:.2f}"
+        row["open"] = "yes" if model.open else "no"
         row["rate over standard"] = number(model.rate_ratio, 2)
+    if model.fold_change_ratio is not None:
+        row["fold changes move up to"] = f"{model.fold_change_ratio:.2f}x"
     if len(model.samples) == 1:
         (sample,) = model.samples
         if sample.mutation_rate:
             row |= estimate_column("mutation rate", sample.mutation_rate, level)
         else:
             row |= estimate_column("alpha", sample.alpha, level)
-    for quantity in model.shared.values():
-        row |= estimate_column("parameter", quantity, level)
+    for heading, quantity in zip(PARAMETER_HEADINGS, model.shared.values(), strict=False):
+        row |= estimate_column(heading, quantity, level)
     return row
 
 

@@ -74,8 +74,8 @@ def distribution(answer: DistributionAnswer, options: DistributionPlot) -> Pictu
 
 
 def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Sample]) -> Picture:
-    """Return the figure of the samples' pooled upper tail against that of each candidate model."""
-    candidates = [candidate for candidate in answer.models if candidate.samples]
+    """Return the figure of the samples' pooled upper tail against those of the candidate models."""
+    candidates = models_plot.models_to_draw(answer)
     # Every candidate that has a fit was fitted to the same samples.
     fitted_samples = [samples[estimate.name] for estimate in candidates[0].samples]
     models_by_candidate: dict[str, list[Model]] = {}
