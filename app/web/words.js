@@ -23,6 +23,7 @@ const PHRASES = [
   [/name the drug or the condition in `within`, such as '.*'\./g, "analyse each drug or condition on its own, or use --within on the command line."],
   [/; `exclude` leaves an assay out, with a reason\./g, "."],
   [/\b([Ss]et) block to/g, `$1 ${quoted("block")} to`],
+  [/Name both parameters in `shared`/g, "Adopt the pair"],
   [/`by`/g, "“Labels that tell groups apart”"],
   [/method 'ml'/g, "maximum likelihood"],
   [/(?::|^) ?Input should be (at most|at least) ([^,]+?)(, not \S+)?\.(?= |$)/g, " must be $1 $2."],

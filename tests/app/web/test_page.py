@@ -149,9 +149,14 @@ def test_from_jiangs_files_to_a_rate_per_strain_and_a_model(page, shared):
     )
     assert page.locator("#estimates").bounding_box()["height"] < 1600
     press(page, "Which model fits?")
-    expect(page.locator("#models tbody th").first).to_have_text("Colonies that arise on the plate")
-    press(page, "Adopt colonies that arise")
+    best = page.locator("#models tbody tr").first
+    expect(best).to_contain_text("another rate, together with colonies that arise on the plate")
+    expect(best).to_contain_text("Divisions on the plate: 4.")
+    expect(page.locator("#models")).to_contain_text("These pairs fit no better")
+    expect(page.locator("#models")).to_contain_text("Adopt the pair to get")
+    best.get_by_role("button").click()
     expect(page.locator("#estimates")).to_contain_text("Divisions on the plate, for all samples")
+    expect(page.locator("#estimates")).to_contain_text("cells ÷ mutants, for all samples")
     expect(page.locator("#methods")).to_contain_text("divisions on the plate estimated")
 
 
