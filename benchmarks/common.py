@@ -35,13 +35,13 @@ def jiang() -> list[dict[str, Any]]:
     ]
 
 
-def timed(call: Callable[[], object]) -> float:
+def timed(call: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
     """The best of the warm calls that fit in two seconds, in ms; peers.R does the same."""
 
     def once() -> float:
-        start = time.perf_counter()
+        start = clock()
         call()
-        return 1000 * (time.perf_counter() - start)
+        return 1000 * (clock() - start)
 
     return min(once() for _ in range(max(1, int(2000 / once()))))
 

@@ -1,5 +1,6 @@
 """What whole experiments cost, beside the plain batch of their assays."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 
 import mutrate
 from benchmarks.common import jiang, print_header, print_row, timed
+
+LARGEST_MUTATOR_COUNT = 19_000  # just within what constant lifetimes take, so that they are fitted
 
 
 def simulated(groups: int) -> list[dict[str, Any]]:
@@ -24,8 +27,20 @@ def simulated(groups: int) -> list[dict[str, Any]]:
     ]
 
 
+def mutators() -> dict[str, list[int]]:
+    """Return twelve assays of 24 cultures, with α from 50 to 500. Larger jackpots are redrawn."""
+    rng = np.random.default_rng(1)
+    assays = {}
+    for alpha in np.geomspace(50, 500, 12):
+        counts = mutrate.LDD(alpha).rvs(48, rng)
+        assays[f"{alpha:.0f}"] = counts[counts <= LARGEST_MUTATOR_COUNT][:24].tolist()
+    return assays
+
+
 def row(label: str, job: Callable[[], object], base: Callable[[], object]) -> None:
-    ours, theirs = np.min([(timed(job), timed(base)) for _ in range(2)], axis=0)
+    """Print the process time of a job and of its base, and their ratio."""
+    timings = [(timed(job, time.process_time), timed(base, time.process_time)) for _ in range(2)]
+    ours, theirs = np.min(timings, axis=0)
     print_row([label, f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}×"])
 
 
@@ -38,7 +53,13 @@ def main() -> None:
             partial(mutrate.experiment, assays, "Strain"),
             batch,
         )
-        row("Jiang's choice of model, over their batch", partial(mutrate.models, assays), batch)
+        choice = partial(mutrate.models, assays)
+        row("Jiang's choice of model with its pairs, over their batch", choice, batch)
+        row(
+            "The choice for twelve mutators, over Jiang's",
+            partial(mutrate.models, mutators()),
+            choice,
+        )
     many, few = (
         partial(mutrate.experiment, simulated(groups), "strain", reference="0", final_cells=1e8)
         for groups in (200, 20)
