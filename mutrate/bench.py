@@ -12,6 +12,7 @@ from mutrate.parameters.table import CELLS_MAX, SAMPLE_FIELDS
 from mutrate.schemas.bench import Plates, Selective, Titre
 from mutrate.schemas.estimate import Assumptions
 from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting.titre_weight import TitreWeight
 from mutrate.stats.notes import Note
 
 A = TypeVar("A", bound=Assumptions)
@@ -175,7 +176,7 @@ def _cells(titre: Titre, culture: float | None, working: Working) -> None:
         )
         raise InputError("no_titre", detail, "titre.counts")
     se, source = math.sqrt((cells / shares).sum()) / n, "counting error"
-    # Between cultures with titres of their own, the spread is real and already in the fit.
+    # Between cultures with titres of their own, only the fit can tell how much spread is error.
     if n > 1 and not titre.per_culture and (spread := cells.std(ddof=1) / math.sqrt(n)) > se:
         se, source = float(spread), "spread of the plates"
     working.fields["final_cells"] = used.tolist() if titre.per_culture else float(used[0])
@@ -185,6 +186,27 @@ def _cells(titre: Titre, culture: float | None, working: Working) -> None:
         f"final cells = {'' if titre.per_culture else 'mean of '}{_shown(counts)} colonies ÷ that"
         f" share = {_shown(used)}, with a standard error of {se:.3g} from the {source}",
     ]
+
+
+def with_titre_weight(working: Working, weight: TitreWeight, counting_variance: float) -> Working:
+    """Return the working with one more step, from the cultures' own titres to their sizes."""
+    sample = weight.sample
+    sizes = np.asarray(sample.cultures.final_cells)
+    reason = "from the likelihood of the mutant counts"
+    if not weight.is_from_counts:
+        reason = "as the mutant counts cannot tell it"
+    line = (
+        f"size of a culture = mean + {weight.value:g} × (own titre − mean) = {_shown(sizes)}, with"
+        f" that weight {reason}"
+    )
+    fields = working.fields | {"final_cells": sizes.tolist()}
+    if sample.log_cells_variance > counting_variance:
+        fields["final_cells_se"] = float(sizes.mean()) * math.sqrt(sample.log_cells_variance)
+        line += (
+            "; the rest of the titres' spread raises the standard error of their mean to"
+            f" {fields['final_cells_se']:.3g}"
+        )
+    return Working(fields, [*working.lines, line], working.notes)
 
 
 def work_out(given: Assumptions, n: int) -> Working:

@@ -9,6 +9,7 @@ from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading.numbers import number
 from mutrate.reading.values import OF_CULTURES, Found
+from mutrate.schemas.bench import Titre
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.mapping import Mapping
 from mutrate.schemas.text import validated
@@ -149,6 +150,15 @@ def _censor(found: Found, mapping: Mapping) -> list[int | None]:
     return limits
 
 
+def _of_some_plates(titre: Titre, places: list[int]) -> Fields:
+    """Return the fields of a titre that has only the plates at these places."""
+    parts = titre.model_dump(exclude_unset=True)
+    for name, value in parts.items():
+        if isinstance(value, list):
+            parts[name] = [value[place] for place in places]
+    return parts
+
+
 def _join_plates(found: Found, limits: list[int | None], mapping: Mapping) -> None:
     """A culture's plates add up: so do their colonies, and the shares of it that they hold."""
     if all(plate.culture is None for plate in found.plates):
@@ -171,12 +181,15 @@ def _join_plates(found: Found, limits: list[int | None], mapping: Mapping) -> No
         chosen.append(counted or [min(plates, key=shares.__getitem__)])
         crowded += len(plates) - len(chosen[-1])
     firsts = [plates[0] for plates in chosen]
-    if isinstance(given.final_cells, list):
+    if given.titre and given.titre.per_culture:
+        found.fields["titre"] = _of_some_plates(given.titre, firsts)
+        found.merged.add("titre")
+    elif isinstance(given.final_cells, list):
         _settle(
             found,
             mapping,
             "titre",
-            final_cells=given.final_cells,
+            final_cells=[given.final_cells[first] for first in firsts],
             final_cells_se=given.final_cells_se,
         )
     _settle(
@@ -185,8 +198,6 @@ def _join_plates(found: Found, limits: list[int | None], mapping: Mapping) -> No
         "selective",
         plating_efficiency=[min(float(shares[each].sum()), 1) for each in chosen],
     )
-    if isinstance(given.final_cells, list):
-        found.fields["final_cells"] = [given.final_cells[at] for at in firsts]
     if any(limits):
         found.fields["censored_at"] = [
             limit if (limit := limits[at]) and counts[at] >= limit else None for at in firsts

@@ -9,6 +9,7 @@ from mutrate.errors import listed
 from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reports.formatting import counted, percent
 from mutrate.schemas.batch import ContrastsAnswer, EstimatedSample, FailedSample
+from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 
 MISFIT_CODES = {"rho_contradicted", "underdispersed"}  # the warnings of an assay that fits badly
@@ -34,6 +35,19 @@ def shared_parameters(assays: Sequence[EstimatedSample]) -> list[str]:
             f" {_three_digits(estimate.ci_high)}), and the rates' intervals allow for its error."
         )
     return sentences
+
+
+def titre_weights(assays: Sequence[EstimateAnswer]) -> list[str]:
+    """Return a sentence on how the cultures' own titres were weighed against their mean."""
+    weights = [assay.titre_weight for assay in assays if assay.titre_weight is not None]
+    if not weights:
+        return []
+    extremes = dict.fromkeys([f"{min(weights):g}", f"{max(weights):g}"])
+    return [
+        "A culture's size was taken as a weighted average of its own titre and the assay's mean"
+        " titre, with the weight chosen by the likelihood of the mutant counts"
+        f" ({' to '.join(extremes)} on its own titre)."
+    ]
 
 
 def shared_titres(answer: ContrastsAnswer) -> list[str]:

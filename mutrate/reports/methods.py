@@ -59,7 +59,7 @@ def _intervals(answers: Sequence[EstimateAnswer]) -> str:
 
 
 def estimates(answers: Sequence[EstimateAnswer]) -> str:
-    """Return a sentence on how the estimates were made, or nothing if there are none."""
+    """Return the sentences on how the estimates were made, or nothing if there are none."""
     if not answers:
         return ""
     if any(answer.assumptions.final_cells for answer in answers):
@@ -68,10 +68,11 @@ def estimates(answers: Sequence[EstimateAnswer]) -> str:
         subject = "Expected numbers of mutations per culture"
     methods = _alternatives(METHODS[answer.method] for answer in answers)
     model = model_phrase([answer.assumptions for answer in answers])
-    return (
+    estimation = (
         f"{subject} were estimated from {_sample_sizes(answers)} by {methods} under {model}, with"
         f" {_intervals(answers)}, using mutrate {__version__}."
     )
+    return " ".join([estimation, *data_sentences.titre_weights(answers)])
 
 
 def _estimated(samples: Sequence[EstimatedSample | FailedSample]) -> list[EstimatedSample]:
@@ -146,6 +147,7 @@ def experiment(answer: ExperimentAnswer) -> str:
     sentences = [
         f"Mutation rates per cell division were estimated from {sizes} under {model}, using"
         f" mutrate {__version__}.",
+        *data_sentences.titre_weights(assays),
         *data_sentences.shared_parameters(assays),
         design_sentences.repeats(answer),
         design_sentences.mixed_model(answer),

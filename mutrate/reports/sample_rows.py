@@ -101,7 +101,11 @@ def _late_columns(estimate: EstimateAnswer) -> Row:
 def _newer_columns(estimate: EstimateAnswer) -> Row:
     """Return the columns of the fields that have no place in a release."""
     names = released.NEWER_FIELDS
-    return _assumption_columns(estimate, names) | _nuisance_columns(estimate, names)
+    return (
+        _assumption_columns(estimate, names)
+        | _nuisance_columns(estimate, names)
+        | estimate.model_dump(include={"titre_weight"})
+    )
 
 
 def estimate_row(estimate: EstimateAnswer) -> Row:

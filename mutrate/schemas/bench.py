@@ -79,5 +79,7 @@ class Titre(Plates):
         None, description="The share of a culture on each plate, in place of the volumes."
     )
     per_culture: bool = Field(
-        False, description="Each count is of its own culture, in the order of the mutant counts."
+        False,
+        description="Each count is of its own culture, in the order of the mutant counts. It is"
+        " weighed against the mean.",
     )

@@ -171,6 +171,10 @@ class EstimateAnswer(NuisanceResults[Quantity], _AlphaEstimate):
     assumptions: Used
     methods: str = Field(description="A sentence for a paper's methods section.")
     classical: Classical | None = None
+    titre_weight: float | None = Field(
+        None,
+        description="With titre.per_culture, the w in a culture's size, mean + w × (own − mean).",
+    )
 
     @property
     def shape(self) -> dict[str, Quantity]:

@@ -110,11 +110,11 @@ def _estimate_seconds(
     entries: Sequence[Entry], shared_names: Sequence[str], n_compared: int
 ) -> float:
     """Return the expected time of the samples' own estimates, without that of a joint fit."""
-    samples = [entry.task.sample for entry in entries]
+    samples = [entry.task.given_sample for entry in entries]
     if shared_names:
         samples = [shared_parameters.held_at_defaults(sample, shared_names) for sample in samples]
     family_sizes = Counter(sample.family for sample in samples)
-    seconds = 0.0
+    seconds = sum(entry.task.weighting_seconds for entry in entries)
     for entry, sample in zip(entries, samples, strict=True):
         least_compared = 1 if sample.log_cells_variance else 0
         seconds += work.sample_estimate(
@@ -155,7 +155,7 @@ def fitting(
     seconds = _estimate_seconds(entries, shared_names, n_compared)
     chunk_size = _chunk_size(len(entries), seconds)
     if shared_names and entries:
-        seconds += work.shared([entry.task.sample for entry in entries], len(shared_names))
+        seconds += work.shared([entry.task.given_sample for entry in entries], len(shared_names))
 
     def run() -> Fits:
         joint = shared_parameters.fit_jointly(entries, shared_names, bystanders)

@@ -37,7 +37,7 @@ COMPARES_ALPHA = Notice(
 
 
 def _without_cells(entries: Sequence[Entry]) -> list[str]:
-    return [entry.given.name for entry in entries if entry.task.sample.rate_per_alpha is None]
+    return [entry.given.name for entry in entries if not entry.task.given_sample.rate_per_alpha]
 
 
 def _alpha_warnings(entries: Sequence[Entry]) -> list[Notice]:
@@ -89,7 +89,9 @@ def _failure_warnings(
 
 def _check_units(expressions: Mapping[str, Expression], entries: Sequence[Entry]) -> None:
     """Refuse an expression that would mix rates with numbers of mutations."""
-    has_cells = {entry.given.name: bool(entry.task.sample.rate_per_alpha) for entry in entries}
+    has_cells = {
+        entry.given.name: bool(entry.task.given_sample.rate_per_alpha) for entry in entries
+    }
     for title, expression in expressions.items():
         if len({has_cells[name] for name in names_in(expression) if name in has_cells}) > 1:
             detail = (

@@ -43,7 +43,7 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
         raise InputError("unsupported_option", detail, "method")
     with_delta_free = request.model_copy(update={"delta": "estimate"})
     task = Task.from_request(with_delta_free, settings, reads_pgf=True)
-    if task.sample.cultures.all_zero:
+    if task.given_sample.cultures.all_zero:
         detail = (
             "Counts that are all zero fit every δ alike. /estimate gives their upper bound on α."
         )
@@ -58,6 +58,6 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
             warnings=best.warnings + notices(_scan_notes(request, rows)),
         )
 
-    size = work.FitSize.of_sample(task.sample.holding(delta=0))
+    size = work.FitSize.of_sample(task.given_sample.holding(delta=0))
     row_seconds = work.fit(size, request.method) + 2 * size.evaluation
     return job(settings, task.seconds + len(request.deltas) * row_seconds, run)

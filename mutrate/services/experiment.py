@@ -258,7 +258,7 @@ def analyse(
         options=options,
         level=shared.confidence_level,
     )
-    cells = [entry.task.sample.cultures.final_cells for entry in analysis.entries]
+    cells = [entry.task.given_sample.cultures.final_cells for entry in analysis.entries]
     if cells and all(own is None for own in cells):
         detail = "Repeats are combined as rates, and no sample has final_cells. Give them."
         raise InputError("no_final_cells", detail, "final_cells")

@@ -59,7 +59,7 @@ def _refuse_failures(samples: Entries | Answers) -> None:
 
 def _refuse_nuisance_parameters(entries: Sequence[Entry]) -> None:
     for entry in entries:
-        nuisance_names = entry.task.sample.family.nuisance_names
+        nuisance_names = entry.task.given_sample.family.nuisance_names
         if nuisance_names:
             name = nuisance_names[0]
             detail = (
@@ -186,12 +186,13 @@ def _add_ratios(candidate: Candidate, standard: Candidate) -> None:
 
 def _plan(entries: Sequence[Entry], settings: Settings) -> Plan:
     """Return the expected time of each single departure, or the reason why it cannot be fitted."""
+    samples = [entry.task.given_sample for entry in entries]
     plan: Plan = {}
     for name in (*table.DEPARTURES, CONSTANT):
         try:
             plan[name] = _seconds(name, entries, settings)
             if name != CONSTANT:
-                shared_parameters.refuse_all_zeros([entry.task.sample for entry in entries], name)
+                shared_parameters.refuse_all_zeros(samples, name)
         except (InputError, LimitError) as error:
             plan[name] = error
     return plan

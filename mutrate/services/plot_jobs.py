@@ -16,7 +16,7 @@ from mutrate.services import distribution as distribution_service
 from mutrate.services import estimate as estimate_service
 from mutrate.services import experiment as experiment_service
 from mutrate.services import models as models_service
-from mutrate.services.batch_entries import Entry, entries_of
+from mutrate.services.batch_entries import accepted, entries_of
 from mutrate.services.job import Document, Job, job
 from mutrate.services.routes import Route
 from mutrate.services.task import Task
@@ -54,18 +54,18 @@ def check_rows(n_rows: int) -> None:
 
 
 def _drawing_step(
-    figure_name: str, options: schemas.FigureOptions, **data: Any
+    figure_name: str, options: schemas.FigureOptions, data: Callable[[], dict[str, Any]] = dict
 ) -> Callable[[Any], Document]:
     """Return the last step of a job, which turns its answer into a figure file.
 
-    The step calls the function of `drawing` that is named `figure_name`. `data` holds the counts,
-    for the figures that show them, since an answer does not repeat them.
+    The step calls the function of `drawing` that is named `figure_name`. `data` returns the
+    samples that were fitted, for the figures that show them, since an answer has no counts.
     """
 
     def draw(answer: Any) -> Document:
         from mutrate.services import drawing
 
-        figure = getattr(drawing, figure_name)(answer, options, **data)
+        figure = getattr(drawing, figure_name)(answer, options, **data())
         return downloads.document(figure.content(options.format), figure_name, options.format)
 
     return draw
@@ -81,13 +81,13 @@ def _estimate_and_draw(
     """Return the job that fits one sample and draws it. Its curve takes `curve_seconds`."""
     seconds = task.seconds + curve_seconds + work.FIGURE
     estimate_job = job(settings, seconds, task.compute).then(task.answer)
-    return estimate_job.then(_drawing_step(figure_name, request, sample=task.sample))
+    return estimate_job.then(_drawing_step(figure_name, request, lambda: {"sample": task.sample}))
 
 
 def fit(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     """Return the job that draws one sample's observed upper tail against the fitted one."""
     task = Task.from_request(request, settings)
-    n_distributions = min(task.sample.cultures.n, survival.TAIL_LAWS)
+    n_distributions = min(task.given_sample.cultures.n, survival.TAIL_LAWS)
     curve_seconds = survival.TAIL_POINTS * n_distributions * work.UNKEPT_COUNT
     return _estimate_and_draw("fit", task, curve_seconds, request, settings)
 
@@ -96,9 +96,10 @@ def profile(request: schemas.EstimatePlot, settings: Settings) -> Job[Document]:
     """Return the job that draws one sample's profile likelihood, or its joint region with ρ."""
     check_profile(request)
     task = Task.from_request(request, settings)
-    interval_evaluations = work.INTERVAL_EVALUATIONS[len(task.sample.family.estimated_names)]
+    size = work.FitSize.of_sample(task.given_sample)
+    interval_evaluations = work.INTERVAL_EVALUATIONS[size.n_estimated]
     curve_evaluations = PROFILE_COST_SCALE * interval_evaluations**PROFILE_COST_POWER
-    curve_seconds = curve_evaluations * work.FitSize.of_sample(task.sample).evaluation
+    curve_seconds = curve_evaluations * size.evaluation
     return _estimate_and_draw("profile", task, curve_seconds, request, settings)
 
 
@@ -137,10 +138,12 @@ def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Docum
 def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:
     """Return the job that draws the samples' pooled upper tail against that of each model."""
     entries = entries_of(request, settings)
-    samples = {entry.given.name: entry.task.sample for entry in entries if isinstance(entry, Entry)}
     choice_job = models_service.choose(entries, request, settings)
-    draw = _drawing_step("models", request, samples=samples)
-    return choice_job.then(draw, MODELS_FIGURE_SECONDS)
+
+    def data() -> dict[str, Any]:
+        return {"samples": {entry.given.name: entry.task.sample for entry in accepted(entries)}}
+
+    return choice_job.then(_drawing_step("models", request, data), MODELS_FIGURE_SECONDS)
 
 
 def distribution(request: schemas.DistributionPlot, settings: Settings) -> Job[Document]:

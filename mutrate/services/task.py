@@ -11,11 +11,14 @@ from mutrate.schemas import estimate as schemas
 from mutrate.services import inputs, work
 from mutrate.settings import Settings
 from mutrate.stats.diagnostics import plausibility
+from mutrate.stats.fitting import titre_weight
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.fitting.titre_weight import TitreWeight
 from mutrate.stats.inference import classical, rate
 from mutrate.stats.inference.estimate import Estimate, Inference
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.inference.options import Options
+from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
 
 ALWAYS_REPORTED = "rho", "delta"  # an answer gives these even when they were not estimated
@@ -23,10 +26,13 @@ ALWAYS_REPORTED = "rho", "delta"  # an answer gives these even when they were no
 
 @dataclass(frozen=True)
 class Task:
-    """A request for an estimate that has passed every check short of computing it."""
+    """A request for an estimate that has passed every check short of computing it.
+
+    Checks and costs read `given_sample`. A running job reads `sample`, which may take a fit.
+    """
 
     request: schemas.EstimateRequest
-    sample: Sample
+    given_sample: Sample
     options: Options
     working: bench.Working  # the arithmetic on volumes and titres, whose results are in `request`
 
@@ -44,10 +50,32 @@ class Task:
         return Task(request, sample, options, working)
 
     @property
+    def _has_titres_to_weigh(self) -> bool:
+        """Return whether the cultures differ in titres of their own. Given numbers are exact."""
+        if self.options.method != "ml":  # the others refuse cultures of different sizes
+            return False
+        return self.request.titre is not None and self.given_sample.cultures.differ_in_size
+
+    @lazy
+    def _titre_weight(self) -> TitreWeight | None:
+        return titre_weight.fit(self.given_sample) if self._has_titres_to_weigh else None
+
+    @property
+    def sample(self) -> Sample:
+        """Return the sample to estimate from, in which the cultures' own titres are weighted."""
+        return self._titre_weight.sample if self._titre_weight else self.given_sample
+
+    @property
+    def weighting_seconds(self) -> float:
+        """Return the expected time of the first use of `sample`."""
+        return work.titre_weight(self.given_sample) if self._has_titres_to_weigh else 0.0
+
+    @property
     def seconds(self) -> float:
         """Return the expected time of the work."""
-        n_compared = 1 if self.sample.log_cells_variance else 0
-        return work.sample_estimate(self.sample, self.options, n_compared=n_compared)
+        n_compared = 1 if self.given_sample.log_cells_variance else 0
+        estimating = work.sample_estimate(self.given_sample, self.options, n_compared=n_compared)
+        return self.weighting_seconds + estimating
 
     def compute(self) -> Estimate:
         """Return the sample's estimate."""
@@ -79,6 +107,7 @@ class Task:
                 "tests": estimate.tests or None,
                 "goodness_of_fit": estimate.goodness_of_fit,
                 "assumptions": self._assumptions(estimate, shared),
+                "titre_weight": self._titre_weight.value if self._titre_weight else None,
                 "methods": "",
                 "warnings": self._notes(estimate),
             }
@@ -91,9 +120,14 @@ class Task:
         tuning = estimate.point.tuning
         hypothesis = request.hypothesis
         has_bootstrap = self.options.needs_bootstrap
+        working = self.working
+        if self._titre_weight:
+            counting_variance = self.given_sample.log_cells_variance
+            working = bench.with_titre_weight(working, self._titre_weight, counting_variance)
+        fields = {name: getattr(request, name) for name in SAMPLE_FIELDS}
         return schemas.Used(
-            **{name: getattr(request, name) for name in SAMPLE_FIELDS},
-            working=self.working.lines,
+            **(fields | working.fields),
+            working=working.lines,
             tuning=asdict(tuning) if tuning else None,
             hypothesis=hypothesis.model_dump(exclude_none=True) if hypothesis else None,
             replicates=self.options.replicates if has_bootstrap else None,

@@ -18,16 +18,28 @@ MOST_CHANCE_TIES = 20
 
 @dataclass(frozen=True)
 class SharedTitre:
-    """The samples that share a titre, and the deviation that its error gives their log rates."""
+    """The samples that share a titre."""
 
-    names: list[str]
-    log_sd: float
+    entries: Sequence[Entry]
+
+    @property
+    def names(self) -> list[str]:
+        """Return the samples' names."""
+        return [entry.given.name for entry in self.entries]
+
+    @property
+    def log_sd(self) -> float:
+        """Return the deviation that the titre's error gives the log rates.
+
+        Samples that weigh the cultures' own titres may judge it differently. The largest is taken.
+        """
+        return math.sqrt(max(entry.task.sample.log_cells_variance for entry in self.entries))
 
 
 def _measurement(entry: Entry) -> Hashable:
     """Return what two samples have in common if their cells come from one titre."""
     request = entry.task.request
-    relative_error = float(f"{entry.task.sample.log_cells_variance:.9g}")
+    relative_error = float(f"{entry.task.given_sample.log_cells_variance:.9g}")
     if request.titre and request.titre.counts:
         return tuple(request.titre.counts), relative_error
     cells = request.final_cells
@@ -68,12 +80,11 @@ def shared_titres(entries: Sequence[Entry]) -> list[SharedTitre]:
     """Return each titre that has an error and serves more than one of the samples."""
     by_measurement = defaultdict(list)
     for entry in entries:
-        if entry.task.sample.log_cells_variance:
+        if entry.task.given_sample.log_cells_variance:
             by_measurement[_measurement(entry)].append(entry)
     titres = []
     for alike in by_measurement.values():
         for sharing in _without_chance_ties(alike, entries):
             if len(sharing) > 1:
-                log_sd = math.sqrt(sharing[0].task.sample.log_cells_variance)
-                titres.append(SharedTitre([entry.given.name for entry in sharing], log_sd))
+                titres.append(SharedTitre(sharing))
     return titres

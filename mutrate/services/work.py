@@ -13,6 +13,7 @@ from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.likelihood import MOST_KEPT_COUNTS
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.starting_values import MULTIMODAL_CV, StartingValues
+from mutrate.stats.fitting.titre_weight import MOST_FITS
 from mutrate.stats.inference.options import Options
 from mutrate.stats.model import constant
 from mutrate.stats.model.fractions import can_share_contour
@@ -223,6 +224,11 @@ def fit(size: FitSize, method: str, in_batch: bool = False) -> float:
     if method == "ml":
         return size.n * CULTURE + _search_seconds(size, FIT_EVALUATIONS, in_batch)
     return size.n * CULTURE + GF_FIT_SECONDS[size.n_estimated]
+
+
+def titre_weight(sample: Sample) -> float:
+    """Return the seconds to choose the weight of the cultures' own titres."""
+    return MOST_FITS * fit(FitSize.of_sample(sample), "ml")
 
 
 def _bootstrap_seconds(size: FitSize, options: Options, model: Model) -> float:
