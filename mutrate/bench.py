@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -32,6 +32,7 @@ class Working:
     fields: dict[str, Any] = field(default_factory=dict)  # plating_efficiency, final_cells, its se
     lines: list[str] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    titre_df: int | None = None  # of the standard error, if it is from the spread of the plates
 
 
 def settled_by(names: Iterable[str]) -> set[str]:
@@ -179,6 +180,7 @@ def _cells(titre: Titre, culture: float | None, working: Working) -> None:
     # Between cultures with titres of their own, only the fit can tell how much spread is error.
     if n > 1 and not titre.per_culture and (spread := cells.std(ddof=1) / math.sqrt(n)) > se:
         se, source = float(spread), "spread of the plates"
+        working.titre_df = n - 1
     working.fields["final_cells"] = used.tolist() if titre.per_culture else float(used[0])
     working.fields["final_cells_se"] = se
     working.lines += [
@@ -206,7 +208,7 @@ def with_titre_weight(working: Working, weight: TitreWeight, counting_variance: 
             "; the rest of the titres' spread raises the standard error of their mean to"
             f" {fields['final_cells_se']:.3g}"
         )
-    return Working(fields, [*working.lines, line], working.notes)
+    return replace(working, fields=fields, lines=[*working.lines, line])
 
 
 def work_out(given: Assumptions, n: int) -> Working:

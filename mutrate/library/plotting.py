@@ -146,4 +146,4 @@ def _sample_behind(estimate: results.Estimate) -> Sample:
     """Return the sample that was fitted: the request's counts, under the answer's assumptions."""
     assumptions = estimate.assumptions.model_dump(include=set(Assumptions.model_fields))
     request = validated(EstimateRequest, assumptions | {"counts": estimate._request.get("counts")})
-    return inputs.sample_of(request, Settings.current())
+    return inputs.sample_of(request, Settings.current(), estimate.titre_df)

@@ -50,6 +50,17 @@ def titre_weights(assays: Sequence[EstimateAnswer]) -> list[str]:
     ]
 
 
+def titre_spread(assays: Sequence[EstimateAnswer]) -> list[str]:
+    """Return a sentence on the standard errors that come from the spread of titre plates."""
+    if not any(assay.titre_df for assay in assays):
+        return []
+    return [
+        "Where titre plates scattered more than counting explains, the error of the final cell"
+        " number came from their spread, and its degrees of freedom were allowed for by Student's t"
+        " with Satterthwaite's approximation."
+    ]
+
+
 def shared_titres(answer: ContrastsAnswer) -> list[str]:
     """Return a sentence on the titres that several assays have in common."""
     if not answer.shared_titres:

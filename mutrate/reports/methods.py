@@ -72,7 +72,8 @@ def estimates(answers: Sequence[EstimateAnswer]) -> str:
         f"{subject} were estimated from {_sample_sizes(answers)} by {methods} under {model}, with"
         f" {_intervals(answers)}, using mutrate {__version__}."
     )
-    return " ".join([estimation, *data_sentences.titre_weights(answers)])
+    on_titres = data_sentences.titre_weights(answers) + data_sentences.titre_spread(answers)
+    return " ".join([estimation, *on_titres])
 
 
 def _estimated(samples: Sequence[EstimatedSample | FailedSample]) -> list[EstimatedSample]:
@@ -148,6 +149,7 @@ def experiment(answer: ExperimentAnswer) -> str:
         f"Mutation rates per cell division were estimated from {sizes} under {model}, using"
         f" mutrate {__version__}.",
         *data_sentences.titre_weights(assays),
+        *data_sentences.titre_spread(assays),
         *data_sentences.shared_parameters(assays),
         design_sentences.repeats(answer),
         design_sentences.mixed_model(answer),

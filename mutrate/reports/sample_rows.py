@@ -104,7 +104,7 @@ def _newer_columns(estimate: EstimateAnswer) -> Row:
     return (
         _assumption_columns(estimate, names)
         | _nuisance_columns(estimate, names)
-        | estimate.model_dump(include={"titre_weight"})
+        | estimate.model_dump(include={"titre_weight", "titre_df"})
     )
 
 

@@ -175,6 +175,12 @@ class EstimateAnswer(NuisanceResults[Quantity], _AlphaEstimate):
         None,
         description="With titre.per_culture, the w in a culture's size, mean + w × (own − mean).",
     )
+    titre_df: int | None = Field(
+        None,
+        description="The degrees of freedom of final_cells_se, if it is from the spread of titre"
+        " plates. Intervals and tests of rates allow for them by Satterthwaite's t, an"
+        " approximation.",
+    )
 
     @property
     def shape(self) -> dict[str, Quantity]:

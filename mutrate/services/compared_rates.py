@@ -1,7 +1,7 @@
 """The likelihoods of single assays' rates, and the ratios and expressions that are made of them."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,10 +11,19 @@ from mutrate.services.batch import Fits
 from mutrate.services.batch_entries import Entry
 from mutrate.stats.experiments import comparison, ranges
 from mutrate.stats.experiments.comparison import Comparison
-from mutrate.stats.experiments.expression import Expression, as_ratio, evaluate, names_in
+from mutrate.stats.experiments.expression import (
+    Expression,
+    as_ratio,
+    evaluate,
+    log_gradient,
+    names_in,
+)
+from mutrate.stats.inference import rate
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles import student
 from mutrate.stats.profiles.combined import ShiftedProfile, with_normal_error
 from mutrate.stats.profiles.profile_likelihood import RateProfile
+from mutrate.stats.profiles.student import Variance
 from mutrate.stats.sharing.refit import Refits, RefittedProfile
 
 
@@ -35,6 +44,8 @@ class ComparedRates:
         # A titre is known by the first sample that has it.
         self._titre_of = {name: name for name in self._samples}
         self._titre_of |= {name: own.names[0] for own in self.shared_titres for name in own.names}
+        self._titres = {name: rate.titre_variance(own) for name, own in self._samples.items()}
+        self._titres |= {own.names[0]: own.variance for own in self.shared_titres}
         self._log_rates = {
             name: ShiftedProfile(self._log_alphas[name], math.log(sample.rate_per_alpha))
             for name, sample in self._samples.items()
@@ -45,27 +56,25 @@ class ComparedRates:
         """Return whether all these samples have final cells. If not, their α is compared."""
         return all(name in self._log_rates for name in names)
 
-    def _titre_variance(self, powers: Mapping[str, int]) -> float:
-        """Return the variance that the titres add to a log ratio. One above and below cancels."""
-        net_powers: Counter[str] = Counter()
+    def _titre_variances(self, powers: Mapping[str, float]) -> list[Variance]:
+        """Return the variance that each titre adds to a log ratio. One above and below cancels."""
+        net_powers: dict[str, float] = defaultdict(float)
         for name, power in powers.items():
             net_powers[self._titre_of[name]] += power
-        return sum(
-            power**2 * self._samples[name].log_cells_variance for name, power in net_powers.items()
-        )
+        return [self._titres[name].times(power) for name, power in net_powers.items()]
 
     def ratio(self, powers: Mapping[str, int]) -> Comparison:
         """Return the product of some rates, each to the power 1 or −1."""
         profiles: Mapping[str, RateProfile] = self._log_alphas
-        variance = 0.0
+        variances = []
         if self.have_rates(*powers):
             profiles = self._log_rates
-            variance = self._titre_variance(powers)
+            variances = self._titre_variances(powers)
         terms = [(profiles[name], power) for name, power in powers.items()]
         refitted = None
         if self._refits and sum(self.is_zero[name] for name in powers) < 2:
             refitted = self._refitted_profile(self._refits, powers)
-        return comparison.compare(terms, self._z, variance, self._assay_sd, refitted)
+        return comparison.compare(terms, self._z, variances, self._assay_sd, refitted)
 
     def _refitted_profile(self, refits: Refits, powers: Mapping[str, int]) -> RateProfile:
         """Return the profile of a log ratio, with the shared parameters refitted at each value."""
@@ -81,6 +90,21 @@ class ComparedRates:
         rows_and_powers = [(self._rows[name], power) for name, power in powers.items()]
         return RefittedProfile(refits, rows_and_powers, combine)
 
+    def _radius(self, expression: Expression, profiles: Mapping[str, RateProfile]) -> float:
+        """Return the root of the deviance that bounds the region: z, or Satterthwaite's t.
+
+        The degrees of freedom are those of the expression's tangent, so a ratio has its pair's.
+        """
+        names = names_in(expression)
+        if not all(profiles[name].standard_error for name in names):
+            return self._z
+        slopes = log_gradient(expression, {name: profiles[name].mode for name in names})
+        variances = self._titre_variances(slopes)
+        for name, slope in slopes.items():
+            own_variance = (profiles[name].standard_error or 0) ** 2 + self._assay_sd**2
+            variances.append(Variance(own_variance).times(slope))
+        return student.t_of_normal(self._z, student.df_of_plates(variances))
+
     def expression(self, expression: Expression) -> Quantity:
         """Return an expression's value, and its range over the joint confidence region."""
         names = names_in(expression)
@@ -93,17 +117,18 @@ class ComparedRates:
         for name in names:
             variance = self._assay_sd**2
             if uses_of_titre[self._titre_of[name]] == 1:
-                variance += self._samples[name].log_cells_variance
+                variance += self._titres[self._titre_of[name]].value
             own[name] = with_normal_error(profiles[name], variance)
 
         # An error that several rates have in common is one more coordinate of the region.
         common_errors = [
             np.array([self._titre_of[name] == titre for name in names])
-            * math.sqrt(self._samples[titre].log_cells_variance)
+            * math.sqrt(self._titres[titre].value)
             for titre, uses in uses_of_titre.items()
             if uses > 1
         ]
-        region = ranges.with_common_errors(ranges.profile_region(own, self._z), common_errors)
+        region = ranges.profile_region(own, self._radius(expression, profiles))
+        region = ranges.with_common_errors(region, common_errors)
         quantity = ranges.interval(expression, region)
         if joint := self._fits.joint:
             moved = {

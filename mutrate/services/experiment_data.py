@@ -18,8 +18,10 @@ from mutrate.stats.experiments.experiment import Experiment
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import rate
 from mutrate.stats.lazy import lazy
+from mutrate.stats.mixed_model.terms import ErrorFreedom
 from mutrate.stats.profiles.combined import ShiftedProfile
 from mutrate.stats.profiles.profile_likelihood import RateProfile
+from mutrate.stats.profiles.student import Variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,14 +77,17 @@ class ExperimentData:
         """Return the data less some assays."""
         return replace(self, assays=[assay for assay in self.assays if assay.name not in names])
 
+    @lazy
+    def _sharing_a_titre(self) -> set[str]:
+        return {name for titre in self.shared_titres for name in titre.names}
+
     def _log_rate_profiles(self) -> list[RateProfile]:
         """Return each assay's profile. The error of a titre is in it, unless others share that."""
-        sharing = {name for titre in self.shared_titres for name in titre.names}
         profiles: list[RateProfile] = []
         for assay in self.assays:
             sample = self.samples[assay.name]
             log_alpha = self.log_alpha_profiles[assay.name]
-            if assay.name in sharing:
+            if assay.name in self._sharing_a_titre:
                 profiles.append(ShiftedProfile(log_alpha, math.log(sample.rate_per_alpha or 1)))
             else:
                 profiles.append(rate.log_rate_profile(sample, log_alpha))
@@ -94,16 +99,34 @@ class ExperimentData:
         errors = []
         for titre in self.shared_titres:
             error = np.zeros(len(names))
-            error[[place[name] for name in titre.names if name in place]] = titre.log_sd
+            sharing = [place[name] for name in titre.names if name in place]
+            error[sharing] = math.sqrt(titre.variance.value)
             errors.append(error)
         if self.shared_parameter_errors:
             errors.extend(np.array([self.shared_parameter_errors[name] for name in names]).T)
         return errors
 
+    def _error_freedom(self, n_known_errors: int) -> ErrorFreedom:
+        """Return the titres' degrees of freedom. Those that are shared lead the known errors."""
+        of_known_errors = np.full(n_known_errors, math.inf)
+        for column, titre in enumerate(self.shared_titres):
+            of_known_errors[column] = titre.variance.df
+        own = []
+        for assay in self.assays:
+            is_shared = assay.name in self._sharing_a_titre
+            own.append(Variance(0) if is_shared else rate.titre_variance(self.samples[assay.name]))
+        return ErrorFreedom(
+            of_known_errors=of_known_errors,
+            own_variances=np.array([variance.value for variance in own]),
+            of_own_variances=np.array([variance.df for variance in own]),
+        )
+
     def analyse(self, options: ExperimentOptions, level: float) -> Experiment:
         """Return the analysis of these assays, or refuse a design that cannot answer."""
         design, names = labels.design_of(self.assays, options)
-        design = replace(design, known_errors=self._known_errors())
+        errors = self._known_errors()
+        freedom = self._error_freedom(len(errors))
+        design = replace(design, known_errors=errors, error_freedom=freedom)
         return Experiment(self._log_rate_profiles(), design, names, options.assay_sd, level)
 
 

@@ -1,5 +1,6 @@
 """From a request's fields to the computation layer's sample and options."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -75,8 +76,10 @@ def _check_null_rate(hypothesis: schemas.Hypothesis | None, sample: Sample) -> N
         raise InputError("invalid_input", detail, "hypothesis.mutation_rate")
 
 
-def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
-    """Return the sample that a request describes."""
+def sample_of(
+    request: schemas.EstimateRequest, settings: Settings, titre_df: int | None = None
+) -> Sample:
+    """Return the sample that a request describes. `titre_df` is that of its `final_cells_se`."""
     check_cultures(settings, len(request.counts), "counts")
     _check_sizes(request.final_cells)
     given = {name: getattr(request, name) for name in (*MODEL_FIELDS, *PER_CULTURE_FIELDS)}
@@ -87,7 +90,7 @@ def sample_of(request: schemas.EstimateRequest, settings: Settings) -> Sample:
         **{name: field_value(value) for name, value in given.items() if value is not None},
     )
     _check_null_rate(request.hypothesis, sample)
-    return sample
+    return replace(sample, log_cells_df=titre_df) if titre_df else sample
 
 
 def options_of(request: schemas.Options, settings: Settings, reads_pgf: bool = False) -> Options:

@@ -1,5 +1,6 @@
 """One sample's way from a checked request to its answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -44,7 +45,7 @@ class Task:
         working = bench.work_out(request, len(request.counts))
         if working.fields:
             request = request.model_copy(update=working.fields)
-        sample = inputs.sample_of(request, settings)
+        sample = inputs.sample_of(request, settings, working.titre_df)
         options = inputs.options_of(request, settings, reads_pgf)
         options.check(sample)
         return Task(request, sample, options, working)
@@ -91,6 +92,7 @@ class Task:
         known = {
             name: Quantity(getattr(point.model, name), estimated=False) for name in ALWAYS_REPORTED
         }
+        titre_df = self.sample.log_cells_df
         answer = schemas.EstimateAnswer.model_validate(
             {
                 **known,
@@ -108,6 +110,7 @@ class Task:
                 "goodness_of_fit": estimate.goodness_of_fit,
                 "assumptions": self._assumptions(estimate, shared),
                 "titre_weight": self._titre_weight.value if self._titre_weight else None,
+                "titre_df": None if titre_df == math.inf else titre_df,
                 "methods": "",
                 "warnings": self._notes(estimate),
             }
@@ -166,6 +169,7 @@ class Task:
         ]
         notes = plausibility.doubts(self.sample, estimate.point.model.alpha) + estimate.notes
         notes += inputs.unused_notes(unused) + self.working.notes
+        notes += rate.few_titre_plates(self.sample, estimate.parameters["alpha"])
         for name, null in self.options.nulls.items():
             if null == 0:
                 message = (

@@ -4,13 +4,14 @@ A titre that was inherited from the request, joined from a second file or repeat
 arrives here in the same way: as equal numbers in several samples.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from mutrate.services.batch_entries import Entry
+from mutrate.stats.inference import rate
+from mutrate.stats.profiles.student import Variance
 
 # More samples than this do not have the same count on a single plate by chance.
 MOST_CHANCE_TIES = 20
@@ -28,12 +29,13 @@ class SharedTitre:
         return [entry.given.name for entry in self.entries]
 
     @property
-    def log_sd(self) -> float:
-        """Return the deviation that the titre's error gives the log rates.
+    def variance(self) -> Variance:
+        """Return the variance that the titre's error gives the log rates.
 
         Samples that weigh the cultures' own titres may judge it differently. The largest is taken.
         """
-        return math.sqrt(max(entry.task.sample.log_cells_variance for entry in self.entries))
+        variances = [rate.titre_variance(entry.task.sample) for entry in self.entries]
+        return max(variances, key=lambda variance: variance.value)
 
 
 def _measurement(entry: Entry) -> Hashable:

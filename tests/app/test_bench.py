@@ -111,6 +111,7 @@ def test_every_interval_widens_with_the_error_of_the_cells():
         samples = [
             {"name": name, "counts": COUNTS, "labels": {"strain": name}} | cells for name in "ab"
         ]
+        samples[1]["final_cells"] = 1.1e8  # equal numbers would be one titre, which cancels
         quantities = [
             mutrate.estimate(COUNTS, method="gf", **cells).mutation_rate,
             mutrate.estimate(COUNTS, interval="bootstrap", seed=1, **cells).mutation_rate,

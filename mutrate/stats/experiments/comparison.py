@@ -9,12 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import scipy  # its subpackages load on first use
 from scipy import special
 
 from mutrate.stats.fitting.newton import find_root
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles import student
 from mutrate.stats.profiles.combined import DifferenceProfile, NegatedProfile, with_normal_error
-from mutrate.stats.profiles.profile_likelihood import RateProfile
+from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
+from mutrate.stats.profiles.student import Variance
 
 Adjustment = Literal["holm", "bh", "none"]
 # The profile of a log rate, and the power to which that rate enters a ratio: 1 or −1.
@@ -70,7 +73,30 @@ def tolerated_variance(log_ratio: RateProfile, z: float) -> float:
     return s**2 / max(z**2 - log_ratio.deviance(side * s), 1e-12)
 
 
-def of_profile(log_ratio: RateProfile, z: float) -> Comparison:
+def _with_errors(of_counts: RateProfile, errors: Sequence[Variance]) -> ProfileLikelihood:
+    """Return the profile of a log ratio that has these errors, beside that of the counts."""
+    normal = with_normal_error(of_counts, sum(error.value for error in errors))
+    return student.with_df(normal, student.df_beside_counts(of_counts.standard_error, errors))
+
+
+def _spare_variance(of_counts: RateProfile, z: float, titres: Sequence[Variance]) -> float:
+    """Return the further known variance at which the ratio's test would be just significant."""
+    by_normal = max(tolerated_variance(of_counts, z) - sum(titre.value for titre in titres), 0)
+    if student.df_beside_counts(of_counts.standard_error, titres) == math.inf:
+        return by_normal
+
+    def excess_deviance(variance: float) -> float:
+        return _with_errors(of_counts, [*titres, Variance(variance)]).deviance(0) - z**2
+
+    # Student's t tolerates less than the normal law does.
+    if excess_deviance(0) <= 0:
+        return 0.0
+    if excess_deviance(by_normal) >= 0:
+        return by_normal
+    return float(scipy.optimize.brentq(excess_deviance, 0, by_normal, rtol=1e-6))
+
+
+def of_profile(log_ratio: ProfileLikelihood, z: float) -> Comparison:
     """Return the ratio that has this profile. Over a rate of 0 it has no value."""
     low = math.exp(log_ratio.confidence_limit(-z))
     high = math.exp(log_ratio.confidence_limit(z))
@@ -84,11 +110,11 @@ def of_profile(log_ratio: RateProfile, z: float) -> Comparison:
 def compare(
     terms: Sequence[RatioTerm],
     z: float,
-    known_variance: float = 0,
+    titres: Sequence[Variance] = (),
     assay_sd: float = 0,
     of_counts: RateProfile | None = None,
 ) -> Comparison:
-    """Return a ratio whose log has a normal error of `known_variance`, beside that of the counts.
+    """Return a ratio whose log has the errors of these `titres`, beside that of the counts.
 
     Each log rate in it also varies by `assay_sd`. `of_counts` is the ratio's profile if the terms
     are not independent, as when they share a parameter.
@@ -96,9 +122,9 @@ def compare(
     if sum(bool(profile.flat_side) for profile, _ in terms) > 1:
         return replace(NO_COMPARISON, tolerated_assay_sd=0.0)
     of_counts = of_counts or log_ratio_profile(terms)
-    variance = known_variance + len(terms) * assay_sd**2
-    comparison = of_profile(with_normal_error(of_counts, variance), z)
-    spare_variance = max(tolerated_variance(of_counts, z) - known_variance, 0)
+    between_repeats = Variance(len(terms) * assay_sd**2)
+    comparison = of_profile(_with_errors(of_counts, [*titres, between_repeats]), z)
+    spare_variance = _spare_variance(of_counts, z, titres)
     return replace(comparison, tolerated_assay_sd=math.sqrt(spare_variance / len(terms)))
 
 

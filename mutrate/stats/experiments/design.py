@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mutrate.stats.arrays import Flags, Floats, Integers
+from mutrate.stats.mixed_model.terms import ErrorFreedom
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Design:
     # Errors that several assays have in common, such as that of one titre. Each is given as the
     # change in every assay's log rate for one standard deviation of it.
     known_errors: Sequence[Floats] = ()
+    error_freedom: ErrorFreedom | None = None
 
     @property
     def repeats(self) -> Integers:
@@ -54,4 +56,5 @@ class Design:
             blocks=None if self.blocks is None else self.blocks[is_kept],
             slopes=[replace(slope, values=slope.values[is_kept]) for slope in self.slopes],
             known_errors=[error[is_kept] for error in self.known_errors],
+            error_freedom=self.error_freedom.subset(is_kept) if self.error_freedom else None,
         )

@@ -21,6 +21,7 @@ MAX_CHARACTERS = 1000
 MAX_DEPTH = 20  # of nested brackets and signs
 MAX_TERMS = 50  # names and numbers
 QUOTED_CHARACTERS = 20  # of the offending token, in an error message
+COMPLEX_STEP = 1e-20j  # gives a derivative with no rounding error
 
 OPERATORS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "+": operator.add,
@@ -183,3 +184,13 @@ def evaluate(expression: Expression, rates: Mapping[str, Floats]) -> Floats:
     right = evaluate(expression.right, rates)
     with np.errstate(all="ignore"):
         return OPERATORS[expression.sign](left, right)
+
+
+def log_gradient(expression: Expression, log_rates: Mapping[str, float]) -> dict[str, float]:
+    """Return the slope along each log rate, scaled so that the steepest is 1 in size."""
+    steps = COMPLEX_STEP * np.eye(len(log_rates))
+    nudged = {name: np.exp(log_rates[name] + steps[row]) for row, name in enumerate(log_rates)}
+    slopes = np.nan_to_num(evaluate(expression, nudged).imag, posinf=0, neginf=0)
+    if slopes.any():
+        slopes = slopes / np.abs(slopes).max()
+    return dict(zip(log_rates, slopes.tolist(), strict=True))

@@ -5,10 +5,8 @@ import numpy as np
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments import ranges
 from mutrate.stats.experiments.experiment import WIDEST_LOG, Experiment
-from mutrate.stats.experiments.expression import Expression, evaluate, names_in
+from mutrate.stats.experiments.expression import COMPLEX_STEP, Expression, evaluate, names_in
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
-
-COMPLEX_STEP = 1e-20j  # gives a derivative with no rounding error
 
 
 def _ellipsoid(experiment: Experiment, groups: list[int], gradient: Floats) -> tuple[Floats, float]:

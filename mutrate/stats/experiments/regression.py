@@ -68,6 +68,7 @@ class Regression:
             blocks=None if blocks is None else Factor(blocks),
             slopes=columns / self._slope_scales,
             known_errors=np.reshape(self._design.known_errors, (-1, self.assays.size)).T,
+            error_freedom=self._design.error_freedom,
         )
         self.are_blocks_nested = terms.share_of_nested_blocks == 1
         self._choose_terms(terms, np.ones(self.assays.size, bool))

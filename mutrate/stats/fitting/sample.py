@@ -1,5 +1,6 @@
 """One fluctuation assay: its cultures, the models that may describe them, and its divisions."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,9 +20,10 @@ class Sample:
 
     cultures: Cultures
     family: ModelFamily
-    # These two bear only on the step from α to the mutation rate.
+    # These three bear only on the step from α to the mutation rate.
     normal_death: float = 0.0
     log_cells_variance: float = 0.0  # the variance of the log of the mean final cells
+    log_cells_df: float = math.inf  # its degrees of freedom, if it is from the spread of plates
 
     def __post_init__(self) -> None:
         if isinstance(self.cultures.final_cells, np.ndarray):
@@ -66,11 +68,11 @@ class Sample:
 
     def with_family(self, family: ModelFamily) -> "Sample":
         """Return the same cultures under other assumptions."""
-        return Sample(self.cultures, family, self.normal_death, self.log_cells_variance)
+        return replace(self, family=family)
 
     def with_cultures(self, cultures: Cultures) -> "Sample":
         """Return other cultures, plated alike, under the same assumptions."""
-        return Sample(cultures, self.family, self.normal_death, self.log_cells_variance)
+        return replace(self, cultures=cultures)
 
     def holding(self, **values: Any) -> "Sample":
         """Return the sample in which these parameters are known to have these values."""

@@ -78,7 +78,7 @@ def _with_error_of_mean(weighted: Sample, own: Sample, weight: float) -> Sample:
     variance = (1 - weight) * float(np.var(own.cultures.relative_sizes, ddof=1)) / n
     if variance <= own.log_cells_variance:
         return weighted
-    return replace(weighted, log_cells_variance=variance)
+    return replace(weighted, log_cells_variance=variance, log_cells_df=n - 1)
 
 
 def fit(sample: Sample) -> TitreWeight:

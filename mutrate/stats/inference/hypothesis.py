@@ -7,6 +7,7 @@ from typing import Literal
 from scipy import special
 
 from mutrate.stats.inference.options import Alternative
+from mutrate.stats.profiles.student import normal_of_t
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ def likelihood_ratio(deviance: float, value: float, null: float, alternative: Al
     return Test("likelihood_ratio", deviance, _p_value(z, null, alternative))
 
 
-def wald(value: float, se: float, null: float, alternative: Alternative) -> Test:
-    """Return Wald's test."""
-    z = (value - null) / se
+def wald(
+    value: float, se: float, null: float, alternative: Alternative, df: float = math.inf
+) -> Test:
+    """Return Wald's test. With few degrees of freedom, its z has the tail of Student's t."""
+    z = normal_of_t((value - null) / se, df)
     return Test("wald", z, _p_value(z, null, alternative))

@@ -43,7 +43,7 @@ class Region:
 
 def profile(profiles: FitProfiles, z: float) -> Profile:
     """Return the profile likelihood on a grid that takes in the interval of this z."""
-    log_rate = rate.log_rate_profile(profiles.fit.sample, profiles.log_alpha_table())
+    log_rate = rate.tested_profile(profiles.fit.sample, profiles.log_alpha_table())
     ends = []
     for side in -1, 1:
         end = log_rate.confidence_limit(side * PROFILE_REACH * max(z, 2))
@@ -54,9 +54,9 @@ def profile(profiles: FitProfiles, z: float) -> Profile:
     # The points are taken outwards from the mode, so that each search starts beside the last.
     log_values = np.log(values)
     order = np.abs(log_values - log_rate.mode).argsort()
-    heights = np.empty(values.size)
-    heights[order] = progress.map_watched(lambda t: log_rate.at(t)[0], log_values[order].tolist())
-    return Profile(values, np.exp(heights), math.exp(-(z**2) / 2))
+    deviances = np.empty(values.size)
+    deviances[order] = progress.map_watched(log_rate.deviance, log_values[order].tolist())
+    return Profile(values, np.exp(-deviances / 2), math.exp(-(z**2) / 2))
 
 
 def region(fit: MaximumLikelihoodFit, level: float) -> Region:

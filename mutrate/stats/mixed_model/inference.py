@@ -4,12 +4,13 @@ A contrast is judged in the lowest stratum that can estimate it. Its variance is
 square of that stratum's residuals (Knapp and Hartung 2003), so a balanced design with precise
 assays gives the t test on the repeats' means, paired if there are blocks. Where known errors or
 several estimated variances share in it, the degrees of freedom are Satterthwaite's (1946). No
-interval is narrower than the normal one at the fitted variances.
+interval is narrower than the normal one at the fitted variances, and none has more degrees of
+freedom than its titres' plates allow.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,10 +23,12 @@ from mutrate.stats.mixed_model.least_squares import LeastSquares
 from mutrate.stats.mixed_model.reml import VarianceComponent
 from mutrate.stats.mixed_model.strata import Strata
 from mutrate.stats.mixed_model.terms import Contrast
+from mutrate.stats.profiles.student import Variance, df_of_plates, satterthwaite_df
 
 LowerStratum = Literal["assay", "repeat"]
 TINY = 1e-300
 ROUNDING = 1e-9  # a share of a variance that is too small to be more
+NEGLIGIBLE_VARIANCE = 1e-16  # what rounding leaves of an error that cancels in a contrast
 FEWEST_TRUSTED_DF = 1.9  # a variance from two repeats has fewer, and one from three has more
 
 
@@ -152,6 +155,27 @@ class MixedModelFit:
     def estimate(self, contrast: Contrast) -> ContrastEstimate:
         """Return the estimate of a contrast."""
         weights = self.solution.weights(contrast)
+        estimate = self._estimate_in_stratum(contrast, weights)
+        measured = self._measured_known_errors(weights) + self._measured_own_errors(weights)
+        return replace(estimate, df=min(estimate.df, _df_of_sum(estimate.model_variance, measured)))
+
+    def _measured_known_errors(self, weights: Floats) -> list[Variance]:
+        """Return a contrast's variance from each known error that has few degrees of freedom."""
+        terms = self.solution.terms
+        if terms.error_freedom is None:
+            return []
+        variances = (weights @ terms.known_errors) ** 2
+        return _of_finite_df(variances, terms.error_freedom.of_known_errors)
+
+    def _measured_own_errors(self, weights: Floats) -> list[Variance]:
+        """Return a contrast's variance from each assay's own error that has few."""
+        freedom = self.solution.terms.error_freedom
+        if freedom is None:
+            return []
+        return _of_finite_df(weights**2 * freedom.own_variances, freedom.of_own_variances)
+
+    def _estimate_in_stratum(self, contrast: Contrast, weights: Floats) -> ContrastEstimate:
+        """Return the estimate with the degrees of freedom of the stratum that judges it."""
         value = float(weights @ self.solution.responses.log_rates)
         sources = self.solution.standardised(weights)
         variance = float(sum(deviations @ deviations for deviations in sources.values()))
@@ -172,7 +196,8 @@ class MixedModelFit:
         if stratum not in self.residuals:
             return ContrastEstimate(value, variance, variance, math.inf)
         parts = self._estimated_parts(stratum, weights, variance, known)
-        return _satterthwaite(value, variance, parts)
+        known_df = _df_of_sum(known, self._measured_known_errors(weights))
+        return _satterthwaite(value, variance, parts, known_df)
 
     def _estimated_parts(
         self, stratum: LowerStratum, weights: Floats, variance: float, known: float
@@ -205,25 +230,32 @@ class MixedModelFit:
         return parts
 
 
-def _satterthwaite_df(variances_and_dfs: list[tuple[float, float]], known: float) -> float:
-    """Return the degrees of freedom of a sum of estimated variances and a known one."""
-    total = known + sum(variance for variance, _ in variances_and_dfs)
-    return 1 / sum((variance / total) ** 2 / df for variance, df in variances_and_dfs)
+def _of_finite_df(variances: Floats, dfs: Floats) -> list[Variance]:
+    """Return those of the variances that are not exact, and are more than rounding."""
+    is_kept = np.isfinite(dfs) & (variances > NEGLIGIBLE_VARIANCE)
+    return list(map(Variance, variances[is_kept].tolist(), dfs[is_kept].tolist()))
 
 
-def _satterthwaite(value: float, variance: float, parts: list[_Part]) -> ContrastEstimate:
-    """Return the estimate whose variance has these estimated parts, and a rest that is known."""
+def _df_of_sum(total: float, parts: list[Variance]) -> float:
+    """Return the degrees of freedom of a variance that is exact but for these parts."""
+    rest = max(total - sum(part.value for part in parts), 0)
+    return df_of_plates([*parts, Variance(rest)])
+
+
+def _satterthwaite(
+    value: float, variance: float, parts: list[_Part], known_df: float
+) -> ContrastEstimate:
+    """Return the estimate whose variance has these estimated parts, and a rest of known errors."""
     estimated = sum(part.variance for part in parts)
     known = max(variance - estimated, 0)
     if len(parts) == 1 and known < ROUNDING * variance:
         return ContrastEstimate(value, variance, parts[0].mean_square * variance, parts[0].df)
     scaled = known + sum(part.variance * part.mean_square for part in parts)
     # For the degrees of freedom, no variance is taken to be below what the counts alone give.
-    df = _satterthwaite_df(
-        [(part.variance * max(part.mean_square, 1), part.df) for part in parts], known
-    )
+    floored = [Variance(part.variance * max(part.mean_square, 1), part.df) for part in parts]
+    df = satterthwaite_df([*floored, Variance(known, known_df)])
     if len(parts) > 1 and min(part.df_if_alike for part in parts) < FEWEST_TRUSTED_DF:
         # Two repeats often agree by chance, and Welch's rule then forgets how little they show.
-        if_alike = [(estimated * part.share_if_alike, part.df_if_alike) for part in parts]
-        df = min(df, _satterthwaite_df(if_alike, known))
+        if_alike = [Variance(estimated * part.share_if_alike, part.df_if_alike) for part in parts]
+        df = min(df, satterthwaite_df([*if_alike, Variance(known, known_df)]))
     return ContrastEstimate(value, variance, scaled, max(df, 1.0))

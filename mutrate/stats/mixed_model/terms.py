@@ -1,12 +1,12 @@
 """The terms of a mixed model, as data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from mutrate.stats.arrays import Floats, Integers
+from mutrate.stats.arrays import Flags, Floats, Integers
 from mutrate.stats.lazy import lazy
 
 # The random terms, from the lowest stratum up. Each repeat holds one assay or several duplicates.
@@ -42,6 +42,27 @@ class Factor:
 
 
 @dataclass(frozen=True, eq=False)
+class ErrorFreedom:
+    """The degrees of freedom of errors that were measured apart, as by a few titre plates.
+
+    They are infinite where a variance is exact.
+    """
+
+    of_known_errors: Floats
+    # For each assay, the part of its own variance that was measured so, and that part's freedom.
+    own_variances: Floats
+    of_own_variances: Floats
+
+    def subset(self, is_kept: Flags) -> "ErrorFreedom":
+        """Return the same for some of the assays."""
+        return replace(
+            self,
+            own_variances=self.own_variances[is_kept],
+            of_own_variances=self.of_own_variances[is_kept],
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Terms:
     """The fixed and the random terms. Every factor and matrix has a row for each assay."""
 
@@ -51,6 +72,7 @@ class Terms:
     slopes: Floats  # a column for each
     # A column z for each error that is known to add z zᵀ to the covariance.
     known_errors: Floats
+    error_freedom: ErrorFreedom | None = None
 
     @property
     def n_assays(self) -> int:
