@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import calibrate_experiments
+from benchmarks import calibrate_experiments, calibrate_titres
 from benchmarks.common import print_header, print_row
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.options import Options
@@ -106,6 +106,7 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
         + [partial(corrected, {name: value}, alpha, True) for name, value, alpha in ESTIMATED],
     ),
     "experiments": (calibrate_experiments.HEADINGS, calibrate_experiments.cells()),
+    "titres": (calibrate_titres.HEADINGS, calibrate_titres.cells()),
 }
 
 

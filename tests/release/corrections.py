@@ -94,6 +94,33 @@ CORRECTIONS = [
         )
         for case in ("models file csv", "models flags", "models xlsx", "mutrate.models")
     ),
+    Correction(
+        release="13bb000",
+        case="compare, titres",
+        paths=[
+            *fields(["samples/0/mutation_rate", "pairs/0/fold_change"], "ci_low", "ci_high"),
+            *fields(["pairs/0"], "statistic", "p_value", "p_adjusted", "tolerated_assay_sd"),
+        ],
+        reason="The spread of two titre plates was taken as a known error.",
+    ),
+    Correction(
+        release="13bb000",
+        case="saved mapping, cell roles",
+        paths=["0/mutation_rate/ci_low", "0/mutation_rate/ci_high"],
+        reason="The spread of two titre plates was taken as a known error.",
+    ),
+    Correction(
+        release="13bb000",
+        case="titre per culture",
+        paths=["body/assumptions/working/length"],
+        reason="The working gains the weight of each culture's titre, which is 1 for these counts.",
+    ),
+    Correction(
+        release="13bb000",
+        case="saved mapping, titre column",
+        paths=[f"0/{owner}/{name}" for owner in ("alpha", "mutation_rate") for name in QUANTITY],
+        reason="Each culture's titre was taken as its exact size.",
+    ),
 ]
 
 
