@@ -38,6 +38,7 @@ class AlphaProfile(RateProfile):
         ]
         self.standard_error = standard_error
         self.flat_side = -1 if fit.is_at_zero else 0
+        self.has_extreme_counts = fit.sample.cultures.all_zero
         self.shorter_steps = shorter_steps or {}
         self._fit = fit
         self._likelihood = likelihood

@@ -32,6 +32,7 @@ class ShiftedProfile(RateProfile):
         self.secondary_modes = [(t + shift, deviance) for t, deviance in profile.secondary_modes]
         self.standard_error = profile.standard_error
         self.flat_side = profile.flat_side
+        self.has_extreme_counts = profile.has_extreme_counts
         self._profile = profile
         self._shift = shift
 
@@ -64,6 +65,7 @@ class PooledProfile(RateProfile):
         if all(profile.flat_side for profile in profiles):
             self.mode = min(modes)
             self.flat_side = -1
+            self.has_extreme_counts = all(profile.has_extreme_counts for profile in profiles)
             return
 
         def negative_score(t: float) -> tuple[float, float]:
@@ -104,6 +106,7 @@ class DifferenceProfile(RateProfile):
         if first.standard_error and second.standard_error:
             self.standard_error = math.hypot(first.standard_error, second.standard_error)
         self.flat_side = first.flat_side - second.flat_side
+        self.has_extreme_counts = first.has_extreme_counts and isinstance(second, NormalProfile)
         self._first = first
         self._second = second
         self._evaluated: dict[float, ValueSlopeCurvature] = {}

@@ -42,6 +42,7 @@ class InterpolatedProfile(RateProfile):
         self.secondary_modes = exact.secondary_modes
         self.standard_error = exact.standard_error
         self.flat_side = exact.flat_side
+        self.has_extreme_counts = exact.has_extreme_counts
         self._exact = exact
         self._tolerance = tolerance
         self._nodes = dict(nodes or {})

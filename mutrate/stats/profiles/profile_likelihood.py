@@ -82,6 +82,10 @@ class RateProfile(ProfileLikelihood):
     It is all that a comparison or an experiment needs to know of a sample.
     """
 
+    # Whether this is the likelihood of the most extreme counts that there can be, all zeros. The
+    # mid-p rule then applies. Colonies that a background explains give a flat side, but not this.
+    has_extreme_counts = False
+
     @abstractmethod
     def at(self, t: float) -> ValueSlopeCurvature:
         """Return the log-likelihood ratio at t, with its slope and its curvature."""
