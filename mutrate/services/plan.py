@@ -164,6 +164,19 @@ def _count_warnings(
     return warnings
 
 
+def _zeros_warnings(design: Plan, mutations_per_culture: float) -> list[Notice]:
+    """Return a warning if a strain may well have no mutant in any of its cultures."""
+    mutations = mutations_per_culture * design.n * design.repeats
+    if mutations >= planning.ZEROS_LIKELY:
+        return []
+    message = (
+        f"There is a chance of {math.exp(-mutations):.0%} that a strain has no mutant in any"
+        " culture. Its rate would then have only an upper bound. The power allows for that roughly,"
+        " and the precision not at all. Grow more cultures, or larger ones."
+    )
+    return [Notice(code="all_zeros", message=message)]
+
+
 def _repeat_warnings(request: PlanRequest, design: Plan, culture_variance: float) -> list[Notice]:
     """Return a warning if variation between repeats outweighs the counting error, or is unknown."""
     counting_variance = culture_variance / design.n
@@ -230,19 +243,23 @@ def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
     # The variance of a log rate from one culture, as it bears on an interval and on the test.
     interval_variance = classes.culture_variance()
     test_variance = planning.culture_variance(fold_change, signal)
+    mutations_per_culture = classes.fewer_mutations()
+
+    def power(design: Plan) -> float:
+        return design.power(fold_change, test_variance, mutations_per_culture)
 
     def meets_aim(design: Plan) -> bool:
         if request.precision is not None:
             return design.precision(interval_variance) <= request.precision
         assert request.power is not None
-        return design.power(fold_change, test_variance) >= request.power
+        return power(design) >= request.power
 
     def row_for(design: Plan) -> PlanRow:
         precision = design.precision(interval_variance)
         return PlanRow(
             repeats=design.repeats,
             n=int(design.n),
-            power=design.power(fold_change, test_variance) if request.fold_change else None,
+            power=power(design) if request.fold_change else None,
             precision=precision if precision < math.inf else None,
         )
 
@@ -250,6 +267,7 @@ def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
     planned = row_for(design)
     aim_variance = test_variance if request.fold_change else interval_variance
     warnings = _count_warnings(reference, request.fold_change, planned.n, signal)
+    warnings += _zeros_warnings(design, mutations_per_culture)
     warnings += _repeat_warnings(request, design, aim_variance)
     warnings += _one_assay_warnings(design)
     return PlanAnswer(

@@ -3,7 +3,7 @@
 The likelihood ratio statistic is close to a noncentral χ² on one degree of freedom. Its
 noncentrality is n times the expected deviance of a pair of cultures from the best common α (Self,
 Mauritsen and Ohara 1992). That gives each assay's own variance, to which the variation between
-repeats is added.
+repeats is added. Where a strain may have no mutant at all, `rare_mutants` takes over.
 """
 
 import math
@@ -16,6 +16,7 @@ import scipy  # its subpackages load on first use
 from scipy import special
 
 from mutrate.stats.arrays import Floats
+from mutrate.stats.experiments import rare_mutants
 from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
@@ -30,6 +31,10 @@ MEAN_SQUARE_QUANTILES = (np.arange(2000) + 0.5) / 2000
 MIN_DEVIANCE = 1e-11  # below it the difference between the two distributions is rounding error
 TINY = 1e-300  # stands for a zero that is divided by, or whose log is taken
 MAX_LOG_MARGIN = 100  # an interval that reaches further in the log rate is given as infinite
+# Mutations on all the plates of the rarer strain. Zeros have a chance of 5% at the first, and of
+# 0.2% at the second. In between, the power passes evenly from that for rare mutants to the usual.
+ZEROS_LIKELY = 3.0
+ZEROS_NEGLIGIBLE = 6.0
 
 
 def _class_probabilities(model: Model, edges: Floats) -> Floats:
@@ -72,6 +77,11 @@ class CountClasses:
         """Return the probability of each class, at this multiple of the reference's α."""
         strain = replace(self._model, alpha=self._model.alpha * fold_change)
         return _class_probabilities(strain, self._edges)
+
+    def fewer_mutations(self) -> float:
+        """Return minus the log of the chance that a culture of the rarer strain has no mutant."""
+        rarer = replace(self._model, alpha=self._model.alpha * min(self._fold_change, 1))
+        return -float(LDD(rarer).logpmf(np.zeros(1))[0])
 
     def culture_variance(self) -> float:
         """Return the variance of the reference's log rate, as estimated from one culture.
@@ -135,8 +145,13 @@ class Plan:
     assay_sd: float  # the standard deviation of the log rate between repeats
     significance: float
 
-    def power(self, fold_change: float, variance_per_culture: float) -> float:
-        """Return the probability that the two-sided test detects this fold change."""
+    def power(
+        self, fold_change: float, variance_per_culture: float, mutations_per_culture: float
+    ) -> float:
+        """Return the probability that the two-sided test detects this fold change.
+
+        `mutations_per_culture` are those that show on a plate of the rarer strain.
+        """
         counting_variance = variance_per_culture / self.n
         assay_variance = counting_variance + self.assay_sd**2
         if assay_variance == 0:
@@ -145,17 +160,28 @@ class Plan:
             return self.significance
         standard_error = math.sqrt(2 * assay_variance / self.repeats)
         effect = abs(math.log(fold_change)) / standard_error
-        critical = self._critical_values(counting_variance / assay_variance)
-        return float(np.mean(special.ndtr(effect - critical) + special.ndtr(-effect - critical)))
+        counting_share = counting_variance / assay_variance
+        critical = self._critical_values(counting_share, df=2 * (self.repeats - 1))
+        usual = float(np.mean(special.ndtr(effect - critical) + special.ndtr(-effect - critical)))
+        mutations = mutations_per_culture * self.n * self.repeats
+        if mutations >= ZEROS_NEGLIGIBLE:
+            return usual
+        test = rare_mutants.PlannedTest(
+            z=normal_quantile(1 - self.significance),
+            critical=critical,
+            critical_beside_zeros=self._critical_values(counting_share, df=self.repeats - 1),
+            has_repeats=self.repeats > 1,
+        )
+        if_rare = rare_mutants.power(mutations, effect, test)
+        return float(np.interp(mutations, [ZEROS_LIKELY, ZEROS_NEGLIGIBLE], [if_rare, usual]))
 
-    def _critical_values(self, counting_share: float) -> Floats:
+    def _critical_values(self, counting_share: float, df: int) -> Floats:
         """Return equally likely critical values of the test, in true standard errors.
 
         With repeats it is a t test, whose estimate of the standard error varies from one experiment
         to the next. It never rejects what a normal test on the counting variance alone would not.
         """
         z = normal_quantile(1 - self.significance)
-        df = 2 * (self.repeats - 1)
         if df == 0:
             return np.array(z)
         estimated_over_true_se = np.sqrt(special.chdtri(df, MEAN_SQUARE_QUANTILES) / df)

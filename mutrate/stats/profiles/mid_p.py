@@ -15,10 +15,17 @@ and the rule is applied once, to all of them, where a bound or a test is read.
 
 import math
 
+import numpy as np
 from scipy import special
 
+from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.newton import ValueSlopeCurvature
 from mutrate.stats.profiles.profile_likelihood import RateProfile
+
+
+def mutations_at_root(root: Floats) -> Floats:
+    """Return the λ at which zeros have this root r of the deviance."""
+    return np.asarray(-special.log_ndtr(-root) - math.log(2))
 
 
 def half_deviance(mutations: float) -> ValueSlopeCurvature:
