@@ -13,6 +13,7 @@ from pathlib import Path
 
 import httpx
 import numpy as np
+from scipy import special
 
 from mutrate.stats.model.sampling import sample_cultures
 
@@ -110,3 +111,8 @@ def serving(workers=1, cwd=ROOT, launcher=(), **settings):
             with suppress(subprocess.TimeoutExpired):
                 process.wait(15)
             process.kill()
+
+
+def mid_p_deviance(mutations):
+    """Return the deviance whose χ² tail is the chance of zeros, with so many mutations expected."""
+    return special.chdtri(1, np.exp(-mutations))

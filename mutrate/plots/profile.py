@@ -31,7 +31,7 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
             ticks.set_linear_ticks(axes.xaxis)
         left = first_value if estimate > 0 else 0
         axes.set(xlim=(left, last_value), ylim=(0, 1.05))
-        axes.set(xlabel=_x_label(answer), ylabel="Likelihood, relative to the best")
+        axes.set(xlabel=_x_label(answer), ylabel=_y_label(profile))
         canvas.add_legend(figure)
     return figure
 
@@ -74,6 +74,13 @@ def draw_region(
 def _x_label(answer: EstimateAnswer) -> str:
     """Return the label of the rate if the answer has one, or else that of α."""
     return canvas.RATE_LABEL if answer.mutation_rate else canvas.ALPHA_LABEL
+
+
+def _y_label(profile: Profile) -> str:
+    """Return the name of the curve, which says if it is not the plain likelihood."""
+    if profile.is_mid_p:
+        return "Likelihood, by the mid-p rule"
+    return "Likelihood, relative to the best"
 
 
 def _shade_interval(axes: Axes, profile: Profile, quantity: Quantity, level: float) -> None:

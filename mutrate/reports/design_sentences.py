@@ -103,10 +103,12 @@ def one_sided_limits(answer: ExperimentAnswer) -> list[str]:
     """Return a sentence on the rates, and one on the slopes, that have only one limit."""
     sentences = []
     if any(group.mutation_rate.value == 0 for group in answer.groups):
-        sentences.append("A group without mutants was given a likelihood-based upper limit.")
+        sentences.append(
+            "A group without mutants was given an upper limit and tests by the mid-p rule."
+        )
     if any(slope.value is None for slope in answer.slopes):
         sentences.append(
             "Where only the lowest or the highest value of a covariate had mutants, the slope was"
-            " given a one-sided likelihood-based limit."
+            " given a one-sided limit by the mid-p rule."
         )
     return sentences

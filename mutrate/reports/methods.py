@@ -58,6 +58,14 @@ def _intervals(answers: Sequence[EstimateAnswer]) -> str:
     return f"{kinds} confidence intervals ({details})"
 
 
+def _small_samples(answers: Sequence[EstimateAnswer]) -> list[str]:
+    """Return a sentence for each rule that took the place of the plain χ² threshold."""
+    sentences = []
+    if any(warning.code == "all_zeros" for answer in answers for warning in answer.warnings):
+        sentences.append("For a sample without mutants, limits and tests used the mid-p rule.")
+    return sentences
+
+
 def estimates(answers: Sequence[EstimateAnswer]) -> str:
     """Return the sentences on how the estimates were made, or nothing if there are none."""
     if not answers:
@@ -73,7 +81,7 @@ def estimates(answers: Sequence[EstimateAnswer]) -> str:
         f" {_intervals(answers)}, using mutrate {__version__}."
     )
     on_titres = data_sentences.titre_weights(answers) + data_sentences.titre_spread(answers)
-    return " ".join([estimation, *on_titres])
+    return " ".join([estimation, *_small_samples(answers), *on_titres])
 
 
 def _estimated(samples: Sequence[EstimatedSample | FailedSample]) -> list[EstimatedSample]:

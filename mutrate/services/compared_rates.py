@@ -21,7 +21,7 @@ from mutrate.stats.experiments.expression import (
 from mutrate.stats.inference import rate
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.profiles import student
-from mutrate.stats.profiles.combined import ShiftedProfile, with_normal_error
+from mutrate.stats.profiles.combined import ShiftedProfile
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 from mutrate.stats.profiles.student import Variance
 from mutrate.stats.sharing.refit import Refits, RefittedProfile
@@ -113,12 +113,11 @@ class ComparedRates:
             return self.ratio(powers).fold_change
         profiles = self._log_rates if self.have_rates(*names) else self._log_alphas
         uses_of_titre = Counter(self._titre_of[name] for name in names)
-        own = {}
+        own = {name: profiles[name] for name in names}
+        variances = dict.fromkeys(names, self._assay_sd**2)
         for name in names:
-            variance = self._assay_sd**2
             if uses_of_titre[self._titre_of[name]] == 1:
-                variance += self._titres[self._titre_of[name]].value
-            own[name] = with_normal_error(profiles[name], variance)
+                variances[name] += self._titres[self._titre_of[name]].value
 
         # An error that several rates have in common is one more coordinate of the region.
         common_errors = [
@@ -127,7 +126,7 @@ class ComparedRates:
             for titre, uses in uses_of_titre.items()
             if uses > 1
         ]
-        region = ranges.profile_region(own, self._radius(expression, profiles))
+        region = ranges.profile_region(own, self._radius(expression, profiles), variances)
         region = ranges.with_common_errors(region, common_errors)
         quantity = ranges.interval(expression, region)
         if joint := self._fits.joint:

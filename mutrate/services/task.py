@@ -141,7 +141,7 @@ class Task:
     def _rate(self, estimate: Estimate, has_shared: bool) -> Quantity | None:
         # Shared parameters widen α's limits beyond those of the sample's own profile.
         has_own_limits = estimate.interval == "profile" and not has_shared
-        profile = estimate.log_alpha_profile if has_own_limits else None
+        profile = estimate.calibrated_profile if has_own_limits else None
         z = normal_quantile(self.options.confidence_level)
         alpha = estimate.parameters["alpha"]
         return rate.quantity(self.sample, alpha, estimate.interval, z, profile)

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from scipy import special
-
 from mutrate.parameters.estimable import Estimable
 from mutrate.stats.fitting.result import Mode
 from mutrate.stats.fitting.sample import Sample
@@ -20,7 +18,7 @@ SINGULAR_COVARIANCE = Note(
 )
 
 
-def alpha_is_zero(sample: Sample, level: float) -> Note:
+def alpha_is_zero(sample: Sample) -> Note:
     """Return the explanation of an estimate of 0, and of its upper bound."""
     if not sample.cultures.all_zero:
         message = (
@@ -30,12 +28,10 @@ def alpha_is_zero(sample: Sample, level: float) -> Note:
         return Note("below_background", message)
     message = (
         "No culture has a mutant, so α is 0 and has no standard error. Whatever the method and"
-        " interval asked for, the upper bound is that of the likelihood."
+        " interval asked for, the upper bound is the α at which all zeros have a chance of one"
+        " minus the confidence level (the mid-p rule)."
     )
     family = sample.family
-    if not family.default_model.cv and "cv" not in family.nuisance_names:
-        ratio = -2 * math.log1p(-level) / special.chdtri(1, 1 - level)
-        message += f" The exact one-sided bound at the same level is {ratio:.3g} times it."
     if family.nuisance:
         names = " and ".join(family.nuisance_names)
         message += f" Zeros say nothing of {names}: the bound holds for any value in range."

@@ -16,6 +16,7 @@ from mutrate.stats.fitting.newton import find_root
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.profiles import student
 from mutrate.stats.profiles.combined import DifferenceProfile, NegatedProfile, with_normal_error
+from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
 from mutrate.stats.profiles.student import Variance
 
@@ -44,7 +45,11 @@ NO_COMPARISON = Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0)
 
 
 def log_ratio_profile(terms: Sequence[RatioTerm]) -> RateProfile:
-    """Return the profile of the log of a ratio, in which at most one rate is 0."""
+    """Return the profile of the log of a ratio, in which at most one rate is 0.
+
+    A sample of zeros enters by the mid-p rule.
+    """
+    terms = [(with_mid_p(profile), power) for profile, power in terms]
     (profile, power), *others = sorted(terms, key=lambda term: -term[1])
     total = profile if power > 0 else NegatedProfile(profile)
     for profile, power in others:

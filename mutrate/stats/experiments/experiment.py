@@ -20,6 +20,7 @@ from mutrate.stats.mixed_model import reml, variance_intervals
 from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
 from mutrate.stats.mixed_model.least_squares import FIXED_VARIANCE
 from mutrate.stats.profiles.combined import NormalProfile, ShiftedProfile, with_normal_error
+from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 WIDEST_LOG = 150.0  # an interval that is this wide on each side, in logs, bounds nothing
@@ -180,10 +181,12 @@ class Experiment:
         return np.array([error[in_group].mean() for error in self.design.known_errors])
 
     def zeros_profile(self, group: int) -> RateProfile | None:
-        """Return the profile of the log rate of a group of zeros, or None if nothing bounds it."""
+        """Return the mid-p profile of a group of zeros' log rate, or None if nothing bounds it."""
         zeros = self._zeros_without_known_errors(group)
+        if zeros is None:
+            return None
         known = self._known_errors_of(group)
-        return None if zeros is None else with_normal_error(zeros, float(known @ known))
+        return with_normal_error(with_mid_p(zeros), float(known @ known))
 
     def _zeros_without_known_errors(self, group: int) -> RateProfile | None:
         if group not in self._pooled_zeros:

@@ -6,7 +6,7 @@ quantile z. The search for the range is then the same for any source of rates.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +16,8 @@ import scipy  # its subpackages load on first use
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments.expression import Expression, Operation, evaluate, subexpressions
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.profiles.combined import with_normal_error
+from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.profile_likelihood import FARTHEST, RateProfile
 from mutrate.stats.progress import checkpoint
 
@@ -66,6 +68,22 @@ class ConfidenceRegion:
             return np.nan_to_num((ahead - behind) / (2 * DIFFERENCE_STEP), posinf=0, neginf=0)
 
 
+def _rate_from_zero(knots: Floats, log_rates: Floats) -> Callable[[Floats], Floats]:
+    """Return the function through these rates at positive knots, which is 0 for x of 0 or less.
+
+    Near 0 the rate is in proportion to x by the mid-p rule, and to x² by a plain likelihood.
+    """
+    first_power = (log_rates[1] - log_rates[0]) / math.log(knots[1] / knots[0])
+    power = 1 if first_power < 1.5 else 2
+    log_ratio = scipy.interpolate.PchipInterpolator(knots, log_rates - power * np.log(knots))
+
+    def rate(x: Floats) -> Floats:
+        x = np.maximum(x, 0)
+        return np.asarray(np.exp(log_ratio(x)) * (x**power + NEARLY_ZERO))
+
+    return rate
+
+
 def rate_at_signed_root(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
     """Return the function from x in [−1, 1] to the rate whose signed root of the deviance is xz."""
     knots = INTERPOLATION_KNOTS
@@ -77,9 +95,7 @@ def rate_at_signed_root(profile: RateProfile, z: float) -> Callable[[Floats], Fl
         profile.mode + FARTHEST,
     )
     if profile.flat_side:
-        # The counts are all zero, so the rate is nearly in proportion to the deviance, or to x².
-        log_ratio = scipy.interpolate.PchipInterpolator(knots, log_rates - 2 * np.log(knots))
-        return lambda x: np.exp(log_ratio(np.abs(x))) * (x**2 + NEARLY_ZERO)
+        return _rate_from_zero(knots, log_rates)
     # A cubic spline is the more accurate, but rings where the likelihood has two modes or no limit.
     log_rate: Callable[[Floats], Floats]
     if not profile.secondary_modes and np.ptp(log_rates) < FARTHEST:
@@ -89,9 +105,18 @@ def rate_at_signed_root(profile: RateProfile, z: float) -> Callable[[Floats], Fl
     return lambda x: np.exp(log_rate(x))
 
 
-def profile_region(profiles: dict[str, RateProfile], z: float) -> ConfidenceRegion:
-    """Return the region in which the deviances of independent rates add up to at most z²."""
-    inverses = [rate_at_signed_root(profile, z) for profile in profiles.values()]
+def profile_region(
+    profiles: Mapping[str, RateProfile], z: float, variances: Mapping[str, float] | None = None
+) -> ConfidenceRegion:
+    """Return the region in which the deviances of independent rates add up to at most z².
+
+    `variances` are those of a normal error in each log rate. As in a pair, a sample of zeros has
+    the mid-p rule before it has that error.
+    """
+    inverses = []
+    for name, profile in profiles.items():
+        variance = variances[name] if variances else 0.0
+        inverses.append(rate_at_signed_root(with_normal_error(with_mid_p(profile), variance), z))
 
     def rates(points: Floats) -> Floats:
         return np.array([rate(row) for rate, row in zip(inverses, points, strict=True)])

@@ -16,8 +16,9 @@ from mutrate.stats.inference.one_pass import BatchedResult
 from mutrate.stats.inference.options import Interval, Options
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
+from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.of_fit import FitProfiles
-from mutrate.stats.profiles.profile_likelihood import RateProfile
+from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,15 @@ class Estimate:
     goodness_of_fit: Test | None
     notes: list[Note]
     classical: dict[str, ClassicalEstimate] | None
-    log_alpha_profile: RateProfile | None  # if the fit is by maximum likelihood
+    # The likelihood itself, which may be pooled with others', if the fit is by maximum likelihood.
+    log_alpha_profile: RateProfile | None
+    # The same, as this estimate's own intervals and tests read it: by the mid-p rule for zeros.
+    calibrated_profile: RateProfile | None
+
+
+def _tested_profile(profiles: FitProfiles, name: str) -> ProfileLikelihood:
+    """Return the profile from which a parameter's limits and test are read."""
+    return with_mid_p(profiles.log_alpha) if name == "alpha" else profiles.profile(name)
 
 
 class Inference:
@@ -83,6 +92,7 @@ class Inference:
             notes=notes + range_notes,
             classical=older_estimates,
             log_alpha_profile=self._log_alpha_profile,
+            calibrated_profile=self._calibrated_profile,
         )
 
     def parameters(self) -> tuple[dict[str, Quantity], list[Note]]:
@@ -126,7 +136,7 @@ class Inference:
         if self._batched and z in self._batched.log_alpha_limits:
             coordinate = self._batched.log_alpha_limits[z]
         else:
-            coordinate = profiles.profile(name).confidence_limit(z)
+            coordinate = _tested_profile(profiles, name).confidence_limit(z)
         return intervals.value_at_limit(ESTIMABLE[name], coordinate)
 
     @lazy
@@ -135,6 +145,12 @@ class Inference:
             return None
         nodes = self._batched.profile_nodes if self._batched else None
         return self._profiles.log_alpha_table(nodes)
+
+    @lazy
+    def _calibrated_profile(self) -> RateProfile | None:
+        if self._log_alpha_profile is None:
+            return None
+        return with_mid_p(self._log_alpha_profile)
 
     @lazy
     def _replicates(self) -> bootstrap.Replicates | None:
@@ -155,7 +171,7 @@ class Inference:
         if name == "mutation_rate":
             if sample.log_cells_variance:
                 alpha = parameters["alpha"]
-                return rate.test(sample, alpha, self._log_alpha_profile, null, alternative)
+                return rate.test(sample, alpha, self._calibrated_profile, null, alternative)
             name = "alpha"
             null /= sample.rate_per_alpha or 1
 
@@ -167,7 +183,8 @@ class Inference:
             return hypothesis.wald(quantity.value, se, null, alternative)
         deviance = 0.0
         if quantity.value != null:
-            deviance = self._profiles.profile(name).deviance(ESTIMABLE[name].coordinate(null))
+            profile = _tested_profile(self._profiles, name)
+            deviance = profile.deviance(ESTIMABLE[name].coordinate(null))
         return hypothesis.likelihood_ratio(deviance, quantity.value, null, alternative)
 
     def _diagnostics(self, parameters: dict[str, Quantity]) -> list[Note]:
@@ -176,8 +193,7 @@ class Inference:
         n = sample.cultures.n
         model = self._point.model
         if self._is_at_zero:
-            level = self._options.confidence_level
-            return [support.alpha_is_zero(sample, level), *support.few_cultures(n)]
+            return [support.alpha_is_zero(sample), *support.few_cultures(n)]
 
         notes = support.few_cultures(n) + support.at_bounds(sample.family.nuisance, model)
         for parameter in sample.family.nuisance:

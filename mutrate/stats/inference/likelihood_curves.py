@@ -12,6 +12,7 @@ from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.result import MaximumLikelihoodFit
 from mutrate.stats.inference import rate
 from mutrate.stats.profiles.alpha import AlphaProfile
+from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.nuisance import PROFILE_TOLERANCE
 from mutrate.stats.profiles.of_fit import FitProfiles
 
@@ -29,6 +30,7 @@ class Profile:
     values: Floats
     relative: Floats  # the likelihood over its maximum
     cutoff: float  # its value at the limits of the interval
+    is_mid_p: bool  # it is not the likelihood itself, but what the mid-p rule makes of zeros
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ class Region:
 
 def profile(profiles: FitProfiles, z: float) -> Profile:
     """Return the profile likelihood on a grid that takes in the interval of this z."""
-    log_rate = rate.tested_profile(profiles.fit.sample, profiles.log_alpha_table())
+    sample = profiles.fit.sample
+    log_rate = rate.tested_profile(sample, with_mid_p(profiles.log_alpha_table()))
     ends = []
     for side in -1, 1:
         end = log_rate.confidence_limit(side * PROFILE_REACH * max(z, 2))
@@ -56,7 +59,7 @@ def profile(profiles: FitProfiles, z: float) -> Profile:
     order = np.abs(log_values - log_rate.mode).argsort()
     deviances = np.empty(values.size)
     deviances[order] = progress.map_watched(log_rate.deviance, log_values[order].tolist())
-    return Profile(values, np.exp(-deviances / 2), math.exp(-(z**2) / 2))
+    return Profile(values, np.exp(-deviances / 2), math.exp(-(z**2) / 2), sample.cultures.all_zero)
 
 
 def region(fit: MaximumLikelihoodFit, level: float) -> Region:

@@ -55,6 +55,23 @@ class NegatedProfile(RateProfile):
         return value, -slope, curvature
 
 
+class WeightedProfile(RateProfile):
+    """A profile log-likelihood times a positive weight."""
+
+    def __init__(self, profile: RateProfile, weight: float) -> None:
+        self.mode = profile.mode
+        self.secondary_modes = [(t, weight * deviance) for t, deviance in profile.secondary_modes]
+        if profile.standard_error:
+            self.standard_error = profile.standard_error / math.sqrt(weight)
+        self.flat_side = profile.flat_side
+        self._profile = profile
+        self._weight = weight
+
+    def at(self, t: float) -> ValueSlopeCurvature:
+        value, slope, curvature = self._profile.at(t)
+        return self._weight * value, self._weight * slope, self._weight * curvature
+
+
 class PooledProfile(RateProfile):
     """The profile of one log rate that several samples have in common."""
 

@@ -77,14 +77,17 @@ class FitProfiles:
 
     def profile(self, name: str) -> ProfileLikelihood:
         """Return the profile likelihood of an estimated parameter, in its coordinate."""
+        if name == "alpha":
+            return self.log_alpha
         if name not in self._profiles:
-            if name == "alpha":
-                likelihood = self.concentrated.likelihood
-                profile: ProfileLikelihood = self._alpha_profile(likelihood, PROFILE_TOLERANCE)
-            else:
-                profile = self._nuisance_profile(self.fit.sample.family.nuisance_names.index(name))
-            self._profiles[name] = profile
+            axis = self.fit.sample.family.nuisance_names.index(name)
+            self._profiles[name] = self._nuisance_profile(axis)
         return self._profiles[name]
+
+    @lazy
+    def log_alpha(self) -> RateProfile:
+        """Return the exact profile likelihood of log α."""
+        return self._alpha_profile(self.concentrated.likelihood, PROFILE_TOLERANCE)
 
     def log_alpha_table(self, nodes: Nodes | None = None) -> RateProfile:
         """Return the profile of log α in a form that is cheap to keep and to evaluate often.

@@ -11,8 +11,7 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.one_pass import log_alpha_profiles
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
-from mutrate.stats.profiles.combined import DifferenceProfile
-from tests.support import COUNTS, WORKLOADS, codes, draw, floats
+from tests.support import COUNTS, WORKLOADS, codes, draw, floats, mid_p_deviance
 
 
 def named(**samples):
@@ -69,7 +68,10 @@ def test_a_sample_of_zeros_gives_a_one_sided_interval(post):
 
     def loss(fold):
         def at(alpha):
-            return 20 * fold * alpha - LDD(Model(alpha)).logpmf(floats(*COUNTS)).sum()
+            return (
+                mid_p_deviance(20 * fold * alpha) / 2
+                - LDD(Model(alpha)).logpmf(floats(*COUNTS)).sum()
+            )
 
         return optimize.minimize_scalar(at, bounds=(0.1, 5), method="bounded").fun
 
@@ -115,8 +117,13 @@ def rejections(model, fold, n, pairs):
         ]
         return log_alpha_profiles(samples)
 
-    ratios = map(DifferenceProfile, curves(model.alpha * fold, 0), curves(model.alpha, 1))
-    return np.mean([-2 * each.at(0)[0] > 3.841459 for each in ratios])
+    profiles = zip(curves(model.alpha * fold, 0), curves(model.alpha, 1), strict=True)
+    ratios = [
+        comparison.log_ratio_profile([(changed, 1), (reference, -1)])
+        for changed, reference in profiles
+        if not (changed.flat_side and reference.flat_side)
+    ]
+    return sum(ratio.deviance(0) > 3.841459 for ratio in ratios) / pairs
 
 
 def test_equal_rates_are_rejected_one_time_in_twenty():
@@ -137,6 +144,15 @@ def test_a_plan_has_the_power_that_it_promises(post, alpha, plating, fold, power
     ) == pytest.approx(plan["power"], abs=0.03)
 
 
+@pytest.mark.parametrize(("alpha", "fold", "n"), [(0.001, 100, 40), (0.02, 10, 30), (0.1, 0.1, 50)])
+def test_a_plan_with_rare_mutants_promises_no_more_than_the_mid_p_test_gives(post, alpha, fold, n):
+    plan = post("/plan", {"alpha": alpha, "fold_change": fold, "n": n})
+    # It leaves out the sizes of the clones, which decide a count of mutations on the borderline.
+    assert 0 < rejections(Model(alpha), fold, n, 1000) - plan["power"] < 0.12
+    (message,) = [note["message"] for note in plan["warnings"] if note["code"] == "all_zeros"]
+    assert f"{np.exp(-n * alpha * min(fold, 1)):.0%}" in message
+
+
 def test_no_change_has_the_power_of_the_level_and_cannot_be_planned_for(post):
     assert post("/plan", {"alpha": 2, "fold_change": 1, "n": 30})["power"] == pytest.approx(0.05)
     assert (
@@ -148,6 +164,7 @@ def test_no_change_has_the_power_of_the_level_and_cannot_be_planned_for(post):
 def test_a_plan_says_when_its_approximation_is_rough(post):
     assert codes(post("/plan", {"alpha": 0.001, "fold_change": 100, "power": 0.8})) == {
         "rough_power",
+        "all_zeros",
         "one_assay",
     }
     assert (

@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import mutrate
 from mutrate.stats.model.parameters import Model
-from tests.support import draw
+from tests.support import draw, mid_p_deviance
 
 TITRE = {"counts": [176, 191, 120], "fraction": 1e-6}
 
@@ -182,7 +182,7 @@ def test_mutants_at_one_end_alone_give_a_bound_on_the_slope(sign):
 
     def deviance(log_fold):
         alpha = 1e8 * rate.value * math.exp(log_fold)
-        zeros = sum(2 * 72 * alpha * math.exp(sign * bound * dose) for dose in (2, 3))
+        zeros = mid_p_deviance(sum(72 * alpha * math.exp(sign * bound * dose) for dose in (2, 3)))
         return (log_fold * rate.value / rate.se) ** 2 + zeros
 
     assert optimize.minimize_scalar(deviance).fun == pytest.approx(3.841459, rel=1e-4)

@@ -170,13 +170,13 @@ def test_identical_repeats_are_no_surer_than_their_counts():
 def test_a_group_of_zeros_gets_a_bound():
     samples = assays(a=[FEW, COUNTS], none=[ZEROS] * 3)
     found = analysed(samples, assay_sd=0, expressions={"e": "{a}/{none}"})
-    assert triple(found.groups[1].mutation_rate) == near([0, 0, 3.841459 / 2 / 30 / 1e8], 1e-5)
+    assert triple(found.groups[1].mutation_rate) == near([0, 0, math.log(20) / 30 / 1e8], 1e-5)
     value, low, high = triple(found.pairs[0].fold_change)
     assert (value, low) == (0, 0)
     assert triple(found.expressions["e"]) == (None, near(1 / high, 1e-3), None)
     assert found.pairs[0].p_value < 1e-6
     assert {"all_zeros", "expression_unbounded"} <= codes(found)
-    assert analysed(samples, assay_sd=0.5).groups[1].mutation_rate.ci_high > 3.85 / 2 / 30 / 1e8
+    assert analysed(samples, assay_sd=0.5).groups[1].mutation_rate.ci_high > 3 / 30 / 1e8
     assert analysed(samples[2:]).assay_sd.value is None
 
 

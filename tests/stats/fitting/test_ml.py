@@ -161,10 +161,12 @@ def test_all_zeros_has_an_upper_bound_that_holds_for_any_unknown_shape():
     sample = Sample.from_fields(np.zeros(20), plating_efficiency=0.1)
     alpha = estimate(sample, Options()).parameters["alpha"]
     assert (alpha.value, alpha.ci_low) == (0, 0)
-    assert log_likelihood(sample, alpha.ci_high, 1, 0) == pytest.approx(-DROP, rel=1e-5)
+    assert log_likelihood(sample, alpha.ci_high, 1, 0) == pytest.approx(np.log(0.05), rel=1e-5)
     unknown = estimate(sample.with_family(sample.family.estimating("rho")), Options()).parameters
     assert unknown["rho"].value is None
-    assert log_likelihood(sample, unknown["alpha"].ci_high, 20, 0) == pytest.approx(-DROP, rel=1e-5)
+    assert log_likelihood(sample, unknown["alpha"].ci_high, 20, 0) == pytest.approx(
+        np.log(0.05), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
