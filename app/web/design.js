@@ -61,12 +61,12 @@ export function showDesign(all) {
 export function analysisOf(all) {
   const samples = all.filter(({ body }) => body);
   // The table, the figures and the curl call are separate requests, so a bootstrap needs one seed for all.
-  const draws = control(form, "interval").value || control(form, "goodness_of_fit").value;
+  const draws = control(form, "interval").value === "bootstrap" || control(form, "goodness_of_fit").value;
   if (draws && !control(form, "seed").value.trim()) set({ seed: crypto.getRandomValues(new Uint32Array(1))[0] });
   const options = values(form, [...ASSUMPTIONS, ...OPTIONS.filter((name) => draws || name !== "seed")]);
   const { assay_sd: sd, shared = true, covariate_log: log = false } = values(form, ["assay_sd", "shared", "covariate_log"]);
   const estimated = ASSUMPTIONS.filter((name) => options[name] === "estimate");
-  const shares = shared && estimated.length && samples.length > 1 && !options.method && !draws;
+  const shares = shared && estimated.length && samples.length > 1 && !options.method && !options.interval && !draws;
   const batch = { samples: samples.map(({ body }) => body), ...options, ...(shares && { shared: estimated }) };
   const { by, together, compared, reference, block, covariate } = designOf(samples);
   const contrasts = { ...(compared.length > 1 && { reference }), ...(sd !== undefined && { assay_sd: sd }) };

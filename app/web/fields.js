@@ -66,7 +66,7 @@ export const FIELDS = {
   confidence_level: { label: "Confidence level", hint: "Of every interval.", usual: "0.95" },
   classical: { label: "Older estimators", hint: "The p₀, median and FALCOR-style values, to meet older papers.", choices: { "": "Leave out", true: "Show them too" } },
   method: { label: "Method", hint: "Maximum likelihood is the most precise, and the one that can compare strains.", choices: { "": "Maximum likelihood", gf: "Generating function", fixed_point: "Fixed point (p₀)" } },
-  interval: { label: "Interval", hint: "Of single assays. The bootstrap simulates each 1,000 times, and takes longer.", choices: { "": "The method’s own", bootstrap: "Bootstrap" } },
+  interval: { label: "Interval", hint: "Of single assays, each fitted on its own. Under 10 cultures, choose the adjusted one. The bootstrap simulates each assay 1,000 times, and takes longer.", choices: { "": "The method’s own", adjusted: "Adjusted for few cultures", bootstrap: "Bootstrap" } },
   goodness_of_fit: { label: "Test of fit", hint: "Asks by simulation whether the model could have given these counts.", choices: { "": "No", true: "Yes" } },
   seed: { label: "Seed", hint: "Makes a bootstrap or a test of fit repeatable.", usual: "drawn for you" },
 

@@ -39,7 +39,7 @@ function drawScan() {
 
 function drawSample() {
   const body = chosenBody();
-  const names = body.method || body.interval || shown.batch.shared ? ["fit"] : ["fit", "profile"];
+  const names = body.method || body.interval === "bootstrap" || shown.batch.shared ? ["fit"] : ["fit", "profile"];
   $("#scan").hidden = body.method === "fixed_point";
   drawScan();
   return draw($("#sample-figures"), $("#one-sample").open ? names.map((name) => [name, body]) : []);

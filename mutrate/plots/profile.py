@@ -31,7 +31,7 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
             ticks.set_linear_ticks(axes.xaxis)
         left = first_value if estimate > 0 else 0
         axes.set(xlim=(left, last_value), ylim=(0, 1.05))
-        axes.set(xlabel=_x_label(answer), ylabel=_y_label(profile))
+        axes.set(xlabel=_x_label(answer), ylabel=_y_label(profile, answer))
         canvas.add_legend(figure)
     return figure
 
@@ -76,10 +76,12 @@ def _x_label(answer: EstimateAnswer) -> str:
     return canvas.RATE_LABEL if answer.mutation_rate else canvas.ALPHA_LABEL
 
 
-def _y_label(profile: Profile) -> str:
+def _y_label(profile: Profile, answer: EstimateAnswer) -> str:
     """Return the name of the curve, which says if it is not the plain likelihood."""
     if profile.is_mid_p:
         return "Likelihood, by the mid-p rule"
+    if answer.interval == "adjusted":
+        return "Likelihood, adjusted for few cultures"
     return "Likelihood, relative to the best"
 
 
@@ -103,6 +105,8 @@ def _shade_interval(axes: Axes, profile: Profile, quantity: Quantity, level: flo
 def _region_label(region: Region, answer: EstimateAnswer) -> str:
     """Return the region's entry in the legend, with the uncertainty that it leaves out."""
     label = f"{canvas.percent(answer.confidence_level)} joint region"
+    if answer.interval == "adjusted":
+        label += ", adjusted for few cultures"
     n_estimated = sum(quantity.estimated for quantity in answer.shape.values())
     if n_estimated > 1:  # something besides ρ
         label += ", the rest held at its estimate"

@@ -18,6 +18,7 @@ METHODS = {
 }
 INTERVALS = {
     "profile": "profile-likelihood",
+    "adjusted": "adjusted profile-likelihood",
     "wald": "Wald",
     "bootstrap": "parametric bootstrap percentile",
 }
@@ -61,6 +62,11 @@ def _intervals(answers: Sequence[EstimateAnswer]) -> str:
 def _small_samples(answers: Sequence[EstimateAnswer]) -> list[str]:
     """Return a sentence for each rule that took the place of the plain χ² threshold."""
     sentences = []
+    if any(answer.interval == "adjusted" for answer in answers):
+        sentences.append(
+            "The adjustment for few cultures is an approximation: a Bartlett correction of the"
+            " deviance, with a factor found by simulation."
+        )
     if any(warning.code == "all_zeros" for answer in answers for warning in answer.warnings):
         sentences.append("For a sample without mutants, limits and tests used the mid-p rule.")
     return sentences

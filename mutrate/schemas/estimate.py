@@ -75,7 +75,11 @@ class Options(Request):
         "ml", description="ml is exact maximum likelihood; the others are the paper's."
     )
     confidence_level: f.Inside = Field(0.95, description="Of every interval.")
-    interval: Interval | None = Field(None, description="By default profile for ml, else wald.")
+    interval: Interval | None = Field(
+        None,
+        description="By default profile for ml, else wald. adjusted is the profile interval,"
+        " widened for few cultures.",
+    )
     tuning: Tuning | None = Field(None, description="For gf and gf_inverse: z1, z2, z3, q, b.")
     hypothesis: Hypothesis | None = Field(
         None, description="Null values by parameter name, and an alternative."

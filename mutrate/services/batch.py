@@ -20,7 +20,6 @@ from mutrate.stats.batched.grouping import FEWEST_SAMPLES
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import one_pass
 from mutrate.stats.inference.estimate import Inference
-from mutrate.stats.inference.intervals import normal_quantile
 from mutrate.stats.inference.one_pass import BatchedResult
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 
@@ -73,7 +72,7 @@ class _ChunkEstimator:
         has_uncertain_cells = any(sample.log_cells_variance for sample in samples)
         results = one_pass.fit_together(
             [samples[index] for index in indices],
-            z=normal_quantile(chunk[0].task.options.confidence_level),
+            z=chunk[0].task.options.deviance_root(samples[0]),
             with_profiles=self.with_profiles or has_uncertain_cells,
             with_rho_test=self.diagnose,
         )

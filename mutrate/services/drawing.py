@@ -32,6 +32,7 @@ from mutrate.services import labels
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import likelihood_curves, survival
 from mutrate.stats.inference.intervals import normal_quantile
+from mutrate.stats.inference.options import Options
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.profiles.of_fit import FitProfiles
 
@@ -56,10 +57,11 @@ def profile(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> P
         detail = "This figure is of one sample on its own. Leave shared out."
         raise InputError("unsupported_option", detail, "shared")
     profiles = FitProfiles.of_sample(sample)
+    factor = Options(interval=answer.interval).bartlett_factor(sample)
     if "rho" in sample.family.nuisance_names and not profiles.fit.is_at_zero:
-        region = likelihood_curves.region(profiles.fit, answer.confidence_level)
+        region = likelihood_curves.region(profiles.fit, answer.confidence_level, factor)
         return profile_plot.draw_region(region, sample.rate_per_alpha or 1, answer, options)
-    curve = likelihood_curves.profile(profiles, normal_quantile(answer.confidence_level))
+    curve = likelihood_curves.profile(profiles, normal_quantile(answer.confidence_level), factor)
     return profile_plot.draw_curve(curve, answer, options)
 
 

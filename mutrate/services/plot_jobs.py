@@ -22,6 +22,7 @@ from mutrate.services.routes import Route
 from mutrate.services.task import Task
 from mutrate.settings import Settings
 from mutrate.stats.inference import survival
+from mutrate.stats.inference.options import PROFILE_INTERVALS
 
 MOST_ROWS = 300  # a figure with more samples or groups is not legible
 ROW_SECONDS = 0.015  # to draw one of them
@@ -36,11 +37,11 @@ def check_profile(options: Options) -> None:
     """Refuse an estimate whose interval is not the one that the profile likelihood shows."""
     detail = (
         "This figure shows the likelihood and its interval. Use method 'ml' with interval"
-        " 'profile'."
+        " 'profile' or 'adjusted'."
     )
     if options.method != "ml":
         raise InputError("unsupported_option", detail, "method")
-    if options.interval not in (None, "profile"):
+    if options.interval not in (None, *PROFILE_INTERVALS):
         raise InputError("unsupported_option", detail, "interval")
 
 

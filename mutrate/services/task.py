@@ -18,7 +18,7 @@ from mutrate.stats.fitting.titre_weight import TitreWeight
 from mutrate.stats.inference import classical, rate
 from mutrate.stats.inference.estimate import Estimate, Inference
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
-from mutrate.stats.inference.options import Options
+from mutrate.stats.inference.options import PROFILE_INTERVALS, Options
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
 
@@ -140,7 +140,7 @@ class Task:
 
     def _rate(self, estimate: Estimate, has_shared: bool) -> Quantity | None:
         # Shared parameters widen α's limits beyond those of the sample's own profile.
-        has_own_limits = estimate.interval == "profile" and not has_shared
+        has_own_limits = estimate.interval in PROFILE_INTERVALS and not has_shared
         profile = estimate.calibrated_profile if has_own_limits else None
         z = normal_quantile(self.options.confidence_level)
         alpha = estimate.parameters["alpha"]

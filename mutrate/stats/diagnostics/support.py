@@ -38,7 +38,7 @@ def alpha_is_zero(sample: Sample) -> Note:
     return Note("all_zeros", message)
 
 
-def few_cultures(n: int) -> list[Note]:
+def few_cultures(n: int, can_adjust: bool, is_adjusted: bool) -> list[Note]:
     """Return a warning if the sample is too small for its interval to be trusted."""
     if n >= FEW_CULTURES:
         return []
@@ -46,6 +46,13 @@ def few_cultures(n: int) -> list[Note]:
         message = "One culture cannot show how counts vary: the error bar rests on the model alone."
         return [Note("single_culture", message)]
     message = f"With {n} cultures, intervals and tests are rough. Grow at least {FEW_CULTURES}."
+    if is_adjusted:
+        message += " The adjusted interval allows for so few, but only approximately."
+    elif can_adjust:
+        message += (
+            " For a sample that is fitted on its own by maximum likelihood, interval 'adjusted'"
+            " allows for so few."
+        )
     return [Note("few_cultures", message)]
 
 

@@ -8,12 +8,20 @@ from mutrate.stats.diagnostics import assumed_rho, dispersion, support
 from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import PointEstimate
 from mutrate.stats.fitting.sample import Sample
-from mutrate.stats.inference import bootstrap, classical, goodness, hypothesis, intervals, rate
+from mutrate.stats.inference import (
+    bootstrap,
+    classical,
+    few_cultures,
+    goodness,
+    hypothesis,
+    intervals,
+    rate,
+)
 from mutrate.stats.inference.classical import ClassicalEstimate
 from mutrate.stats.inference.hypothesis import Test
-from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.inference.one_pass import BatchedResult
-from mutrate.stats.inference.options import Interval, Options
+from mutrate.stats.inference.options import PROFILE_INTERVALS, Interval, Options
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
 from mutrate.stats.profiles.mid_p import with_mid_p
@@ -34,7 +42,7 @@ class Estimate:
     classical: dict[str, ClassicalEstimate] | None
     # The likelihood itself, which may be pooled with others', if the fit is by maximum likelihood.
     log_alpha_profile: RateProfile | None
-    # The same, as this estimate's own intervals and tests read it: by the mid-p rule for zeros.
+    # The same, as this estimate's own intervals and tests read it: adjusted, or by the mid-p rule.
     calibrated_profile: RateProfile | None
 
 
@@ -53,7 +61,8 @@ class Inference:
         self._sample = sample
         self._options = options
         self._batched = batched
-        self._z = normal_quantile(options.confidence_level)
+        self._bartlett_factor = options.bartlett_factor(sample)
+        self._z = options.deviance_root(sample)
         self._profiles: FitProfiles | None = None
         if batched:
             self._profiles = FitProfiles(batched.fit)
@@ -114,13 +123,13 @@ class Inference:
 
     @property
     def _interval(self) -> Interval:
-        if self._is_at_zero:
+        if self._is_at_zero and self._bartlett_factor == 1:
             return "profile"
         return self._options.interval or ("profile" if self._profiles else "wald")
 
     def _limits(self, name: str, value: float, se: float | None) -> tuple[float, float]:
         """Return a parameter's confidence limits, each infinite if it does not exist."""
-        if self._profiles and self._interval == "profile":
+        if self._profiles and self._interval in PROFILE_INTERVALS:
             return (
                 self._profile_limit(self._profiles, name, -self._z),
                 self._profile_limit(self._profiles, name, self._z),
@@ -150,7 +159,7 @@ class Inference:
     def _calibrated_profile(self) -> RateProfile | None:
         if self._log_alpha_profile is None:
             return None
-        return with_mid_p(self._log_alpha_profile)
+        return few_cultures.calibrated(self._log_alpha_profile, self._bartlett_factor)
 
     @lazy
     def _replicates(self) -> bootstrap.Replicates | None:
@@ -184,7 +193,7 @@ class Inference:
         deviance = 0.0
         if quantity.value != null:
             profile = _tested_profile(self._profiles, name)
-            deviance = profile.deviance(ESTIMABLE[name].coordinate(null))
+            deviance = profile.deviance(ESTIMABLE[name].coordinate(null)) / self._bartlett_factor
         return hypothesis.likelihood_ratio(deviance, quantity.value, null, alternative)
 
     def _diagnostics(self, parameters: dict[str, Quantity]) -> list[Note]:
@@ -192,10 +201,12 @@ class Inference:
         sample = self._sample
         n = sample.cultures.n
         model = self._point.model
+        can_adjust = not (sample.cultures.all_zero or few_cultures.unadjustable(sample.family))
+        on_size = support.few_cultures(n, can_adjust, is_adjusted=self._interval == "adjusted")
         if self._is_at_zero:
-            return [support.alpha_is_zero(sample), *support.few_cultures(n)]
+            return [support.alpha_is_zero(sample), *on_size]
 
-        notes = support.few_cultures(n) + support.at_bounds(sample.family.nuisance, model)
+        notes = on_size + support.at_bounds(sample.family.nuisance, model)
         for parameter in sample.family.nuisance:
             limits = parameters[parameter.name].ci_low, parameters[parameter.name].ci_high
             notes += support.not_identified(parameter, model.alpha * n, *limits)

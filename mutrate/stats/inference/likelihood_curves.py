@@ -10,9 +10,8 @@ from mutrate.parameters.table import RHO
 from mutrate.stats import progress
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.result import MaximumLikelihoodFit
-from mutrate.stats.inference import rate
+from mutrate.stats.inference import few_cultures, rate
 from mutrate.stats.profiles.alpha import AlphaProfile
-from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.nuisance import PROFILE_TOLERANCE
 from mutrate.stats.profiles.of_fit import FitProfiles
 
@@ -43,10 +42,11 @@ class Region:
     open_ended: bool  # it runs into the end of ρ's range
 
 
-def profile(profiles: FitProfiles, z: float) -> Profile:
+def profile(profiles: FitProfiles, z: float, bartlett_factor: float = 1) -> Profile:
     """Return the profile likelihood on a grid that takes in the interval of this z."""
     sample = profiles.fit.sample
-    log_rate = rate.tested_profile(sample, with_mid_p(profiles.log_alpha_table()))
+    log_alpha = few_cultures.calibrated(profiles.log_alpha_table(), bartlett_factor)
+    log_rate = rate.tested_profile(sample, log_alpha)
     ends = []
     for side in -1, 1:
         end = log_rate.confidence_limit(side * PROFILE_REACH * max(z, 2))
@@ -62,11 +62,11 @@ def profile(profiles: FitProfiles, z: float) -> Profile:
     return Profile(values, np.exp(-deviances / 2), math.exp(-(z**2) / 2), sample.cultures.all_zero)
 
 
-def region(fit: MaximumLikelihoodFit, level: float) -> Region:
+def region(fit: MaximumLikelihoodFit, level: float, bartlett_factor: float = 1) -> Region:
     """Return the likelihood-ratio region for α and ρ, with any other parameter at its estimate."""
     family = fit.sample.family.holding_nuisance_as(fit.model).estimating("rho")
     joint = FitProfiles.of_sample(fit.sample.with_family(family))
-    threshold = float(special.chdtri(2, 1 - level))
+    threshold = bartlett_factor * float(special.chdtri(2, 1 - level))
     rho_limits = [joint.profile("rho").confidence_limit(z * math.sqrt(threshold)) for z in (-1, 1)]
     first, last = np.clip(rho_limits, *RHO.coordinate_range)
     # The rows are dense at the tips, where the outline bends most.

@@ -10,10 +10,13 @@ from mutrate.parameters.table import ESTIMABLE
 from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import Method, Tuning
 from mutrate.stats.fitting.sample import Sample
+from mutrate.stats.inference import few_cultures
+from mutrate.stats.inference.intervals import normal_quantile
 
-Interval = Literal["profile", "wald", "bootstrap"]
+Interval = Literal["profile", "wald", "bootstrap", "adjusted"]
 Alternative = Literal["two-sided", "less", "greater"]
 
+PROFILE_INTERVALS = "profile", "adjusted"  # those that are read from the profile likelihood
 DEFAULT_REPLICATES = 1000
 
 
@@ -38,13 +41,27 @@ class Options:
         """Return whether samples must be simulated and refitted."""
         return self.interval == "bootstrap" or self.goodness_of_fit
 
+    def bartlett_factor(self, sample: Sample) -> float:
+        """Return what this sample's deviance is divided by, in its intervals and tests."""
+        return few_cultures.bartlett_factor(sample) if self.interval == "adjusted" else 1.0
+
+    def deviance_root(self, sample: Sample) -> float:
+        """Return the root of the sample's deviance at a limit: z, unless that is adjusted."""
+        return normal_quantile(self.confidence_level) * math.sqrt(self.bartlett_factor(sample))
+
     def check(self, sample: Sample) -> None:
         """Refuse options that cannot be honoured for this sample, whatever its counts."""
         methods.check(sample, self.method)
-        if self.interval == "profile" and self.method != "ml":
+        if self.interval in PROFILE_INTERVALS and self.method != "ml":
             detail = (
-                "A profile interval needs method 'ml'. With this method use interval 'wald' or"
-                " 'bootstrap'."
+                f"The {self.interval} interval needs method 'ml'. With this method use interval"
+                " 'wald' or 'bootstrap'."
+            )
+            raise InputError("unsupported_option", detail, "interval")
+        if self.interval == "adjusted" and (others := few_cultures.unadjustable(sample.family)):
+            detail = (
+                "The adjusted interval is calibrated for α and ρ alone, and here"
+                f" {' and '.join(others)} would be estimated too. Use the default interval."
             )
             raise InputError("unsupported_option", detail, "interval")
         for name in self.nulls:

@@ -16,7 +16,7 @@ from mutrate.stats.fitting import resampling
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import one_pass
 from mutrate.stats.inference.estimate import Inference
-from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.inference.options import Options
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.sampling import sample_cultures
@@ -55,7 +55,8 @@ def _outcomes(estimator: Estimator, rows_of_counts: Floats, seeds: list[int]) ->
     """Yield the estimator's outcome for each row of counts."""
     template, options = estimator
     samples = resampling.with_counts(template, rows_of_counts)
-    z = normal_quantile(options.confidence_level)
+    # Samples that are fitted together have α alone to estimate, and so have one z.
+    z = max(map(options.deviance_root, samples))
     batched = one_pass.fit_together(samples, z=z) if options.method == "ml" else None
     for index, (sample, seed) in enumerate(zip(samples, seeds, strict=True)):
         own_options = replace(options, seed=seed) if options.needs_bootstrap else options

@@ -226,6 +226,19 @@ def test_fields_take_what_files_take(page):
     assert page.evaluate(parse, list(spelt)) == list(spelt.values())
 
 
+def test_few_cultures_point_to_the_adjusted_interval_which_keeps_its_figure(page):
+    page.get_by_label("Paste counts").fill("12 30 7 61 19")
+    expect(page.locator("#reading")).to_contain_text("Read as a list of counts")
+    estimate(page)
+    expect(page.locator("#results")).to_contain_text("“Adjusted for few cultures” allows")
+    page.get_by_text("Methods, and older").click()
+    field(page, "Interval").select_option("adjusted")
+    estimate(page)
+    expect(page.locator("#results")).to_contain_text("adjusted profile-likelihood")
+    expect(field(page, "Seed")).to_have_value("")
+    assert all(figures_loaded(page, 2))
+
+
 def test_long_work_shows_progress_and_can_be_cancelled(page, server):
     press(page, "Three strains, one day")
     for folded in "Corrections to the model", "Methods, and older":
