@@ -123,6 +123,58 @@ CORRECTIONS = [
     ),
 ]
 
+# The paths that the mid-p rule changes, by case: in both releases, and in the later one alone.
+PAIR_TEST = "statistic", "p_value", "p_adjusted"
+ZEROS_IN_BOTH = {
+    "all pairs": [
+        "body/samples/2/alpha/ci_high",
+        *fields(["pairs/1", "pairs/2"], "fold_change/ci_high", *PAIR_TEST),
+    ],
+    "batch": ["body/samples/2/alpha/ci_high"],
+    "batch csv": fields(["cells/2"], "alpha_ci_high", "alpha_statistic", "alpha_p_value"),
+    "pairs csv": fields(["cells/1"], "fold_change_ci_high", *PAIR_TEST),
+    "pairs xlsx": [
+        "body/Samples/cells/2/alpha_ci_high",
+        *fields(["Comparisons/cells/1", "Comparisons/cells/2"], "fold_change_ci_high", *PAIR_TEST),
+    ],
+}
+ZEROS_IN_LATER = {
+    "all pairs": fields(["pairs/1", "pairs/2"], "tolerated_assay_sd"),
+    "all zeros": fields(["alpha", "mutation_rate"], "ci_high"),
+    "compare, zeros": [
+        *fields(["samples/1"], "alpha/ci_high", "mutation_rate/ci_high"),
+        *fields(["pairs/0"], "fold_change/ci_high", "tolerated_assay_sd", *PAIR_TEST),
+    ],
+    "experiment, a group of zeros": [
+        *fields(["samples/6", "samples/7", "samples/8"], "alpha/ci_high", "mutation_rate/ci_high"),
+        "body/groups/2/mutation_rate/ci_high",
+        *fields(["pairs/1"], "fold_change/ci_high", *PAIR_TEST),
+    ],
+    "experiment, an assay of zeros": fields(
+        ["samples/0"], "alpha/ci_high", "mutation_rate/ci_high"
+    ),
+    "pairs csv": fields(["cells/1"], "tolerated_assay_sd", "sample_estimate_ci_high"),
+    "pairs xlsx": fields(
+        ["Comparisons/cells/1", "Comparisons/cells/2"],
+        "tolerated_assay_sd",
+        "sample_estimate_ci_high",
+    ),
+}
+CORRECTIONS += [
+    Correction(
+        release=release,
+        case=case,
+        paths=paths,
+        reason="Zeros had a chance of 15% at their 95% bound. They now have the mid-p rule.",
+    )
+    for release, paths_by_case in [
+        ("ed96645", ZEROS_IN_BOTH),
+        ("13bb000", ZEROS_IN_BOTH),
+        ("13bb000", ZEROS_IN_LATER),
+    ]
+    for case, paths in paths_by_case.items()
+]
+
 
 def corrected_paths(release, case):
     """Return the paths of this recorded answer that have been corrected."""
