@@ -19,6 +19,7 @@ from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import Estimate
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.lazy import lazy
+from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.sharing import shared_fit
 from mutrate.stats.sharing.joint_likelihood import JointLikelihood
 from mutrate.stats.sharing.refit import Refits, RefittedProfile
@@ -110,7 +111,7 @@ class JointFit:
 
     def _with_refitted_limits(self, row: int, alpha: Quantity) -> Quantity:
         """Return α with the limits of its exact profile."""
-        profile = RefittedProfile(self.refits, [(row, 1)], lambda profiles: profiles[0])
+        profile = RefittedProfile(self.refits, [(row, 1)], lambda profiles: with_mid_p(profiles[0]))
         low, high = (math.exp(profile.confidence_limit(z)) for z in (-self._z, self._z))
         return replace(alpha, ci_low=low, ci_high=None if high == math.inf else high)
 

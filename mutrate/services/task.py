@@ -139,11 +139,11 @@ class Task:
         )
 
     def _rate(self, estimate: Estimate, has_shared: bool) -> Quantity | None:
-        # Shared parameters widen α's limits beyond those of the sample's own profile.
-        has_own_limits = estimate.interval in PROFILE_INTERVALS and not has_shared
-        profile = estimate.calibrated_profile if has_own_limits else None
         z = normal_quantile(self.options.confidence_level)
         alpha = estimate.parameters["alpha"]
+        profile = estimate.calibrated_profile if estimate.interval in PROFILE_INTERVALS else None
+        if profile and has_shared:  # they widen α's limits beyond those of the sample's own profile
+            profile = rate.moved_to_upper_bound(profile, alpha, z)
         return rate.quantity(self.sample, alpha, estimate.interval, z, profile)
 
     def _classical(self, estimate: Estimate) -> dict[str, Any] | None:

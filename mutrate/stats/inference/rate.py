@@ -43,11 +43,18 @@ def tested_profile(sample: Sample, log_alpha_profile: RateProfile) -> ProfileLik
     return student.with_df(log_rate_profile(sample, log_alpha_profile), df)
 
 
+def moved_to_upper_bound(profile: RateProfile, alpha: Quantity, z: float) -> RateProfile | None:
+    """Return the profile of an α of 0, moved to meet its bound. No move suits any other α."""
+    if alpha.value or not alpha.ci_high:
+        return None
+    return ShiftedProfile(profile, math.log(alpha.ci_high) - profile.confidence_limit(z))
+
+
 def _limit_by_quadrature(
     exact: Quantity, limit: float, z: float, log_cells_sd: float, df: float
 ) -> float | None:
     """Return a limit of the rate whose margin in logs has that of the cells added in squares."""
-    if not exact.value:  # at the upper limit for no mutants, the deviance grows as the rate does
+    if not exact.value:  # at the upper limit of an α of 0, the deviance grows as the rate does
         return limit * math.exp((z * log_cells_sd) ** 2 / 4)
     margin = math.hypot(math.log(limit / exact.value), z * log_cells_sd)
     if z:

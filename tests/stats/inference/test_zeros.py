@@ -140,3 +140,16 @@ def test_one_slope_for_several_groups_takes_all_their_zeros_together():
     for change, expected in (slope.ci_high, THRESHOLD), (0, stats.chi2.isf(slope.p_value, 1)):
         lowest = optimize.minimize(deviance, np.zeros(2), args=(change,)).fun
         assert lowest == pytest.approx(expected, rel=1e-4)
+
+
+def test_zeros_have_the_rule_beside_a_shared_parameter_that_does_not_bear_on_them():
+    samples = {"some": [1, 3, 1, 9] + [0] * 20, "other": COUNTS, "none": ZEROS}
+    cells = {"final_cells": 1e8, "final_cells_se": 3e7}
+    answer = mutrate.compare(samples, shared="rho", reference="some", **cells)
+    alone = mutrate.estimate(ZEROS, **cells)
+    assert answer.samples[2].alpha.ci_high == pytest.approx(BOUND / 10, rel=1e-3)
+    assert answer.samples[2].mutation_rate.ci_high == pytest.approx(
+        alone.mutation_rate.ci_high, rel=1e-3
+    )
+    held = mutrate.compare(samples, rho=answer.shared["rho"].value, reference="some", **cells)
+    assert answer.pairs[1].p_value == pytest.approx(held.pairs[1].p_value, rel=0.01)
