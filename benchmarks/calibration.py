@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import calibrate_experiments, calibrate_titres
+from benchmarks import calibrate_experiments, calibrate_small_samples, calibrate_titres
 from benchmarks.common import print_header, print_row
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.options import Options
@@ -107,6 +107,11 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
     ),
     "experiments": (calibrate_experiments.HEADINGS, calibrate_experiments.cells()),
     "titres": (calibrate_titres.HEADINGS, calibrate_titres.cells()),
+    "zeros": (calibrate_small_samples.ZEROS_HEADINGS, calibrate_small_samples.zeros_cells()),
+    "adjusted": (
+        calibrate_small_samples.ADJUSTED_HEADINGS,
+        calibrate_small_samples.adjusted_cells(),
+    ),
 }
 
 
