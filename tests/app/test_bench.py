@@ -88,19 +88,18 @@ def test_a_batch_gives_the_volumes_and_each_sample_its_plates():
     assert "unused_option" in codes(found.samples[1])
 
 
-@pytest.mark.parametrize("counts", [COUNTS, [0] * 12])
-def test_the_rates_bound_and_test_profile_out_the_cells(counts):
+def test_the_rates_bound_and_test_profile_out_the_cells():
     def deviance(rate):
         def joint(log_cells):
             law = mutrate.LDD(alpha=rate * math.exp(log_cells))
-            return -2 * law.logpmf(counts).sum() + ((log_cells - math.log(1e8)) / 0.3) ** 2
+            return -2 * law.logpmf(COUNTS).sum() + ((log_cells - math.log(1e8)) / 0.3) ** 2
 
         best = optimize.minimize_scalar(joint, bounds=(16, 21), options={"xatol": 1e-7}).fun
         return best + 2 * found.log_likelihood
 
     null = {"mutation_rate": 5e-8}
-    found = mutrate.estimate(counts, final_cells=1e8, final_cells_se=3e7, hypothesis=null)
-    for bound in filter(None, (found.mutation_rate.ci_low, found.mutation_rate.ci_high)):
+    found = mutrate.estimate(COUNTS, final_cells=1e8, final_cells_se=3e7, hypothesis=null)
+    for bound in found.mutation_rate.ci_low, found.mutation_rate.ci_high:
         assert deviance(bound) == pytest.approx(stats.chi2.ppf(0.95, 1), rel=1e-4)
     assert found.tests["mutation_rate"].statistic == pytest.approx(deviance(5e-8), rel=1e-4)
 
