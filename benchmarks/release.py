@@ -46,6 +46,9 @@ class Job:
     name: str
     route: str
     body: Body
+    # What this checkout does that the release did not. Such a job is timed, but is not held to
+    # the release's answer or time.
+    new_method: str | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class Timing:
     checkout_times: list[float]
     release_times: list[float]
     answers_agree: bool = True
+    new_method: str | None = None
 
     @property
     def ratio(self) -> float:
@@ -68,7 +72,7 @@ def _single_sample_jobs(workloads: dict[str, Body]) -> Iterator[Job]:
     free_rho = {"rho": "estimate"}
     for name in "small", "plate", "mutator", "jackpot":
         yield Job(f"α, `{name}`", "/estimate", workloads[name])
-    yield Job("α, all zeros", "/estimate", {"counts": [0] * 24})
+    yield Job("α, all zeros", "/estimate", {"counts": [0] * 24}, "the mid-p rule")
     for name in "small", "mutator":
         yield Job(f"α with corrections, `{name}`", "/estimate", workloads[name] | CORRECTIONS)
     for name in "small", "plate":
@@ -103,10 +107,11 @@ def _simulation_jobs(workloads: dict[str, Body]) -> Iterator[Job]:
 def _laboratory_jobs(assays: list[Body]) -> Iterator[Job]:
     batch = {"samples": assays}
     yield Job("Jiang's 64 assays", "/estimate/batch", batch)
-    yield Job("Jiang's assays with a shared ρ", "/estimate/batch", batch | {"shared": ["rho"]})
+    shared = batch | {"shared": ["rho"]}
+    yield Job("Jiang's assays with a shared ρ", "/estimate/batch", shared, "the modified profile")
     yield Job("Jiang's assays, all pairs", "/compare", batch)
-    yield Job("Jiang's experiment", "/experiment", batch | {"by": ["Strain"]})
-    yield Job("Jiang's choice of model", "/estimate/models", batch)
+    yield Job("Jiang's experiment", "/experiment", batch | {"by": ["Strain"]}, "its checks")
+    yield Job("Jiang's choice of model", "/estimate/models", batch, "pairs of departures")
 
 
 def jobs() -> Iterator[Job]:
@@ -224,6 +229,7 @@ def _time_job(job: Job, checkout: subprocess.Popen[str], release: subprocess.Pop
         checkout_times=checkout_times,
         release_times=release_times,
         answers_agree=_agree(job, checkout_numbers, release_numbers),
+        new_method=job.new_method,
     )
 
 
@@ -272,10 +278,12 @@ def _milliseconds(seconds: float) -> str:
 
 def _table_row(timing: Timing) -> list[str]:
     ratio = f"{timing.ratio:.2f}"
-    if timing.ratio > ALLOWED_RATIO:
-        ratio += f" **past {ALLOWED_RATIO}**"
-    if not timing.answers_agree:
+    if timing.new_method:
+        ratio += f", with {timing.new_method}"
+    elif not timing.answers_agree:
         ratio += " **the answers differ**"
+    elif timing.ratio > ALLOWED_RATIO:
+        ratio += f" **past {ALLOWED_RATIO}**"
     checkout_time = _milliseconds(statistics.median(timing.checkout_times))
     release_time = _milliseconds(statistics.median(timing.release_times))
     return [timing.name, checkout_time, release_time, ratio]
@@ -293,9 +301,10 @@ def main(words: str = "") -> None:
 
     if not measured:
         raise SystemExit(f"No job has '{words}' in its name.")
-    too_slow = [timing.name for timing in measured if timing.ratio > ALLOWED_RATIO]
+    comparable = [timing for timing in measured if not timing.new_method]
+    too_slow = [timing.name for timing in comparable if timing.ratio > ALLOWED_RATIO]
     print(f"\nPast {ALLOWED_RATIO} times the release's time: {'; '.join(too_slow) or 'no job'}.")
-    differing = [timing.name for timing in measured if not timing.answers_agree]
+    differing = [timing.name for timing in comparable if not timing.answers_agree]
     if differing:
         raise SystemExit(f"The answers differ: {'; '.join(differing)}.")
 
