@@ -59,15 +59,23 @@ def covers(quantity: Quantity, truth: float) -> bool:
     return (quantity.ci_low or 0) <= truth <= (quantity.ci_high or math.inf)
 
 
-def t_test(curves: Sequence[RateProfile], design: Design) -> bool:
-    """The t test on log rates, paired if there are blocks. Zeros count as half a mutation."""
-    y = np.array([each.confidence_limit(1) if each.flat_side else each.mode for each in curves])
-    x = np.column_stack([design.columns, np.ones(y.size), design.groups])
-    x = x[:, [1, 0]] if design.slopes else x
-    inverse = np.linalg.pinv(x.T @ x)
-    effects = inverse @ (y @ x)
-    se = math.sqrt(((y - x @ effects) ** 2).sum() / design.df * inverse[-1, -1])
-    return bool(abs(effects[-1]) > -special.stdtrit(design.df, 0.025) * se)
+def t_test(profiles: Sequence[RateProfile], design: Design) -> bool:
+    """Return whether the t test on log rates is significant. It is paired if there are blocks.
+
+    Zeros count as half a mutation.
+    """
+    log_rates = np.array(
+        [profile.confidence_limit(1) if profile.flat_side else profile.mode for profile in profiles]
+    )
+    blocks = np.zeros_like(design.groups) if design.blocks is None else design.blocks
+    tested = design.slopes[0].values if design.slopes else design.groups
+    columns = np.column_stack([np.equal.outer(blocks, np.unique(blocks)), tested]).astype(float)
+    inverse = np.linalg.inv(columns.T @ columns)
+    effects = inverse @ (log_rates @ columns)
+    df = log_rates.size - effects.size
+    mean_square = ((log_rates - columns @ effects) ** 2).sum() / df
+    se = math.sqrt(mean_square * inverse[-1, -1])
+    return bool(abs(effects[-1]) > -special.stdtrit(df, 0.025) * se)
 
 
 def judge(
@@ -78,10 +86,13 @@ def judge(
     alpha: float,
 ) -> None:
     def p_value(experiment: Experiment) -> float:
-        return experiment.slopes()[0][1] if design.slopes else experiment.compare(1, 0).p_value
+        if design.slopes:
+            return experiment.slopes()[0].p_value
+        return experiment.compare(1, 0).p_value
 
     try:
-        null, other = (Experiment(each, design, "ab", "estimate", 0.95) for each in (same, changed))
+        null = Experiment(same, design, "ab", "estimate", 0.95)
+        other = Experiment(changed, design, "ab", "estimate", 0.95)
         tally.update(
             alarms=p_value(null) < 0.05,
             covered=covers(null.rate(0), alpha),

@@ -10,7 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import calibrate_experiments, calibrate_small_samples, calibrate_titres
+from benchmarks import (
+    calibrate_designs,
+    calibrate_experiments,
+    calibrate_small_samples,
+    calibrate_titres,
+)
 from benchmarks.common import print_header, print_row
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.options import Options
@@ -112,6 +117,9 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
         calibrate_small_samples.ADJUSTED_HEADINGS,
         calibrate_small_samples.adjusted_cells(),
     ),
+    "designs": (calibrate_designs.HEADINGS, calibrate_designs.design_cells()),
+    "warnings": (calibrate_designs.CHECK_HEADINGS, calibrate_designs.check_cells()),
+    "doses": (calibrate_designs.DOSE_HEADINGS, calibrate_designs.dose_cells()),
 }
 
 
