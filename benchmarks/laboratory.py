@@ -14,16 +14,16 @@ LARGEST_MUTATOR_COUNT = 19_000  # just within what constant lifetimes take, so t
 
 
 def simulated(groups: int) -> list[dict[str, Any]]:
-    """Ten repeats of each group."""
+    """Return ten repeats of each group."""
     rng = np.random.default_rng(1)
     alphas = np.exp(rng.normal(1, 0.7, groups).repeat(10) + rng.normal(0, 0.2, 10 * groups))
     return [
         {
-            "name": str(at),
-            "labels": {"strain": at // 10},
+            "name": str(index),
+            "labels": {"strain": index // 10},
             "counts": mutrate.LDD(alpha).rvs(24, rng).tolist(),
         }
-        for at, alpha in enumerate(alphas)
+        for index, alpha in enumerate(alphas)
     ]
 
 
@@ -35,6 +35,12 @@ def mutators() -> dict[str, list[int]]:
         counts = mutrate.LDD(alpha).rvs(48, rng)
         assays[f"{alpha:.0f}"] = counts[counts <= LARGEST_MUTATOR_COUNT][:24].tolist()
     return assays
+
+
+def with_day(assay: dict[str, Any]) -> dict[str, Any]:
+    """Return one of Jiang's assays with its day as a label. `Expt` is a month, day and number."""
+    month_and_day = assay["labels"]["Expt"].split("_")[:2]
+    return assay | {"labels": assay["labels"] | {"day": "_".join(month_and_day)}}
 
 
 def row(label: str, job: Callable[[], object], base: Callable[[], object]) -> None:
@@ -49,8 +55,8 @@ def main() -> None:
     if assays := jiang():
         batch = partial(mutrate.batch, assays)
         row(
-            "Jiang's experiment with all pairs, over their batch",
-            partial(mutrate.experiment, assays, "Strain"),
+            "Jiang's experiment, blocked by day, with all pairs and checks, over their batch",
+            partial(mutrate.experiment, list(map(with_day, assays)), "Strain", block="day"),
             batch,
         )
         choice = partial(mutrate.models, assays)
