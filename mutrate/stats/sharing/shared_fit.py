@@ -228,8 +228,6 @@ class SharedFit:
         for axis, parameter in enumerate(shared.parameters):
             covariance = self.natural_covariance
             se = None if covariance is None else math.sqrt(covariance[axis, axis])
-            if limits[axis] == (-math.inf, math.inf):
-                se = None  # the likelihood is so flat that its curvature is rounding error
             low, high = (intervals.value_at_limit(parameter, limit) for limit in limits[axis])
             quantity, cuts = intervals.within_range(
                 parameter, values[parameter.name], se, low, high

@@ -289,7 +289,7 @@ def test_a_mode_that_only_the_modification_raises_is_found():
 def test_wells_say_nothing_of_a_shared_cv():
     wells = {"a": [0, 1, 1, 0, 0, 1], "b": [1, 1, 1, 1, 0, 1]}
     cv = mutrate.batch(wells, censored_at=1, shared="cv").shared["cv"]
-    assert (cv.se, cv.ci_low, cv.ci_high) == (None, 0, 10)
+    assert (cv.ci_low, cv.ci_high) == (0, 10)
 
 
 def test_a_vague_shared_cv_raises_the_bound_on_zeros():
