@@ -155,17 +155,17 @@ class MixedModelFit:
     def estimate(self, contrast: Contrast) -> ContrastEstimate:
         """Return the estimate of a contrast."""
         weights = self.solution.weights(contrast)
-        estimate = self._estimate_in_stratum(contrast, weights)
-        measured = self._measured_known_errors(weights) + self._measured_own_errors(weights)
+        sources = self.solution.standardised(contrast, weights)
+        estimate = self._estimate_in_stratum(contrast, weights, sources)
+        measured = self._measured_known_errors(sources) + self._measured_own_errors(weights)
         return replace(estimate, df=min(estimate.df, _df_of_sum(estimate.model_variance, measured)))
 
-    def _measured_known_errors(self, weights: Floats) -> list[Variance]:
+    def _measured_known_errors(self, sources: dict[str, Floats]) -> list[Variance]:
         """Return a contrast's variance from each known error that has few degrees of freedom."""
         terms = self.solution.terms
         if terms.error_freedom is None:
             return []
-        variances = (weights @ terms.known_errors) ** 2
-        return _of_finite_df(variances, terms.error_freedom.of_known_errors)
+        return _of_finite_df(sources["known"] ** 2, terms.error_freedom.of_known_errors)
 
     def _measured_own_errors(self, weights: Floats) -> list[Variance]:
         """Return a contrast's variance from each assay's own error that has few."""
@@ -174,10 +174,11 @@ class MixedModelFit:
             return []
         return _of_finite_df(weights**2 * freedom.own_variances, freedom.of_own_variances)
 
-    def _estimate_in_stratum(self, contrast: Contrast, weights: Floats) -> ContrastEstimate:
+    def _estimate_in_stratum(
+        self, contrast: Contrast, weights: Floats, sources: dict[str, Floats]
+    ) -> ContrastEstimate:
         """Return the estimate with the degrees of freedom of the stratum that judges it."""
         value = float(weights @ self.solution.responses.log_rates)
-        sources = self.solution.standardised(weights)
         variance = float(sum(deviations @ deviations for deviations in sources.values()))
 
         stratum = self.strata.of_contrast(contrast)
@@ -196,7 +197,7 @@ class MixedModelFit:
         if stratum not in self.residuals:
             return ContrastEstimate(value, variance, variance, math.inf)
         parts = self._estimated_parts(stratum, weights, variance, known)
-        known_df = _df_of_sum(known, self._measured_known_errors(weights))
+        known_df = _df_of_sum(known, self._measured_known_errors(sources))
         return _satterthwaite(value, variance, parts, known_df)
 
     def _estimated_parts(

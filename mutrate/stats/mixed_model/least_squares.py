@@ -128,23 +128,26 @@ class LeastSquares:
         # The groups' means also hold slopes, blocks and known errors, which are taken out.
         wanted = -of_group_means @ terms.columns
         wanted[: contrast.slopes.size] += contrast.slopes
+        wanted[terms.block_columns] += contrast.blocks
+        wanted[terms.known_error_columns] += contrast.known_errors
         return np.asarray(of_group_means + self._swept_columns @ (self._inverse @ wanted))
 
-    def standardised(self, weights: Floats) -> dict[str, Floats]:
-        """Return the standard deviation that each independent source of error adds to aᵀy.
+    def standardised(self, contrast: Contrast, weights: Floats) -> dict[str, Floats]:
+        """Return the standard deviation that each independent source adds to the error of aᵀy.
 
         The sources are by kind: "assay", with the counting error; "repeat"; "block"; and "known".
         """
         terms = self.terms
+        of_blocks = terms.unit_sums("block", weights) - contrast.blocks
         return {
             "assay": weights / np.sqrt(self._assay_weights),
             "repeat": terms.repeats.sums(weights) * np.sqrt(self.variances["repeat"]),
-            "block": terms.unit_sums("block", weights) * np.sqrt(self.variances["block"]),
-            "known": weights @ terms.known_errors,
+            "block": of_blocks * np.sqrt(self.variances["block"]),
+            "known": weights @ terms.known_errors - contrast.known_errors,
         }
 
     def covariance(self, contrasts: list[Contrast]) -> Floats:
         """Return the covariance matrix of the contrasts' estimates."""
-        sources = [self.standardised(self.weights(contrast)) for contrast in contrasts]
+        sources = [self.standardised(contrast, self.weights(contrast)) for contrast in contrasts]
         rows = np.array([np.concatenate(list(kinds.values())) for kinds in sources])
         return np.asarray(rows @ rows.T)

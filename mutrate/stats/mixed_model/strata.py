@@ -61,6 +61,7 @@ class Strata:
 
     def of_contrast(self, contrast: Contrast) -> Stratum:
         """Return the lowest stratum within which a contrast can be estimated."""
+        contrast = replace(contrast, known_errors=0.0)  # they are no part of the layout
         is_slope = not contrast.groups.any()
         if is_slope and self._cancels(self._within_repeats, contrast, "repeat"):
             return "assay"
@@ -70,5 +71,6 @@ class Strata:
 
     def _cancels(self, solution: LeastSquares, contrast: Contrast, term: Stratum) -> bool:
         weights = solution.weights(contrast)
-        left_over = np.abs(self._terms.unit_sums(term, weights)).max()
+        wanted = contrast.blocks if term == "block" else 0.0
+        left_over = np.abs(self._terms.unit_sums(term, weights) - wanted).max()
         return bool(left_over <= CANCELLED * np.abs(weights).max())

@@ -109,6 +109,11 @@ class Terms:
         n_slopes = self.slopes.shape[1]
         return slice(n_slopes, n_slopes + self.n_units("block"))
 
+    @lazy
+    def known_error_columns(self) -> slice:
+        """Return the place of the known errors among the columns."""
+        return slice(self.block_columns.stop, None)
+
     def n_units(self, stratum: Stratum) -> int:
         """Return the number of assays, repeats or blocks."""
         if stratum == "assay":
@@ -145,7 +150,13 @@ class Responses:
 
 @dataclass(frozen=True)
 class Contrast:
-    """A linear combination of the groups' log rates and of the slopes."""
+    """A linear combination of the groups' log rates and of the slopes.
+
+    It may take in the effects of blocks and of known errors as well. It is then a prediction, such
+    as that of a group's log rate on given days and by a given titre.
+    """
 
     groups: Floats
     slopes: Floats
+    blocks: Floats | float = 0.0
+    known_errors: Floats | float = 0.0
