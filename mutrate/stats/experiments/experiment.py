@@ -2,25 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Floats, Integers
-from mutrate.stats.experiments import comparison, zero_bounds
 from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.regression import KNOWN_SD_ADVICE, AssaySd, Regression
+from mutrate.stats.experiments.separated_zeros import SeparatedZeros
 from mutrate.stats.experiments.separation import separation
-from mutrate.stats.experiments.zero_bounds import InfiniteSlopeProfile, Scatter, ZerosAlongSlope
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.lazy import lazy
 from mutrate.stats.mixed_model import reml, variance_intervals
 from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
 from mutrate.stats.mixed_model.least_squares import FIXED_VARIANCE
-from mutrate.stats.profiles.combined import NormalProfile, ShiftedProfile, with_normal_error
-from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 WIDEST_LOG = 150.0  # an interval that is this wide on each side, in logs, bounds nothing
@@ -97,7 +94,13 @@ class Experiment:
         elif isinstance(assay_sd, str) and np.unique(design.repeats).size == len(names):
             detail = "No group has a repeat, so nothing shows how repeats vary."
             raise InputError("assay_sd_required", f"{detail} {KNOWN_SD_ADVICE}", "assay_sd")
-        self._pooled_zeros: dict[int, RateProfile | None] = {}
+
+    @lazy
+    def zeros(self) -> SeparatedZeros:
+        """Return the inference on the assays that stay out of the regression."""
+        fitted = (self.regression, self.fit) if self.has_mutants else None
+        known_sd = 0 if isinstance(self.assay_sd_option, str) else self.assay_sd_option
+        return SeparatedZeros(self.profiles, self.design, self.separation, fitted, known_sd)
 
     @property
     def has_mutants(self) -> bool:
@@ -130,7 +133,7 @@ class Experiment:
         """Return a group's rate: the geometric mean over its repeats."""
         if not self.is_zero[group]:
             return _exponential(self.estimate({group: 1}).quantity(self.level))
-        profile = self.zeros_profile(group)
+        profile = self.zeros.rate_profile(group)
         log_limit = profile.confidence_limit(normal_quantile(self.level)) if profile else math.inf
         return Quantity(0.0, None, 0.0, None if log_limit == math.inf else math.exp(log_limit))
 
@@ -147,75 +150,9 @@ class Experiment:
             quantity = _exponential(estimate.quantity(self.level))
             return Comparison(quantity, statistic, p_value, df=_finite_df(estimate))
 
-        zeros = self._zeros_without_known_errors(zero_groups[0])
-        if len(zero_groups) > 1 or zeros is None:
+        if len(zero_groups) > 1:
             return NO_COMPARISON
-        # The other groups enter as one normal estimate, with the known errors of the zeros.
-        power = powers[zero_groups[0]]
-        others = {group: -power * own for group, own in powers.items() if not self.is_zero[group]}
-        denominator = self._as_normal(others, self._known_errors_of(zero_groups[0]))
-        terms = [(zeros, power), (denominator, -power)]
-        return replace(
-            comparison.compare(terms, normal_quantile(self.level)), tolerated_assay_sd=None
-        )
-
-    def _as_normal(
-        self, groups: Mapping[int, float], less_known: Floats | None = None
-    ) -> RateProfile:
-        """Return the normal likelihood that has a contrast's interval.
-
-        `less_known` are the known errors of a rate from which the contrast will be subtracted. What
-        the two have in common cancels.
-        """
-        estimate = self.estimate(groups)
-        variance = (estimate.margin(self.level) / normal_quantile(self.level)) ** 2
-        if less_known is not None and less_known.any():
-            weights = self.fit.solution.weights(self.regression.contrast(groups))
-            own_known = weights @ self.regression.terms.known_errors
-            variance += float(np.sum((own_known - less_known) ** 2) - own_known @ own_known)
-        return NormalProfile(estimate.value, math.sqrt(max(variance, 1e-12)))
-
-    def _known_errors_of(self, group: int) -> Floats:
-        """Return the change in a group's mean log rate for each known error."""
-        in_group = self.design.groups == group
-        return np.array([error[in_group].mean() for error in self.design.known_errors])
-
-    def zeros_profile(self, group: int) -> RateProfile | None:
-        """Return the mid-p profile of a group of zeros' log rate, or None if nothing bounds it."""
-        zeros = self._zeros_without_known_errors(group)
-        if zeros is None:
-            return None
-        known = self._known_errors_of(group)
-        return with_normal_error(with_mid_p(zeros), float(known @ known))
-
-    def _zeros_without_known_errors(self, group: int) -> RateProfile | None:
-        if group not in self._pooled_zeros:
-            is_used = self.design.groups == group
-            for index in self.separation.infinite_slopes:  # elsewhere zeros are to be expected
-                slope = self.design.slopes[index]
-                is_used &= slope.values == self.separation.centres[slope.label]
-            self._pooled_zeros[group] = (
-                self._pool(np.flatnonzero(is_used)) if is_used.any() else None
-            )
-        return self._pooled_zeros[group]
-
-    def _pool(self, assays: Integers) -> RateProfile:
-        """Return the profile of one log rate for assays of zeros, at the covariates' centres."""
-        shifts = np.zeros(len(self.profiles))
-        for index in self.separation.finite_slopes:
-            slope = self.design.slopes[index]
-            distances = slope.values - self.separation.centres[slope.label]
-            shifts += self._slope_estimate({index: 1}).value * distances * self.design.scope(slope)
-        profiles = [ShiftedProfile(self.profiles[assay], -shifts[assay]) for assay in assays]
-        return zero_bounds.pooled_zeros(profiles, self.design.repeats[assays], self._scatter())
-
-    def _scatter(self) -> Scatter:
-        if not self.has_mutants:
-            known_sd = 0 if isinstance(self.assay_sd_option, str) else self.assay_sd_option
-            return Scatter(of_repeat=known_sd**2)
-        variances = self.regression.common_fit.solution.variances
-        of_block = variances["block"].max(initial=0)
-        return Scatter(variances["assay"][0], variances["repeat"][0] + of_block)
+        return self.zeros.ratio(zero_groups[0], powers, normal_quantile(self.level))
 
     def _slope_estimate(self, slopes: Mapping[int, float]) -> ContrastEstimate:
         return self.fit.estimate(self.regression.contrast(slopes=slopes))
@@ -224,32 +161,9 @@ class Experiment:
         estimate = self._slope_estimate(slopes)
         return SlopeEstimate(estimate.quantity(self.level), *estimate.test(), _finite_df(estimate))
 
-    def _infinite_slope_profile(self, index: int) -> InfiniteSlopeProfile:
-        slope = self.design.slopes[index]
-        distances = np.abs(slope.values - self.separation.centres[slope.label])
-        is_beyond = self.design.scope(slope) & (distances > 0)
-        groups = []
-        for group in np.unique(self.design.groups[is_beyond]).tolist():
-            if self.is_zero[group]:
-                continue
-            in_group = is_beyond & (self.design.groups == group)
-            zeros = [
-                (distance, self._pool(np.flatnonzero(in_group & (distances == distance))))
-                for distance in np.unique(distances[in_group]).tolist()
-            ]
-            groups.append(ZerosAlongSlope(self._as_normal({group: 1}), zeros))
-        return InfiniteSlopeProfile(groups)
-
     def _infinite_slope(self, index: int) -> SlopeEstimate:
         """Return the one limit of a slope that is infinite, and its likelihood-ratio test."""
-        profile = self._infinite_slope_profile(index)
-        steepest_rise = profile.confidence_limit(normal_quantile(self.level)) / profile.nearest
-        quantity = Quantity(None)
-        if math.isfinite(steepest_rise) and self.separation.infinite_slopes[index] < 0:
-            quantity = Quantity(None, ci_high=steepest_rise)
-        elif math.isfinite(steepest_rise):
-            quantity = Quantity(None, ci_low=-steepest_rise)
-        deviance = profile.deviance(0)
+        quantity, deviance = self.zeros.infinite_slope(index, normal_quantile(self.level))
         return SlopeEstimate(quantity, deviance, float(special.chdtrc(1, deviance)), None)
 
     def slopes(self) -> dict[int, SlopeEstimate]:

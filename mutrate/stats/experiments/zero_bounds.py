@@ -25,7 +25,7 @@ class Scatter:
     """The variances of the log rate that assays of zeros are taken to have, as the others do."""
 
     of_assay: float = 0.0
-    of_repeat: float = 0.0  # with that of its block
+    of_repeat: float = 0.0  # with that of its block, unless the block's effect is known
 
 
 def pooled_zeros(

@@ -1,0 +1,222 @@
+"""Bounds and tests for the assays of zeros that stay out of an experiment's regression.
+
+The zeros are set against what the regression predicts for the same blocks and the same titres. So
+what they share with the other assays cancels, as it does between two groups that have mutants.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy  # its subpackages load on first use
+from scipy import special
+
+from mutrate.stats.arrays import Flags, Floats
+from mutrate.stats.experiments import comparison, zero_bounds
+from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison
+from mutrate.stats.experiments.design import Design
+from mutrate.stats.experiments.regression import Regression
+from mutrate.stats.experiments.separation import Separation
+from mutrate.stats.experiments.zero_bounds import InfiniteSlopeProfile, Scatter, ZerosAlongSlope
+from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
+from mutrate.stats.profiles.combined import NormalProfile, ShiftedProfile, with_normal_error
+from mutrate.stats.profiles.mid_p import with_mid_p
+from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
+from mutrate.stats.profiles.student import t_of_normal
+
+SMALLEST_Z = 1e-3
+LARGEST_Z = 32.0  # its tail probability is about 1e-224
+STANDARD_ERRORS = 1e-6, 1e4  # in logs: as good as exact, and as good as unknown
+
+
+def _as_normal(estimate: ContrastEstimate, z: float) -> RateProfile:
+    """Return the normal likelihood whose limits at ±z are those of the estimate, by Student's t."""
+    by_t = t_of_normal(z, estimate.df) / z * math.sqrt(estimate.scaled_variance)
+    standard_error = max(by_t, math.sqrt(estimate.model_variance))
+    return NormalProfile(estimate.value, float(np.clip(standard_error, *STANDARD_ERRORS)))
+
+
+def _null_deviance(profile_at: Callable[[float], ProfileLikelihood]) -> float:
+    """Return the z² at which the interval just reaches 0, given the profile that serves at each z.
+
+    The test then agrees with the interval at every confidence level, and depends on none.
+    """
+
+    def excess(z: float) -> float:
+        return math.sqrt(profile_at(z).deviance(0)) - z
+
+    low, high = SMALLEST_Z, 1.0
+    if excess(low) <= 0:
+        return profile_at(low).deviance(0)
+    while excess(high) > 0:
+        if high >= LARGEST_Z:
+            return profile_at(high).deviance(0)
+        low, high = high, 2 * high
+    return float(scipy.optimize.brentq(excess, low, high, xtol=1e-8)) ** 2
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """The blocks and the known errors of some assays of zeros, on average."""
+
+    known_errors: Floats
+    # Both are None unless the regression has seen every block of these assays.
+    block_shares: Floats | None = None  # for each block of the regression
+    block_effects: Floats | None = None  # for each assay of the design, from that average
+
+
+class SeparatedZeros:
+    """The groups that have no mutants, and the zeros that make a slope infinite."""
+
+    def __init__(
+        self,
+        profiles: Sequence[RateProfile],
+        design: Design,
+        separation: Separation,
+        fitted: tuple[Regression, MixedModelFit] | None,
+        known_sd: float,
+    ) -> None:
+        """`fitted` is None if no assay has a mutant, and repeats then vary by `known_sd`."""
+        self._profiles = profiles
+        self._design = design
+        self._separation = separation
+        self._fitted = fitted
+        self._known_sd = known_sd
+        self._against_others: dict[int, tuple[_Setting, RateProfile]] = {}
+
+    def rate_profile(self, group: int) -> RateProfile | None:
+        """Return the mid-p profile of a group of zeros' log rate, or None if nothing bounds it."""
+        is_used = self._bounding_assays(group)
+        if not is_used.any():
+            return None
+        known = self._mean_known_errors(is_used)
+        return with_normal_error(with_mid_p(self._pool(is_used)), float(known @ known))
+
+    def ratio(self, group: int, powers: Mapping[int, int], z: float) -> Comparison:
+        """Return a product of rates, each to the power 1 or −1, in which only this group's is 0."""
+        is_used = self._bounding_assays(group)
+        if not is_used.any():
+            return NO_COMPARISON
+        if group not in self._against_others:
+            setting = self._setting(is_used)
+            self._against_others[group] = setting, self._pool(is_used, setting.block_effects)
+        setting, zeros = self._against_others[group]
+
+        power = powers[group]
+        others = {other: -power * own for other, own in powers.items() if other != group}
+        prediction = self._predict(others, setting)
+
+        def profile_at(z: float) -> RateProfile:
+            terms = [(zeros, power), (_as_normal(prediction, z), -power)]
+            return comparison.log_ratio_profile(terms)
+
+        deviance = _null_deviance(profile_at)
+        fold_change = comparison.of_profile(profile_at(z), z).fold_change
+        return Comparison(fold_change, deviance, float(special.chdtrc(1, deviance)))
+
+    def infinite_slope(self, index: int, z: float) -> tuple[Quantity, float]:
+        """Return the one limit of a slope that is infinite, and the deviance of a slope of 0."""
+        lines = self._lines_into_zeros(index)
+
+        def profile_at(z: float) -> InfiniteSlopeProfile:
+            return InfiniteSlopeProfile(
+                [ZerosAlongSlope(_as_normal(at_centre, z), zeros) for at_centre, zeros in lines]
+            )
+
+        profile = profile_at(z)
+        steepest_rise = profile.confidence_limit(z) / profile.nearest
+        quantity = Quantity(None)
+        if math.isfinite(steepest_rise) and self._separation.infinite_slopes[index] < 0:
+            quantity = Quantity(None, ci_high=steepest_rise)
+        elif math.isfinite(steepest_rise):
+            quantity = Quantity(None, ci_low=-steepest_rise)
+        return quantity, _null_deviance(profile_at)
+
+    def _lines_into_zeros(
+        self, index: int
+    ) -> list[tuple[ContrastEstimate, list[tuple[float, RateProfile]]]]:
+        """Return each group's log rate at the slope's centre, with its zeros at each distance."""
+        design = self._design
+        slope = design.slopes[index]
+        distances = np.abs(slope.values - self._separation.centres[slope.label])
+        is_beyond = design.scope(slope) & (distances > 0)
+        is_beyond &= np.isin(design.groups, design.groups[self._separation.is_fitted])
+        lines = []
+        for group in np.unique(design.groups[is_beyond]).tolist():
+            in_group = is_beyond & (design.groups == group)
+            setting = self._setting(in_group)
+            zeros = [
+                (distance, self._pool(in_group & (distances == distance), setting.block_effects))
+                for distance in np.unique(distances[in_group]).tolist()
+            ]
+            lines.append((self._predict({group: 1}, setting), zeros))
+        return lines
+
+    def _bounding_assays(self, group: int) -> Flags:
+        """Return a group's assays, but for those where an infinite slope expects zeros anyway."""
+        is_used = self._design.groups == group
+        for index in self._separation.infinite_slopes:
+            slope = self._design.slopes[index]
+            is_used &= slope.values == self._separation.centres[slope.label]
+        return np.asarray(is_used)
+
+    def _mean_known_errors(self, is_used: Flags) -> Floats:
+        """Return the change in these assays' mean log rate for each known error."""
+        return np.array([error[is_used].mean() for error in self._design.known_errors])
+
+    def _setting(self, is_used: Flags) -> _Setting:
+        assert self._fitted is not None
+        regression, fit = self._fitted
+        known_errors = self._mean_known_errors(is_used)
+        blocks = self._design.blocks
+        if blocks is None or regression.terms.blocks is None:
+            return _Setting(known_errors)
+        is_in_block = np.equal.outer(blocks, np.unique(blocks[regression.assays]))
+        if not is_in_block[is_used].any(axis=1).all():
+            return _Setting(known_errors)
+        shares = is_in_block[is_used].mean(axis=0)
+        effects = fit.solution.variances["block"] * fit.solution.scores("block")
+        return _Setting(known_errors, shares, is_in_block @ effects - shares @ effects)
+
+    def _predict(self, groups: Mapping[int, float], setting: _Setting) -> ContrastEstimate:
+        """Return a combination of log rates, as it would be measured in the zeros' setting."""
+        assert self._fitted is not None
+        regression, fit = self._fitted
+        contrast = replace(regression.contrast(groups), known_errors=setting.known_errors)
+        if setting.block_shares is not None:
+            contrast = replace(contrast, blocks=setting.block_shares)
+        return fit.estimate(contrast)
+
+    def _pool(self, is_used: Flags, block_effects: Floats | None = None) -> RateProfile:
+        """Return the profile of one log rate for assays of zeros, at the covariates' centres.
+
+        Without `block_effects`, the variation between blocks adds to that between repeats.
+        """
+        shifts = self._slope_effects() + (0 if block_effects is None else block_effects)
+        assays = np.flatnonzero(is_used).tolist()
+        profiles = [ShiftedProfile(self._profiles[assay], -shifts[assay]) for assay in assays]
+        scatter = self._scatter(with_blocks=block_effects is None)
+        return zero_bounds.pooled_zeros(profiles, self._design.repeats[is_used], scatter)
+
+    def _slope_effects(self) -> Floats:
+        """Return how far the finite slopes put each assay's log rate from that at the centres."""
+        effects = np.zeros(len(self._profiles))
+        if self._fitted is None:
+            return effects
+        regression, fit = self._fitted
+        for index in self._separation.finite_slopes:
+            slope = self._design.slopes[index]
+            distances = slope.values - self._separation.centres[slope.label]
+            value = fit.estimate(regression.contrast(slopes={index: 1})).value
+            effects += value * distances * self._design.scope(slope)
+        return effects
+
+    def _scatter(self, with_blocks: bool) -> Scatter:
+        if self._fitted is None:
+            return Scatter(of_repeat=self._known_sd**2)
+        regression, _ = self._fitted
+        variances = regression.common_fit.solution.variances
+        of_block = variances["block"].max(initial=0) if with_blocks else 0
+        return Scatter(variances["assay"][0], variances["repeat"][0] + of_block)
