@@ -13,6 +13,7 @@ from scipy import special
 from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood
 
 SMALLEST_TAIL = 1e-300  # below it a probability underflows
+SE_OF_ONE_MUTATION = 1.0  # of log α, which has a standard error of 1/√m for m mutations
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,9 @@ def df_of_plates(parts: Sequence[Variance]) -> float:
 def df_beside_counts(counting_se: float | None, errors: Sequence[Variance]) -> float:
     """Return the degrees of freedom of a log rate or ratio that has these further errors.
 
-    Counts that give no standard error, as zeros do, leave a doubt that dwarfs any other.
+    Counts that give no standard error, as zeros do, are given that of a single mutation.
     """
-    if not counting_se:
-        return math.inf
-    return df_of_plates([Variance(counting_se**2), *errors])
+    return df_of_plates([Variance((counting_se or SE_OF_ONE_MUTATION) ** 2), *errors])
 
 
 def t_of_normal(z: float, df: float) -> float:
