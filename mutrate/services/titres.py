@@ -4,7 +4,7 @@ A titre that was inherited from the request, joined from a second file or repeat
 arrives here in the same way: as equal numbers in several samples.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -42,8 +42,8 @@ def _measurement(entry: Entry) -> Hashable:
     """Return what two samples have in common if their cells come from one titre."""
     request = entry.task.request
     relative_error = float(f"{entry.task.given_sample.log_cells_variance:.9g}")
-    if request.titre and request.titre.counts:
-        return tuple(request.titre.counts), relative_error
+    if request.titre and request.titre.counts:  # the plates may be listed in any order
+        return frozenset(Counter(request.titre.counts).items()), relative_error
     cells = request.final_cells
     return tuple(cells) if isinstance(cells, list) else cells, relative_error
 
