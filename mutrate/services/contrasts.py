@@ -80,21 +80,25 @@ def _ratio_warnings(ratio: Quantity, zeros: list[str]) -> list[Notice]:
     return []
 
 
+def _without_numbers(reason: Notice) -> dict[str, Any]:
+    return {"fold_change": Quantity(None), "statistic": None, "p_value": None, "warnings": [reason]}
+
+
 def _ratio_fields(
     ratio: Ratio, powers: Mapping[str, int], is_zero: Mapping[str, bool]
 ) -> dict[str, Any]:
     """Return a ratio's numbers and warnings. One that cannot be computed has a warning alone."""
+    zeros = [name for name in powers if is_zero[name]]
+    if len(zeros) > 1 and len({powers[name] for name in zeros}) == 1:
+        message = (
+            f"No mutants in {' or '.join(zeros)}, so the ratio is not tested. Written as an"
+            " expression, it gets a bound."
+        )
+        return _without_numbers(Notice(code="all_zeros", message=message))
     try:
         result = ratio(powers)
     except NO_ESTIMATE as error:
-        warning = Notice(code=error.code, message=error.detail)
-        return {
-            "fold_change": Quantity(None),
-            "statistic": None,
-            "p_value": None,
-            "warnings": [warning],
-        }
-    zeros = [name for name in powers if is_zero[name]]
+        return _without_numbers(Notice(code=error.code, message=error.detail))
     return {**vars(result), "warnings": _ratio_warnings(result.fold_change, zeros)}
 
 

@@ -56,6 +56,33 @@ def test_the_interval_reaches_1_at_the_p_value_whatever_the_level():
     assert at_that_level.fold_change.ci_low == pytest.approx(1, rel=1e-3)
 
 
+def test_zeros_keep_the_freedom_of_the_other_samples_titre():
+    def p_value(counts):
+        samples = {
+            "a": {"counts": counts, "titre": {"counts": [150, 151], "fraction": 1e-6}},
+            "b": {
+                "counts": draw(Model(1), CULTURES, 1).tolist(),
+                "titre": {"counts": [50, 250], "fraction": 1e-6},
+            },
+        }
+        return mutrate.compare(samples).pairs[0].p_value
+
+    with_one_colony = p_value([1] + [0] * (CULTURES - 1))
+    assert with_one_colony / 10 < p_value([0] * CULTURES) < with_one_colony
+
+
+def test_an_interaction_with_two_zeros_above_the_line_is_not_tested():
+    samples = [
+        sample | {"name": f"{sample['name']} {drug}", "labels": sample["labels"] | {"drug": drug}}
+        for drug, alphas in {"rif": {"WT": 2, "M": 0}, "nal": {"WT": 0, "M": 2}}.items()
+        for sample in assays(alphas)
+    ]
+    answer = mutrate.experiment(samples, ["strain", "drug"], within=["drug"], final_cells=1e8)
+    (interaction,) = answer.interactions
+    assert interaction.p_value is None
+    assert "expression" in interaction.warnings[0].message
+
+
 def test_two_repeats_give_no_p_value_below_what_their_t_test_could():
     answer = mutrate.experiment(
         assays({"WT": 0, "M": 50}, (0.5, 2)), "strain", reference="WT", final_cells=1e8
