@@ -129,8 +129,12 @@ def misfit_of_experiment(answer: ExperimentAnswer) -> list[str]:
             " the mutants' growth rate at 1% after Bonferroni's correction, so rates and fold"
             " changes may be biased."
         )
-    if any(warning.code == "outlying_assay" for warning in answer.warnings):
-        sentences.append("At least one assay was flagged as outlying, and was kept.")
+    if answer.outlying:
+        verb = "was" if len(answer.outlying) == 1 else "were"
+        sentences.append(
+            f"{counted(len(answer.outlying), 'assay')} {verb} flagged as outlying, and kept:"
+            f" {listed(answer.outlying)}."
+        )
     return sentences
 
 

@@ -46,6 +46,8 @@ def _sample_sizes(answers: Sequence[EstimateAnswer]) -> str:
 
 def _intervals(answers: Sequence[EstimateAnswer]) -> str:
     """Return the kinds of interval, with a bootstrap's replicates, and its seed if there is one."""
+    # Zeros have one rule whatever was asked for, and a sentence of their own says so.
+    answers = [answer for answer in answers if answer.alpha.value] or answers
     kinds = _alternatives(
         f"{percent(answer.confidence_level)} {INTERVALS[answer.interval]}" for answer in answers
     )

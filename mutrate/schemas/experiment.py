@@ -172,4 +172,5 @@ class ExperimentAnswer(ContrastsAnswer):
     )
     slope_differences: list[SlopeDifference] = []
     model_checks: list[ModelCheck] = []
+    outlying: list[str] = Field([], description="The assays that are flagged, and still used.")
     excluded: dict[str, str] = Field({}, description="Each assay left out, with the reason.")

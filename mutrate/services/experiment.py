@@ -75,6 +75,7 @@ class _Analysis:
                 **options.model_dump(include={"by", "block", "reference", "adjust"}),
                 "within": options.within or [],
                 "excluded": options.exclude or {},
+                "outlying": checks.outlying,
                 "samples": fits.answers,
                 "shared": fits.shared,
                 "shared_titres": [titre.names for titre in data.shared_titres],
@@ -250,11 +251,19 @@ def analyse(
     if not assays:
         raise InputError("no_usable_assays", "Every assay is excluded. Keep some.", "exclude")
     groups = {assay.group: assay.labels for assay in assays}
+    try:
+        pairing = Pairing(groups, options, "group", settings)
+        expressions = contrasts.parsed_expressions(options, groups, "group")
+    except InputError as error:
+        if not (lost := labels.excluded_groups(labelled, options, groups)):
+            raise
+        detail = f"{error.detail} Every assay of {listed(lost)} is excluded."
+        raise InputError(error.code, detail, "exclude") from None
     analysis = _Analysis(
         entries=accepted(samples),
         assays=assays,
-        pairing=Pairing(groups, options, "group", settings),
-        expressions=contrasts.parsed_expressions(options, groups, "group"),
+        pairing=pairing,
+        expressions=expressions,
         options=options,
         level=shared.confidence_level,
     )

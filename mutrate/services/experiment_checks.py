@@ -41,6 +41,11 @@ class Checks:
         return odd_assays(self._experiment, self._data.final_cells)
 
     @property
+    def outlying(self) -> list[str]:
+        """Return the names of the assays that stand apart from their repeats."""
+        return [name for odd in self._odd_assays for name in self._names(odd.assays)]
+
+    @property
     def suspects(self) -> list[list[str]]:
         """Return the names of each assay, or set of duplicates, that may be a slip."""
         sets = [assays for odd in self._odd_assays for assays in (odd.assays, odd.rivals)]

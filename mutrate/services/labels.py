@@ -1,7 +1,7 @@
 """From the samples' labels to an experiment's groups, blocks and covariates."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -116,6 +116,15 @@ def assays(samples: Sequence[Labelled], options: ExperimentOptions) -> list[Assa
             )
             raise InputError("invalid_input", detail, "by")
     return placed
+
+
+def excluded_groups(
+    samples: Sequence[Labelled], options: ExperimentOptions, kept: Collection[str]
+) -> list[str]:
+    """Return the groups that have lost every assay to `exclude`."""
+    labelled = [sample for sample in samples if sample.labels.keys() >= set(options.by)]
+    groups = (joined(sample.labels[label] for label in options.by) for sample in labelled)
+    return [group for group in dict.fromkeys(groups) if group not in kept]
 
 
 def design_of(placed: Sequence[Assay], options: ExperimentOptions) -> tuple[Design, list[str]]:

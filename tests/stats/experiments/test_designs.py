@@ -192,7 +192,10 @@ def test_mutants_at_one_end_alone_give_a_bound_on_the_slope(sign):
 def test_a_slip_is_named_and_can_be_excluded(part):
     samples = assays({"a": 4, "b": 20, "c": 8})
     samples[4] |= {"final_cells": 1e9} if part == "final cells" else {"plating_efficiency": 0.05}
-    message = warnings(mutrate.experiment(samples, "strain"))["outlying_assay"]
+    flagged = mutrate.experiment(samples, "strain")
+    assert flagged.outlying == ["b 2"]
+    assert "flagged as outlying, and kept: 'b 2'" in flagged.methods
+    message = warnings(flagged)["outlying_assay"]
     assert "'b 2'" in message
     assert f"Its {part} are the odd part" in message
 
@@ -229,3 +232,15 @@ def test_a_difference_that_rests_on_equal_scatter_is_fragile():
 def test_many_small_honest_assays_do_not_contradict_the_model():
     answer = mutrate.experiment(assays({"a": 20, "b": 20}, days=150, n=6), "strain")
     assert answer.model_checks[0].p_value > 0.01
+
+
+def test_a_reference_that_is_wholly_excluded_is_said_to_be():
+    exclude = {f"WT {day}": "spilt" for day in (1, 2, 3)}
+    with pytest.raises(mutrate.InputError, match="Every assay of 'WT' is excluded"):
+        mutrate.experiment(assays({"WT": 2, "M": 4}), "strain", reference="WT", exclude=exclude)
+
+
+def test_the_same_plates_in_another_order_are_one_titre():
+    samples = assays({"WT": 2, "M": 4}, days=1, titre=TITRE)
+    samples[1]["titre"] = TITRE | {"counts": TITRE["counts"][::-1]}
+    assert mutrate.compare(samples).shared_titres == [["WT 1", "M 1"]]
