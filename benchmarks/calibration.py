@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks import (
     calibrate_designs,
     calibrate_experiments,
+    calibrate_sharing,
     calibrate_small_samples,
     calibrate_titres,
 )
@@ -111,6 +112,8 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
         + [partial(corrected, {name: value}, alpha, True) for name, value, alpha in ESTIMATED],
     ),
     "experiments": (calibrate_experiments.HEADINGS, calibrate_experiments.cells()),
+    "shared": (calibrate_sharing.INTERVAL_HEADINGS, calibrate_sharing.interval_cells()),
+    "choice": (calibrate_sharing.CHOICE_HEADINGS, calibrate_sharing.choice_cells()),
     "titres": (calibrate_titres.HEADINGS, calibrate_titres.cells()),
     "zeros": (calibrate_small_samples.ZEROS_HEADINGS, calibrate_small_samples.zeros_cells()),
     "adjusted": (
