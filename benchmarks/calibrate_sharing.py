@@ -14,7 +14,7 @@ import numpy as np
 
 from mutrate.errors import NO_ESTIMATE, MutrateError
 from mutrate.parameters.table import DEPARTURES, NUISANCE
-from mutrate.services.model_verdict import OPEN_AIC_GAP
+from mutrate.services.model_verdict import open_names
 from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.intervals import normal_quantile
@@ -179,8 +179,7 @@ def choice_outcome(criteria: Mapping[str, float], truth: Truth) -> str:
 
     A pair that is not needed has no AIC. It is ruled out unless one of its two departures is open.
     """
-    highest_open = min(criteria.values()) + OPEN_AIC_GAP
-    open_models = {name for name, criterion in criteria.items() if criterion < highest_open}
+    open_models = open_names(criteria)
     true_model = "+".join(truth) or "standard"
     if true_model in open_models:
         return "open"

@@ -57,7 +57,9 @@ class Candidate(Response):
     warnings: list[Notice] = []
     error: Failure | None = None
     open: bool = Field(
-        False, description="The data do not rule it out: its AIC is within 4 of the best."
+        False,
+        description="The data do not rule it out: its AIC is within 4 of the best."
+        " A pair must beat the standard model by 10.",
     )
     fold_change_ratio: float | None = Field(
         None,

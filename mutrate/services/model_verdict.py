@@ -1,7 +1,7 @@
 """Which of the fitted models the data leave open, and how far the results depend on the choice."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -106,14 +106,30 @@ def _range_sentence(rate_range: list[float], fold_change_spread: float | None) -
     return text
 
 
+def open_names(criteria: Mapping[str, float]) -> set[str]:
+    """Return the names of the models that the data leave open, given the AIC of each.
+
+    With six pairs to try, one of them often beats a true standard model by chance. So a pair rules
+    that model out only by a decisive gap.
+    """
+    lowest = min(criteria.values())
+    names = {name for name, aic in criteria.items() if aic - lowest < OPEN_AIC_GAP}
+    lowest_without_pairs = min(aic for name, aic in criteria.items() if "+" not in name)
+    standard = criteria.get("standard", math.inf)
+    if standard - lowest_without_pairs < OPEN_AIC_GAP and standard - lowest < DECISIVE_AIC_GAP:
+        names.add("standard")
+    return names
+
+
 def judge(candidates: Sequence[Candidate]) -> Verdict:
     """Return the verdict, and give each fitted candidate its Akaike weight and its `open`."""
     ranked = sorted((candidate for candidate in candidates if candidate.aic is not None), key=_aic)
     best = ranked[0]
     likelihoods = [math.exp((_aic(best) - _aic(candidate)) / 2) for candidate in ranked]
+    names = open_names({candidate.name: _aic(candidate) for candidate in ranked})
     for candidate, likelihood in zip(ranked, likelihoods, strict=True):
         candidate.weight = likelihood / sum(likelihoods)
-        candidate.open = _aic(candidate) - _aic(best) < OPEN_AIC_GAP
+        candidate.open = candidate.name in names
 
     open_models = [candidate for candidate in ranked if candidate.open]
     rate_range = _rate_range(open_models)
@@ -124,7 +140,7 @@ def judge(candidates: Sequence[Candidate]) -> Verdict:
     # A second departure that gains nothing still comes within 2 of the best, so it is no rival.
     rivals = [candidate for candidate in ranked[1:] if not _is_extension(candidate, best)]
     warnings = []
-    if rivals and rivals[0].open:
+    if any(rival.open for rival in rivals):
         descriptions = "; ".join(candidate.description for candidate in open_models)
         finding = f"The data cannot choose between these: {descriptions}.{ranges}"
         warnings.append(Notice(code="models_undecided", message=finding))

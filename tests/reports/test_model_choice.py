@@ -6,6 +6,7 @@ import pytest
 import mutrate
 from mutrate.reports.sheets import sheets_of
 from mutrate.schemas.models import PAIR_DEPARTURES
+from mutrate.services.model_verdict import open_names
 
 PAIR = "plate_divisions+cv"
 
@@ -58,3 +59,11 @@ def test_the_figure_draws_the_best_open_pairs_and_counts_the_others(choice):
     assert drawn == [model.description for model in pairs[:2]]
     assert len({line.get_color() for line in axes.lines}) == len(axes.lines)
     assert "1 pair " in axes.get_title("right")
+
+
+@pytest.mark.parametrize(
+    ("single", "pair", "is_open"), [(-3, -9, True), (-3, -11, False), (-5, -6, False), (1, 3, True)]
+)
+def test_a_pair_rules_out_the_standard_model_only_decisively(single, pair, is_open):
+    names = open_names({"standard": 0, "rho": single, "rho+cv": pair})
+    assert ("standard" in names) == is_open
