@@ -25,7 +25,7 @@ def _plain(text: str) -> str:
 
 
 @dataclass(eq=False)
-class Column:
+class SheetColumn:
     block: "Block"
     index: int
     heading: str
@@ -40,10 +40,10 @@ class Column:
         return any(self.block.grid.cell(row, self.index) != "" for row in self.block.rows)
 
 
-class Spot(NamedTuple):
+class CellRef(NamedTuple):
     """A cell; or a constant that the mapping gives for its column."""
 
-    column: Column
+    column: SheetColumn
     row: int
     constant: float | None = None
 
@@ -200,14 +200,16 @@ class Block:
         return found
 
     @lazy
-    def cells(self) -> list[tuple[m.Cells, list[Spot]]]:
+    def cells(self) -> list[tuple[m.Cells, list[CellRef]]]:
         """Those that the mapping names one by one."""
         found = []
         for spec in self.spec.cells:
             rows, columns = self.grid.area(spec.cells)
             self._expect(rows.start, columns.start, spec.text)
-            loose = [Column(self, at, "", m.Column(column="A", role=spec.role)) for at in columns]
-            spots = [Spot(column, row) for row in rows for column in loose]
+            loose = [
+                SheetColumn(self, at, "", m.Column(column="A", role=spec.role)) for at in columns
+            ]
+            spots = [CellRef(column, row) for row in rows for column in loose]
             if spec.role not in ("ignore", "count") and all(spot.cell == "" for spot in spots):
                 self._misfit(
                     rows.start,
@@ -224,10 +226,10 @@ class Block:
         }
 
     @lazy
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[SheetColumn]:
         named = [*self.headings, ""]
         every = [
-            Column(self, at, named[min(at, len(named) - 1)], spec)
+            SheetColumn(self, at, named[min(at, len(named) - 1)], spec)
             for at, spec in self.specs.items()
         ]
         return [
@@ -235,13 +237,13 @@ class Block:
         ]
 
     @lazy
-    def _by_role(self) -> dict[str, list[Column]]:
-        found: dict[str, list[Column]] = {}
+    def _by_role(self) -> dict[str, list[SheetColumn]]:
+        found: dict[str, list[SheetColumn]] = {}
         for column in self.columns:
             found.setdefault(column.spec.role, []).append(column)
         return found
 
-    def having(self, role: str, *others: str) -> list[Column]:
+    def having(self, role: str, *others: str) -> list[SheetColumn]:
         found = self._by_role.get(role, [])
         return (
             found + [each for name in others for each in self._by_role.get(name, ())]
@@ -254,7 +256,7 @@ class Block:
         spelt = (cell for row in self.rows for cell in self.grid.rows[row])
         return Numbers(spelt, self.grid.delimiter, self.decimal)
 
-    def _check_heading(self, column: Column) -> None:
+    def _check_heading(self, column: SheetColumn) -> None:
         expected = column.spec.heading
         if (
             expected is None

@@ -8,7 +8,7 @@ import numpy as np
 from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading.numbers import number
-from mutrate.reading.values import OF_CULTURES, Found
+from mutrate.reading.values import OF_CULTURES, ParsedSample
 from mutrate.schemas.bench import Titre
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.mapping import Mapping
@@ -26,14 +26,14 @@ def _nest(fields: Fields, name: str) -> None:
     fields |= {name: parts} if parts else {}
 
 
-def _drop(found: Found, loser: str, winner: str) -> None:
+def _drop(found: ParsedSample, loser: str, winner: str) -> None:
     del found.fields[loser]
     found.note(
         "unused_option", f"The file gives {winner}, so its {loser} plates' values are not used."
     )
 
 
-def _of_one_volume(found: Found) -> None:
+def _of_one_volume(found: ParsedSample) -> None:
     """Where plates were taken from different volumes, each volume becomes a share of its own."""
     fields = found.fields
     own = fields.get("culture_volume")
@@ -58,7 +58,7 @@ def _of_one_volume(found: Found) -> None:
     fields["culture_volume"] = 1.0
 
 
-def as_bench_fields(found: Found, mapping: Mapping) -> None:
+def as_bench_fields(found: ParsedSample, mapping: Mapping) -> None:
     """Gathers the values of selective and titre plates. A stated result wins over its plates."""
     fields, constants = found.fields, mapping.constants
     _of_one_volume(found)
@@ -97,7 +97,7 @@ def as_bench_fields(found: Found, mapping: Mapping) -> None:
         }
 
 
-def worked(found: Found, mapping: Mapping) -> tuple[Assumptions, bench.Working]:
+def worked(found: ParsedSample, mapping: Mapping) -> tuple[Assumptions, bench.Working]:
     """The sample with the mapping's constants, and its bench arithmetic."""
     own = {name: each for name, each in found.fields.items() if name in Assumptions.model_fields}
     given = bench.inherit(validated(Assumptions, own), mapping.constants, Assumptions.model_fields)
@@ -105,7 +105,7 @@ def worked(found: Found, mapping: Mapping) -> tuple[Assumptions, bench.Working]:
     return given.model_copy(update=working.fields), working
 
 
-def _settle(found: Found, mapping: Mapping, plates: str, **results: Any) -> None:
+def _settle(found: ParsedSample, mapping: Mapping, plates: str, **results: Any) -> None:
     """Puts `results` in place of the `plates` that gave them."""
     given, working = worked(found, mapping)
     found.notes += [note for note in working.notes if plates in note.message.casefold()]
@@ -117,7 +117,7 @@ def _settle(found: Found, mapping: Mapping, plates: str, **results: Any) -> None
     found.merged |= {plates, *results}
 
 
-def _other_names(found: Found) -> None:
+def _other_names(found: ParsedSample) -> None:
     """For what other tools state otherwise."""
     fields, renamed = found.fields, {}
     if "fitness" in fields:
@@ -131,7 +131,7 @@ def _other_names(found: Found) -> None:
     fields |= renamed
 
 
-def _censor(found: Found, mapping: Mapping) -> list[int | None]:
+def _censor(found: ParsedSample, mapping: Mapping) -> list[int | None]:
     """Gives crowded plates their threshold, and returns each plate's."""
     general = found.fields.get("censored_at", mapping.constants.censored_at)
     limits = general if isinstance(general, list) else [general] * len(found.counts)
@@ -159,7 +159,7 @@ def _of_some_plates(titre: Titre, places: list[int]) -> Fields:
     return parts
 
 
-def _join_plates(found: Found, limits: list[int | None], mapping: Mapping) -> None:
+def _join_plates(found: ParsedSample, limits: list[int | None], mapping: Mapping) -> None:
     """A culture's plates add up: so do their colonies, and the shares of it that they hold."""
     if all(plate.culture is None for plate in found.plates):
         return
@@ -217,7 +217,7 @@ def _join_plates(found: Found, limits: list[int | None], mapping: Mapping) -> No
     )
 
 
-def _add_zeros(found: Found, cultures: int) -> None:
+def _add_zeros(found: ParsedSample, cultures: int) -> None:
     fields, listed = found.fields, len(found.counts) + found.missing
     if (zeros := cultures - listed) < 0:
         raise InputError(
@@ -246,7 +246,7 @@ def _add_zeros(found: Found, cultures: int) -> None:
     )
 
 
-def finish(found: Found, mapping: Mapping) -> None:
+def finish(found: ParsedSample, mapping: Mapping) -> None:
     fields, constants = found.fields, mapping.constants
     _other_names(found)
     as_bench_fields(found, mapping)

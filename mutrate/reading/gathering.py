@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading import headings
-from mutrate.reading.block import UNKNOWN_KIND, Block, Column, Spot
+from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
 from mutrate.reading.formats.grid import shown
 from mutrate.schemas.mapping import VALUES
 from mutrate.settings import Settings
@@ -17,7 +17,9 @@ from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 Labels = tuple[tuple[str, str], ...]  # each label's name and text
-Beside = dict[str, Column | float]  # by role: the column that gives it on each row, or a constant
+Beside = dict[
+    str, SheetColumn | float
+]  # by role: the column that gives it on each row, or a constant
 # What a plate's own volume, dilution and fraction mean for each kind of plate.
 OF_SELECTIVE = {"volume": "selective_volume", "dilution": "selective_dilution"}
 OF_TITRE = {
@@ -30,28 +32,30 @@ MOST_LABELS = 50
 
 
 class Plate(NamedTuple):
-    spot: Spot
+    spot: CellRef
     beside: Beside
     pooled: Labels = ()  # which tell its assay from others in the same sample
     culture: Hashable = None  # the same for plates of one culture
 
-    def value(self, role: str) -> Spot:
+    def value(self, role: str) -> CellRef:
         source, spot = self.beside[role], self.spot
         return (
-            Spot(source, spot.row) if isinstance(source, Column) else spot._replace(constant=source)
+            CellRef(source, spot.row)
+            if isinstance(source, SheetColumn)
+            else spot._replace(constant=source)
         )
 
 
 @dataclass
-class Gathered:
+class SampleCells:
     """One sample's cells; or, with no counts, those that a table offers to samples with these
     labels."""
 
     labels: Labels
     counts: list[Plate] = field(default_factory=list)
     titres: list[Plate] = field(default_factory=list)
-    values: dict[str, list[Spot]] = field(default_factory=lambda: defaultdict(list))
-    first: Spot | None = None
+    values: dict[str, list[CellRef]] = field(default_factory=lambda: defaultdict(list))
+    first: CellRef | None = None
     error: InputError | None = None
 
     @property
@@ -60,7 +64,7 @@ class Gathered:
         return " / ".join(texts) or "sample"
 
 
-def _texts(column: Column) -> list[str]:
+def _texts(column: SheetColumn) -> list[str]:
     """A label's text on each row."""
     block, spec, text, found, blanks = column.block, column.spec, "", [], []
     mended = {}
@@ -80,7 +84,7 @@ def _texts(column: Column) -> list[str]:
     elif blanks:
         message = (
             f"'{column.name}' is empty in {len(blanks)} row(s), first at"
-            f" {Spot(column, blanks[0]).reference}. They are kept apart from the others."
+            f" {CellRef(column, blanks[0]).reference}. They are kept apart from the others."
         )
         block.notes.append(Note("blank_labels", message))
     if mended := {own: meant for own, meant in spec.spellings.items() if meant in mended.values()}:
@@ -91,7 +95,7 @@ def _texts(column: Column) -> list[str]:
     return found
 
 
-def _own_labels(column: Column, parts: list[tuple[str, ...]]) -> Labels:
+def _own_labels(column: SheetColumn, parts: list[tuple[str, ...]]) -> Labels:
     names = column.spec.heading_labels
     texts = (
         parts[column.index]
@@ -110,12 +114,12 @@ def _table_labels(block: Block) -> Labels:
     return (*block.spec.labels.items(), *from_cells)
 
 
-def _beside(block: Block, source: Column | None, meanings: dict[str, str]) -> Beside:
+def _beside(block: Block, source: SheetColumn | None, meanings: dict[str, str]) -> Beside:
     found: Beside = {}
     for column in block.having(*VALUES, "frequency"):
         if not (column.spec.heading_labels or column.spec.labels or column.spec.average):
             role = meanings.get(column.spec.role, column.spec.role)
-            if isinstance(other := found.get(role), Column):
+            if isinstance(other := found.get(role), SheetColumn):
                 cause = f"{listed([other.name, column.name])} both give {role}. Ignore one of them."
                 raise block.grid.error(block.top, column.index, cause, "ambiguous_file")
             found[role] = column
@@ -125,9 +129,9 @@ def _beside(block: Block, source: Column | None, meanings: dict[str, str]) -> Be
 
 
 class _Gatherer:
-    def __init__(self, block: Block, origin: Labels, samples: dict[Hashable, Gathered]) -> None:
+    def __init__(self, block: Block, origin: Labels, samples: dict[Hashable, SampleCells]) -> None:
         self.block, self.samples = block, samples
-        self.own: dict[Hashable, Gathered] = {}
+        self.own: dict[Hashable, SampleCells] = {}
         self.labels = origin + _table_labels(block)
         self.counts = block.having("count")
         parts = headings.parts(block.grid, block.heading_rows)
@@ -146,27 +150,27 @@ class _Gatherer:
             for each in block.having("titre")
         }
         self.unnamed = [each for each in self.counts if not self.named[each]]
-        self._found: dict[tuple[Labels, Column | None], Gathered] = {}
+        self._found: dict[tuple[Labels, SheetColumn | None], SampleCells] = {}
 
-    def sample(self, labels: Labels, column: Column | None, row: int) -> Gathered:
+    def sample(self, labels: Labels, column: SheetColumn | None, row: int) -> SampleCells:
         if (found := self._found.get((labels, column))) is None:
             found = self._found[labels, column] = self._sample(labels, column, row)
         return found
 
-    def _sample(self, labels: Labels, column: Column | None, row: int) -> Gathered:
+    def _sample(self, labels: Labels, column: SheetColumn | None, row: int) -> SampleCells:
         # Columns with the same heading are different samples.
         apart = (
             column if column and column.spec.heading_labels and column in self.selective else None
         )
         labels = labels + (self.named[column] if column else ())
         if (found := self.samples.get((labels, apart))) is None:
-            found = self.samples[labels, apart] = Gathered(
-                labels, first=Spot(column or self.block.columns[0], row)
+            found = self.samples[labels, apart] = SampleCells(
+                labels, first=CellRef(column or self.block.columns[0], row)
             )
         self.own[labels, apart] = found
         return found
 
-    def _cells(self, row: int, in_a_row: bool) -> list[Column]:
+    def _cells(self, row: int, in_a_row: bool) -> list[SheetColumn]:
         """Where a row has several counts of one sample, blanks after the last are no cultures."""
         grid, apart, columns = self.block.grid, self.block.cell_roles, self.counts
         if apart:
@@ -182,7 +186,7 @@ class _Gatherer:
     def row(self, row: int, role: str, labels: Labels, pooled: Labels, culture: Hashable) -> None:
         block, reached = self.block, {}
         for column in self._cells(row, len(labels) > len(self.labels)):
-            sample, spot = self.sample(labels, column, row), Spot(column, row)
+            sample, spot = self.sample(labels, column, row), CellRef(column, row)
             reached[id(sample)] = sample
             if role == "count":
                 sample.counts.append(Plate(spot, self.selective[column], pooled, culture))
@@ -192,7 +196,7 @@ class _Gatherer:
                 cause = (
                     "is no kind of plate or row that the mapping knows. Say what it is in row_roles"
                 )
-                sample.error = sample.error or Spot(block.having("kind")[0], row).error(cause)
+                sample.error = sample.error or CellRef(block.having("kind")[0], row).error(cause)
             elif role != "unknown":
                 sample.values[OF_SELECTIVE.get(role, role)].append(spot)
         for column in self.others:
@@ -206,14 +210,14 @@ class _Gatherer:
             )
             for sample in targets:
                 if column.spec.role == "titre":
-                    sample.titres.append(Plate(Spot(column, row), self.titre[column]))
+                    sample.titres.append(Plate(CellRef(column, row), self.titre[column]))
                 elif not (
                     self.titre
                     and not self.counts
                     and column.spec.role in (*OF_TITRE, *OF_TITRE.values())
                 ):
                     sample.values[OF_SELECTIVE.get(column.spec.role, column.spec.role)].append(
-                        Spot(column, row)
+                        CellRef(column, row)
                     )
 
     def finish(self, settings: Settings) -> None:
@@ -246,7 +250,7 @@ def _by_row(columns: list[tuple[str, list[str]]], before: Labels) -> Iterator[La
 
 
 def gather(
-    block: Block, origin: Labels, samples: dict[Hashable, Gathered], settings: Settings
+    block: Block, origin: Labels, samples: dict[Hashable, SampleCells], settings: Settings
 ) -> None:
     """Adds to `samples`, so that a sample may go on in another block."""
     gatherer = _Gatherer(block, origin, samples)

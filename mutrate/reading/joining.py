@@ -9,8 +9,8 @@ from mutrate.errors import InputError, listed
 from mutrate.reading import fields, values
 from mutrate.reading.block import Block
 from mutrate.reading.formats.grid import key
-from mutrate.reading.gathering import Gathered, Labels
-from mutrate.reading.values import Found
+from mutrate.reading.gathering import Labels, SampleCells
+from mutrate.reading.values import ParsedSample
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
@@ -34,7 +34,7 @@ def _unmatched(wanted: Key, spellings: dict[str, Key]) -> Note:
     return Note("no_final_cells", message)
 
 
-def _read(offers: Sequence[Gathered], mapping: Mapping) -> Found:
+def _read(offers: Sequence[SampleCells], mapping: Mapping) -> ParsedSample:
     first, *others = offers
     if others and others[0].first:
         name = min(set(first.labels) ^ set(others[0].labels), default=("labels", ""))[0]
@@ -47,7 +47,7 @@ def _read(offers: Sequence[Gathered], mapping: Mapping) -> Found:
     return found
 
 
-def _fill(sample: Found, offer: Found) -> None:
+def _fill(sample: ParsedSample, offer: ParsedSample) -> None:
     if CELLS & sample.fields.keys() and CELLS & offer.fields.keys():
         raise InputError(
             "bad_cell",
@@ -62,12 +62,12 @@ def _fill(sample: Found, offer: Found) -> None:
     )
 
 
-def _pooled(sample: Found, parts: list[Found], mapping: Mapping) -> Found:
+def _pooled(sample: ParsedSample, parts: list[ParsedSample], mapping: Mapping) -> ParsedSample:
     """One offer for a sample whose cultures, one by one, have these."""
-    pooled, variance, settled = Found(sample.name, {}), 0.0, {}
+    pooled, variance, settled = ParsedSample(sample.name, {}), 0.0, {}
     sizes = Counter(map(id, parts))
     for part in {id(each): each for each in parts}.values():
-        own = Found(part.name, {}, dict(part.fields), counts=[0], titres=part.titres)
+        own = ParsedSample(part.name, {}, dict(part.fields), counts=[0], titres=part.titres)
         if "culture_volume" in sample.fields:
             own.fields.setdefault("culture_volume", sample.fields["culture_volume"])
         fields.as_bench_fields(own, mapping)
@@ -95,7 +95,7 @@ def _pooled(sample: Found, parts: list[Found], mapping: Mapping) -> Found:
 
 
 def join(
-    samples: Sequence[Found], block: Block, offers: Sequence[Gathered], mapping: Mapping
+    samples: Sequence[ParsedSample], block: Block, offers: Sequence[SampleCells], mapping: Mapping
 ) -> None:
     if not offers:
         return
@@ -108,7 +108,7 @@ def join(
     ]
     known = {name for sample in assays for labels in sample.values() for name in labels}
     shared = [name for name in _by_key(offers[0].labels) if name in known]
-    rows: dict[Key, list[Gathered]] = defaultdict(list)
+    rows: dict[Key, list[SampleCells]] = defaultdict(list)
     for offer in offers:
         if any(
             spot.has_value
@@ -134,7 +134,7 @@ def join(
     }
     unused = sorted(rows.keys() - match.values())
     spellings, searches = {key(" ".join(each)): each for each in unused[:NEAR_SEARCHES]}, 0
-    read: dict[Key, Found] = {}
+    read: dict[Key, ParsedSample] = {}
     for sample, own in zip(samples, wanted, strict=True):
         checkpoint()
         if lacking := [each for each in own.values() if match[each] is None]:

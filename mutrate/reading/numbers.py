@@ -1,7 +1,7 @@
 """One cell as a number of a given role, within that role's range."""
 
 from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPLE_FIELDS
-from mutrate.reading.block import Spot
+from mutrate.reading.block import CellRef
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.schemas import bench
 
@@ -28,7 +28,7 @@ DILUTIONS = "selective_dilution", "titre_dilution"
 LARGE = (*WHOLE, *DILUTIONS, "titre", "final_cells", "final_cells_se", "inoculum")
 
 
-def number(spot: Spot, what: str, text: str | None = None, factor: float | None = None) -> float:
+def number(spot: CellRef, what: str, text: str | None = None, factor: float | None = None) -> float:
     """The cell's value as a `what`. `text` is the part to read; `factor` is to be divided out."""
     cell, own = text or spot.cell, spot.constant is None
     try:

@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from mutrate.errors import InputError, MutrateError, listed
-from mutrate.reading import account, asking, edits, following
+from mutrate.reading import apply_mapping, edits, questions, read_report
 from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, letter, origin
 from mutrate.reading.guessing import doubts, guess
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.sheets import Sheets
-from mutrate.reading.values import Found
+from mutrate.reading.values import ParsedSample
 from mutrate.schemas.files import FileOptions, Read, Upload
 from mutrate.schemas.mapping import Mapping, Table
 from mutrate.schemas.questions import SheetCells
@@ -31,7 +31,7 @@ EDITING = {
 
 @dataclass(frozen=True)
 class Reading:
-    samples: list[Found]
+    samples: list[ParsedSample]
     mapping: Mapping
     account: Read
     notes: list[Note]
@@ -54,7 +54,7 @@ def _edited(mapping: Mapping, wishes: Edits, sheets: Sheets, settings: Settings)
     mapping = mapping.model_copy(update={"tables": tables})
     if any(getattr(options, name) for name in EDITING):
         found: dict[Grid, list[Table]] = defaultdict(list)
-        for block in following.lay(mapping, sheets, settings):
+        for block in apply_mapping.lay(mapping, sheets, settings):
             found[block.grid].append(wishes.table(block))
         wishes.check()
         named = {(table.file, table.sheet) for table in tables if not table.totals}
@@ -71,10 +71,10 @@ def _edited(mapping: Mapping, wishes: Edits, sheets: Sheets, settings: Settings)
     )
 
 
-def _unknowns(blocks: Sequence[Block]) -> list[asking.Asked]:
+def _unknowns(blocks: Sequence[Block]) -> list[questions.Asked]:
     """What a saved mapping still leaves open."""
     return [
-        asking.ask(
+        questions.ask(
             block.grid, [cell], f"The mapping does not yet say what {what} is. Give it a role."
         )
         for block in blocks
@@ -88,7 +88,7 @@ def _unknowns(blocks: Sequence[Block]) -> list[asking.Asked]:
                 for row, role in block.rows.items()
                 if role == "unknown"
             ),
-        ][: asking.WORDED]
+        ][: questions.WORDED]
     ]
 
 
@@ -115,7 +115,7 @@ def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
 
 
 def _idle(
-    options: FileOptions, blocks: Sequence[Block], samples: Sequence[Found], mapping: Mapping
+    options: FileOptions, blocks: Sequence[Block], samples: Sequence[ParsedSample], mapping: Mapping
 ) -> list[Note]:
     """Before the samples are finished, while their fields are still the file's own."""
     kinds = {block.grid.sheet is None for block in blocks if not block.grid.totals}
@@ -143,13 +143,15 @@ class _Reader:
         self.mapping: Mapping | None = None
         self.blocks: list[Block] = []
 
-    def _follow(self, mapping: Mapping) -> tuple[list[Found], list[asking.Asked], list[Note]]:
-        following.check_fit(self.blocks)
+    def _follow(
+        self, mapping: Mapping
+    ) -> tuple[list[ParsedSample], list[questions.Asked], list[Note]]:
+        apply_mapping.check_fit(self.blocks)
         doubts.check_tables(self.blocks)
-        samples = following.samples_of(self.blocks, mapping, self.settings)
+        samples = apply_mapping.samples_of(self.blocks, mapping, self.settings)
         asked = doubts.of(samples, mapping)
         idle = _idle(self.options, self.blocks, samples, mapping)
-        following.finish(samples, mapping, self.settings)
+        apply_mapping.finish(samples, mapping, self.settings)
         return samples, asked, idle
 
     def read(self, labels: Collection[str]) -> Reading:
@@ -161,7 +163,7 @@ class _Reader:
             else guess.guess(sheets, wishes, labels, settings)
         )
         self.mapping = mapping = wishes.whole(found.mapping)
-        self.blocks = following.lay(mapping, sheets, settings)
+        self.blocks = apply_mapping.lay(mapping, sheets, settings)
         asked = found.asked or _unknowns(self.blocks)
         blocked = any(each.blocking for each in asked)
         try:
@@ -169,7 +171,7 @@ class _Reader:
         except InputError:
             if not blocked:
                 raise
-            raise asking.refusal(asked) from None
+            raise questions.refusal(asked) from None
         failed = {each.error.detail: each for each in samples if each.error}
         if blocked:
             own = [each.error for each in doubted]
@@ -182,16 +184,18 @@ class _Reader:
                 for each in failed.values()
                 if (error := each.error) and error not in own
             ]
-            raise asking.refusal(
+            raise questions.refusal(
                 asked, [] if any(block.having("unknown") for block in self.blocks) else faults
             )
-        notes = _other_sheets(sheets, options) + idle + found.notes + account.notes_of(self.blocks)
+        notes = (
+            _other_sheets(sheets, options) + idle + found.notes + read_report.notes_of(self.blocks)
+        )
         notes += [Note(each.question.code, each.error.detail) for each in asked]
-        questions = [each.question for each in doubted]
+        open_questions = [each.question for each in doubted]
         return Reading(
             samples,
             mapping,
-            account.of(self.blocks, mapping, found.layout, questions),
+            read_report.of(self.blocks, mapping, found.layout, open_questions),
             list(dict.fromkeys(notes)),
             [],
         )
@@ -217,7 +221,7 @@ def read(
                 (error.detail,),
                 reader.mapping.saved() if reader.mapping else None,
             )
-            error.cells = account.cells_of(reader.sheets, reader.blocks) if cells else []
+            error.cells = read_report.cells_of(reader.sheets, reader.blocks) if cells else []
         raise
-    found.cells.extend(account.cells_of(reader.sheets, reader.blocks) if cells else [])
+    found.cells.extend(read_report.cells_of(reader.sheets, reader.blocks) if cells else [])
     return found

@@ -8,10 +8,10 @@ from typing import Any
 
 from mutrate.errors import InputError, shorten
 from mutrate.parameters.table import NUISANCE, SAMPLE_FIELDS
-from mutrate.reading.block import SUMMARY, Column, Spot
+from mutrate.reading.block import SUMMARY, CellRef, SheetColumn
 from mutrate.reading.formats.cells import Kind, kind, threshold
 from mutrate.reading.formats.grid import Cell, shown
-from mutrate.reading.gathering import Gathered, Plate
+from mutrate.reading.gathering import Plate, SampleCells
 from mutrate.reading.numbers import number
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
@@ -31,7 +31,7 @@ NEEDS_THRESHOLD = (
 
 
 @dataclass
-class Found:
+class ParsedSample:
     """One sample of a file: its request fields, or why there are none."""
 
     name: str
@@ -63,7 +63,9 @@ def frequency(plate: Plate) -> int:
     return int(number(plate.value("frequency"), "frequency")) if "frequency" in plate.beside else 1
 
 
-def _present(found: Found, plates: Sequence[Plate], what: str) -> tuple[list[Plate], list[str]]:
+def _present(
+    found: ParsedSample, plates: Sequence[Plate], what: str
+) -> tuple[list[Plate], list[str]]:
     """Those that hold something, and the cells of those that are missing."""
     kept, missing = [], []
     for plate in plates:
@@ -77,7 +79,7 @@ def _present(found: Found, plates: Sequence[Plate], what: str) -> tuple[list[Pla
     return kept, missing
 
 
-def _count(spot: Spot, mapping: Mapping) -> tuple[int | InputError, int | None]:
+def _count(spot: CellRef, mapping: Mapping) -> tuple[int | InputError, int | None]:
     """And its threshold, if it is censored."""
     cell, factor = spot.cell, mapping.multiplied_by
     if kind(cell) is Kind.CROWDED or shown(cell).casefold() in map(str.casefold, mapping.too_many):
@@ -88,9 +90,11 @@ def _count(spot: Spot, mapping: Mapping) -> tuple[int | InputError, int | None]:
     return int(number(spot, "count", factor=factor)), None
 
 
-def _counts(found: Found, plates: Sequence[Plate], mapping: Mapping) -> None:
+def _counts(found: ParsedSample, plates: Sequence[Plate], mapping: Mapping) -> None:
     kept, missing = _present(found, plates, "culture")
-    read: dict[tuple[Column, Cell], tuple[int | InputError, int | None]] = {}  # most counts recur
+    read: dict[
+        tuple[SheetColumn, Cell], tuple[int | InputError, int | None]
+    ] = {}  # most counts recur
     for plate in kept:
         spot = plate.spot
         known = read.get(key := (spot.column, spot.cell))
@@ -111,7 +115,7 @@ def _counts(found: Found, plates: Sequence[Plate], mapping: Mapping) -> None:
         )
 
 
-def _value(spot: Spot, what: str) -> Any:
+def _value(spot: CellRef, what: str) -> Any:
     """Return the cell as a number, or as a word if its role takes one."""
     word = str(spot.cell).casefold()
     if what in NUISANCE and word == "estimate":
@@ -123,7 +127,7 @@ def _value(spot: Spot, what: str) -> Any:
     return number(spot, what)
 
 
-def _average(found: Found, values: Sequence[float], message: str) -> None:
+def _average(found: ParsedSample, values: Sequence[float], message: str) -> None:
     found.fields["final_cells"] = statistics.fmean(values)
     if len(values) > 1:
         found.mean_error = statistics.stdev(values) / math.sqrt(len(values))
@@ -131,10 +135,10 @@ def _average(found: Found, values: Sequence[float], message: str) -> None:
         found.note("final_cells_averaged", message)
 
 
-def _beside(found: Found, what: str, spots: Sequence[Spot], per_plate: bool) -> None:
+def _beside(found: ParsedSample, what: str, spots: Sequence[CellRef], per_plate: bool) -> None:
     """From a cell for each plate. A value on the first row alone stands for them all."""
     given = [spot for spot in spots if spot.has_value]
-    firsts: dict[tuple[Column, Cell], Spot] = {}  # a value is often the same on every row
+    firsts: dict[tuple[SheetColumn, Cell], CellRef] = {}  # a value is often the same on every row
     spelt = [firsts.setdefault((spot.column, spot.cell), spot) for spot in given]
     read = {spot: _value(spot, what) for spot in firsts.values()}
     if not (values := [read[spot] for spot in spelt]):
@@ -161,7 +165,7 @@ def _beside(found: Found, what: str, spots: Sequence[Spot], per_plate: bool) -> 
 
 
 def _of_plates(
-    found: Found, kept: Sequence[Plate], every: Sequence[Plate], roles: Sequence[str]
+    found: ParsedSample, kept: Sequence[Plate], every: Sequence[Plate], roles: Sequence[str]
 ) -> None:
     for what in roles:
         if odd := next((plate for plate in every if what not in plate.beside), None):
@@ -177,7 +181,7 @@ def _roles(plates: Sequence[Plate]) -> list[str]:
     return list(dict.fromkeys(role for beside in kinds.values() for role in beside))
 
 
-def _of_sample(found: Found, what: str, spots: Sequence[Spot]) -> None:
+def _of_sample(found: ParsedSample, what: str, spots: Sequence[CellRef]) -> None:
     """From cells that speak for the whole sample. Several final cell numbers are averaged."""
     given = [spot for spot in spots if spot.has_value]
     given = [spot for spot in given if not spot.is_formula_summary] or given
@@ -205,12 +209,12 @@ def _of_sample(found: Found, what: str, spots: Sequence[Spot]) -> None:
     )
 
 
-def _titres(found: Found, plates: list[Plate]) -> None:
+def _titres(found: ParsedSample, plates: list[Plate]) -> None:
     columns = list(dict.fromkeys(plate.spot.column for plate in plates))
     beside = all(_is_beside(column) for column in columns)
     if beside:
         rows = {
-            row: tuple(Spot(each, row).cell for each in columns)
+            row: tuple(CellRef(each, row).cell for each in columns)
             for row in dict.fromkeys(plate.spot.row for plate in plates)
         }
         if (
@@ -254,7 +258,7 @@ def _titres(found: Found, plates: list[Plate]) -> None:
     _of_plates(found, kept, kept, [role for role in _roles(kept) if role in OF_TITRES])
 
 
-def _is_beside(column: Column) -> bool:
+def _is_beside(column: SheetColumn) -> bool:
     """Whether it is a column of titres on the rows of the cultures."""
     block = column.block
     return (
@@ -264,7 +268,7 @@ def _is_beside(column: Column) -> bool:
     )
 
 
-def _check_gaps(found: Found, plate: Plate, mapping: Mapping) -> None:
+def _check_gaps(found: ParsedSample, plate: Plate, mapping: Mapping) -> None:
     """A sample with nothing in a column that others fill, as under a merged cell."""
     known = {
         *found.fields,
@@ -289,8 +293,8 @@ def _check_gaps(found: Found, plate: Plate, mapping: Mapping) -> None:
         )
 
 
-def read(cells: Gathered, mapping: Mapping) -> Found:
-    found = Found(cells.name, dict(cells.labels), error=cells.error)
+def read(cells: SampleCells, mapping: Mapping) -> ParsedSample:
+    found = ParsedSample(cells.name, dict(cells.labels), error=cells.error)
     if cells.error:
         return found
     try:

@@ -11,7 +11,7 @@ from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import reading
 from mutrate.reading.reading import Reading
-from mutrate.reading.values import Found
+from mutrate.reading.values import ParsedSample
 from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.estimate import Assumptions, Shared
 from mutrate.schemas.fields import Answer
@@ -148,7 +148,7 @@ def _read_entries(
 
 
 def _entry(
-    parsed: Found,
+    parsed: ParsedSample,
     options: FileOptions,
     settings: Settings,
     *,

@@ -4,13 +4,13 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from mutrate.reading import asking
-from mutrate.reading.asking import Asked, choice
-from mutrate.reading.block import Block, Column, Spot
+from mutrate.reading import questions
+from mutrate.reading.block import Block, CellRef, SheetColumn
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import letter, reference, shown, words
 from mutrate.reading.guessing import names, summaries
-from mutrate.reading.values import Found
+from mutrate.reading.questions import Asked, choice
+from mutrate.reading.values import ParsedSample
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.progress import checkpoint
 
@@ -59,9 +59,9 @@ def check_tables(blocks: Sequence[Block]) -> None:
                     for label, role in (("it is one", "count"), ("it is not", "ignore"))
                 ]
                 cause = f"The mapping would take '{column.name}' for a sample, by its place alone."
-                raise asking.refusal(
+                raise questions.refusal(
                     [
-                        asking.ask(
+                        questions.ask(
                             grid, [(block.top, column.index)], cause, options, "mapping_mismatch"
                         )
                     ]
@@ -69,37 +69,39 @@ def check_tables(blocks: Sequence[Block]) -> None:
         starts = {(other.grid, other.body[0]) for other in blocks if other.body}
         for cell in (each for each in _cut_short(block) if (grid, each[0]) not in starts):
             option = choice(
-                "it plays no part", cell_roles={asking.here(grid, reference(*cell)): "ignore"}
+                "it plays no part", cell_roles={questions.here(grid, reference(*cell)): "ignore"}
             )
             cause = (
                 "The numbers go on here, past the end of the mapping's range. Lengthen the"
                 " range, or leave its end open."
             )
-            raise asking.refusal([asking.ask(grid, [cell], cause, [option], "mapping_mismatch")])
+            raise questions.refusal(
+                [questions.ask(grid, [cell], cause, [option], "mapping_mismatch")]
+            )
 
 
-def _stated(spot: Spot) -> bool:
+def _stated(spot: CellRef) -> bool:
     """Whether the owner has said that this is a count."""
     block = spot.column.block
     return (spot.row, spot.column.index) in block.cell_roles or spot.row in block.ruled
 
 
-def _of_row(spot: Spot, at: int, cause: str) -> Asked:
+def _of_row(spot: CellRef, at: int, cause: str) -> Asked:
     grid = spot.column.block.grid
     text = grid.cell(spot.row, at)
-    name = str(text) if kind(text) is Kind.TEXT else asking.here(grid, spot.row + 1)
+    name = str(text) if kind(text) is Kind.TEXT else questions.here(grid, spot.row + 1)
     meanings = {
         "it holds a culture": "count",
         "it plays no part": "ignore",
         "it holds final cells": "final_cells",
     }
     options = [choice(label, row_roles={name: role}) for label, role in meanings.items()]
-    return asking.ask(grid, [(spot.row, at)], f"{grid.quoted(spot.row, at)} {cause}.", options)
+    return questions.ask(grid, [(spot.row, at)], f"{grid.quoted(spot.row, at)} {cause}.", options)
 
 
-def _unnumbered(spots: Sequence[Spot], column: Column) -> Asked | None:
+def _unnumbered(spots: Sequence[CellRef], column: SheetColumn) -> Asked | None:
     """Among numbered cultures, a word or a closing blank marks a heading or a summary."""
-    texts = [shown(Spot(column, spot.row).cell) for spot in spots]
+    texts = [shown(CellRef(column, spot.row).cell) for spot in spots]
     numbered = [
         kind(text) is Kind.NUMBER or bool(names.CULTURE_NAME.fullmatch(text)) for text in texts
     ]
@@ -137,7 +139,7 @@ def _labelled(block: Block) -> dict[int, int]:
     return found
 
 
-def _unlabelled(found: Found, spots: Sequence[Spot]) -> Asked | None:
+def _unlabelled(found: ParsedSample, spots: Sequence[CellRef]) -> Asked | None:
     counts = [count for count in found.counts if isinstance(count, int)]
     grid = spots[0].column.block.grid
     if len(counts) < len(spots) or "frequency" in found.plates[0].beside:
@@ -152,15 +154,15 @@ def _unlabelled(found: Found, spots: Sequence[Spot]) -> Asked | None:
         else {}
     )
     options = [
-        choice(label, cell_roles={asking.here(grid, spot.reference): role})
+        choice(label, cell_roles={questions.here(grid, spot.reference): role})
         for label, role in meanings.items()
     ]
     cell = spot.row, spot.column.index
-    asked = asking.ask(grid, [cell], f"{grid.quoted(*cell)} looks like {suspect[1]}.", options)
+    asked = questions.ask(grid, [cell], f"{grid.quoted(*cell)} looks like {suspect[1]}.", options)
     return asked._replace(blocking=len(counts) <= MOST_REFUSED)
 
 
-def _across(samples: Sequence[Found]) -> Iterator[tuple[Found, Asked]]:
+def _across(samples: Sequence[ParsedSample]) -> Iterator[tuple[ParsedSample, Asked]]:
     """Titres and totals that show only beside the other columns."""
     counts = [[each for each in found.counts if isinstance(each, int)] for found in samples]
     typical = [statistics.median(each or [0]) for each in counts]
@@ -181,7 +183,7 @@ def _across(samples: Sequence[Found]) -> Iterator[tuple[Found, Asked]]:
             ]
             yield (
                 found,
-                asking.ask(
+                questions.ask(
                     grid,
                     [(column.block.top, column.index)],
                     f"'{column.name}' looks like titres or cell counts.",
@@ -197,7 +199,7 @@ def _across(samples: Sequence[Found]) -> Iterator[tuple[Found, Asked]]:
             )
 
 
-def _warn_of_titres(samples: Sequence[Found]) -> None:
+def _warn_of_titres(samples: Sequence[ParsedSample]) -> None:
     """Where no column says which plates are selective, their fractions may."""
     shares = [
         (found, share)
@@ -217,7 +219,7 @@ def _warn_of_titres(samples: Sequence[Found]) -> None:
             )
 
 
-def _warn_of_dilutions(samples: Sequence[Found], mapping: Mapping) -> None:
+def _warn_of_dilutions(samples: Sequence[ParsedSample], mapping: Mapping) -> None:
     plating = {"plating_efficiency", "selective", "selective_volume", "selective_dilution"}
     for found in (
         () if mapping.multiplied_by or plating & mapping.constants.model_fields_set else samples
@@ -231,15 +233,15 @@ def _warn_of_dilutions(samples: Sequence[Found], mapping: Mapping) -> None:
             found.note("dilution_not_given", message)
 
 
-def of(samples: Sequence[Found], mapping: Mapping) -> list[Asked]:
+def of(samples: Sequence[ParsedSample], mapping: Mapping) -> list[Asked]:
     """Fails each sample that is in doubt, or only warns if the mapping says so."""
     trusted, read = (
         mapping.doubtful_counts == "warn",
         [each for each in samples if each.plates and not each.error],
     )
     labelled: dict[Block, dict[int, int]] = {}
-    wide: dict[Block, list[Found]] = defaultdict(list)
-    asked: dict[int, tuple[Found, Asked]] = {}
+    wide: dict[Block, list[ParsedSample]] = defaultdict(list)
+    asked: dict[int, tuple[ParsedSample, Asked]] = {}
     for found in read:
         checkpoint()
         block = found.plates[0].spot.column.block

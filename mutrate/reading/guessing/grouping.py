@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from mutrate.reading.asking import choice
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown, words
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.labels import SLIP_ROWS, Labels, read_labels
 from mutrate.reading.guessing.table import Column, Table
+from mutrate.reading.questions import choice
 from mutrate.stats.progress import checkpoint
 
 Groups = dict[tuple[str, ...], list[int]]  # label values → positions, in order of appearance

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 
 from mutrate.errors import InputError, listed
-from mutrate.reading import account, edits
-from mutrate.reading.asking import Asked
+from mutrate.reading import edits, read_report
 from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits, Wish
 from mutrate.reading.formats.grid import Grid, letter, placed
@@ -24,6 +23,7 @@ from mutrate.reading.guessing import (
     wide,
 )
 from mutrate.reading.guessing.table import Table
+from mutrate.reading.questions import Asked
 from mutrate.reading.sheets import Sheets
 from mutrate.schemas import mapping as m
 from mutrate.schemas.files import FileOptions, Layout
@@ -192,7 +192,7 @@ def _guess(sheets: Sheets, wishes: Edits, labels: Collection[str], settings: Set
     notes = [
         note
         for grid, each in found.items()
-        for note in account.placed(grid, each.notes, len(counts) > 1)
+        for note in read_report.placed(grid, each.notes, len(counts) > 1)
     ]
     if passed:
         notes.append(

@@ -4,10 +4,10 @@ import statistics
 from itertools import pairwise
 
 from mutrate.errors import InputError
-from mutrate.reading.asking import choice
 from mutrate.reading.formats.grid import key, words
 from mutrate.reading.guessing import names, roles, summaries
 from mutrate.reading.guessing.table import Column, Table, listed
+from mutrate.reading.questions import choice
 from mutrate.schemas import mapping as m
 from mutrate.schemas.questions import Choice
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from mutrate.reading import asking
-from mutrate.reading.asking import Asked, choice
+from mutrate.reading import questions
 from mutrate.reading.block import REMARK
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, key, letter, reference, shown
 from mutrate.reading.guessing.building import stated_rows
 from mutrate.reading.guessing.roles import MOST_COLONIES
+from mutrate.reading.questions import Asked, choice
 from mutrate.schemas import mapping as m
 from mutrate.stats.notes import Note
 
@@ -112,10 +112,10 @@ class Mlemur:
         self, row: int, cause: str, choices: dict[str, m.RowRole], name: str | None = None
     ) -> None:
         options = [
-            choice(label, row_roles={name or asking.here(self.grid, row + 1): role})
+            choice(label, row_roles={name or questions.here(self.grid, row + 1): role})
             for label, role in choices.items()
         ]
-        self.asked.append(asking.ask(self.grid, [(row, self.at)], cause, options))
+        self.asked.append(questions.ask(self.grid, [(row, self.at)], cause, options))
         self._rule(row, "unknown", not name)
 
     def _read_rows(self) -> None:
@@ -154,12 +154,13 @@ class Mlemur:
                 earlier = self.rows[known][0] + 1
                 options = [
                     choice(
-                        f"row {one} is right", row_roles={asking.here(self.grid, other): "ignore"}
+                        f"row {one} is right",
+                        row_roles={questions.here(self.grid, other): "ignore"},
                     )
                     for one, other in ((earlier, row + 1), (row + 1, earlier))
                 ]
                 self.asked.append(
-                    asking.ask(
+                    questions.ask(
                         self.grid,
                         [(row, self.at)],
                         f"'{text}' is given twice, here and in row {earlier}.",
@@ -205,7 +206,7 @@ class Mlemur:
                     )
                 )
             self.asked += [
-                asking.ask(self.grid, [(row, at)], cause, code=code)._replace(blocking=False)
+                questions.ask(self.grid, [(row, at)], cause, code=code)._replace(blocking=False)
                 for row, code, cause in found
             ]
 
@@ -224,7 +225,7 @@ class Mlemur:
             ):
                 unread = choice("it plays no part", ignore_columns=[letter(at)])
                 self.asked.append(
-                    asking.ask(
+                    questions.ask(
                         grid,
                         [(self.top, at)],
                         "This column has numbers and no strain's name.",

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from mutrate import errors
-from mutrate.reading import asking
+from mutrate.reading import questions
 from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, key, letter
 from mutrate.reading.guessing.names import Role
@@ -80,7 +80,7 @@ class Table:
     cells: list[m.Cells] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
-    asked: list[asking.Asked] = field(default_factory=list)
+    asked: list[questions.Asked] = field(default_factory=list)
 
     def having(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -106,7 +106,7 @@ class Table:
         return f"totals!{name}" if self.grid.totals else name
 
     def roles(self, label: str, roles: Mapping[Column, str], *asks: str) -> Choice:
-        return asking.choice(
+        return questions.choice(
             label, *asks, column_roles={self.key(each): role for each, role in roles.items()}
         )
 
@@ -116,7 +116,7 @@ class Table:
         """About whole columns, which the mapping leaves unknown."""
         row = (self.heading_rows or self.rows[:1])[-1]
         self.asked.append(
-            asking.ask(self.grid, [(row, each.index) for each in columns], cause, choices, code)
+            questions.ask(self.grid, [(row, each.index) for each in columns], cause, choices, code)
         )
         self.used |= dict.fromkeys(columns, "unknown")
 
@@ -131,7 +131,7 @@ class Table:
         """`cause` follows the cell's text."""
         cell = self.rows[position], column.index
         self.asked.append(
-            asking.ask(self.grid, [cell], f"{self.grid.quoted(*cell)} {cause}.", choices, code)
+            questions.ask(self.grid, [cell], f"{self.grid.quoted(*cell)} {cause}.", choices, code)
         )
 
     def ask_of_row(
@@ -142,9 +142,9 @@ class Table:
         name = (
             text
             if isinstance(text, str) and kind(text) is Kind.TEXT
-            else asking.here(self.grid, row + 1)
+            else questions.here(self.grid, row + 1)
         )
-        choices = [asking.choice(label, row_roles={name: role}) for label, role in meanings]
+        choices = [questions.choice(label, row_roles={name: role}) for label, role in meanings]
         self.ask_of_cell(column, position, cause, *choices)
         self.mark(column, position, "unknown")
 

@@ -3,12 +3,12 @@
 import math
 import re
 
-from mutrate.reading.asking import choice
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown, words
 from mutrate.reading.guessing import names, summaries
 from mutrate.reading.guessing.long_columns import count_choices
 from mutrate.reading.guessing.table import Column, Table, listed
+from mutrate.reading.questions import choice
 from mutrate.schemas.files import FileOptions
 from mutrate.schemas.mapping import VALUES, RowRole
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading import fields, joining, values
 from mutrate.reading.block import Block
-from mutrate.reading.gathering import Gathered, Labels, gather
+from mutrate.reading.gathering import Labels, SampleCells, gather
 from mutrate.reading.sheets import Sheets
-from mutrate.reading.values import Found
+from mutrate.reading.values import ParsedSample
 from mutrate.schemas.mapping import ALL_SHEETS, Mapping
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -89,7 +89,7 @@ def _check_cultures(cultures: int, settings: Settings) -> None:
     settings.check("sheet_cells", cultures, "cultures in all", "Lower cultures.", "cultures")
 
 
-def _name(samples: Sequence[Found], notes: list[Note]) -> None:
+def _name(samples: Sequence[ParsedSample], notes: list[Note]) -> None:
     seen: Counter[str] = Counter()
     for sample in samples:
         name = shorten(sample.name, LONGEST_NAME)
@@ -104,10 +104,10 @@ def _name(samples: Sequence[Found], notes: list[Note]) -> None:
             )
 
 
-def samples_of(blocks: Sequence[Block], mapping: Mapping, settings: Settings) -> list[Found]:
+def samples_of(blocks: Sequence[Block], mapping: Mapping, settings: Settings) -> list[ParsedSample]:
     """Each with its counts and values, and with those of the tables that have no counts."""
     counted = [block for block in blocks if block.having("count")]
-    gathered: dict[Hashable, Gathered] = {}
+    gathered: dict[Hashable, SampleCells] = {}
     for block in counted:
         gather(block, _origin(block, counted), gathered, settings)
     if not gathered:
@@ -124,7 +124,7 @@ def samples_of(blocks: Sequence[Block], mapping: Mapping, settings: Settings) ->
     for at, block in enumerate(
         (each for each in blocks if each not in counted and each.columns), 1
     ):
-        offers: dict[Hashable, Gathered] = {}
+        offers: dict[Hashable, SampleCells] = {}
         gather(block, origin := _origin(block, counted), offers, settings)
         own = [each for each in samples if set(origin) <= each.labels.items()]
         cultures += sum(len(each.plates) for each in own) * (at > 1)
@@ -133,7 +133,7 @@ def samples_of(blocks: Sequence[Block], mapping: Mapping, settings: Settings) ->
     return samples
 
 
-def finish(samples: Sequence[Found], mapping: Mapping, settings: Settings) -> None:
+def finish(samples: Sequence[ParsedSample], mapping: Mapping, settings: Settings) -> None:
     _check_cultures(
         sum(each.fields.get("cultures", mapping.cultures) or 0 for each in samples), settings
     )
