@@ -10,6 +10,7 @@ from itertools import islice
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import Cell, Grid, check_size, tidy
+from mutrate.reading.formats.pasted import align_headings, pasted_rows
 from mutrate.schemas.mapping import Delimiter
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -149,6 +150,8 @@ def read_text(
     content: bytes, delimiter: Delimiter | None, encoding: str | None, settings: Settings
 ) -> Grid:
     text, encoding, notes = _decode(content, encoding)
+    if vectors := pasted_rows(text, settings):
+        return Grid(vectors, encoding=encoding, delimiter="comma", notes=notes)
     # Excel's own note of the delimiter.
     if hint := re.match(r'"?sep=([;,|\t])"?[^\S\n]*$', text.partition("\n")[0], re.IGNORECASE):
         text = text[hint.end() :]
@@ -159,6 +162,7 @@ def read_text(
     raw = _split(text, delimiter)
     tidied = cache(tidy)  # a file spells few values, many times over
     rows: list[list[Cell]] = [[*map(tidied, row)] for row in raw]
+    notes += align_headings(rows, text)
     grid = Grid(rows, encoding=encoding, delimiter=delimiter, notes=notes)
     if text.count('"') % 2:
         for at, row in enumerate(raw):
