@@ -91,6 +91,8 @@ class FileOptions(Options, total=False):
     multiplied_by: float | None
     too_many: Iterable[str | float] | None
     titre_error: bool | None
+    words: Mapping[str, mappings.WordMeaning] | None
+    blank_labels: mappings.BlankLabels | None
 
 
 def spelt_out(schema: type[Request]) -> Callable[[F], F]:

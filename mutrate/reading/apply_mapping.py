@@ -31,6 +31,7 @@ def lay(mapping: Mapping, sheets: Sheets, settings: Settings) -> list[Block]:
         raise _misfit(f"It reads {listed(sorted(absent))}, and the files are {listed(names)}.")
     if sheets.totals is None and any(table.totals for table in mapping.tables):
         raise _misfit("It reads a totals file, and none was given.")
+    words = {word.casefold(): meaning for word, meaning in mapping.words.items()}
     blocks, size = [], 0
     for file in sheets.uploads:
         totals = file is sheets.totals
@@ -46,7 +47,7 @@ def lay(mapping: Mapping, sheets: Sheets, settings: Settings) -> list[Block]:
         sheets.open(file, [table.sheet for table in tables])
         for table in tables:
             for grid in sheets.of(file, table.sheet):
-                blocks.append(Block(grid, table, mapping.decimal))
+                blocks.append(Block(grid, table, mapping.decimal, words, mapping.blank_labels))
                 size += blocks[-1].size
                 settings.check(
                     "sheet_cells",

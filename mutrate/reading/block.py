@@ -54,7 +54,11 @@ class CellRef(NamedTuple):
 
     @property
     def has_value(self) -> bool:
-        return kind(self.cell) not in NO_VALUE
+        return kind(self.cell) not in NO_VALUE and self.meaning != "missing"
+
+    @property
+    def meaning(self) -> m.WordMeaning | None:
+        return self.column.block.words.get(shown(self.cell).casefold())
 
     @property
     def is_formula_summary(self) -> bool:
@@ -83,6 +87,9 @@ class Block:
     grid: Grid
     spec: m.Table
     decimal: m.Decimal | None
+    words: dict[str, m.WordMeaning] = field(default_factory=dict)
+    blank_labels: m.BlankLabels | None = None
+    rules: dict[int, m.Row] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     skipped: list[tuple[int, int, str, str | None]] = field(default_factory=list)
     misfits: list[InputError] = field(default_factory=list)
@@ -103,7 +110,9 @@ class Block:
     @lazy
     def headings(self) -> list[str]:
         units = self.spec.units_row
-        return headings.of(self.grid, self.heading_rows, units and units - 1)
+        return headings.of(
+            self.grid, self.heading_rows, units and units - 1, int(self.spec.short_headings)
+        )
 
     @lazy
     def body(self) -> list[int]:
@@ -197,6 +206,8 @@ class Block:
                 self.skipped.append((row, grid.first_filled(row), "repeats the headings", None))
             else:
                 found[row] = role
+                if rule:
+                    self.rules[row] = rule
         return found
 
     @lazy

@@ -23,7 +23,16 @@ NAMED_COLUMNS: dict[str, m.ColumnRole] = {
     "delta_column": "delta",
     "plate_column": "kind",
 }
-COPIED = "cultures", "multiplied_by", "too_many", "titre_error", "delimiter", "decimal", "encoding"
+COPIED = (
+    "cultures",
+    "multiplied_by",
+    "too_many",
+    "titre_error",
+    "blank_labels",
+    "delimiter",
+    "decimal",
+    "encoding",
+)
 
 
 class Wish(NamedTuple):
@@ -180,6 +189,7 @@ class Edits:
         update: dict[str, Any] = {
             name: value for name in COPIED if (value := getattr(options, name)) is not None
         }
+        update["words"] = mapping.words | (options.words or {})
         update["constants"] = Assumptions(
             **{name: each for name, each in plain.items() if known.get(name) != "estimate"}
         )

@@ -68,20 +68,21 @@ def _texts(column: SheetColumn) -> list[str]:
     """A label's text on each row."""
     block, spec, text, found, blanks = column.block, column.spec, "", [], []
     mended = {}
+    fill_down = spec.fill_down or (block.blank_labels == "fill_down" and spec.role == "label")
     for row in block.rows:
         own = shown(block.grid.cell(row, column.index))
         if not own:
             blanks.append(row)
         if own in spec.spellings:
             own = mended[own] = spec.spellings[own]
-        found.append(text := own or (text if spec.fill_down else ""))
+        found.append(text := own or (text if fill_down else ""))
     if spec.pooled or spec.role != "label":
         return found
-    if blanks and spec.fill_down:
+    if blanks and fill_down:
         block.notes.append(
             Note("labels_filled_down", f"Empty cells of '{column.name}' take the label above them.")
         )
-    elif blanks:
+    elif blanks and block.blank_labels != "keep":
         message = (
             f"'{column.name}' is empty in {len(blanks)} row(s), first at"
             f" {CellRef(column, blanks[0]).reference}. They are kept apart from the others."
@@ -119,6 +120,8 @@ def _beside(block: Block, source: SheetColumn | None, meanings: dict[str, str]) 
     for column in block.having(*VALUES, "frequency"):
         if not (column.spec.heading_labels or column.spec.labels or column.spec.average):
             role = meanings.get(column.spec.role, column.spec.role)
+            if meanings is OF_TITRE and role != column.spec.role and block.having(role):
+                continue  # the titres have a column of their own
             if isinstance(other := found.get(role), SheetColumn):
                 cause = f"{listed([other.name, column.name])} both give {role}. Ignore one of them."
                 raise block.grid.error(block.top, column.index, cause, "ambiguous_file")
@@ -134,7 +137,8 @@ class _Gatherer:
         self.own: dict[Hashable, SampleCells] = {}
         self.labels = origin + _table_labels(block)
         self.counts = block.having("count")
-        parts = headings.parts(block.grid, block.heading_rows)
+        parts = headings.parts(block.grid, block.heading_rows, int(block.spec.short_headings))
+        self.parts = parts
         others = block.having("titre", *VALUES)
         self.named = {each: _own_labels(each, parts) for each in [*self.counts, *others]}
         # With no counts, values belong to the sample as a whole, and not to the culture on their
@@ -188,10 +192,25 @@ class _Gatherer:
         for column in self._cells(row, len(labels) > len(self.labels)):
             sample, spot = self.sample(labels, column, row), CellRef(column, row)
             reached[id(sample)] = sample
+            rule = block.rules.get(row)
+            if rule and rule.fill_right and spot.cell == "":
+                upper = self.parts[column.index][0]
+                first = next(own for own in self.counts if self.parts[own.index][0] == upper)
+                spot = CellRef(first, row)
+            meanings = OF_TITRE if role == "titre" else OF_SELECTIVE
+            constants = rule.constants if rule else {}
+            of_row: Beside = {meanings.get(name, name): value for name, value in constants.items()}
             if role == "count":
-                sample.counts.append(Plate(spot, self.selective[column], pooled, culture))
+                sample.counts.append(
+                    Plate(
+                        spot,
+                        self.selective[column] | of_row if of_row else self.selective[column],
+                        pooled,
+                        culture,
+                    )
+                )
             elif role == "titre":
-                sample.titres.append(Plate(spot, self.titre[column]))
+                sample.titres.append(Plate(spot, self.titre[column] | of_row))
             elif role == UNKNOWN_KIND:
                 cause = (
                     "is no kind of plate or row that the mapping knows. Say what it is in row_roles"
@@ -282,6 +301,8 @@ def gather(
         culture = (
             (block, row) if block.spec.one_culture_a_row else (assay, named) if any(named) else None
         )
+        if block.spec.one_sample_a_row:
+            own += (("row", f"row {row + 1}"),)
         gatherer.row(row, role, own, assay, culture)
         if gatherer.counts and len(samples) > known:
             remedy = "Split the file, or name its label columns in group_by."

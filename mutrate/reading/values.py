@@ -71,7 +71,7 @@ def _present(
     for plate in plates:
         if (spot := plate.spot).is_formula_summary:
             spot.skip(SUMMARY, found.name)
-        elif spot.has_value:
+        elif spot.has_value and (what, spot.meaning) != ("plate", "failed_titre"):
             kept.append(plate)
         else:
             missing.append(spot.reference)
@@ -82,7 +82,13 @@ def _present(
 def _count(spot: CellRef, mapping: Mapping) -> tuple[int | InputError, int | None]:
     """And its threshold, if it is censored."""
     cell, factor = spot.cell, mapping.multiplied_by
-    if kind(cell) is Kind.CROWDED or shown(cell).casefold() in map(str.casefold, mapping.too_many):
+    if spot.meaning == "zero":
+        return 0, None
+    if (
+        spot.meaning == "too_many"
+        or kind(cell) is Kind.CROWDED
+        or shown(cell).casefold() in map(str.casefold, mapping.too_many)
+    ):
         return spot.error(NEEDS_THRESHOLD, "censored_at_required"), None
     if kind(cell) is Kind.CENSORED:
         least = int(number(spot, "censored_at", threshold(str(cell)), factor))
@@ -183,6 +189,8 @@ def _roles(plates: Sequence[Plate]) -> list[str]:
 
 def _of_sample(found: ParsedSample, what: str, spots: Sequence[CellRef]) -> None:
     """From cells that speak for the whole sample. Several final cell numbers are averaged."""
+    if what == "final_cells":
+        spots = [spot for spot in spots if spot.meaning != "failed_titre"]
     given = [spot for spot in spots if spot.has_value]
     given = [spot for spot in given if not spot.is_formula_summary] or given
     if not given:

@@ -21,6 +21,7 @@ from mutrate.schemas.estimate import Shared
 from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
 from mutrate.schemas.mapping import (
+    BlankLabels,
     CellRole,
     ColumnRole,
     Decimal,
@@ -28,6 +29,7 @@ from mutrate.schemas.mapping import (
     Mapping,
     RowRole,
     TooMany,
+    Words,
 )
 from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.questions import Question, SheetCells
@@ -110,6 +112,12 @@ class ReadOptions(Request):
             "Whether intervals include the error of final cells. By default they do for titres"
             " with volumes, and not for the plates layout with fractions or for averaged cells."
         ),
+    )
+    words: Words | None = Field(
+        None, description='What words mean wherever they stand, as in {"lost": "missing"}.'
+    )
+    blank_labels: BlankLabels | None = Field(
+        None, description="Whether a blank label takes the one above it, or is kept as a label."
     )
 
 

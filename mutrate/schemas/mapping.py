@@ -35,6 +35,11 @@ RowNumber = Annotated[int, Field(ge=1, le=10**7), f.WHOLE]
 Text = Annotated[str, Field(max_length=1300)]  # as long as a heading of four cells
 Labels = Annotated[dict[f.Name, f.Label], Field(max_length=20)]
 TooMany = Annotated[list[f.Label], Field(max_length=20)]
+# `failed_titre` acts only among titres and final cells, so that it can be said of a 0.
+WordMeaning = Literal["missing", "zero", "too_many", "failed_titre"]
+Words = Annotated[dict[f.Name, WordMeaning], Field(max_length=100)]
+BlankLabels = Literal["fill_down", "keep"]
+Constants = dict[Value, Annotated[float, Field(ge=0, le=1e30)]]
 
 
 class Column(Request):
@@ -44,7 +49,7 @@ class Column(Request):
     name: f.Name | None = None
     heading_labels: list[f.Name] = Field([], max_length=3)
     labels: Labels = {}
-    constants: dict[Value, Annotated[float, Field(ge=0, le=1e30)]] = {}
+    constants: Constants = {}
     unit: Amount = 1.0
     average: bool = False
     fill_down: bool = False
@@ -59,6 +64,8 @@ class Row(Request):
     text: Text | None = None
     role: RowRole
     below: bool = False
+    constants: Constants = {}
+    fill_right: bool = False
     note: Text | None = None
 
     @model_validator(mode="after")
@@ -82,12 +89,14 @@ class Table(Request):
     range: Area = "A1:"
     heading_rows: list[RowNumber] = Field([], max_length=3)
     units_row: RowNumber | None = None
+    short_headings: bool = False
     labels: Labels = {}
     columns: list[Column] = Field(min_length=1, max_length=6000)
     rows: list[Row] = Field([], max_length=6000)
     cells: list[Cells] = Field([], max_length=1000)
     names: list[Text] = Field([], max_length=6000)
     one_culture_a_row: bool = False
+    one_sample_a_row: bool = False
 
     @model_validator(mode="after")
     def _headings_agree(self) -> Self:
@@ -108,6 +117,8 @@ class Mapping(Request):
     cultures: f.Size | None = None
     multiplied_by: Amount | None = None
     too_many: TooMany = []
+    words: Words = {}
+    blank_labels: BlankLabels | None = None
     titre_error: bool | None = None
     doubtful_counts: Literal["refuse", "warn"] = "refuse"
     delimiter: Delimiter | None = None
