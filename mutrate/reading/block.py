@@ -110,9 +110,7 @@ class Block:
     @lazy
     def headings(self) -> list[str]:
         units = self.spec.units_row
-        return headings.of(
-            self.grid, self.heading_rows, units and units - 1, int(self.spec.short_headings)
-        )
+        return headings.of(self.grid, self.heading_rows, units and units - 1)
 
     @lazy
     def body(self) -> list[int]:

@@ -137,7 +137,7 @@ class _Gatherer:
         self.own: dict[Hashable, SampleCells] = {}
         self.labels = origin + _table_labels(block)
         self.counts = block.having("count")
-        parts = headings.parts(block.grid, block.heading_rows, int(block.spec.short_headings))
+        parts = headings.parts(block.grid, block.heading_rows)
         self.parts = parts
         others = block.having("titre", *VALUES)
         self.named = {each: _own_labels(each, parts) for each in [*self.counts, *others]}

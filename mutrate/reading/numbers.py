@@ -45,7 +45,9 @@ def number(spot: CellRef, what: str, text: str | None = None, factor: float | No
                 "could be a percentage or a fraction. Give fractions, under a heading without %"
             )
         value /= 100
-    if (scale := (spot.column.spec.unit if own else 1) / (factor or 1)) != 1:
+    rule = spot.column.block.rules.get(spot.row)
+    row_unit = rule.unit if rule and spot.column.spec.role == "count" else 1
+    if (scale := (spot.column.spec.unit * row_unit if own else 1) / (factor or 1)) != 1:
         value = float(f"{value * scale:.13g}")  # so that 30 ÷ 10 is whole
     low, high = RANGES.get(what, AMOUNT)
     if not low <= value <= high:

@@ -65,6 +65,7 @@ class Row(Request):
     role: RowRole
     below: bool = False
     constants: Constants = {}
+    unit: Amount = 1.0
     fill_right: bool = False
     note: Text | None = None
 
@@ -89,7 +90,6 @@ class Table(Request):
     range: Area = "A1:"
     heading_rows: list[RowNumber] = Field([], max_length=3)
     units_row: RowNumber | None = None
-    short_headings: bool = False
     labels: Labels = {}
     columns: list[Column] = Field(min_length=1, max_length=6000)
     rows: list[Row] = Field([], max_length=6000)

@@ -78,7 +78,6 @@ MAPPINGS = {
     "r-write-table.txt": {
         "table": {
             "heading_rows": [1],
-            "short_headings": True,
             "columns": [
                 {"column": "A", "role": "numbering"},
                 {"column": "B:", "role": "count", "heading_labels": ["sample"]},
