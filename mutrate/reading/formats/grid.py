@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from string import ascii_uppercase as ALPHABET
 
 from mutrate.errors import InputError, MutrateError, shorten
 from mutrate.schemas.mapping import AREA, Delimiter
@@ -12,7 +14,9 @@ from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
 
 Cell = str | float  # text is trimmed, and "" is blank
-LEAST_ROWS, LEAST_COLUMNS = 15, 3  # a column or a row costs this many cells, however short it is
+Row = Sequence[Cell]
+LEAST_ROWS = 15  # a column costs this many cells, however short it is
+LEAST_COLUMNS = 3  # and a row this many
 LONGEST_CELL = 300  # characters kept of a cell: a longer one is prose, never a name or a number
 # As East Asian keyboards type ASCII.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -22,52 +26,64 @@ _INVISIBLE = re.compile(
 
 
 def check_size(rows: int, columns: int, settings: Settings) -> None:
+    """Refuse a sheet with more cells than the settings allow."""
     cells = max(rows, LEAST_ROWS) * max(columns, LEAST_COLUMNS)
     remedy = "Split the file, or delete its unused rows and columns."
     settings.check("sheet_cells", cells, "cells", remedy, "file")
 
 
 def tidy(text: str) -> str:
-    """One spelling for text that looks the same."""
-    if text.isascii() and text.isalnum() and len(text) <= LONGEST_CELL:
-        return text
-    text = " ".join(
-        unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH).split()
-    )
+    """Return one spelling for all text that looks the same."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH)
+    text = " ".join(text.split())
     return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 1] + "…"
 
 
 def shown(cell: Cell) -> str:
+    """Return a cell as text, with no decimals on a whole number."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def letter(column: int) -> str:
-    """A, B, … Z, AA, … for 0, 1, …"""
-    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+    """Return A, B, … Z, AA, … for 0, 1, …"""
+    rounds, position = divmod(column, len(ALPHABET))
+    prefix = letter(rounds - 1) if rounds else ""
+    return prefix + ALPHABET[position]
 
 
 def index_of(letters: str) -> int:
-    return sum(26**power * (ord(each) - 64) for power, each in enumerate(letters[::-1])) - 1
+    """Return 0, 1, … for A, B, … Z, AA, …"""
+    number = 0
+    for character in letters:
+        number = number * len(ALPHABET) + ord(character) - ord("A") + 1
+    return number - 1
 
 
 def reference(row: int, column: int) -> str:
+    """Return a cell's name in a spreadsheet, such as B7."""
     return f"{letter(column)}{row + 1}"
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
+    """Return the words of a name in lower case. Those of finalCells are two, and of mutS one."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def key(text: str) -> str:
-    """A name without its case, spaces and punctuation."""
+    """Return a name without its case, spaces and punctuation."""
     return "".join(words(text))
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    rows: list[list[Cell]]  # from A1; rows may differ in length
+    """One sheet of a workbook, or a whole text file."""
+
+    # From A1, and of any lengths. Tuples halve the time of a long file: the garbage collector
+    # walks lists again and again.
+    rows: Sequence[Row]
     sheet: str | None = None
     sheets: list[str] = field(default_factory=list)
     encoding: str | None = None
@@ -83,27 +99,31 @@ class Grid:
 
     @lazy
     def filled(self) -> list[int]:
-        """The rows that hold anything."""
-        return [at for at, row in enumerate(self.rows) if row.count("") < len(row)]
+        """Return the rows that hold anything."""
+        return [row for row, cells in enumerate(self.rows) if any(cells) or 0.0 in cells]
 
     def cell(self, row: int, column: int) -> Cell:
-        return (
-            self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
-        )
+        """Return a cell, which is blank beyond the sheet's edges."""
+        try:
+            return self.rows[row][column]
+        except IndexError:
+            return ""
 
     def first_filled(self, row: int) -> int:
-        return next(at for at, cell in enumerate(self.rows[row]) if cell != "")
+        """Return the first column in which a row holds anything."""
+        return next(column for column, cell in enumerate(self.rows[row]) if cell != "")
 
     def area(self, text: str) -> tuple[range, range]:
-        """The rows and columns of B7, B, B2:D9 or B2: that lie within the sheet."""
+        """Return the rows and columns of B7, B, B2:D9 or B2: that lie within the sheet."""
         left, top, colon, right, bottom = re.findall(AREA, text)[0]
-        right, bottom = (right, bottom) if colon else (left, top)
-        return (
-            range(int(top or 1) - 1, min(int(bottom or len(self.rows)), len(self.rows))),
-            range(index_of(left), min(index_of(right) + 1 if right else self.width, self.width)),
-        )
+        if not colon:
+            right, bottom = left, top
+        row_end = min(int(bottom), len(self.rows)) if bottom else len(self.rows)
+        column_end = min(index_of(right) + 1, self.width) if right else self.width
+        return range(int(top or 1) - 1, row_end), range(index_of(left), column_end)
 
     def place(self, row: int, column: int) -> str:
+        """Return where a cell is, in words that open a message."""
         sheet = f"Sheet '{self.sheet}', row" if self.sheet else "Row"
         return f"{origin(self.file, self.totals)}{sheet} {row + 1}, column {letter(column)}"
 
@@ -117,12 +137,15 @@ class Grid:
 
 
 def origin(file: str | None, totals: bool) -> str:
-    """To open a message with."""
-    return "In the totals file. " if totals else f"In '{file}'. " if file else ""
+    """Return the words that open a message about one of several files."""
+    if totals:
+        return "In the totals file. "
+    return f"In '{file}'. " if file else ""
 
 
 def placed(error: MutrateError, file: str | None, totals: bool) -> MutrateError:
-    """The same refusal, naming the file that it is about."""
+    """Return the same refusal, naming the file that it is about."""
     opening = origin(file, totals)
-    field = "totals" if totals else error.errors[0][0] if error.errors else None
-    return type(error)(error.code, opening + error.detail.removeprefix(opening), field)
+    field = error.errors[0][0] if error.errors else None
+    detail = opening + error.detail.removeprefix(opening)
+    return type(error)(error.code, detail, "totals" if totals else field)

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import Kind, kind
-from mutrate.reading.formats.grid import Cell, check_size, shown, tidy, words
+from mutrate.reading.formats.grid import Row, check_size, shown, tidy, words
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
@@ -16,12 +16,12 @@ _VECTOR = re.compile(
 _ITEM = re.compile(r""""[^"]*"|'[^']*'|[^\s,]+""")
 # Only code starts a line so: y <- c(2, 0 or y = np.array([2, 0 or {"wt": [2, 0
 _CODE = re.compile(
-    r"""^[> ]*(?:[\w."'{ ]{1,80}(?:<-|=|:) *|[\w.]{1,20}\(){0,4}(?:c\(|\[{1,2})\s*"""
+    r"""^[> ]*+(?:[\w."'{ ]{1,80}(?:<-|=|:) *+|[\w.]{1,20}\(){0,4}(?:c\(|\[{1,2})\s*"""
     r"(?:rep\(|(?:np\.\w+\()?(?:\d[\d.eL+]*|NA|nan|None)\)?[,:\s]\s*[\dNnr])",
     re.MULTILINE,
 )
 _PRINTED_INDEX = re.compile(r"^ *\[\d+\] ", re.MULTILINE)
-_PRINTED = re.compile(r"\s*(?:>.*\n)?(?P<lines> *\[1\](?:[\s\d.e+\[\]-]|NA)+)>?\s*")
+_PRINTED = re.compile(r"\s*+(?:>.*\n)?(?P<lines> *\[1\](?:[\s\d.e+\[\]-]|NA)++)>?\s*")
 # A first heading with one of these words stands over the numbers 1, 2, 3 where it is.
 _NUMBERING_WORDS = {"culture", "tube", "well", "plate", "replicate", "rep", "sample", "no", "n"}
 
@@ -63,7 +63,7 @@ def _columns_of_code(code: str) -> list[list[str]]:
     return columns
 
 
-def pasted_rows(text: str, settings: Settings) -> list[list[Cell]]:
+def pasted_rows(text: str, settings: Settings) -> list[Row]:
     """Return a table with a column for each pasted vector, or no rows if the text is not code."""
     if "[" not in text and "c(" not in text:
         return []
@@ -74,10 +74,10 @@ def pasted_rows(text: str, settings: Settings) -> list[list[Cell]]:
         return []
     columns = _columns_of_code(_plain_code(text))
     check_size(max(map(len, columns), default=0), len(columns), settings)
-    return [list(map(tidy, row)) for row in zip_longest(*columns, fillvalue="")]
+    return [tuple(map(tidy, row)) for row in zip_longest(*columns, fillvalue="")]
 
 
-def align_headings(rows: list[list[Cell]], text: str) -> list[Note]:
+def align_headings(rows: list[Row], text: str) -> list[Note]:
     """Move the headings of R's write.table one column right, past the row names, which have none.
 
     Return a note if the names are not in R's quotation marks, and so are less certain.
@@ -90,7 +90,7 @@ def align_headings(rows: list[list[Cell]], text: str) -> list[Note]:
         return []
     row_names = [row[0] for row in body]
     if re.match(r'".*"\n"', text) and len(set(row_names)) == len(body):
-        headings.insert(0, "")
+        rows[0] = ("", *headings)
         return []
     numbers = [str(number) for number in range(len(body) + 1)]
     if row_names not in (numbers[1:], numbers[:-1]) or len(headings) < 2:
@@ -99,9 +99,9 @@ def align_headings(rows: list[list[Cell]], text: str) -> list[Note]:
         return []
     if _NUMBERING_WORDS.intersection(words(shown(headings[0]))):
         return []
-    headings.insert(0, "")
+    rows[0] = ("", *headings)
     message = (
         "The first row is one cell short, as R writes it. Column A was taken for row names, and"
-        f" '{headings[1]}' for the heading of column B. If that is wrong, add the missing heading."
+        f" '{headings[0]}' for the heading of column B. If that is wrong, add the missing heading."
     )
     return [Note("headings_shifted", message)]

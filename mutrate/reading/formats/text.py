@@ -4,12 +4,13 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
-from mutrate.reading.formats.grid import Cell, Grid, check_size, tidy
+from mutrate.reading.formats.grid import Grid, Row, check_size, tidy
 from mutrate.reading.formats.pasted import align_headings, pasted_rows
 from mutrate.schemas.mapping import Delimiter
 from mutrate.settings import Settings
@@ -25,15 +26,17 @@ DELIMITERS: dict[Delimiter, str] = {
     "space": " ",
     "none": "\n",
 }
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it starts
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
-} | {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-SNIFFED_LINES, SNIFFED_LENGTH = 200, 2000
+SNIFFED_LINES = 200
+SNIFFED_LENGTH = 2000  # characters of a line, or bytes of a file
+FEW_LINES = 3  # too few to be put to a vote, so that precedence alone chooses the delimiter
+_EXCEL_HINT = re.compile(r'"?sep=([;,|\t])"?[^\S\n]*$', re.IGNORECASE | re.MULTILINE)
 _THOUSANDS = re.compile(r"(?:>=?|≥)? ?[1-9]\d{0,2}(?:[, ]\d{3}){1,5}")
 # Counts, final cells and a fraction, each on a line: the commas are no thousands marks.
 _FOUR_LINES = re.compile(r"\w+(?:, ?\w*){2,}\n[\w.+, ]{4,}\n(?:1|1\.0+|0?\.\d+|[\d.]+[eE]-\d+),*")
@@ -43,131 +46,162 @@ def _unreadable(detail: str, field: str = "file") -> InputError:
     return InputError("unreadable_file", detail, field)
 
 
-def _encoding(content: bytes) -> tuple[str, bool]:
-    """The encoding, and whether it is a guess."""
-    if marked := next((name for mark, name in MARKS.items() if content.startswith(mark)), None):
-        return marked, False
-    if (start := content[:1000]).count(0) > len(start) / 4:
-        return ("utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"), False
+def _unicode_encoding(content: bytes) -> str | None:
+    """Return the form of Unicode that the bytes are in, if any."""
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:SNIFFED_LENGTH]
+    if start.count(0) > len(start) / 4:  # in UTF-16, every other byte of Latin text is zero
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
         content.decode()
     except UnicodeDecodeError:
-        # Only old Macs end lines with a bare carriage return.
-        if b"\r" in content and b"\n" not in content:
-            return "mac-roman", True
-        return ("latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"), True
-    return "utf-8", False
+        return None
+    return "utf-8"
 
 
-def _decode(content: bytes, given: str | None) -> tuple[str, str, list[Note]]:
-    encoding, guessed = (given, False) if given else _encoding(content)
+def _likely_code_page(content: bytes) -> str:
+    if b"\r" in content and b"\n" not in content:  # only old Macs end their lines so
+        return "mac-roman"
+    undefined_in_cp1252 = re.search(b"[\x81\x8d\x8f\x90\x9d]", content)
+    return "latin-1" if undefined_in_cp1252 else "cp1252"
+
+
+def _decode(content: bytes, encoding: str, blamed_field: str) -> str:
+    """Return the file's text, with a newline at the end of each line."""
     try:
-        if (
-            codecs.lookup(encoding).name in ("idna", "punycode")
-            or "escape" in codecs.lookup(encoding).name
-        ):
-            raise LookupError(encoding)  # codecs, but not of files
+        codec = codecs.lookup(encoding).name
+        if codec in ("idna", "punycode") or "escape" in codec:  # codecs, but not of files
+            raise LookupError(encoding)
         text = content.decode(encoding)
-        text.encode()
+        encoded = text.rstrip("\x00\x1a").encode()  # fails on half a character
     except (LookupError, ValueError):
         detail = (
             f"The file cannot be read as {shorten(encoding)} text. Save it as UTF-8 CSV or XLSX,"
             " or set encoding."
         )
-        raise _unreadable(detail, "encoding" if given else "file") from None
-    text = text.rstrip("\x00\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if re.search("[\x00-\x08]", text):
+        raise _unreadable(detail, blamed_field) from None
+    if any(code in encoded for code in range(ord("\t"))):  # control characters
         raise _unreadable(
             "This is neither text nor a workbook. Save the counts as CSV, TSV, XLSX, XLS or ODS."
         )
-    message = (
-        f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set encoding."
-    )
-    return text, encoding, [Note("encoding_guessed", message)] if guessed else []
+    return encoded.decode().replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _split(text: str, delimiter: Delimiter) -> list[list[str]]:
-    mark = DELIMITERS[delimiter]
+def _split(text: str, delimiter: Delimiter) -> Iterator[list[str]]:
+    """Yield the cells of each row, as they are written."""
     if delimiter == "none":
-        return [[line.strip().strip('"')] for line in text.split("\n")]
+        yield from ([line.strip().strip('"')] for line in text.split("\n"))
+        return
     if delimiter == "space":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
     try:
-        return list(csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True))
+        lines = io.StringIO(text)
+        yield from csv.reader(lines, delimiter=DELIMITERS[delimiter], skipinitialspace=True)
     except csv.Error as error:
         raise _unreadable(
             f"The text cannot be split into cells: {error}. Check its quotation marks."
         ) from None
 
 
-def _sniff(text: str) -> Delimiter:
-    found = (match[0][:SNIFFED_LENGTH].strip(" ") for match in re.finditer(r"[^\n]+", text))
-    lines = list(islice((line for line in found if line.strip()), SNIFFED_LINES))
+def _cells_of_line(line: str, delimiter: Delimiter) -> list[str]:
+    return [tidy(cell) for cell in next(_split(line, delimiter))]
+
+
+def _lines_cut(lines: list[str], delimiter: Delimiter) -> list[int]:
+    """Return the numbers of the lines that the delimiter cuts a count out of."""
+    cut = []
+    for number, line in enumerate(lines):
+        cells = _cells_of_line(line, delimiter)
+        if len(cells) > 1 and not COUNT_LIKE.isdisjoint(map(kind, cells)):
+            cut.append(number)
+    return cut
+
+
+def _is_single_column(lines: list[str], delimiter: Delimiter, cut: list[int]) -> bool:
+    """Return whether the commas or spaces stand only in titles and inside numbers, as in 1,658."""
+    is_text = [kind(tidy(line.strip('"'))) is Kind.TEXT for line in lines]
+    if all(is_text):
+        return False
+    body_start = is_text.index(False)
+    body_length = len(lines) - body_start
+    cut_in_body = [number for number in cut if number >= body_start]
+    if body_length <= len(cut) - len(cut_in_body):  # the "titles" are the greater part
+        return False
+    for number in cut_in_body:
+        is_grouped = _THOUSANDS.fullmatch(tidy(lines[number]))
+        if is_text[number] or (lines[number][0].isdigit() and not is_grouped):
+            return False
+    if body_start and len(cut_in_body) > body_length / 2:
+        widths = {len(_cells_of_line(lines[number], delimiter)) for number in cut_in_body}
+        if widths == {len(_cells_of_line(lines[body_start - 1], delimiter))}:  # under headings
+            return False
+    if len(cut_in_body) == len(lines):
+        detail = (
+            f"Row 1: '{shorten(lines[0])}' could be one number or several. Set delimiter to"
+            f" '{delimiter}' or 'none'."
+        )
+        raise InputError("ambiguous_file", detail, "delimiter")
+    return True
+
+
+def _find_delimiter(text: str) -> Delimiter:
+    """Return the first delimiter that cuts counts out of half as many lines as the best does."""
+    starts = (match[0][:SNIFFED_LENGTH].strip(" ") for match in re.finditer(r"[^\n]+", text))
+    lines = list(islice((line for line in starts if line.strip()), SNIFFED_LINES))
     if len(lines) == 4 and _FOUR_LINES.fullmatch("\n".join(lines[1:])):
         return "comma"
-    split: dict[Delimiter, list[int]] = {}  # the lines that each delimiter cuts a count out of
-    for name in list(DELIMITERS)[:-1]:
-        rows = ([tidy(cell) for cell in _split(line, name)[0]] for line in lines)
-        split[name] = [
-            at for at, row in enumerate(rows) if len(row) > 1 and COUNT_LIKE & set(map(kind, row))
-        ]
-    most = max(map(len, split.values()))
-    # Names and titles hold spaces, so a space must do much better than any other delimiter.
-    best = next(name for name, at in split.items() if (len(at) >= most / 2 or (at and most <= 3)))
-    if not most:
-        return next(
-            (name for name in list(DELIMITERS)[:4] if lines and DELIMITERS[name] in lines[-1]),
-            "none",
-        )
-    if best not in ("comma", "space"):
-        return best
-    # A single column can hold commas and spaces too: in its title, and inside numbers.
-    kinds = [kind(tidy(line.strip('"'))) for line in lines]
-    first = next((at for at, each in enumerate(kinds) if each is not Kind.TEXT), len(lines))
-    titles, cut = (
-        [at for at in split[best] if at < first],
-        [at for at in split[best] if at >= first],
-    )
-    if len(lines) - first <= len(titles) or any(kinds[at] is Kind.TEXT for at in cut):
-        return best
-    if not all(_THOUSANDS.fullmatch(tidy(lines[at])) or not lines[at][0].isdigit() for at in cut):
-        return best
-    headings = len(_split(lines[first - 1], best)[0]) if first else 0
-    widths = {len(_split(lines[at], best)[0]) for at in cut}
-    if widths == {headings} and len(cut) > (len(lines) - first) / 2:
-        return best
-    if len(cut) == len(lines):
-        raise InputError(
-            "ambiguous_file",
-            f"Row 1: '{shorten(lines[0])}' could be one number or several. Set delimiter to"
-            f" '{best}' or 'none'.",
-            "delimiter",
-        )
+    cuts = {name: _lines_cut(lines, name) for name in DELIMITERS if name != "none"}
+    most = max(map(len, cuts.values()))
+    for name, cut in cuts.items():
+        if cut and (len(cut) >= most / 2 or most <= FEW_LINES):
+            if name in ("comma", "space") and _is_single_column(lines, name, cut):
+                return "none"
+            return name
+    for name in cuts:  # no line has a count beside another cell
+        if name != "space" and lines and DELIMITERS[name] in lines[-1]:
+            return name
     return "none"
+
+
+def _check_quotation_marks(text: str, grid: Grid, delimiter: Delimiter) -> None:
+    """Refuse a quotation mark that never closes, since it swallows the lines after it."""
+    if text.count('"') % 2 == 0:
+        return
+    for row, cells in enumerate(_split(text, delimiter)):
+        for column, cell in enumerate(cells):
+            if "\n" in cell:
+                cause = "a quotation mark opens here and never closes. Remove it."
+                raise grid.error(row, column, cause)
 
 
 def read_text(
     content: bytes, delimiter: Delimiter | None, encoding: str | None, settings: Settings
 ) -> Grid:
-    text, encoding, notes = _decode(content, encoding)
+    """Return a text file's cells. The delimiter and the encoding are found if they are None."""
+    notes = []
+    blamed_field = "encoding" if encoding else "file"
+    encoding = encoding or _unicode_encoding(content)
+    if not encoding:
+        encoding = _likely_code_page(content)
+        message = (
+            f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set encoding."
+        )
+        notes.append(Note("encoding_guessed", message))
+    text = _decode(content, encoding, blamed_field)
     if vectors := pasted_rows(text, settings):
         return Grid(vectors, encoding=encoding, delimiter="comma", notes=notes)
-    # Excel's own note of the delimiter.
-    if hint := re.match(r'"?sep=([;,|\t])"?[^\S\n]*$', text.partition("\n")[0], re.IGNORECASE):
+
+    if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
         delimiter = delimiter or next(name for name, mark in DELIMITERS.items() if mark == hint[1])
-    delimiter = delimiter or _sniff(text)
-    lines, marks = text.count("\n") + 1, (delimiter != "none") * text.count(DELIMITERS[delimiter])
-    check_size(lines, 1 + marks // lines, settings)
-    raw = _split(text, delimiter)
-    tidied = cache(tidy)  # a file spells few values, many times over
-    rows: list[list[Cell]] = [[*map(tidied, row)] for row in raw]
+    delimiter = delimiter or _find_delimiter(text)
+    n_lines = text.count("\n") + 1
+    check_size(n_lines, 1 + text.count(DELIMITERS[delimiter]) // n_lines, settings)
+    tidy_once = cache(tidy)  # a file spells few values, many times over
+    rows: list[Row] = [tuple(map(tidy_once, cells)) for cells in _split(text, delimiter)]
     notes += align_headings(rows, text)
     grid = Grid(rows, encoding=encoding, delimiter=delimiter, notes=notes)
-    if text.count('"') % 2:
-        for at, row in enumerate(raw):
-            if swallowing := [column for column, cell in enumerate(row) if "\n" in cell]:
-                raise grid.error(
-                    at, swallowing[0], "a quotation mark opens here and never closes. Remove it."
-                )
+    _check_quotation_marks(text, grid, delimiter)
     return grid

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import zipfile
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,12 @@ from mutrate.reading.formats.grid import Grid, tidy
 from mutrate.schemas.mapping import ALL_SHEETS
 from mutrate.settings import MIB, Settings
 
-ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"  # how XLSX and ODS files start
+OLE = b"\xd0\xcf\x11\xe0"  # and XLS files
 READER = Path(__file__).with_name("workbook_process.py")
 READER_SECONDS = 60
-READER_BASE_BYTES, READER_CELL_BYTES = 256 * MIB, 200  # the cap on its memory
+READER_BASE_BYTES = 256 * MIB  # the cap on its memory is this,
+READER_CELL_BYTES = 200  # and this for each cell that the settings allow
 SHRINK = "Delete the unused rows and columns, or copy the counts to a new workbook."
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 
@@ -36,7 +39,7 @@ def _damaged(cause: object) -> InputError:
 
 
 def _shared_bytes(content: bytes) -> int:
-    """Unpacked, of all but an XLSX's sheets: those count only when they are read."""
+    """Return the unpacked size of all but an XLSX's sheets, which count only if they are read."""
     if not content.startswith(ZIP):
         return 0
     try:
@@ -47,19 +50,22 @@ def _shared_bytes(content: bytes) -> int:
     return sum(part.file_size for part in parts if not _SHEET.fullmatch(part.filename))
 
 
+def _too_large(wanted: Sequence[str | None]) -> LimitError:
+    sheets = [f"sheet '{shorten(name)}'" for name in wanted if name not in (None, ALL_SHEETS)]
+    subject = ", ".join(sheets) or "the workbook"
+    detail = f"It takes too much memory or time to open {subject}. {SHRINK}"
+    return LimitError("sheet_cells_limit", detail, "file")
+
+
 def _open(content: bytes, wanted: Sequence[str | None], settings: Settings) -> dict[str, Any]:
+    """Return the workbook as `workbook_process.read` gives it."""
     shared = _shared_bytes(content)
     settings.check("unpacked_bytes", shared, "unpacked bytes", SHRINK, "file")
     room = {"cells": settings.max_sheet_cells, "bytes": settings.max_unpacked_bytes - shared}
     memory = READER_BASE_BYTES + READER_CELL_BYTES * settings.max_sheet_cells
-    named = ", ".join(
-        f"sheet '{shorten(name)}'" for name in wanted if name not in (None, ALL_SHEETS)
-    )
-    detail = f"It takes too much memory or time to open {named or 'the workbook'}. {SHRINK}"
-    too_large = LimitError("sheet_cells_limit", detail, "file")
     try:
         # -P: the modules beside the reader must not shadow Python's own.
-        done = subprocess.run(
+        process = subprocess.run(
             [sys.executable, "-P", READER],
             input=json.dumps([wanted, room, memory]).encode() + b"\n" + content,
             capture_output=True,
@@ -68,65 +74,65 @@ def _open(content: bytes, wanted: Sequence[str | None], settings: Settings) -> d
             start_new_session=True,  # a signal to the service's group must let it finish
         )
     except subprocess.TimeoutExpired:
-        raise too_large from None
-    if done.returncode:
-        starved = re.search(rb"(?i)memory|capacity overflow", done.stderr)
-        raise too_large if starved else _damaged("it is damaged")
-    if len(done.stdout) > settings.max_unpacked_bytes:
-        raise too_large
-    found: dict[str, Any] = json.loads(done.stdout)
-    if "error" in found:
-        raise too_large if "limit exceeded" in found["error"] else _damaged(found["error"])
-    return found | {"shared": shared}
+        raise _too_large(wanted) from None
+    if process.returncode:
+        starved = re.search(rb"(?i)memory|capacity overflow", process.stderr)
+        raise _too_large(wanted) if starved else _damaged("it is damaged")
+    if len(process.stdout) > settings.max_unpacked_bytes:
+        raise _too_large(wanted)
+    book: dict[str, Any] = json.loads(process.stdout)
+    if "error" in book:
+        raise _too_large(wanted) if "limit exceeded" in book["error"] else _damaged(book["error"])
+    return book
 
 
-def _grids(found: dict[str, Any]) -> dict[str, Grid]:
-    names = [tidy(name) for name in found["names"]]
-    return {
-        name: Grid(
-            [
-                [tidy(cell) if isinstance(cell, str) else cell for cell in row]
-                for row in sheet["rows"]
-            ],
-            tidy(name),
-            names,
-            summaries=frozenset((row, column) for row, column in sheet["summaries"]),
-        )
-        for name, sheet in found["sheets"].items()
-        if "rows" in sheet
-    }
+def _grids(book: dict[str, Any]) -> dict[str, Grid]:
+    """Return the sheets that were small enough to be read, by name."""
+    names = [tidy(name) for name in book["names"]]
+    tidy_once = cache(tidy)
+    grids = {}
+    for name, sheet in book["sheets"].items():
+        if "rows" in sheet:
+            rows = [
+                tuple(tidy_once(cell) if isinstance(cell, str) else cell for cell in cells)
+                for cells in sheet["rows"]
+            ]
+            summaries = frozenset(map(tuple, sheet["summaries"]))
+            grids[name] = Grid(rows, tidy(name), names, summaries=summaries)
+    return grids
 
 
 def read_workbook(
     content: bytes, wanted: Sequence[str | None], settings: Settings
 ) -> list[list[Grid]]:
-    """The sheets that each of `wanted` means: a name, a number, all, or None for the first."""
-    found = _open(content, wanted, settings)
-    size, cells = found["shared"], 0
-    for name, sheet in found["sheets"].items():
-        where = f"in sheet '{tidy(name)}'" + " and those before it" * bool(cells)
-        size, cells = size + sheet["bytes"], cells + sheet["cells"]
-        settings.check("unpacked_bytes", size, f"unpacked bytes {where}", SHRINK, "file")
-        settings.check("sheet_cells", cells, f"cells {where}", SHRINK, "file")
-    for wish, meant in zip(wanted, found["meant"], strict=True):
-        if not meant and wish in (None, ALL_SHEETS):
+    """Return the sheets that each of `wanted` means: a name, a number, all, or None (the first)."""
+    book = _open(content, wanted, settings)
+    n_bytes = _shared_bytes(content)
+    n_cells = 0
+    for name, sheet in book["sheets"].items():
+        where = f"in sheet '{tidy(name)}'"
+        if n_cells:
+            where += " and those before it"
+        n_bytes += sheet["bytes"]
+        n_cells += sheet["cells"]
+        settings.check("unpacked_bytes", n_bytes, f"unpacked bytes {where}", SHRINK, "file")
+        settings.check("sheet_cells", n_cells, f"cells {where}", SHRINK, "file")
+    for wish, names in zip(wanted, book["meant"], strict=True):
+        if not names and wish in (None, ALL_SHEETS):
             raise InputError("no_counts", "Every sheet of the workbook is empty.", "file")
-        if not meant:
-            detail = (
-                f"There is no sheet '{shorten(wish)}'. The sheets are"
-                f" {listed(map(tidy, found['names']))}."
-            )
+        if not names:
+            present = listed(map(tidy, book["names"]))
+            detail = f"There is no sheet '{shorten(wish)}'. The sheets are {present}."
             raise InputError("unknown_sheet", detail, "sheet")
-    grids = _grids(found)
-    return [[grids[name] for name in meant] for meant in found["meant"]]
+    grids = _grids(book)
+    return [[grids[name] for name in names] for names in book["meant"]]
 
 
 def small_sheets(content: bytes, most_cells: int, settings: Settings) -> list[Grid]:
-    """As many of the visible sheets as open within so many cells, to be shown."""
+    """Return as many of the visible sheets as open within so many cells, to be shown."""
+    limits = {"max_sheet_cells": min(most_cells, settings.max_sheet_cells)}
     try:
-        limits = settings.model_copy(
-            update={"max_sheet_cells": min(most_cells, settings.max_sheet_cells)}
-        )
-        return [grid for grid in _grids(_open(content, [ALL_SHEETS], limits)).values() if grid.rows]
+        book = _open(content, [ALL_SHEETS], settings.model_copy(update=limits))
     except (InputError, LimitError):
         return []
+    return [grid for grid in _grids(book).values() if grid.rows]

@@ -21,6 +21,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f\b([^>]*)>([^<]*)')
 DIMENSION = re.compile(rb"<(?:\w+:)?dimension\s+ref=[\"'](?:[A-Z]+\d+:)?([A-Z]{1,7})(\d{1,18})")
 
+Part = tuple[zipfile.ZipFile, zipfile.ZipInfo]
+
 
 def _cell(value: object) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
@@ -28,82 +30,94 @@ def _cell(value: object) -> str | float:
     return str(value).removesuffix(" 00:00:00")
 
 
-def _column(letters: bytes) -> int:
-    return sum(26**power * (code - 64) for power, code in enumerate(letters[::-1]))
+def _column_number(letters: bytes) -> int:
+    """Return 1 for A, and 27 for AA."""
+    return sum(26**power * (code - ord("A") + 1) for power, code in enumerate(letters[::-1]))
 
 
-def _parts(content: bytes) -> dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]]:
-    """Each XLSX sheet's XML, which has what calamine leaves out: formulas and a declared size."""
-    with suppress(KeyError, StopIteration, zipfile.BadZipFile):
-        archive, found = zipfile.ZipFile(io.BytesIO(content)), {}
+def _xml_parts(content: bytes) -> dict[str, Part]:
+    """Return each XLSX sheet's XML, which has what calamine leaves out: formulas and a size."""
+    parts = {}
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {each.get("Id"): each.attrib["Target"] for each in links}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
-            ".//{*}sheet"
-        ):
+        targets = {link.get("Id"): link.attrib["Target"] for link in links}
+        workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        for sheet in workbook.iterfind(".//{*}sheet"):
             target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
-            part = archive.getinfo(target[1:] if target.startswith("/") else f"xl/{target}")
-            found[sheet.attrib["name"]] = archive, part
-        return found
-    return {}
+            path = target[1:] if target.startswith("/") else f"xl/{target}"
+            parts[sheet.attrib["name"]] = archive, archive.getinfo(path)
+    except (KeyError, StopIteration, zipfile.BadZipFile):  # XLS or ODS
+        return {}
+    return parts
 
 
 def _summaries(xml: bytes) -> list[tuple[int, int]]:
-    """The cells whose formula takes a range of their own column, as =AVERAGE(B2:B25) in B26."""
-    found = []
-    shared: set[bytes] = set()
+    """Return the cells whose formula spans their own column, as =AVERAGE(B2:B25) in B26 does."""
+    cells = []
+    summary_groups: set[bytes] = set()
     for letters, row, attributes, formula in FORMULA.findall(xml):
         group = re.findall(rb'si="(\d+)"', attributes)  # a dragged formula is written out only once
-        over_own = re.search(rb"\b%s\$?\d+:\$?%s\$?\d" % (letters, letters), formula)
-        if over_own or shared.intersection(group):
-            shared.update(group)
-            found.append((int(row) - 1, _column(letters) - 1))
-    return found
+        spans_own_column = re.search(rb"\b%s\$?\d+:\$?%s\$?\d" % (letters, letters), formula)
+        if spans_own_column or summary_groups.intersection(group):
+            summary_groups.update(group)
+            cells.append((int(row) - 1, _column_number(letters) - 1))
+    return cells
 
 
-def _sheet(book: CalamineWorkbook, name: str, part: Any, room: dict[str, int]) -> dict[str, Any]:
-    """Without `rows` if it is too large for the `room` that is left."""
-    found: dict[str, Any] = {"name": name, "bytes": part[1].file_size if part else 0, "cells": 0}
-    if found["bytes"] > room["bytes"]:
-        return found
-    xml = part[0].read(part[1]) if part else b""
+def _read_sheet(
+    book: CalamineWorkbook, name: str, part: Part | None, room: dict[str, int]
+) -> dict[str, Any]:
+    """Return a sheet's size, and its `rows` if they fit in the `room`, which they then take up."""
+    size = {"bytes": 0, "cells": 0}
+    xml = b""
+    if part:
+        archive, entry = part
+        size["bytes"] = entry.file_size
+        if size["bytes"] > room["bytes"]:
+            return size
+        xml = archive.read(entry)
     if declared := DIMENSION.search(xml[:8192]):
-        found["cells"] = _column(declared[1]) * int(declared[2])
-    if found["cells"] > room["cells"]:
-        return found
+        size["cells"] = _column_number(declared[1]) * int(declared[2])
+    if size["cells"] > room["cells"]:
+        return size
     sheet = book.get_sheet_by_name(name)
-    found["cells"] = (sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0
-    if found["cells"] > room["cells"]:
-        return found
-    room |= {what: room[what] - found[what] for what in room}
+    size["cells"] = (sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0
+    if size["cells"] > room["cells"]:
+        return size
+    room["bytes"] -= size["bytes"]
+    room["cells"] -= size["cells"]
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-    return found | {"rows": rows, "summaries": _summaries(xml)}
+    return {**size, "rows": rows, "summaries": _summaries(xml)}
 
 
 def read(content: bytes, wanted: list[str | None], room: dict[str, int]) -> dict[str, Any]:
-    """For each of `wanted`, the sheets that it means: None is the first that holds anything."""
-    book, parts = CalamineWorkbook.from_filelike(io.BytesIO(content)), _parts(content)
+    """Return all sheets' `names`, the names `meant` by each of `wanted`, and those `sheets`."""
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    parts = _xml_parts(content)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     opened: dict[str, dict[str, Any]] = {}
 
-    def holds(name: str) -> bool:
-        opened[name] = opened.get(name) or _sheet(book, name, parts.get(name), room)
-        return bool(opened[name].get("rows", True))
+    def open_sheet(name: str) -> bool:
+        """Return whether the sheet holds anything, as one that is too large to read does."""
+        if name not in opened:
+            opened[name] = _read_sheet(book, name, parts.get(name), room)
+        return opened[name].get("rows") != []
 
-    def meant(wish: str | None) -> list[str]:
+    def open_meant(wish: str | None) -> list[str]:
         if wish is None:
-            return next(([name] for name in visible if holds(name)), [])
+            return next(([name] for name in visible if open_sheet(name)), [])
         wish = " ".join(wish.split()).casefold()
-        found = [name for name in names if " ".join(name.split()).casefold() == wish]
-        found += [name for number, name in enumerate(names, 1) if str(number) == wish]
-        if not found:
-            return list(filter(holds, visible)) if wish in ("*", "all") else []
-        holds(found[0])
-        return found[:1]
+        matches = [name for name in names if " ".join(name.split()).casefold() == wish]
+        matches += [name for number, name in enumerate(names, 1) if str(number) == wish]
+        if matches:
+            open_sheet(matches[0])
+            return matches[:1]
+        return list(filter(open_sheet, visible)) if wish in ("*", "all") else []
 
-    return {"names": names, "meant": list(map(meant, wanted)), "sheets": opened}
+    return {"names": names, "meant": list(map(open_meant, wanted)), "sheets": opened}
 
 
 def main() -> None:
