@@ -21,6 +21,7 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.run
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.release
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.costs
 
 load: $(VENV)/.run

@@ -173,7 +173,7 @@ def _environment(folder: Path) -> dict[str, str]:
 
 
 @contextmanager
-def _release_folder() -> Iterator[Path]:
+def release_source() -> Iterator[Path]:
     """Yield a temporary folder that holds the release's source."""
     parts = "app", "mutrate", "examples"
     archive = subprocess.check_output(["git", "archive", RELEASE, *parts], cwd=ROOT)
@@ -182,8 +182,9 @@ def _release_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
-def _start_worker(folder: Path) -> subprocess.Popen[str]:
-    program = f"import runpy; runpy.run_path({__file__!r})['serve_jobs']()"
+def start_worker(folder: Path, script: str, function: str) -> subprocess.Popen[str]:
+    """Return a process that runs a script's function with the version in this folder."""
+    program = f"import runpy; runpy.run_path({script!r})[{function!r}]()"
     return subprocess.Popen(
         [sys.executable, "-c", program],
         cwd=folder,
@@ -257,10 +258,13 @@ def _time_command(name: str, arguments: str, release_folder: Path) -> Timing:
 
 def timings(words: str) -> Iterator[Timing]:
     """Yield the timing of each job and command whose name holds these words."""
-    with _release_folder() as release_folder:
+    with release_source() as release_folder:
         for folder in ROOT / "app", ROOT / "mutrate", release_folder:
             compileall.compile_dir(folder, quiet=1)  # as an installer does
-        with _start_worker(ROOT) as checkout, _start_worker(release_folder) as release:
+        with (
+            start_worker(ROOT, __file__, "serve_jobs") as checkout,
+            start_worker(release_folder, __file__, "serve_jobs") as release,
+        ):
             for job in jobs():
                 if words in job.name:
                     yield _time_job(job, checkout, release)
