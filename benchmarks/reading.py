@@ -4,7 +4,7 @@
 
 reads the sheets whose names hold those words, or all of them, from bytes to checked samples. Times
 are the processor's. Each round reads a tenth of the sheet and the whole of it in this checkout, and
-then the whole in the release. The table gives the medians, over the rounds, of times and of ratios.
+then a long sheet in the release. The table gives the medians of the rounds' times and ratios.
 """
 
 import json
@@ -48,6 +48,13 @@ def _column_per_sample(n_columns: int, rng: random.Random) -> list[list[object]]
     return [headings, *map(list, zip(*columns, strict=True))]
 
 
+def _unplaced_dilutions(n_columns: int, rng: random.Random) -> list[list[object]]:
+    """Return a sheet that is refused, since every column but the first draws a question."""
+    rows = _column_per_sample(n_columns, rng)
+    rows[0] = ["count", *(f"dil {column}" for column in range(1, n_columns))]
+    return rows
+
+
 @dataclass(frozen=True)
 class Shape:
     rows: Callable[[int, random.Random], list[list[object]]]
@@ -59,6 +66,7 @@ SHAPES = {
     "200,000 rows, a bare list": Shape(_bare_list, 200_000, is_long=True),
     "200,000 rows, with labels and cells": Shape(_row_per_culture, 200_000, is_long=True),
     "3,300 columns, a sample in each": Shape(_column_per_sample, 3_300, is_long=False),
+    "3,300 columns, a question on each": Shape(_unplaced_dilutions, 3_300, is_long=False),
 }
 
 
@@ -67,6 +75,7 @@ def serve_sheets() -> None:
 
     This runs in a worker, where `mutrate` is the version in the working folder.
     """
+    from mutrate.errors import InputError
     from mutrate.schemas.files import File, FileOptions, Upload
     from mutrate.services import files
     from mutrate.settings import Settings
@@ -77,10 +86,16 @@ def serve_sheets() -> None:
         content = "\n".join(",".join(map(str, row)) for row in rows).encode()
         del rows  # or the garbage collector would walk them during the reading
         start = time.process_time()
-        answer = files.read(Upload([File("sheet", content)]), FileOptions(), Settings()).run()
+        try:
+            upload = Upload([File("sheet", content)])
+            samples = files.read(upload, FileOptions(), Settings()).run().samples
+        except InputError as refusal:
+            if not refusal.questions:
+                raise
+            samples = []
         seconds = time.process_time() - start
-        total = sum(sum(sample.request["counts"]) for sample in answer.samples)
-        del answer
+        total = sum(sum(sample.request["counts"]) for sample in samples)
+        del samples
         print(json.dumps([seconds, total]), flush=True)
 
 
@@ -94,9 +109,13 @@ def _read(worker: subprocess.Popen[str], name: str, size: int) -> tuple[float, i
     return seconds, total
 
 
-def _ratio(times: list[float], base_times: list[float], target: float | None) -> str:
+def _milliseconds(times: list[float]) -> str:
+    return f"{1000 * statistics.median(times):,.0f}"
+
+
+def _ratio(times: list[float], base_times: list[float], target: float) -> str:
     ratio = statistics.median(whole / base for whole, base in zip(times, base_times, strict=True))
-    if target is not None and ratio > target:
+    if ratio > target:
         return f"{ratio:.2f} **past {target:g}**"
     return f"{ratio:.2f}"
 
@@ -114,17 +133,15 @@ def _table_row(
         tenth_times.append(_read(checkout, name, shape.size // 10)[0])
         seconds, total = _read(checkout, name, shape.size)
         whole_times.append(seconds)
-        seconds, release_total = _read(release, name, shape.size)
-        release_times.append(seconds)
-        if total != release_total:
-            raise SystemExit(f"{name}: the answers differ.")
-    return [
-        name,
-        f"{1000 * statistics.median(whole_times):,.0f}",
-        _ratio(whole_times, tenth_times, MOST_GROWTH),
-        f"{1000 * statistics.median(release_times):,.0f}",
-        _ratio(whole_times, release_times, MOST_OF_RELEASE if shape.is_long else None),
-    ]
+        if shape.is_long:
+            seconds, release_total = _read(release, name, shape.size)
+            release_times.append(seconds)
+            if total != release_total or not total:
+                raise SystemExit(f"{name}: the answers differ, or the sheet was refused.")
+    row = [name, _milliseconds(whole_times), _ratio(whole_times, tenth_times, MOST_GROWTH)]
+    if not shape.is_long:
+        return [*row, "", ""]
+    return [*row, _milliseconds(release_times), _ratio(whole_times, release_times, MOST_OF_RELEASE)]
 
 
 def main(words: str = "") -> None:
