@@ -35,6 +35,8 @@ def test_a_pasted_vector_is_one_sample(read, content):
         'data.frame(strain = c("wt", "wt", "wt", "mutS", "mutS", "mutS"),\n'
         "  count = c(3, 0, 7, 40, 95, 61))",
         '"wt" "mutS"\n"1" 3 40\n"2" 0 95\n"3" 7 61\n',
+        'Assay of March\n\n"wt" "mutS" \n"1" 3 40 \n"2" 0 95 \n"3" 7 61 \n  \n',
+        "> wt\n[1] 3 0\n[3] 7\n> mutS\n[1] 40 95 61\n",
         '"wt"\t"mutS"\n"1"\t3\t40\n"2"\t0\t95\n"3"\t7\t61\n',
     ],
 )

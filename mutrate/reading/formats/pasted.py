@@ -1,10 +1,10 @@
 """What R and Python write: vectors pasted from a script or a console, and tables with row names."""
 
 import re
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import Row, check_size, shown, tidy, words
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -20,8 +20,12 @@ _CODE = re.compile(
     r"(?:rep\(|(?:np\.\w+\()?(?:\d[\d.eL+]*|NA|nan|None)\)?[,:\s]\s*[\dNnr])",
     re.MULTILINE,
 )
-_PRINTED_INDEX = re.compile(r"^ *\[\d+\] ", re.MULTILINE)
-_PRINTED = re.compile(r"\s*+(?:>.*\n)?(?P<lines> *\[1\](?:[\s\d.e+\[\]-]|NA)++)>?\s*")
+# R prints a vector in lines that each start with the index of their first number.
+_PRINTED = re.compile(
+    r"^(?:> *(?P<name>[\w.]+) *\n)? *\[1\](?P<lines> +(?:\d|NA).*(?:\n *\[(?!1\])\d+\].*)*)",
+    re.MULTILINE,
+)
+MOST_TITLE_ROWS = 10  # above a table that R wrote
 # A first heading with one of these words stands over the numbers 1, 2, 3 where it is.
 _NUMBERING_WORDS = {"culture", "tube", "well", "plate", "replicate", "rep", "sample", "no", "n"}
 
@@ -32,6 +36,11 @@ def _plain_code(text: str) -> str:
     text = re.sub(r"np\.(?:int|float)\d+\(([^()]*)\)", r"\1", text)
     text = re.sub(r"(?<=\d)L\b", "", text)
     return re.sub(r"\b(?:None|np\.nan|NA_\w+_)\b", "NA", text)
+
+
+def _printed_as_code(vector: re.Match[str]) -> str:
+    items = re.sub(r"\[\d+\]", "", vector["lines"])
+    return f"{vector['name']} = [{items}]" if vector["name"] else f"[{items}]"
 
 
 def _not_written_out(part: str) -> InputError:
@@ -67,9 +76,8 @@ def pasted_rows(text: str, settings: Settings) -> list[Row]:
     """Return a table with a column for each pasted vector, or no rows if the text is not code."""
     if "[" not in text and "c(" not in text:
         return []
-    if printed := _PRINTED.fullmatch(text):
-        vectors = re.split(r"\[1\]", printed["lines"])[1:]
-        text = "\n".join(f"[{_PRINTED_INDEX.sub('', vector)}]" for vector in vectors)
+    if _PRINTED.search(text):
+        text = re.sub(r"^>.*", "", _PRINTED.sub(_printed_as_code, text), flags=re.MULTILINE)
     elif not _CODE.search(text):
         return []
     columns = _columns_of_code(_plain_code(text))
@@ -77,31 +85,41 @@ def pasted_rows(text: str, settings: Settings) -> list[Row]:
     return [tuple(map(tidy, row)) for row in zip_longest(*columns, fillvalue="")]
 
 
+def _short_heading_row(rows: list[Row]) -> int | None:
+    """Return the row of text that is one cell shorter than all the rows under it, if any is."""
+    for top, headings in enumerate(rows[:MOST_TITLE_ROWS]):
+        if any(headings) and COUNT_LIKE.isdisjoint(map(kind, headings)) and headings[0] != "":
+            body_lengths = (len(row) for row in islice(rows, top + 1, None) if any(row))
+            if all(length == len(headings) + 1 for length in body_lengths):
+                return top
+    return None
+
+
 def align_headings(rows: list[Row], text: str) -> list[Note]:
     """Move the headings of R's write.table one column right, past the row names, which have none.
 
     Return a note if the names are not in R's quotation marks, and so are less certain.
     """
-    if len(rows) < 3 or len(rows[1]) != len(rows[0]) + 1:
+    top = _short_heading_row(rows)
+    if top is None:
         return []
-    headings = rows[0]
-    body = [row for row in rows[1:] if row]
-    if any(len(row) != len(headings) + 1 for row in body) or all(row[-1] == "" for row in body):
+    headings = [shown(cell) for cell in rows[top] if cell != ""]
+    body = [row for row in rows[top + 1 :] if any(row)]
+    if len(body) < 2 or not any(row[len(headings)] for row in body):  # a delimiter ends each row
         return []
     row_names = [row[0] for row in body]
-    if re.match(r'".*"\n"', text) and len(set(row_names)) == len(body):
-        rows[0] = ("", *headings)
+    is_quoted = f'"{headings[0]}"' in text and f'\n"{row_names[0]}"' in text
+    if is_quoted and len(set(row_names) - {""}) == len(body):
+        rows[top] = ("", *rows[top])
         return []
     numbers = [str(number) for number in range(len(body) + 1)]
-    if row_names not in (numbers[1:], numbers[:-1]) or len(headings) < 2:
+    is_numbered = row_names in (numbers[1:], numbers[:-1])  # as by R, or by pandas
+    if not is_numbered or len(headings) < 2 or _NUMBERING_WORDS.intersection(words(headings[0])):
         return []
-    if {kind(cell) for cell in headings} != {Kind.TEXT}:
-        return []
-    if _NUMBERING_WORDS.intersection(words(shown(headings[0]))):
-        return []
-    rows[0] = ("", *headings)
+    rows[top] = ("", *rows[top])
     message = (
-        "The first row is one cell short, as R writes it. Column A was taken for row names, and"
-        f" '{headings[0]}' for the heading of column B. If that is wrong, add the missing heading."
+        "The row of headings is one cell short, as R writes it. Column A was taken for row names,"
+        f" and '{headings[0]}' for the heading of column B. If that is wrong, add the missing"
+        " heading."
     )
     return [Note("headings_shifted", message)]
