@@ -1,27 +1,22 @@
-"""A mapping's table laid on a sheet: its columns, the role of each row, and whether it fits."""
+"""A mapping's table laid on a sheet: its columns, its cells and the role of each row."""
 
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import repeat
 from typing import NamedTuple
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError
 from mutrate.reading import headings
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, Numbers, kind
 from mutrate.reading.formats.grid import Cell, Grid, index_of, letter, reference, shown
 from mutrate.schemas import mapping as m
 from mutrate.stats.lazy import lazy
-from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
-SUMMARY, REMARK = "a mean, total or titre", "a remark"  # why a cell or a row is left out
-MOST_MISFITS = 100  # headings; past that, it is plainly another sheet
-NO_VALUE = Kind.BLANK, Kind.MISSING
-UNKNOWN_KIND = "unknown kind"
-
-
-def _plain(text: str) -> str:
-    return "".join(text.casefold().split())
+# Why a cell or a row is left out.
+SUMMARY = "a mean, total or titre"
+REMARK = "a remark"
+LEFT_OUT = "left out by the mapping"
+UNKNOWN_KIND = "unknown kind"  # the role of a row whose kind of plate no rule explains
 
 
 @dataclass(eq=False)
@@ -39,9 +34,20 @@ class SheetColumn:
     def filled(self) -> bool:
         return any(self.block.grid.cell(row, self.index) != "" for row in self.block.rows)
 
+    @lazy
+    def rows_set_apart(self) -> set[int]:
+        """Return the rows whose cell the mapping ignores, or reads as something else."""
+        roles = self.block.cell_roles_by_column.get(self.index, {})
+        return {row for row, role in roles.items() if role != "count"}
+
+    @lazy
+    def cells(self) -> dict[int, Cell]:
+        """Return the cells by row. One that is set apart is blank, so that none is read twice."""
+        return self.block.column_cells(self.index) | dict.fromkeys(self.rows_set_apart, "")
+
 
 class CellRef(NamedTuple):
-    """A cell; or a constant that the mapping gives for its column."""
+    """A cell, or a constant that the mapping gives in place of one."""
 
     column: SheetColumn
     row: int
@@ -49,37 +55,51 @@ class CellRef(NamedTuple):
 
     @property
     def cell(self) -> Cell:
-        own = self.constant
-        return self.column.block.grid.cell(self.row, self.column.index) if own is None else own
-
-    @property
-    def has_value(self) -> bool:
-        return kind(self.cell) not in NO_VALUE and self.meaning != "missing"
+        return self.column.cells[self.row] if self.constant is None else self.constant
 
     @property
     def meaning(self) -> m.WordMeaning | None:
+        """Return what the mapping's `words` say of this cell."""
+        if self.constant is not None:
+            return None
         return self.column.block.words.get(shown(self.cell).casefold())
+
+    def has_value(self, role: str) -> bool:
+        """Return whether the cell holds anything to read as a `role`."""
+        if self.meaning == "failed_titre" and role in ("titre", "final_cells"):
+            return False
+        if self.meaning in ("zero", "too_many"):
+            return True
+        return self.meaning != "missing" and kind(self.cell) not in (Kind.BLANK, Kind.MISSING)
 
     @property
     def is_formula_summary(self) -> bool:
-        return (self.row, self.column.index) in self.column.block.grid.summaries
+        return (self.row, self.column.index) in self.grid.summaries
+
+    @property
+    def grid(self) -> Grid:
+        return self.column.block.grid
 
     @property
     def reference(self) -> str:
         return reference(self.row, self.column.index)
 
     def error(self, cause: str, code: str = "bad_cell") -> InputError:
-        """`cause` follows the cell's text in the message."""
-        grid, index = self.column.block.grid, self.column.index
-        subject = (
-            grid.quoted(self.row, index)
-            if self.constant is None
-            else f"the mapping's {self.constant:g}"
-        )
-        return grid.error(self.row, index, f"{subject} {cause}.", code)
+        """Return an error whose message is the cell's place, its text and then `cause`."""
+        subject = self.grid.quoted(self.row, self.column.index)
+        if self.constant is not None:
+            subject = f"the mapping's {self.constant:g}"
+        return self.grid.error(self.row, self.column.index, f"{subject} {cause}.", code)
 
-    def skip(self, reason: str, sample: str | None = None) -> None:
-        self.column.block.skipped.append((self.row, self.column.index, reason, sample))
+
+class Skipped(NamedTuple):
+    """A cell that is left out."""
+
+    grid: Grid
+    row: int
+    column: int
+    reason: str
+    sample: str | None = None
 
 
 @dataclass(eq=False)
@@ -87,16 +107,7 @@ class Block:
     grid: Grid
     spec: m.Table
     decimal: m.Decimal | None
-    words: dict[str, m.WordMeaning] = field(default_factory=dict)
-    blank_labels: m.BlankLabels | None = None
-    rules: dict[int, m.Row] = field(default_factory=dict)
-    notes: list[Note] = field(default_factory=list)
-    skipped: list[tuple[int, int, str, str | None]] = field(default_factory=list)
-    misfits: list[InputError] = field(default_factory=list)
-    ruled: set[int] = field(default_factory=set)  # rows that a rule names, other than by their kind
-
-    def _misfit(self, row: int, column: int, cause: str) -> None:
-        self.misfits.append(self.grid.error(row, column, cause, "mapping_mismatch"))
+    words: dict[str, m.WordMeaning] = field(default_factory=dict)  # by the word in lower case
 
     @lazy
     def heading_rows(self) -> list[int]:
@@ -104,222 +115,223 @@ class Block:
 
     @lazy
     def top(self) -> int:
-        """The row that a message about a whole column points at."""
-        return (self.heading_rows or [self.grid.area(self.spec.range)[0].start])[-1]
+        """Return the row that a message about a whole column points at."""
+        if self.heading_rows:
+            return self.heading_rows[-1]
+        return self.grid.area(self.spec.range)[0].start
 
     @lazy
     def headings(self) -> list[str]:
-        units = self.spec.units_row
-        return headings.of(self.grid, self.heading_rows, units and units - 1)
+        units_row = self.spec.units_row - 1 if self.spec.units_row else None
+        return headings.of(self.grid, self.heading_rows, units_row)
+
+    @lazy
+    def heading_parts(self) -> list[tuple[str, ...]]:
+        return headings.parts(self.grid, self.heading_rows)
+
+    @lazy
+    def column_range(self) -> range:
+        return self.grid.area(self.spec.range)[1]
 
     @lazy
     def body(self) -> list[int]:
-        """The rows of the range that are under the headings and hold anything."""
-        (rows, columns), grid = self.grid.area(self.spec.range), self.grid
-        start = max(rows.start, *self.spec.heading_rows, self.spec.units_row or 0)
-        return [
-            row
-            for row in grid.filled
-            if start <= row < rows.stop
-            and (
-                len(columns) == grid.width
-                or any(cell != "" for cell in grid.rows[row][columns.start : columns.stop])
-            )
-        ]
+        """Return the rows of the range that are under the headings and hold anything."""
+        row_range = self.grid.area(self.spec.range)[0]
+        start = max(row_range.start, *self.spec.heading_rows, self.spec.units_row or 0)
+        rows = [row for row in self.grid.filled if start <= row < row_range.stop]
+        if len(self.column_range) == self.grid.width:
+            return rows
+        within = slice(self.column_range.start, self.column_range.stop)
+        return [row for row in rows if any(cell != "" for cell in self.grid.rows[row][within])]
+
+    def column_cells(self, index: int) -> dict[int, Cell]:
+        """Return one column's cells in the body, by row, as they are written."""
+        checkpoint()
+        rows = self.grid.rows
+        return {row: rows[row][index] if index < len(rows[row]) else "" for row in self.body}
 
     @lazy
     def specs(self) -> dict[int, m.Column]:
-        """By column. One that is listed alone overrides a run of columns."""
-        within = self.grid.area(self.spec.range)[1]
-        found: dict[int, m.Column] = {}
-        for spec in sorted(self.spec.columns, key=lambda each: ":" not in each.column):
-            run = self.grid.area(spec.column)[1]
-            found |= (
-                {at: spec for at in run if at in within}
-                if ":" in spec.column
-                else {run.start: spec}
-            )
-        return dict(sorted(found.items()))
-
-    def _expect(self, row: int, column: int, text: str | None) -> None:
-        if text is not None and _plain(shown(self.grid.cell(row, column))) != _plain(text):
-            self._misfit(
-                row,
-                column,
-                f"the mapping expects '{text}' here, and finds {self.grid.quoted(row, column)}.",
-            )
-
-    def _rules(self) -> Iterator[tuple[int, m.Row | None]]:
-        numbered = {rule.row - 1: rule for rule in self.spec.rows if rule.row}
-        worded: dict[int, dict[str, m.Row]] = {}
-        for rule in self.spec.rows:
-            if rule.column and rule.row:
-                self._expect(rule.row - 1, index_of(rule.column), rule.text)
-            elif rule.column and rule.text:
-                worded.setdefault(index_of(rule.column), {})[rule.text.casefold()] = rule
-        kinds = self.kind_column
-        by_kind, text = worded.pop(-1 if kinds is None else kinds, {}), ""
-        if not (numbered or worded) and kinds is None:
-            yield from zip(self.body, repeat(None))
-            return
-        for row in self.body:
-            checkpoint()
-            matches = (
-                rules.get(shown(self.grid.cell(row, at)).casefold()) for at, rules in worded.items()
-            )
-            found = numbered.get(row) or next(filter(None, matches), None)
-            self.ruled |= {row} if found else set()
-            if kinds is not None and not (found and found.role == "ignore"):
-                own = shown(self.grid.cell(row, kinds)).casefold()
-                text = own or (text if self.specs[kinds].fill_down else "")
-                found = found or by_kind.get(text)
-            yield row, found
-
-    @lazy
-    def kind_column(self) -> int | None:
-        return next((at for at, spec in self.specs.items() if spec.role == "kind"), None)
-
-    @lazy
-    def rows(self) -> dict[int, str]:
-        """The role of each row that is read: what its cells in the columns of counts are."""
-        grid, found = self.grid, {}
-        usual = "count" if self.kind_column is None else UNKNOWN_KIND
-        headed = self.heading_rows and self.top < len(grid.rows)
-        repeated = (
-            grid.rows[self.top]
-            if headed and not set(map(kind, grid.rows[self.top])) <= COUNT_LIKE
-            else None
-        )
-        counts = [at for at, spec in self.specs.items() if spec.role == "count"]
-        for row, rule in self._rules():
-            role = rule.role if rule else usual
-            if rule and rule.below:
-                usual = role
-            elif role == "ignore":
-                held = [at for at in counts if grid.cell(row, at) != ""]
-                reason = (rule and rule.note) or "left out by the mapping"
-                spots = [grid.first_filled(row)] if reason == REMARK else held
-                self.skipped += [(row, at, reason, None) for at in spots]
-            elif grid.rows[row] == repeated:
-                self.skipped.append((row, grid.first_filled(row), "repeats the headings", None))
-            else:
-                found[row] = role
-                if rule:
-                    self.rules[row] = rule
-        return found
-
-    @lazy
-    def cells(self) -> list[tuple[m.Cells, list[CellRef]]]:
-        """Those that the mapping names one by one."""
-        found = []
-        for spec in self.spec.cells:
-            rows, columns = self.grid.area(spec.cells)
-            self._expect(rows.start, columns.start, spec.text)
-            loose = [
-                SheetColumn(self, at, "", m.Column(column="A", role=spec.role)) for at in columns
-            ]
-            spots = [CellRef(column, row) for row in rows for column in loose]
-            if spec.role not in ("ignore", "count") and all(spot.cell == "" for spot in spots):
-                self._misfit(
-                    rows.start,
-                    columns.start,
-                    f"the mapping takes {spec.role} from {spec.cells}, which is empty.",
-                )
-            found.append((spec, spots))
-        return found
-
-    @lazy
-    def cell_roles(self) -> dict[tuple[int, int], str]:
-        return {
-            (spot.row, spot.column.index): spec.role for spec, spots in self.cells for spot in spots
-        }
+        """Return what the mapping says of each column. One listed alone overrides a run."""
+        specs = {}
+        for spec in self.spec.columns:
+            if ":" in spec.column:
+                run = self.grid.area(spec.column)[1]
+                specs.update({index: spec for index in run if index in self.column_range})
+        for spec in self.spec.columns:
+            if ":" not in spec.column:
+                specs[index_of(spec.column)] = spec
+        return dict(sorted(specs.items()))
 
     @lazy
     def columns(self) -> list[SheetColumn]:
-        named = [*self.headings, ""]
-        every = [
-            SheetColumn(self, at, named[min(at, len(named) - 1)], spec)
-            for at, spec in self.specs.items()
-        ]
-        return [
-            each for each in every if each.heading or each.filled or ":" not in each.spec.column
-        ]
+        """Return the columns that the mapping describes, less the empty ones of a run."""
+        columns = []
+        for index, spec in self.specs.items():
+            heading = self.headings[index] if index < len(self.headings) else ""
+            column = SheetColumn(self, index, heading, spec)
+            if heading or ":" not in spec.column or column.filled:
+                columns.append(column)
+        return columns
 
     @lazy
-    def _by_role(self) -> dict[str, list[SheetColumn]]:
-        found: dict[str, list[SheetColumn]] = {}
+    def _columns_by_role(self) -> dict[str, list[SheetColumn]]:
+        by_role = defaultdict(list)
         for column in self.columns:
-            found.setdefault(column.spec.role, []).append(column)
-        return found
+            by_role[str(column.spec.role)].append(column)
+        return by_role
 
-    def having(self, role: str, *others: str) -> list[SheetColumn]:
-        found = self._by_role.get(role, [])
-        return (
-            found + [each for name in others for each in self._by_role.get(name, ())]
-            if others
-            else found
-        )
+    def having(self, *roles: str) -> list[SheetColumn]:
+        """Return the columns that have any of these roles."""
+        return [column for role in roles for column in self._columns_by_role.get(role, ())]
+
+    @lazy
+    def kind_column(self) -> int | None:
+        return next((index for index, spec in self.specs.items() if spec.role == "kind"), None)
+
+    @lazy
+    def _rules_by_text(self) -> dict[int, dict[str, m.Row]]:
+        """Return the rules that find rows by a text, by its column and then by that text."""
+        rules: dict[int, dict[str, m.Row]] = defaultdict(dict)
+        for rule in self.spec.rows:
+            if rule.column and rule.text and not rule.row:
+                rules[index_of(rule.column)][rule.text.casefold()] = rule
+        return rules
+
+    @lazy
+    def ruled(self) -> dict[int, m.Row]:
+        """Return the rule of each row that is named by its number or label, and not by its kind."""
+        ruled = {rule.row - 1: rule for rule in self.spec.rows if rule.row}
+        for index, rules in self._rules_by_text.items():
+            if index == self.kind_column:
+                continue
+            for row, cell in self.column_cells(index).items():
+                if rule := rules.get(shown(cell).casefold()):
+                    ruled.setdefault(row, rule)
+        return ruled
+
+    def _rules_of_kinds(self, index: int) -> dict[int, m.Row]:
+        rules = self._rules_by_text.get(index, {})
+        column = SheetColumn(self, index, "", self.specs[index])
+        rule_of_row = {}
+        text = ""
+        for row, cell in column.cells.items():
+            if row in self.ruled and self.ruled[row].role == "ignore":
+                continue
+            if cell != "" or not column.spec.fill_down:
+                text = shown(cell).casefold()
+            if text in rules:
+                rule_of_row[row] = rules[text]
+        return rule_of_row
+
+    @lazy
+    def _own_rules(self) -> dict[int, m.Row]:
+        if self.kind_column is None:
+            return self.ruled
+        return self._rules_of_kinds(self.kind_column) | self.ruled
+
+    @lazy
+    def rules(self) -> dict[int, m.Row]:
+        """Return the rule of each row that has one: its own, or that of the divider above it."""
+        rules = {}
+        divider = None
+        for row in self.body if self._own_rules else ():
+            if rule := self._own_rules.get(row, divider):
+                rules[row] = rule
+                divider = rule if rule.below else divider
+        return rules
+
+    @lazy
+    def _repeated_headings(self) -> list[int]:
+        if not self.heading_rows or self.top >= len(self.grid.rows):
+            return []
+        heading_row = self.grid.rows[self.top]
+        if set(map(kind, heading_row)) <= COUNT_LIKE:  # counts may equal numbered headings
+            return []
+        return [row for row in self.body if self.grid.rows[row] == heading_row]
+
+    @lazy
+    def dividers(self) -> set[int]:
+        return {row for row, rule in self._own_rules.items() if rule.below}
+
+    @lazy
+    def rows(self) -> dict[int, str]:
+        """Return the role of each row that is read: what its cells in the columns of counts are."""
+        roles = dict.fromkeys(self.body, "count" if self.kind_column is None else UNKNOWN_KIND)
+        for row, rule in self.rules.items():
+            roles[row] = rule.role
+            if rule.role == "ignore" or row in self.dividers:
+                del roles[row]
+        for row in self._repeated_headings:
+            roles.pop(row, None)
+        return roles
+
+    @lazy
+    def skipped(self) -> list[Skipped]:
+        """Return the cells that the mapping itself leaves out."""
+        grid = self.grid
+        count_columns = [index for index, spec in self.specs.items() if spec.role == "count"]
+        by_row = {
+            row: [Skipped(grid, row, grid.first_filled(row), "repeats the headings")]
+            for row in self._repeated_headings
+        }
+        for row, rule in self.rules.items():
+            if rule.role == "ignore" and row not in self.dividers:
+                indices = [index for index in count_columns if grid.cell(row, index) != ""]
+                if rule.note == REMARK:
+                    indices = [grid.first_filled(row)]
+                by_row[row] = [Skipped(grid, row, i, rule.note or LEFT_OUT) for i in indices]
+        return [cell for row in sorted(by_row) for cell in by_row[row]]
+
+    @lazy
+    def _cell_specs(self) -> dict[tuple[int, int], m.Cells]:
+        """Return the entry that names each cell: of several the smallest, and then the last."""
+        areas = [(spec, *self.grid.area(spec.cells)) for spec in self.spec.cells]
+        areas.sort(key=lambda area: -len(area[1]) * len(area[2]))
+        return {
+            (row, index): spec for spec, rows, indices in areas for row in rows for index in indices
+        }
+
+    @lazy
+    def cell_roles(self) -> dict[tuple[int, int], str]:
+        return {place: spec.role for place, spec in self._cell_specs.items()}
+
+    @lazy
+    def cell_roles_by_column(self) -> dict[int, dict[int, str]]:
+        by_column: dict[int, dict[int, str]] = defaultdict(dict)
+        for (row, index), role in self.cell_roles.items():
+            by_column[index][row] = role
+        return by_column
+
+    @lazy
+    def cells(self) -> list[tuple[m.Cells, list[CellRef]]]:
+        """Return each entry of the table's `cells`, with the cells that it names."""
+        entries = []
+        for spec in self.spec.cells:
+            rows, indices = self.grid.area(spec.cells)
+            column_spec = m.Column(column="A", role=spec.role)
+            columns = [SheetColumn(self, index, "", column_spec) for index in indices]
+            for column in columns:
+                column.cells = {row: self.grid.cell(row, column.index) for row in rows}
+            cells = [CellRef(column, row) for row in rows for column in columns]
+            owned = [
+                cell for cell in cells if self._cell_specs[cell.row, cell.column.index] is spec
+            ]
+            entries.append((spec, owned))
+        return entries
 
     @lazy
     def numbers(self) -> Numbers:
-        spelt = (cell for row in self.rows for cell in self.grid.rows[row])
-        return Numbers(spelt, self.grid.delimiter, self.decimal)
-
-    def _check_heading(self, column: SheetColumn) -> None:
-        expected = column.spec.heading
-        if (
-            expected is None
-            or len(self.misfits) > MOST_MISFITS
-            or _plain(expected) == _plain(column.heading)
-        ):
-            return
-        moved = [
-            at for at, text in enumerate(self.headings) if text and _plain(text) == _plain(expected)
-        ]
-        self._misfit(
-            self.top,
-            column.index,
-            f"the mapping expects {repr(expected) if expected else 'no heading'} here, and finds"
-            f" {repr(column.heading) if column.heading else 'no heading'}"
-            + (f"; '{expected}' is in column {letter(moved[0])}." if moved else "."),
-        )
-
-    def differences(self) -> list[InputError]:
-        """Every way in which the sheet is not the one that the mapping describes."""
-        grid, apart = self.grid, self.cell_roles
-        for column in self.columns:
-            self._check_heading(column)
-        for at in grid.area(self.spec.range)[1]:
-            rows = () if at in self.specs else self.rows
-            if any(grid.cell(row, at) != "" and (row, at) not in apart for row in rows):
-                heading = f" ('{self.headings[at]}')" if self.headings[at] else ""
-                self._misfit(
-                    self.top, at, f"the mapping does not say what this column{heading} is."
-                )
-        unstated = [each for each in self.having("count") if each.spec.heading is None]
-        if (
-            self.heading_rows
-            and unstated
-            and {kind(each.heading) for each in self.columns} <= COUNT_LIKE
-        ):
-            cause = (
-                f"the mapping expects a heading here, and finds '{shorten(unstated[0].heading)}'."
-            )
-            self._misfit(self.top, unstated[0].index, cause)
-        return self.misfits
+        cells = (cell for row in self.rows for cell in self.grid.rows[row])
+        return Numbers(cells, self.grid.delimiter, self.decimal)
 
     @property
     def size(self) -> int:
-        """The cells that following it may visit."""
-        columns = self.grid.area(self.spec.range)[1]
-        looked_at = len({rule.column for rule in self.spec.rows}) + len(self.spec.columns)
-        apart = sum(
-            len(down) * len(across)
-            for down, across in map(self.grid.area, (each.cells for each in self.spec.cells))
-        )
-        runs = sum(":" in each.column for each in self.spec.columns)
-        return (
-            max(len(self.grid.rows), 1) * max(len(columns), looked_at // 2, self.grid.width // 10)
-            + apart
-            + (runs + 3) * self.grid.width
-        )
+        """Return about how many cells following the table may visit."""
+        n_searched = len({rule.column for rule in self.spec.rows}) + len(self.spec.columns)
+        cells_in_a_row = max(len(self.column_range), n_searched // 2, self.grid.width // 10)
+        areas = [self.grid.area(spec.cells) for spec in self.spec.cells]
+        n_named = sum(len(rows) * len(indices) for rows, indices in areas)
+        n_runs = sum(":" in spec.column for spec in self.spec.columns)
+        n_headings = (n_runs + 3) * self.grid.width
+        return max(len(self.grid.rows), 1) * cells_in_a_row + n_named + n_headings

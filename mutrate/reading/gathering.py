@@ -1,25 +1,20 @@
 """The cells of a block, sorted into samples. Nothing is yet read as a number."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from itertools import repeat
+from itertools import groupby
 from typing import NamedTuple
 
 from mutrate.errors import InputError, listed, shorten
-from mutrate.reading import headings
 from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
-from mutrate.reading.formats.grid import shown
-from mutrate.schemas.mapping import VALUES
+from mutrate.reading.formats.grid import reference, shown
+from mutrate.reading.plates import Labels
+from mutrate.schemas import mapping as m
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
-Labels = tuple[tuple[str, str], ...]  # each label's name and text
-Beside = dict[
-    str, SheetColumn | float
-]  # by role: the column that gives it on each row, or a constant
 # What a plate's own volume, dilution and fraction mean for each kind of plate.
 OF_SELECTIVE = {"volume": "selective_volume", "dilution": "selective_dilution"}
 OF_TITRE = {
@@ -30,32 +25,46 @@ OF_TITRE = {
 UNNAMED = "sample", "sample"  # the label of a file's only sample, when it has no title
 MOST_LABELS = 50
 
+Beside = dict[str, SheetColumn | float]  # by role: the column that gives it, or a constant
 
-class Plate(NamedTuple):
-    spot: CellRef
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where plates of one sort have their counts, and the values that go with them."""
+
+    column: SheetColumn
     beside: Beside
-    pooled: Labels = ()  # which tell its assay from others in the same sample
-    culture: Hashable = None  # the same for plates of one culture
-
-    def value(self, role: str) -> CellRef:
-        source, spot = self.beside[role], self.spot
-        return (
-            CellRef(source, spot.row)
-            if isinstance(source, SheetColumn)
-            else spot._replace(constant=source)
-        )
+    is_beside_counts: bool = False  # a column of titres on the rows of the cultures
 
 
-@dataclass
+class PlateCell(NamedTuple):
+    source: Source
+    row: int
+
+    @property
+    def cell(self) -> CellRef:
+        return CellRef(self.source.column, self.row)
+
+    def beside(self, role: str) -> CellRef:
+        giver = self.source.beside[role]
+        if isinstance(giver, SheetColumn):
+            return CellRef(giver, self.row)
+        return CellRef(self.source.column, self.row, constant=giver)
+
+
+@dataclass(eq=False)
 class SampleCells:
-    """One sample's cells; or, with no counts, those that a table offers to samples with these
-    labels."""
+    """One sample's cells; or, with no counts, those that a table offers to samples so labelled."""
 
     labels: Labels
-    counts: list[Plate] = field(default_factory=list)
-    titres: list[Plate] = field(default_factory=list)
+    first: CellRef
+    counts: list[PlateCell] = field(default_factory=list)
+    titres: list[PlateCell] = field(default_factory=list)
     values: dict[str, list[CellRef]] = field(default_factory=lambda: defaultdict(list))
-    first: CellRef | None = None
+    # For each block, by row.
+    assays: dict[Block, dict[int, Labels]] = field(default_factory=dict)
+    cultures: dict[Block, dict[int, Hashable]] = field(default_factory=dict)
+    named_cells: set[Hashable] = field(default_factory=set)  # so that two tables add each once
     error: InputError | None = None
 
     @property
@@ -64,247 +73,314 @@ class SampleCells:
         return " / ".join(texts) or "sample"
 
 
-def _texts(column: SheetColumn) -> list[str]:
-    """A label's text on each row."""
-    block, spec, text, found, blanks = column.block, column.spec, "", [], []
-    mended = {}
-    fill_down = spec.fill_down or (block.blank_labels == "fill_down" and spec.role == "label")
-    for row in block.rows:
-        own = shown(block.grid.cell(row, column.index))
-        if not own:
-            blanks.append(row)
-        if own in spec.spellings:
-            own = mended[own] = spec.spellings[own]
-        found.append(text := own or (text if fill_down else ""))
+def _texts(column: SheetColumn, mapping: m.Mapping) -> tuple[list[str], list[Note]]:
+    """Return a label's text on each row that is read, and notes on what was done to it."""
+    spec = column.spec
+    cells = list(map(column.cells.__getitem__, column.block.rows))
+    written = {cell: shown(cell) for cell in set(cells)}
+    meant = {cell: spec.spellings.get(text, text) for cell, text in written.items()}
+    texts = list(map(meant.__getitem__, cells))
+    fills_down = spec.fill_down or (spec.role == "label" and mapping.blank_labels == "fill_down")
+    if fills_down:
+        for position in range(1, len(texts)):
+            texts[position] = texts[position] or texts[position - 1]
     if spec.pooled or spec.role != "label":
-        return found
-    if blanks and fill_down:
-        block.notes.append(
-            Note("labels_filled_down", f"Empty cells of '{column.name}' take the label above them.")
-        )
-    elif blanks and block.blank_labels != "keep":
+        return texts, []
+
+    notes = []
+    if "" in written and fills_down:
+        message = f"Empty cells of '{column.name}' take the label above them."
+        notes.append(Note("labels_filled_down", message))
+    elif "" in written and mapping.blank_labels != "keep":
+        blank_rows = [row for row in column.block.rows if column.cells[row] == ""]
         message = (
-            f"'{column.name}' is empty in {len(blanks)} row(s), first at"
-            f" {CellRef(column, blanks[0]).reference}. They are kept apart from the others."
+            f"'{column.name}' is empty in {len(blank_rows)} row(s), first at"
+            f" {reference(blank_rows[0], column.index)}. They are kept apart from the others."
         )
-        block.notes.append(Note("blank_labels", message))
-    if mended := {own: meant for own, meant in spec.spellings.items() if meant in mended.values()}:
-        changes = ", ".join(f"'{own}' as '{meant}'" for own, meant in mended.items())
-        block.notes.append(
-            Note("label_case_mended", f"In '{column.name}', read {shorten(changes, 700)}.")
-        )
-    return found
+        notes.append(Note("blank_labels", message))
+    mended = {spec.spellings[text] for text in written.values() if text in spec.spellings}
+    if mended:
+        changes = [f"'{old}' as '{new}'" for old, new in spec.spellings.items() if new in mended]
+        message = f"In '{column.name}', read {shorten(', '.join(changes), 700)}."
+        notes.append(Note("label_case_mended", message))
+    return texts, notes
 
 
-def _own_labels(column: SheetColumn, parts: list[tuple[str, ...]]) -> Labels:
+def _labels_of_column(column: SheetColumn) -> Labels:
     names = column.spec.heading_labels
-    texts = (
-        parts[column.index]
-        if len(names) > 1 and column.index < len(parts)
-        else [column.name] * len(names)
-    )
+    parts = column.block.heading_parts
+    texts: Sequence[str] = [column.name] * len(names)
+    if len(names) > 1 and column.index < len(parts):
+        texts = parts[column.index]
     return (*zip(names, texts, strict=True), *column.spec.labels.items())
 
 
-def _table_labels(block: Block) -> Labels:
+def _labels_of_table(block: Block) -> Labels:
     from_cells = [
-        (spec.name, " ".join(filter(None, (shown(spot.cell) for spot in spots))))
-        for spec, spots in block.cells
-        if spec.role == "label"
+        (spec.name, " ".join(shown(cell.cell) for cell in cells if cell.cell != ""))
+        for spec, cells in block.cells
+        if spec.role == "label" and cells
     ]
     return (*block.spec.labels.items(), *from_cells)
 
 
-def _beside(block: Block, source: SheetColumn | None, meanings: dict[str, str]) -> Beside:
-    found: Beside = {}
-    for column in block.having(*VALUES, "frequency"):
-        if not (column.spec.heading_labels or column.spec.labels or column.spec.average):
-            role = meanings.get(column.spec.role, column.spec.role)
-            if meanings is OF_TITRE and role != column.spec.role and block.having(role):
-                continue  # the titres have a column of their own
-            if isinstance(other := found.get(role), SheetColumn):
-                cause = f"{listed([other.name, column.name])} both give {role}. Ignore one of them."
-                raise block.grid.error(block.top, column.index, cause, "ambiguous_file")
-            found[role] = column
-    constants = source.spec.constants if source else {}
-    own = OF_TITRE if source and source.spec.role == "titre" else meanings
-    return found | {own.get(role, role): value for role, value in constants.items()}
+def _columns_beside(block: Block, meanings: dict[str, str]) -> Beside:
+    """Return the columns whose value on a row belongs to the plates on that row."""
+    beside: Beside = {}
+    for column in block.having(*m.VALUES, "frequency"):
+        if column.spec.heading_labels or column.spec.labels or column.spec.average:
+            continue
+        role = meanings.get(column.spec.role, column.spec.role)
+        if meanings is OF_TITRE and role != column.spec.role and block.having(role):
+            continue  # the titres have a column of their own
+        if isinstance(other := beside.get(role), SheetColumn):
+            cause = f"{listed([other.name, column.name])} both give {role}. Ignore one of them."
+            raise block.grid.error(block.top, column.index, cause, "ambiguous_file")
+        beside[role] = column
+    return beside
 
 
-class _Gatherer:
-    def __init__(self, block: Block, origin: Labels, samples: dict[Hashable, SampleCells]) -> None:
-        self.block, self.samples = block, samples
-        self.own: dict[Hashable, SampleCells] = {}
-        self.labels = origin + _table_labels(block)
+def _first_under_each_heading(columns: Sequence[SheetColumn]) -> dict[SheetColumn, SheetColumn]:
+    """Return, for each column, the first of those that share its upper heading."""
+
+    def upper_heading(column: SheetColumn) -> Hashable:
+        parts = column.block.heading_parts
+        if len(column.block.heading_rows) < 2 or column.index >= len(parts):
+            return column
+        return parts[column.index][0] or column
+
+    spans = [list(span) for _, span in groupby(columns, upper_heading)]
+    return {column: span[0] for span in spans for column in span}
+
+
+class Gatherer:
+    """Adds one block's cells to `samples`, so that a sample may go on in another block."""
+
+    def __init__(self, block: Block, samples: dict[Hashable, SampleCells], settings: Settings):
+        self.block = block
+        self.samples = samples
+        self.settings = settings
         self.counts = block.having("count")
-        parts = headings.parts(block.grid, block.heading_rows)
-        self.parts = parts
-        others = block.having("titre", *VALUES)
-        self.named = {each: _own_labels(each, parts) for each in [*self.counts, *others]}
-        # With no counts, values belong to the sample as a whole, and not to the culture on their
-        # row.
+        # These serve a sample as a whole, and not only the culture on their row.
         self.others = [
-            each
-            for each in others
-            if each.spec.role == "titre" or each.spec.average or self.named[each] or not self.counts
+            column
+            for column in block.having("titre", *m.VALUES)
+            if column.spec.role == "titre"
+            or column.spec.average
+            or _labels_of_column(column)
+            or not self.counts
         ]
-        self.selective = {each: _beside(block, each, OF_SELECTIVE) for each in self.counts}
-        self.titre = {each: _beside(block, each, OF_TITRE) for each in self.counts} | {
-            each: _beside(block, each, OF_SELECTIVE if self.counts else OF_TITRE)
-            for each in block.having("titre")
-        }
-        self.unnamed = [each for each in self.counts if not self.named[each]]
-        self._found: dict[tuple[Labels, SheetColumn | None], SampleCells] = {}
+        self.labels = {column: _labels_of_column(column) for column in self.counts + self.others}
+        self.beside_selective = _columns_beside(block, OF_SELECTIVE)
+        self.beside_titre = _columns_beside(block, OF_TITRE)
+        self.first_under_heading = _first_under_each_heading(self.counts)
+        self._sources: dict[Hashable, Source] = {}
 
-    def sample(self, labels: Labels, column: SheetColumn | None, row: int) -> SampleCells:
-        if (found := self._found.get((labels, column))) is None:
-            found = self._found[labels, column] = self._sample(labels, column, row)
-        return found
-
-    def _sample(self, labels: Labels, column: SheetColumn | None, row: int) -> SampleCells:
-        # Columns with the same heading are different samples.
-        apart = (
-            column if column and column.spec.heading_labels and column in self.selective else None
-        )
-        labels = labels + (self.named[column] if column else ())
-        if (found := self.samples.get((labels, apart))) is None:
-            found = self.samples[labels, apart] = SampleCells(
-                labels, first=CellRef(column or self.block.columns[0], row)
-            )
-        self.own[labels, apart] = found
-        return found
-
-    def _cells(self, row: int, in_a_row: bool) -> list[SheetColumn]:
-        """Where a row has several counts of one sample, blanks after the last are no cultures."""
-        grid, apart, columns = self.block.grid, self.block.cell_roles, self.counts
-        if apart:
-            columns = [each for each in columns if apart.get((row, each.index), "count") == "count"]
-        if len(self.unnamed) < 2:
-            return columns
-        filled = {each for each in self.unnamed if grid.cell(row, each.index) != ""}
-        last = max((each.index for each in filled), default=-1) if in_a_row else -1
-        return [
-            each for each in columns if self.named[each] or each in filled or each.index <= last
-        ]
-
-    def row(self, row: int, role: str, labels: Labels, pooled: Labels, culture: Hashable) -> None:
-        block, reached = self.block, {}
-        for column in self._cells(row, len(labels) > len(self.labels)):
-            sample, spot = self.sample(labels, column, row), CellRef(column, row)
-            reached[id(sample)] = sample
-            rule = block.rules.get(row)
-            if rule and rule.fill_right and spot.cell == "":
-                upper = self.parts[column.index][0]
-                first = next(own for own in self.counts if self.parts[own.index][0] == upper)
-                spot = CellRef(first, row)
-            meanings = OF_TITRE if role == "titre" else OF_SELECTIVE
-            constants = rule.constants if rule else {}
-            of_row: Beside = {meanings.get(name, name): value for name, value in constants.items()}
-            if role == "count":
-                sample.counts.append(
-                    Plate(
-                        spot,
-                        self.selective[column] | of_row if of_row else self.selective[column],
-                        pooled,
-                        culture,
-                    )
-                )
-            elif role == "titre":
-                sample.titres.append(Plate(spot, self.titre[column] | of_row))
-            elif role == UNKNOWN_KIND:
-                cause = (
-                    "is no kind of plate or row that the mapping knows. Say what it is in row_roles"
-                )
-                sample.error = sample.error or CellRef(block.having("kind")[0], row).error(cause)
-            elif role != "unknown":
-                sample.values[OF_SELECTIVE.get(role, role)].append(spot)
-        for column in self.others:
-            if (row, column.index) in block.cell_roles:
-                continue
-            own = self.named[column]
-            targets = (
-                [each for each in reached.values() if set(own) <= set(each.labels)]
-                if self.counts
-                else [self.sample(labels, column if own else None, row)]
-            )
-            for sample in targets:
-                if column.spec.role == "titre":
-                    sample.titres.append(Plate(CellRef(column, row), self.titre[column]))
-                elif not (
-                    self.titre
-                    and not self.counts
-                    and column.spec.role in (*OF_TITRE, *OF_TITRE.values())
-                ):
-                    sample.values[OF_SELECTIVE.get(column.spec.role, column.spec.role)].append(
-                        CellRef(column, row)
-                    )
-
-    def finish(self, settings: Settings) -> None:
-        apart = [
-            (spec, spots) for spec, spots in self.block.cells if spec.role in ("titre", *VALUES)
-        ]
-        shared = len(self.own) * sum(len(spots) for _, spots in apart)
-        settings.check(
-            "sheet_cells", shared, "cells shared among samples", "Name fewer.", "mapping"
-        )
-        for sample in self.own.values():
-            for plates in sample.counts, sample.titres:
-                # Blanks at the end of a sample's own column are a shorter column.
-                while (
-                    plates and plates[-1].spot.cell == "" and self.named.get(plates[-1].spot.column)
-                ):
-                    plates.pop()
-            for spec, spots in apart:
-                if spec.role == "titre":
-                    sample.titres += [Plate(spot, {}) for spot in spots]
-                else:
-                    sample.values[OF_SELECTIVE.get(spec.role, spec.role)] += spots
-
-
-def _by_row(columns: list[tuple[str, list[str]]], before: Labels) -> Iterator[Labels]:
-    """Each row's labels, from each column's name and texts. Rows that are alike share one tuple."""
-    names = [name for name, _ in columns]
-    rows = zip(*(texts for _, texts in columns), strict=True) if columns else repeat(())
-    return map(cache(lambda texts: before + tuple(zip(names, texts, strict=True))), rows)
-
-
-def gather(
-    block: Block, origin: Labels, samples: dict[Hashable, SampleCells], settings: Settings
-) -> None:
-    """Adds to `samples`, so that a sample may go on in another block."""
-    gatherer = _Gatherer(block, origin, samples)
-    if len(columns := block.having("label", "culture")) + len(gatherer.labels) > MOST_LABELS:
-        raise InputError("invalid_input", f"A table can have {MOST_LABELS} labels.", "mapping")
-    settings.check(
-        "sheet_cells",
-        len(block.rows) * len(gatherer.counts) * len(gatherer.others),
-        "cells shared among samples",
-        "Ignore some columns.",
-        "mapping",
-    )
-    texts = {each: _texts(each) for each in columns}
-    labels, pooled = (
-        _by_row(
-            [
-                (each.spec.name or each.name, texts[each])
-                for each in block.having("label")
-                if each.spec.pooled is wanted
-            ],
-            before,
-        )
-        for wanted, before in ((False, gatherer.labels), (True, ()))
-    )
-    cultures = zip(*(texts[each] for each in block.having("culture")), strict=True)
-    for (row, role), own, assay in zip(block.rows.items(), labels, pooled, strict=False):
-        checkpoint()
-        named, known = next(cultures, ()), len(samples)
-        culture = (
-            (block, row) if block.spec.one_culture_a_row else (assay, named) if any(named) else None
-        )
+    def gather(self, origin: Labels, mapping: m.Mapping) -> list[Note]:
+        """Add the cells, and return notes on the labels."""
+        block = self.block
+        table_labels = origin + _labels_of_table(block)
+        if len(block.having("label", "culture")) + len(table_labels) > MOST_LABELS:
+            raise InputError("invalid_input", f"A table can have {MOST_LABELS} labels.", "mapping")
+        self._check_shared(len(block.rows) * len(self.counts) * len(self.others))
+        read = {column: _texts(column, mapping) for column in block.having("label", "culture")}
+        texts = {column: own_texts for column, (own_texts, _) in read.items()}
+        rows_by_labels = self._rows_by_labels(texts, pooled=False)
         if block.spec.one_sample_a_row:
-            own += (("row", f"row {row + 1}"),)
-        gatherer.row(row, role, own, assay, culture)
-        if gatherer.counts and len(samples) > known:
-            remedy = "Split the file, or name its label columns in group_by."
-            settings.check("samples", len(samples), "or more samples", remedy, "file")
-    gatherer.finish(settings)
+            rows_by_labels = {
+                (*labels, ("row", f"row {row + 1}")): [row]
+                for labels, rows in rows_by_labels.items()
+                for row in rows
+            }
+        assays = {}
+        for labels, rows in self._rows_by_labels(texts, pooled=True).items():
+            assays.update(dict.fromkeys(rows, labels) if labels else {})
+        cultures = self._cultures(texts, assays)
+
+        column_groups = self._column_groups()
+        reached = {}
+        for labels, rows in rows_by_labels.items():
+            for key, columns in column_groups.items():
+                checkpoint()
+                sample_key = table_labels + labels + key[0], key[1]
+                if sample := self._add(sample_key, rows, columns, rows_have_labels=bool(labels)):
+                    sample.assays[block] = assays
+                    sample.cultures[block] = cultures
+                    reached[sample_key] = sample
+        self._finish(list(reached.values()))
+        return [note for _, notes in read.values() for note in notes]
+
+    def _check_shared(self, n_cells: int) -> None:
+        what = "cells shared among samples"
+        self.settings.check("sheet_cells", n_cells, what, "Read fewer columns or cells.", "mapping")
+
+    def _rows_by_labels(
+        self, texts: dict[SheetColumn, list[str]], *, pooled: bool
+    ) -> dict[Labels, list[int]]:
+        columns = [label for label in self.block.having("label") if label.spec.pooled is pooled]
+        if not columns:
+            return {(): list(self.block.rows)}
+        rows_by_texts = defaultdict(list)
+        texts_by_row = zip(*(texts[column] for column in columns), strict=True)
+        for row, row_texts in zip(self.block.rows, texts_by_row, strict=True):
+            rows_by_texts[row_texts].append(row)
+        names = [column.spec.name or column.name for column in columns]
+        return {tuple(zip(names, key, strict=True)): rows for key, rows in rows_by_texts.items()}
+
+    def _cultures(
+        self, texts: dict[SheetColumn, list[str]], assays: dict[int, Labels]
+    ) -> dict[int, Hashable]:
+        """Return the culture of each row that may share it with other plates."""
+        block = self.block
+        if block.spec.one_culture_a_row:
+            return {row: (block, row) for row in block.rows}
+        names_by_row = zip(*(texts[column] for column in block.having("culture")), strict=True)
+        return {
+            row: (assays.get(row, ()), names)
+            for row, names in zip(block.rows, names_by_row, strict=False)
+            if any(names)
+        }
+
+    def _column_groups(self) -> dict[tuple[Labels, SheetColumn | None], list[SheetColumn]]:
+        """Return the columns of each sample. Columns of counts with one heading are kept apart."""
+        groups = defaultdict(list)
+        for column in self.counts or self.others:
+            apart = column if self.counts and column.spec.heading_labels else None
+            groups[self.labels[column], apart].append(column)
+        return groups
+
+    def _source(self, column: SheetColumn, role: str, rule: m.Row | None = None) -> Source:
+        """Return the source of the plates of one kind that are in a column and under a rule."""
+        key = column, role, id(rule)
+        if key not in self._sources:
+            is_beside_counts = column.spec.role == "titre" and bool(self.counts)
+            beside = self.beside_titre
+            if role == "count" or is_beside_counts:
+                beside = self.beside_selective
+            meanings = OF_SELECTIVE if role == "count" else OF_TITRE
+            constants = column.spec.constants | (rule.constants if rule else {})
+            own = {meanings.get(name, name): value for name, value in constants.items()}
+            self._sources[key] = Source(column, beside | own, is_beside_counts)
+        return self._sources[key]
+
+    def _add(
+        self,
+        key: tuple[Labels, SheetColumn | None],
+        rows: list[int],
+        columns: list[SheetColumn],
+        *,
+        rows_have_labels: bool,
+    ) -> SampleCells | None:
+        """Return the sample that has the cells in these rows and columns, if there are any."""
+        columns_by_row = self._columns_by_row(rows, columns, rows_have_labels)
+        if not columns_by_row:
+            return None
+        if key not in self.samples:
+            first_column = columns[0] if self.labels[columns[0]] else self.block.columns[0]
+            self.samples[key] = SampleCells(key[0], CellRef(first_column, min(columns_by_row)))
+        sample = self.samples[key]
+        if not self.counts:
+            self._add_others(sample, rows, columns)
+            return sample
+        remedy = "Split the file, or name its label columns in group_by."
+        self.settings.check("samples", len(self.samples), "or more samples", remedy, "file")
+        self._add_counts(sample, columns_by_row)
+        labels = set(sample.labels)
+        others = [column for column in self.others if labels.issuperset(self.labels[column])]
+        self._add_others(sample, columns_by_row if others else (), others)
+        return sample
+
+    def _columns_by_row(
+        self, rows: list[int], columns: list[SheetColumn], rows_have_labels: bool
+    ) -> dict[int, list[SheetColumn]]:
+        """Return the columns in which each row has a cell of the sample."""
+        is_block = bool(self.counts) and len(columns) > 1 and not self.labels[columns[0]]
+        if not is_block and not any(column.rows_set_apart for column in columns):
+            return dict.fromkeys(rows, columns)
+        columns_by_row = {}
+        for row in rows:
+            checkpoint()
+            kept = [column for column in columns if row not in column.rows_set_apart]
+            if is_block:
+                filled = [column for column in kept if column.cells[row] != ""]
+                # In a sample's own row, a blank before its last count is a missing culture.
+                if rows_have_labels and filled:
+                    filled = kept[: kept.index(filled[-1]) + 1]
+                kept = filled
+            if kept:
+                columns_by_row[row] = kept
+        return columns_by_row
+
+    def _add_counts(self, sample: SampleCells, by_row: dict[int, list[SheetColumn]]) -> None:
+        """Add the cells in the columns of counts, each as what its row's role says."""
+        block = self.block
+        columns = {column for row in by_row for column in by_row[row]} if block.rules else set()
+        own_roles = {
+            (column, block.rows[row])
+            for row in block.rules.keys() & by_row.keys()
+            if block.rules[row].fill_right
+            for column in columns
+            if column.cells[row] != "" or row in column.rows_set_apart
+        }
+        for rule, run in groupby(by_row, block.rules.get):
+            rows = list(run)
+            role = block.rows[rows[0]]
+            sources = {}
+            for column in {column for row in rows for column in by_row[row]}:
+                is_served = rule and rule.fill_right and (column, role) not in own_roles
+                giver = self.first_under_heading[column] if is_served else column
+                sources[column] = self._source(giver, role, rule)
+            plates = [PlateCell(sources[column], row) for row in rows for column in by_row[row]]
+            if role == "count":
+                sample.counts += plates
+            elif role == "titre":
+                sample.titres += plates
+            elif role == UNKNOWN_KIND:
+                cause = "is no kind of plate or row that the mapping knows. Say what it is in"
+                error = CellRef(block.having("kind")[0], rows[0]).error(f"{cause} row_roles")
+                sample.error = sample.error or error
+            elif role != "unknown":
+                sample.values[OF_SELECTIVE.get(role, role)] += [plate.cell for plate in plates]
+
+    def _add_others(
+        self, sample: SampleCells, rows: Iterable[int], columns: list[SheetColumn]
+    ) -> None:
+        """Add the cells in the columns of titres, and in those that serve a whole sample."""
+        of_titres = {*OF_TITRE, *OF_TITRE.values()}
+        if not self.counts and self.block.having("titre"):  # these are read beside the titres
+            columns = [column for column in columns if column.spec.role not in of_titres]
+        for row in rows:
+            for column in columns:
+                role = column.spec.role
+                if row in column.rows_set_apart:
+                    continue
+                if role == "titre":
+                    sample.titres.append(PlateCell(self._source(column, role), row))
+                else:
+                    sample.values[OF_SELECTIVE.get(role, role)].append(CellRef(column, row))
+
+    def _finish(self, samples: list[SampleCells]) -> None:
+        """Trim each sample's columns, and add the cells that the mapping names one by one."""
+        named = [
+            (spec.role, cell)
+            for spec, cells in self.block.cells
+            if spec.role in ("titre", *m.VALUES)
+            for cell in cells
+        ]
+        self._check_shared(len(samples) * len(named))
+        for sample in samples:
+            for plates in sample.counts, sample.titres:
+                # Blanks at the end of a sample's own column only make it a shorter column.
+                while plates and plates[-1].cell.cell == "":
+                    if not self.labels.get(plates[-1].source.column):
+                        break
+                    plates.pop()
+            for role, cell in named:
+                place = cell.grid, cell.row, cell.column.index
+                if place in sample.named_cells:
+                    continue
+                sample.named_cells.add(place)
+                if role == "titre":
+                    sample.titres.append(PlateCell(Source(cell.column, {}), cell.row))
+                else:
+                    sample.values[OF_SELECTIVE.get(role, role)].append(cell)

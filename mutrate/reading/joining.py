@@ -2,161 +2,201 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
+from typing import Any
 
+from mutrate import bench
 from mutrate.errors import InputError, listed
-from mutrate.reading import fields, values
-from mutrate.reading.block import Block
+from mutrate.reading.fields import assumptions
 from mutrate.reading.formats.grid import key
-from mutrate.reading.gathering import Labels, SampleCells
-from mutrate.reading.values import ParsedSample
+from mutrate.reading.gathering import SampleCells
+from mutrate.reading.plates import (
+    SELECTIVE_AMOUNTS,
+    TITRE_AMOUNTS,
+    Labels,
+    SamplePlates,
+    one_or_all,
+)
+from mutrate.reading.values import read_plates
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
-Key = tuple[str, ...]
+Texts = tuple[str, ...]  # of the labels that the two tables share
 NEAR_SEARCHES = 200  # bounds both the samples and the rows among which near spellings are sought
-CELLS = {"final_cells", "titre_counts"}
+NEAR_ENOUGH = 0.9  # difflib's ratio: about one letter in ten
 
 
-def _by_key(labels: Iterable[tuple[str, str]]) -> dict[str, str]:
+def _by_name(labels: Labels) -> dict[str, str]:
     return {key(name) or name: text for name, text in labels}
 
 
-def _unmatched(wanted: Key, spellings: dict[str, Key]) -> Note:
-    message = f"The totals have no row for '{' / '.join(wanted)}', and so no final cells."
-    if close := get_close_matches(key(" ".join(wanted)), spellings, 1, cutoff=0.9):
-        message += (
-            f" They have '{' / '.join(spellings[close[0]])}': if that is the same, spell them"
-            " alike."
-        )
-    return Note("no_final_cells", message)
+def _assays(sample: SamplePlates) -> list[Labels]:
+    return list(dict.fromkeys([plate.assay for plate in sample.selective])) or [()]
 
 
-def _read(offers: Sequence[SampleCells], mapping: Mapping) -> ParsedSample:
+def _has_final_cells(sample: SamplePlates) -> bool:
+    return bool(sample.titres) or sample.value("final_cells") is not None
+
+
+def _is_empty(offer: SampleCells) -> bool:
+    """Return whether the row has places for final cells or titres, and nothing in them."""
+    cells = [plate.cell for plate in offer.titres] + offer.values.get("final_cells", [])
+    return bool(cells) and not any(cell.has_value("titre") for cell in cells)
+
+
+def _read_offer(offers: Sequence[SampleCells], mapping: Mapping) -> SamplePlates:
     first, *others = offers
-    if others and others[0].first:
-        name = min(set(first.labels) ^ set(others[0].labels), default=("labels", ""))[0]
-        raise others[0].first.error(
-            f"starts a row whose '{name}' tells totals apart that the counts do not. Add"
-            f" '{name}' to the counts"
-        )
-    if (found := values.read(first, mapping)).error:
-        raise found.error
-    return found
+    if not others:
+        return read_plates(first, mapping)
+    name = min(set(first.labels) ^ set(others[0].labels), default=("labels", ""))[0]
+    cause = f"starts a row whose '{name}' tells totals apart that the counts do not"
+    error = others[0].first.error(f"{cause}. Add '{name}' to the counts")
+    return SamplePlates(first.name, first.labels, error=error)
 
 
-def _fill(sample: ParsedSample, offer: ParsedSample) -> None:
-    if CELLS & sample.fields.keys() and CELLS & offer.fields.keys():
-        raise InputError(
-            "bad_cell",
-            "The totals give final cells that the counts' table gives too. Keep one of them.",
-            "totals",
-        )
-    sample.fields |= offer.fields | sample.fields
-    sample.notes += offer.notes
-    sample.titres, sample.mean_error = (
-        sample.titres or offer.titres,
-        sample.mean_error or offer.mean_error,
+def _with_offer(sample: SamplePlates, offer: SamplePlates) -> SamplePlates:
+    """Return the sample with the offer's titres, and with those of its values that it lacks."""
+    if _has_final_cells(sample) and _has_final_cells(offer):
+        detail = "The totals give final cells that the counts' table gives too. Keep one of them."
+        raise InputError("bad_cell", detail, "totals")
+    for role, value in offer.values.items():
+        own_value = sample.value(role)
+        if own_value is None:
+            sample = sample.with_value(role, value)
+        elif own_value != value:
+            message = f"The counts' own {role} is used here, not that of the totals."
+            sample = sample.noting(Note("unused_option", message))
+    return replace(
+        sample.noting(*offer.notes),
+        titres=sample.titres or offer.titres,
+        final_cells_se=sample.final_cells_se or offer.final_cells_se,
     )
 
 
-def _pooled(sample: ParsedSample, parts: list[ParsedSample], mapping: Mapping) -> ParsedSample:
-    """One offer for a sample whose cultures, one by one, have these."""
-    pooled, variance, settled = ParsedSample(sample.name, {}), 0.0, {}
-    sizes = Counter(map(id, parts))
-    for part in {id(each): each for each in parts}.values():
-        own = ParsedSample(part.name, {}, dict(part.fields), counts=[0], titres=part.titres)
-        if "culture_volume" in sample.fields:
-            own.fields.setdefault("culture_volume", sample.fields["culture_volume"])
-        fields.as_bench_fields(own, mapping)
-        working = fields.worked(own, mapping)[1]
-        settled[id(part)] = {
-            name: each for name, each in part.fields.items() if not name.startswith("titre_")
-        } | {name: each for name, each in working.fields.items() if name != "plating_efficiency"}
-        error = settled[id(part)].pop(
-            "final_cells_se", part.mean_error if mapping.titre_error else 0
-        )
-        variance += ((error or 0) * sizes[id(part)] / len(parts)) ** 2
-        pooled.notes += [note for note in part.notes + working.notes if note not in pooled.notes]
-    for name in dict.fromkeys(name for each in settled.values() for name in each):
-        each = [settled[id(part)].get(name) for part in parts]
-        if None in each or (len(set(each)) > 1 and name not in values.OF_CULTURES):
-            raise InputError(
-                "conflicting_options",
-                f"The assays pooled here differ in {name}. Do not pool them.",
-                "group_by",
-            )
-        pooled.fields[name] = each if len(set(each)) > 1 else each[0]
+def _values_of_assay(
+    offer: SamplePlates, culture_volume: Any, mapping: Mapping
+) -> tuple[dict[str, Any], list[Note]]:
+    """Return an offer's values with its titres worked out, and the notes on that arithmetic."""
+    with_volume = offer
+    if culture_volume is not None:
+        with_volume = replace(offer, values={"culture_volume": culture_volume, **offer.values})
+    working = bench.work_out(assumptions(with_volume, mapping), 1)
+    values = {role: value for role, value in offer.values.items() if role not in TITRE_AMOUNTS}
+    values |= {
+        role: value for role, value in working.fields.items() if role != "plating_efficiency"
+    }
+    return values, [*offer.notes, *working.notes]
+
+
+def _pooled_offer(
+    sample: SamplePlates, offers: Sequence[SamplePlates], mapping: Mapping
+) -> SamplePlates:
+    """Return one offer for a sample whose plates, one by one, have these."""
+    values_by_offer = {}
+    notes = []
+    variance = 0.0
+    for offer, n_plates in Counter(offers).items():
+        values, own_notes = _values_of_assay(offer, sample.value("culture_volume"), mapping)
+        se = values.pop("final_cells_se", offer.final_cells_se if mapping.titre_error else 0)
+        variance += ((se or 0) * n_plates / len(offers)) ** 2
+        values_by_offer[offer] = values
+        notes += own_notes
+    pooled = {}
+    for role in dict.fromkeys(role for values in values_by_offer.values() for role in values):
+        by_plate = [values_by_offer[offer].get(role) for offer in offers]
+        may_differ = role in SELECTIVE_AMOUNTS and role != "culture_volume"
+        if None in by_plate or (len(set(by_plate)) > 1 and not may_differ):
+            detail = f"The assays pooled here differ in {role}. Do not pool them."
+            raise InputError("conflicting_options", detail, "group_by")
+        pooled[role] = one_or_all(by_plate)
     if variance and mapping.titre_error is not False:
-        pooled.fields["final_cells_se"] = math.sqrt(variance)
-    return pooled
+        pooled["final_cells_se"] = math.sqrt(variance)
+    return SamplePlates(sample.name, (), values=pooled, notes=tuple(dict.fromkeys(notes)))
+
+
+def _joined(
+    sample: SamplePlates, offer_by_assay: dict[Labels, SamplePlates], mapping: Mapping
+) -> SamplePlates:
+    offers = list(dict.fromkeys(offer_by_assay.values()))
+    for offer in offers:
+        if offer.error:
+            return replace(sample, error=offer.error, unknown_words=offer.unknown_words)
+    try:
+        if len(offers) == 1:
+            return _with_offer(sample, offers[0])
+        by_plate = [offer_by_assay[plate.assay] for plate in sample.selective]
+        return _with_offer(sample, _pooled_offer(sample, by_plate, mapping))
+    except InputError as error:
+        return replace(sample, error=error)
+
+
+def _unmatched_notes(lacking: Sequence[Texts], unused: Sequence[Texts]) -> dict[Texts, Note]:
+    """Return a note for each set of labels that the totals lack, with any near spelling."""
+    spellings = {key(" ".join(texts)): texts for texts in unused}
+    some_spellings = list(spellings)[:NEAR_SEARCHES]
+    notes = {}
+    for position, texts in enumerate(lacking):
+        checkpoint()
+        spelling = key(" ".join(texts))  # without case or punctuation, such as - and _
+        near = [spelling] if spelling in spellings else []
+        if not near and position < NEAR_SEARCHES:
+            near = get_close_matches(spelling, some_spellings, 1, NEAR_ENOUGH)
+        message = f"The totals have no row for '{' / '.join(texts)}', and so no final cells."
+        if near:
+            theirs = " / ".join(spellings[near[0]])
+            message += f" They have '{theirs}': if that is the same, spell them alike."
+        notes[texts] = Note("no_final_cells", message)
+    return notes
 
 
 def join(
-    samples: Sequence[ParsedSample], block: Block, offers: Sequence[SampleCells], mapping: Mapping
-) -> None:
+    samples: Sequence[SamplePlates], offers: Sequence[SampleCells], mapping: Mapping
+) -> tuple[list[SamplePlates], list[Note]]:
+    """Return the samples with what the offers give them, and a note on offers that match none."""
     if not offers:
-        return
-    assays: list[dict[Labels, dict[str, str]]] = [
-        {
-            pooled: _by_key([*sample.labels.items(), *pooled])
-            for pooled in dict.fromkeys(plate.pooled for plate in sample.plates) or [()]
-        }
+        return list(samples), []
+    labels = {
+        (sample, assay): _by_name(sample.labels + assay)
         for sample in samples
-    ]
-    known = {name for sample in assays for labels in sample.values() for name in labels}
-    shared = [name for name in _by_key(offers[0].labels) if name in known]
-    rows: dict[Key, list[SampleCells]] = defaultdict(list)
-    for offer in offers:
-        if any(
-            spot.has_value
-            for spot in (
-                *(plate.spot for plate in offer.titres),
-                *offer.values.get("final_cells", ()),
-            )
-        ) or not (offer.titres or "final_cells" in offer.values):
-            labels = _by_key(offer.labels)
-            rows[tuple(labels.get(name, "") for name in shared)].append(offer)
-    wanted = [
-        {
-            pooled: tuple(labels.get(name, "") for name in shared)
-            for pooled, labels in sample.items()
-        }
-        for sample in assays
-    ]
-    keys = {each for sample in wanted for each in sample.values()}
-    # Case is overlooked only between spellings that would otherwise both go unmatched.
-    folded = {tuple(map(str.casefold, each)): each for each in sorted(rows.keys() - keys)}
-    match = {
-        each: each if each in rows else folded.get(tuple(map(str.casefold, each))) for each in keys
+        for assay in _assays(sample)
     }
-    unused = sorted(rows.keys() - match.values())
-    spellings, searches = {key(" ".join(each)): each for each in unused[:NEAR_SEARCHES]}, 0
-    read: dict[Key, ParsedSample] = {}
-    for sample, own in zip(samples, wanted, strict=True):
+    known_names = {name for own_labels in labels.values() for name in own_labels}
+    shared_names = [name for name in _by_name(offers[0].labels) if name in known_names]
+
+    def shared_texts(own_labels: dict[str, str]) -> Texts:
+        return tuple(own_labels.get(name, "") for name in shared_names)
+
+    offered = defaultdict(list)
+    for offer in offers:
+        if not _is_empty(offer):
+            offered[shared_texts(_by_name(offer.labels))].append(offer)
+    wanted = dict.fromkeys(map(shared_texts, labels.values()))
+    # Case is overlooked only between spellings that would otherwise both go unmatched.
+    folded = {tuple(map(str.casefold, texts)): texts for texts in sorted(offered.keys() - wanted)}
+    matches = {}
+    for texts in wanted:
+        match = texts if texts in offered else folded.get(tuple(map(str.casefold, texts)))
+        if match is not None:
+            matches[texts] = match
+    unused = sorted(offered.keys() - matches.values())
+    unmatched = _unmatched_notes([texts for texts in wanted if texts not in matches], unused)
+    read = {texts: _read_offer(offered[match], mapping) for texts, match in matches.items()}
+
+    joined = []
+    for sample in samples:
         checkpoint()
-        if lacking := [each for each in own.values() if match[each] is None]:
-            searches += 1
-            sample.notes.append(
-                _unmatched(lacking[0], spellings if searches <= NEAR_SEARCHES else {})
-            )
+        own = {assay: shared_texts(labels[sample, assay]) for assay in _assays(sample)}
+        if lacking := [texts for texts in own.values() if texts in unmatched]:
+            sample = sample.noting(unmatched[lacking[0]])
         elif sample.error is None:
-            try:
-                for each in set(own.values()) - read.keys():
-                    read[each] = _read(rows[match[each] or ()], mapping)
-                parts = [read[own[plate.pooled]] for plate in sample.plates] or [
-                    read[each] for each in own.values()
-                ]
-                _fill(
-                    sample,
-                    parts[0] if len(set(own.values())) == 1 else _pooled(sample, parts, mapping),
-                )
-            except InputError as error:
-                sample.error = error
-    if unused:
-        message = (
-            f"{len(unused)} row(s) match no sample: {listed(' / '.join(each) for each in unused)}."
-        )
-        block.notes.append(Note("totals_unmatched", message))
+            sample = _joined(sample, {assay: read[texts] for assay, texts in own.items()}, mapping)
+        joined.append(sample)
+    # A sample that failed has no plates, so the rows of its pooled assays cannot be told.
+    pools_assays = any(assay for _, assay in labels)
+    if not unused or (pools_assays and any(sample.error for sample in samples)):
+        return joined, []
+    message = f"{len(unused)} row(s) match no sample: {listed(map(' / '.join, unused))}."
+    return joined, [Note("totals_unmatched", message)]

@@ -3,9 +3,10 @@
 from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPLE_FIELDS
 from mutrate.reading.block import CellRef
 from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import Cell
+from mutrate.reading.formats.units import MILLILITRES, parse_volume
 from mutrate.schemas import bench
 
-AMOUNT = bench.LEAST, bench.MOST
 RANGES = {
     **{name: (field.low, field.high) for name, field in SAMPLE_FIELDS.items()},
     "count": (0, MAX_COUNT),
@@ -17,45 +18,62 @@ RANGES = {
     "fitness": (1 / RHO.high, 1 / RHO.low),
     "death_ratio": (0, DEATH_MAX / (1 - DEATH_MAX)),
 }
-WHOLE = (
-    "count",
-    "cultures",
-    "frequency",
-    *(name for name, field in SAMPLE_FIELDS.items() if field.is_whole_number),
-)
-DILUTIONS = "selective_dilution", "titre_dilution"
-# These may have thousands.
-LARGE = (*WHOLE, *DILUTIONS, "titre", "final_cells", "final_cells_se", "inoculum")
+WHOLE = {"count", "cultures", "frequency"} | {
+    name for name, field in SAMPLE_FIELDS.items() if field.is_whole_number
+}
+DILUTIONS = {"selective_dilution", "titre_dilution"}
+VOLUMES = {"culture_volume", "selective_volume", "titre_volume"}
+WITH_THOUSANDS = WHOLE | DILUTIONS | {"titre", "final_cells", "final_cells_se", "inoculum"}
 
 
-def number(spot: CellRef, what: str, text: str | None = None, factor: float | None = None) -> float:
-    """The cell's value as a `what`. `text` is the part to read; `factor` is to be divided out."""
-    cell, own = text or spot.cell, spot.constant is None
+def _parsed(cell: CellRef, role: str, text: Cell) -> float:
+    if role in DILUTIONS and isinstance(text, str) and (factor := bench.stated_dilution(text)):
+        return factor
     try:
-        stated = what in DILUTIONS and isinstance(cell, str) and bench.stated_dilution(cell)
-        value = stated or spot.column.block.numbers(cell, large=what in LARGE)
+        return cell.column.block.numbers(text, large=role in WITH_THOUSANDS)
     except ValueError as error:
-        advice = ". Write a count, NA for a missing culture, or >300 for a crowded plate"
-        raise spot.error(
-            f"{error}{advice if what == 'count' and kind(cell) is Kind.TEXT else ''}"
-        ) from None
-    if own and "%" in spot.column.heading and what not in LARGE and not str(cell).endswith("%"):
+        cause = str(error)
+        if role == "count" and kind(text) is Kind.TEXT:
+            cause += ". Write a count, NA for a missing culture, or >300 for a crowded plate"
+        raise cell.error(cause) from None
+
+
+def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]:
+    """Return the number that is written, and what it is to be multiplied by."""
+    if cell.constant is not None:
+        return cell.constant, 1
+    if cell.meaning == "zero":
+        return 0.0, 1
+    if role in VOLUMES and (volume := parse_volume(text)):
+        is_large = volume.unit == "µl"  # 1,000 µl is a thousand, and 1.000 ml is one
+        return _parsed(cell, "titre" if is_large else role, volume.number), MILLILITRES[volume.unit]
+    value = _parsed(cell, role, text)
+    if "%" in cell.column.heading and role not in WITH_THOUSANDS and not str(text).endswith("%"):
         if value <= 1:  # a workbook holds a cell shown as 10% as 0.1
-            raise spot.error(
-                "could be a percentage or a fraction. Give fractions, under a heading without %"
-            )
+            cause = "could be a percentage or a fraction. Give fractions, under a heading without %"
+            raise cell.error(cause)
         value /= 100
-    rule = spot.column.block.rules.get(spot.row)
-    row_unit = rule.unit if rule and spot.column.spec.role == "count" else 1
-    if (scale := (spot.column.spec.unit * row_unit if own else 1) / (factor or 1)) != 1:
+    rule = cell.column.block.rules.get(cell.row)
+    if rule and cell.column.spec.role == "count":
+        return value, cell.column.spec.unit * rule.unit
+    return value, cell.column.spec.unit
+
+
+def number(cell: CellRef, role: str, text: str | None = None, factor: float | None = None) -> float:
+    """Return the cell's value. `text` is the part to read, and `factor` is to be divided out."""
+    written = text or cell.cell
+    value, unit = _value_and_unit(cell, role, written)
+    scale = unit / (factor or 1)
+    if scale != 1:
         value = float(f"{value * scale:.13g}")  # so that 30 ÷ 10 is whole
-    low, high = RANGES.get(what, AMOUNT)
+    low, high = RANGES.get(role, (bench.LEAST, bench.MOST))
     if not low <= value <= high:
-        raise spot.error(f"is out of range: {what} runs from {low:g} to {high:g}")
-    if what in WHOLE and (value != int(value) or str(cell).endswith("%")):
-        raise spot.error(
-            f"is not a multiple of {factor:g}, by which the counts are said to be multiplied"
-            if factor
-            else "is not a whole number. Give raw colony counts, and label or remove any means"
-        )
-    return int(value) if what in WHOLE else value
+        raise cell.error(f"is out of range: {role} runs from {low:g} to {high:g}")
+    if role not in WHOLE:
+        return value
+    if value == int(value) and not str(written).endswith("%"):
+        return int(value)
+    if factor:
+        cause = f"is not a multiple of {factor:g}, by which the counts are said to be multiplied"
+        raise cell.error(cause)
+    raise cell.error("is not a whole number. Give raw colony counts, and label or remove any means")

@@ -1,15 +1,20 @@
 """Questions for a file's owner, and the refusal that carries them."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from mutrate.errors import InputError
+from mutrate.errors import InputError, listed
+from mutrate.reading.block import Block, CellRef
 from mutrate.reading.edits import origin_of
-from mutrate.reading.formats.grid import Grid, reference
+from mutrate.reading.formats.grid import Grid, letter, reference, shown
+from mutrate.reading.plates import SamplePlates
 from mutrate.schemas.questions import Choice, Question
 
 WORDED = 10  # questions spelt out in a refusal's detail; `questions` has them all
+LISTED_CELLS = 100  # in one question
+MOST_WORDS = 20  # past that, the cells are no counts at all
 
 
 class Asked(NamedTuple):
@@ -23,20 +28,22 @@ def choice(label: str, *asks: str, **options: Any) -> Choice:
 
 
 def here(grid: Grid, name: str | int) -> str:
-    """A row's number or a cell, as an option names it on this sheet alone."""
-    several = grid.file or grid.totals or len(grid.sheets) > 1
-    return f"{origin_of(grid)}!{name}" if several else str(name)
+    """Return a row's number or a cell, as an option names it on this sheet alone."""
+    is_one_of_several = grid.file or grid.totals or len(grid.sheets) > 1
+    return f"{origin_of(grid)}!{name}" if is_one_of_several else str(name)
 
 
-def _worded(each: Choice) -> str:
-    options = (
+def _worded(option: Choice) -> str:
+    settings = [
         f"{name}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
-        for name, value in each.options.items()
-    )
-    steps = [f"set {' and '.join(options)}"] * bool(each.options) + [
-        f"give {' and '.join(each.asks)}"
-    ] * bool(each.asks)
-    return f"If {each.label}, {', and '.join(steps)}."
+        for name, value in option.options.items()
+    ]
+    steps = []
+    if settings:
+        steps.append(f"set {' and '.join(settings)}")
+    if option.asks:
+        steps.append(f"give {' and '.join(option.asks)}")
+    return f"If {option.label}, {', and '.join(steps)}."
 
 
 def ask(
@@ -46,25 +53,83 @@ def ask(
     choices: Sequence[Choice] = (),
     code: str = "ambiguous_file",
 ) -> Asked:
-    """`cause` is in the owner's words, and each choice's label completes 'If …'."""
+    """Return a question. `cause` is in the owner's words, and a choice's label completes 'If'."""
     question = Question(
         code=code,
         message=cause,
         file="totals" if grid.totals else grid.file,
         sheet=grid.sheet,
-        cells=[reference(*cell) for cell in cells[:100]],
+        cells=[reference(*cell) for cell in cells[:LISTED_CELLS]],
         choices=list(choices),
     )
     return Asked(question, grid.error(*cells[0], " ".join([cause, *map(_worded, choices)]), code))
 
 
+def about_unknown_roles(blocks: Sequence[Block]) -> list[Asked]:
+    """Return a question on each column and row that a saved mapping still leaves open."""
+    asked = []
+    for block in blocks:
+        places = {
+            f"column {letter(column.index)}": (block.top, column.index)
+            for column in block.having("unknown")
+        }
+        for row, rule in block.rules.items():
+            if rule.role == "unknown" and row in block.rows:
+                places[f"row {row + 1}"] = row, 0
+        for name, cell in list(places.items())[:WORDED]:
+            cause = f"The mapping does not yet say what {name} is. Give it a role."
+            asked.append(ask(block.grid, [cell], cause))
+    return asked
+
+
+def _about_word(cells: Sequence[CellRef], *, is_among_counts: bool, has_threshold: bool) -> Asked:
+    word = shown(cells[0].cell)
+    grid = cells[0].grid
+    if is_among_counts:
+        cause = f"'{word}' is not a number, and stands for a count in {len(cells)} cell(s)."
+        threshold = () if has_threshold else ("censored_at",)
+        choices = [
+            choice("it is a lost culture or plate", words={word: "missing"}),
+            choice("it means no colonies", words={word: "zero"}),
+            choice("it means too many to count", *threshold, words={word: "too_many"}),
+        ]
+    else:
+        cause = f"'{word}' stands for a titre in {len(cells)} cell(s), and gives no final cells."
+        choices = [choice("it is a failed titre", words={word: "failed_titre"})]
+    if other_grids := dict.fromkeys(cell.grid for cell in cells if cell.grid is not grid):
+        cause += (
+            f" Some are in {listed(origin_of(other) or 'the counts' for other in other_grids)}."
+        )
+    places = sorted((cell.row, cell.column.index) for cell in cells if cell.grid is grid)
+    return ask(grid, places, cause, choices, "unknown_word")
+
+
+def about_words(samples: Sequence[SamplePlates], *, has_threshold: bool) -> list[Asked]:
+    """Return one question on each word that stands for a number, wherever it stands."""
+    cells_by_word: dict[str, dict[tuple[Grid, str], CellRef]] = defaultdict(dict)
+    among_counts = set()
+    for sample in samples:
+        for role, cell in sample.unknown_words:
+            word = shown(cell.cell).casefold()
+            cells_by_word[word][cell.grid, cell.reference] = cell
+            if role == "count":
+                among_counts.add(word)
+    return [
+        _about_word(
+            list(cells.values()), is_among_counts=word in among_counts, has_threshold=has_threshold
+        )
+        for word, cells in list(cells_by_word.items())[:MOST_WORDS]
+    ]
+
+
 def refusal(asked: Sequence[Asked], failures: Sequence[InputError] = ()) -> InputError:
-    """All the questions at once, with the faults that samples have whatever the answers."""
-    errors = [each.error for each in sorted(asked, key=lambda each: not each.blocking)] + list(
-        failures
-    )
-    more = f"\nAnd {len(errors) - WORDED} more." if len(errors) > WORDED else ""
-    error = InputError(errors[0].code, "\n".join(each.detail for each in errors[:WORDED]) + more)
-    error.errors = list(dict.fromkeys(pair for each in errors for pair in each.errors))
-    error.questions = [each.question for each in asked]
-    return error
+    """Return all the questions at once, with the faults that samples have whatever the answers."""
+    blocking_first = sorted(asked, key=lambda question: not question.blocking)
+    errors = [question.error for question in blocking_first] + list(failures)
+    lines = [error.detail for error in errors[:WORDED]]
+    if len(errors) > WORDED:
+        lines.append(f"And {len(errors) - WORDED} more.")
+    refused = InputError(errors[0].code, "\n".join(lines))
+    refused.errors = list(dict.fromkeys(fault for error in errors for fault in error.errors))
+    refused.questions = [question.question for question in asked]
+    return refused

@@ -2,23 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from mutrate.errors import InputError, MutrateError, listed
-from mutrate.reading import apply_mapping, edits, questions, read_report
+from mutrate.errors import InputError, listed
+from mutrate.reading import apply_mapping, edits, fit, questions, read_report, requests
+from mutrate.reading.apply_mapping import PlateTable
 from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits
-from mutrate.reading.formats.grid import Grid, letter, origin
+from mutrate.reading.formats.grid import Grid, origin
 from mutrate.reading.guessing import doubts, guess
 from mutrate.reading.guessing.guess import Guess
+from mutrate.reading.questions import Asked
+from mutrate.reading.requests import ParsedSample
 from mutrate.reading.sheets import Sheets
-from mutrate.reading.values import ParsedSample
+from mutrate.reading.unused import unused_numbers
 from mutrate.schemas.files import FileOptions, Read, Upload
 from mutrate.schemas.mapping import Mapping, Table
 from mutrate.schemas.questions import SheetCells
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
+# The options that change a mapping's tables.
 EDITING = {
     *edits.NAMED_COLUMNS,
     "group_by",
@@ -35,170 +39,152 @@ class Reading:
     mapping: Mapping
     account: Read
     notes: list[Note]
-    cells: list[SheetCells]
+    cells: list[SheetCells] = field(default_factory=list)
 
 
-def _edited(mapping: Mapping, wishes: Edits, sheets: Sheets, settings: Settings) -> Guess:
-    options, tables = wishes.options, mapping.tables
-    if options.sheet:
-        if len({table.sheet for table in tables if not table.totals}) > 1:
-            raise InputError(
-                "conflicting_options",
-                "The mapping names several sheets. Change them there.",
-                "sheet",
-            )
-        tables = [
-            each if each.totals else each.model_copy(update={"sheet": options.sheet})
-            for each in tables
-        ]
-    mapping = mapping.model_copy(update={"tables": tables})
-    if any(getattr(options, name) for name in EDITING):
-        found: dict[Grid, list[Table]] = defaultdict(list)
-        for block in apply_mapping.lay(mapping, sheets, settings):
-            found[block.grid].append(wishes.table(block))
-        wishes.check()
-        named = {(table.file, table.sheet) for table in tables if not table.totals}
-        file, sheet = next(iter(named))
-        mapping = mapping.model_copy(
-            update={
-                "tables": edits.merged(list(found.items()), sheet, len(named) == 1 and not file)
-            }
-        )
-    idle = [name for name in ("layout", "header_row") if getattr(options, name) is not None]
-    return Guess(
-        mapping,
-        notes=edits.unused(idle, "to find the counts, since the mapping says where they are"),
-    )
-
-
-def _unknowns(blocks: Sequence[Block]) -> list[questions.Asked]:
-    """What a saved mapping still leaves open."""
-    return [
-        questions.ask(
-            block.grid, [cell], f"The mapping does not yet say what {what} is. Give it a role."
-        )
-        for block in blocks
-        for cell, what in [
-            *(
-                ((block.top, each.index), f"column {letter(each.index)}")
-                for each in block.having("unknown")
-            ),
-            *(
-                ((row, 0), f"row {row + 1}")
-                for row, role in block.rows.items()
-                if role == "unknown"
-            ),
-        ][: questions.WORDED]
+def _on_sheet(mapping: Mapping, sheet: str) -> Mapping:
+    if len({table.sheet for table in mapping.tables if not table.totals}) > 1:
+        detail = "The mapping names several sheets. Change them there."
+        raise InputError("conflicting_options", detail, "sheet")
+    tables = [
+        table if table.totals else table.model_copy(update={"sheet": sheet})
+        for table in mapping.tables
     ]
+    return mapping.model_copy(update={"tables": tables})
+
+
+def _saved(mapping: Mapping, wishes: Edits, sheets: Sheets, settings: Settings) -> Guess:
+    """Return a saved mapping as it lies on these sheets, with what the options say."""
+    options = wishes.options
+    if options.sheet:
+        mapping = _on_sheet(mapping, options.sheet)
+    idle = [name for name in ("layout", "header_row") if getattr(options, name) is not None]
+    notes = edits.unused(idle, "to find the counts, since the mapping says where they are")
+    blocks = apply_mapping.lay(mapping, sheets, settings)
+    if not any(getattr(options, name) for name in EDITING):
+        return Guess(mapping, notes=notes)
+    tables: dict[Grid, list[Table]] = defaultdict(list)
+    for block in blocks:
+        tables[block.grid].append(wishes.table(block))
+    wishes.check()
+    places = {(table.file, table.sheet) for table in mapping.tables if not table.totals}
+    file, sheet = next(iter(places))
+    merged = edits.merged(list(tables.items()), sheet, len(places) == 1 and not file)
+    return Guess(mapping.model_copy(update={"tables": merged}), notes=notes)
 
 
 def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
+    """Return a note on each workbook that has sheets which were neither read nor passed over."""
     notes = []
     for file in sheets.uploads:
-        read = [grid for (own, _), grid in sheets.opened.items() if own is file]
-        if (
-            read
-            and len(read[0].sheets) > len(read)
-            and (file is sheets.totals or not options.sheet)
-        ):
-            advice = (
-                "Name another in the mapping."
-                if file is sheets.totals
-                else "Set sheet to read another, or all."
-            )
-            message = (
-                f"Only sheet {listed(grid.sheet or '' for grid in read)} was read, of"
-                f" {listed(read[0].sheets)}. {advice}"
-            )
-            notes.append(Note("other_sheets", origin(read[0].file, read[0].totals) + message))
+        grids = [grid for (own_file, _), grid in sheets.opened.items() if own_file is file]
+        if not grids or len(grids[0].sheets) <= len(grids):
+            continue
+        if file is sheets.totals:
+            advice = "Name another in the mapping."
+        elif options.sheet:
+            continue
+        else:
+            advice = "Set sheet to read another, or all."
+        read_names = listed(grid.sheet or "" for grid in grids)
+        message = f"Only sheet {read_names} was read, of {listed(grids[0].sheets)}. {advice}"
+        notes.append(Note("other_sheets", origin(grids[0].file, grids[0].totals) + message))
     return notes
 
 
-def _idle(
-    options: FileOptions, blocks: Sequence[Block], samples: Sequence[ParsedSample], mapping: Mapping
+def _idle_options(
+    options: FileOptions, blocks: Sequence[Block], table: PlateTable, mapping: Mapping
 ) -> list[Note]:
-    """Before the samples are finished, while their fields are still the file's own."""
-    kinds = {block.grid.sheet is None for block in blocks if not block.grid.totals}
-    of_kind = ["sheet"] * (False not in kinds) + ["delimiter", "encoding"] * (True not in kinds)
-    titres = mapping.constants.titre or any(each.titres or each.mean_error for each in samples)
-    overruled = options.cultures and any("cultures" in each.fields for each in samples)
-    return (
-        edits.unused([name for name in of_kind if getattr(options, name)], "for this kind of file")
-        + edits.unused(
-            ["titre_error"] * (options.titre_error is not None and not titres), "without titres"
-        )
-        + edits.unused(["cultures"] * bool(overruled), "where the file has its own")
-    )
+    """Return notes on the options that had no effect."""
+    count_grids = [block.grid for block in blocks if not block.grid.totals]
+    inapplicable = []
+    if all(grid.sheet is None for grid in count_grids):  # text files have no sheets
+        inapplicable.append("sheet")
+    if all(grid.sheet is not None for grid in count_grids):  # workbooks are not parsed as text
+        inapplicable += ["delimiter", "encoding"]
+    given = [name for name in inapplicable if getattr(options, name)]
+    notes = edits.unused(given, "for this kind of file")
+    has_titres = any(sample.titres or sample.final_cells_se for sample in table.samples)
+    if options.titre_error is not None and not has_titres and not mapping.constants.titre:
+        notes += edits.unused(["titre_error"], "without titres")
+    if options.cultures and any("cultures" in sample.values for sample in table.samples):
+        notes += edits.unused(["cultures"], "where the file has its own")
+    return notes
+
+
+def _faults(samples: Sequence[ParsedSample], doubted: Sequence[Asked]) -> list[InputError]:
+    """Return each different error of these samples that is not itself a question."""
+    asked_errors = {question.error for question in doubted}
+    faults = {}
+    for sample in samples:
+        if (error := sample.error) and error not in asked_errors:
+            place = error.errors[0][0] if error.errors else None
+            faults[error.detail] = InputError(error.code, f"'{sample.name}': {error.detail}", place)
+    return list(faults.values())
 
 
 class _Reader:
     """Keeps as much as was found, for a refusal to show."""
 
     def __init__(self, upload: Upload, options: FileOptions, settings: Settings) -> None:
-        self.options, self.settings, saved = options, settings, options.mapping
-        delimiter = options.delimiter or (saved.delimiter if saved else None)
-        self.sheets = Sheets(
-            upload, delimiter, options.encoding or (saved.encoding if saved else None), settings
-        )
+        self.options = options
+        self.settings = settings
+        saved = options.mapping or options
+        delimiter = options.delimiter or saved.delimiter
+        self.sheets = Sheets(upload, delimiter, options.encoding or saved.encoding, settings)
         self.mapping: Mapping | None = None
         self.blocks: list[Block] = []
-
-    def _follow(
-        self, mapping: Mapping
-    ) -> tuple[list[ParsedSample], list[questions.Asked], list[Note]]:
-        apply_mapping.check_fit(self.blocks)
-        doubts.check_tables(self.blocks)
-        samples = apply_mapping.samples_of(self.blocks, mapping, self.settings)
-        asked = doubts.of(samples, mapping)
-        idle = _idle(self.options, self.blocks, samples, mapping)
-        apply_mapping.finish(samples, mapping, self.settings)
-        return samples, asked, idle
+        self.table: PlateTable | None = None
 
     def read(self, labels: Collection[str]) -> Reading:
-        options, sheets, settings = self.options, self.sheets, self.settings
-        wishes = Edits(options, sheets.totals is not None)
-        found = (
-            _edited(options.mapping, wishes, sheets, settings)
-            if options.mapping
-            else guess.guess(sheets, wishes, labels, settings)
-        )
-        self.mapping = mapping = wishes.whole(found.mapping)
-        self.blocks = apply_mapping.lay(mapping, sheets, settings)
-        asked = found.asked or _unknowns(self.blocks)
-        blocked = any(each.blocking for each in asked)
+        options = self.options
+        wishes = Edits(options, self.sheets.totals is not None)
+        if options.mapping:
+            guessed = _saved(options.mapping, wishes, self.sheets, self.settings)
+        else:
+            guessed = guess.guess(self.sheets, wishes, labels, self.settings)
+        self.mapping = mapping = wishes.whole(guessed.mapping)
+        self.blocks = blocks = apply_mapping.lay(mapping, self.sheets, self.settings)
+        asked = guessed.asked or questions.about_unknown_roles(blocks)
+        is_blocked = any(question.blocking for question in asked)
         try:
-            samples, doubted, idle = self._follow(mapping)
+            fit.check_fit(blocks)
+            doubts.check_tables(blocks)
+            self.table = table = apply_mapping.plate_table(blocks, mapping, self.settings)
         except InputError:
-            if not blocked:
-                raise
-            raise questions.refusal(asked) from None
-        failed = {each.error.detail: each for each in samples if each.error}
-        if blocked:
-            own = [each.error for each in doubted]
-            faults = [
-                InputError(
-                    error.code,
-                    f"'{each.name}': {error.detail}",
-                    error.errors[0][0] if error.errors else None,
-                )
-                for each in failed.values()
-                if (error := each.error) and error not in own
-            ]
-            raise questions.refusal(
-                asked, [] if any(block.having("unknown") for block in self.blocks) else faults
-            )
-        notes = (
-            _other_sheets(sheets, options) + idle + found.notes + read_report.notes_of(self.blocks)
-        )
-        notes += [Note(each.question.code, each.error.detail) for each in asked]
-        open_questions = [each.question for each in doubted]
-        return Reading(
-            samples,
+            if is_blocked:
+                raise questions.refusal(asked) from None
+            raise
+        plates, doubted = doubts.of(table.samples, mapping)
+        has_threshold = mapping.constants.censored_at is not None
+        doubted += questions.about_words(plates, has_threshold=has_threshold)
+        samples = [requests.request(sample, mapping) for sample in plates]
+        if is_blocked:
+            # Until every column has its role, a sample's error may be no fault of its own.
+            is_open = any(block.having("unknown") for block in blocks)
+            raise questions.refusal(asked + doubted, [] if is_open else _faults(samples, doubted))
+
+        skipped = read_report.skipped_cells(blocks, table)
+        unused = unused_numbers(blocks, table.cells, skipped)
+        notes = [
+            *_other_sheets(self.sheets, options),
+            *_idle_options(options, blocks, table, mapping),
+            *guessed.notes,
+            *read_report.notes_of(blocks, table, skipped + unused),
+            *(Note(question.code, error.detail) for question, error, _ in asked),
+        ]
+        report = read_report.report(
+            blocks,
             mapping,
-            read_report.of(self.blocks, mapping, found.layout, open_questions),
-            list(dict.fromkeys(notes)),
-            [],
+            layout=guessed.layout,
+            skipped=skipped,
+            unused=unused,
+            questions=[question.question for question in doubted],
         )
+        return Reading(samples, mapping, report, list(dict.fromkeys(notes)))
+
+    def shown_cells(self) -> list[SheetCells]:
+        return read_report.cells_of(self.sheets, self.blocks, self.table)
 
 
 def read(
@@ -208,20 +194,21 @@ def read(
     labels: Collection[str] = (),
     cells: bool = False,
 ) -> Reading:
-    """A column with one of the headings in `labels` is guessed to be a label, whatever it looks
-    like."""
+    """Return the files' samples and the report of how they were read.
+
+    A column with one of the headings in `labels` is guessed to be a label, whatever it looks like.
+    With `cells`, the reading or the refusal also has the start of each sheet.
+    """
     reader = _Reader(upload, options, settings)
     try:
-        found = reader.read(labels)
-    except MutrateError as error:
-        if isinstance(error, InputError):  # the counts may be on another sheet
-            hints = [note.message for note in _other_sheets(reader.sheets, options)]
-            error.detail = " ".join([error.detail, *hints])
-            error.args, error.mapping = (
-                (error.detail,),
-                reader.mapping.saved() if reader.mapping else None,
-            )
-            error.cells = read_report.cells_of(reader.sheets, reader.blocks) if cells else []
+        reading = reader.read(labels)
+    except InputError as error:
+        hints = [note.message for note in _other_sheets(reader.sheets, options)]
+        error.detail = " ".join([error.detail, *hints])  # the counts may be on another sheet
+        error.args = (error.detail,)
+        if reader.mapping:
+            error.mapping = reader.mapping.saved()
+        if cells:
+            error.cells = reader.shown_cells()
         raise
-    found.cells.extend(read_report.cells_of(reader.sheets, reader.blocks) if cells else [])
-    return found
+    return replace(reading, cells=reader.shown_cells()) if cells else reading

@@ -1,320 +1,415 @@
-"""From a sample's cells to numbers: its counts, its titres and each other value."""
+"""From a sample's cells to its plates: their counts, their amounts and each other value."""
 
 import math
 import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
+from functools import cache
+from itertools import repeat
 from typing import Any
 
 from mutrate.errors import InputError, shorten
 from mutrate.parameters.table import NUISANCE, SAMPLE_FIELDS
-from mutrate.reading.block import SUMMARY, CellRef, SheetColumn
-from mutrate.reading.formats.cells import Kind, kind, threshold
-from mutrate.reading.formats.grid import Cell, shown
-from mutrate.reading.gathering import Plate, SampleCells
-from mutrate.reading.numbers import number
+from mutrate.reading.block import SUMMARY, CellRef, Skipped
+from mutrate.reading.formats.cells import Kind, kind, rough_value, threshold
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.formats.units import parse_volume
+from mutrate.reading.gathering import PlateCell, SampleCells
+from mutrate.reading.numbers import VOLUMES, number
+from mutrate.reading.plates import (
+    SELECTIVE_AMOUNTS,
+    TITRE_AMOUNTS,
+    TOO_MANY,
+    Amounts,
+    Count,
+    Plate,
+    SamplePlates,
+)
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
-OF_TITRES = "titre_volume", "titre_dilution", "titre_fraction"
-OF_CULTURES = (
-    *(name for name, entry in SAMPLE_FIELDS.items() if entry.is_per_culture),
-    "selective_volume",
-    "selective_dilution",
-)
-PER_PLATE = *OF_CULTURES, *OF_TITRES, "culture_volume"
-NEEDS_THRESHOLD = (
-    "is a plate too crowded to count, and dropping it would bias the rate. Set censored_at to the"
-    " most colonies that you can count, or write >300 in the cell"
+VOLUMES_IN_ML = Note(
+    "volumes_in_ml",
+    "Volumes that are written with a unit are read in ml. Any others must be in ml too.",
 )
 
 
-@dataclass
-class ParsedSample:
-    """One sample of a file: its request fields, or why there are none."""
-
-    name: str
-    labels: dict[str, str]
-    fields: dict[str, Any] = field(
-        default_factory=dict
-    )  # by role at first, then by the API's names
-    notes: list[Note] = field(default_factory=list)
-    error: InputError | None = None
-    plates: list[Plate] = field(default_factory=list)  # that hold a count
-    counts: list[int | InputError] = field(
-        default_factory=list
-    )  # an error, if it needs a threshold
-    thresholds: list[int | None] = field(default_factory=list)
-    missing: int = 0
-    titres: list[Plate] = field(default_factory=list)
-    mean_error: float | None = None  # of final cells that were averaged
-    merged: set[str] = field(
-        default_factory=lambda: {"censored_at"}
-    )  # options worked into `fields`
-    assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
-
-    def note(self, code: str, message: str) -> None:
-        self.notes.append(Note(code, message))
+def frequency(plate: PlateCell) -> int:
+    """Return the number of cultures that a row stands for."""
+    if "frequency" not in plate.source.beside:
+        return 1
+    return int(number(plate.beside("frequency"), "frequency"))
 
 
-def frequency(plate: Plate) -> int:
-    """The number of cultures that a row stands for."""
-    return int(number(plate.value("frequency"), "frequency")) if "frequency" in plate.beside else 1
+def roles_beside(plates: Sequence[PlateCell]) -> list[str]:
+    """Return the roles of the values that go with any of these plates."""
+    sources = dict.fromkeys([plate.source for plate in plates])
+    return list(dict.fromkeys(role for source in sources for role in source.beside))
 
 
-def _present(
-    found: ParsedSample, plates: Sequence[Plate], what: str
-) -> tuple[list[Plate], list[str]]:
-    """Those that hold something, and the cells of those that are missing."""
-    kept, missing = [], []
-    for plate in plates:
-        if (spot := plate.spot).is_formula_summary:
-            spot.skip(SUMMARY, found.name)
-        elif spot.has_value and (what, spot.meaning) != ("plate", "failed_titre"):
-            kept.append(plate)
-        else:
-            missing.append(spot.reference)
-            spot.skip(f"missing {what}", found.name)
-    return kept, missing
+def _distinct(keys: Sequence[Hashable], plates: Sequence[PlateCell]) -> dict[Hashable, PlateCell]:
+    """Return the first plate that has each key. Most cells recur, and need be read only once."""
+    firsts = dict(zip(reversed(keys), reversed(plates), strict=True))
+    return {key: firsts[key] for key in dict.fromkeys(keys)}
 
 
-def _count(spot: CellRef, mapping: Mapping) -> tuple[int | InputError, int | None]:
-    """And its threshold, if it is censored."""
-    cell, factor = spot.cell, mapping.multiplied_by
-    if spot.meaning == "zero":
-        return 0, None
-    if (
-        spot.meaning == "too_many"
-        or kind(cell) is Kind.CROWDED
-        or shown(cell).casefold() in map(str.casefold, mapping.too_many)
-    ):
-        return spot.error(NEEDS_THRESHOLD, "censored_at_required"), None
-    if kind(cell) is Kind.CENSORED:
-        least = int(number(spot, "censored_at", threshold(str(cell)), factor))
-        return least, least
-    return int(number(spot, "count", factor=factor)), None
+def _texts(plates: Sequence[PlateCell]) -> list[Hashable]:
+    """Return a key for each plate, which is the same where their counts must be."""
+    return [(source, source.column.cells[row]) for source, row in plates]
 
 
-def _counts(found: ParsedSample, plates: Sequence[Plate], mapping: Mapping) -> None:
-    kept, missing = _present(found, plates, "culture")
-    read: dict[
-        tuple[SheetColumn, Cell], tuple[int | InputError, int | None]
-    ] = {}  # most counts recur
-    for plate in kept:
-        spot = plate.spot
-        known = read.get(key := (spot.column, spot.cell))
-        if known is None or isinstance(known[0], InputError):  # a refusal names its own cell
-            checkpoint()
-            known = read[key] = _count(spot, mapping)
-        (count, least), times = known, frequency(plate)
-        found.plates += [plate] * times
-        found.counts += [count] * times
-        found.thresholds += [least] * times
-    if missing:
-        lost = set(missing)
-        found.missing = sum(frequency(each) for each in plates if each.spot.reference in lost)
-        found.note(
-            "missing_cultures",
-            f"{found.missing} missing culture(s) left out, not counted as zeros:"
-            f" {shorten(', '.join(missing), 100)}.",
-        )
+def _texts_beside(plates: Sequence[PlateCell], role: str) -> list[Hashable]:
+    """Return a key for each plate, which is the same where their values of a role must be."""
+    givers = [plate.source.beside[role] for plate in plates]
+    return [
+        giver if isinstance(giver, float) else (giver, giver.cells[plate.row])
+        for giver, plate in zip(givers, plates, strict=True)
+    ]
 
 
-def _value(spot: CellRef, what: str) -> Any:
-    """Return the cell as a number, or as a word if its role takes one."""
-    word = str(spot.cell).casefold()
-    if what in NUISANCE and word == "estimate":
-        return word
-    if what in SAMPLE_FIELDS and (choices := SAMPLE_FIELDS[what].choices):
-        if word not in choices:
-            raise spot.error(f"is no choice of {what}. Write {' or '.join(choices)}")
-        return word
-    return number(spot, what)
+def _is_unknown_word(cell: CellRef, role: str) -> bool:
+    """Return whether the owner could explain the cell in `words`. Text with digits is a slip."""
+    if not cell.has_value(role) or cell.meaning in ("zero", "too_many"):
+        return False
+    if role == "final_cells" and kind(cell.cell) is Kind.NUMBER:
+        return rough_value(cell.cell) == 0
+    return kind(cell.cell) is Kind.TEXT and not any(map(str.isdigit, str(cell.cell)))
 
 
-def _average(found: ParsedSample, values: Sequence[float], message: str) -> None:
-    found.fields["final_cells"] = statistics.fmean(values)
-    if len(values) > 1:
-        found.mean_error = statistics.stdev(values) / math.sqrt(len(values))
-    if len(set(values)) > 1:
-        found.note("final_cells_averaged", message)
+def _places(cells: Sequence[CellRef]) -> str:
+    return shorten(", ".join(cell.reference for cell in cells), 100)
 
 
-def _beside(found: ParsedSample, what: str, spots: Sequence[CellRef], per_plate: bool) -> None:
-    """From a cell for each plate. A value on the first row alone stands for them all."""
-    given = [spot for spot in spots if spot.has_value]
-    firsts: dict[tuple[SheetColumn, Cell], CellRef] = {}  # a value is often the same on every row
-    spelt = [firsts.setdefault((spot.column, spot.cell), spot) for spot in given]
-    read = {spot: _value(spot, what) for spot in firsts.values()}
-    if not (values := [read[spot] for spot in spelt]):
-        return
-    complete, at_top = len(values) == len(spots), len(values) == 1 and spots[0].has_value
-    if len(set(values)) == 1 and (complete or at_top or what == "final_cells"):
-        found.fields[what] = values[0]
-    elif what in PER_PLATE and complete and per_plate:
-        found.fields[what] = values
-    elif what == "final_cells":
-        _average(
-            found,
-            values,
-            f"Only {len(values)} of {len(spots)} cultures have final cells; their mean is"
-            " used for all.",
-        )
-    elif len(set(values)) > 1 and (complete or what not in PER_PLATE):
-        odd = next(spot for spot, value in zip(given, values, strict=True) if value != values[0])
-        raise odd.error(f"differs from the {what} above it. A sample has one {what}")
-    else:
-        raise next(spot for spot in spots if not spot.has_value).error(
-            f"needs a {what}, as other cultures have one"
-        )
+class _SampleReader:
+    """Reads one sample. It keeps the notes and the skipped cells, even if the sample fails."""
 
+    def __init__(self, cells: SampleCells, mapping: Mapping) -> None:
+        self.cells = cells
+        self.mapping = mapping
+        self.too_many = {text.casefold() for text in mapping.too_many}
+        self.notes: list[Note] = []
+        self.skipped: list[Skipped] = []
+        self.values: dict[str, Any] = {}
+        self.given: set[str] = set()  # the roles that have a value, on the plates or in `values`
+        self.final_cells_se: float | None = None
 
-def _of_plates(
-    found: ParsedSample, kept: Sequence[Plate], every: Sequence[Plate], roles: Sequence[str]
-) -> None:
-    for what in roles:
-        if odd := next((plate for plate in every if what not in plate.beside), None):
-            raise odd.spot.error(f"needs a {what}, as other plates of its sample have one")
-        spots = [plate.value(what) for plate in kept]
-        if not (whole := bool(spots) and all(spot.has_value for spot in spots)):
-            spots = [plate.value(what) for plate in every]  # the sample's may be on other rows
-        _beside(found, what, spots, whole)
-
-
-def _roles(plates: Sequence[Plate]) -> list[str]:
-    kinds = {id(plate.beside): plate.beside for plate in plates}
-    return list(dict.fromkeys(role for beside in kinds.values() for role in beside))
-
-
-def _of_sample(found: ParsedSample, what: str, spots: Sequence[CellRef]) -> None:
-    """From cells that speak for the whole sample. Several final cell numbers are averaged."""
-    if what == "final_cells":
-        spots = [spot for spot in spots if spot.meaning != "failed_titre"]
-    given = [spot for spot in spots if spot.has_value]
-    given = [spot for spot in given if not spot.is_formula_summary] or given
-    if not given:
-        return
-    if what in found.fields:
-        raise given[0].error(f"gives a {what} that the sample has already. Keep one of them")
-    if what != "final_cells":
-        _beside(found, what, given, False)
-        return
-    # Blanks after the last value are a shorter list, unless their rows have labels of their own.
-    listed = len(spots) if given[0].column.block.having("label") else spots.index(given[-1])
-    if lost := [
-        spot.reference
-        for at, spot in enumerate(spots)
-        if not spot.has_value and (at < listed or spot.cell)
-    ]:
-        found.note(
-            "missing_titre", f"Final cells are missing from {shorten(', '.join(lost), 100)}."
-        )
-    _average(
-        found,
-        [number(spot, what) for spot in given],
-        f"Final cells are the mean of {len(given)} values.",
-    )
-
-
-def _titres(found: ParsedSample, plates: list[Plate]) -> None:
-    columns = list(dict.fromkeys(plate.spot.column for plate in plates))
-    beside = all(_is_beside(column) for column in columns)
-    if beside:
-        rows = {
-            row: tuple(CellRef(each, row).cell for each in columns)
-            for row in dict.fromkeys(plate.spot.row for plate in plates)
-        }
-        if (
-            len({cells for cells in rows.values() if set(cells) != {""}}) == 1
-        ):  # written once, or on every row
-            first = next(row for row, cells in rows.items() if set(cells) != {""})
-            plates, beside = [plate for plate in plates if plate.spot.row == first], False
-        else:
-            own = {plate.spot.row: plate for plate in plates if plate.spot.has_value}
-            beside = (
-                len(columns) == 1
-                and not columns[0].spec.average
-                and all(plate.spot.row in own for plate in found.plates)
-            )
-            if beside:
-                plates = [own[plate.spot.row] for plate in found.plates]
-            elif 2 * len(own) <= len(rows):  # a short list beside a long one
-                last = max(own, default=-1)
-                plates = [
-                    plate for plate in plates if plate.spot.row <= last or plate.spot.cell != ""
-                ]
-    kept, missing = _present(found, plates, "plate")
-    if missing:
-        found.note(
-            "missing_titre",
-            f"{len(missing)} titre plate(s) have no count: {shorten(', '.join(missing), 100)}.",
-        )
-    for plate in kept:
-        if kind(plate.spot.cell) in (Kind.CENSORED, Kind.CROWDED):
-            raise plate.spot.error(
-                "is a nonselective plate with no count, so it gives no final cells. Remove it"
-            )
-    if not kept:
-        return
-    if not any(counts := [number(plate.spot, "titre") for plate in kept]):
-        raise kept[0].spot.error(
-            "and the other nonselective plates have no colonies, so they give no final cells"
-        )
-    found.titres = kept
-    found.fields |= {"titre_counts": counts} | ({"titre_per_culture": True} if beside else {})
-    _of_plates(found, kept, kept, [role for role in _roles(kept) if role in OF_TITRES])
-
-
-def _is_beside(column: SheetColumn) -> bool:
-    """Whether it is a column of titres on the rows of the cultures."""
-    block = column.block
-    return (
-        column.spec is block.specs.get(column.index)
-        and column.spec.role == "titre"
-        and bool(block.having("count"))
-    )
-
-
-def _check_gaps(found: ParsedSample, plate: Plate, mapping: Mapping) -> None:
-    """A sample with nothing in a column that others fill, as under a merged cell."""
-    known = {
-        *found.fields,
-        *mapping.constants.model_fields_set,
-        *OF_TITRES,
-        "final_cells",
-        "censored_at",
-        "frequency",
-    }
-    for what in sorted(plate.beside.keys() - known - ({"cultures"} if mapping.cultures else set())):
-        if not plate.value(what).column.filled:
-            continue
-        if what in ("plating_efficiency", "selective_volume"):
-            whole = ". Write 1 for whole cultures" * (what == "plating_efficiency")
-            raise plate.value(what).error(
-                f"needs a {'plated fraction' if whole else 'volume'}, as other samples have"
-                f" one{whole}"
-            )
-        found.note(
-            "default_used",
-            f"This sample has no {what} in the file, where others have; the default is used.",
-        )
-
-
-def read(cells: SampleCells, mapping: Mapping) -> ParsedSample:
-    found = ParsedSample(cells.name, dict(cells.labels), error=cells.error)
-    if cells.error:
-        return found
-    try:
-        _counts(found, cells.counts, mapping)
-        own = [role for role in _roles(cells.counts) if role not in (*OF_TITRES, "frequency")]
-        _of_plates(found, found.plates, cells.counts, own)
-        if cells.titres:
-            _titres(found, cells.titres)
-        for what, spots in cells.values.items():
-            _of_sample(found, what, spots)
+    def read(self) -> SamplePlates:
+        cells = self.cells
+        counted, missing = self._present(cells.counts, "count")
+        selective = self._selective(counted)
+        n_missing = sum(map(frequency, missing))
+        if missing:
+            places = _places([plate.cell for plate in missing])
+            message = f"{n_missing} missing culture(s) left out, not counted as zeros: {places}."
+            self.notes.insert(0, Note("missing_cultures", message))
+        titre_cells, per_culture = _titres_to_read(cells.titres, selective)
+        titres = self._titres(titre_cells)
+        for role, role_cells in cells.values.items():
+            self._read_for_sample(role, role_cells)
         if cells.counts:
-            _check_gaps(found, cells.counts[0], mapping)
-    except InputError as error:
-        found.error = error
-    return found
+            self._check_gaps(cells.counts[0])
+        return SamplePlates(
+            name=cells.name,
+            labels=cells.labels,
+            selective=selective,
+            titres=titres,
+            values=self.values,
+            n_missing=n_missing,
+            from_frequencies=bool(counted) and "frequency" in counted[0].source.beside,
+            titre_per_culture=per_culture,
+            final_cells_se=self.final_cells_se,
+            notes=tuple(self.notes),
+            skipped=tuple(self.skipped),
+        )
+
+    def unknown_words(self) -> list[tuple[str, CellRef]]:
+        """Return every such cell, and not only the first, so that one round settles them all."""
+        cells = self.cells
+        candidates = [
+            *(("count", plate.cell) for plate in cells.counts),
+            *(("titre", plate.cell) for plate in cells.titres),
+            *(("final_cells", cell) for cell in cells.values.get("final_cells", ())),
+            *(
+                ("final_cells", plate.beside("final_cells"))
+                for plate in cells.counts
+                if "final_cells" in plate.source.beside
+            ),
+        ]
+        return [
+            (role, cell)
+            for role, cell in candidates
+            if _is_unknown_word(cell, role)
+            and not (role == "count" and shown(cell.cell).casefold() in self.too_many)
+        ]
+
+    def _skip(self, cell: CellRef, reason: str) -> None:
+        sample = self.cells.name
+        self.skipped.append(Skipped(cell.grid, cell.row, cell.column.index, reason, sample))
+
+    def _present(
+        self, plates: list[PlateCell], role: str
+    ) -> tuple[list[PlateCell], list[PlateCell]]:
+        """Return the plates that have a count, and those that are missing."""
+        keys = _texts(plates)
+        firsts = _distinct(keys, plates)
+        empty = {key for key, plate in firsts.items() if not plate.cell.has_value(role)}
+        if not empty and not any(plate.cell.grid.summaries for plate in firsts.values()):
+            return plates, []
+        present = []
+        missing = []
+        for key, plate in zip(keys, plates, strict=True):
+            if plate.cell.is_formula_summary:
+                self._skip(plate.cell, SUMMARY)
+            elif key in empty:
+                self._skip(plate.cell, "missing culture" if role == "count" else "missing plate")
+                missing.append(plate)
+            else:
+                present.append(plate)
+        return present, missing
+
+    def _count(self, cell: CellRef) -> Count:
+        checkpoint()
+        factor = self.mapping.multiplied_by
+        if cell.meaning == "zero":
+            return Count(0, 0)
+        is_stated = cell.meaning == "too_many" or shown(cell.cell).casefold() in self.too_many
+        if is_stated or kind(cell.cell) is Kind.CROWDED:
+            return TOO_MANY
+        if kind(cell.cell) is Kind.CENSORED:
+            return Count(number(cell, "censored_at", threshold(str(cell.cell)), factor), None)
+        colonies = number(cell, "count", factor=factor)
+        return Count(colonies, colonies)
+
+    def _selective(self, counted: list[PlateCell]) -> tuple[Plate, ...]:
+        keys = _texts(counted)
+        counts = {key: self._count(plate.cell) for key, plate in _distinct(keys, counted).items()}
+        roles = roles_beside(self.cells.counts)
+        if "frequency" in roles:
+            counted = [plate for plate in counted for _ in range(frequency(plate))]
+            keys = _texts(counted)
+        own_roles = [role for role in roles if role not in (*TITRE_AMOUNTS, "frequency")]
+        amounts = self._amounts(own_roles, SELECTIVE_AMOUNTS, counted, self.cells.counts)
+        cultures = self.cells.cultures
+        assays = self.cells.assays
+        plates = [
+            Plate(
+                counts[key],
+                own_amounts,
+                cultures[source.column.block].get(row),
+                assays[source.column.block].get(row, ()),
+                source.column,
+                row,
+            )
+            for key, own_amounts, (source, row) in zip(keys, amounts, counted, strict=True)
+        ]
+        return tuple(plates)
+
+    def _titres(self, plates: list[PlateCell]) -> tuple[Plate, ...]:
+        counted, missing = self._present(plates, "titre")
+        if missing:
+            places = _places([plate.cell for plate in missing])
+            message = f"{len(missing)} titre plate(s) have no count: {places}."
+            self.notes.append(Note("missing_titre", message))
+        if not counted:
+            return ()
+        for cell in (plate.cell for plate in counted):
+            is_crowded = kind(cell.cell) in (Kind.CENSORED, Kind.CROWDED)
+            if is_crowded or cell.meaning == "too_many":
+                cause = "is a nonselective plate with no count, so it gives no final cells"
+                raise cell.error(f"{cause}. Remove it")
+        counts = [self._value(plate.cell, "titre") for plate in counted]
+        if not any(counts):
+            cause = "and the other nonselective plates have no colonies"
+            raise counted[0].cell.error(f"{cause}, so they give no final cells")
+        roles = [role for role in roles_beside(counted) if role in TITRE_AMOUNTS]
+        amounts = self._amounts(roles, TITRE_AMOUNTS, counted, counted)
+        titres = []
+        for count, own_amounts, plate in zip(counts, amounts, counted, strict=True):
+            titre = Plate(Count(count, count), own_amounts, None, (), *plate.cell[:2])
+            if "culture_volume" in plate.source.beside:
+                volume = plate.beside("culture_volume")
+                if volume.has_value("culture_volume"):
+                    titre = titre.with_amounts(culture_volume=self._value(volume, "culture_volume"))
+            titres.append(titre)
+        return tuple(titres)
+
+    def _value(self, cell: CellRef, role: str) -> Any:
+        """Return the cell as a number, or as a word if its role takes one."""
+        checkpoint()
+        word = str(cell.cell).casefold()
+        if role in NUISANCE and word == "estimate":
+            return word
+        if role in SAMPLE_FIELDS and (choices := SAMPLE_FIELDS[role].choices):
+            if word not in choices:
+                raise cell.error(f"is no choice of {role}. Write {' or '.join(choices)}")
+            return word
+        if role in VOLUMES and parse_volume(cell.cell) and VOLUMES_IN_ML not in self.notes:
+            self.notes.append(VOLUMES_IN_ML)
+        return number(cell, role)
+
+    def _amounts(
+        self,
+        roles: list[str],
+        names: dict[str, str],
+        counted: list[PlateCell],
+        listed: list[PlateCell],
+    ) -> list[Amounts]:
+        """Return the amounts of the counted plates. Roles outside `names` go to the sample."""
+        columns: dict[str, list[Any]] = {}
+        for role in roles:
+            if lacking := [plate for plate in listed if role not in plate.source.beside]:
+                raise lacking[0].cell.error(
+                    f"needs a {role}, as other plates of its sample have one"
+                )
+            values = self._value_of_each(role, counted)
+            if values is None or role not in names:
+                # The sample's one value may be on the row of a missing culture.
+                plates = listed if values is None else counted
+                if values and len(set(values)) == 1:
+                    plates = plates[:1]
+                value = self._one_value(role, [plate.beside(role) for plate in plates])
+                if value is None:
+                    continue
+                values = [value] * len(counted)
+                if role not in names or not counted:
+                    self.values[role] = value
+            if role in names:
+                columns[names[role]] = values
+            self.given.add(role)
+        if not columns:
+            return [Amounts()] * len(counted)
+        by_field = [columns.get(name, repeat(None)) for name in Amounts._fields]
+        return list(map(cache(Amounts), *by_field))
+
+    def _value_of_each(self, role: str, plates: list[PlateCell]) -> list[Any] | None:
+        """Return each plate's value, or None unless they all have one."""
+        keys = _texts_beside(plates, role)
+        cells = {key: plate.beside(role) for key, plate in _distinct(keys, plates).items()}
+        if not cells or not all(cell.has_value(role) for cell in cells.values()):
+            return None
+        values = {key: self._value(cell, role) for key, cell in cells.items()}
+        return list(map(values.__getitem__, keys))
+
+    def _one_value(self, role: str, cells: list[CellRef]) -> Any:
+        """Return the value that these cells give to all the plates, or None if they give none.
+
+        A value on the first row alone stands for them all.
+        """
+        given = [cell for cell in cells if cell.has_value(role)]
+        values = [self._value(cell, role) for cell in given]
+        if not values:
+            return None
+        is_complete = len(given) == len(cells)
+        if role == "final_cells" and len(set(values)) > 1:
+            share = f"Only {len(given)} of {len(cells)} cultures have final cells"
+            return self._mean(values, f"{share}; their mean is used for all.")
+        if len(set(values)) == 1:
+            if is_complete or given == cells[:1] or role == "final_cells":
+                return values[0]
+        elif is_complete or role not in (*SELECTIVE_AMOUNTS, *TITRE_AMOUNTS):
+            odd = next(cell for cell, own in zip(given, values, strict=True) if own != values[0])
+            raise odd.error(f"differs from the {role} above it. A sample has one {role}")
+        blank = next(cell for cell in cells if not cell.has_value(role))
+        raise blank.error(f"needs a {role}, as other cultures have one")
+
+    def _mean(self, final_cells: list[float], message: str) -> float:
+        if len(final_cells) > 1:
+            self.final_cells_se = statistics.stdev(final_cells) / math.sqrt(len(final_cells))
+        if len(set(final_cells)) > 1:
+            self.notes.append(Note("final_cells_averaged", message))
+        return statistics.fmean(final_cells)
+
+    def _read_for_sample(self, role: str, cells: list[CellRef]) -> None:
+        """Read cells that speak for the whole sample. Several final cell numbers are averaged."""
+        filled = [cell for cell in cells if cell.has_value(role)]
+        given = [cell for cell in filled if not cell.is_formula_summary] or filled
+        if not given:
+            return
+        if role in self.given:
+            raise given[0].error(f"gives a {role} that the sample has already. Keep one of them")
+        self.given.add(role)
+        for cell in filled if len(given) < len(filled) else ():
+            if cell.is_formula_summary:
+                self._skip(cell, SUMMARY)
+        if role != "final_cells":
+            self.values[role] = self._one_value(role, given)
+            return
+        # Blanks after the last value are a shorter list, unless their rows have labels.
+        n_listed = len(cells) if given[0].column.block.having("label") else cells.index(given[-1])
+        lost = [
+            cell
+            for position, cell in enumerate(cells)
+            if not cell.has_value(role) and (position < n_listed or cell.cell != "")
+        ]
+        if lost:
+            self.notes.append(
+                Note("missing_titre", f"Final cells are missing from {_places(lost)}.")
+            )
+        final_cells = [self._value(cell, role) for cell in given]
+        self.values[role] = self._mean(
+            final_cells, f"Final cells are the mean of {len(given)} values."
+        )
+
+    def _check_gaps(self, plate: PlateCell) -> None:
+        """Refuse or note a sample with nothing in a column that others fill."""
+        known = self.given | self.mapping.constants.model_fields_set
+        known |= {*TITRE_AMOUNTS, "final_cells", "censored_at", "frequency"}
+        if self.mapping.cultures:
+            known.add("cultures")
+        for role in sorted(plate.source.beside.keys() - known):
+            cell = plate.beside(role)
+            if not cell.column.filled:
+                continue
+            if role == "plating_efficiency":
+                cause = "needs a plated fraction, as other samples have one"
+                raise cell.error(f"{cause}. Write 1 for whole cultures")
+            if role == "selective_volume":
+                raise cell.error("needs a volume, as other samples have one")
+            message = f"This sample has no {role} in the file, where others have;"
+            self.notes.append(Note("default_used", f"{message} the default is used."))
+
+
+def _titres_to_read(
+    titres: list[PlateCell], selective: Sequence[Plate]
+) -> tuple[list[PlateCell], bool]:
+    """Return the titre plates that count, and whether each is that of its own culture.
+
+    A column beside the counts may repeat one titre, give each culture its own, or be a short list.
+    """
+    if not titres or not all(plate.source.is_beside_counts for plate in titres):
+        return titres, False
+    columns = list(dict.fromkeys(plate.source.column for plate in titres))
+    cells_by_row = {
+        row: tuple(column.cells.get(row, "") for column in columns) for _, row in titres
+    }
+    filled = {row: cells for row, cells in cells_by_row.items() if set(cells) != {""}}
+    if len(set(filled.values())) == 1:  # written once, or on every row
+        first_row = next(iter(filled))
+        return [plate for plate in titres if plate.row == first_row], False
+    counted = {plate.row: plate for plate in titres if plate.cell.has_value("titre")}
+    is_one_column = len(columns) == 1 and not columns[0].spec.average
+    if is_one_column and all(plate.row in counted for plate in selective):
+        return [counted[plate.row] for plate in selective], True
+    if 2 * len(counted) <= len(cells_by_row):  # a short list beside a long one
+        last_row = max(counted, default=-1)
+        titres = [plate for plate in titres if plate.row <= last_row or plate.cell.cell != ""]
+    return titres, False
+
+
+def read_plates(cells: SampleCells, mapping: Mapping) -> SamplePlates:
+    """Return the sample's plates, or the sample with the error that stands in their way."""
+    checkpoint()
+    reader = _SampleReader(cells, mapping)
+    error = cells.error
+    if error is None:
+        try:
+            return reader.read()
+        except InputError as failure:
+            error = failure
+    return SamplePlates(
+        name=cells.name,
+        labels=cells.labels,
+        skipped=tuple(reader.skipped),
+        unknown_words=tuple(reader.unknown_words()),
+        error=error,
+    )

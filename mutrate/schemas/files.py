@@ -171,6 +171,10 @@ class Read(Response):
     columns_ignored: list[IgnoredColumn]
     cells_skipped: list[SkippedCell] = Field(description="The first thousand.")
     cells_skipped_total: int
+    cells_unused: list[SkippedCell] = Field(
+        description="The first thousand numbers that play no part, and are not listed above."
+    )
+    cells_unused_total: int
     mapping: dict[str, Any] = Field(description="The one followed: save it, edit it, give it back.")
     questions: list[Question] = Field(description="On samples that failed for want of an answer.")
 

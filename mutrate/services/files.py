@@ -11,7 +11,7 @@ from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import reading
 from mutrate.reading.reading import Reading
-from mutrate.reading.values import ParsedSample
+from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.estimate import Assumptions, Shared
 from mutrate.schemas.fields import Answer

@@ -3,15 +3,17 @@
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from mutrate.reading import questions
-from mutrate.reading.block import Block, CellRef, SheetColumn
+from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
-from mutrate.reading.formats.grid import letter, reference, shown, words
+from mutrate.reading.formats.grid import Cell, letter, reference, shown, words
 from mutrate.reading.guessing import names, summaries
+from mutrate.reading.plates import TOO_MANY, Plate, SamplePlates
 from mutrate.reading.questions import Asked, choice
-from mutrate.reading.values import ParsedSample
 from mutrate.schemas.mapping import Mapping
+from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 TITRE_FRACTION = 1e-4  # of the largest plated fraction in the file
@@ -80,98 +82,105 @@ def check_tables(blocks: Sequence[Block]) -> None:
             )
 
 
-def _stated(spot: CellRef) -> bool:
-    """Whether the owner has said that this is a count."""
-    block = spot.column.block
-    return (spot.row, spot.column.index) in block.cell_roles or spot.row in block.ruled
+def _is_stated(plate: Plate) -> bool:
+    """Return whether the owner has said that this is a count."""
+    block = plate.column.block
+    return (plate.row, plate.column.index) in block.cell_roles or plate.row in block.ruled
 
 
-def _of_row(spot: CellRef, at: int, cause: str) -> Asked:
-    grid = spot.column.block.grid
-    text = grid.cell(spot.row, at)
-    name = str(text) if kind(text) is Kind.TEXT else questions.here(grid, spot.row + 1)
-    meanings = {
-        "it holds a culture": "count",
-        "it plays no part": "ignore",
-        "it holds final cells": "final_cells",
-    }
-    options = [choice(label, row_roles={name: role}) for label, role in meanings.items()]
-    return questions.ask(grid, [(spot.row, at)], f"{grid.quoted(spot.row, at)} {cause}.", options)
-
-
-def _unnumbered(spots: Sequence[CellRef], column: SheetColumn) -> Asked | None:
-    """Among numbered cultures, a word or a closing blank marks a heading or a summary."""
-    texts = [shown(CellRef(column, spot.row).cell) for spot in spots]
-    numbered = [
-        kind(text) is Kind.NUMBER or bool(names.CULTURE_NAME.fullmatch(text)) for text in texts
+def _about_row(plate: Plate, index: int, cause: str) -> Asked:
+    """Return a question on a plate's row, which points at its cell in the column `index`."""
+    grid = plate.column.block.grid
+    text = grid.cell(plate.row, index)
+    name = str(text) if kind(text) is Kind.TEXT else questions.here(grid, plate.row + 1)
+    options = [
+        choice("it holds a culture", row_roles={name: "count"}),
+        choice("it plays no part", row_roles={name: "ignore"}),
+        choice("it holds final cells", row_roles={name: "final_cells"}),
     ]
-    if sum(numbered) < NUMBERED_SHARE * len(texts):
+    cause = f"{grid.quoted(plate.row, index)} {cause}."
+    return questions.ask(grid, [(plate.row, index)], cause, options)
+
+
+def _is_culture_number(cell: Cell) -> bool:
+    text = shown(cell)
+    return text.isdigit() or kind(text) is Kind.NUMBER or bool(names.CULTURE_NAME.fullmatch(text))
+
+
+def _unnumbered(plates: Sequence[Plate], column: SheetColumn) -> Asked | None:
+    """Among numbered cultures, a word or a closing blank marks a heading or a summary."""
+    cells = [column.cells[plate.row] for plate in plates]
+    is_numbered = list(map(_is_culture_number, cells))
+    if all(is_numbered) or sum(is_numbered) < NUMBERED_SHARE * len(cells):
         return None
-    last = len(texts) - 1 - numbered[::-1].index(True)
-    for at, (spot, text) in enumerate(zip(spots, texts, strict=True)):
-        odd = not any(map(str.isdigit, text)) if text else at > last
-        if odd and not numbered[at] and not _stated(spot):
-            return _of_row(
-                spot,
-                column.index,
-                "is no culture's number, so this row may be a heading, a total or a titre",
-            )
+    last_numbered = len(cells) - 1 - is_numbered[::-1].index(True)
+    for position, (plate, text) in enumerate(zip(plates, map(shown, cells), strict=True)):
+        is_odd = not any(map(str.isdigit, text)) if text else position > last_numbered
+        is_known = is_numbered[position] or plate.row in column.rows_set_apart
+        if is_odd and not is_known and not _is_stated(plate):
+            cause = "is no culture's number, so this row may be a heading, a total or a titre"
+            return _about_row(plate, column.index, cause)
     return None
 
 
-def _labelled(block: Block) -> dict[int, int]:
-    """The rows whose label says that they hold no culture, each with that label's column."""
-    last, plain = max(each.index for each in block.having("count")), set(block.spec.names)
-    columns = [
-        each.index
-        for each in block.columns
-        if each.index < last and each.spec.role not in ("kind", "count")
-    ]
-    found: dict[int, int] = {}
-    for at in columns:
-        cells = [block.grid.cell(row, at) for row in block.rows]
+def _labelled_rows(block: Block) -> dict[int, int]:
+    """Return the rows whose label says that they hold no culture, each with that label's column."""
+    last_count = max(column.index for column in block.having("count"))
+    labelled = {}
+    for column in block.columns:
+        if column.index > last_count or column.spec.role in ("kind", "count"):
+            continue
+        texts = set(column.cells.values()).difference(block.spec.names)
         odd = {
             text
-            for text in set(cells) - plain
-            if isinstance(text, str) and names.names_no_culture(text)
+            for text in texts
+            if isinstance(text, str) and not text.isdigit() and names.names_no_culture(text)
         }
-        found |= {row: at for row, cell in zip(block.rows, cells, strict=True) if cell in odd}
-    return found
+        if odd:
+            labelled.update({row: column.index for row in block.rows if column.cells[row] in odd})
+    return labelled
 
 
-def _unlabelled(found: ParsedSample, spots: Sequence[CellRef]) -> Asked | None:
-    counts = [count for count in found.counts if isinstance(count, int)]
-    grid = spots[0].column.block.grid
-    if len(counts) < len(spots) or "frequency" in found.plates[0].beside:
+def _counts(sample: SamplePlates) -> list[float]:
+    return [plate.count.least for plate in sample.selective if plate.count is not TOO_MANY]
+
+
+def _unlabelled(sample: SamplePlates) -> Asked | None:
+    """Return a question on a count that, by its size or its place, is a titre or a summary."""
+    counts = _counts(sample)
+    if len(counts) < len(sample.selective) or sample.from_frequencies:
         return None
-    if not (suspect := summaries.suspect(counts, [spot.row for spot in spots], grid)) or _stated(
-        spot := spots[suspect[0]]
-    ):
+    rows = [plate.row for plate in sample.selective]
+    suspect = summaries.suspect(counts, rows, sample.selective[0].source.grid)
+    if suspect is None:
         return None
-    meanings = {"it is a colony count": "count", "it is not": "ignore"} | (
-        {"it is the final cells": "final_cells"}
-        if counts[suspect[0]] >= summaries.LEAST_TITRE
-        else {}
-    )
+    position, likeness = suspect
+    plate = sample.selective[position]
+    if _is_stated(plate):
+        return None
+    grid = plate.source.grid
+    name = questions.here(grid, plate.source.reference)
     options = [
-        choice(label, cell_roles={questions.here(grid, spot.reference): role})
-        for label, role in meanings.items()
+        choice("it is a colony count", cell_roles={name: "count"}),
+        choice("it is not", cell_roles={name: "ignore"}),
     ]
-    cell = spot.row, spot.column.index
-    asked = questions.ask(grid, [cell], f"{grid.quoted(*cell)} looks like {suspect[1]}.", options)
+    if counts[position] >= summaries.LEAST_TITRE:
+        options.append(choice("it is the final cells", cell_roles={name: "final_cells"}))
+    cell = plate.row, plate.column.index
+    asked = questions.ask(grid, [cell], f"{grid.quoted(*cell)} looks like {likeness}.", options)
     return asked._replace(blocking=len(counts) <= MOST_REFUSED)
 
 
-def _across(samples: Sequence[ParsedSample]) -> Iterator[tuple[ParsedSample, Asked]]:
-    """Titres and totals that show only beside the other columns."""
-    counts = [[each for each in found.counts if isinstance(each, int)] for found in samples]
-    typical = [statistics.median(each or [0]) for each in counts]
-    titre = max(summaries.LEAST_TITRE, summaries.TITRE_RATIO * min(typical))
-    totalled = all(len(each) > 3 and each[-1] == sum(each[:-1]) >= 10 for each in counts)
-    for found, usual in zip(samples, typical, strict=True):
-        spot, wide = found.plates[-1].spot, choice("it is a sample", layout="columns")
-        column, grid = spot.column, spot.column.block.grid
-        if usual >= titre:
+def _across(samples: Sequence[SamplePlates]) -> Iterator[tuple[SamplePlates, Asked]]:
+    """Yield the titres and totals that show only beside the other columns."""
+    counts = list(map(_counts, samples))
+    medians = [statistics.median(own or [0]) for own in counts]
+    least_titre = max(summaries.LEAST_TITRE, summaries.TITRE_RATIO * min(medians))
+    are_totalled = all(len(own) > 3 and own[-1] == sum(own[:-1]) >= 10 for own in counts)
+    for sample, median in zip(samples, medians, strict=True):
+        last = sample.selective[-1]
+        column = last.column
+        if median >= least_titre:
             options = [
                 choice(
                     "it holds each culture's cells",
@@ -179,100 +188,86 @@ def _across(samples: Sequence[ParsedSample]) -> Iterator[tuple[ParsedSample, Ask
                     column_roles={column.name: "final_cells"},
                 ),
                 choice("it plays no part", column_roles={column.name: "ignore"}),
-                wide,
+                choice("it is a sample", layout="columns"),
             ]
-            yield (
-                found,
-                questions.ask(
-                    grid,
-                    [(column.block.top, column.index)],
-                    f"'{column.name}' looks like titres or cell counts.",
-                    options,
-                ),
-            )
-        elif totalled and not _stated(spot):
-            yield (
-                found,
-                _of_row(
-                    spot, column.index, "ends each column with the total of the counts above it"
-                ),
-            )
+            cause = f"'{column.name}' looks like titres or cell counts."
+            heading = column.block.top, column.index
+            yield sample, questions.ask(column.block.grid, [heading], cause, options)
+        elif are_totalled and not _is_stated(last):
+            cause = "ends each column with the total of the counts above it"
+            yield sample, _about_row(last, column.index, cause)
 
 
-def _warn_of_titres(samples: Sequence[ParsedSample]) -> None:
-    """Where no column says which plates are selective, their fractions may."""
-    shares = [
-        (found, share)
-        for found in samples
-        if isinstance(share := found.fields.get("plating_efficiency"), float)
-    ]
-    largest = max((share for _, share in shares), default=0)
-    for found, share in shares:
-        if (
-            share <= TITRE_FRACTION * largest
-            and found.plates[0].spot.column.block.kind_column is None
-        ):
-            found.note(
-                "suspect_count",
-                "So small a plated fraction suggests nonselective plates. If they are, say"
-                " so in a column named 'plate'.",
-            )
+def _within(sample: SamplePlates, labelled_rows: dict[int, int], *, trusted: bool) -> Asked | None:
+    """Return the first doubt that one sample's own rows raise."""
+    block = sample.selective[0].column.block
+    plates = [plate for plate in sample.selective if plate.column.block is block]
+    for column in block.having("numbering"):
+        if doubt := _unnumbered(plates, column):
+            return doubt
+    for plate in plates if labelled_rows else ():
+        if plate.row in labelled_rows and not _is_stated(plate):
+            cause = "labels a row that may hold no culture"
+            return _about_row(plate, labelled_rows[plate.row], cause)
+    if not block.having("numbering") and (doubt := _unlabelled(sample)):
+        return doubt._replace(blocking=doubt.blocking and not trusted)
+    return None
 
 
-def _warn_of_dilutions(samples: Sequence[ParsedSample], mapping: Mapping) -> None:
-    plating = {"plating_efficiency", "selective", "selective_volume", "selective_dilution"}
-    for found in (
-        () if mapping.multiplied_by or plating & mapping.constants.model_fields_set else samples
-    ):
-        heading = found.plates[0].spot.column.heading
-        if names.DILUTION_WORDS.intersection(words(heading)) and not plating & found.fields.keys():
+def _plating_notes(
+    samples: Sequence[SamplePlates], mapping: Mapping
+) -> Iterator[tuple[SamplePlates, Note]]:
+    """Yield a note on each fraction fit for a titre, and each heading that names a dilution."""
+    fractions = {sample: sample.value("plating_efficiency") for sample in samples}
+    largest = max((value for value in fractions.values() if isinstance(value, float)), default=0)
+    constants = mapping.constants.model_fields_set
+    is_given = mapping.multiplied_by or constants & {"plating_efficiency", "selective"}
+    for sample, fraction in fractions.items():
+        column = sample.selective[0].column
+        is_tiny = isinstance(fraction, float) and fraction <= TITRE_FRACTION * largest
+        if is_tiny and column.block.kind_column is None:
             message = (
-                f"'{heading}' speaks of a dilution, but whole cultures are taken to have been"
-                " plated. If they were not, give plating_efficiency."
+                "So small a plated fraction suggests nonselective plates. If they are, say"
+                " so in a column named 'plate'."
             )
-            found.note("dilution_not_given", message)
+            yield sample, Note("suspect_count", message)
+        if is_given or names.DILUTION_WORDS.isdisjoint(words(column.heading)):
+            continue
+        if not (fraction or sample.value("selective_volume") or sample.value("selective_dilution")):
+            message = (
+                f"'{column.heading}' speaks of a dilution, but whole cultures are taken to have"
+                " been plated. If they were not, give plating_efficiency."
+            )
+            yield sample, Note("dilution_not_given", message)
 
 
-def of(samples: Sequence[ParsedSample], mapping: Mapping) -> list[Asked]:
-    """Fails each sample that is in doubt, or only warns if the mapping says so."""
-    trusted, read = (
-        mapping.doubtful_counts == "warn",
-        [each for each in samples if each.plates and not each.error],
-    )
-    labelled: dict[Block, dict[int, int]] = {}
-    wide: dict[Block, list[ParsedSample]] = defaultdict(list)
-    asked: dict[int, tuple[ParsedSample, Asked]] = {}
-    for found in read:
+def of(samples: Sequence[SamplePlates], mapping: Mapping) -> tuple[list[SamplePlates], list[Asked]]:
+    """Return the samples and the questions on them. One in doubt fails, or is only warned of."""
+    trusted = mapping.doubtful_counts == "warn"
+    read = [sample for sample in samples if sample.selective and not sample.error]
+    labelled_rows: dict[Block, dict[int, int]] = {}
+    in_columns = defaultdict(list)
+    doubts = {}
+    for sample in read:
         checkpoint()
-        block = found.plates[0].spot.column.block
-        spots = [plate.spot for plate in found.plates]
-        if block not in labelled:
-            labelled[block] = _labelled(block)
-        if found.plates[0].spot.column.spec.heading_labels and not block.having("label"):
-            wide[block].append(found)
-        own = [spot for spot in spots if spot.column.block is block]
-        doubts = [_unnumbered(own, column) for column in block.having("numbering")]
-        doubts += [
-            _of_row(spot, labelled[block][spot.row], "labels a row that may hold no culture")
-            for spot in own
-            if spot.row in labelled[block] and not _stated(spot)
-        ][:1]
-        if not block.having("numbering") and (doubt := _unlabelled(found, spots)):
-            doubts.append(doubt._replace(blocking=doubt.blocking and not trusted))
-        if doubt := next(filter(None, doubts), None):
-            asked[id(found)] = found, doubt
-    for group in () if trusted else wide.values():
-        asked |= {
-            id(found): (found, doubt) for found, doubt in (_across(group) if len(group) > 1 else ())
-        }
-    for found, doubt in asked.values():
+        column = sample.selective[0].column
+        if column.block not in labelled_rows:
+            labelled_rows[column.block] = _labelled_rows(column.block)
+        if doubt := _within(sample, labelled_rows[column.block], trusted=trusted):
+            doubts[sample] = doubt
+        if column.spec.heading_labels and not column.block.having("label"):
+            in_columns[column.block].append(sample)
+    for neighbours in in_columns.values():
+        if len(neighbours) > 1 and not trusted:
+            doubts.update(_across(neighbours))
+
+    checked = {sample: sample for sample in samples}
+    for sample, doubt in doubts.items():
         if doubt.blocking:
-            found.error = doubt.error
+            checked[sample] = replace(sample, error=doubt.error)
         else:
-            found.note(
-                "suspect_count",
-                f"{doubt.question.cells[0]}: {doubt.question.message} It was read as a count.",
-            )
-    _warn_of_titres(read)
-    _warn_of_dilutions(read, mapping)
-    return [doubt for _, doubt in asked.values() if doubt.blocking]
+            message = f"{doubt.question.cells[0]}: {doubt.question.message} It was read as a count."
+            checked[sample] = sample.noting(Note("suspect_count", message))
+    for sample, note in _plating_notes(read, mapping):
+        checked[sample] = checked[sample].noting(note)
+    return list(checked.values()), [doubt for doubt in doubts.values() if doubt.blocking]

@@ -1,0 +1,126 @@
+"""From a sample's plates to its cultures: thresholds, and several plates of one culture."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from mutrate import bench
+from mutrate.reading.fields import assumptions
+from mutrate.reading.plates import TOO_MANY, Count, Plate, SamplePlates
+from mutrate.schemas.mapping import Mapping
+from mutrate.stats.notes import Note
+
+NEEDS_THRESHOLD = (
+    "is a plate too crowded to count, and dropping it would bias the rate. Set censored_at to the"
+    " most colonies that you can count, or write >300 in the cell"
+)
+
+
+def _thresholds(sample: SamplePlates, mapping: Mapping) -> list[Any]:
+    """Return the count from which each plate is censored, or None if it never is."""
+    if sample.threshold_per_plate:
+        return [plate.amounts.censored_at for plate in sample.selective]
+    threshold = sample.value("censored_at") or mapping.constants.censored_at
+    return sample.by_plate("censored_at", threshold)
+
+
+def with_thresholds(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
+    """Return the sample with a lower end for each crowded plate."""
+    thresholds = _thresholds(sample, mapping)
+    crowded = {plate.count for plate in sample.selective if plate.count.most is None}
+    if not crowded:
+        return sample
+    has_own_thresholds = crowded != {TOO_MANY}
+    plates = []
+    for plate, threshold in zip(sample.selective, thresholds, strict=True):
+        if plate.count == TOO_MANY:
+            if threshold is None:
+                raise plate.source.error(NEEDS_THRESHOLD, "censored_at_required")
+            plate = plate._replace(count=Count(threshold, None))
+        if has_own_thresholds:
+            is_crowded = plate.count.most is None
+            plate = plate.with_amounts(censored_at=plate.count.least if is_crowded else threshold)
+        plates.append(plate)
+    return replace(sample, selective=tuple(plates), threshold_per_plate=has_own_thresholds)
+
+
+def worked_out(
+    sample: SamplePlates, mapping: Mapping, kind: Literal["selective", "titre"], *, with_se: bool
+) -> SamplePlates:
+    """Return the sample with the result of one kind of plate in place of its volumes.
+
+    That result is the plated fraction for selective plates, and final cells for titres.
+    """
+    given = assumptions(sample, mapping)
+    other_kind = "titre" if kind == "selective" else "selective"
+    working = bench.work_out(given.model_copy(update={other_kind: None}), len(sample.selective))
+    results = ["plating_efficiency"] if kind == "selective" else ["final_cells"]
+    if with_se:
+        results.append("final_cells_se")
+    worked_in = sample.worked_in | {kind, *results}
+    if getattr(given, kind) and not getattr(given, other_kind):
+        worked_in |= {"culture_volume"}
+    for role in results:
+        if (value := working.fields.get(role, getattr(given, role))) is not None:
+            sample = sample.with_value(role, value)
+    if kind == "titre":
+        sample = replace(sample, titres=())
+    return replace(sample, worked_in=worked_in).noting(*working.notes)
+
+
+def _one_culture(plates: Sequence[Plate], fractions: Sequence[float]) -> tuple[Plate, int]:
+    """Return a culture's plates as one, and the number of crowded plates that gave way."""
+    if sum(fractions) > bench.ROUNDING:
+        raise plates[-1].source.error(
+            "and the other plates of its culture hold more than the whole culture. Give each"
+            " plate's fraction, or its volume and dilution"
+        )
+    counted = [
+        (plate, fraction)
+        for plate, fraction in zip(plates, fractions, strict=True)
+        if plate.count.least < (plate.amounts.censored_at or np.inf)
+    ]
+    if not counted:  # the most dilute plate says the most
+        fraction = min(fractions)
+        return plates[fractions.index(fraction)].with_amounts(fraction=fraction), len(plates) - 1
+    colonies = sum(plate.count.least for plate, _ in counted)
+    fraction = min(sum(fraction for _, fraction in counted), 1.0)
+    culture = counted[0][0].with_amounts(fraction=fraction, censored_at=None)
+    return culture._replace(count=Count(colonies, colonies)), len(plates) - len(counted)
+
+
+def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
+    """Return the sample with one plate for each culture, whose colonies and fractions add up."""
+    named = [plate.culture for plate in sample.selective if plate.culture is not None]
+    if len(set(named)) == len(named):
+        return sample
+    given = assumptions(sample, mapping)
+    working = bench.work_out(given, len(sample.selective))
+    # A titre for each culture stays as it was counted, to be weighed against the mean.
+    keeps_titres = sample.titre_per_culture and given.titre is not None
+    if not keeps_titres and isinstance(working.fields.get("final_cells", given.final_cells), list):
+        sample = worked_out(sample, mapping, "titre", with_se=True)
+    sample = worked_out(sample, mapping, "selective", with_se=False)
+    fractions = sample.by_plate("plating_efficiency", sample.value("plating_efficiency"))
+    thresholds = _thresholds(sample, mapping)
+    plates = sample.with_value("censored_at", thresholds).selective
+
+    positions_by_culture = defaultdict(list)
+    for position, plate in enumerate(plates):
+        positions_by_culture[position if plate.culture is None else plate.culture].append(position)
+    merged = [
+        _one_culture([plates[i] for i in positions], [fractions[i] for i in positions])
+        for positions in positions_by_culture.values()
+    ]
+    message = f"{len(plates)} plates were added up into {len(merged)} cultures."
+    if n_crowded := sum(n for _, n in merged):
+        message += f" {n_crowded} crowded plate(s) gave way to another of the same culture."
+    cultures = tuple(culture for culture, _ in merged)
+    sample = replace(sample, selective=cultures, threshold_per_plate=any(thresholds))
+    if keeps_titres:
+        titre_of_row = {titre.row: titre for titre in sample.titres}
+        sample = replace(sample, titres=tuple(titre_of_row[culture.row] for culture in cultures))
+    return sample.noting(Note("plates_added", message))

@@ -1,0 +1,112 @@
+"""From a sample's plates to the request that estimates it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mutrate import bench
+from mutrate.errors import InputError
+from mutrate.reading import merging
+from mutrate.reading.fields import Fields, assumptions, own_fields, with_constants
+from mutrate.reading.plates import SamplePlates
+from mutrate.schemas.mapping import Mapping
+from mutrate.stats.notes import Note
+from mutrate.stats.progress import checkpoint
+
+
+@dataclass(frozen=True)
+class ParsedSample:
+    """One sample of a file: the fields of its request, or why there are none."""
+
+    name: str
+    labels: dict[str, str]
+    fields: Fields = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    merged: frozenset[str] = frozenset()  # the options that `fields` already take in
+    assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
+    error: InputError | None = None
+
+
+def _with_zeros(fields: Fields, n_zeros: int) -> Fields:
+    """Return the fields with more cultures, which had no mutants."""
+    per_culture = [fields.get("plating_efficiency"), fields.get("final_cells")]
+    per_culture += (fields.get("selective") or {}).values()
+    has_own_titres = (fields.get("titre") or {}).get("per_culture")
+    if has_own_titres or any(isinstance(value, list) for value in per_culture):
+        detail = (
+            "The unlisted cultures have no final cells or plated fraction of their own. List"
+            " them with a count of 0."
+        )
+        raise InputError("conflicting_options", detail, "cultures")
+    longer = {"counts": fields["counts"] + [0] * n_zeros}
+    if isinstance(fields.get("censored_at"), list):
+        longer["censored_at"] = fields["censored_at"] + [None] * n_zeros
+    return fields | longer
+
+
+def _n_unlisted(sample: SamplePlates, n_cultures: int | None) -> int:
+    n_listed = len(sample.selective) + sample.n_missing
+    if n_cultures is None:
+        return 0
+    if n_cultures < n_listed:
+        detail = f"The file lists {n_listed} cultures, but cultures is {n_cultures}."
+        raise InputError("invalid_input", detail, "cultures")
+    return n_cultures - n_listed
+
+
+def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
+    """Return the sample with all that the mapping says of its plates worked in."""
+    fields, notes = own_fields(sample, mapping)
+    sample = sample.noting(*notes)
+    stated = fields.keys() | mapping.constants.model_fields_set
+    if mapping.multiplied_by and not stated & {"plating_efficiency", "selective"}:
+        sample = sample.with_value("plating_efficiency", 1 / mapping.multiplied_by)
+    sample = merging.with_thresholds(sample, mapping)
+    sample = merging.merge_plates(sample, mapping)
+    if mapping.titre_error is False and sample.selective and assumptions(sample, mapping).titre:
+        return merging.worked_out(sample, mapping, "titre", with_se=False)
+    has_mean = sample.final_cells_se and "final_cells" in fields
+    if mapping.titre_error and has_mean and sample.value("final_cells_se") is None:
+        return sample.with_value("final_cells_se", sample.final_cells_se)
+    return sample
+
+
+def _request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
+    sample = _one_plate_a_culture(sample, mapping)
+    fields = own_fields(sample, mapping)[0]
+    fields["counts"] = [plate.count.least for plate in sample.selective]
+    n_cultures = sample.value("cultures") or mapping.cultures
+    if n_zeros := _n_unlisted(sample, n_cultures):
+        fields = _with_zeros(fields, n_zeros)
+        message = f"{n_zeros} of the {n_cultures} cultures are not listed, and count as zeros."
+        sample = sample.noting(Note("zeros_added", message))
+    if not fields["counts"]:
+        raise InputError("no_counts", "This sample has no counts.", "counts")
+    inoculum = sample.value("inoculum")
+    # The arithmetic is tried here, so that its slips are named with the file's other faults.
+    if inoculum is not None or fields.keys() & {"selective", "titre"}:
+        given = with_constants({name: fields[name] for name in fields.keys() - {"counts"}}, mapping)
+        working = bench.work_out(given, len(fields["counts"]))
+        final_cells = working.fields.get("final_cells", given.final_cells)
+        if inoculum is not None:
+            if final_cells is None:
+                detail = "An inoculum in cells needs final cells."
+                raise InputError("no_final_cells", detail, "final_cells")
+            fields["inoculum_fraction"] = inoculum / float(np.mean(final_cells))
+    assays = []
+    if sample.selective and sample.selective[0].assay:
+        assays = [" / ".join(text for _, text in plate.assay) for plate in sample.selective]
+    labels = dict(sample.labels)
+    return ParsedSample(sample.name, labels, fields, list(sample.notes), sample.worked_in, assays)
+
+
+def request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
+    """Return the sample as a request, or with the error that stands in its way."""
+    checkpoint()
+    error = sample.error
+    if error is None:
+        try:
+            return _request(sample, mapping)
+        except InputError as failure:
+            error = failure
+    return ParsedSample(sample.name, dict(sample.labels), error=error)
