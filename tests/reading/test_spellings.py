@@ -30,6 +30,7 @@ VARIANTS = {
         for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
     "old Mac": CLEAN.replace("\n", "\r").encode("mac-roman"),
+    "one stray byte": CLEAN.encode().replace("é".encode(), "é".encode("cp1252"), 1),
     "Windows": CLEAN.replace("\n", "\r\n") + "\x1a",
     "decomposed accent": CLEAN.replace("é", "e\u0301"),
     "tabs": CLEAN.replace(",", "\t"),

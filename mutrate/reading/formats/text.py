@@ -61,11 +61,23 @@ def _unicode_encoding(content: bytes) -> str | None:
     return "utf-8"
 
 
-def _likely_code_page(content: bytes) -> str:
+def _guess_encoding(content: bytes) -> tuple[bytes, str]:
+    """Return the bytes of a file that is not Unicode, and their likeliest encoding.
+
+    UTF-8 that was edited in an older program has a few stray bytes, and those are mended. Read as
+    a code page, it would have two spellings of one name, and so two samples.
+    """
+    text = content.decode(errors="surrogateescape")  # each stray byte b becomes U+DC00 + b
+    n_characters = len(content.decode(errors="ignore"))
+    n_stray_bytes = len(text) - n_characters
+    n_accented = n_characters - len(content.decode("ascii", errors="ignore"))
+    if n_accented > n_stray_bytes:
+        as_latin_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+        return text.translate(as_latin_1).encode(), "utf-8"
     if b"\r" in content and b"\n" not in content:  # only old Macs end their lines so
-        return "mac-roman"
+        return content, "mac-roman"
     undefined_in_cp1252 = re.search(b"[\x81\x8d\x8f\x90\x9d]", content)
-    return "latin-1" if undefined_in_cp1252 else "cp1252"
+    return content, "latin-1" if undefined_in_cp1252 else "cp1252"
 
 
 def _decode(content: bytes, encoding: str, blamed_field: str) -> str:
@@ -184,10 +196,9 @@ def read_text(
     blamed_field = "encoding" if encoding else "file"
     encoding = encoding or _unicode_encoding(content)
     if not encoding:
-        encoding = _likely_code_page(content)
-        message = (
-            f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set encoding."
-        )
+        content, encoding = _guess_encoding(content)
+        fault = "is not UTF-8" if encoding != "utf-8" else "has a few stray bytes"
+        message = f"The file {fault} and was read as {encoding}. If names look wrong, set encoding."
         notes.append(Note("encoding_guessed", message))
     text = _decode(content, encoding, blamed_field)
     if vectors := pasted_rows(text, settings):
