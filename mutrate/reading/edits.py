@@ -14,7 +14,7 @@ from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.notes import Note
 
-R = TypeVar("R")
+RoleT = TypeVar("RoleT")
 NAMED_COLUMNS: dict[str, m.ColumnRole] = {
     "count_column": "count",
     "final_cells_column": "final_cells",
@@ -23,24 +23,33 @@ NAMED_COLUMNS: dict[str, m.ColumnRole] = {
     "delta_column": "delta",
     "plate_column": "kind",
 }
-COPIED = (
-    "cultures",
-    "multiplied_by",
-    "too_many",
-    "titre_error",
-    "blank_labels",
-    "delimiter",
-    "decimal",
-    "encoding",
-)
+# The options that replace the mapping's field of their name. `words` are added to its own.
+COPIED = (m.Mapping.model_fields.keys() & FileOptions.model_fields.keys()) - {"words"}
 
 
 class Wish(NamedTuple):
-    """That a column be read as this."""
+    """That the column at this index be read as this role."""
 
     option: str
     at: int
     role: m.ColumnRole
+
+
+class _Mention(NamedTuple):
+    """A column, a row or an area, as an option names it."""
+
+    option: str
+    text: str
+
+
+def _indices_by_name(names: Mapping[int, str]) -> list[dict[str, int]]:
+    """Return the first column that has each heading, each heading's key and each letter."""
+    last_first = list(names.items())[::-1]
+    return [
+        {name: index for index, name in last_first},
+        {key(name): index for index, name in last_first if key(name)},
+        {letter(index): index for index in names},
+    ]
 
 
 @dataclass
@@ -49,178 +58,195 @@ class Edits:
 
     options: FileOptions
     has_totals: bool
-    _met: set[tuple[str, str]] = field(default_factory=set)
-    _unmet: dict[tuple[str, str], MutrateError] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    _met: set[_Mention] = field(default_factory=set)
+    _unmet: dict[_Mention, MutrateError] = field(default_factory=dict)
 
-    def _for(
-        self, grid: Grid, option: str, roles: Mapping[str, R] | None
-    ) -> Iterator[tuple[tuple[str, str], str, R]]:
-        """Those that apply here. A name may start with its sheet or file, as in day 1!B7."""
-        own = {"totals"} if grid.totals else {grid.sheet, grid.file, origin_of(grid)}
-        for whole, role in (roles or {}).items():
-            where, _, name = whole.rpartition("!")
-            detail = f"{option} names '{shorten(whole)}', and no sheet that was read has it."
-            self._unmet.setdefault((option, whole), InputError("unknown_column", detail, option))
-            if where in own or not grid.totals:
-                yield (option, whole), name if where in own else whole, role
+    def _on_sheet(
+        self, grid: Grid, option: str, roles: Mapping[str, RoleT] | None
+    ) -> Iterator[tuple[_Mention, str, RoleT]]:
+        """Yield the roles that apply here. A name may start with its sheet, as in day 1!B7."""
+        own_prefixes = {"totals"} if grid.totals else {grid.sheet, grid.file, origin_of(grid)}
+        for text, role in (roles or {}).items():
+            mention = _Mention(option, text)
+            detail = f"{option} names '{shorten(text)}', and no sheet that was read has it."
+            self._unmet.setdefault(mention, InputError("unknown_column", detail, option))
+            prefix, _, name = text.rpartition("!")
+            if prefix in own_prefixes:
+                yield mention, name, role
+            elif not grid.totals:
+                yield mention, text, role
+
+    def _named_columns(self, grid: Grid) -> Iterator[tuple[_Mention, str, m.ColumnRole]]:
+        options = self.options
+        if not grid.totals and options.group_by != ["none"]:
+            for name in options.group_by or ():
+                yield _Mention("group_by", name), name, "label"
+        for option, role in NAMED_COLUMNS.items():
+            is_of_totals = self.has_totals and role == "final_cells"
+            if (name := getattr(options, option)) and grid.totals == is_of_totals:
+                yield _Mention(option, name), name, role
+        if not grid.totals:
+            for name in options.ignore_columns or ():
+                yield _Mention("ignore_columns", name), name, "ignore"
+        yield from self._on_sheet(grid, "column_roles", options.column_roles)
 
     def columns(self, grid: Grid, names: Mapping[int, str]) -> list[Wish]:
-        """`names` has each column's. A later wish overrides an earlier one."""
-        options = self.options
-        asked: list[tuple[tuple[str, str], str, m.ColumnRole]] = [
-            (("group_by", name), name, "label")
-            for name in options.group_by or ()
-            if options.group_by != ["none"] and not grid.totals
-        ]
-        for option, role in NAMED_COLUMNS.items():
-            # With a totals file, final_cells_column speaks of that file.
-            if (name := getattr(options, option)) and grid.totals == (
-                self.has_totals and role == "final_cells"
-            ):
-                asked.append(((option, name), name, role))
-        if not grid.totals:
-            asked += [
-                (("ignore_columns", name), name, "ignore") for name in options.ignore_columns or ()
-            ]
+        """Return what the options say of the columns, whose `names` are given by index."""
+        by_heading, by_key, by_letter = _indices_by_name(names)
         wishes = []
-        for sought, name, role in [*asked, *self._for(grid, "column_roles", options.column_roles)]:
-            found = [at for at, own in names.items() if own == name]
-            found += [at for at, own in names.items() if key(own) == key(name) != ""]
-            if found := found + [at for at in names if letter(at) == name.upper()]:
-                wishes.append(Wish(sought[0], found[0], role))
-            if found or (
-                role == "label" and name in ("file", "sheet") and (grid.file or grid.sheet)
-            ):
-                self._met.add(sought)
+        latest: dict[int, tuple[_Mention, str]] = {}
+        for mention, name, role in self._named_columns(grid):
+            index = by_heading.get(name, by_key.get(key(name), by_letter.get(name.upper())))
+            if index is not None:
+                earlier, earlier_role = latest.get(index, (mention, role))
+                if earlier_role != role:
+                    self._named_twice(earlier, mention, f"{letter(index)} ('{names[index]}')")
+                latest[index] = mention, role
+                wishes.append(Wish(mention.option, index, role))
+                self._met.add(mention)
+            elif role == "label" and name in ("file", "sheet") and (grid.file or grid.sheet):
+                self._met.add(mention)
             else:
-                detail = (
-                    f"There is no column '{shorten(name)}'. The columns are"
-                    f" {listed(names.values())}."
+                detail = f"There is no column '{shorten(name)}'. The columns are"
+                error = InputError(
+                    "unknown_column", f"{detail} {listed(names.values())}.", mention.option
                 )
-                unknown = InputError("unknown_column", detail, sought[0])
-                self._unmet[sought] = placed(unknown, None, grid.totals)
+                self._unmet[mention] = placed(error, None, grid.totals)
         return wishes
 
+    def _named_twice(self, earlier: _Mention, later: _Mention, column: str) -> None:
+        """Refuse two roles for one column, unless an entry of column_roles overrides another."""
+        both = f"{earlier.option} '{earlier.text}' and {later.option} '{later.text}'"
+        message = f"{both} both name column {column}."
+        if earlier.option != later.option:
+            advice = "A name is taken for a heading before a letter. Name each by its heading."
+            raise InputError("conflicting_options", f"{message} {advice}", later.option)
+        self.notes.append(Note("unused_option", f"{message} The second is used."))
+
     def rows(self, grid: Grid) -> list[m.Row]:
-        """A row that is named by its number keeps its first text, to be checked next time."""
-        rules: list[m.Row] = []
-        columns: dict[str, int] = {}
-        for sought, name, role in self._for(grid, "row_roles", self.options.row_roles):
+        """Return the rules for rows. One named by its number keeps its text, to be checked."""
+        rules = []
+        column_of_text: dict[str, int] = {}
+        for mention, name, role in self._on_sheet(grid, "row_roles", self.options.row_roles):
             if re.fullmatch(r"[1-9][0-9]{0,6}", name) and (row := int(name) - 1) in grid.filled:
-                at = grid.first_filled(row)
-                rules.append(
-                    m.Row(row=row + 1, column=letter(at), text=shown(grid.cell(row, at)), role=role)
-                )
-                self._met.add(sought)
+                index = grid.first_filled(row)
+                text = shown(grid.cell(row, index))
+                rules.append(m.Row(row=row + 1, column=letter(index), text=text, role=role))
+                self._met.add(mention)
                 continue
-            columns = columns or {
-                cell.casefold(): at
-                for row in grid.rows[::-1]
-                for at, cell in enumerate(row)
-                if isinstance(cell, str)
-            }
-            if name.casefold() in columns:
-                rules.append(m.Row(column=letter(columns[name.casefold()]), text=name, role=role))
-                self._met.add(sought)
+            if not column_of_text:
+                column_of_text = {
+                    cell.casefold(): index
+                    for cells in reversed(grid.rows)
+                    for index, cell in enumerate(cells)
+                    if isinstance(cell, str)
+                }
+            if name.casefold() in column_of_text:
+                column = letter(column_of_text[name.casefold()])
+                rules.append(m.Row(column=column, text=name, role=role))
+                self._met.add(mention)
         return rules
 
     def cells(self, grid: Grid) -> list[m.Cells]:
-        found, room = [], 2 * len(grid.rows) * grid.width
-        for sought, name, role in self._for(grid, "cell_roles", self.options.cell_roles):
-            if re.fullmatch(m.AREA, area := name.upper()) and all(grid.area(area)):
-                rows, columns = grid.area(area)
-                if (room := room - len(rows) * len(columns)) < 0:
-                    raise InputError(
-                        "invalid_input", "The areas of cell_roles overlap.", "cell_roles"
-                    )
-                one = len(rows) * len(columns) == 1 and role in ("ignore", "count")
-                found.append(
-                    m.Cells(
-                        cells=area,
-                        role=role,
-                        text=shown(grid.cell(rows[0], columns[0])) if one else None,
-                    )
-                )
-                self._met.add(sought)
-        return found
+        """Return the entries for cells. A lone cell that is ignored or confirmed keeps its text."""
+        entries = []
+        room = 2 * len(grid.rows) * grid.width
+        for mention, name, role in self._on_sheet(grid, "cell_roles", self.options.cell_roles):
+            area = name.upper()
+            if not re.fullmatch(m.AREA, area) or not all(grid.area(area)):
+                continue
+            rows, indices = grid.area(area)
+            room -= len(rows) * len(indices)
+            if room < 0:
+                raise InputError("invalid_input", "The areas of cell_roles overlap.", "cell_roles")
+            text = None
+            if len(rows) == len(indices) == 1 and role in ("ignore", "count"):
+                text = shown(grid.cell(rows[0], indices[0]))
+            entries.append(m.Cells(cells=area, role=role, text=text))
+            self._met.add(mention)
+        return entries
 
     def check(self) -> None:
-        for sought, error in self._unmet.items():
-            if sought not in self._met:
+        """Refuse an option that names something which no sheet has."""
+        for mention, error in self._unmet.items():
+            if mention not in self._met:
                 raise error
 
     def table(self, block: Block) -> m.Table:
-        """A saved table, with what the options say of its sheet."""
-        grid, within = block.grid, block.grid.area(block.spec.range)[1]
-        names = {at: heading or f"column {letter(at)}" for at, heading in enumerate(block.headings)}
+        """Return a saved table, with what the options say of its sheet."""
+        grid = block.grid
+        names = {i: heading or f"column {letter(i)}" for i, heading in enumerate(block.headings)}
         columns = list(block.spec.columns)
         if self.options.group_by and not grid.totals:
             columns = [
-                each.model_copy(update={"pooled": True}) if each.role == "label" else each
-                for each in columns
+                spec.model_copy(update={"pooled": True}) if spec.role == "label" else spec
+                for spec in columns
             ]
-        for option, at, role in (each for each in self.columns(grid, names) if each.at in within):
-            if option in NAMED_COLUMNS:
+        for option, index, role in self.columns(grid, names):
+            if index not in block.column_range:
+                continue
+            if option in NAMED_COLUMNS:  # it takes the place of the saved column of that role
                 columns = [
-                    m.Column(column=each.column, heading=each.heading, role="ignore")
-                    if each.role == role
-                    else each
-                    for each in columns
+                    m.Column(column=spec.column, heading=spec.heading, role="ignore")
+                    if spec.role == role
+                    else spec
+                    for spec in columns
                 ]
-            old = block.specs.get(at)
-            kept = old.model_dump() if old and old.role == role else {"heading": block.headings[at]}
-            columns = [each for each in columns if each.column != letter(at)]
-            columns.append(
-                m.Column.model_validate(
-                    kept | {"column": letter(at), "role": role, "pooled": False}
-                )
-            )
-        rules, cells = block.spec.rows + self.rows(grid), block.spec.cells + self.cells(grid)
+            saved = block.specs.get(index)
+            if saved is None or saved.role != role:
+                saved = m.Column(column="A", heading=block.headings[index], role=role)
+            columns = [spec for spec in columns if spec.column != letter(index)]
+            columns.append(saved.model_copy(update={"column": letter(index), "pooled": False}))
+        rules = block.spec.rows + self.rows(grid)
+        cells = block.spec.cells + self.cells(grid)
         return block.spec.model_copy(update={"columns": columns, "rows": rules, "cells": cells})
 
     def whole(self, mapping: m.Mapping) -> m.Mapping:
-        """With the options that speak of the whole file. What is to be estimated is no constant."""
+        """Return the mapping with the options that speak of the whole file."""
         options = self.options
-        known = options.model_dump(
+        given = options.model_dump(
             include=set(Assumptions.model_fields), exclude_unset=True, exclude_none=True
         )
-        constants = bench.inherit(Assumptions(**known), mapping.constants, Assumptions.model_fields)
-        plain = constants.model_dump(exclude_unset=True)
+        inherited = bench.inherit(Assumptions(**given), mapping.constants, Assumptions.model_fields)
+        constants = {
+            name: value
+            for name, value in inherited.model_dump(exclude_unset=True).items()
+            if given.get(name) != "estimate"
+        }
         update: dict[str, Any] = {
             name: value for name in COPIED if (value := getattr(options, name)) is not None
         }
+        update["constants"] = Assumptions(**constants)
         update["words"] = mapping.words | (options.words or {})
-        update["constants"] = Assumptions(
-            **{name: each for name, each in plain.items() if known.get(name) != "estimate"}
-        )
-        return mapping.model_copy(
-            update=update | ({"doubtful_counts": "warn"} if options.layout else {})
-        )
+        if options.layout:
+            update["doubtful_counts"] = "warn"
+        return mapping.model_copy(update=update)
 
 
 def origin_of(grid: Grid) -> str:
-    """What an option puts before a name to mean this sheet alone."""
+    """Return what an option puts before a name to mean this sheet alone."""
     return "totals" if grid.totals else "/".join(filter(None, (grid.file, grid.sheet)))
 
 
 def merged(
-    found: Sequence[tuple[Grid, list[m.Table]]], sheet: str | None, whole: bool
+    tables_by_grid: Sequence[tuple[Grid, list[m.Table]]], sheet: str | None, whole: bool
 ) -> list[m.Table]:
-    """Tables for each sheet, said once if they are alike. `whole`: no sheet was passed over."""
-    own = [(grid, tables) for grid, tables in found if not grid.totals]
-    totals = [table for grid, tables in found if grid.totals for table in tables]
-    if whole and all(tables == own[0][1] for _, tables in own):
-        return [table.model_copy(update={"sheet": sheet}) for table in own[0][1]] + totals
+    """Return the sheets' tables, said once if they are alike. `whole`: none was passed over."""
+    of_counts = [(grid, tables) for grid, tables in tables_by_grid if not grid.totals]
+    of_totals = [table for grid, tables in tables_by_grid if grid.totals for table in tables]
+    first_tables = of_counts[0][1]
+    if whole and all(tables == first_tables for _, tables in of_counts):
+        return [table.model_copy(update={"sheet": sheet}) for table in first_tables] + of_totals
     return [
         table.model_copy(update={"file": grid.file, "sheet": grid.sheet})
-        for grid, tables in own
+        for grid, tables in of_counts
         for table in tables
-    ] + totals
+    ] + of_totals
 
 
 def unused(names: Sequence[str], reason: str) -> list[Note]:
-    return (
-        [Note("unused_option", f"Given but not used {reason}: {', '.join(names)}.")]
-        if names
-        else []
-    )
+    """Return a note that these options had no effect, if there are any."""
+    if not names:
+        return []
+    return [Note("unused_option", f"Given but not used {reason}: {', '.join(names)}.")]

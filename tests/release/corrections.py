@@ -13,6 +13,8 @@ failing test prints them, and says why. The rest of that case is still held. For
 A path may hold `*` for any text, where a whole part of an answer has moved. One that no longer
 differs fails the test.
 No correction excuses the removal of a field.
+
+A request that should never have been answered is a `Refusal` instead, with today's error code.
 """
 
 from dataclasses import dataclass
@@ -27,6 +29,25 @@ class Correction:
     case: str
     paths: list[str]
     reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Refusal:
+    cases: list[str]  # of every release
+    code: str
+    dropped_option: str  # without it, the request must still give the recorded answer
+    reason: str
+
+
+REFUSALS = [
+    Refusal(
+        cases=["options", "reading flags"],
+        code="conflicting_options",
+        dropped_option="plating_efficiency_column",
+        reason="plating_efficiency_column=D matched the heading 'd', which is delta_column=F too."
+        " The plated fraction was dropped in silence.",
+    ),
+]
 
 
 def fields(owners, *names):

@@ -1,12 +1,15 @@
 """Whatever a release answered is still answered, and whatever it saved is still read."""
 
 import json
+import re
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
-from tests.release.corrections import CORRECTIONS, breaches, corrected_paths
+from tests.release import cases
+from tests.release.corrections import CORRECTIONS, REFUSALS, breaches, corrected_paths
 from tests.release.differences import differences
 from tests.release.over_http import read_by_mapping
 from tests.release.record import CASES
@@ -28,9 +31,25 @@ ANSWERS = recorded("answers.json")
 MAPPINGS = recorded("mappings.json")
 
 
+REFUSED = {case: refusal for refusal in REFUSALS for case in refusal.cases}
+
+
+def without_option(case, name):
+    """Return a context in which this upload or command lacks one of its options."""
+    if case in cases.COMMANDS:
+        line = re.sub(rf" --{name} \S+", "", cases.COMMANDS[case])
+        return mock.patch.dict(cases.COMMANDS, {case: line})
+    route, files, options = cases.UPLOADS[case]
+    others = {option: value for option, value in options.items() if option != name}
+    return mock.patch.dict(cases.UPLOADS, {case: (route, files, others)})
+
+
 @cache  # several releases hold the same case
 def todays_answer(case):
-    return CASES[case]()
+    if case not in REFUSED:
+        return CASES[case]()
+    with without_option(case, REFUSED[case].dropped_option):
+        return CASES[case]()
 
 
 def mapping_case(name):
@@ -47,6 +66,15 @@ def hold(release, case, old, new):
 @pytest.mark.parametrize(("release", "case"), sorted(ANSWERS, key=lambda key: key[::-1]))
 def test_a_release_is_still_answered(release, case):
     hold(release, case, ANSWERS[release, case], todays_answer(case))
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_a_request_that_was_answered_wrongly_is_refused(case):
+    answer = CASES[case]()
+    if case in cases.COMMANDS:
+        assert answer["status"] == 1
+    else:
+        assert (answer["status"], answer["body"]["code"]) == (422, REFUSED[case].code)
 
 
 @pytest.mark.parametrize(("release", "name"), MAPPINGS)
