@@ -13,6 +13,7 @@ from mutrate.reading.formats.grid import Grid, origin
 from mutrate.reading.guessing import doubts, guess
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.questions import Asked
+from mutrate.reading.relocating import relocated
 from mutrate.reading.requests import ParsedSample
 from mutrate.reading.sheets import Sheets
 from mutrate.reading.unused import unused_numbers
@@ -21,16 +22,6 @@ from mutrate.schemas.mapping import Mapping, Table
 from mutrate.schemas.questions import SheetCells
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
-
-# The options that change a mapping's tables.
-EDITING = {
-    *edits.NAMED_COLUMNS,
-    "group_by",
-    "ignore_columns",
-    "column_roles",
-    "row_roles",
-    "cell_roles",
-}
 
 
 @dataclass(frozen=True)
@@ -61,12 +52,15 @@ def _saved(mapping: Mapping, wishes: Edits, sheets: Sheets, settings: Settings) 
     idle = [name for name in ("layout", "header_row") if getattr(options, name) is not None]
     notes = edits.unused(idle, "to find the counts, since the mapping says where they are")
     blocks = apply_mapping.lay(mapping, sheets, settings)
-    if not any(getattr(options, name) for name in EDITING):
-        return Guess(mapping, notes=notes)
+    several_sheets = len({block.grid for block in blocks if not block.grid.totals}) > 1
     tables: dict[Grid, list[Table]] = defaultdict(list)
     for block in blocks:
-        tables[block.grid].append(wishes.table(block))
+        table, moves = relocated(block, blocks)
+        notes += read_report.placed(block.grid, moves, several_sheets)
+        tables[block.grid].append(wishes.table(replace(block, spec=table)))
     wishes.check()
+    if [table for own in tables.values() for table in own] == [block.spec for block in blocks]:
+        return Guess(mapping, notes=notes)
     places = {(table.file, table.sheet) for table in mapping.tables if not table.totals}
     file, sheet = next(iter(places))
     merged = edits.merged(list(tables.items()), sheet, len(places) == 1 and not file)
@@ -169,6 +163,7 @@ class _Reader:
         notes = [
             *_other_sheets(self.sheets, options),
             *_idle_options(options, blocks, table, mapping),
+            *wishes.notes,
             *guessed.notes,
             *read_report.notes_of(blocks, table, skipped + unused),
             *(Note(question.code, error.detail) for question, error, _ in asked),

@@ -60,9 +60,13 @@ def test_next_weeks_sheet(send, read, first, later, expected):
 @pytest.mark.parametrize(
     ("first", "later", "difference"),
     [
-        (ROWS, "strain,count,culture\na,3,1\na,0,2\n", "'count' is in column B"),
+        (ROWS, "strain,count,tube\na,3,1\na,0,2\n", "what this column ('tube') is"),
+        (ROWS, "genotype,count,culture\na,3,1\na,0,2\n", "'count' is in column B"),
+        (ROWS, "count,strain,count\n3,a,1\n0,a,2\n", "what this column ('count') is"),
+        (ROWS, "strain,culture,count,drug\na,1,3,rif\n", "what this column ('drug') is"),
+        (ROWS, "strain,culture,count,notes\na,1,3,10\n", "what this column ('notes') is"),
         (ROWS, "strain,culture,count,dilution\na,1,3,10\n", "what this column ('dilution') is"),
-        (ROWS, "A title\n" + ROWS, "expects 'strain' here, and finds 'A title'"),
+        (ROWS, "a,1,3\n" + ROWS, "expects 'strain' here, and finds 'a'"),
         (ROWS, "strain,culture\na,1\n", "expects 'count' here, and finds no heading"),
         ("a,b\n1,5\n0,9\n", "culture,count\n1,5\n2,9\n", "take 'culture' for a sample"),
         ("Monday\n3\n0\n7\n", "4\n1\n0\n9\n", "expects a heading"),
@@ -71,6 +75,43 @@ def test_next_weeks_sheet(send, read, first, later, expected):
 )
 def test_a_mapping_that_no_longer_fits_names_the_difference(send, first, later, difference):
     assert difference in send(later, 422, mapping=send(first)["read"]["mapping"])["detail"]
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "change"),
+    [
+        (ROWS, "count,culture,strain\n3,1,a\n0,2,a\n7,3,a\n5,1,b\n9,2,b\n", "'count' moved"),
+        (ROWS, "strain,count\na,3\na,0\na,7\nb,5\nb,9\n", "'culture' is absent"),
+        (ROWS, "Assay of 3 March\n\n" + ROWS, "in row 3"),
+        ("Assay of 3 March\n" + ROWS, ROWS, "in row 1"),
+        (ROWS, "sep=;\n" + ROWS.replace(",", ";"), "in row 2"),
+        (ROWS, ROWS.replace("count", "count,Notes").replace("7", "7,wet"), "'Notes' is new"),
+        (WIDE, "Tuesday\n" + WIDE, "in row 2"),
+        (WIDE, WIDE.replace("birch", "birch,Comments").replace("25", "25,wet"), "is new"),
+        ("a,b\n1,5\n0,9\n", "Tuesday\na,b\n1,5\n0,9\n", "in row 2"),
+    ],
+)
+def test_columns_are_found_by_their_headings(send, read, first, later, change):
+    mapping = send(first)["read"]["mapping"]
+    assert read(later, mapping=mapping) == read(first)
+    warnings = send(later, mapping=mapping)["warnings"]
+    (message,) = (note["message"] for note in warnings if note["code"] == "mapping_adjusted")
+    assert change in message
+
+
+def test_a_cell_that_is_known_only_by_its_place_is_never_moved(send):
+    content = "count,,\n3,cells,2e8\n0,OD,5\n"
+    count = {"role": "count", "heading": "count"}
+    mapping = table(count, range="A:A", cells=[{"cells": "C2", "role": "final_cells"}])
+    assert send(content, mapping=mapping)["samples"][0]["request"]["final_cells"] == 2e8
+    assert send("Title,,\n" + content, 422, mapping=mapping)["code"] == "mapping_mismatch"
+
+
+def test_two_options_cannot_name_one_column(send):
+    content = "count,z,d\n3,0.5,0.1\n0,0.5,0.1\n"
+    problem = send(content, 422, plating_efficiency_column="D", delta_column="C")
+    assert problem["code"] == "conflicting_options"
+    assert "both name column C ('d')" in problem["detail"]
 
 
 def test_a_range_is_not_outgrown_in_silence(send):
@@ -249,3 +290,104 @@ def test_an_unsorted_frequency_table_is_asked_about(send, read):
 def test_colonies_on_a_plain_medium_are_no_rival_to_the_mutants(read):
     content = "Strain,Mutant_Count,YPD_Count\n41,3,640\n41,0,655\n77,9,815\n77,40,800\n"
     assert counts(read(content)) == {"41": [3, 0], "77": [9, 40]}
+
+
+@pytest.mark.parametrize(
+    ("meaning", "expected"),
+    [("missing", [3, 7]), ("zero", [3, 0, 7]), ("too_many", [3, 500, 7])],
+)
+def test_a_word_draws_one_question_and_its_answer_is_saved(send, read, meaning, expected):
+    content = "a,b,c\n3,lost,1\nLost,5,0\n7,lost,4\n"
+    (question,) = send(content)["read"]["questions"]
+    assert (question["code"], question["cells"]) == ("unknown_word", ["B2", "A3", "B4"])
+    (words,) = (
+        choice["options"]["words"]
+        for choice in question["choices"]
+        if meaning in choice["options"]["words"].values()
+    )
+    mapping = send(content, words=words, censored_at=500)["read"]["mapping"]
+    assert read("a,d\n1,3\n2,LOST\n5,7\n", mapping=mapping)["d"]["counts"] == expected
+
+
+def test_a_zero_among_final_cells_may_be_a_failed_titre(send, read):
+    content = "count,cells\n3,2e8\n0,0\n7,4e8\n"
+    mapping = table("count", "final_cells")
+    (question,) = send(content, 422, mapping=mapping)["questions"]
+    assert question["cells"] == ["B3"]
+    assert read(content, mapping=mapping, **question["choices"][0]["options"]) == {
+        "sample": {"counts": [3, 0, 7], "final_cells": 3e8}
+    }
+
+
+@pytest.mark.parametrize(
+    ("role", "more", "field", "expected"),
+    [
+        ("final_cells", {}, "final_cells", 300),
+        ("ignore", {"cells": [{"cells": "B2:B4", "role": "final_cells"}]}, "final_cells", 300),
+        ("titre", {}, "titre", {"counts": [200, 400], "fraction": 1e-6}),
+    ],
+)
+def test_an_ignored_cell_plays_no_part(read, role, more, field, expected):
+    options = {"mapping": table("count", role, **more), "cell_roles": {"B4": "ignore"}}
+    if role == "titre":
+        options["titre"] = {"fraction": 1e-6}
+    sample = read("count,cells\n3,200\n0,400\n7,900\n", **options)["sample"]
+    assert (sample["counts"], sample[field]) == ([3, 0, 7], expected)
+
+
+def test_what_cannot_be_obeyed_is_refused(send):
+    mapping = table("label", "numbering", "count")
+    twice = mapping | {"tables": mapping["tables"] * 2}
+    assert "reads this count twice" in send(ROWS, 422, mapping=twice)["detail"]
+    confirmed = send(ROWS, 422, mapping=mapping, cell_roles={"B2": "count"})
+    assert "said to be a count" in confirmed["detail"]
+    two_roles = table("label", "numbering", "count", {"column": "B", "role": "titre"})
+    assert "two roles" in send(ROWS, 422, mapping=two_roles)["detail"]
+
+
+def test_numbers_that_a_mapping_passes_over_are_listed(send):
+    content = "day,2,,\ncount,dilution,,OD\n3,1e6,,0.9\n0,1e6,,\n"
+    answer = send(content, mapping=table("count", "titre_dilution", heading_rows=[2], range="A:B"))
+    assert {cell["cell"]: cell["reason"] for cell in answer["read"]["cells_unused"]} == {
+        "B1": "above the headings",
+        "B3": "belongs to no sample",
+        "B4": "belongs to no sample",
+        "D3": "outside the mapping's tables",
+    }
+    assert codes(answer) == {"numbers_above_headings", "numbers_not_used"}
+
+
+def test_every_sample_has_a_name_of_its_own(send):
+    content = "ref,WT,WT,WT (2)\n3,40,9,1\n0,25,8,2\n7,31,20,0\n"
+    answer = send(content, route="/compare/file", reference="ref")
+    assert [sample["name"] for sample in answer["samples"]] == ["ref", "WT", "WT (3)", "WT (2)"]
+    assert len(answer["pairs"]) == 3
+
+
+def test_totals_that_differ_in_punctuation_are_suggested_among_many(send):
+    others = "".join(f"A{number},1e8\n" for number in range(300))
+    answer = send("strain,count\nx-d1,3\nx-d1,0\n", totals=f"strain,cells\n{others}x_d1,2e8\n")
+    (warning,) = answer["samples"][0]["warnings"]
+    assert "They have 'x_d1'" in warning["message"]
+
+
+def test_volumes_may_carry_their_units(send):
+    mapping = table("count", "culture_volume", "volume")
+    (sample,) = send("n,of,plated\n3,2 ml,100 µl\n0,2 ml,0.1 mL\n", mapping=mapping)["samples"]
+    assert sample["request"] == {
+        "counts": [3, 0],
+        "culture_volume": 2,
+        "selective": {"volume": 0.1},
+    }
+    assert codes(sample) == {"volumes_in_ml"}
+
+
+def test_a_blank_label_takes_the_one_above_or_is_kept(send, read):
+    content = "strain,count\na,3\n,0\nb,7\n"
+    mapping = table("label", "count")
+    assert counts(read(content, mapping=mapping, blank_labels="fill_down")) == {
+        "a": [3, 0],
+        "b": [7],
+    }
+    assert list(read(content, mapping=mapping, blank_labels="keep")) == ["a", "(blank)", "b"]
+    assert codes(send(content, mapping=mapping, blank_labels="keep")) == set()
