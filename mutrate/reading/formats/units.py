@@ -20,7 +20,7 @@ _UNIT_IN_HEADING = re.compile(
     re.IGNORECASE,
 )
 _DILUTION_WORD = r"dil(?:ution|uted|\.)?"
-# Elsewhere 1/10 may be a date, 10-6 a strain and 10x a concentration, so these need the word.
+# 1/5 may be a date, 10-6 a strain and 10x a concentration, so these need the word or brackets.
 _FACTOR = r"10\^\(-?\d+\)|\d[\d,^:/e⁻⁰¹²³⁴-⁹−-]*(?: in [\d,]+)?(?: ?fold|[x×])?"
 _DILUTIONS_IN_HEADING = [
     re.compile(pattern, re.IGNORECASE)
@@ -28,6 +28,7 @@ _DILUTIONS_IN_HEADING = [
         rf"(?<![\w.])(?P<factor>{_FACTOR}) {_DILUTION_WORD}(?!\w)",
         rf"\b{_DILUTION_WORD}[ :=]+(?P<factor>{_FACTOR})(?![\w.])",
         r"[(\[](?P<factor>1(?:/| in )[\d,]+|10-\d)[)\]]",
+        r"(?<![^ _])(?P<factor>1/10+)$",
         r"(?<![\w.×*])(?<![x×*] )(?P<factor>1:[\d,]*\d|10(?:\^[-−]|⁻)\w+|1e-\d+|undiluted)\b",
     )
 ]
