@@ -10,7 +10,7 @@ from mutrate.reading.apply_mapping import PlateTable
 from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, origin
-from mutrate.reading.guessing import doubts, guess
+from mutrate.reading.guessing import doubts, guess, table_doubts
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.questions import Asked
 from mutrate.reading.relocating import relocated
@@ -143,7 +143,9 @@ class _Reader:
         is_blocked = any(question.blocking for question in asked)
         try:
             fit.check_fit(blocks)
-            doubts.check_tables(blocks)
+            table_doubts.check_open_ends(blocks)
+            asked = table_doubts.of(blocks, mapping, guessed.layout, asked)
+            is_blocked = any(question.blocking for question in asked)
             self.table = table = apply_mapping.plate_table(blocks, mapping, self.settings)
         except InputError:
             if is_blocked:

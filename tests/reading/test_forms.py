@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.reading.owner import answers
 from tests.support import codes
 
 UNAIDED = {
@@ -16,19 +17,47 @@ UNAIDED = {
     "frequency-table.csv": {},
     "short-headings.csv": {},
     "pool-experiments.csv": {"group_by": "Strain"},
+    "volumes-in-ml.csv": {},
+    "r-write-table.txt": {},
+    "r-vector.csv": {},
+    "r-vector-pasted.txt": {},
+    "flan-names.csv": {},
 }
-# For each question in turn, words of the owner's choice; and what only the owner knows.
+ONE_ML_CULTURES = (
+    ["dilution of the plates with mutants", "colonies of titre plates", "most colonies", "lost"],
+    {"culture_volume": 1, "selective.volume": 0.1, "titre.volume": 0.1, "censored_at": 500},
+)
+# Words of each of the owner's choices, and what the owner knows if a choice asks for it.
 ANSWERED = {
-    "raw-titre-column.csv": (["'rif' holds the mutants, and 'lb'"], {"titre": {"fraction": 5e-7}}),
+    "raw-titre-column.csv": (["'rif' holds the mutants, and 'lb'"], {"titre.fraction": 5e-7}),
     "side-by-side-blocks.xlsx": (
         ["10^1 dilution Actual count", "per well"],
         {"plating_efficiency": 0.1},
     ),
-    "plate-log-volumes.csv": (
-        ["only 'CFU observed'", "volume of a whole culture", "inoculum"],
-        {"cultures": 30},
-    ),
+    "plate-log-volumes.csv": (["only 'CFU observed'", "volume of a whole culture", "inoculum"], {}),
     "two-markers-shared-totals.csv": (["each of 'Pink', 'Cream'"], {}),
+    "row-per-assay.tsv": ONE_ML_CULTURES,
+    "tab-per-day.xlsx": ONE_ML_CULTURES,
+    "cells-with-mean-and-sd.csv": (["a mean, a deviation"], {}),
+    "rows-without-names.csv": (["each row is a sample, with no name"], {}),
+    "dilution-in-heading.csv": (
+        ["and 'plain agar' the colonies of a titre", "1/10 of its culture"],
+        {"titre.fraction": 1e-7},
+    ),
+    "seven-lines.txt": (["their dilution and their volume"], {}),
+    "four-line-zero-titre.txt": (["failed titre"], {}),
+    "covariates-and-flags.csv": (["'rif' holds the mutants, and 'lb'"], {"titre.fraction": 1e-6}),
+}
+# Nothing in these files shows that the option is needed.
+VOLUNTEERED = {"plate-log-volumes.csv": {"cultures": 30}}
+SAME_EXPERIMENT = {"tab-per-day.xlsx": "row-per-assay.tsv"}
+NAMED_OTHERWISE = {
+    "two-markers-shared-totals.csv",
+    "r-vector-pasted.txt",
+    "tab-per-day.xlsx",
+    "rows-without-names.csv",
+    "cells-with-mean-and-sd.csv",
+    "covariates-and-flags.csv",
 }
 WARNED = {
     "multiplied-counts.csv": ("common_factor", {"multiplied_by": 10}),
@@ -53,16 +82,17 @@ def check(shared, form, send, client):
     def check(name, **options):
         content, totals = form(name)
         samples = send(content, totals=totals, **options)["samples"]
-        expected = json.loads((shared / "forms" / "expected.json").read_text())[name]
+        expected = json.loads((shared / "forms" / "expected.json").read_text())
+        expected = expected[SAME_EXPERIMENT.get(name, name)]
         assert len(samples) == len(expected)
         for sample, (title, body) in zip(samples, expected.items(), strict=True):
-            assert sample["name"] == title or name.startswith("two-markers")
+            assert sample["name"] == title or name in NAMED_OTHERWISE
             assert sample["request"]["counts"] == body["counts"]
             found, wanted = (
                 client.post("/estimate", json=each).json() for each in (sample["request"], body)
             )
             assert found["alpha"] == pytest.approx(wanted["alpha"])
-            for field in "final_cells", "plating_efficiency", "censored_at":
+            for field in "final_cells", "plating_efficiency", "censored_at", "cv":
                 assert found["assumptions"][field] == pytest.approx(wanted["assumptions"][field])
 
     return check
@@ -75,16 +105,26 @@ def test_read_with_no_help(check, name):
 
 @pytest.mark.parametrize("name", ANSWERED)
 def test_one_round_of_answers_leads_to_the_right_reading(form, send, check, name):
-    wanted, options = ANSWERED[name][0], dict(ANSWERED[name][1], sheet="all")
-    problem = send(form(name)[0], 422, sheet="all")
+    content, _ = form(name)
+    problem = send(content, 422, sheet="all")
     assert problem["cells"][0]["rows"]
-    assert send(form(name)[0], 422, mapping=problem["mapping"])["questions"]
-    offered = [choice for question in problem["questions"] for choice in question["choices"]]
-    for words in wanted:
-        choice = next(each for each in offered if words in each["label"])
-        for option, value in choice["options"].items():
-            options[option] = options.get(option, {}) | value
-    check(name, **options)
+    assert send(content, 422, mapping=problem["mapping"])["questions"]
+    check(name, sheet="all", **answers(problem, *ANSWERED[name]), **VOLUNTEERED.get(name, {}))
+
+
+@pytest.mark.parametrize("name", ["binned.csv", "wells.csv", "histogram-no-header.csv"])
+def test_ranges_and_wells_are_refused(form, send, name):
+    assert send(form(name)[0], 422)["detail"]
+
+
+@pytest.mark.parametrize("name", ["wells.csv", "histogram-no-header.csv"])
+def test_no_guess_is_offered_where_none_would_be_right(form, send, name):
+    (question,) = send(form(name)[0], 422)["questions"]
+    assert question["choices"] == []
+
+
+def test_rows_without_names_keep_their_first_counts(check):
+    check("rows-without-names.csv", layout="sample_rows")
 
 
 @pytest.mark.parametrize("name", WARNED)
@@ -110,7 +150,6 @@ def test_final_cells_beside_several_samples_serve_them_all(check):
 
 def test_a_dilution_in_the_heading_is_not_passed_over(form, send):
     content, roles = form("side-by-side-blocks.xlsx")[0], {"B": "count", "I": "final_cells"}
-    assert "dilution_not_given" in codes(send(content, column_roles=roles)["samples"][0])
-    assert "dilution_not_given" not in codes(
-        send(content, column_roles=roles, plating_efficiency=0.1)["samples"][0]
-    )
+    options = answers(send(content, 422, column_roles=roles), ["1/10 of its culture"], {})
+    (sample,) = send(content, column_roles=roles, **options)["samples"]
+    assert sample["request"]["plating_efficiency"] == 0.1

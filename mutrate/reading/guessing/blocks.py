@@ -1,101 +1,139 @@
 """Blocks side by side, such as mutants on the left and titres on the right."""
 
-import statistics
+from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
 from mutrate.reading.formats.grid import key, letter, reference, shown
-from mutrate.reading.guessing import draft, summaries
+from mutrate.reading.guessing import bench, summaries, writing
+from mutrate.reading.guessing.draft import Draft, Findings, read_as
 from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.schemas import mapping as m
+from mutrate.stats.notes import Note
+
+Blocks = Sequence[Sequence[Column]]
+MOST_OFFERED = 8  # columns
 
 
 def _holds_cells(column: Column) -> bool:
-    return statistics.median(column.numbers or [0]) >= summaries.LEAST_TITRE
+    return column.median >= summaries.LEAST_TITRE
 
 
-def find(table: Table) -> list[list[Column]]:
-    """Those that share a heading, if they are not just one block of counts for each sample."""
-    runs = groupby(enumerate(table.columns), lambda each: each[1].index - each[0])
+def find(table: Table) -> Blocks:
+    """Return the blocks if they share a heading, and are more than a block of counts a sample."""
+    runs = groupby(enumerate(table.columns), lambda pair: pair[1].index - pair[0])
     blocks = [[column for _, column in run] for _, run in runs]
     if len(blocks) < 2 or not table.heading_rows:
         return []
-    own = [
-        {key(shown(table.grid.cell(table.heading_rows[-1], each.index))) for each in block} - {""}
+    if not all(any(column.is_numeric for column in block) for block in blocks):
+        return []
+    top = table.heading_rows[-1]
+    headings = [
+        {key(shown(table.grid.cell(top, column.index))) for column in block} - {""}
         for block in blocks
     ]
-    shared = sum(map(len, own)) > len(set().union(*own))
-    unlike = any(each != own[0] for each in own) or any(
-        "dilution" in key(each.heading) for each in table.columns
-    )
-    numeric = all(any(each.numeric for each in block) for block in blocks)
-    return (
-        blocks if shared and numeric and (unlike or any(map(_holds_cells, table.columns))) else []
-    )
+    if sum(map(len, headings)) == len(set().union(*headings)):
+        return []
+    are_unlike = any(own != headings[0] for own in headings)
+    has_dilution = any("dilution" in key(column.heading) for column in table.columns)
+    return blocks if are_unlike or has_dilution or any(map(_holds_cells, table.columns)) else []
 
 
-def _ask(table: Table, blocks: list[list[Column]]) -> None:
-    open_ = [
-        each
-        for each in table.columns
-        if each.numeric and not each.chosen and not each.is_rising and each.role != "ignore"
+def _span(block: Sequence[Column]) -> str:
+    return f"{letter(block[0].index)}:{letter(block[-1].index)}"
+
+
+def _undecided(draft: Draft) -> list[Column]:
+    return [
+        column
+        for column in draft.table.columns
+        if column.is_numeric and not column.is_serial
+        if column not in draft.chosen and draft.role(column) != "ignore"
     ]
-    chosen = {each.role: block for block in blocks for each in block if each.chosen}
-    where = " and ".join(
-        f"{letter(block[0].index)}:{letter(block[-1].index)}" for block in blocks[:5]
+
+
+def _counted(draft: Draft, blocks: Blocks) -> list[list[Column]]:
+    """Return the columns that the options call counts, for each block."""
+    counts = draft.chosen.intersection(draft.having("count"))
+    return [[column for column in block if column in counts] for block in blocks]
+
+
+def _ask_of_counts(draft: Draft, blocks: Blocks) -> Findings:
+    if "count" in draft.known:
+        return
+    columns = [column for column in _undecided(draft) if not _holds_cells(column)]
+    columns = columns or draft.table.columns
+    choices = [
+        draft.choice(f"they are in '{column.name}'", {column: "count"}, "plating_efficiency")
+        for column in columns[:MOST_OFFERED]
+    ]
+    cause = (
+        f"Blocks stand side by side in columns {' and '.join(map(_span, blocks[:MOST_OFFERED]))}."
+        " Which column has the mutant colonies, as counted?"
     )
-    if "count" not in chosen:
-        counts = [each for each in open_ if not _holds_cells(each)] or table.columns
-        choices = [
-            table.roles(f"they are in '{each.name}'", {each: "count"}, "plating_efficiency")
-            for each in counts[:8]
-        ]
-        table.ask(
-            counts,
-            f"Blocks stand side by side in columns {where}. Which column has the mutant"
-            " colonies, as counted?",
-            *choices,
-        )
-    others = [each for each in open_ if each not in chosen.get("count", blocks[0])]
-    if others and not chosen.keys() & {"final_cells", "titre"}:
-        choices = [
-            table.roles(f"'{each.name}' has the cells in a whole culture", {each: "final_cells"})
-            if _holds_cells(each)
-            else table.roles(
-                f"'{each.name}' has the colonies of titre plates", {each: "titre"}, "titre.fraction"
-            )
-            for each in others[:8]
-        ]
-        choices.append(table.roles("none does", dict.fromkeys(others[:100], "ignore")))
-        table.ask(others, f"Does one of {listed(others)} give the final number of cells?", *choices)
+    yield draft.ask(columns, cause, *choices)
 
 
-def tables(table: Table, blocks: list[list[Column]]) -> list[m.Table]:
-    """Each block's columns are what the owner says they are."""
-    _ask(table, blocks)
-    for column in table.columns:
-        if column.chosen:
-            table.use(column, column.role)  # type: ignore[arg-type]
-    counted = [block for block in blocks if any(table.used.get(each) == "count" for each in block)]
-    found, whole = [], draft.table_of(table)
-    for block in (each for each in blocks if table.used.keys() & set(each)):
-        counts = [each for each in block if table.used.get(each) == "count"]
-        for column in (
-            counts if len(counts) > 1 or (len(counted) > 1 and len(table.heading_rows) < 2) else ()
-        ):
-            table.use(column, "count", heading_labels=["sample"])
-        named = len(counted) > 1 and len(counts) == 1 and len(table.heading_rows) > 1
-        ends = (reference(table.heading_rows[0], block[at].index) for at in (0, -1))
-        title = m.Cells(cells=":".join(ends), role="label")
-        own = {
-            "range": f"{letter(block[0].index)}:{letter(block[-1].index)}",
-            "columns": [m.Column(**draft.column_of(table, each)) for each in block],
-            "cells": [title] * named,
-        }
-        found.append(whole.model_copy(update=own))
-    if len(counted) > 1 and len(found) > len(counted):
-        table.warn(
-            "totals_shared",
+def _ask_of_cells(draft: Draft, blocks: Blocks) -> Findings:
+    counted = [block for block, own in zip(blocks, _counted(draft, blocks), strict=True) if own]
+    of_counts = set((counted or blocks[:1])[-1])
+    columns = [column for column in _undecided(draft) if column not in of_counts]
+    if not columns or any(draft.role(line) in ("final_cells", "titre") for line in draft.chosen):
+        return
+    choices = []
+    for column in columns[:MOST_OFFERED]:
+        if _holds_cells(column):
+            label = f"'{column.name}' has the cells in a whole culture"
+            choices.append(draft.choice(label, {column: "final_cells"}))
+        else:
+            label = f"'{column.name}' has the colonies of titre plates"
+            choices.append(draft.choice(label, {column: "titre"}, "titre.fraction"))
+    choices.append(draft.choice("none does", dict.fromkeys(columns, "ignore")))
+    cause = f"Does one of {listed(columns)} give the final number of cells?"
+    yield draft.ask(columns, cause, *choices)
+
+
+def _as_chosen(draft: Draft, blocks: Blocks) -> Findings:
+    """Read each column as the owner says, and no other."""
+    for column in draft.table.columns:
+        if column in draft.chosen:
+            yield read_as(column, draft.role(column), "an option says so")
+        elif draft.role(column) == "count":
+            yield draft.verdicts[column]._replace(role=None, reason="no option names it")
+    counted = list(filter(None, _counted(draft, blocks)))
+    for counts in counted:
+        if len(counts) > 1 or (len(counted) > 1 and len(draft.table.heading_rows) < 2):
+            for column in counts:
+                yield read_as(column, "count", "an option says so", heading_labels=["sample"])
+    n_read = sum(not draft.chosen.isdisjoint(block) for block in blocks)
+    if 1 < len(counted) < n_read:
+        message = (
             "The block without counts serves every block with counts. To tie it to one, give"
-            " both a label in the mapping.",
+            " both a label in the mapping."
         )
-    return found
+        yield Note("totals_shared", message)
+
+
+def guess(draft: Draft, blocks: Blocks) -> Draft:
+    rules = [partial(rule, blocks=blocks) for rule in (_ask_of_counts, _ask_of_cells, _as_chosen)]
+    return draft.after(*rules, bench.amounts_in_count_headings)
+
+
+def tables(draft: Draft, blocks: Blocks) -> list[m.Table]:
+    """Return a table for each block that is read. Its upper heading may name its sample."""
+    whole = writing.table_of(draft)
+    counted = _counted(draft, blocks)
+    has_titles = sum(map(bool, counted)) > 1 and len(draft.table.heading_rows) > 1
+    block_tables = []
+    for block, counts in zip(blocks, counted, strict=True):
+        if all(map(draft.is_open, block)):
+            continue
+        cells = []
+        if has_titles and len(counts) == 1:
+            top = draft.table.heading_rows[0]
+            title = f"{reference(top, block[0].index)}:{reference(top, block[-1].index)}"
+            cells.append(m.Cells(cells=title, role="label"))
+        columns = [writing.column_of(draft, column) for column in block]
+        own = {"range": _span(block), "columns": columns, "cells": cells}
+        block_tables.append(whole.model_copy(update=own))
+    return block_tables

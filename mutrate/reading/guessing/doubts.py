@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from mutrate.reading import questions
 from mutrate.reading.block import Block, SheetColumn
-from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
-from mutrate.reading.formats.grid import Cell, letter, reference, shown, words
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import Cell, shown, words
 from mutrate.reading.guessing import names, summaries
 from mutrate.reading.plates import TOO_MANY, Plate, SamplePlates
 from mutrate.reading.questions import Asked, choice
@@ -19,67 +19,6 @@ from mutrate.stats.progress import checkpoint
 TITRE_FRACTION = 1e-4  # of the largest plated fraction in the file
 NUMBERED_SHARE = 0.6  # of the cultures; then a row without a number is something else
 MOST_REFUSED = 1000  # cultures; in a longer sample, a huge count is more likely a real jackpot
-
-
-def _cut_short(block: Block) -> Iterator[tuple[int, int]]:
-    """Numbers that go on directly under a range."""
-    grid, ends = block.grid, []
-    ends += [
-        (grid.area(block.spec.range)[0].stop, each.index)
-        for each in block.having("count", "titre", "final_cells")
-    ]
-    ends += [
-        (spots[-1].row + 1, spots[-1].column.index)
-        for _, spots in block.cells
-        if spots and spots[0].row < spots[-1].row
-    ]
-    for cell in ends:
-        if (
-            kind(grid.cell(*cell)) in COUNT_LIKE
-            and cell not in grid.summaries
-            and cell not in block.cell_roles
-        ):
-            yield cell
-
-
-def check_tables(blocks: Sequence[Block]) -> None:
-    """For what a mapping leaves open, and another sheet may fill with something else."""
-    for block in blocks:
-        grid = block.grid
-        for column in (
-            block.having("count") if block.heading_rows and block.kind_column is None else ()
-        ):
-            spec = column.spec
-            if (
-                spec.heading_labels
-                and spec.heading is None
-                and ":" in spec.column
-                and not names.surely_a_sample(column.heading)
-            ):
-                options = [
-                    choice(label, column_roles={letter(column.index): role})
-                    for label, role in (("it is one", "count"), ("it is not", "ignore"))
-                ]
-                cause = f"The mapping would take '{column.name}' for a sample, by its place alone."
-                raise questions.refusal(
-                    [
-                        questions.ask(
-                            grid, [(block.top, column.index)], cause, options, "mapping_mismatch"
-                        )
-                    ]
-                )
-        starts = {(other.grid, other.body[0]) for other in blocks if other.body}
-        for cell in (each for each in _cut_short(block) if (grid, each[0]) not in starts):
-            option = choice(
-                "it plays no part", cell_roles={questions.here(grid, reference(*cell)): "ignore"}
-            )
-            cause = (
-                "The numbers go on here, past the end of the mapping's range. Lengthen the"
-                " range, or leave its end open."
-            )
-            raise questions.refusal(
-                [questions.ask(grid, [cell], cause, [option], "mapping_mismatch")]
-            )
 
 
 def _is_stated(plate: Plate) -> bool:

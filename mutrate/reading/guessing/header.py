@@ -5,133 +5,150 @@ from collections import Counter
 from itertools import pairwise
 
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value, stands_for_a_count
-from mutrate.reading.formats.grid import Cell, Grid, key, shown, words
+from mutrate.reading.formats.grid import Cell, Grid, Row, key, letter, shown, words
+from mutrate.reading.formats.units import parse_volume
 from mutrate.reading.guessing import names
-from mutrate.schemas.mapping import RowRole
+from mutrate.schemas import mapping as m
 from mutrate.stats.diagnostics.plausibility import FEWEST_CELLS
+from mutrate.stats.progress import checkpoint
 
 SNIFFED_ROWS = 200
-PROSE_WORDS = 4
+PROSE_WORDS = 4  # in a line that is a remark, even with no empty row above it
+ENOUGH_COUNTS = 3  # to make a column numeric, however many words it has
 _COMMENT = re.compile(r"#+ |```|[-=]{3,}$")
-_UNIT = re.compile(r"[(\[].*[)\]]|cfu|colonies|cells|counts?|units?|-", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|cfu|colonies|cells|counts?|units?|[mµμu]l|-", re.IGNORECASE)
 
 
 def _is_prose(cell: Cell) -> bool:
-    return kind(cell) is Kind.TEXT and not stands_for_a_count(cell)
+    return kind(cell) is Kind.TEXT and not stands_for_a_count(cell) and not parse_volume(cell)
 
 
-def _prose(row: list[Cell]) -> set[int]:
-    """The columns that hold words."""
+def _prose(row: Row) -> set[int]:
+    """Return the columns that hold words."""
+    checkpoint()
     prose = set(filter(_is_prose, set(row)))
-    return {column for column, cell in enumerate(row) if cell in prose} if prose else set()
+    return {column for column, cell in enumerate(row) if cell in prose}
 
 
-def _counts(row: list[Cell]) -> set[int]:
+def _counts(row: Row) -> set[int]:
+    """Return the columns that hold numbers or crowded plates."""
     counts = {cell for cell in set(row) if kind(cell) in COUNT_LIKE}
     return {column for column, cell in enumerate(row) if cell in counts}
 
 
-def is_units(row: list[Cell]) -> bool:
-    # Dashes all along could be a row of counts.
-    cells = set(map(shown, row))
-    return (
-        len(row) > 1 and cells != {"-"} and all(not cell or _UNIT.fullmatch(cell) for cell in cells)
-    )
+def is_units(row: Row) -> bool:
+    texts = set(map(shown, row))
+    if len(row) < 2 or texts == {"-"}:  # dashes all along could be a row of counts
+        return False
+    return all(_UNIT.fullmatch(text) for text in texts - {""})
 
 
-def _numbers_its_columns(row: list[Cell]) -> bool:
-    """As over a plate map: an empty corner, then 1, 2, 3, …"""
-    return len(row) > 3 and list(map(shown, row)) == ["", *map(str, range(1, len(row)))]
+def _has_empty_corner(first: Row, second: Row) -> bool:
+    """Return whether the first row is the headings of a plate map, or R's x over a vector."""
+    texts = list(map(shown, first))
+    if texts == ["", "x"]:
+        return second[0] != ""
+    is_numbered = len(texts) > 3 and texts == ["", *map(str, range(1, len(texts)))]
+    return is_numbered and bool(_prose(second))
+
+
+def _data_rows(prose: dict[int, set[int]], counts: dict[int, set[int]]) -> list[int]:
+    """Return the rows that have counts, and no words in the columns of numbers."""
+    prose_tally = Counter(column for columns in prose.values() for column in columns)
+    count_tally = Counter(column for columns in counts.values() for column in columns)
+    numeric = {
+        column
+        for column, times in count_tally.items()
+        if times >= min(prose_tally[column], ENOUGH_COUNTS)
+    }
+    with_counts = [row for row in counts if counts[row]]
+    return [row for row in with_counts if not prose[row] & numeric] or with_counts[-1:]
 
 
 def find_header(grid: Grid, filled: list[int]) -> int | None:
-    """The row of headings among those that hold anything, or None if the data start at once."""
-    rows = {at: grid.rows[at] for at in filled[:SNIFFED_ROWS]}
-    if len(rows) > 1 and _numbers_its_columns(rows[filled[0]]) and _prose(rows[filled[1]]):
-        return filled[0]
-    texts = {at: _prose(row) for at, row in rows.items()}
-    counts = {at: _counts(row) for at, row in rows.items()}
-    with_counts = [at for at in rows if counts[at]]
-    if not with_counts:
-        return filled[0] if texts[filled[0]] else None
-    text_rows = Counter(column for found in texts.values() for column in found)
-    count_rows = Counter(column for found in counts.values() for column in found)
-    numeric = {column for column, times in count_rows.items() if times >= min(text_rows[column], 3)}
-    data = [at for at in with_counts if not texts[at] & numeric] or with_counts[-1:]
+    """Return the row of headings among the `filled` rows, or None if the data start at once."""
+    rows = filled[:SNIFFED_ROWS]
+    if len(rows) > 1 and _has_empty_corner(grid.rows[rows[0]], grid.rows[rows[1]]):
+        return rows[0]
+    prose = {row: _prose(grid.rows[row]) for row in rows}
+    counts = {row: _counts(grid.rows[row]) for row in rows}
+    data = _data_rows(prose, counts)
+    if not data:
+        return rows[0] if prose[rows[0]] else None
     # Lines such as "Date, 2024" can stand above the headings; two data rows running cannot.
-    start = next((at for at, after in pairwise(rows) if at in data and after in data), data[0])
-    first_bare = next((at for at in data if not texts[at]), data[-1])
-    worded = [at for at in rows if at < first_bare and texts[at] and at not in data]
-    named = [
-        at
-        for at in worded
-        if not counts[at] and "count" in (names.exact_role(shown(cell)) for cell in rows[at])
+    start = next((row for row, below in pairwise(rows) if row in data and below in data), data[0])
+    first_without_words = next((row for row in data if not prose[row]), data[-1])
+    worded = [row for row in rows if row < first_without_words and prose[row] and row not in data]
+    naming_counts = [
+        row
+        for row in worded
+        if not counts[row] and "count" in map(names.exact_role, map(shown, grid.rows[row]))
     ]
-    candidates = [at for at in worded if at < start] + named[:1]
-    used = {
-        column for at in data if at >= start for column, cell in enumerate(rows[at]) if cell != ""
-    }
+    candidates = [row for row in worded if row < start] + naming_counts[:1]
+    used: set[int] = set()
+    for row in data[data.index(start) :]:
+        used.update(column for column, cell in enumerate(grid.rows[row]) if cell != "")
 
-    def rank(at: int) -> tuple[bool, int, bool, bool, int]:
+    def rank(row: int) -> tuple[bool, int, bool, bool, int]:
         """Headings cover the data's columns, bar perhaps the first. Of equals, the nearest wins."""
-        covered = (texts[at] | counts[at]) & used
-        whole = bool(covered) and used - covered == {min(used)}
-        under_headings = is_units(rows[at]) and any(
-            other < at and len(texts[other]) > 1 for other in candidates
-        )
-        return not under_headings, len(covered) + whole, at in named, not counts[at], at
+        covered = (prose[row] | counts[row]) & used
+        if covered and used - covered == {min(used)}:
+            covered = used
+        is_under_headings = any(other < row and len(prose[other]) > 1 for other in candidates)
+        holds_units = is_under_headings and is_units(grid.rows[row])
+        return not holds_units, len(covered), row in naming_counts, not counts[row], row
 
     return max(candidates, key=rank, default=None)
 
 
 def heading_rows(grid: Grid, top: int) -> list[int]:
-    """With the row above, where that tells equal headings apart."""
-    found = list(filter(None, map(shown, grid.rows[top])))
-    return [top - 1, top] if top and len(set(found)) < len(found) else [top]
+    """Return the row of headings, with the row above if that tells equal headings apart."""
+    texts = [cell for cell in grid.rows[top] if cell != ""]
+    if top > 0 and len(set(texts)) < len(texts):
+        return [top - 1, top]
+    return [top]
 
 
-def divided(grid: Grid, rows: list[int]) -> tuple[list[int], tuple[int, RowRole] | None]:
-    """The rows above a divider such as 'Nonselective' in a block of numbers, and what is under
-    it."""
+def divided(grid: Grid, rows: list[int]) -> tuple[list[int], m.Row | None]:
+    """Return the rows above a divider such as 'Nonselective', and the rule for those under it."""
     numeric = _counts(grid.rows[rows[0]]) if rows else set()
-    # Most tables have no word among their numbers, which their few distinct cells soon show.
-    if not any(map(_is_prose, {grid.cell(row, column) for row in rows for column in numeric})):
+    if not numeric or min(_prose(grid.rows[rows[0]]), default=grid.width) < min(numeric):
+        return rows, None  # where rows have labels, those say what the rows are
+    prose = set(filter(_is_prose, {grid.cell(row, column) for row in rows for column in numeric}))
+    for text in map(shown, prose):
+        if key(text) not in names.TITRE_WORDS and names.exact_role(text) != "final_cells":
+            return rows, None
+    worded = [row for row in rows if prose and _prose(grid.rows[row]) & numeric]
+    if len(worded) != 1 or worded[0] == rows[-1]:
         return rows, None
-    worded = [at for at, row in enumerate(rows) if _prose(grid.rows[row]) & numeric][:2]
-    if len(worded) != 1 or not 0 < (at := worded[0]) < len(rows) - 1:
+    if _counts(grid.rows[worded[0]]) & numeric:  # a label, beside its own row's numbers
         return rows, None
-    if min(_prose(grid.rows[rows[0]]), default=grid.width) < min(numeric):  # rows have labels
-        return rows, None
-    texts = [shown(cell) for column in numeric if (cell := grid.cell(rows[at], column)) != ""]
-    if not all(
-        key(text) in names.TITRE_WORDS or names.exact_role(text) == "final_cells" for text in texts
-    ):
-        return rows, None
-    under = [
-        rough_value(cell)
-        for row in rows[at + 1 :]
-        for column in numeric
-        if kind(cell := grid.cell(row, column)) is Kind.NUMBER
-    ]
-    return rows[:at], (
-        rows[at],
-        "final_cells" if min(under, default=0) >= FEWEST_CELLS else "titre",
+    position = rows.index(worded[0])
+    under = {grid.cell(row, column) for row in rows[position + 1 :] for column in numeric}
+    least = min((rough_value(cell) for cell in under if kind(cell) is Kind.NUMBER), default=0)
+    column = grid.first_filled(worded[0])
+    return rows[:position], m.Row(
+        column=letter(column),
+        text=shown(grid.cell(worded[0], column)),
+        role="final_cells" if least >= FEWEST_CELLS else "titre",
+        below=True,
     )
 
 
 def remarks(grid: Grid, body: list[int]) -> list[int]:
-    """Comment lines, rules, and the prose under a table."""
-    found = {at for at in body if _COMMENT.match(shown(grid.rows[at][0]))}
-    labels = {
-        cell for at in body[:SNIFFED_ROWS] if _counts(grid.rows[at]) for cell in grid.rows[at]
-    }
-    for previous, at in reversed(list(pairwise(body[-SNIFFED_ROWS:]))):
-        cells = [shown(cell) for cell in grid.rows[at] if cell != ""]
-        if at in found:
+    """Return the rows that are comment lines, ruled lines, or prose under the table."""
+    first_cells = {grid.rows[row][0] for row in body}
+    comments = {cell for cell in first_cells if _COMMENT.match(shown(cell))}
+    remark_rows = {row for row in body if grid.rows[row][0] in comments}
+    with_counts = [grid.rows[row] for row in body[:SNIFFED_ROWS] if _counts(grid.rows[row])]
+    labels = {cell for cells in with_counts for cell in cells}
+    for above, row in reversed(list(pairwise(body[-SNIFFED_ROWS:]))):
+        if row in remark_rows:
             continue
-        if len(_prose(grid.rows[at])) < len(cells) or cells[0] in labels:
+        texts = [shown(cell) for cell in grid.rows[row] if cell != ""]
+        if len(_prose(grid.rows[row])) < len(texts) or texts[0] in labels:
             break  # a count, or the label of a culture that has none
-        if at == previous + 1 and len(words(" ".join(cells))) < PROSE_WORDS:
+        if row == above + 1 and len(words(" ".join(texts))) < PROSE_WORDS:
             break
-        found.add(at)
-    return sorted(found)
+        remark_rows.add(row)
+    return sorted(remark_rows)

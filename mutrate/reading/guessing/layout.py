@@ -1,60 +1,93 @@
-"""Guess which layout a table has."""
+"""Which layout a table has."""
 
 from mutrate.reading.formats.grid import shown, words
-from mutrate.reading.guessing import names, roles, wide_columns
-from mutrate.reading.guessing.table import Column, Table
-from mutrate.schemas.files import Layout, ReadOptions
+from mutrate.reading.guessing import bench, long, names, samples
+from mutrate.reading.guessing.draft import Draft
+from mutrate.reading.guessing.table import Column
+from mutrate.schemas.files import Layout
+
+FEWEST_CULTURES = 5  # fewer numbered columns may as well be repeats of the whole assay
 
 
-def _names_samples(column: Column, first_numbers: int) -> bool:
-    """Whether a text column gives each row's sample, and not its culture or a remark."""
-    texts = [cell for cell in column.filled if not names.is_summary(shown(cell))]
-    if column.numeric or not texts:
+def _has_row_per_assay(draft: Draft) -> bool:
+    """Return whether many numbered columns stand beside labels that differ on every row."""
+    cultures = long.numbered_cultures(draft)
+    if len(cultures) < FEWEST_CULTURES or not draft.chosen.isdisjoint(draft.having("count")):
         return False
-    repeats = 2 * len(set(texts)) <= len(texts) and 2 * len(texts) > len(column.cells)
-    written_once = (
-        column.heading and column.index < first_numbers and 2 * len(texts) < len(column.cells)
-    )
-    return column.role == "label" or repeats or bool(written_once)
+    labels = [column for column in draft.having("label") if not column.is_serial]
+    if not labels:
+        return False
+    labels += [
+        column for column in draft.having(None, "numbering") if column.index < cultures[0].index
+    ]
+    rows = zip(*(column.cells for column in labels if not column.is_serial), strict=True)
+    return len(set(rows)) == len(draft.table.rows)
 
 
-def _numbers_samples(column: Column, table: Table) -> bool:
-    """Whether a column such as 'Strain' names them by number."""
-    plain = (
-        not any(map(str.isdigit, column.heading))
-        and set(words(column.heading)) <= names.LABEL_WORDS
-    )
-    headed = any(names.exact_role(each.heading) == "count" for each in table.columns)
-    repeats = 2 * len(set(column.filled)) <= len(column.filled)
-    return column.numeric and plain and (roles.in_runs(column) or (headed and repeats))
+def _words_name_samples(draft: Draft, column: Column, first_numeric: int) -> bool:
+    """Return whether a column of words gives each row's sample, and not its culture or a remark."""
+    if column.is_numeric:
+        return False
+    texts = [cell for cell in column.tally if not names.has_word(shown(cell), names.SUMMARY_WORDS)]
+    if not texts:
+        return False
+    n_filled = sum(column.tally[text] for text in texts)
+    repeats = 2 * len(texts) <= n_filled and 2 * n_filled > len(column.cells)
+    leads = bool(column.heading) and column.index < first_numeric
+    is_written_once = leads and 2 * n_filled < len(column.cells)
+    return draft.role(column) == "label" or repeats or is_written_once
 
 
-def guess(table: Table, options: ReadOptions) -> Layout:
-    if options.group_by is not None or any(column.chosen for column in table.columns):
+def _numbers_name_samples(column: Column, has_named_counts: bool) -> bool:
+    """Return whether a column such as 'Strain' gives each row's sample by a number."""
+    if not column.is_numeric or not set(words(column.heading)) <= names.LABEL_WORDS:
+        return False
+    repeats = 2 * len(column.tally) <= column.tally.total()
+    return (column.is_in_runs and any(column.numbers)) or (has_named_counts and repeats)
+
+
+def _has_labels(draft: Draft) -> bool:
+    columns = draft.table.columns
+    first_numeric = next((column.index for column in columns if column.is_numeric), 0)
+    has_named_counts = any(names.exact_role(column.heading) == "count" for column in columns)
+    if any(_numbers_name_samples(column, has_named_counts) for column in draft.having("label")):
+        return True
+    texts = draft.having("label", None)
+    return any(_words_name_samples(draft, column, first_numeric) for column in texts)
+
+
+def _could_rival_counts(draft: Draft, column: Column) -> bool:
+    """Return whether it could be a sample beside a column that is named 'count'."""
+    if draft.role(column) == "label":  # 'strain 1' names a sample, and 'strain' a label
+        return column.could_be_counts and any(map(str.isdigit, words(column.heading)))
+    return draft.role(column) is None and column.could_be_counts
+
+
+def guess(draft: Draft) -> Layout:
+    table = draft.table
+    if draft.options.group_by is not None:
         return "rows"
-    samples, counts = wide_columns.find(table), table.having("count")
+    if _has_row_per_assay(draft):
+        return "sample_rows"
+    columns = samples.find(draft)
+    # A volume or a dilution may stand beside several samples; any other chosen role means rows.
+    if any(draft.role(line) not in bench.AMOUNTS or len(columns) < 2 for line in draft.chosen):
+        return "rows"
     headed = [column for column in table.columns if column.heading]
-    if len(table.columns) == 1 or (
-        len(table.rows) == 1
-        and (len(headed) < min(len(samples), 2) or table.grid.delimiter == "space")
+    if len(table.columns) == 1:
+        return "list"
+    if len(table.rows) == 1 and (
+        len(headed) < min(len(columns), 2) or table.grid.delimiter == "space"
     ):
         return "list"
-    first_numbers = next((column.index for column in table.columns if column.numeric), 0)
-    if any(_names_samples(column, first_numbers) for column in table.having("label", None)) or any(
-        _numbers_samples(column, table) for column in table.having("label")
-    ):
+    if _has_labels(draft):
         return "rows"
-    # Whatever else has numbers is known as a label or a parameter, or cannot be counts.
-    if (
-        len(counts) == 1
-        and len(headed) > 1
-        and all(column.role or not column.could_be_counts for column in samples)
-    ):
+    has_rival = any(_could_rival_counts(draft, column) for column in columns)
+    if len(draft.having("count")) == 1 and len(headed) > 1 and not has_rival:
         return "rows"
-    if len(samples) == 1 and table.having("final_cells", "plating_efficiency"):
+    if len(columns) == 1 and draft.having("final_cells", "plating_efficiency"):
         return "rows"
-    return (
-        "list"
-        if len(samples) <= 1 and all(column in samples or column.is_rising for column in headed)
-        else "columns"
-    )
+    if len(columns) > 1:
+        return "columns"
+    is_bare = all(column in columns or column.is_serial for column in headed)
+    return "list" if is_bare else "columns"

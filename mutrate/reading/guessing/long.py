@@ -1,86 +1,201 @@
 """The layouts with a row per culture, per plate or per sample."""
 
+import re
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+
 from mutrate.errors import InputError
-from mutrate.reading.guessing import (
-    amounts,
-    grouping,
-    labels,
-    long_columns,
-    names,
-    plates,
-    summaries,
+from mutrate.reading import questions
+from mutrate.reading.formats.grid import letter
+from mutrate.reading.formats.units import parse_heading
+from mutrate.reading.guessing import bench, counts, labels, parameters, plates, roles, summaries
+from mutrate.reading.guessing.draft import Draft, Findings, Question, TableFields, read_as, seems
+from mutrate.reading.guessing.table import Column
+from mutrate.stats.notes import Note
+
+NUMBERED_CULTURE = re.compile(
+    r"(culture|cult|replicate|rep|tube|well|plate|flask|count|colonies|[crtvx]|) ?[#._-]? ?\d{1,3}",
+    re.IGNORECASE,
 )
-from mutrate.reading.guessing.table import Column, Table
-from mutrate.schemas.files import FileOptions
+NAME_RATIO = 10  # a number that names a strain is this many times the usual count on its row
+NOT_USED = (
+    "Not used: {}. If one holds the colonies of titre plates, call it titre in column_roles, and"
+    " give titre its fraction, or its volume and dilution. If one holds the cells in a whole"
+    " culture, call it final_cells."
+)
 
 
-def _data_rows(table: Table, counts: list[Column]) -> list[int]:
-    telling = table.having("label", "numbering", None) + [
-        column for column in table.having("notes") if not column.heading
-    ]
-    summary = summaries.labelled_rows(table, telling, counts, table.stated)
-    if not (positions := [at for at in range(len(table.rows)) if at not in summary]):
+def _beyond_the_headings(draft: Draft) -> Findings:
+    """Cells past the last heading are remarks, unless a number was split in two."""
+    table = draft.table
+    last = max((column.index for column in table.columns if column.heading), default=None)
+    for column in draft.having(None):
+        if last is None or column.index <= last:
+            continue
+        yield seems(column, "notes", "it lies beyond the last heading")
+        if column.is_numeric and table.grid.delimiter:
+            cell = table.rows[column.cells.index(column.filled[0])], column.index
+            cause = (
+                f"{table.grid.quoted(*cell)} lies beyond the last heading. If a number holds the"
+                " delimiter, quote it."
+            )
+            unread = draft.choice("the column plays no part", {column: "ignore"})
+            yield Question(questions.ask(table.grid, [cell], cause, [unread]), [column])
+
+
+def _summary_rows(draft: Draft) -> Findings:
+    unheaded_notes = [column for column in draft.having("notes") if not column.heading]
+    telling = draft.having("label", "numbering", None) + unheaded_notes
+    verdicts = list(summaries.labelled_rows(draft, telling))
+    if len({verdict.line for verdict in verdicts}) == len(draft.table.rows):
         detail = "Every row is labelled as a mean, a total or a titre. Give raw colony counts."
         raise InputError("no_counts", detail, "file")
-    return positions
+    return verdicts
 
 
-def guess_rows(table: Table, options: FileOptions, plate: Column | None) -> None:
-    """`plate` is the column of plate kinds, if there is a row per plate."""
-    for column in table.having("kind"):
-        column.role = "numbering"
+def _numberings(draft: Draft) -> Findings:
+    for column in draft.open("numbering"):
+        yield read_as(column, "numbering", draft.verdicts[column].reason)
+
+
+def _kinds_of_plate(draft: Draft, plate: Column | None) -> Findings:
+    for column in draft.having("kind"):
+        yield seems(column, "numbering", "it holds no kinds of plate")
     if plate:
-        plate.role = "kind"
-    long_columns.check_headings(table)
-    for column in table.having("count"):  # 'titre count' is none of the counts
-        column.role = (
-            "titre"
-            if not column.chosen and "titre" in (names.bench_role(column.heading) or "")
-            else "count"
-        )
-    counts = long_columns.count_columns(table)
-    long_columns.value_columns(table, counts[0])
-    rows = _data_rows(table, counts)
-    titres = (
-        plates.titres(table, plate, rows)
-        if plate
-        else {at for at, role in table.stated.items() if role == "titre"}
+        yield seems(plate, "kind", "it says which plates are selective")
+
+
+VALUE_RULES = (
+    parameters.find_values,
+    partial(roles.as_chosen, roles=("titre", "culture", "unknown")),
+    parameters.ask_of_foreign_values,
+    _summary_rows,
+)
+
+
+def guess_rows(draft: Draft, plate: Column | None) -> Draft:
+    """Return the finished draft. `plate` is the column of kinds, if there is a row per plate."""
+    chosen = draft.chosen - {column for column in draft.having("kind") if column is not plate}
+    draft = replace(draft, chosen=chosen).after(
+        partial(_kinds_of_plate, plate=plate),
+        _beyond_the_headings,
+        counts.titres_named_as_counts,
+        counts.find_counts,
+        parameters.find_frequencies,
+        *VALUE_RULES,
     )
-    amounts.adopt(table, options, bool(titres))
-    amounts.ask_of_the_rest(table, options)
-    cultures = [at for at in rows if at not in titres] or rows
-    groups = grouping.group(table, rows, cultures, guess=options.group_by is None)
-    if options.group_by:
-        grouping.pool(table, groups)
+    table = draft.table
+    cultures = [row for row in draft.positions if table.stated.get(table.rows[row]) != "titre"]
     if plate:
-        plates.ask_of_unknown(table, plate, list(groups.values()))
-    long_columns.warn_of_unused(table)
-    for column in table.having("numbering"):
-        table.used.setdefault(column, "numbering")
+        draft = draft.after(partial(plates.read_kinds, column=plate))
+        cultures = plates.selective_positions(draft, plate)
+    if len(cultures) < len(draft.positions):
+        draft = replace(draft, given=draft.given | {"titre"})
+    draft = draft.after(
+        *bench.RULES,
+        partial(labels.find_labels, cultures=cultures or draft.positions),
+        labels.warn_of_similar_labels,
+    )
+    if plate:
+        draft = draft.after(partial(plates.ask_of_unknown_kinds, column=plate))
+    return draft.after(_numberings, partial(roles.report_unused, message=NOT_USED))
 
 
-def guess_sample_rows(table: Table, options: FileOptions) -> None:
-    kinds: tuple[names.Role | None, ...] = None, "count", "numbering", "kind", "position"
-    counts = [
-        each for each in table.having(*kinds) if each.numeric and each is not table.columns[0]
-    ]
-    if not counts:
-        raise InputError(
-            "no_counts", "No column holds counts, beside the samples' names.", "layout"
+def numbered_cultures(draft: Draft) -> list[Column]:
+    """Return the longest series of columns with headings such as C1, C2, C3 or A, B, C."""
+    by_stem: dict[str, list[Column]] = defaultdict(list)
+    for column in draft.having(None, "count", "numbering"):
+        match = NUMBERED_CULTURE.fullmatch(parse_heading(column.heading).name)
+        if match and (column.is_numeric or by_stem[match[1]]):
+            by_stem[match[1]].append(column)
+        elif column.heading == letter(len(by_stem["lettered"])) and column.is_numeric:
+            by_stem["lettered"].append(column)
+    series: list[Column] = max(by_stem.values(), key=len, default=[])
+    return series if len(series) > 1 else []
+
+
+def _names_the_rows(draft: Draft, first: Column) -> bool:
+    """Return whether the first column holds the samples' names, and not their first counts."""
+    if first in draft.chosen:
+        return draft.role(first) != "count"
+    if not first.is_numeric or draft.table.heading_rows:
+        return not NUMBERED_CULTURE.fullmatch(first.heading) or not first.is_numeric
+    if len(first.tally) < len(first.cells) or len(first.numbers) < len(first.cells):
+        return False
+    usual = max(column.median for column in draft.table.columns[1:] or [first])
+    is_counted = first.is_serial and len(first.cells) >= roles.FEWEST_ROW_NAMES
+    return is_counted or min(first.numbers) > NAME_RATIO * max(usual, NAME_RATIO)
+
+
+def _culture_columns(draft: Draft) -> Findings:
+    first = draft.table.columns[0]
+    could_be = draft.having(None, "count", "numbering", "kind", "position")
+    series = set(numbered_cultures(draft))
+    if series:
+        columns = [column for column in could_be if column in series or column in draft.chosen]
+    else:
+        columns = [column for column in could_be if column.is_numeric]
+    if _names_the_rows(draft, first):
+        columns = [column for column in columns if column is not first]
+    if not columns:
+        detail = "No column holds counts, beside the samples' names."
+        raise InputError("no_counts", detail, "layout")
+    for column in columns:
+        yield read_as(column, "count", "each column is a culture", in_run=True)
+    if not first.heading and first.is_numeric and first not in draft.chosen:
+        taken_for = "counts" if columns[0] is first else "the samples' names"
+        message = (
+            f"The numbers of {first.name} were read as {taken_for}. If that is wrong, call it"
+            " label or count in column_roles."
         )
-    named = [each for each in table.having(*kinds, "label") if each.index < counts[0].index]
-    for column in counts:
-        column.role = "count"
-        table.use(column, "count", in_run=True)
-    long_columns.value_columns(table, counts[0])
-    amounts.adopt(table, options, False)
-    amounts.ask_of_the_rest(table, options)
-    rows = _data_rows(table, counts)
-    texts = [labels.read_labels(table, column, rows).values() for column in named]
-    if len(set(zip(*texts, strict=True))) < len(rows):
-        table.warn(
-            "repeated_name",
-            "Rows with the same labels were read as one sample. If they are repeats, add a"
-            " label that tells them apart.",
+        yield Note("first_column_guessed", message)
+
+
+def _row_labels(draft: Draft) -> Findings:
+    """Read the words before the counts as labels, and other columns if rows are still alike."""
+    first_count = draft.having("count")[0]
+    samples: labels.Samples = [draft.positions]
+    spare = []
+    for column in draft.open(None, "label", "numbering", "kind", "position"):
+        is_named = draft.role(column) is not None or column is draft.table.columns[0]
+        leads = column.index < first_count.index
+        if column in draft.chosen or (leads and (is_named or not column.is_numeric)):
+            is_pooled = draft.options.group_by is not None and column not in draft.chosen
+            reason = "not in group_by" if is_pooled else "it stands before the counts"
+            yield (label := labels.as_label(draft, column, reason, pooled=is_pooled))
+            samples = labels.split(draft, samples, label)
+        elif leads or draft.role(column) == "label":
+            spare.append(column)
+    for column in spare[: labels.MOST_LABELS]:
+        label = labels.as_label(draft, column, "it tells rows apart that are otherwise alike")
+        finer = labels.split(draft, samples, label)
+        if len(finer) > len(samples) and draft.options.group_by is None:
+            yield label
+            yield Note("label_guessed", f"'{column.name}' was read as a label: {label.reason}.")
+            samples = finer
+
+
+def _rows_alike(draft: Draft) -> Findings:
+    if draft.options.group_by is not None:
+        return
+    if not labels.label_verdicts(draft):
+        yield TableFields({"one_sample_a_row": True})
+    elif len(labels.samples_of(draft)) < len(draft.positions):
+        message = (
+            "Rows with the same labels were read as one sample. If they are repeats, add a label"
+            " that tells them apart."
         )
-    long_columns.warn_of_unused(table)
+        yield Note("repeated_name", message)
+
+
+def guess_sample_rows(draft: Draft) -> Draft:
+    return draft.after(
+        _culture_columns,
+        *VALUE_RULES,
+        *bench.RULES,
+        _row_labels,
+        labels.warn_of_similar_labels,
+        _rows_alike,
+        partial(roles.report_unused, message=NOT_USED),
+    )

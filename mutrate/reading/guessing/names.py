@@ -2,60 +2,70 @@
 
 import re
 from functools import lru_cache
+from itertools import permutations
 from typing import Literal, cast
 
 from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.formats.grid import key, words
+from mutrate.reading.formats.units import parse_heading
 from mutrate.schemas.mapping import VALUES, ColumnRole
 
-# Beside a mapping's roles: an amount is a volume or dilution, and foreign another tool's parameter.
+# Beside a mapping's roles: an amount is some volume or dilution, and foreign is a parameter that
+# different tools define differently.
 Role = ColumnRole | Literal["position", "notes", "summary", "amount", "foreign"]
 LONGEST_NAME = 5  # words; a longer heading is a remark, whatever words it has
 
 # Whole headings, in lower case and without spaces or punctuation. The table of parameters has
-# those of a sample's fields.
+# those of a sample's fields. R's flan writes mc, mfn and cvfn.
 _HEADINGS: dict[Role, str] = {
     "count": """count counts colonies colonycount colonycounts cfu cfus mutants mutantcount
         mutantcounts mutcolonies mutantcolonies resistantcolonies revertants nmutants mc
         mutantcells resistantcells noofcolonies numberofcolonies numberofmutants""",
+    "final_cells": "mfn",
+    "cv": "cvfn",
     "cultures": "cultures ncultures totalcultures numberofcultures noofcultures",
     "kind": "plate platetype platekind",
     "position": "row col column",
     "amount": "df pe epsilon ul ml µl μl",
     "foreign": "w inoculum censored relativegrowthrate",
 }
-# Single words within a heading, the first role that matches winning.
+# Single words within a heading. The first role that matches wins.
 _WORDS: dict[Role, str] = {
     "notes": "note notes comment comments remark remarks observation observations qc flag status",
     "titre": "titre titer titres titers viable nonselective cells",
     "foreign": "fitness death",
     "summary": "mean average avg ave median total sum stdev variance sd sem rate frequency freq",
     "count": "count counts colonies cfu mutants revertants",
-    "amount": "dilution dil volume vol plated plating fraction",
+    "amount": "dilution dil diluted volume vol plated plating fraction aliquot",
     "numbering": "culture replicate rep tube well flask index id barcode no nr number plate",
     "label": """strain genotype sample name group drug antibiotic treatment condition medium media
         experiment expt exp assay batch run date day time dose concentration conc temperature temp
         isolate clone line plasmid""",
 }
-# The same, once a unit is taken off and titer is spelt titre.
+# Whole headings, with their words in any order. A unit such as ml counts as the word volume.
 _BENCH: dict[ColumnRole, str] = {
-    "culture_volume": "culturevolume volumeculture volumetotal totalvolume",
-    "volume": "volumeplated platedvolume platingvolume",
-    "dilution": "dilution dilutionfactor",
-    "selective_volume": "selectivevolume volumeselective",
-    "selective_dilution": "selectivedilution dilutionselective",
-    "titre": "titre titres titrecount titrecounts titrecolonies",
-    "titre_volume": "titrevolume nonselectivevolume volumenonselective",
-    "titre_dilution": "titredilution nonselectivedilution dilutionnonselective",
-    "titre_fraction": "titrefraction",
+    "culture_volume": "culture+volume total+volume",
+    "volume": "plated+volume plating+volume sample+volume spread+volume",
+    "dilution": "dilution dilution+factor",
+    "selective_volume": "selective+volume",
+    "selective_dilution": "selective+dilution",
+    "titre_volume": "titre+volume titre+plated+volume nonselective+volume",
+    "titre_dilution": "titre+dilution titre+dilution+factor nonselective+dilution",
+    "titre_fraction": "titre+fraction",
 }
-_BY_BENCH = {name: role for role, names in _BENCH.items() for name in names.split()}
+_SPELLINGS = {"titer": "titre", "vol": "volume", "dil": "dilution", "in": ""}
+_BY_BENCH = {
+    "".join(order): role
+    for role, phrases in _BENCH.items()
+    for phrase in phrases.split()
+    for order in permutations(phrase.split("+"))
+}
 _BY_HEADING = {name: role for role, names in _HEADINGS.items() for name in names.split()} | {
     heading: cast(Role, field.name)
     for field in SAMPLE_FIELDS.values()
     for heading in field.words.headings
 }
-_BY_WORD = {role: set(words.split()) for role, words in _WORDS.items()}
+_BY_WORD = {role: set(known.split()) for role, known in _WORDS.items()}
 # Any other remark in brackets may be a unit or a factor, which changes what the numbers mean.
 _HARMLESS = re.compile(
     r"[(\[](?:cfu|colonies|cells|counts?|nt?|e|ρ|δ|(?:cells |cfu )?per culture|-)[)\]]"
@@ -63,74 +73,94 @@ _HARMLESS = re.compile(
 
 SELECTIVE = {"selective", "s", "sel"}
 NONSELECTIVE = {"nonselective", "n", "ns", "count", "nonsel"}
-LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "run"}  # or cultures'
+PLAIN_MEDIA = {"lb", "ypd", "ypad", "ypda", "yepd", "tsa"}
+SELECTIVE_AGENTS = {"rif", "rifr", "rifampicin", "nal", "can", "canavanine", "foa", "phage"}
+LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "run", "id"}
+SCORES = {"with", "without", "growth", "positive", "negative", "turbid", "clear", "empty"}
+ONE_CULTURE = {"culture", "tube", "well", "flask"}
 REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "batch", "run"}
 REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
-LABEL_WORDS = _BY_WORD["label"] | {"id", "no", "nr", "number"}
-PLAIN_MEDIA = {"lb", "ypd", "ypad", "ypda", "yepd", "tsa"}
-DILUTION_WORDS = {"dil", "dilution", "df"}
+IDENTIFIER_WORDS = {"id", "no", "nr", "number"}
+LABEL_WORDS = _BY_WORD["label"] | IDENTIFIER_WORDS
+DILUTION_WORDS = {"dil", "dilution", "diluted", "df"}
 TITRE_WORDS = _BY_WORD["titre"] - {"cells"}
 # A row labelled with one of these holds no culture. The short ones also name media and strains.
-SUMMARY_WORDS = TITRE_WORDS | {
-    "mean",
-    "means",
-    "average",
-    "avg",
-    "ave",
-    "median",
-    "total",
-    "totals",
-}
-SUMMARY_WORDS |= {"sum", "stdev", "variance", "deviation"}
+SUMMARY_WORDS = TITRE_WORDS | {"mean", "means", "average", "avg", "ave", "median"}
+SUMMARY_WORDS |= {"total", "totals", "sum", "stdev", "variance", "deviation"}
 SHORT_SUMMARY_WORDS = {"sd", "std", "se", "sem", "var", "cv", "n", "min", "max", "count"}
 CULTURE_NAME = re.compile(
     r"(?:culture|replicate|rep|tube|well|flask|plate|no|[a-z])? ?[#._-]? ?\d+|[a-z]", re.IGNORECASE
 )
+_OF_A_TITRE_PLATE = TITRE_WORDS | PLAIN_MEDIA | {"count", "counts", "colonies", "plate", "plates"}
+
+
+def has_word(heading: str, wanted: set[str]) -> bool:
+    """Return whether any of these words stands in the heading."""
+    return not wanted.isdisjoint(words(heading))
 
 
 def exact_role(heading: str) -> Role | None:
+    """Return the role that the whole heading names, if it names one."""
     return _BY_HEADING.get(key(_HARMLESS.sub("", heading.casefold()) or heading))
 
 
+def bench_role(heading: str) -> ColumnRole | None:
+    """Return the volume, dilution or titre plate that the whole heading names, if it names one."""
+    parsed = parse_heading(heading)
+    spelt = [_SPELLINGS.get(word, word) for word in parsed.words]
+    if parsed.unit and parsed.volume is None:
+        if "volume" not in spelt:
+            spelt.append("volume")
+        return _BY_BENCH.get("".join(spelt))
+    unnumbered = {word.rstrip("0123456789") for word in spelt} - {"", "a", "b", "c"}
+    if unnumbered & TITRE_WORDS and unnumbered <= _OF_A_TITRE_PLATE:
+        return "titre"
+    return _BY_BENCH.get("".join(spelt))
+
+
 def role(heading: str) -> Role | None:
-    """By the heading alone. `roles` then holds it against what the column contains."""
-    found = set(words(heading))
-    if exact := exact_role(heading):
-        return exact
+    """Return the role that a heading suggests, whatever stands under it."""
+    if named := exact_role(heading) or bench_role(heading):
+        return named
     if heading == "#" or key(heading) == "n":
         return "numbering"
-    if len(found) > LONGEST_NAME:
+    parsed = parse_heading(heading)
+    own_words = set(parsed.words)
+    if len(own_words) > LONGEST_NAME:
         return None
-    if found & {"cfu", "count", "counts"} and found & {"ml", "ul", "cell"}:
+    is_unit = parsed.unit is not None and parsed.volume is None
+    if own_words & {"cfu", "count", "counts"} and (is_unit or own_words & {"ml", "ul", "cell"}):
         return "titre"
-    if found & _BY_WORD["label"] and found & {"id", "no", "nr", "number"}:
+    by_word = next((name for name, known in _BY_WORD.items() if own_words & known), None)
+    if is_unit and by_word in (None, "numbering", "label", "summary"):
+        return "amount"
+    if own_words & _BY_WORD["label"] and own_words & IDENTIFIER_WORDS:
         return "label"
-    return next((name for name, known in _BY_WORD.items() if found & known), None)
+    return by_word
 
 
-def is_summary(text: str) -> bool:
-    return bool(SUMMARY_WORDS.intersection(words(text)))
-
-
-def bench_role(heading: str) -> ColumnRole | None:
-    plain = "".join(word for word in words(heading) if word not in ("ml", "ul", "μl", "in"))
-    found = _BY_BENCH.get(plain.replace("titer", "titre"))
-    return found if found and (found.endswith("volume") or plain == key(heading)) else None
+def states_an_amount(heading: str) -> bool:
+    """Return whether a heading says what was plated, as 'rif (1:10)' and 'rif (100 µl)' do."""
+    parsed = parse_heading(heading)
+    return parsed.dilution not in (None, 1) or parsed.volume is not None
 
 
 @lru_cache(maxsize=4096)
 def names_no_culture(text: str) -> bool:
-    """Whether a row with this label would hold a mean, a titre or some other value."""
-    return is_summary(text) or exact_role(text) in VALUES or bench_role(text) is not None
+    """Return whether a row with this label would hold a mean, a titre or some other value."""
+    if has_word(text, SUMMARY_WORDS):
+        return True
+    return exact_role(text) in VALUES or bench_role(text) is not None
 
 
 def surely_a_sample(heading: str) -> bool:
+    """Return whether a heading over counts can only be a sample's name, and says nothing more."""
+    if not heading or states_an_amount(heading):
+        return False
     known = role(heading)
-    return bool(heading) and (
-        known is None or (known == "label" and not set(words(heading)) <= LABEL_WORDS)
-    )
+    return known is None or (known == "label" and not set(words(heading)) <= LABEL_WORDS)
 
 
 def marks_repeats(label: str) -> bool:
-    """Whether a label of this name tells repeats of an assay apart, as a day does."""
-    return bool(REPEAT_WORDS.intersection(word.rstrip("0123456789") for word in words(label)))
+    """Return whether a label of this name tells repeats of an assay apart, as a day does."""
+    return any(word.rstrip("0123456789") in REPEAT_WORDS for word in words(label))

@@ -4,75 +4,80 @@ from collections.abc import Sequence
 
 from mutrate.reading.formats.grid import key, letter, shown
 from mutrate.reading.guessing import labels, names
-from mutrate.reading.guessing.table import Column, Table
+from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as
+from mutrate.reading.guessing.table import Column
 from mutrate.schemas import mapping as m
 
-KINDS: dict[str, m.RowRole] = {
-    word: "count" if word in names.SELECTIVE else "titre"
-    for word in names.SELECTIVE | names.NONSELECTIVE
+KINDS: dict[str, m.RowRole] = dict.fromkeys(names.SELECTIVE, "count")
+KINDS.update(dict.fromkeys(names.NONSELECTIVE, "titre"))
+MEANINGS = {
+    "count": "these plates are selective",
+    "titre": "they are titres of the final cultures",
+    "ignore": "they are neither, such as the inoculum",
 }
-MOST_KINDS = 20  # unknown ones that are asked about
-MEANINGS: list[tuple[str, m.RowRole]] = [
-    ("these plates are selective", "count"),
-    ("they are titres of the final cultures", "titre"),
-    ("they are neither, such as the inoculum", "ignore"),
-]
 
 
-def find_column(table: Table, rules: Sequence[m.Row]) -> Column | None:
-    told = {rule.column for rule in rules if rule.role == "titre" and not rule.row}
-    counted = {rule.column for rule in rules if rule.role == "count" and not rule.row}
-    for column in table.having("kind", "label", "numbering", None):
-        words = {key(shown(cell)) for cell in set(column.filled)}
-        known = words & KINDS.keys()
-        if letter(column.index) in told & counted and len(table.having("count")) == 1:
-            return column
-        if column.role == "kind":
-            worded = words and all(word.isalpha() and len(word) > 1 for word in words)
-            if column.chosen or known or worded:
-                return column
-        elif known & {"selective", "nonselective"} or (
-            known == words and len(known) > 1 and table.having("plating_efficiency")
-        ):
+def _holds_kinds(draft: Draft, column: Column) -> bool:
+    if column.is_numeric and column not in draft.chosen:
+        return False
+    own_words = {key(shown(cell)) for cell in column.tally}
+    known = own_words & KINDS.keys()
+    if draft.role(column) == "kind":
+        is_worded = own_words and all(word.isalpha() and len(word) > 1 for word in own_words)
+        return bool(column in draft.chosen or known or is_worded)
+    if known & {"selective", "nonselective"}:
+        return True
+    return known == own_words and len(known) > 1 and bool(draft.having("plating_efficiency"))
+
+
+def find_column(draft: Draft, rules: Sequence[m.Row]) -> Column | None:
+    """Return the column of kinds of plate. `rules` are what the options say of rows."""
+    with_titres = {rule.column for rule in rules if rule.role == "titre" and not rule.row}
+    with_counts = {rule.column for rule in rules if rule.role == "count" and not rule.row}
+    told = with_titres & with_counts if len(draft.having("count")) == 1 else set()
+    for column in draft.having("kind", "label", "numbering", None):
+        if letter(column.index) in told or _holds_kinds(draft, column):
             return column
     return None
 
 
-def titres(table: Table, plate: Column, positions: Sequence[int]) -> set[int]:
-    """The positions that hold no culture. An unknown word is asked about if no sample is free of
-    it."""
-    texts = labels.filled_down(table, plate, positions)
-    table.use(plate, "kind")
-    plate.role = "kind"
-    firsts = {text.casefold(): at for at, text in reversed(texts.items()) if text}
-    roles = {text: table.stated.get(at) or KINDS.get(key(text)) for text, at in firsts.items()}
-    table.rules += [
-        m.Row(column=letter(plate.index), text=texts[firsts[text]], role=role)
-        for text, role in sorted(roles.items())
-        if role
+def read_kinds(draft: Draft, column: Column) -> Findings:
+    """Read the column, with a rule for each of its words that is known."""
+    fill_down = labels.is_written_once(draft, column)
+    yield read_as(column, "kind", "it says which plates are selective", fill_down=fill_down)
+    first_rows = {column.texts[position].casefold(): position for position in draft.positions[::-1]}
+    for text, position in sorted(first_rows.items()):
+        role = draft.table.stated.get(draft.table.rows[position]) or KINDS.get(key(text))
+        if text and role:
+            yield m.Row(column=letter(column.index), text=column.texts[position], role=role)
+
+
+def _roles_by_word(draft: Draft) -> dict[str, m.RowRole]:
+    rules = [finding for finding in draft.remainder if isinstance(finding, m.Row)]
+    return {(rule.text or "").casefold(): rule.role for rule in rules}
+
+
+def selective_positions(draft: Draft, column: Column) -> list[int]:
+    roles = _roles_by_word(draft)
+    texts = labels.filled_texts(draft, column)
+    return [
+        position for position in draft.positions if roles.get(texts[position].casefold()) == "count"
     ]
-    return {at for at, text in texts.items() if roles.get(text.casefold()) != "count"}
 
 
-def ask_of_unknown(table: Table, plate: Column, samples: Sequence[Sequence[int]]) -> None:
+def ask_of_unknown_kinds(draft: Draft, column: Column) -> Findings:
     """An unknown kind fails its own sample. It is a question if it would fail them all."""
-    known = {(rule.text or "").casefold() for rule in table.rules}
-    unknown = [
-        [
-            at
-            for at in positions
-            if (text := shown(plate.cells[at]).casefold()) and text not in known
-        ]
-        for positions in samples
-    ]
-    if all(unknown):
-        firsts = {
-            shown(plate.cells[at]).casefold(): at
-            for at in sorted((at for each in unknown for at in each), reverse=True)
-        }
-        as_label = table.roles(f"'{plate.name}' only labels samples", {plate: "label"})
-        for position in sorted(firsts.values())[:MOST_KINDS]:
-            table.ask_of_row(
-                plate, position, "is no kind of plate, such as selective or nonselective", *MEANINGS
-            )
-            table.asked[-1].question.choices.append(as_label)
+    known = {"", *_roles_by_word(draft)}
+    unknown = {
+        position for position in draft.positions if column.texts[position].casefold() not in known
+    }
+    if not unknown or any(map(unknown.isdisjoint, labels.samples_of(draft))):
+        return
+    first_rows = {column.texts[position].casefold(): position for position in sorted(unknown)[::-1]}
+    for position in sorted(first_rows.values())[:MOST_ASKED]:
+        row = draft.table.row(position, column)
+        choices = [draft.choice(label, {row: role}) for role, label in MEANINGS.items()]
+        choices.append(draft.choice(f"'{column.name}' only labels samples", {column: "label"}))
+        cause = f"'{row.heading}' is no kind of plate, such as selective or nonselective."
+        yield read_as(row, "unknown", "its kind is not known")
+        yield draft.ask([row], cause, *choices)

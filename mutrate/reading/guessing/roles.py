@@ -1,84 +1,176 @@
-"""What each column is: its heading's word, held against its contents, unless an option says."""
+"""The rules that begin and end every layout: what each column seems to be, and what is left."""
 
-import statistics
-from collections.abc import Sequence
-from itertools import groupby
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from mutrate.parameters.table import SAMPLE_FIELDS
+from mutrate.reading.block import REMARK
 from mutrate.reading.edits import NAMED_COLUMNS, Wish
 from mutrate.reading.formats.grid import key, shown, words
 from mutrate.reading.guessing import names
+from mutrate.reading.guessing.draft import Draft, Findings, Verdict, read_as, seems
 from mutrate.reading.guessing.names import Role
-from mutrate.reading.guessing.table import Column, Table
+from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row, Table, listed
+from mutrate.schemas.bench import stated_dilution
+from mutrate.schemas.files import FileOptions
+from mutrate.stats.notes import Note
 
-# Fewer cells than this in a culture are a plate count, or have lost their power of ten.
-MOST_COLONIES = 1000
-PLAINLY_CELLS = 1e5  # with no heading to say so, and this many times the usual count
 TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
+FEWEST_ROW_NAMES = 3  # fewer numbers rise by chance
 
 
-def _holds_its_own_words(column: Column) -> bool:
+def _holds_dilutions(column: Column) -> bool:
+    """Return whether its cells read like 1:10. A cell such as 1/2 or 10-6 could be a name."""
+    texts = {shown(cell).casefold() for cell in column.tally} - {"neat", "undiluted", "1"}
+    stated = [text for text in texts if re.search("[:^⁻]|fold", text) and stated_dilution(text)]
+    return len(stated) == len(texts) > 0
+
+
+def _holds_its_own_words(column: Column, role: Role | None) -> bool:
     """Return whether a column of a sample's field holds only words that the field takes."""
-    field = SAMPLE_FIELDS.get(str(column.role))
+    field = SAMPLE_FIELDS.get(str(role))
     if field is None:
         return False
     accepted = {"estimate"} if field.estimation else set(field.choices)
-    return all(shown(cell).casefold() in accepted for cell in column.filled)
+    return all(shown(cell).casefold() in accepted for cell in column.tally)
 
 
-def _by_contents(column: Column, alone: bool) -> Role | None:
-    role, largest = column.role, max(column.numbers, default=None)
-    if alone:  # its heading is a title, unless it plainly says that these are no colony counts
-        return role if names.TITRE_WORDS.intersection(words(column.heading)[:1]) else None
-    if column.filled and not column.numeric:
-        if _holds_its_own_words(column):
-            return role
-        # "2 x 10e8" is a number gone wrong, and must fail as one; "Ara-1" and "HeLa" are labels.
-        misspelt = all(shown(cell)[0].isdigit() for cell in column.filled)
-        return role if role in TEXT_ROLES or misspelt or key(column.heading) == "censored" else None
-    if largest is None:
-        return role
-    if role == "final_cells" and largest < MOST_COLONIES:
-        return None
-    if key(column.heading) in ("n", "tot") and not column.is_rising:
-        return "final_cells" if min(column.numbers) >= MOST_COLONIES else None
-    return "numbering" if role == "cultures" and column.numbers[:2] == [1, 2] else role
+def _of_texts(column: Column, role: Role | None) -> Verdict:
+    """Return the role of a column of words, whose heading suggests `role`."""
+    if role is None and _holds_dilutions(column):
+        return seems(column, "amount", "its cells are dilutions")
+    # "2 x 10e8" is a number gone wrong, and must fail as one; "Ara-1" and "HeLa" are labels.
+    is_misspelt = all(shown(cell)[0].isdigit() for cell in column.tally)
+    takes_words = role in TEXT_ROLES or key(column.heading) == "censored"
+    if takes_words or is_misspelt or _holds_its_own_words(column, role):
+        return seems(column, role, "its heading says so")
+    return seems(column, None, "it holds words, and its heading speaks of numbers")
 
 
-def in_runs(column: Column) -> bool:
-    """Whether each value fills one stretch of rows, as a sample's name or its titre does."""
-    runs = [len(list(run)) for _, run in groupby(column.filled)]
-    return len(runs) == len(set(column.filled)) and min(runs, default=0) > 2 and all(column.numbers)
-
-
-def holds_cells(column: Column, beside: Column) -> bool:
-    usual = statistics.median(beside.numbers or [0])
-    return min(column.numbers, default=0) >= max(
-        PLAINLY_CELLS, MOST_COLONIES * usual, *beside.numbers
+def _could_number_cultures(column: Column) -> bool:
+    """Return whether its numbers are in order, or leave few gaps, as cultures' numbers do."""
+    values = set(column.numbers)
+    if column.is_serial:
+        return True
+    is_large = max(values) >= PLAINLY_CELLS and not names.has_word(
+        column.heading, {"id", "barcode"}
     )
+    if not column.is_whole or is_large:
+        return False
+    if len(values) == 1:  # a whole table may be replicate 2, but not culture 2
+        return values == {1} or not names.has_word(column.heading, names.ONE_CULTURE)
+    if set(words(column.heading)) <= names.ONE_CULTURE | names.IDENTIFIER_WORDS | {"barcode"}:
+        return min(column.steps) >= 0 or 0 not in values  # tubes may be taken in any order
+    is_dense = max(values) - min(values) < 2 * len(values)
+    return min(column.steps) >= 0 or (is_dense and 0 not in values)
 
 
-def _unheaded_cells(table: Table) -> None:
-    numeric = [column for column in table.columns if column.numeric]
-    if not table.heading_rows and len(numeric) == 2 and len(table.rows) > 1:
-        for cells, counts in numeric, numeric[::-1]:
-            if holds_cells(cells, counts) and not counts.is_rising:
-                cells.role, counts.role = "final_cells", "count"
+def _of_numbers(column: Column, role: Role | None) -> Verdict:
+    """Return the role of a column of numbers, whose heading suggests `role`."""
+    if role == "final_cells" and max(column.numbers) < MOST_COLONIES:
+        return seems(column, None, "its numbers are too small for the cells of a culture")
+    if key(column.heading) in ("n", "tot") and not column.is_serial:
+        if min(column.numbers) >= MOST_COLONIES:
+            return seems(column, "final_cells", "it is a number or a total, and a large one")
+        return seems(column, None, "its numbers are neither serial nor large")
+    if role == "cultures" and column.numbers[:2] == [1, 2]:
+        return seems(column, "numbering", "it counts 1, 2")
+    if role == "titre" and column.is_serial and names.has_word(column.heading, names.ONE_CULTURE):
+        return seems(column, "position", "it numbers the titre cultures")
+    if role in ("numbering", "kind") and not _could_number_cultures(column):
+        return seems(column, None, "its numbers are not those of cultures")
+    return seems(column, role, "its heading says so")
 
 
-def settle(table: Table, wishes: Sequence[Wish], layout: str | None) -> None:
-    for column in table.columns:
-        column.role = _by_contents(column, len(table.columns) == 1)
-    if layout in (None, "rows"):
-        _unheaded_cells(table)
-    by_index = {column.index: column for column in table.columns}
-    for option, at, role in wishes:
-        for rival in table.having(role) if option in NAMED_COLUMNS else ():
-            rival.role, rival.chosen, table.ignored[rival] = (
-                "ignore",
-                False,
-                f"{option} names another",
-            )
-        by_index[at].role, by_index[at].chosen = role, role not in ("ignore", "numbering")
-        if option == "column_roles":
-            table.ignored[by_index[at]] = "as column_roles says"
+def _by_heading_and_cells(draft: Draft) -> Findings:
+    for column in draft.table.columns:
+        role = names.role(column.heading)
+        if len(draft.table.columns) == 1:
+            is_titre = names.TITRE_WORDS.intersection(words(column.heading)[:1])
+            yield seems(column, "titre" if is_titre else None, "a lone column's heading is a title")
+        elif column.has_units and role not in ("notes", "count"):
+            named = names.bench_role(f"{column.heading} ml")
+            yield seems(column, named or "amount", "its cells are volumes")
+        elif column.tally and not column.is_numeric:
+            yield _of_texts(column, role)
+        elif column.numbers:
+            yield _of_numbers(column, role)
+        else:
+            yield seems(column, role, "its heading says so")
+
+
+def _row_names(draft: Draft) -> Findings:
+    """Find the numbers that R and pandas write before each row, which a subset leaves gaps in."""
+    first, *others = draft.table.columns
+    if first.heading or not others or not all(column.heading for column in others):
+        return
+    is_complete = len(first.numbers) == len(first.cells) >= FEWEST_ROW_NAMES
+    if is_complete and first.is_whole and min(first.steps) > 0:
+        yield seems(first, "numbering", "it alone has no heading, and its numbers only rise")
+
+
+def _counts_and_cells_without_headings(draft: Draft) -> Findings:
+    numeric = [column for column in draft.table.columns if column.is_numeric]
+    if draft.table.heading_rows or len(numeric) != 2 or len(draft.table.rows) < 2:
+        return
+    for cells, counts in numeric, numeric[::-1]:
+        if cells.holds_cells_beside(counts) and not counts.is_serial:
+            yield seems(cells, "final_cells", "its numbers dwarf those beside it")
+            yield seems(counts, "count", "it stands beside final cells")
+
+
+def _remarks(draft: Draft) -> Findings:
+    grid = draft.table.grid
+    for row in draft.table.remarks:
+        column = grid.first_filled(row)
+        yield read_as(Row(row, shown(grid.cell(row, column)), [], column), "ignore", REMARK)
+
+
+def _wished(draft: Draft, wishes: Sequence[Wish]) -> dict[Column, Verdict]:
+    """Return what the options say of columns. A later wish overrides an earlier one."""
+    by_index = {column.index: column for column in draft.table.columns}
+    verdicts: dict[Column, Verdict] = {}
+    for option, index, role in wishes:
+        if option in NAMED_COLUMNS:
+            for rival in draft.table.columns:
+                if verdicts.get(rival, draft.verdicts[rival]).role == role:
+                    verdicts[rival] = seems(rival, "ignore", f"{option} names another")
+        reason = "as column_roles says" if option == "column_roles" else f"listed in {option}"
+        verdicts[by_index[index]] = seems(by_index[index], role, reason)
+    return verdicts
+
+
+def first_draft(
+    table: Table, options: FileOptions, wishes: Sequence[Wish], given: Iterable[str]
+) -> Draft:
+    """Return a draft with each column's role by its heading and cells, unless an option says."""
+    draft = Draft(table, options, frozenset(given))
+    draft = draft.after(_by_heading_and_cells, _row_names, _remarks)
+    if options.layout in (None, "rows") or table.grid.totals:
+        draft = draft.after(_counts_and_cells_without_headings)
+    wished = _wished(draft, wishes)
+    chosen = [column for column in wished if wished[column].role not in ("ignore", "numbering")]
+    return replace(draft.after(lambda _: wished.values()), chosen=frozenset(chosen))
+
+
+def as_chosen(draft: Draft, roles: Sequence[Role]) -> Findings:
+    """Read the columns to which the options give one of these roles."""
+    for column in draft.open(*roles):
+        if column in draft.chosen:
+            yield read_as(column, draft.role(column), "an option says so")
+
+
+def report_unused(draft: Draft, message: str) -> Findings:
+    """Warn of every column of numbers that is neither read, nor the cultures' numbers, nor left
+    out by an option. `message` has a place for their names."""
+    unused = [
+        column
+        for column in draft.table.columns
+        if (column.numbers or column.has_units)
+        and (column.is_numeric or column.has_units)
+        and draft.is_open(column)
+        and draft.role(column) not in ("ignore", "numbering", "position", "kind")
+    ]
+    if unused:
+        yield Note("columns_not_used", message.format(listed(unused)))

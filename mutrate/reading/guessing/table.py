@@ -1,153 +1,146 @@
-"""A sheet as named columns, with what the guess has made of each so far."""
+"""A sheet as named columns and rows, and the plain facts about each. Nothing here ever changes."""
 
+import statistics
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import Any
+from itertools import groupby, pairwise
 
 from mutrate import errors
-from mutrate.reading import questions
 from mutrate.reading.formats.cells import Kind, kind, rough_value
-from mutrate.reading.formats.grid import Cell, Grid, key, letter
-from mutrate.reading.guessing.names import Role
+from mutrate.reading.formats.grid import Cell, Grid, key, letter, shown
+from mutrate.reading.formats.units import parse_volume
 from mutrate.schemas import mapping as m
-from mutrate.schemas.questions import Choice
 from mutrate.stats.lazy import lazy
-from mutrate.stats.notes import Note
+from mutrate.stats.progress import checkpoint
+
+# Fewer cells than this in a culture are a plate count, or have lost their power of ten.
+MOST_COLONIES = 1000
+PLAINLY_CELLS = 1e5  # no plate holds so many colonies
+SLIP_ROWS = 2  # too few to be a sample of their own
+STEADY_SHARE = 0.7  # of the steps between cultures' numbers are 1, though some cultures are lost
 
 
-@dataclass(eq=False)
-class Column:
-    index: int
-    heading: str
-    cells: list[Cell]  # one per data row
-    role: Role | None
-    chosen: bool = False  # the role was set by an option
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A column under its heading, or a row beside its label."""
+
+    index: int  # in the sheet, from 0
+    heading: str = field(compare=False)
+    cells: Sequence[Cell] = field(compare=False)
 
     @property
     def name(self) -> str:
         return self.heading or f"column {letter(self.index)}"
 
     @lazy
+    def tally(self) -> Counter[Cell]:
+        """Return how often each cell stands in it, but for the blank."""
+        checkpoint()
+        tally = Counter(self.cells)
+        del tally[""]
+        return tally
+
+    @lazy
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
 
     @lazy
-    def numbers(self) -> list[float]:
-        """Its values, roughly: enough to tell what kind of column it is."""
-        spelt = {cell: rough_value(cell) for cell in set(self.filled) if kind(cell) is Kind.NUMBER}
-        return [spelt[cell] for cell in self.filled if cell in spelt]
+    def texts(self) -> list[str]:
+        return list(map(shown, self.cells))
 
     @lazy
-    def is_rising(self) -> bool:
-        """As cultures' numbers are: whole, and going up in small steps, or restarting."""
-        steps = [after - before for before, after in pairwise(self.numbers)]
-        ones = steps.count(1)
-        steady = ones >= 0.7 * len(steps) > 0 and all(step >= 1 for step in steps)
-        restarts = ones >= len(steps) / 2 > 0 and all(
-            step == 1 or after == self.numbers[0]
-            for step, after in zip(steps, self.numbers[1:], strict=True)
-        )
-        return self.could_be_counts and (steady or restarts)
+    def numbers(self) -> list[float]:
+        """Return its values, roughly: enough to tell what kind of line it is."""
+        values = {cell: rough_value(cell) for cell in self.tally if kind(cell) is Kind.NUMBER}
+        return [values[cell] for cell in self.cells if cell in values]
+
+    @lazy
+    def median(self) -> float:
+        return statistics.median(self.numbers or [0])
+
+    @lazy
+    def is_numeric(self) -> bool:
+        """Return whether it is mostly counts or missing cultures, as it still is after a slip."""
+        words = sum(times for cell, times in self.tally.items() if kind(cell) is Kind.TEXT)
+        return bool(self.tally) and 2 * words <= self.tally.total()
+
+    @lazy
+    def has_units(self) -> bool:
+        """Return whether it holds volumes that are written with their unit, such as '1 ml'."""
+        texts = [cell for cell in self.tally if kind(cell) is Kind.TEXT]
+        texts = [text for text in texts if shown(text).casefold() not in ("all", "whole")]
+        return bool(texts) and all(map(parse_volume, texts))
+
+    @lazy
+    def is_whole(self) -> bool:
+        return all(value >= 0 and value == int(value) for value in set(self.numbers))
 
     @lazy
     def could_be_counts(self) -> bool:
-        return len(set(self.numbers)) > 1 and all(
-            value >= 0 and value.is_integer() for value in self.numbers
+        return self.is_whole and len(set(self.numbers)) > 1
+
+    @lazy
+    def steps(self) -> list[float]:
+        return [after - before for before, after in pairwise(self.numbers)]
+
+    @lazy
+    def is_serial(self) -> bool:
+        """Return whether it goes up by ones, perhaps starting again, as cultures' numbers do."""
+        if not self.could_be_counts:
+            return False
+        share_of_ones = self.steps.count(1) / len(self.steps)
+        if share_of_ones >= STEADY_SHARE and min(self.steps) >= 1:
+            return True
+        return share_of_ones >= 0.5 and all(
+            step == 1 or value == self.numbers[0]
+            for step, value in zip(self.steps, self.numbers[1:], strict=True)
         )
 
     @lazy
-    def numeric(self) -> bool:
-        """Mostly counts or missing cultures: one slip does not change what a column is."""
-        texts = (times for cell, times in Counter(self.filled).items() if kind(cell) is Kind.TEXT)
-        return bool(self.filled) and 2 * sum(texts) <= len(self.filled)
+    def is_in_runs(self) -> bool:
+        """Return whether each value fills one stretch of rows, as a sample's dose or titre does."""
+        runs = [len(list(run)) for _, run in groupby(self.filled)]
+        return len(runs) == len(self.tally) and min(runs, default=0) > SLIP_ROWS
+
+    def holds_cells_beside(self, counts: "Line") -> bool:
+        """Return whether its numbers are too large to be anything but the cells of cultures."""
+        least = max(PLAINLY_CELLS, MOST_COLONIES * counts.median, *counts.numbers)
+        return min(self.numbers, default=0) >= least
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
+class Column(Line):
+    """Its cells are those of the table's rows. A cell's place among them is its position."""
+
+
+@dataclass(frozen=True)
+class Row(Line):
+    """Its cells are those in the columns of counts. Rows with the same index are equal."""
+
+    label_column: int = field(compare=False)
+
+
+@dataclass(frozen=True)
 class Table:
     grid: Grid
     heading_rows: list[int]
     units_row: int | None
-    rows: list[int]  # the grid's row for each position in a column
+    rows: list[int]  # the sheet's row at each position
     columns: list[Column]
-    stated: dict[int, m.RowRole]  # by position: what an option says a row is
-    marks: dict[int, tuple[int, m.RowRole, str | None]]  # by row: its label's column, role, reason
-    used: dict[Column, m.ColumnRole] = field(default_factory=dict)
-    ignored: dict[Column, str] = field(default_factory=dict)
-    details: dict[Column, dict[str, Any]] = field(default_factory=dict)  # more for the mapping
-    rules: list[m.Row] = field(default_factory=list)
-    cells: list[m.Cells] = field(default_factory=list)
-    labels: dict[str, str] = field(default_factory=dict)
-    notes: list[Note] = field(default_factory=list)
-    asked: list[questions.Asked] = field(default_factory=list)
-
-    def having(self, *roles: Role | None) -> list[Column]:
-        return [column for column in self.columns if column.role in roles]
-
-    def warn(self, code: str, message: str) -> None:
-        self.notes.append(Note(code, message))
-
-    def use(self, column: Column, role: m.ColumnRole, **details: Any) -> None:
-        self.used[column] = role
-        self.details[column] = self.details.get(column, {}) | details
-
-    def mark(self, column: Column, position: int, role: m.RowRole, why: str | None = None) -> None:
-        self.marks.setdefault(self.rows[position], (column.index, role, why))
+    stated: Mapping[int, m.RowRole]  # what the options say of the sheet's rows
+    remarks: list[int]  # rows of the sheet
+    divider: m.Row | None  # such as 'Nonselective', with what stands under it
 
     @lazy
-    def _keys(self) -> list[str]:
-        return [key(column.heading) for column in self.columns]
+    def heading_tally(self) -> Counter[str]:
+        return Counter(key(column.heading) for column in self.columns)
 
-    def key(self, column: Column) -> str:
-        """How an option names it."""
-        alone = key(column.heading) and self._keys.count(key(column.heading)) == 1
-        name = column.heading if alone and len(column.heading) < 250 else letter(column.index)
-        return f"totals!{name}" if self.grid.totals else name
-
-    def roles(self, label: str, roles: Mapping[Column, str], *asks: str) -> Choice:
-        return questions.choice(
-            label, *asks, column_roles={self.key(each): role for each, role in roles.items()}
-        )
-
-    def ask(
-        self, columns: list[Column], cause: str, *choices: Choice, code: str = "ambiguous_file"
-    ) -> None:
-        """About whole columns, which the mapping leaves unknown."""
-        row = (self.heading_rows or self.rows[:1])[-1]
-        self.asked.append(
-            questions.ask(self.grid, [(row, each.index) for each in columns], cause, choices, code)
-        )
-        self.used |= dict.fromkeys(columns, "unknown")
-
-    def ask_of_cell(
-        self,
-        column: Column,
-        position: int,
-        cause: str,
-        *choices: Choice,
-        code: str = "ambiguous_file",
-    ) -> None:
-        """`cause` follows the cell's text."""
-        cell = self.rows[position], column.index
-        self.asked.append(
-            questions.ask(self.grid, [cell], f"{self.grid.quoted(*cell)} {cause}.", choices, code)
-        )
-
-    def ask_of_row(
-        self, column: Column, position: int, cause: str, *meanings: tuple[str, m.RowRole]
-    ) -> None:
-        """A row with a label stands for all that have it."""
-        row, text = self.rows[position], column.cells[position]
-        name = (
-            text
-            if isinstance(text, str) and kind(text) is Kind.TEXT
-            else questions.here(self.grid, row + 1)
-        )
-        choices = [questions.choice(label, row_roles={name: role}) for label, role in meanings]
-        self.ask_of_cell(column, position, cause, *choices)
-        self.mark(column, position, "unknown")
+    def row(self, position: int, label: Column, counts: Sequence[Column] = ()) -> Row:
+        """Return the row at this position, named by its cell in the column `label`."""
+        cells = [column.cells[position] for column in counts]
+        return Row(self.rows[position], label.texts[position], cells, label.index)
 
 
-def listed(columns: Iterable[Column]) -> str:
-    return errors.listed(column.name for column in columns)
+def listed(lines: Iterable[Line]) -> str:
+    return errors.listed(line.name for line in lines)

@@ -1,14 +1,16 @@
 """A totals file: where its final cells are, and which labels it shares with the counts."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 from mutrate.reading.formats.grid import key
 from mutrate.reading.gathering import UNNAMED
-from mutrate.reading.guessing import amounts, labels, names
-from mutrate.reading.guessing.roles import MOST_COLONIES
-from mutrate.reading.guessing.table import Column, Table, listed
+from mutrate.reading.guessing import bench, labels, names, roles
+from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as, seems
+from mutrate.reading.guessing.names import Role
+from mutrate.reading.guessing.table import MOST_COLONIES, Column, listed
 from mutrate.schemas import mapping as m
-from mutrate.schemas.files import FileOptions
 
 SHAPE = (
     "It needs a row per sample, with the same label columns as the counts and 'final_cells', the"
@@ -23,143 +25,169 @@ OF_A_SAMPLE = (
     "cultures",
     "final_cells_se",
 )
+OF_A_TITRE: dict[Role | None, Role] = {"volume": "titre_volume", "dilution": "titre_dilution"}
 TITRE_SHARE = 1e-3  # a fraction under this is a titre plate's
+MOST_TITRE_COLONIES = 10 * MOST_COLONIES
 
 
-def label_names(tables: Sequence[m.Table], origins: Sequence[str]) -> list[str]:
-    """Of the counts."""
-    found = []
+class Counts(NamedTuple):
+    """What the totals need to know of the files of counts."""
+
+    label_names: list[str]
+    is_one_sample: bool
+    is_unnamed: bool
+
+
+def describe(tables: Sequence[m.Table], origins: Sequence[str]) -> Counts:
+    """`origins` has 'file' and 'sheet', where those tell samples apart."""
+    label_names = []
     for table in tables:
-        found += [
-            each.name or each.heading or f"column {each.column}"
-            for each in table.columns
-            if each.role == "label"
+        for column in table.columns:
+            if column.role == "label":
+                label_names.append(column.name or column.heading or f"column {column.column}")
+        label_names += [name for column in table.columns for name in column.heading_labels]
+        label_names += [
+            *table.labels,
+            *(cells.name for cells in table.cells if cells.role == "label"),
         ]
-        found += [name for each in table.columns for name in each.heading_labels]
-        found += [*table.labels, *(each.name for each in table.cells if each.role == "label")]
-    return list(dict.fromkeys([*found, *origins]))
+    label_names = list(dict.fromkeys([*label_names, *origins]))
+    by_heading = any(column.heading_labels for table in tables for column in table.columns)
+    is_unnamed = not origins and all(table.labels == dict([UNNAMED]) for table in tables)
+    return Counts(label_names, label_names == ["sample"] and not by_heading, is_unnamed)
 
 
-def _plainly_cells(table: Table) -> list[Column]:
-    return [
-        column
-        for column in table.having("summary", "count", "label", None)
-        if min(column.numbers, default=0) >= MOST_COLONIES and column.numeric
+def _plainly_cells(draft: Draft, *candidates: Role | None) -> list[Column]:
+    columns = [column for column in draft.having(*candidates) if column.is_numeric]
+    return [column for column in columns if min(column.numbers, default=0) >= MOST_COLONIES]
+
+
+def _has_named_rows(draft: Draft, counts: Counts) -> bool:
+    wanted = set(map(key, counts.label_names))
+    return any(
+        key(column.name) in wanted or (column.tally and not column.is_numeric)
+        for column in draft.table.columns
+    )
+
+
+def _column_per_sample(draft: Draft, counts: Counts) -> Findings:
+    if draft.having("final_cells") or _has_named_rows(draft, counts) or counts.is_unnamed:
+        return
+    if draft.table.heading_rows and counts.label_names:
+        details = {"heading_labels": counts.label_names[:1], "in_run": True}
+        for column in _plainly_cells(draft, "summary", "count", "label", None):
+            yield read_as(
+                column, "final_cells", "its numbers are too large for colonies", **details
+            )
+
+
+def _cells_by_their_size(draft: Draft) -> Findings:
+    of_a_titre = draft.having("amount", "plating_efficiency", *bench.AMOUNTS)
+    if not draft.having("final_cells") and not of_a_titre:
+        for column in _plainly_cells(draft, "summary", "count", None):
+            yield seems(column, "final_cells", "its numbers are too large for colonies")
+
+
+def _titre_plates(draft: Draft) -> Findings:
+    """Find colonies, and the amounts that say what share of a culture they came from."""
+    plates = [column for column in draft.having("titre", "count") if column.is_numeric]
+    chosen = [column for column in plates if column in draft.chosen]
+    plates = chosen or [
+        column for column in plates if max(column.numbers, default=0) < MOST_TITRE_COLONIES
     ]
-
-
-def _titres(table: Table, options: FileOptions) -> list[Column]:
-    """Colonies with the share of a culture that they came from."""
-    plates = [
-        each
-        for each in table.having("titre", "count")
-        if each.numeric and (each.chosen or max(each.numbers, default=0) < 10 * MOST_COLONIES)
-    ]
-    if len(plates) != 1:
-        return []
-    plates[0].role = "titre"
-    table.use(plates[0], "titre")
-    for column in table.having("plating_efficiency"):
-        if max(column.numbers, default=1) < TITRE_SHARE:
-            column.role = "titre_fraction"
-    for column in table.having("amount"):
-        own = names.bench_role(column.heading)
-        if own in ("volume", "dilution"):
-            column.role = "titre_volume" if own == "volume" else "titre_dilution"
-    for column in table.having(
-        "titre_fraction", "titre_volume", "titre_dilution", "culture_volume"
-    ):
-        table.use(column, column.role)  # type: ignore[arg-type]
-    amounts.adopt(table, options, False)
-    have = {*table.used.values(), *amounts.given(options)}
+    are_numbered = all(names.bench_role(column.heading) == "titre" for column in plates)
     if (
-        plates[0].chosen
-        or "titre_fraction" in have
-        or {"titre_volume", "titre_dilution", "culture_volume"} <= have
+        draft.having("final_cells")
+        or not plates
+        or not (len(plates) == 1 or chosen or are_numbered)
     ):
-        return plates
-    cause = (
-        f"'{plates[0].name}' has plate counts, and no final_cells, the cells in a whole culture."
-    )
-    table.ask(
-        plates,
-        cause,
-        table.roles(
-            "they are titres",
-            {plates[0]: "titre"},
-            *(
-                name
-                for name in ("culture_volume", "titre.volume", "titre.dilution")
-                if name.replace(".", "_") not in have
-            ),
-        ),
-    )
-    return plates
+        return
+    for column in plates:
+        yield read_as(column, "titre", "it holds colonies, and no column holds final cells")
+    for column in draft.having("plating_efficiency"):
+        if max(column.numbers, default=1) < TITRE_SHARE:
+            yield read_as(column, "titre_fraction", "so small a share is that of a titre plate")
+    for column in draft.having(*OF_A_TITRE, *bench.OF_TITRES, "culture_volume"):
+        role = draft.role(column)
+        yield read_as(column, OF_A_TITRE.get(role, role), "the only plates here are titres")
 
 
-def _shared(table: Table, cells: list[Column], wanted: list[str]) -> dict[str, Column]:
-    others = [column for column in table.columns if column not in cells and column.role != "ignore"]
-    shared = {label: each for label in wanted for each in others if key(each.name) == key(label)}
-    own = [label for label in wanted if label not in ("file", "sheet")]
+def _final_cells(draft: Draft) -> Findings:
+    cells = draft.having("final_cells")
+    titres = [column for column in draft.having("titre") if not draft.is_open(column)]
+    if len(cells) == 1:
+        yield read_as(cells[0], "final_cells", draft.verdicts[cells[0]].reason)
+    elif not titres:
+        numeric = [column for column in draft.table.columns if column.is_numeric]
+        choices = [
+            draft.choice(
+                f"'{right.name}' does", dict.fromkeys(cells, "ignore") | {right: "final_cells"}
+            )
+            for right in cells[:MOST_ASKED]
+        ]
+        cause = f"None of {listed(draft.table.columns)} clearly gives final cells. {SHAPE}"
+        yield draft.ask(cells or numeric or draft.table.columns, cause, *choices)
+    elif draft.chosen.isdisjoint(titres) and (asks := bench.asks_of_titres(draft, titres)):
+        cause = (
+            f"{listed(titres)} has plate counts, and no final_cells, the cells in a whole culture."
+        )
+        yield draft.ask(
+            titres, cause, draft.choice("they are titres", dict.fromkeys(titres, "titre"), *asks)
+        )
+
+
+def _shared_labels(draft: Draft, counts: Counts) -> dict[str, Column]:
+    """Return the column that gives each label of the counts."""
+    others = [
+        column
+        for column in draft.table.columns
+        if draft.is_open(column) and draft.role(column) != "ignore"
+    ]
+    by_key = {key(column.name): column for column in others}
+    shared = {name: by_key[key(name)] for name in counts.label_names if key(name) in by_key}
+    own = [name for name in counts.label_names if name not in ("file", "sheet")]
     # A column per sample, or totals with no headings, leave one label with no name to match.
     if not shared and others and len(own) == 1 and (own == ["sample"] or not others[0].heading):
         return {own[0]: others[0]}
     return shared
 
 
-def guess(
-    table: Table, options: FileOptions, counts: Sequence[m.Table], origins: Sequence[str]
-) -> None:
-    wanted, found = label_names(counts, origins), table.having("final_cells")
-    unnamed = all(each.labels == dict([UNNAMED]) for each in counts) and not origins
-    named_rows = any(
-        key(each.name) in map(key, wanted) or (each.filled and not each.numeric)
-        for each in table.columns
+def _labels(draft: Draft, counts: Counts) -> Findings:
+    columns = draft.table.columns
+    is_bare = len(columns) == 1 or (counts.is_unnamed and not _has_named_rows(draft, counts))
+    if not draft.known & {"final_cells", "titre"} or (is_bare and counts.is_one_sample):
+        return
+    shared = {} if is_bare else _shared_labels(draft, counts)
+    if not shared:
+        label_names = ", ".join(counts.label_names) or "they have none"
+        cause = f"None of {listed(columns)} is a label of the counts ({label_names}). {SHAPE}"
+        yield draft.ask(columns[:1], cause)
+    for name, column in shared.items():
+        yield read_as(
+            column,
+            "label",
+            "the counts have the same label",
+            name=None if name == column.name else name,
+            fill_down=labels.is_written_once(draft, column),
+        )
+
+
+def _other_values(draft: Draft) -> Findings:
+    for column in draft.table.columns:
+        role = draft.role(column)
+        if draft.is_open(column) and (role in ("label", *OF_A_SAMPLE) or column in draft.chosen):
+            yield read_as(column, role, draft.verdicts[column].reason)
+
+
+def guess(draft: Draft, counts: Counts) -> Draft:
+    by_column = draft.after(partial(_column_per_sample, counts=counts))
+    if by_column.having("final_cells") != draft.having("final_cells"):
+        return by_column.after(partial(roles.report_unused, message="Not used: {}."))
+    return draft.after(
+        _cells_by_their_size,
+        _titre_plates,
+        *bench.TITRE_RULES,
+        _final_cells,
+        partial(_labels, counts=counts),
+        _other_values,
+        partial(roles.report_unused, message="Not used: {}."),
     )
-    by_column = [] if found or named_rows or unnamed else _plainly_cells(table)
-    if by_column and table.heading_rows and wanted:
-        for column in by_column:
-            table.use(column, "final_cells", heading_labels=wanted[:1], in_run=True)
-        return
-    if not found and not table.having("amount", "plating_efficiency"):  # those would be of a titre
-        found = [each for each in _plainly_cells(table) if each.role != "label"]
-    if len(found) == 1:
-        table.use(found[0], "final_cells")
-    elif found or not (found := _titres(table, options)):
-        numeric = found or [each for each in table.columns if each.numeric] or table.columns
-        choices = [
-            table.roles(
-                f"'{each.name}' does",
-                {each: "final_cells"} | {other: "ignore" for other in found if other is not each},
-            )
-            for each in found[:8]
-        ]
-        table.ask(
-            numeric, f"None of {listed(table.columns)} clearly gives final cells. {SHAPE}", *choices
-        )
-        return
-    alone = len(table.columns) == 1 or (unnamed and not named_rows)
-    shared = {} if alone else _shared(table, found, wanted)
-    if not shared and not (
-        alone
-        and (unnamed or wanted == ["sample"])
-        and not any(each.heading_labels for one in counts for each in one.columns)
-    ):
-        cause = (
-            f"None of {listed(table.columns)} is a label of the counts"
-            f" ({', '.join(wanted) or 'they have none'}). {SHAPE}"
-        )
-        table.ask(table.columns[:1], cause)
-        return
-    for label, column in shared.items():
-        labels.filled_down(table, column, range(len(table.rows)))
-        table.use(column, "label", name=label if label != column.name else None)
-    for column in (each for each in table.columns if each not in table.used):
-        if column.role in ("label", *OF_A_SAMPLE) or column.chosen:
-            table.use(column, column.role)  # type: ignore[arg-type]
-    if idle := [
-        each
-        for each in table.having(None, "amount", "foreign", *m.VALUES)
-        if each.numeric and each not in table.used
-    ]:
-        table.warn("columns_not_used", f"Not used: {listed(idle)}.")

@@ -1,0 +1,185 @@
+"""One sheet's part of a mapping, with its questions and warnings."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from mutrate.errors import InputError
+from mutrate.reading import edits
+from mutrate.reading.block import Block
+from mutrate.reading.edits import Edits, Wish
+from mutrate.reading.formats.grid import Grid, letter
+from mutrate.reading.guessing import (
+    bench,
+    blocks,
+    building,
+    counts,
+    estimu,
+    layout,
+    long,
+    mlemur,
+    plates,
+    roles,
+    totals,
+    wide,
+    writing,
+)
+from mutrate.reading.guessing.draft import Draft
+from mutrate.reading.questions import Asked
+from mutrate.schemas import mapping as m
+from mutrate.schemas.files import Layout
+from mutrate.settings import Settings
+from mutrate.stats.notes import Note
+
+
+@dataclass(frozen=True)
+class SheetGuess:
+    tables: list[m.Table]
+    layout: Layout
+    asked: list[Asked]
+    notes: list[Note]
+    optional: Sequence[Asked] = ()  # worth asking only if the file is refused anyway
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A first draft of a sheet, and what the options say of its parts."""
+
+    draft: Draft
+    columns: list[Wish]
+    rows: list[m.Row]
+    cells: list[m.Cells]
+
+
+def _of_another_tool(grid: Grid, wishes: Edits) -> SheetGuess | None:
+    if estimu.is_format(grid):
+        guess = SheetGuess([estimu.table_of(grid)], "list", [], [])
+    elif grid.filled and mlemur.Workbook(grid, {}).is_format():
+        stated = building.stated_rows(grid, wishes.rows(grid))
+        table, asked, notes = mlemur.Workbook(grid, stated).guess()
+        guess = SheetGuess([table], "columns", asked, notes)
+    else:
+        return None
+    edited = wishes.table(Block(grid, guess.tables[0], None))
+    guessed = {column.column: column for column in guess.tables[0].columns}
+    answered = {
+        f"{column.column}{grid.filled[0] + 1}"
+        for column in edited.columns
+        if column != guessed.get(column.column)
+    }
+    idle = []
+    if wishes.options.layout not in (None, guess.layout):
+        idle.append("layout")
+    if wishes.options.header_row not in (None, 1):
+        idle.append("header_row")
+    return SheetGuess(
+        tables=[edited],
+        layout=guess.layout,
+        asked=[asked for asked in guess.asked if asked.question.cells[0] not in answered],
+        notes=guess.notes + edits.unused(idle, "for another tool's format"),
+    )
+
+
+def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> Stated:
+    """Return the first draft. A column with one of the headings in `labels` is a label."""
+    options = wishes.options
+    rows = wishes.rows(grid)
+    cells = wishes.cells(grid)
+    header_row = None if grid.totals else options.header_row
+    table = building.make_table(building.without(grid, cells), header_row, rows, settings)
+    columns = wishes.columns(grid, {column.index: column.name for column in table.columns})
+    folded = {label.casefold() for label in labels}
+    forced = [
+        Wish("by", column.index, "label")
+        for column in table.columns
+        if column.heading.casefold() in folded
+    ]
+    given = bench.given(options) | {rule.role for rule in rows} | {entry.role for entry in cells}
+    if table.divider:
+        given.add(table.divider.role)
+    if grid.totals:
+        given -= {"final_cells", "titre"}
+    elif wishes.has_totals:
+        given.add("totals")
+    draft = roles.first_draft(table, options, columns + forced, given - {"count"})
+    return Stated(draft, columns, rows, cells)
+
+
+def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:
+    if (of_tallies := draft.after(counts.ask_of_tallies)).questions:
+        return of_tallies
+    plate = plates.find_column(draft, rules)
+    shape = draft.options.layout or ("plates" if plate else layout.guess(draft))
+    draft = replace(draft, layout=shape)
+    if shape == "list":
+        return wide.guess_list(draft)
+    if shape == "columns":
+        return wide.guess_columns(draft)
+    if shape == "sample_rows":
+        return long.guess_sample_rows(draft)
+    if shape == "rows":
+        return long.guess_rows(draft, None)
+    if plate is None:
+        detail = "No column says which plates are selective. Name it 'plate', or set plate_column."
+        raise InputError("ambiguous_file", detail, "plate_column")
+    return long.guess_rows(draft, plate)
+
+
+def _idle_options(draft: Draft, wishes: Sequence[Wish]) -> list[Note]:
+    """Return a warning of the options that this layout has no use for."""
+    read_as = {
+        column.index: writing.role_in_mapping(draft, column) for column in draft.table.columns
+    }
+    last_wishes = {index: (option, role) for option, index, role in wishes}
+    idle = [
+        f"{option} (column {letter(index)})"
+        for index, (option, role) in last_wishes.items()
+        if role not in ("ignore", "numbering") and read_as[index] not in (role, "unknown")
+    ]
+    if draft.options.group_by == ["none"] and draft.layout in ("list", "columns"):
+        idle.append("group_by")
+    if draft.options.count_column and list(read_as.values()).count("count") > 1:
+        idle.append("count_column")
+    return edits.unused(idle, f"in layout '{draft.layout}'")
+
+
+def _with_stated(table: m.Table, stated: Stated) -> m.Table:
+    """Return the table with the options' rows and cells, but for rows that it says more about."""
+    detailed = {
+        (rule.column, (rule.text or "").casefold())
+        for rule in table.rows
+        if rule.constants or rule.fill_right
+    }
+    rows = [
+        rule for rule in stated.rows if (rule.column, (rule.text or "").casefold()) not in detailed
+    ]
+    return table.model_copy(update={"rows": table.rows + rows, "cells": table.cells + stated.cells})
+
+
+def _finish(draft: Draft, tables: list[m.Table], stated: Stated) -> SheetGuess:
+    return SheetGuess(
+        tables=[_with_stated(table, stated) for table in tables],
+        layout=draft.layout,
+        asked=[question.asked for question in draft.questions if not question.is_optional],
+        notes=[finding for finding in draft.remainder if isinstance(finding, Note)],
+        optional=[question.asked for question in draft.questions if question.is_optional],
+    )
+
+
+def of_counts(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> SheetGuess:
+    if guess := _of_another_tool(grid, wishes):
+        return guess
+    stated = _start(grid, wishes, labels, settings)
+    is_free = not wishes.options.layout and not wishes.options.group_by
+    if is_free and (sides := blocks.find(stated.draft.table)):
+        draft = blocks.guess(stated.draft, sides)
+        tables = blocks.tables(draft, sides)
+    else:
+        draft = _by_layout(stated.draft, stated.rows)
+        tables = [writing.table_of(draft)]
+    return _finish(draft.after(lambda _: _idle_options(draft, stated.columns)), tables, stated)
+
+
+def of_totals(grid: Grid, wishes: Edits, counted: totals.Counts, settings: Settings) -> SheetGuess:
+    stated = _start(grid, wishes, (), settings)
+    draft = totals.guess(stated.draft, counted)
+    return _finish(draft, [writing.table_of(draft)], stated)

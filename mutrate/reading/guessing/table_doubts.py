@@ -1,0 +1,169 @@
+"""Questions about a mapping's tables as they lie on the sheets, whether it was guessed or saved.
+
+They need no sample to have been read, so they come in the same round as those of the guess.
+"""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from mutrate.reading import questions
+from mutrate.reading.block import Block, SheetColumn
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
+from mutrate.reading.formats.grid import letter, reference
+from mutrate.reading.guessing import names, summaries
+from mutrate.reading.guessing.draft import MOST_ROLES
+from mutrate.reading.guessing.table import SLIP_ROWS
+from mutrate.reading.questions import Asked, choice
+from mutrate.schemas.files import Layout
+from mutrate.schemas.mapping import Mapping
+from mutrate.stats.progress import checkpoint
+
+
+def _samples_by_place_alone(block: Block) -> Iterator[Asked]:
+    """Ask about a heading in an open run of samples that may name something else."""
+    if not block.heading_rows or block.kind_column is not None:
+        return
+    for column in block.having("count"):
+        spec = column.spec
+        is_in_run = spec.heading_labels and spec.heading is None and ":" in spec.column
+        if is_in_run and not names.surely_a_sample(column.heading):
+            name = letter(column.index)
+            choices = [
+                choice("it is one", column_roles={name: "count"}),
+                choice("it is not", column_roles={name: "ignore"}),
+            ]
+            cause = f"The mapping would take '{column.name}' for a sample, by its place alone."
+            cells = [(block.top, column.index)]
+            yield questions.ask(block.grid, cells, cause, choices, "mapping_mismatch")
+
+
+def _ranges_cut_short(block: Block, first_rows: set[int]) -> Iterator[Asked]:
+    """Ask about numbers that go on directly under a range, where no other table starts."""
+    grid = block.grid
+    row_under = grid.area(block.spec.range)[0].stop
+    under = [(row_under, column.index) for column in block.having("count", "titre", "final_cells")]
+    for _, cells in block.cells:
+        if cells and cells[0].row < cells[-1].row:
+            under.append((cells[-1].row + 1, cells[-1].column.index))
+    for cell in under:
+        is_explained = cell in grid.summaries or cell in block.cell_roles or cell[0] in first_rows
+        if kind(grid.cell(*cell)) in COUNT_LIKE and not is_explained:
+            name = questions.here(grid, reference(*cell))
+            cause = (
+                "The numbers go on here, past the end of the mapping's range. Lengthen the range,"
+                " or leave its end open."
+            )
+            unread = choice("it plays no part", cell_roles={name: "ignore"})
+            yield questions.ask(grid, [cell], cause, [unread], "mapping_mismatch")
+
+
+def check_open_ends(blocks: Sequence[Block]) -> None:
+    """Refuse a sheet that fills what a mapping leaves open with something else."""
+    for block in blocks:
+        first_rows = {other.body[0] for other in blocks if other.grid is block.grid and other.body}
+        for doubts in _samples_by_place_alone(block), _ranges_cut_short(block, first_rows):
+            if asked := next(doubts, None):
+                raise questions.refusal([asked])
+
+
+def _cells_read(column: SheetColumn) -> dict[int, str | float]:
+    """Return the column's cell on each row of plates, but for those that are named apart."""
+    block = column.block
+    return {
+        row: block.grid.cell(row, column.index)
+        for row, role in block.rows.items()
+        if role in ("count", "titre") and row not in column.rows_set_apart
+    }
+
+
+def _blank_label(column: SheetColumn) -> Iterator[Asked]:
+    """Ask about blanks that are too few to be a label of their own, as 'no drug' may be."""
+    if column.spec.fill_down or column.spec.pooled or "" not in column.cells.values():
+        return
+    cells = _cells_read(column)
+    tally = Counter(cells.values())
+    n_blanks = tally.pop("", 0)
+    if (
+        not n_blanks
+        or not tally
+        or n_blanks > max(SLIP_ROWS, statistics.median(tally.values()) / 2)
+    ):
+        return
+    grid = column.block.grid
+    rows = [row for row, cell in cells.items() if cell == ""]
+    choices = [choice("a blank is a label of its own", blank_labels="keep")]
+    if rows[0] != min(cells):
+        choices.insert(0, choice("a blank takes the label above it", blank_labels="fill_down"))
+    if len(rows) <= MOST_ROLES:
+        unread = {questions.here(grid, row + 1): "ignore" for row in rows}
+        choices.append(choice("those rows play no part", row_roles=unread))
+    cause = f"'{column.name}' is empty in {n_blanks} row(s), so their sample is not known."
+    yield questions.ask(grid, [(row, column.index) for row in rows], cause, choices, "blank_labels")
+
+
+def _closing_statistics(column: SheetColumn, layout: Layout) -> Iterator[Asked]:
+    """Ask about a mean, and perhaps a deviation, typed under a column of titres."""
+    grid = column.block.grid
+    cells = _cells_read(column)
+    rows = [row for row, cell in cells.items() if kind(cell) is Kind.NUMBER]
+    rows = [row for row in rows if (row, column.index) not in grid.summaries]
+
+    def is_set_apart(index: int) -> bool:
+        """Return whether a gap is above this value, or the labels on its left stop before it."""
+        row = rows[index]
+        if row - rows[index - 1] > 1:
+            return True
+        if column.index == 0 or grid.cell(rows[index - 1], column.index - 1) == "":
+            return False
+        return kind(grid.cell(row, column.index - 1)) is not kind(
+            grid.cell(row - 1, column.index - 1)
+        )
+
+    n_closing = summaries.closing_statistics(
+        [rough_value(cells[row]) for row in rows], is_set_apart
+    )
+    if not n_closing:
+        return
+    closing = [(row, column.index) for row in rows[-n_closing:]]
+    unread = {questions.here(grid, reference(*cell)): "ignore" for cell in closing}
+    cause = f"From here, '{column.name}' seems to hold the mean and the like of its values above."
+    choices = [
+        choice("those are a mean, a deviation or the like", cell_roles=unread),
+        choice("they are measured like the others", layout=layout),
+    ]
+    yield questions.ask(grid, closing, cause, choices)
+
+
+def _crowded_plates(blocks: Sequence[Block]) -> Iterator[Asked]:
+    """Ask for the threshold of plates such as TNTC, which would fail once all else is answered."""
+    for block in blocks:
+        if block.having("censored_at") or "censored_at" in block.rows.values():
+            continue
+        for column in block.having("count", "unknown"):
+            for row, cell in _cells_read(column).items():
+                if kind(cell) is Kind.CROWDED:
+                    cause = f"'{cell}' is a plate too crowded to count. How many can you count?"
+                    known = choice("you know the most colonies that you can count", "censored_at")
+                    cells = [(row, column.index)]
+                    yield questions.ask(block.grid, cells, cause, [known], "censored_at_required")
+                    return
+
+
+def of(
+    blocks: Sequence[Block], mapping: Mapping, layout: Layout | None, guessed: Sequence[Asked]
+) -> list[Asked]:
+    """Return the questions of the guess, `guessed`, followed by those of the tables."""
+    asked = list(guessed)
+    is_strict = mapping.doubtful_counts == "refuse"
+    for block in blocks:
+        for column in block.having("label", "final_cells", "titre"):
+            checkpoint()
+            if column.spec.role != "label":
+                doubts = _closing_statistics(column, layout or "rows")
+                asked += [doubt._replace(blocking=is_strict) for doubt in doubts]
+            elif mapping.blank_labels is None and not block.grid.totals:
+                asked += _blank_label(column)
+    if any(question.blocking for question in asked) and mapping.constants.censored_at is None:
+        asked += _crowded_plates(blocks)
+    return asked
