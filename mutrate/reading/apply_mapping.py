@@ -80,7 +80,7 @@ def _check_cultures(n_cultures: int, settings: Settings) -> None:
 
 
 def _n_cultures(cells: SampleCells) -> int:
-    if "frequency" not in values.roles_beside(cells.counts):
+    if "frequency" not in cells.counts.roles_beside:
         return len(cells.counts)
     n_cultures = 0
     for plate in cells.counts:

@@ -43,7 +43,9 @@ class SheetColumn:
     @lazy
     def cells(self) -> dict[int, Cell]:
         """Return the cells by row. One that is set apart is blank, so that none is read twice."""
-        return self.block.column_cells(self.index) | dict.fromkeys(self.rows_set_apart, "")
+        cells = self.block.column_cells(self.index)
+        cells.update(dict.fromkeys(self.rows_set_apart, ""))
+        return cells
 
 
 class CellRef(NamedTuple):
@@ -60,7 +62,7 @@ class CellRef(NamedTuple):
     @property
     def meaning(self) -> m.WordMeaning | None:
         """Return what the mapping's `words` say of this cell."""
-        if self.constant is not None:
+        if self.constant is not None or not self.column.block.words:
             return None
         return self.column.block.words.get(shown(self.cell).casefold())
 

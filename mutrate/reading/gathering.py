@@ -1,14 +1,15 @@
 """The cells of a block, sorted into samples. Nothing is yet read as a number."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import NamedTuple
+from operator import getitem
+from typing import Any, NamedTuple, Self
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
-from mutrate.reading.formats.grid import reference, shown
+from mutrate.reading.formats.grid import Cell, reference, shown
 from mutrate.reading.plates import Labels
 from mutrate.schemas import mapping as m
 from mutrate.settings import Settings
@@ -36,6 +37,11 @@ class Source:
     beside: Beside
     is_beside_counts: bool = False  # a column of titres on the rows of the cultures
 
+    def cells(self, role: str | None) -> dict[int, Cell]:
+        """Return by row the counts' cells, or else those beside them that have `role`."""
+        giver = self.beside[role] if role else self.column
+        return giver.cells if isinstance(giver, SheetColumn) else defaultdict(lambda: giver)
+
 
 class PlateCell(NamedTuple):
     source: Source
@@ -52,14 +58,65 @@ class PlateCell(NamedTuple):
         return CellRef(self.source.column, self.row, constant=giver)
 
 
+@dataclass
+class PlateCells:
+    """A list of plates, kept as two lists: an object for each would double the time to read."""
+
+    sources: list[Source] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, plates: Sequence[PlateCell]) -> Self:
+        return cls([plate.source for plate in plates], [plate.row for plate in plates])
+
+    def on_rows(self, by_block: dict[Block, dict[int, Any]], default: Any) -> list[Any]:
+        """Return what is listed for each plate's row."""
+        if not any(by_block.values()):
+            return [default] * len(self)
+        return [by_block[source.column.block].get(row, default) for source, row in self]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[PlateCell]:
+        return map(PlateCell, self.sources, self.rows)
+
+    def __getitem__(self, position: int) -> PlateCell:
+        return PlateCell(self.sources[position], self.rows[position])
+
+    def extend(self, sources: Iterable[Source], rows: Iterable[int]) -> None:
+        self.sources += sources
+        self.rows += rows
+
+    @property
+    def roles_beside(self) -> list[str]:
+        """Return the roles of the values that go with any of these plates."""
+        sources = dict.fromkeys(self.sources)
+        return list(dict.fromkeys(role for source in sources for role in source.beside))
+
+    def distinct(self, role: str | None = None) -> tuple[dict[int, CellRef], list[int]]:
+        """Return the first cell with each text by its position, and each plate's such position.
+
+        The cells are the counts, or else those beside them that have `role`. Most texts recur, and
+        need be read only once.
+        """
+        cells_by_source = {source: source.cells(role) for source in set(self.sources)}
+        texts = map(getitem, map(cells_by_source.__getitem__, self.sources), self.rows)
+        firsts: dict[tuple[Source, Cell], int] = {}
+        keys = zip(self.sources, texts, strict=True)
+        positions = list(map(firsts.setdefault, keys, range(len(self))))
+        cells = {i: self[i].beside(role) if role else self[i].cell for i in firsts.values()}
+        return cells, positions
+
+
 @dataclass(eq=False)
 class SampleCells:
     """One sample's cells; or, with no counts, those that a table offers to samples so labelled."""
 
     labels: Labels
     first: CellRef
-    counts: list[PlateCell] = field(default_factory=list)
-    titres: list[PlateCell] = field(default_factory=list)
+    counts: PlateCells = field(default_factory=PlateCells)
+    titres: PlateCells = field(default_factory=PlateCells)
     values: dict[str, list[CellRef]] = field(default_factory=lambda: defaultdict(list))
     # For each block, by row.
     assays: dict[Block, dict[int, Labels]] = field(default_factory=dict)
@@ -330,11 +387,14 @@ class Gatherer:
                 is_served = rule and rule.fill_right and (column, role) not in own_roles
                 giver = self.first_under_heading[column] if is_served else column
                 sources[column] = self._source(giver, role, rule)
-            plates = [PlateCell(sources[column], row) for row in rows for column in by_row[row]]
+            plates = PlateCells(
+                [sources[column] for row in rows for column in by_row[row]],
+                [row for row in rows for _ in by_row[row]],
+            )
             if role == "count":
-                sample.counts += plates
+                sample.counts.extend(plates.sources, plates.rows)
             elif role == "titre":
-                sample.titres += plates
+                sample.titres.extend(plates.sources, plates.rows)
             elif role == UNKNOWN_KIND:
                 cause = "is no kind of plate or row that the mapping knows. Say what it is in"
                 error = CellRef(block.having("kind")[0], rows[0]).error(f"{cause} row_roles")
@@ -355,7 +415,7 @@ class Gatherer:
                 if row in column.rows_set_apart:
                     continue
                 if role == "titre":
-                    sample.titres.append(PlateCell(self._source(column, role), row))
+                    sample.titres.extend([self._source(column, role)], [row])
                 else:
                     sample.values[OF_SELECTIVE.get(role, role)].append(CellRef(column, row))
 
@@ -374,13 +434,13 @@ class Gatherer:
                 while plates and plates[-1].cell.cell == "":
                     if not self.labels.get(plates[-1].source.column):
                         break
-                    plates.pop()
+                    del plates.sources[-1], plates.rows[-1]
             for role, cell in named:
                 place = cell.grid, cell.row, cell.column.index
                 if place in sample.named_cells:
                     continue
                 sample.named_cells.add(place)
                 if role == "titre":
-                    sample.titres.append(PlateCell(Source(cell.column, {}), cell.row))
+                    sample.titres.extend([Source(cell.column, {})], [cell.row])
                 else:
                     sample.values[OF_SELECTIVE.get(role, role)].append(cell)

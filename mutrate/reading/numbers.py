@@ -22,13 +22,17 @@ WHOLE = {"count", "cultures", "frequency"} | {
     name for name, field in SAMPLE_FIELDS.items() if field.is_whole_number
 }
 DILUTIONS = {"selective_dilution", "titre_dilution"}
+UNDILUTED = {"neat", "undiluted"}
 VOLUMES = {"culture_volume", "selective_volume", "titre_volume"}
 WITH_THOUSANDS = WHOLE | DILUTIONS | {"titre", "final_cells", "final_cells_se", "inoculum"}
 
 
 def _parsed(cell: CellRef, role: str, text: Cell) -> float:
-    if role in DILUTIONS and isinstance(text, str) and (factor := bench.stated_dilution(text)):
-        return factor
+    if role in DILUTIONS and isinstance(text, str):
+        if text.casefold() in UNDILUTED:
+            return 1.0
+        if factor := bench.stated_dilution(text):
+            return factor
     try:
         return cell.column.block.numbers(text, large=role in WITH_THOUSANDS)
     except ValueError as error:

@@ -5,6 +5,7 @@ Nothing here is ever changed. Each later step takes a sample and returns another
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from mutrate.errors import InputError
@@ -129,4 +130,4 @@ def one_or_all(values: list[Any]) -> Any:
 
 
 def _on_plates(plates: Sequence[Plate], name: str) -> Any:
-    return one_or_all([getattr(plate.amounts, name) for plate in plates] or [None])
+    return one_or_all(list(map(attrgetter(f"amounts.{name}"), plates)) or [None])

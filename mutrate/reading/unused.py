@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
-from operator import attrgetter
 
 from mutrate.reading.block import Block, SheetColumn, Skipped
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
@@ -27,8 +25,10 @@ RowsByColumn = dict[int, set[int]]
 def _rows_read(cells: SampleCells) -> Iterator[tuple[SheetColumn, list[int]]]:
     """Yield each column that gives the sample anything, with the rows in which it does."""
     for plates in cells.counts, cells.titres:
-        for source, run in groupby(plates, attrgetter("source")):
-            rows = [plate.row for plate in run]
+        rows_by_source = defaultdict(list)
+        for source, row in zip(plates.sources, plates.rows, strict=True):
+            rows_by_source[source].append(row)
+        for source, rows in rows_by_source.items():
             yield source.column, rows
             for role, giver in source.beside.items():
                 is_of_this_kind = (role in TITRE_AMOUNTS) == (plates is cells.titres)

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import repeat
 from typing import Any
@@ -13,7 +13,7 @@ from mutrate.reading.block import SUMMARY, CellRef, Skipped
 from mutrate.reading.formats.cells import Kind, kind, rough_value, threshold
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.formats.units import parse_volume
-from mutrate.reading.gathering import PlateCell, SampleCells
+from mutrate.reading.gathering import PlateCell, PlateCells, SampleCells
 from mutrate.reading.numbers import VOLUMES, number
 from mutrate.reading.plates import (
     SELECTIVE_AMOUNTS,
@@ -39,32 +39,6 @@ def frequency(plate: PlateCell) -> int:
     if "frequency" not in plate.source.beside:
         return 1
     return int(number(plate.beside("frequency"), "frequency"))
-
-
-def roles_beside(plates: Sequence[PlateCell]) -> list[str]:
-    """Return the roles of the values that go with any of these plates."""
-    sources = dict.fromkeys([plate.source for plate in plates])
-    return list(dict.fromkeys(role for source in sources for role in source.beside))
-
-
-def _distinct(keys: Sequence[Hashable], plates: Sequence[PlateCell]) -> dict[Hashable, PlateCell]:
-    """Return the first plate that has each key. Most cells recur, and need be read only once."""
-    firsts = dict(zip(reversed(keys), reversed(plates), strict=True))
-    return {key: firsts[key] for key in dict.fromkeys(keys)}
-
-
-def _texts(plates: Sequence[PlateCell]) -> list[Hashable]:
-    """Return a key for each plate, which is the same where their counts must be."""
-    return [(source, source.column.cells[row]) for source, row in plates]
-
-
-def _texts_beside(plates: Sequence[PlateCell], role: str) -> list[Hashable]:
-    """Return a key for each plate, which is the same where their values of a role must be."""
-    givers = [plate.source.beside[role] for plate in plates]
-    return [
-        giver if isinstance(giver, float) else (giver, giver.cells[plate.row])
-        for giver, plate in zip(givers, plates, strict=True)
-    ]
 
 
 def _is_unknown_word(cell: CellRef, role: str) -> bool:
@@ -102,8 +76,8 @@ class _SampleReader:
             places = _places([plate.cell for plate in missing])
             message = f"{n_missing} missing culture(s) left out, not counted as zeros: {places}."
             self.notes.insert(0, Note("missing_cultures", message))
-        titre_cells, per_culture = _titres_to_read(cells.titres, selective)
-        titres = self._titres(titre_cells)
+        titre_cells, per_culture = _titres_to_read(list(cells.titres), selective)
+        titres = self._titres(PlateCells.of(titre_cells))
         for role, role_cells in cells.values.items():
             self._read_for_sample(role, role_cells)
         if cells.counts:
@@ -146,26 +120,23 @@ class _SampleReader:
         sample = self.cells.name
         self.skipped.append(Skipped(cell.grid, cell.row, cell.column.index, reason, sample))
 
-    def _present(
-        self, plates: list[PlateCell], role: str
-    ) -> tuple[list[PlateCell], list[PlateCell]]:
+    def _present(self, plates: PlateCells, role: str) -> tuple[PlateCells, list[PlateCell]]:
         """Return the plates that have a count, and those that are missing."""
-        keys = _texts(plates)
-        firsts = _distinct(keys, plates)
-        empty = {key for key, plate in firsts.items() if not plate.cell.has_value(role)}
-        if not empty and not any(plate.cell.grid.summaries for plate in firsts.values()):
+        cells, firsts = plates.distinct()
+        has_value = {first: cell.has_value(role) for first, cell in cells.items()}
+        if all(has_value.values()) and not any(cell.grid.summaries for cell in cells.values()):
             return plates, []
         present = []
         missing = []
-        for key, plate in zip(keys, plates, strict=True):
+        for first, plate in zip(firsts, plates, strict=True):
             if plate.cell.is_formula_summary:
                 self._skip(plate.cell, SUMMARY)
-            elif key in empty:
+            elif has_value[first]:
+                present.append(plate)
+            else:
                 self._skip(plate.cell, "missing culture" if role == "count" else "missing plate")
                 missing.append(plate)
-            else:
-                present.append(plate)
-        return present, missing
+        return PlateCells.of(present), missing
 
     def _count(self, cell: CellRef) -> Count:
         checkpoint()
@@ -180,31 +151,26 @@ class _SampleReader:
         colonies = number(cell, "count", factor=factor)
         return Count(colonies, colonies)
 
-    def _selective(self, counted: list[PlateCell]) -> tuple[Plate, ...]:
-        keys = _texts(counted)
-        counts = {key: self._count(plate.cell) for key, plate in _distinct(keys, counted).items()}
-        roles = roles_beside(self.cells.counts)
+    def _selective(self, counted: PlateCells) -> tuple[Plate, ...]:
+        roles = self.cells.counts.roles_beside
         if "frequency" in roles:
-            counted = [plate for plate in counted for _ in range(frequency(plate))]
-            keys = _texts(counted)
+            counted = PlateCells.of([plate for plate in counted for _ in range(frequency(plate))])
+        cells, firsts = counted.distinct()
+        counts = {first: self._count(cell) for first, cell in cells.items()}
         own_roles = [role for role in roles if role not in (*TITRE_AMOUNTS, "frequency")]
         amounts = self._amounts(own_roles, SELECTIVE_AMOUNTS, counted, self.cells.counts)
-        cultures = self.cells.cultures
-        assays = self.cells.assays
-        plates = [
-            Plate(
-                counts[key],
-                own_amounts,
-                cultures[source.column.block].get(row),
-                assays[source.column.block].get(row, ()),
-                source.column,
-                row,
-            )
-            for key, own_amounts, (source, row) in zip(keys, amounts, counted, strict=True)
-        ]
-        return tuple(plates)
+        fields = zip(
+            [counts[first] for first in firsts],
+            amounts,
+            counted.on_rows(self.cells.cultures, None),
+            counted.on_rows(self.cells.assays, ()),
+            [source.column for source in counted.sources],
+            counted.rows,
+            strict=True,
+        )
+        return tuple(map(Plate._make, fields))
 
-    def _titres(self, plates: list[PlateCell]) -> tuple[Plate, ...]:
+    def _titres(self, plates: PlateCells) -> tuple[Plate, ...]:
         counted, missing = self._present(plates, "titre")
         if missing:
             places = _places([plate.cell for plate in missing])
@@ -221,7 +187,7 @@ class _SampleReader:
         if not any(counts):
             cause = "and the other nonselective plates have no colonies"
             raise counted[0].cell.error(f"{cause}, so they give no final cells")
-        roles = [role for role in roles_beside(counted) if role in TITRE_AMOUNTS]
+        roles = [role for role in counted.roles_beside if role in TITRE_AMOUNTS]
         amounts = self._amounts(roles, TITRE_AMOUNTS, counted, counted)
         titres = []
         for count, own_amounts, plate in zip(counts, amounts, counted, strict=True):
@@ -251,28 +217,25 @@ class _SampleReader:
         self,
         roles: list[str],
         names: dict[str, str],
-        counted: list[PlateCell],
-        listed: list[PlateCell],
+        counted: PlateCells,
+        listed: PlateCells,
     ) -> list[Amounts]:
         """Return the amounts of the counted plates. Roles outside `names` go to the sample."""
         columns: dict[str, list[Any]] = {}
         for role in roles:
-            if lacking := [plate for plate in listed if role not in plate.source.beside]:
-                raise lacking[0].cell.error(
-                    f"needs a {role}, as other plates of its sample have one"
-                )
+            if any(role not in source.beside for source in set(listed.sources)):
+                odd = next(plate for plate in listed if role not in plate.source.beside)
+                raise odd.cell.error(f"needs a {role}, as other plates of its sample have one")
             values = self._value_of_each(role, counted)
-            if values is None or role not in names:
-                # The sample's one value may be on the row of a missing culture.
-                plates = listed if values is None else counted
-                if values and len(set(values)) == 1:
-                    plates = plates[:1]
-                value = self._one_value(role, [plate.beside(role) for plate in plates])
+            if values is None:  # the sample's one value may be on the row of a missing culture
+                value = self._one_value(role, [plate.beside(role) for plate in listed])
                 if value is None:
                     continue
                 values = [value] * len(counted)
                 if role not in names or not counted:
                     self.values[role] = value
+            elif role not in names:
+                self.values[role] = self._one_value(role, [*counted.distinct(role)[0].values()])
             if role in names:
                 columns[names[role]] = values
             self.given.add(role)
@@ -281,14 +244,13 @@ class _SampleReader:
         by_field = [columns.get(name, repeat(None)) for name in Amounts._fields]
         return list(map(cache(Amounts), *by_field))
 
-    def _value_of_each(self, role: str, plates: list[PlateCell]) -> list[Any] | None:
+    def _value_of_each(self, role: str, plates: PlateCells) -> list[Any] | None:
         """Return each plate's value, or None unless they all have one."""
-        keys = _texts_beside(plates, role)
-        cells = {key: plate.beside(role) for key, plate in _distinct(keys, plates).items()}
+        cells, firsts = plates.distinct(role)
         if not cells or not all(cell.has_value(role) for cell in cells.values()):
             return None
-        values = {key: self._value(cell, role) for key, cell in cells.items()}
-        return list(map(values.__getitem__, keys))
+        values = {first: self._value(cell, role) for first, cell in cells.items()}
+        return [values[first] for first in firsts]
 
     def _one_value(self, role: str, cells: list[CellRef]) -> Any:
         """Return the value that these cells give to all the plates, or None if they give none.
