@@ -1,6 +1,7 @@
 """The cells of a block, sorted into samples. Nothing is yet read as a number."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -143,9 +144,14 @@ def _texts(column: SheetColumn, mapping: m.Mapping) -> tuple[list[str], list[Not
             texts[position] = texts[position] or texts[position - 1]
     if spec.pooled or spec.role != "label":
         return texts, []
+    return texts, _label_notes(column, set(written.values()), mapping)
 
+
+def _label_notes(column: SheetColumn, written: set[str], mapping: m.Mapping) -> list[Note]:
+    """Return notes on a label's blanks, its mended spellings and its near twins."""
+    spec = column.spec
     notes = []
-    if "" in written and fills_down:
+    if "" in written and (spec.fill_down or mapping.blank_labels == "fill_down"):
         message = f"Empty cells of '{column.name}' take the label above them."
         notes.append(Note("labels_filled_down", message))
     elif "" in written and mapping.blank_labels != "keep":
@@ -155,12 +161,22 @@ def _texts(column: SheetColumn, mapping: m.Mapping) -> tuple[list[str], list[Not
             f" {reference(blank_rows[0], column.index)}. They are kept apart from the others."
         )
         notes.append(Note("blank_labels", message))
-    mended = {spec.spellings[text] for text in written.values() if text in spec.spellings}
+    mended = {spec.spellings[text] for text in written if text in spec.spellings}
     if mended:
         changes = [f"'{old}' as '{new}'" for old, new in spec.spellings.items() if new in mended]
         message = f"In '{column.name}', read {shorten(', '.join(changes), 700)}."
         notes.append(Note("label_case_mended", message))
-    return texts, notes
+    # Near twins stay apart: in yeast, RAD52 and rad52 are different strains.
+    meant = {spec.spellings.get(text, text) for text in written} - {""}
+    plain = {text: re.sub(r"[ ._]|-(?=.)", "", text.casefold()) for text in meant}
+    n_spellings = Counter(plain.values())
+    if twins := sorted(text for text in meant if n_spellings[plain[text]] > 1):
+        message = (
+            f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
+            f" samples: {listed(twins)}."
+        )
+        notes.append(Note("similar_labels", message))
+    return notes
 
 
 def _labels_of_column(column: SheetColumn) -> Labels:

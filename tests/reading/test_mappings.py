@@ -391,3 +391,8 @@ def test_a_blank_label_takes_the_one_above_or_is_kept(send, read):
     }
     assert list(read(content, mapping=mapping, blank_labels="keep")) == ["a", "(blank)", "b"]
     assert codes(send(content, mapping=mapping, blank_labels="keep")) == set()
+
+
+def test_a_slip_in_next_weeks_labels_is_pointed_out(send):
+    answer = send(ROWS.replace("a,2", "A,2"), mapping=send(ROWS)["read"]["mapping"])
+    assert codes(answer) == {"similar_labels"}
