@@ -6,22 +6,27 @@ from collections.abc import Sequence
 from mutrate.reading.formats.grid import Grid, shown
 
 # A plain unit says nothing new; one with a slash or a factor changes what the column is.
-_TELLING = re.compile(r"[/%\d]|per |million|thousand|\b[mµμu]l\b", re.IGNORECASE)
+_TELLING_UNIT = re.compile(r"[/%\d]|per |million|thousand|\b[mµμu]l\b", re.IGNORECASE)
 
 
 def parts(grid: Grid, rows: Sequence[int]) -> list[tuple[str, ...]]:
-    """Each column's text on each row. An upper cell spans the blanks to its right, as if merged."""
-    found, above = [], [""] * len(rows)
+    """Return each column's text on each row. An upper cell spans the blanks to its right."""
+    by_column = []
+    spanning = ("",) * len(rows)
     for column in range(grid.width):
         own = [shown(grid.cell(row, column)) for row in rows]
-        above = [text or earlier for text, earlier in zip(own, above, strict=True)]
-        found.append(tuple(above if any(own[-1:]) else [""] * len(rows)))
-    return found
+        spanning = tuple(text or earlier for text, earlier in zip(own, spanning, strict=True))
+        has_heading = bool(own) and own[-1] != ""
+        by_column.append(spanning if has_heading else ("",) * len(rows))
+    return by_column
 
 
 def of(grid: Grid, rows: Sequence[int], units: int | None) -> list[str]:
-    found = []
+    """Return each column's whole heading, with any telling unit from the row `units`."""
+    headings = []
     for column, texts in enumerate(parts(grid, rows)):
         unit = "" if units is None else shown(grid.cell(units, column))
-        found.append(" ".join(filter(None, (*texts, unit if _TELLING.search(unit) else ""))))
-    return found
+        if _TELLING_UNIT.search(unit):
+            texts += (unit,)
+        headings.append(" ".join(filter(None, texts)))
+    return headings

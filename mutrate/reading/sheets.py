@@ -13,6 +13,21 @@ from mutrate.settings import Settings
 from mutrate.stats.progress import checkpoint
 
 SHOWN_CELLS = 100_000  # in all of a workbook's sheets that are opened only to be shown
+LONGEST_FILE_NAME = 250  # leaves room for a number within a label's 300 characters
+
+
+def _with_own_names(files: Sequence[File]) -> list[File]:
+    """Return the files with tidy names, and a number after each name that is repeated."""
+    by_name: dict[str, File] = {}
+    for file in files:
+        stem = tidy(file.name)[-LONGEST_FILE_NAME:] or "file"
+        name = stem
+        number = 1
+        while name in by_name:
+            number += 1
+            name = f"{stem} ({number})"
+        by_name[name] = File(name, file.content)
+    return list(by_name.values())
 
 
 class Sheets:
@@ -21,49 +36,52 @@ class Sheets:
     ) -> None:
         if not 0 < len(upload.files) <= MOST_FILES:
             raise InputError("invalid_input", f"Give from 1 to {MOST_FILES} files.", "file")
-        self.files: list[File] = []
+        self.files = _with_own_names(upload.files)
         self.totals = upload.totals
-        for file in upload.files:
-            name = stem = tidy(file.name)[-250:] or "file"
-            taken = {each.name for each in self.files}
-            for number in range(2, len(taken) + 2):
-                name = f"{stem} ({number})" if name in taken else name
-            self.files.append(File(name, file.content))
-        self._text, self._settings = (delimiter, encoding), settings
-        self._meant: dict[tuple[File, str | None], list[Grid]] = {}
         self.opened: dict[tuple[File, str | None], Grid] = {}  # by the sheet's own name
+        self._requested: dict[tuple[File, str | None], list[Grid]] = {}  # as it was asked for
+        self._delimiter = delimiter
+        self._encoding = encoding
+        self._settings = settings
 
     @property
     def uploads(self) -> list[File]:
-        """The files of counts, then the totals."""
+        """Return the files of counts, and then the totals."""
         return [*self.files, self.totals] if self.totals else self.files
 
     def name(self, file: File) -> str | None:
-        """For messages and labels, which need none where there is one file."""
+        """Return a file's name for messages and labels, which need none if it is the only one."""
         return file.name if len(self.files) > 1 and file is not self.totals else None
 
-    def open(self, file: File, wanted: Sequence[str | None]) -> None:
-        if not (
-            wanted := [each for each in dict.fromkeys(wanted) if (file, each) not in self._meant]
-        ):
+    def _read(self, file: File, sheets: list[str | None]) -> list[list[Grid]]:
+        if workbook.is_workbook(file.content):
+            return workbook.read_workbook(file.content, sheets, self._settings)
+        if (file, None) in self.opened:
+            grid = self.opened[file, None]
+        elif file is self.totals:
+            grid = read_text(file.content, None, None, self._settings)
+        else:
+            grid = read_text(file.content, self._delimiter, self._encoding, self._settings)
+        return [[grid]] * len(sheets)
+
+    def open(self, file: File, sheets: Sequence[str | None]) -> None:
+        """Read those of these sheets that are not yet open, in one pass over the file."""
+        new_sheets = [
+            sheet for sheet in dict.fromkeys(sheets) if (file, sheet) not in self._requested
+        ]
+        if not new_sheets:
             return
         checkpoint()
-        totals = file is self.totals
+        name = self.name(file)
+        is_totals = file is self.totals
         try:
-            if workbook.is_workbook(file.content):
-                found = workbook.read_workbook(file.content, wanted, self._settings)
-            else:
-                text = (None, None) if totals else self._text
-                grid = self.opened.get((file, None)) or read_text(
-                    file.content, *text, self._settings
-                )
-                found = [[grid]] * len(wanted)
+            grids_by_sheet = self._read(file, new_sheets)
         except MutrateError as error:
-            raise placed(error, self.name(file), totals) from None
-        for wish, grids in zip(wanted, found, strict=True):
-            self._meant[file, wish] = [
+            raise placed(error, name, is_totals) from None
+        for sheet, grids in zip(new_sheets, grids_by_sheet, strict=True):
+            self._requested[file, sheet] = [
                 self.opened.setdefault(
-                    (file, grid.sheet), replace(grid, file=self.name(file), totals=totals)
+                    (file, grid.sheet), replace(grid, file=name, totals=is_totals)
                 )
                 for grid in grids
             ]
@@ -71,15 +89,16 @@ class Sheets:
             cells = sum(sum(map(len, grid.rows)) for grid in self.opened.values())
             self._settings.check("sheet_cells", cells, "cells in all", "Send fewer files.", "file")
 
-    def of(self, file: File, wanted: str | None) -> list[Grid]:
-        self.open(file, [wanted])
-        return self._meant[file, wanted]
+    def of(self, file: File, sheet: str | None) -> list[Grid]:
+        """Return the sheet with this name or number, or all of them, or by default the first."""
+        self.open(file, [sheet])
+        return self._requested[file, sheet]
 
     def every(self, file: File) -> list[Grid]:
-        """Those that were read, and the others that are small enough to show."""
-        found = {sheet: grid for (own, sheet), grid in self.opened.items() if own is file}
-        names = next(iter(found.values())).sheets if found else []
-        if workbook.is_workbook(file.content) and (not found or len(names) > len(found)):
+        """Return the sheets that were read, and the others that are small enough to show."""
+        by_name = {sheet: grid for (own, sheet), grid in self.opened.items() if own is file}
+        names = next(iter(by_name.values())).sheets if by_name else []
+        if workbook.is_workbook(file.content) and (not by_name or len(names) > len(by_name)):
             others = workbook.small_sheets(file.content, SHOWN_CELLS, self._settings)
-            found = {grid.sheet: grid for grid in others} | found
-        return [found[name] for name in names if name in found] or list(found.values())
+            by_name = {grid.sheet: grid for grid in others} | by_name
+        return [by_name[name] for name in names if name in by_name] or list(by_name.values())
