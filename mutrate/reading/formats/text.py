@@ -103,9 +103,6 @@ def _decode(content: bytes, encoding: str, blamed_field: str) -> str:
 
 def _split(text: str, delimiter: Delimiter) -> Iterator[list[str]]:
     """Yield the cells of each row, as they are written."""
-    if delimiter == "none":
-        yield from ([line.strip().strip('"')] for line in text.split("\n"))
-        return
     if delimiter == "space":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
     try:
@@ -115,6 +112,15 @@ def _split(text: str, delimiter: Delimiter) -> Iterator[list[str]]:
         raise _unreadable(
             f"The text cannot be split into cells: {error}. Check its quotation marks."
         ) from None
+
+
+def _rows(text: str, delimiter: Delimiter) -> list[Row]:
+    """Return the tidied cells. A file spells few values many times over, so each is tidied once."""
+    if delimiter == "none":
+        row_of_line = cache(lambda line: (tidy(line.strip().strip('"')),))
+        return list(map(row_of_line, text.split("\n")))
+    tidy_once = cache(tidy)
+    return [tuple(map(tidy_once, cells)) for cells in _split(text, delimiter)]
 
 
 def _cells_of_line(line: str, delimiter: Delimiter) -> list[str]:
@@ -179,7 +185,7 @@ def _find_delimiter(text: str) -> Delimiter:
 
 def _check_quotation_marks(text: str, grid: Grid, delimiter: Delimiter) -> None:
     """Refuse a quotation mark that never closes, since it swallows the lines after it."""
-    if text.count('"') % 2 == 0:
+    if delimiter == "none" or text.count('"') % 2 == 0:
         return
     for row, cells in enumerate(_split(text, delimiter)):
         for column, cell in enumerate(cells):
@@ -210,8 +216,7 @@ def read_text(
     delimiter = delimiter or _find_delimiter(text)
     n_lines = text.count("\n") + 1
     check_size(n_lines, 1 + text.count(DELIMITERS[delimiter]) // n_lines, settings)
-    tidy_once = cache(tidy)  # a file spells few values, many times over
-    rows: list[Row] = [tuple(map(tidy_once, cells)) for cells in _split(text, delimiter)]
+    rows = _rows(text, delimiter)
     notes += align_headings(rows, text)
     grid = Grid(rows, encoding=encoding, delimiter=delimiter, notes=notes)
     _check_quotation_marks(text, grid, delimiter)
