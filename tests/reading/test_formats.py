@@ -83,6 +83,7 @@ def test_a_volume_in_a_cell(cell, volume):
     ("text", "name", "unit", "volume", "dilution"),
     [
         ("sample_ml", "sample", "ml", None, None),
+        ("sample_ml (mL)", "sample", "ml", None, None),
         ("Plated (µl)", "Plated", "µl", None, None),
         ("PLATED (ΜL)", "PLATED", "µl", None, None),
         ("volume in mL", "volume", "ml", None, None),

@@ -95,4 +95,7 @@ def parse_heading(text: str) -> Heading:
             values = readings(match["number"]).values()
             volume = max(values) if unit == "µl" else min(values)
         name = _cut_out(name, match)
+        repeated = _UNIT_IN_HEADING.search(name)  # by a row of units, as in "sample_ml (ml)"
+        if repeated and repeated[0] == repeated["unit"] and _unit(repeated[0]) == unit:
+            name = _cut_out(name, repeated)
     return Heading(name, words(name), unit, volume, dilution)
