@@ -7,6 +7,7 @@ are the processor's. Each round reads a tenth of the sheet and the whole of it i
 then a long sheet in the release. The table gives the medians of the rounds' times and ratios.
 """
 
+import gc
 import json
 import random
 import statistics
@@ -80,6 +81,7 @@ def serve_sheets() -> None:
     from mutrate.services import files
     from mutrate.settings import Settings
 
+    gc.freeze()  # as the service and the command do, once their modules are loaded
     for line in sys.stdin:
         name, size = json.loads(line)
         rows = SHAPES[name].rows(size, random.Random(1))
