@@ -187,3 +187,33 @@ def test_a_frequency_table_without_headings_is_offered(send, read):
 def test_lines_of_single_numbers_are_not_offered_as_one_sample(send):
     (question,) = send("250\n14,6,22,9\n125\n41,38,52\n10\n", 422)["questions"]
     assert question["choices"] == []
+
+
+def test_a_column_of_worded_dilutions_is_no_label(send):
+    content = "strain,count,Dilution\na,3,neat\na,0,neat\nb,41,1:10\nb,88,1:10\n"
+    assert send(content, 422)["questions"][0]["cells"] == ["C1"]
+
+
+def test_rows_of_volumes_with_units_in_their_cells(assumed):
+    content = (
+        "Tube,a,b\n1,3,40\n2,0,25\n3,9,31\nVolume plated,200 µl,20 µl\nCulture volume,1 ml,1 ml\n"
+    )
+    fractions = [own["plating_efficiency"] for own in assumed(content).values()]
+    assert fractions == pytest.approx([0.2, 0.02])
+
+
+def test_plates_of_one_culture_side_by_side_are_offered(send, read):
+    content = "Strain,Culture,Plate 1,Plate 2\nWT,1,3,4\nWT,2,0,1\nWT,3,40,52\n"
+    options = answers(send(content, 422), ["plates of one culture"], {"plating_efficiency": 0.25})
+    assert read(content, **options)["WT"] == {"counts": [7, 1, 92], "plating_efficiency": [0.5] * 3}
+
+
+def test_a_column_of_tubes_is_no_label_for_being_headed_sample(read):
+    content = "Sample,a,b\ntube 1,3,40\ntube 2,0,25\ntube 3,9,31\nfinal cells,1e8,2e8\n"
+    assert read(content)["b"] == {"counts": [40, 25, 31], "final_cells": 2e8}
+
+
+def test_a_volume_in_a_title_is_pointed_out(send):
+    content = "1 ml cultures; 100 ul plated\n\na,b\n3,40\n0,25\n"
+    assert codes(send(content)) == {"dilution_not_given"}
+    assert not codes(send(content, plating_efficiency=0.1))

@@ -13,6 +13,7 @@ from mutrate.reading.guessing import names
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Rule, read_as, seems
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Line, Row, listed
+from mutrate.schemas.bench import stated_dilution
 from mutrate.schemas.files import FileOptions
 from mutrate.schemas.questions import Choice
 from mutrate.stats.notes import Note
@@ -66,7 +67,8 @@ def _titres(draft: Draft) -> list[Line]:
     if named := [line for line in lines if names.bench_role(line.heading) == "titre"]:
         return named
     # Beside several samples, 'WT titre' would belong to one of them.
-    return lines if len(lines) == 1 and draft.layout != "columns" else []
+    is_sure = len(lines) == 1 and all(lines[0].numbers) and draft.layout != "columns"
+    return lines if is_sure else []
 
 
 def _at_hand(draft: Draft, titres: Sequence[Line]) -> set[str]:
@@ -160,7 +162,7 @@ def _meanings(draft: Draft, line: Line) -> list[Role]:
 
 
 def _is_dilution(line: Line) -> bool:
-    is_worded = not line.is_numeric and not line.has_units
+    is_worded = any(stated_dilution(cell) for cell in line.tally if isinstance(cell, str))
     return is_worded or names.has_word(line.heading, names.DILUTION_WORDS)
 
 
@@ -177,7 +179,7 @@ def _choices(draft: Draft, line: Line, at_hand: Set[str], has_titres: bool) -> I
             named = "selective_volume" if role == "volume" else role
             asks = _lacking_for_plating({*at_hand, named})
             yield draft.choice(MEANINGS[role], {line: role}, *asks, **direction)
-    if has_titres:
+    if has_titres and draft.role(line) in ("amount", *OF_EITHER_PLATE):
         role = "titre_dilution" if is_dilution else "titre_volume"
         asks = _lacking_for_titres({*at_hand, role})
         if role not in at_hand and "titre_fraction" not in at_hand:
@@ -188,8 +190,8 @@ def _choices(draft: Draft, line: Line, at_hand: Set[str], has_titres: bool) -> I
         yield draft.choice(label, {line: "plating_efficiency"})
     if draft.role(line) == "amount" and draft.layout in ("rows", "plates", "sample_rows"):
         yield draft.choice("it labels samples, as a dose does", {line: "label"})
-    is_needed = not has_fraction and _lacking_for_plating(at_hand)
-    asks = ["plating_efficiency"] if is_needed else []
+    is_only_clue = at_hand.isdisjoint(("plating_efficiency", "culture_volume", *OF_SELECTIVE))
+    asks = ["plating_efficiency"] if is_only_clue else []
     yield draft.choice("it plays no part", {line: "ignore"}, *asks)
 
 

@@ -55,6 +55,10 @@ def _and_cells(cells: dict[Column, str]) -> str:
     return f", and {listed(cells)} the cells in each culture"
 
 
+def _are_plates(columns: Sequence[Column]) -> bool:
+    return len(columns) > 1 and all(names.has_word(own.heading, {"plate"}) for own in columns)
+
+
 def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
     """Yield the readings of columns of which at least one holds mutants."""
     smallest = min(candidates, key=lambda column: column.median)
@@ -65,7 +69,7 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
     ]
     cells = dict.fromkeys(large, "final_cells" if len(large) == 1 else "ignore")
     rivals = [column for column in candidates if column not in cells]
-    whole = [column for column in rivals if column.is_whole]
+    whole = [column for column in rivals if column.is_whole] or rivals
     samples = [column for column in whole if not is_same_within_samples(column)] or whole
     if len(candidates) <= MOST_ROLES:
         for mutants in sorted(samples, key=_unlikeness)[:MOST_OFFERED]:
@@ -77,6 +81,11 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
         yield draft.choice(label, {}, layout="columns")
     elif len(samples) > 1:
         yield draft.choice(label, dict.fromkeys(samples, "count") | cells)
+    cultures = draft.having("numbering")
+    if cultures and _are_plates(samples):
+        label = f"{listed(samples)} are plates of one culture, to be added up"
+        roles = dict.fromkeys(samples, "count") | cells | {cultures[-1]: "culture"}
+        yield draft.choice(label, roles, "plating_efficiency")
     if len(rivals) > 2:
         label = "each row is a sample, with a column for each culture"
         yield draft.choice(label, {}, layout="sample_rows")
@@ -132,7 +141,8 @@ def find_counts(draft: Draft) -> Findings:
     if chosen := [column for column in draft.having("count") if column in draft.chosen]:
         is_taken = any(column.name == "sample" for column in draft.table.columns)
         label = "column" if is_taken else "sample"
-        heading_labels = [label] if len(chosen) > 1 else []
+        are_added = draft.having("culture") and _are_plates(chosen)
+        heading_labels = [label] if len(chosen) > 1 and not are_added else []
         for column in chosen:
             yield read_as(column, "count", "an option says so", heading_labels=heading_labels)
         return

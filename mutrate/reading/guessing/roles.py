@@ -8,7 +8,7 @@ from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.block import REMARK
 from mutrate.reading.edits import NAMED_COLUMNS, Wish
 from mutrate.reading.formats.grid import key, shown, words
-from mutrate.reading.guessing import names
+from mutrate.reading.guessing import bench, names
 from mutrate.reading.guessing.draft import Draft, Findings, Verdict, read_as, seems
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row, Table, listed
@@ -17,6 +17,7 @@ from mutrate.schemas.files import FileOptions
 from mutrate.stats.notes import Note
 
 TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
+CULTURE = re.compile(r"(?:culture|tube|well|flask) ?#?\d+", re.IGNORECASE)
 FEWEST_ROW_NAMES = 3  # fewer numbers rise by chance
 
 
@@ -38,8 +39,13 @@ def _holds_its_own_words(column: Column, role: Role | None) -> bool:
 
 def _of_texts(column: Column, role: Role | None) -> Verdict:
     """Return the role of a column of words, whose heading suggests `role`."""
-    if role is None and _holds_dilutions(column):
+    if names.bench_role(column.heading) in bench.AMOUNTS:
+        return seems(column, role, "its heading says so")
+    if role in (None, "amount") and _holds_dilutions(column):
         return seems(column, "amount", "its cells are dilutions")
+    n_cultures = sum(bool(CULTURE.fullmatch(shown(cell))) for cell in column.tally)
+    if role == "label" and 2 * n_cultures > column.tally.total():
+        return seems(column, "numbering", "its cells name single cultures")
     # "2 x 10e8" is a number gone wrong, and must fail as one; "Ara-1" and "HeLa" are labels.
     is_misspelt = all(shown(cell)[0].isdigit() for cell in column.tally)
     takes_words = role in TEXT_ROLES or key(column.heading) == "censored"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mutrate.reading.formats.grid import letter, words
+from mutrate.reading.formats.grid import letter, shown, words
 from mutrate.reading.guessing import counts, long, names
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Question
 from mutrate.reading.guessing.table import STEADY_SHARE, Column, Row, listed
@@ -181,7 +181,13 @@ def ask_of_layout(draft: Draft) -> Findings:
         yield draft.ask(samples, "The columns seem to be numbered cultures.", BY_ROW, POOLED, APART)
     elif n_named_counts == 1 or _may_hold_a_titre(samples):
         cause = f"{listed(samples)} could be samples, or counts with other values."
-        yield draft.ask(samples, cause, *counts.choices(draft, samples))
+        choices = list(counts.choices(draft, samples))
+        if any(names.names_no_culture(shown(cell)) for cell in first.tally):
+            # Only this layout reads rows such as 'final cells'.
+            choices = [
+                choice(own.label, *own.asks, **APART.options | own.options) for own in choices
+            ]
+        yield draft.ask(samples, cause, *choices)
 
 
 def _is_multiple(column: Column, other: Column) -> bool:

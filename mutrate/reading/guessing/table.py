@@ -67,10 +67,9 @@ class Line:
 
     @lazy
     def has_units(self) -> bool:
-        """Return whether it holds volumes that are written with their unit, such as '1 ml'."""
-        texts = [cell for cell in self.tally if kind(cell) is Kind.TEXT]
-        texts = [text for text in texts if shown(text).casefold() not in ("all", "whole")]
-        return bool(texts) and all(map(parse_volume, texts))
+        """Return whether half or more of its cells are volumes with their unit, such as '1 ml'."""
+        volumes = sum(times for cell, times in self.tally.items() if parse_volume(cell))
+        return 2 * volumes >= self.tally.total() > 0
 
     @lazy
     def is_whole(self) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from mutrate.reading import questions
 from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
-from mutrate.reading.formats.grid import letter, reference
+from mutrate.reading.formats.grid import Cell, letter, reference
 from mutrate.reading.guessing import names, summaries
 from mutrate.reading.guessing.draft import MOST_ROLES
 from mutrate.reading.guessing.table import SLIP_ROWS
@@ -67,13 +67,14 @@ def check_open_ends(blocks: Sequence[Block]) -> None:
                 raise questions.refusal([asked])
 
 
-def _cells_read(column: SheetColumn) -> dict[int, str | float]:
+def _cells_read(column: SheetColumn) -> dict[int, Cell]:
     """Return the column's cell on each row of plates, but for those that are named apart."""
-    block = column.block
+    cells = column.cells
+    apart = column.rows_set_apart
     return {
-        row: block.grid.cell(row, column.index)
-        for row, role in block.rows.items()
-        if role in ("count", "titre") and row not in column.rows_set_apart
+        row: cells[row]
+        for row, role in column.block.rows.items()
+        if role in ("count", "titre") and row not in apart
     }
 
 
@@ -106,8 +107,9 @@ def _closing_statistics(column: SheetColumn, layout: Layout) -> Iterator[Asked]:
     """Ask about a mean, and perhaps a deviation, typed under a column of titres."""
     grid = column.block.grid
     cells = _cells_read(column)
-    rows = [row for row, cell in cells.items() if kind(cell) is Kind.NUMBER]
-    rows = [row for row in rows if (row, column.index) not in grid.summaries]
+    values = {cell: rough_value(cell) for cell in set(cells.values()) if kind(cell) is Kind.NUMBER}
+    formulas = {row for row, index in grid.summaries if index == column.index}
+    rows = [row for row, cell in cells.items() if cell in values and row not in formulas]
 
     def is_set_apart(index: int) -> bool:
         """Return whether a gap is above this value, or the labels on its left stop before it."""
@@ -120,9 +122,7 @@ def _closing_statistics(column: SheetColumn, layout: Layout) -> Iterator[Asked]:
             grid.cell(row - 1, column.index - 1)
         )
 
-    n_closing = summaries.closing_statistics(
-        [rough_value(cells[row]) for row in rows], is_set_apart
-    )
+    n_closing = summaries.closing_statistics([values[cells[row]] for row in rows], is_set_apart)
     if not n_closing:
         return
     closing = [(row, column.index) for row in rows[-n_closing:]]

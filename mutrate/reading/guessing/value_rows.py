@@ -5,7 +5,7 @@ from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.guessing import bench, names, samples, summaries
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Rule, read_as, seems
-from mutrate.reading.guessing.table import Column, Row
+from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row
 from mutrate.schemas.mapping import VALUES
 
 MEANINGS = {
@@ -76,11 +76,20 @@ def _summary_rows(draft: Draft) -> Findings:
     return summaries.labelled_rows(draft, _beside(draft))
 
 
-def _ask_of_row(draft: Draft, row: Row, cause: str) -> Findings:
+def _ask_of_row(draft: Draft, position: int, label: Column, cause: str) -> Findings:
+    """Ask what a row is, and offer what its numbers could be."""
+    row = draft.table.row(position, label, draft.having("count"))
     choices = []
-    for role, label in MEANINGS.items():
+    is_possible = {
+        "count": row.is_whole,
+        "final_cells": row.median >= MOST_COLONIES,
+        "titre": 1 <= row.median < PLAINLY_CELLS,
+        "plating_efficiency": 0 < max(row.numbers, default=0) <= 1,
+        "ignore": True,
+    }
+    for role in filter(is_possible.__getitem__, MEANINGS):
         asks = bench.asks_of_titres(draft, [row]) if role == "titre" else []
-        choices.append(draft.choice(label, {row: role}, *asks))
+        choices.append(draft.choice(MEANINGS[role], {row: role}, *asks))
     yield seems(row, "unknown", cause)
     quoted = draft.table.grid.quoted(row.index, row.label_column)
     yield draft.ask([row], f"{quoted} {cause}.", *choices)
@@ -88,11 +97,11 @@ def _ask_of_row(draft: Draft, row: Row, cause: str) -> Findings:
 
 def _ask_of_labelled_rows(draft: Draft) -> Findings:
     table = draft.table
-    unknown: dict[str, Row] = {}
+    unknown: dict[str, tuple[int, Column]] = {}
     for position, column in _worded_rows(draft):
         text = column.texts[position]
         if table.rows[position] not in table.stated and names.exact_role(text) != "count":
-            unknown.setdefault(text.casefold(), table.row(position, column))
+            unknown.setdefault(text.casefold(), (position, column))
     if len(unknown) > 1 and len(unknown) == len(draft.positions):
         if draft.having("count")[0] not in draft.in_question:
             first = _leading(draft)[0]
@@ -100,8 +109,8 @@ def _ask_of_labelled_rows(draft: Draft) -> Findings:
             yield draft.ask([first], "Each row has a name of its own.", samples.BY_ROW, unread)
         return
     cause = "labels a row, but names neither a culture nor a known quantity"
-    for row in list(unknown.values())[:MOST_ASKED]:
-        yield from _ask_of_row(draft, row, cause)
+    for position, column in list(unknown.values())[:MOST_ASKED]:
+        yield from _ask_of_row(draft, position, column, cause)
 
 
 def _ask_of_unnamed_rows(draft: Draft) -> Findings:
@@ -118,7 +127,7 @@ def _ask_of_unnamed_rows(draft: Draft) -> Findings:
     ]
     cause = "leaves this row unnamed, under a row of something else, so it may be more of that"
     for position in unnamed[:MOST_ASKED]:
-        yield from _ask_of_row(draft, table.row(position, leading[0]), cause)
+        yield from _ask_of_row(draft, position, leading[0], cause)
 
 
 RULES: tuple[Rule, ...] = (
