@@ -189,9 +189,18 @@ def test_lines_of_single_numbers_are_not_offered_as_one_sample(send):
     assert question["choices"] == []
 
 
-def test_a_column_of_worded_dilutions_is_no_label(send):
+def test_a_column_of_worded_dilutions_is_no_label(send, assumed):
     content = "strain,count,Dilution\na,3,neat\na,0,neat\nb,41,1:10\nb,88,1:10\n"
-    assert send(content, 422)["questions"][0]["cells"] == ["C1"]
+    used = assumed(content, **answers(send(content, 422), ["dilution of the plates"], VOLUMES))
+    assert [own["plating_efficiency"] for own in used.values()] == pytest.approx([0.1, 0.01])
+
+
+def test_a_saved_mapping_does_not_pass_over_a_new_dilution_in_a_heading(send):
+    volumes = {"culture_volume": 2, "selective": {"volume": 0.2}}
+    saved = send("a,b\n3,40\n0,25\n", **volumes)["read"]["mapping"]
+    assert send("a,b (1:10)\n3,40\n0,25\n", 422, mapping=saved)["code"] == "mapping_mismatch"
+    both = send("a (1:10),b (1:10)\n3,40\n0,25\n", mapping=saved)["samples"]
+    assert codes(both[0]) == {"dilution_not_given"}
 
 
 def test_rows_of_volumes_with_units_in_their_cells(assumed):

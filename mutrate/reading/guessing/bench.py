@@ -14,7 +14,7 @@ from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Rule, re
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Line, Row, listed
 from mutrate.schemas.bench import stated_dilution
-from mutrate.schemas.files import FileOptions
+from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.questions import Choice
 from mutrate.stats.notes import Note
 
@@ -29,7 +29,7 @@ MEANINGS: dict[Role, str] = {
 }
 
 
-def given(options: FileOptions) -> set[str]:
+def given(options: Assumptions) -> set[str]:
     """Return the quantities that the options give, by the names of their roles."""
     quantities = {name for name in options.model_fields_set if getattr(options, name) is not None}
     for name in quantities & {"selective", "titre"}:

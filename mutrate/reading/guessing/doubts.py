@@ -8,8 +8,9 @@ from dataclasses import replace
 from mutrate.reading import questions
 from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import Kind, kind
-from mutrate.reading.formats.grid import Cell, shown, words
-from mutrate.reading.guessing import names, summaries
+from mutrate.reading.formats.grid import Cell, shown
+from mutrate.reading.formats.units import parse_heading
+from mutrate.reading.guessing import bench, names, summaries
 from mutrate.reading.plates import TOO_MANY, Plate, SamplePlates
 from mutrate.reading.questions import Asked, choice
 from mutrate.schemas.mapping import Mapping
@@ -159,8 +160,8 @@ def _plating_notes(
     """Yield a note on each fraction fit for a titre, and each heading that names a dilution."""
     fractions = {sample: sample.value("plating_efficiency") for sample in samples}
     largest = max((value for value in fractions.values() if isinstance(value, float)), default=0)
-    constants = mapping.constants.model_fields_set
-    is_given = mapping.multiplied_by or constants & {"plating_efficiency", "selective"}
+    given = bench.given(mapping.constants)
+    is_given = mapping.multiplied_by or given & {"plating_efficiency", "selective_dilution"}
     for sample, fraction in fractions.items():
         column = sample.selective[0].column
         is_tiny = isinstance(fraction, float) and fraction <= TITRE_FRACTION * largest
@@ -170,12 +171,13 @@ def _plating_notes(
                 " so in a column named 'plate'."
             )
             yield sample, Note("suspect_count", message)
-        if is_given or names.DILUTION_WORDS.isdisjoint(words(column.heading)):
-            continue
-        if not (fraction or sample.value("selective_volume") or sample.value("selective_dilution")):
+        is_diluted = (parse_heading(column.heading).dilution or 1) > 1
+        is_diluted = is_diluted or names.has_word(column.heading, names.DILUTION_WORDS)
+        if is_diluted and not (is_given or fraction or sample.value("selective_dilution")):
             message = (
-                f"'{column.heading}' speaks of a dilution, but whole cultures are taken to have"
-                " been plated. If they were not, give plating_efficiency."
+                f"'{column.heading}' speaks of a dilution, but undiluted cultures are taken to"
+                " have been plated. If they were not, give plating_efficiency or"
+                " selective.dilution."
             )
             yield sample, Note("dilution_not_given", message)
 

@@ -11,6 +11,7 @@ from mutrate.reading import questions
 from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, letter, reference
+from mutrate.reading.formats.units import parse_heading
 from mutrate.reading.guessing import names, summaries
 from mutrate.reading.guessing.draft import MOST_ROLES
 from mutrate.reading.guessing.table import SLIP_ROWS
@@ -24,10 +25,16 @@ def _samples_by_place_alone(block: Block) -> Iterator[Asked]:
     """Ask about a heading in an open run of samples that may name something else."""
     if not block.heading_rows or block.kind_column is not None:
         return
-    for column in block.having("count"):
+    headings = {column: parse_heading(column.heading) for column in block.having("count")}
+    # What every sample's heading says of plating can be in the mapping's constants.
+    are_alike = len({(heading.dilution, heading.volume) for heading in headings.values()}) == 1
+    for column, heading in headings.items():
         spec = column.spec
+        text = (
+            heading.name if are_alike and names.states_an_amount(column.heading) else column.heading
+        )
         is_in_run = spec.heading_labels and spec.heading is None and ":" in spec.column
-        if is_in_run and not names.surely_a_sample(column.heading):
+        if is_in_run and not names.surely_a_sample(text):
             name = letter(column.index)
             choices = [
                 choice("it is one", column_roles={name: "count"}),
