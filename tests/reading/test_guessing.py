@@ -67,6 +67,7 @@ def test_guessing_can_be_stopped_among_the_columns():
         ("culture_ml,sample_ml", 2, 0.2),
         ("Culture volume (ml),Plated (µl)", 2, 200),
         ("Culture (mL),Spread (mL)", 2, 0.2),
+        ("culture_ml,sample_ml", "2 ml", "0.2 ml"),
         ("culture,plated", "2 ml", "200 µl"),
         ("culture,Plated (ul)", "2 ml", 200),
     ],
@@ -226,3 +227,8 @@ def test_a_volume_in_a_title_is_pointed_out(send):
     content = "1 ml cultures; 100 ul plated\n\na,b\n3,40\n0,25\n"
     assert codes(send(content)) == {"dilution_not_given"}
     assert not codes(send(content, plating_efficiency=0.1))
+
+
+def test_a_slip_does_not_turn_the_first_sample_into_headings(send):
+    content = "about 2,0,7,1,31\n14,6,22,9,140\n0,1,0,0,3\n"
+    assert answers(send(content, 422, layout="sample_rows"), ["counts"], {}) == {"header_row": 0}

@@ -152,6 +152,20 @@ def _culture_columns(draft: Draft) -> Findings:
         yield Note("first_column_guessed", message)
 
 
+def _ask_of_numbers_as_headings(draft: Draft) -> Findings:
+    """Ask about a first row of numbers, in which a single word may be a slip."""
+    columns = [column for column in draft.having("count") if column.heading.isdecimal()]
+    numbers = [int(column.heading) for column in columns]
+    are_serial = numbers == sorted(set(numbers))
+    if draft.options.header_row is None and not are_serial:
+        yield draft.ask(
+            columns,
+            "The first row could be headings, or the counts of a sample.",
+            questions.choice("it holds counts", header_row=0),
+            questions.choice("it holds headings", header_row=draft.table.heading_rows[-1] + 1),
+        )
+
+
 def _row_labels(draft: Draft) -> Findings:
     """Read the words before the counts as labels, and other columns if rows are still alike."""
     first_count = draft.having("count")[0]
@@ -192,6 +206,7 @@ def _rows_alike(draft: Draft) -> Findings:
 def guess_sample_rows(draft: Draft) -> Draft:
     return draft.after(
         _culture_columns,
+        _ask_of_numbers_as_headings,
         *VALUE_RULES,
         *bench.RULES,
         _row_labels,

@@ -109,6 +109,7 @@ def bench_role(heading: str) -> ColumnRole | None:
     parsed = parse_heading(heading)
     spelt = [_SPELLINGS.get(word, word) for word in parsed.words]
     if parsed.unit and parsed.volume is None:
+        spelt = [word for word in spelt if word not in ("ml", "ul", "μl")]  # a unit said twice
         if "volume" not in spelt:
             spelt.append("volume")
         return _BY_BENCH.get("".join(spelt))
