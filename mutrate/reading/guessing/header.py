@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, Row, key, letter, shown, words
@@ -109,15 +109,21 @@ def heading_rows(grid: Grid, top: int) -> list[int]:
     return [top]
 
 
+def _names_titres(cell: Cell) -> bool:
+    return key(shown(cell)) in names.TITRE_WORDS or names.exact_role(shown(cell)) == "final_cells"
+
+
 def divided(grid: Grid, rows: list[int]) -> tuple[list[int], m.Row | None]:
     """Return the rows above a divider such as 'Nonselective', and the rule for those under it."""
     numeric = _counts(grid.rows[rows[0]]) if rows else set()
     if not numeric or min(_prose(grid.rows[rows[0]]), default=grid.width) < min(numeric):
         return rows, None  # where rows have labels, those say what the rows are
+    distinct_cells = set(chain.from_iterable(map(grid.rows.__getitem__, rows)))
+    if not any(_names_titres(cell) for cell in distinct_cells if _is_prose(cell)):
+        return rows, None
     prose = set(filter(_is_prose, {grid.cell(row, column) for row in rows for column in numeric}))
-    for text in map(shown, prose):
-        if key(text) not in names.TITRE_WORDS and names.exact_role(text) != "final_cells":
-            return rows, None
+    if not all(map(_names_titres, prose)):
+        return rows, None
     worded = [row for row in rows if prose and _prose(grid.rows[row]) & numeric]
     if len(worded) != 1 or worded[0] == rows[-1]:
         return rows, None
@@ -139,7 +145,7 @@ def remarks(grid: Grid, body: list[int]) -> list[int]:
     """Return the rows that are comment lines, ruled lines, or prose under the table."""
     first_cells = {grid.rows[row][0] for row in body}
     comments = {cell for cell in first_cells if _COMMENT.match(shown(cell))}
-    remark_rows = {row for row in body if grid.rows[row][0] in comments}
+    remark_rows = {row for row in body if grid.rows[row][0] in comments} if comments else set()
     with_counts = [grid.rows[row] for row in body[:SNIFFED_ROWS] if _counts(grid.rows[row])]
     labels = {cell for cells in with_counts for cell in cells}
     for above, row in reversed(list(pairwise(body[-SNIFFED_ROWS:]))):

@@ -1,12 +1,10 @@
 """Which columns tell samples apart, and how their texts are to be read."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from mutrate.errors import listed
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.draft import Draft, Finding, Findings, Verdict, read_as, seems
@@ -88,23 +86,6 @@ def samples_of(draft: Draft) -> Samples:
     for label in label_verdicts(draft):
         samples = split(draft, samples, label)
     return samples
-
-
-def warn_of_similar_labels(draft: Draft) -> Findings:
-    """Near twins stay apart, with a warning: in yeast, RAD52 and rad52 are different strains."""
-    for column in draft.having("label"):
-        verdict = draft.verdicts[column]
-        if not verdict.is_settled or verdict.details["pooled"]:
-            continue
-        texts = _tally(draft, column).keys() - verdict.details["spellings"]
-        plain = {text: re.sub(r"[ ._]|-(?=.)", "", text.casefold()) for text in texts}
-        tally = Counter(plain.values())
-        if twins := sorted(text for text in texts if tally[plain[text]] > 1):
-            message = (
-                f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
-                f" samples: {listed(twins)}."
-            )
-            yield Note("similar_labels", message)
 
 
 def _stem(text: str) -> str:

@@ -95,7 +95,6 @@ def guess_rows(draft: Draft, plate: Column | None) -> Draft:
     draft = draft.after(
         *bench.RULES,
         partial(labels.find_labels, cultures=cultures or draft.positions),
-        labels.warn_of_similar_labels,
     )
     if plate:
         draft = draft.after(partial(plates.ask_of_unknown_kinds, column=plate))
@@ -210,7 +209,6 @@ def guess_sample_rows(draft: Draft) -> Draft:
         *VALUE_RULES,
         *bench.RULES,
         _row_labels,
-        labels.warn_of_similar_labels,
         _rows_alike,
         partial(roles.report_unused, message=NOT_USED),
     )

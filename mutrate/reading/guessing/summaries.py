@@ -117,7 +117,8 @@ def suspect(counts: Sequence[float], rows: list[int], grid: Grid) -> tuple[int, 
             if is_apart or (is_no_chance and _are_statistics(counts[index + 1 :], above)):
                 return index, "the total of the counts above it"
         follows_empty_row = is_apart and all(cell == "" for cell in grid.rows[rows[index] - 1])
-        is_statistic = value in (statistics.fmean(above), statistics.median(above), index)
-        if follows_empty_row and is_statistic and index >= LEAST_TERMS and value > 2:
+        if not follows_empty_row or index < LEAST_TERMS or value <= 2:
+            continue
+        if value in (statistics.fmean(above), statistics.median(above), index):
             return index, "the mean, median or number of the counts above it"
     return None
