@@ -213,17 +213,26 @@ def _columns_beside(block: Block, meanings: dict[str, str]) -> Beside:
     return beside
 
 
-def _first_under_each_heading(columns: Sequence[SheetColumn]) -> dict[SheetColumn, SheetColumn]:
-    """Return, for each column, the first of those that share its upper heading."""
+def _filled_from_left(block: Block) -> dict[tuple[SheetColumn, str], SheetColumn]:
+    """Return the column that serves each one with nothing in the `fill_right` rows of a role.
 
-    def upper_heading(column: SheetColumn) -> Hashable:
-        parts = column.block.heading_parts
-        if len(column.block.heading_rows) < 2 or column.index >= len(parts):
-            return column
-        return parts[column.index][0] or column
-
-    spans = [list(span) for _, span in groupby(columns, upper_heading)]
-    return {column: span[0] for span in spans for column in span}
+    It is the nearest on the left that has something there, and has the same upper headings.
+    """
+    rows_by_role = defaultdict(list)
+    for row, rule in block.rules.items():
+        if rule.fill_right and row in block.rows:
+            rows_by_role[rule.role].append(row)
+    givers: dict[tuple[SheetColumn, str], SheetColumn] = {}
+    columns = [column for column in block.having("count") if column.heading]
+    for role, rows in rows_by_role.items():
+        for upper, span in groupby(columns, lambda column: block.heading_parts[column.index][:-1]):
+            giver = None
+            for column in span if any(upper) else ():
+                if any(block.grid.cell(row, column.index) != "" for row in rows):
+                    giver = column
+                elif giver:
+                    givers[column, role] = giver
+    return givers
 
 
 class Gatherer:
@@ -246,7 +255,7 @@ class Gatherer:
         self.labels = {column: _labels_of_column(column) for column in self.counts + self.others}
         self.beside_selective = _columns_beside(block, OF_SELECTIVE)
         self.beside_titre = _columns_beside(block, OF_TITRE)
-        self.first_under_heading = _first_under_each_heading(self.counts)
+        self.filled_from_left = _filled_from_left(block)
         self._sources: dict[Hashable, Source] = {}
 
     def gather(self, origin: Labels, mapping: m.Mapping) -> list[Note]:
@@ -387,21 +396,14 @@ class Gatherer:
     def _add_counts(self, sample: SampleCells, by_row: dict[int, list[SheetColumn]]) -> None:
         """Add the cells in the columns of counts, each as what its row's role says."""
         block = self.block
-        columns = {column for row in by_row for column in by_row[row]} if block.rules else set()
-        own_roles = {
-            (column, block.rows[row])
-            for row in block.rules.keys() & by_row.keys()
-            if block.rules[row].fill_right
-            for column in columns
-            if column.cells[row] != "" or row in column.rows_set_apart
-        }
         for rule, run in groupby(by_row, block.rules.get):
             rows = list(run)
             role = block.rows[rows[0]]
             sources = {}
             for column in {column for row in rows for column in by_row[row]}:
-                is_served = rule and rule.fill_right and (column, role) not in own_roles
-                giver = self.first_under_heading[column] if is_served else column
+                giver = column
+                if rule and rule.fill_right:
+                    giver = self.filled_from_left.get((column, role), column)
                 sources[column] = self._source(giver, role, rule)
             plates = PlateCells(
                 [sources[column] for row in rows for column in by_row[row]],

@@ -130,4 +130,6 @@ def one_or_all(values: list[Any]) -> Any:
 
 
 def _on_plates(plates: Sequence[Plate], name: str) -> Any:
-    return one_or_all(list(map(attrgetter(f"amounts.{name}"), plates)) or [None])
+    if not plates:
+        return None
+    return one_or_all(list(map(attrgetter(f"amounts.{name}"), plates)))

@@ -142,3 +142,18 @@ def test_r_names_its_columns_one_place_early(shared, read):
     content = (shared / "forms" / "r-write-table.txt").read_bytes()
     samples = read(content, mapping=mapping_for("r-write-table.txt"))
     assert list(samples) == ["parent", "lineB", "lineC"]
+
+
+def test_titres_reach_only_as_far_as_their_heading_and_the_next_titres(read):
+    table = {
+        "heading_rows": [1, 2],
+        "columns": [
+            {"column": "A", "role": "numbering"},
+            {"column": "B:", "role": "count", "heading_labels": ["day", "assay"]},
+        ],
+        "rows": [{"column": "A", "text": "LB", "role": "titre", "fill_right": True}],
+    }
+    content = ",Mon,,,,Tue\n,a,b,c,d,e\n1,3,4,5,6,7\n2,0,9,1,2,8\nLB,100,,300,,\n"
+    samples = read(content, mapping={"version": 1, "tables": [table]}, titre={"fraction": 1e-6})
+    titres = [sample.get("titre", {}).get("counts") for sample in samples.values()]
+    assert titres == [[100], [100], [300], [300], None]
