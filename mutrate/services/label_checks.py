@@ -78,7 +78,7 @@ def _duplicates_found(assays: Sequence[Assay]) -> Iterator[Note]:
         if names:
             message = (
                 f"By their '{shorten(label)}', some assays of one group were done together, such as"
-                f" {listed(names[:2])}. Such assays agree better than true repeats, so the"
+                f" {listed(names[:2])}. Duplicates agree better than true repeats, so the"
                 f" intervals and p-values here may be too small. {advice}"
             )
             yield Note("duplicates_found", message)
