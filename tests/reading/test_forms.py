@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from mutrate import bench
+from mutrate.schemas.estimate import EstimateRequest
 from tests.reading.owner import answers
 from tests.support import codes
 
@@ -65,6 +67,14 @@ WARNED = {
 }
 
 
+def with_exact_titres(request):
+    """Return a request with each culture's own titre as exact, as the expected samples have it."""
+    if not request.get("titre", {}).get("per_culture"):
+        return request
+    working = bench.work_out(EstimateRequest(**request), len(request["counts"]))
+    return request | {"titre": None, "final_cells": working.fields["final_cells"]}
+
+
 @pytest.fixture
 def form(shared):
     def form(name):
@@ -89,7 +99,8 @@ def check(shared, form, send, client):
             assert sample["name"] == title or name in NAMED_OTHERWISE
             assert sample["request"]["counts"] == body["counts"]
             found, wanted = (
-                client.post("/estimate", json=each).json() for each in (sample["request"], body)
+                client.post("/estimate", json=each).json()
+                for each in (with_exact_titres(sample["request"]), body)
             )
             assert found["alpha"] == pytest.approx(wanted["alpha"])
             for field in "final_cells", "plating_efficiency", "censored_at", "cv":
