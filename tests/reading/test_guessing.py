@@ -144,12 +144,18 @@ def test_rows_of_volumes_are_read_in_their_units(assumed):
     assert fractions == pytest.approx([0.1, 0.05])
 
 
-def test_a_plain_medium_beside_a_drug_is_not_taken_for_a_sample(send, assumed):
+def test_a_plain_medium_beside_a_drug_is_not_taken_for_a_sample(send):
     content = "culture,rif,lb\n1,3,41\n2,0,55\n3,7,48\n"
     options = answers(
         send(content, 422), ["'rif' holds the mutants, and"], {"titre.fraction": 1e-6}
     )
-    assert assumed(content, **options)["sample"]["final_cells"] == pytest.approx([41e6, 55e6, 48e6])
+    (sample,) = send(content, **options)["samples"]
+    titre = sample["request"]["titre"]
+    assert (titre["counts"], titre["fraction"], titre["per_culture"]) == ([41, 55, 48], 1e-6, True)
+
+
+def test_a_number_past_the_range_of_floats_is_refused_by_name(send):
+    assert "1e999" in send("count\n3\n1e999\n2\n", 422, route="/estimate/file")["detail"]
 
 
 def test_a_row_per_assay_is_guessed_and_its_other_numbers_are_no_cultures(send):

@@ -35,6 +35,8 @@ _FOR_A_COUNT = re.compile(
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+")
 _PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-")
 
+LARGEST_ROUGH_VALUE = 1e100
+
 
 class Kind(IntEnum):  # whole numbers are hashed several times faster than other members
     BLANK = auto()
@@ -100,8 +102,12 @@ def stands_for_a_count(cell: Cell) -> bool:
 
 
 def rough_value(cell: Cell) -> float:
-    """Return the value of a number, taking an ambiguous mark for thousands."""
-    return max(readings(cell).values()) if isinstance(cell, str) else cell
+    """Return the value of a number, taking an ambiguous mark for thousands.
+
+    It serves only to guess a role. It is kept finite, so that 1e999 is refused where it is read.
+    """
+    value = max(readings(cell).values()) if isinstance(cell, str) else cell
+    return max(min(value, LARGEST_ROUGH_VALUE), -LARGEST_ROUGH_VALUE)
 
 
 class Numbers:
