@@ -68,7 +68,7 @@ WARNED = {
 
 
 def with_exact_titres(request):
-    """Return a request with each culture's own titre as exact, as the expected samples have it."""
+    """Return a request with each culture's own titre as exact, as some expected samples do."""
     if not request.get("titre", {}).get("per_culture"):
         return request
     working = bench.work_out(EstimateRequest(**request), len(request["counts"]))
@@ -99,8 +99,8 @@ def check(shared, form, send, client):
             assert sample["name"] == title or name in NAMED_OTHERWISE
             assert sample["request"]["counts"] == body["counts"]
             found, wanted = (
-                client.post("/estimate", json=each).json()
-                for each in (with_exact_titres(sample["request"]), body)
+                client.post("/estimate", json=with_exact_titres(each)).json()
+                for each in (sample["request"], body)
             )
             assert found["alpha"] == pytest.approx(wanted["alpha"])
             for field in "final_cells", "plating_efficiency", "censored_at", "cv":
