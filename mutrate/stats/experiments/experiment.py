@@ -154,11 +154,8 @@ class Experiment:
             return NO_COMPARISON
         return self.zeros.ratio(zero_groups[0], powers, normal_quantile(self.level))
 
-    def _slope_estimate(self, slopes: Mapping[int, float]) -> ContrastEstimate:
-        return self.fit.estimate(self.regression.contrast(slopes=slopes))
-
     def _finite_slope(self, slopes: Mapping[int, float]) -> SlopeEstimate:
-        estimate = self._slope_estimate(slopes)
+        estimate = self.fit.estimate(self.regression.contrast(slopes=slopes))
         return SlopeEstimate(estimate.quantity(self.level), *estimate.test(), _finite_df(estimate))
 
     def _infinite_slope(self, index: int) -> SlopeEstimate:

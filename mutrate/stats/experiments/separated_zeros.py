@@ -20,11 +20,11 @@ from mutrate.stats.experiments.regression import Regression
 from mutrate.stats.experiments.separation import Separation
 from mutrate.stats.experiments.zero_bounds import InfiniteSlopeProfile, Scatter, ZerosAlongSlope
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.lazy import lazy
 from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
 from mutrate.stats.profiles.combined import NormalProfile, ShiftedProfile, with_normal_error
 from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
-from mutrate.stats.profiles.student import t_of_normal
 
 SMALLEST_Z = 1e-3
 LARGEST_Z = 32.0  # its tail probability is about 1e-224
@@ -33,8 +33,7 @@ STANDARD_ERRORS = 1e-6, 1e4  # in logs: as good as exact, and as good as unknown
 
 def _as_normal(estimate: ContrastEstimate, z: float) -> RateProfile:
     """Return the normal likelihood whose limits at ±z are those of the estimate, by Student's t."""
-    by_t = t_of_normal(z, estimate.df) / z * math.sqrt(estimate.scaled_variance)
-    standard_error = max(by_t, math.sqrt(estimate.model_variance))
+    standard_error = estimate.margin_at(z) / z
     return NormalProfile(estimate.value, float(np.clip(standard_error, *STANDARD_ERRORS)))
 
 
@@ -194,12 +193,13 @@ class SeparatedZeros:
 
         Without `block_effects`, the variation between blocks adds to that between repeats.
         """
-        shifts = self._slope_effects() + (0 if block_effects is None else block_effects)
+        shifts = self._slope_effects + (0 if block_effects is None else block_effects)
         assays = np.flatnonzero(is_used).tolist()
         profiles = [ShiftedProfile(self._profiles[assay], -shifts[assay]) for assay in assays]
         scatter = self._scatter(with_blocks=block_effects is None)
         return zero_bounds.pooled_zeros(profiles, self._design.repeats[is_used], scatter)
 
+    @lazy
     def _slope_effects(self) -> Floats:
         """Return how far the finite slopes put each assay's log rate from that at the centres."""
         effects = np.zeros(len(self._profiles))

@@ -23,7 +23,7 @@ from mutrate.stats.mixed_model.least_squares import LeastSquares
 from mutrate.stats.mixed_model.reml import VarianceComponent
 from mutrate.stats.mixed_model.strata import Strata
 from mutrate.stats.mixed_model.terms import Contrast
-from mutrate.stats.profiles.student import Variance, df_of_plates, satterthwaite_df
+from mutrate.stats.profiles.student import Variance, df_of_plates, satterthwaite_df, t_of_normal
 
 LowerStratum = Literal["assay", "repeat"]
 TINY = 1e-300
@@ -43,12 +43,16 @@ class ContrastEstimate:
 
     def t_quantile(self, level: float) -> float:
         """Return the quantile of Student's t for an interval at this level."""
-        return float(-special.stdtrit(self.df, (1 - level) / 2))
+        return t_of_normal(normal_quantile(level), self.df)
+
+    def margin_at(self, z: float) -> float:
+        """Return half the width of the interval that has the tails of a normal ±z."""
+        by_t = t_of_normal(z, self.df) * math.sqrt(self.scaled_variance)
+        return max(by_t, z * math.sqrt(self.model_variance))
 
     def margin(self, level: float) -> float:
         """Return half the width of the interval."""
-        by_t = self.t_quantile(level) * math.sqrt(self.scaled_variance)
-        return max(by_t, normal_quantile(level) * math.sqrt(self.model_variance))
+        return self.margin_at(normal_quantile(level))
 
     def quantity(self, level: float) -> Quantity:
         """Return the estimate with its interval, and the standard error that gives that by t."""
