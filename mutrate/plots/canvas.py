@@ -22,7 +22,6 @@ GREEN = "#009E73"
 PURPLE = "#CC79A7"
 ORANGE = "#E69F00"
 SKY_BLUE = "#56B4E9"
-YELLOW = "#F0E442"
 GREY = "#595959"  # for notes and guide lines
 
 ALPHA_LABEL = "Mutations per culture, α"
