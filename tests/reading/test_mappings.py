@@ -11,6 +11,9 @@ from tests.support import codes
 SAVED = Path(__file__).with_name("mapping_v1")
 ROWS = "strain,culture,count\na,1,3\na,2,0\na,3,7\nb,1,5\nb,2,9\n"
 WIDE = ",alder,birch\n1,3,40\n2,0,25\n3,12,71\nMean,5,45\n"
+VECTOR = '"","x"\n"1",14\n"2",6\n"3",22\n'
+FOUR_LINES = "Drug Q\n18,42,11,95,23\n3.1E8,4.4E8\n0.25\n"
+ASSAYS = "strain,C1,C2,C3,C4,C5\na,3,0,7,1,9\nb,5,40,2,8,6\n"
 
 
 def counts(found):
@@ -71,6 +74,8 @@ def test_next_weeks_sheet(send, read, first, later, expected):
         ("a,b\n1,5\n0,9\n", "culture,count\n1,5\n2,9\n", "take 'culture' for a sample"),
         ("Monday\n3\n0\n7\n", "4\n1\n0\n9\n", "expects a heading"),
         (WIDE, WIDE.replace("Mean", "Average"), "'Average' labels a row"),
+        (WIDE, "alder,birch,\n3,40,8\n0,25,2\n12,71,3\n", "expects no heading here"),
+        (ASSAYS, "dose,C1,C2,C3,strain\n10,0,7,1,a\n20,40,2,8,b\n", "'strain' is in column E"),
     ],
 )
 def test_a_mapping_that_no_longer_fits_names_the_difference(send, first, later, difference):
@@ -89,6 +94,12 @@ def test_a_mapping_that_no_longer_fits_names_the_difference(send, first, later, 
         (WIDE, "Tuesday\n" + WIDE, "in row 2"),
         (WIDE, WIDE.replace("birch", "birch,Comments").replace("25", "25,wet"), "is new"),
         ("a,b\n1,5\n0,9\n", "Tuesday\na,b\n1,5\n0,9\n", "in row 2"),
+        (WIDE, "alder,birch,\n3,40,1\n0,25,2\n12,71,3\n5,45,Mean\n", "'column A' moved"),
+        (VECTOR, "Tuesday\n" + VECTOR, "'B1' moved with the rows"),
+        (VECTOR, '"x",""\n14,"1"\n6,"2"\n22,"3"\n', "'column A' moved"),
+        (FOUR_LINES, "Tuesday\n" + FOUR_LINES, "starts in row 3"),
+        (FOUR_LINES, "sep=,\n" + FOUR_LINES, "starts in row 3"),
+        (ASSAYS, "C1,C2,C3,C4,C5,strain\n3,0,7,1,9,a\n5,40,2,8,6,b\n", "'strain' moved"),
     ],
 )
 def test_columns_are_found_by_their_headings(send, read, first, later, change):
@@ -99,12 +110,30 @@ def test_columns_are_found_by_their_headings(send, read, first, later, change):
     assert change in message
 
 
-def test_a_cell_that_is_known_only_by_its_place_is_never_moved(send):
+def test_a_cell_moves_with_its_row_unless_it_may_have_stayed(send, read):
     content = "count,,\n3,cells,2e8\n0,OD,5\n"
     count = {"role": "count", "heading": "count"}
     mapping = table(count, range="A:A", cells=[{"cells": "C2", "role": "final_cells"}])
-    assert send(content, mapping=mapping)["samples"][0]["request"]["final_cells"] == 2e8
-    assert send("Title,,\n" + content, 422, mapping=mapping)["code"] == "mapping_mismatch"
+    expected = {"sample": {"counts": [3, 0], "final_cells": 2e8}}
+    assert read(content, mapping=mapping) == expected
+    assert read("Title,,\n" + content, mapping=mapping) == expected
+    only_counts_moved = "Title,,\ncount,cells,2e8\n3,OD,5\n0,,\n"
+    assert send(only_counts_moved, 422, mapping=mapping)["code"] == "mapping_mismatch"
+
+
+def test_a_cell_above_the_headings_is_never_moved(send):
+    count = {"role": "count", "heading": "count"}
+    mapping = table(count, heading_rows=[2], cells=[{"cells": "B1", "role": "final_cells"}])
+    later = "cells,2e8\nday,three\ncount,\n3,\n0,\n"
+    assert send(later, 422, mapping=mapping)["code"] == "mapping_mismatch"
+
+
+def test_a_cell_moves_with_its_column(read):
+    columns = {"role": "count", "heading": "n"}, {"role": "final_cells", "heading": "cells"}
+    mapping = table(*columns, cells=[{"cells": "B4", "role": "ignore"}])
+    assert read("cells,n\n2e8,3\n4e8,0\n9e9,7\n", mapping=mapping) == {
+        "sample": {"counts": [3, 0, 7], "final_cells": 3e8}
+    }
 
 
 def test_two_options_cannot_name_one_column(send):
