@@ -52,13 +52,21 @@ def _indices_by_name(names: Mapping[int, str]) -> list[dict[str, int]]:
     ]
 
 
+def _named_twice(earlier: _Mention, later: _Mention, column: str) -> InputError:
+    detail = (
+        f"{earlier.option} '{earlier.text}' and {later.option} '{later.text}' both name column"
+        f" {column}, with different roles. Keep one of them. A name is taken for a heading before"
+        " a letter."
+    )
+    return InputError("conflicting_options", detail, later.option)
+
+
 @dataclass
 class Edits:
     """An option is sought on every sheet, and is an error only if it is found on none."""
 
     options: FileOptions
     has_totals: bool
-    notes: list[Note] = field(default_factory=list)
     _met: set[_Mention] = field(default_factory=set)
     _unmet: dict[_Mention, MutrateError] = field(default_factory=dict)
 
@@ -99,12 +107,12 @@ class Edits:
         for mention, name, role in self._named_columns(grid):
             index = by_heading.get(name, by_key.get(key(name), by_letter.get(name.upper())))
             if index is not None:
+                self._met.add(mention)
                 earlier, earlier_role = latest.get(index, (mention, role))
                 if earlier_role != role:
-                    self._named_twice(earlier, mention, f"{letter(index)} ('{names[index]}')")
+                    raise _named_twice(earlier, mention, f"{letter(index)} ('{names[index]}')")
                 latest[index] = mention, role
                 wishes.append(Wish(mention.option, index, role))
-                self._met.add(mention)
             elif role == "label" and name in ("file", "sheet") and (grid.file or grid.sheet):
                 self._met.add(mention)
             else:
@@ -114,15 +122,6 @@ class Edits:
                 )
                 self._unmet[mention] = placed(error, None, grid.totals)
         return wishes
-
-    def _named_twice(self, earlier: _Mention, later: _Mention, column: str) -> None:
-        """Refuse two roles for one column, unless an entry of column_roles overrides another."""
-        both = f"{earlier.option} '{earlier.text}' and {later.option} '{later.text}'"
-        message = f"{both} both name column {column}."
-        if earlier.option != later.option:
-            advice = "A name is taken for a heading before a letter. Name each by its heading."
-            raise InputError("conflicting_options", f"{message} {advice}", later.option)
-        self.notes.append(Note("unused_option", f"{message} The second is used."))
 
     def rows(self, grid: Grid) -> list[m.Row]:
         """Return the rules for rows. One named by its number keeps its text, to be checked."""

@@ -173,7 +173,8 @@ def _label_notes(column: SheetColumn, written: set[str], mapping: m.Mapping) -> 
     if twins := sorted(text for text in meant if n_spellings[plain[text]] > 1):
         message = (
             f"Labels in '{column.name}' differ only in case or punctuation, and are separate"
-            f" samples: {listed(twins)}."
+            f" samples: {listed(twins)}. If they are one, spell them alike in the file, or in the"
+            " column's spellings in the mapping."
         )
         notes.append(Note("similar_labels", message))
     return notes

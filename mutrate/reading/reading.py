@@ -165,7 +165,6 @@ class _Reader:
         notes = [
             *_other_sheets(self.sheets, options),
             *_idle_options(options, blocks, table, mapping),
-            *wishes.notes,
             *guessed.notes,
             *read_report.notes_of(blocks, table, skipped + unused),
             *(Note(question.code, error.detail) for question, error, _ in asked),

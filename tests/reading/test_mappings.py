@@ -143,6 +143,15 @@ def test_two_options_cannot_name_one_column(send):
     assert "both name column C ('d')" in problem["detail"]
 
 
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_two_roles_for_one_column_must_agree(send, read, is_saved):
+    options = {"mapping": send(ROWS)["read"]["mapping"]} if is_saved else {}
+    problem = send(ROWS, 422, column_roles={"culture": "label", "B": "ignore"}, **options)
+    assert problem["code"] == "conflicting_options"
+    assert "both name column B ('culture')" in problem["detail"]
+    assert read(ROWS, column_roles={"culture": "ignore", "B": "ignore"}, **options) == read(ROWS)
+
+
 def test_a_range_is_not_outgrown_in_silence(send):
     assert (
         "go on here" in send("n\n3\n0\n7\n", 422, mapping=table("count", range="A2:A3"))["detail"]
@@ -422,6 +431,12 @@ def test_a_blank_label_takes_the_one_above_or_is_kept(send, read):
     assert codes(send(content, mapping=mapping, blank_labels="keep")) == set()
 
 
-def test_a_slip_in_next_weeks_labels_is_pointed_out(send):
-    answer = send(ROWS.replace("a,2", "A,2"), mapping=send(ROWS)["read"]["mapping"])
-    assert codes(answer) == {"similar_labels"}
+def test_a_slip_in_next_weeks_labels_is_named_with_its_remedy(send, read):
+    mapping = send(ROWS)["read"]["mapping"]
+    later = "strain,culture,count\nparent,1,3\nparent.,2,0\nParent,3,7\n"
+    (warning,) = send(later, mapping=mapping)["warnings"]
+    assert warning["code"] == "similar_labels"
+    assert "'Parent', 'parent', 'parent.'" in warning["message"]
+    assert "spellings" in warning["message"]
+    mapping["tables"][0]["columns"][0]["spellings"] = {"parent.": "parent", "Parent": "parent"}
+    assert counts(read(later, mapping=mapping)) == {"parent": [3, 0, 7]}
