@@ -1,11 +1,12 @@
 """Whether a sheet is the one that a mapping describes."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading.block import Block
+from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import Grid, index_of, letter, shown
 from mutrate.schemas.mapping import VALUES
@@ -19,6 +20,24 @@ Difference = tuple[int, int, str]  # its row, its column and what is wrong there
 def plain(text: str) -> str:
     """Return the text without case or spaces, which may differ from the mapping's."""
     return "".join(text.casefold().split())
+
+
+def stem(heading: str) -> str:
+    """Return what the headings of a series share, as C1 and C2 do, or A and B."""
+    return re.sub(r"\d+|^[a-z]$", "#", plain(heading))
+
+
+def out_of_series(block: Block) -> list[SheetColumn]:
+    """Return the columns that a run takes for cultures, though most others are C1, C2 and so on."""
+    stems = {
+        column: stem(column.heading)
+        for column in block.having("count")
+        if column.heading and ":" in column.spec.column and not column.spec.heading_labels
+    }
+    for usual, n_columns in Counter(stems.values()).most_common(1):
+        if "#" in usual and 2 * n_columns > len(stems):
+            return [column for column in stems if stems[column] != usual]
+    return []
 
 
 def mismatch(detail: str) -> InputError:

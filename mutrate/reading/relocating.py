@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from mutrate.errors import listed
 from mutrate.reading.block import Block
-from mutrate.reading.fit import plain
+from mutrate.reading.fit import plain, stem
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
 from mutrate.reading.formats.grid import Row, index_of, letter, shown
 from mutrate.schemas import mapping as m
@@ -161,7 +161,7 @@ def _left_over(block: Block, spec: m.Column, places: Places) -> str | None:
     indices = [index for index in indices if not REMARKS.fullmatch(block.headings[index])]
     if not indices or spec.role != "count" or indices[-1] - indices[0] >= len(indices):
         return None
-    stems = {re.sub(r"\d+|^[a-z]$", "", plain(block.headings[index])) for index in indices}
+    stems = {stem(block.headings[index]) for index in indices}
     if len(stems) > 1 and not spec.heading_labels:
         return None
     first, last = letter(indices[0]), letter(indices[-1])

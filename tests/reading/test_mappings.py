@@ -136,6 +136,17 @@ def test_a_cell_moves_with_its_column(read):
     }
 
 
+def test_a_run_of_cultures_takes_no_other_column_in_silence(send, read):
+    mapping = send(ASSAYS)["read"]["mapping"]
+    later = "strain,C1,C2,C3,C4,C5,{}\na,3,0,7,1,9,10\nb,5,40,2,8,6,100\n".format
+    assert codes(send(later("C6"), mapping=mapping)) == set()
+    assert codes(send(later("spare"), mapping=mapping)) == {"column_taken_for_culture"}
+    for heading in "Dilution", "Mean", "Titre 1", "final cells":
+        assert f"takes '{heading}' for" in send(later(heading), 422, mapping=mapping)["detail"]
+    samples = read(later("Mean"), mapping=mapping, column_roles={"Mean": "ignore"})
+    assert samples == read(ASSAYS)
+
+
 def test_two_options_cannot_name_one_column(send):
     content = "count,z,d\n3,0.5,0.1\n0,0.5,0.1\n"
     problem = send(content, 422, plating_efficiency_column="D", delta_column="C")
