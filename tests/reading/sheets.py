@@ -196,6 +196,25 @@ def row_per_assay(rng):
     return Sheet(rows, assays, _bench_knowledge())
 
 
+def row_per_assay_headed_by_media(rng):
+    assays = _assays(rng)
+    drug, medium = rng.choice([("Rif", "LB"), ("Kan ", "LB "), ("can_", "YPD_")])
+    rows = [["strain", *(f"{drug}{number + 1}" for number in range(len(assays[0].counts)))]]
+    rows[0] += [f"{medium}{number}" for number in (1, 2, 3)]
+    rows += [[assay.strain, *assay.counts, *_titres(rng, assay)] for assay in assays]
+    return Sheet(rows, assays, _bench_knowledge())
+
+
+def two_plates_of_a_culture(rng):
+    assay = _assays(rng)[0]
+    rows = [["culture", "plate 1", "plate 2"]]
+    for number, count in enumerate(assay.counts, 1):
+        on_first = sum(rng.random() < 0.5 for _ in range(count))
+        rows.append([number, on_first, count - on_first])
+    assay.plated = 2 * PLATED_ML / CULTURE_ML
+    return Sheet(rows, [assay], _bench_knowledge())
+
+
 def rows_without_names(rng):
     assays = _assays(rng, least=3)
     return Sheet([list(assay.counts) for assay in assays], assays)
@@ -230,6 +249,7 @@ SHAPES = [
     dilution_in_a_heading,
     titres_under_the_counts,
     row_per_assay,
+    row_per_assay_headed_by_media,
     rows_without_names,
     row_per_plate,
     written_by_r,

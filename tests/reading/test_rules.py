@@ -4,11 +4,19 @@ import copy
 import io
 import random
 
+import numpy as np
 import pytest
 
 import mutrate
 from mutrate.errors import InputError
-from tests.reading.sheets import SHAPES, Count, generate
+from tests.reading.owner import attempt, chosen, is_read, merged, questions_of
+from tests.reading.sheets import (
+    SHAPES,
+    Count,
+    generate,
+    row_per_assay_headed_by_media,
+    two_plates_of_a_culture,
+)
 from tests.support import FUZZ_SCALE, FUZZ_SEED
 
 pytestmark = pytest.mark.generated
@@ -19,24 +27,6 @@ every_shape = pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape._
 
 def sheets(shape):
     return [generate(shape, (FUZZ_SEED, number)) for number in range(SHEETS_OF_A_SHAPE)]
-
-
-def attempt(text, options):
-    """Return the samples in a sheet, or the refusal."""
-    try:
-        return mutrate.read(io.BytesIO(text.encode()), **options)
-    except InputError as refusal:
-        return refusal
-
-
-def questions_of(outcome):
-    return outcome.questions if isinstance(outcome, InputError) else outcome.read.questions
-
-
-def is_read(outcome):
-    if isinstance(outcome, InputError):
-        return False
-    return all(hasattr(sample, "request") for sample in outcome.samples)
 
 
 def contents(answer):
@@ -52,33 +42,11 @@ def is_right(outcome, sheet):
         return False
     for request, assay in zip(requests, sheet.assays, strict=True):
         assumed = mutrate.estimate(**request).assumptions
-        if assumed.plating_efficiency != pytest.approx(assay.plated):
+        if not np.allclose(assumed.plating_efficiency, assay.plated, rtol=1e-6, atol=0):
             return False
         if assumed.final_cells != pytest.approx(assay.final_cells):
             return False
     return True
-
-
-def merged(options, additions):
-    options = dict(options)
-    for name, value in additions.items():
-        is_object = isinstance(value, dict)
-        options[name] = merged(options.get(name, {}), value) if is_object else value
-    return options
-
-
-def chosen(options, choice, sheet):
-    """Return the options after a choice, with what it asks of the owner."""
-    # An owner who is asked for something that the assay never had still types a likely value.
-    likely = {"culture_volume": 5, "selective.volume": 0.1, "plating_efficiency": 0.2}
-    likely |= {"titre.volume": 0.1, "titre.dilution": 1e5, "titre.fraction": 1e-6}
-    likely |= {"selective.dilution": 1, "final_cells": 1e9, "censored_at": 500, "cultures": 30}
-    options = merged(options, choice.options)
-    for name in choice.asks:
-        value = (likely | sheet.knowledge)[name]
-        plates, _, part = name.partition(".")
-        options = merged(options, {plates: {part: value} if part else value})
-    return options
 
 
 def endings(sheet, options=None, answered=()):
@@ -90,7 +58,7 @@ def endings(sheet, options=None, answered=()):
         yield options, outcome, answered
         return
     for choice in questions[0].choices:
-        next_options = chosen(options, choice, sheet)
+        next_options = chosen(options, choice, sheet.knowledge)
         if next_options == options:  # the question has come back
             yield options, outcome, (*answered, choice.label)
         else:
@@ -188,7 +156,7 @@ def test_no_cell_is_read_twice(shape):
         assert isinstance(outcome, InputError) or is_right(outcome, sheet), sheet.text()
 
 
-@every_shape
+@pytest.mark.parametrize("shape", [*SHAPES, two_plates_of_a_culture], ids=lambda own: own.__name__)
 def test_the_right_reading_is_offered_and_no_choice_is_a_dead_end(shape):
     for sheet in sheets(shape):
         outcomes = []
@@ -196,6 +164,13 @@ def test_the_right_reading_is_offered_and_no_choice_is_a_dead_end(shape):
             assert is_read(outcome), (choices, outcome, sheet.text())
             outcomes.append(outcome)
         assert any(is_right(outcome, sheet) for outcome in outcomes), sheet.text()
+
+
+def test_titre_plates_are_not_taken_for_cultures_when_only_the_layout_is_given():
+    for sheet in sheets(row_per_assay_headed_by_media):
+        outcomes = [outcome for _, outcome, _ in endings(sheet, {"layout": "sample_rows"})]
+        assert all(map(is_read, outcomes)), sheet.text()
+        assert is_right(outcomes[0], sheet), sheet.text()
 
 
 def sheet_with_clashing_names(rng):

@@ -1,5 +1,7 @@
 """Which column holds the mutants, in a table with a row per culture or per plate."""
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from mutrate.errors import InputError
@@ -12,10 +14,14 @@ from mutrate.stats.notes import Note
 
 MOST_OFFERED = 6  # columns that are each offered as the counts
 MOST_TITRES_OFFERED = 2  # beside each of those
+NUMBERED = re.compile(r"([^\W\d]{2}.*?)\d{1,3}")  # Rif1, but not the well A1
 
 
 def is_on_plain_medium(column: Column) -> bool:
-    return names.has_word(column.heading, names.PLAIN_MEDIA | {"plain", "permissive"})
+    """Return whether its heading names a medium that selects for nothing, as LB and LB2 do."""
+    own_words = {word.rstrip("0123456789") for word in words(column.heading)}
+    is_plain = not own_words.isdisjoint(names.PLAIN_MEDIA | {"plain", "permissive"})
+    return is_plain and own_words.isdisjoint(names.SELECTIVE_AGENTS)
 
 
 def is_same_within_samples(column: Column) -> bool:
@@ -41,6 +47,8 @@ def _choices_of_one(
     roles = {mutants: "count"} | cells | dict.fromkeys(unread, "ignore")
     said = f"'{mutants.name}' holds the mutants"
     titres = [column for column in others if all(column.numbers) and not cells]
+    if draft.layout == "plates":  # a column that only some kinds of plate fill is no titre
+        titres = [column for column in titres if len(column.numbers) == len(column.cells)]
     titres = [column for column in titres if column in unread] or titres
     titres.sort(key=lambda column: (not is_on_plain_medium(column), -column.median))
     for titre in titres[:MOST_TITRES_OFFERED]:
@@ -55,8 +63,41 @@ def _and_cells(cells: dict[Column, str]) -> str:
     return f", and {listed(cells)} the cells in each culture"
 
 
-def _are_plates(columns: Sequence[Column]) -> bool:
-    return len(columns) > 1 and all(names.has_word(own.heading, {"plate"}) for own in columns)
+def are_plates(columns: Sequence[Column]) -> bool:
+    return len(columns) > 1 and all("plate" in key(column.heading) for column in columns)
+
+
+def series(columns: Sequence[Column]) -> list[list[Column]]:
+    """Return the columns in sets such as Rif1, Rif2 and LB1, LB2, the longest first.
+
+    Those on a plain medium are one set, and so are all that belong to no other.
+    """
+    matches = {column: NUMBERED.fullmatch(key(column.heading)) for column in columns}
+    stems = {column: match[1] if match else "" for column, match in matches.items()}
+    tally = Counter(stems.values())
+    sets: dict[str | None, list[Column]] = defaultdict(list)
+    for column, stem in stems.items():
+        sets[None if is_on_plain_medium(column) else stem if tally[stem] > 1 else ""].append(column)
+    return sorted(sets.values(), key=len, reverse=True)
+
+
+def choices_by_row(draft: Draft, columns: Sequence[Column]) -> Iterator[Choice]:
+    """Yield the readings in which each row is a sample, and these columns hold its plates."""
+    sets = series(columns)
+    titres = list(filter(is_on_plain_medium, columns))
+    of_cultures = [own for own in sets if len(sets) > 1 and len(own) > 1 and own != titres]
+    for cultures in of_cultures[:MOST_OFFERED]:
+        unread = {column: "ignore" for own in sets if own is not cultures for column in own}
+        said = f"each row is a sample, with its cultures in {listed(cultures)}"
+        if titres:
+            label = f"{said}, and its titre plates in {listed(titres)}"
+            roles = unread | dict.fromkeys(titres, "titre")
+            asks = bench.asks_of_titres(draft, titres)
+            yield draft.choice(label, roles, *asks, layout="sample_rows")
+        yield draft.choice(f"{said} alone", unread, layout="sample_rows")
+    others = {column: "count" for own in sets[1:] for column in own}
+    label = "each row is a sample, with a column for each culture"
+    yield draft.choice(label, others, layout="sample_rows")
 
 
 def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
@@ -71,6 +112,9 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
     rivals = [column for column in candidates if column not in cells]
     whole = [column for column in rivals if column.is_whole] or rivals
     samples = [column for column in whole if not is_same_within_samples(column)] or whole
+    by_row = list(choices_by_row(draft, rivals)) if len(rivals) > 2 else []
+    if len(samples) > MOST_OFFERED:  # so many columns are likelier cultures than rivals
+        yield from by_row
     if len(candidates) <= MOST_ROLES:
         for mutants in sorted(samples, key=_unlikeness)[:MOST_OFFERED]:
             yield from _choices_of_one(draft, mutants, rivals, cells)
@@ -82,13 +126,12 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
     elif len(samples) > 1:
         yield draft.choice(label, dict.fromkeys(samples, "count") | cells)
     cultures = draft.having("numbering")
-    if cultures and _are_plates(samples):
-        label = f"{listed(samples)} are plates of one culture, to be added up"
+    if cultures and are_plates(samples):
+        label = f"{listed(samples)} are plates of one culture, and each got the plated fraction"
         roles = dict.fromkeys(samples, "count") | cells | {cultures[-1]: "culture"}
         yield draft.choice(label, roles, "plating_efficiency")
-    if len(rivals) > 2:
-        label = "each row is a sample, with a column for each culture"
-        yield draft.choice(label, {}, layout="sample_rows")
+    if len(samples) <= MOST_OFFERED:
+        yield from by_row
 
 
 def ask_of_tallies(draft: Draft) -> Findings:
@@ -141,7 +184,7 @@ def find_counts(draft: Draft) -> Findings:
     if chosen := [column for column in draft.having("count") if column in draft.chosen]:
         is_taken = any(column.name == "sample" for column in draft.table.columns)
         label = "column" if is_taken else "sample"
-        are_added = draft.having("culture") and _are_plates(chosen)
+        are_added = draft.having("culture") and are_plates(chosen)
         heading_labels = [label] if len(chosen) > 1 and not are_added else []
         for column in chosen:
             yield read_as(column, "count", "an option says so", heading_labels=heading_labels)

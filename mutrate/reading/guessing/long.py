@@ -11,7 +11,7 @@ from mutrate.reading.formats.grid import letter
 from mutrate.reading.formats.units import parse_heading
 from mutrate.reading.guessing import bench, counts, labels, parameters, plates, roles, summaries
 from mutrate.reading.guessing.draft import Draft, Findings, Question, TableFields, read_as, seems
-from mutrate.reading.guessing.table import Column
+from mutrate.reading.guessing.table import Column, listed
 from mutrate.stats.notes import Note
 
 NUMBERED_CULTURE = re.compile(
@@ -142,6 +142,11 @@ def _culture_columns(draft: Draft) -> Findings:
         raise InputError("no_counts", detail, "layout")
     for column in columns:
         yield read_as(column, "count", "each column is a culture", in_run=True)
+    unchosen = [column for column in columns if column not in draft.chosen]
+    if not series and len(sets := counts.series(unchosen)) > 1:
+        others = [column for own in sets[1:] for column in own]
+        cause = f"{listed(others)} may not be cultures of the same assay as {listed(sets[0])}."
+        yield draft.ask(others, cause, *counts.choices_by_row(draft, unchosen))
     if not first.heading and first.is_numeric and first not in draft.chosen:
         taken_for = "counts" if columns[0] is first else "the samples' names"
         message = (

@@ -105,13 +105,23 @@ def _ask_of_frequency_table(draft: Draft) -> Question:
     )
 
 
+def _fit_in_a_culture(rows: dict[str, Row]) -> bool:
+    """Return whether, with these roles, no plate got more than a whole culture."""
+    for plates in "selective", "titre":
+        dilution = rows[f"{plates}_dilution"].median or 1
+        diluted_volume = rows["culture_volume"].median * max(dilution, 1 / dilution)
+        if rows[f"{plates}_volume"].median > diluted_volume:
+            return False
+    return True
+
+
 def _ask_of_lone_numbers(draft: Draft, samples: list[Column], has_several: list[bool]) -> Question:
     """Return the question about lines of one number, which may be anything, between lists."""
     cause = "Some lines have a single number, and nothing says what each line is."
     if has_several != SEVEN_LINES:
         cause += " Say so in row_roles, and set layout to list."
         return draft.ask(samples, cause)
-    rows = [draft.table.row(position, samples[0]) for position in range(len(SEVEN_LINES))]
+    rows = [draft.table.row(position, samples[0], samples) for position in range(len(SEVEN_LINES))]
     choices = []
     for first, second in ("dilution", "volume"), ("volume", "dilution"):
         label = (
@@ -120,7 +130,10 @@ def _ask_of_lone_numbers(draft: Draft, samples: list[Column], has_several: list[
         )
         roles = ["culture_volume", "count", f"selective_{first}", f"selective_{second}"]
         roles += ["titre", f"titre_{first}", f"titre_{second}"]
-        choices.append(draft.choice(label, dict(zip(rows, roles, strict=True)), layout="list"))
+        if _fit_in_a_culture(dict(zip(roles, rows, strict=True))):
+            choices.append(draft.choice(label, dict(zip(rows, roles, strict=True)), layout="list"))
+    if not choices:
+        cause += " If they are volumes and dilutions, give the volumes in one unit."
     return draft.ask(samples, cause, *choices)
 
 
@@ -150,15 +163,12 @@ def _ask_without_headings(draft: Draft, samples: list[Column]) -> Question:
 
 def _may_hold_a_titre(samples: Sequence[Column]) -> bool:
     """Return whether the headings name media, of which one selects for nothing."""
-    selective = {
-        column for column in samples if names.has_word(column.heading, names.SELECTIVE_AGENTS)
-    }
-    for column in samples:
-        is_steady = 0 < max(column.numbers, default=0) <= TITRE_RANGE * min(column.numbers or [0])
-        is_plain = counts.is_on_plain_medium(column) and column not in selective
-        if is_steady and is_plain and (selective or names.has_word(column.heading, {"plain"})):
-            return True
-    return False
+    is_selective = any(names.has_word(column.heading, names.SELECTIVE_AGENTS) for column in samples)
+    return any(
+        0 < max(column.numbers, default=0) <= TITRE_RANGE * min(column.numbers or [0])
+        for column in filter(counts.is_on_plain_medium, samples)
+        if is_selective or names.has_word(column.heading, {"plain"})
+    )
 
 
 def ask_of_layout(draft: Draft) -> Findings:
@@ -171,6 +181,9 @@ def ask_of_layout(draft: Draft) -> Findings:
     has_only_title = len(samples) > 2 and not any(
         other.heading for other in draft.table.columns[1:]
     )
+    # Beside 'well', a plate is a microtitre plate, and so a sample.
+    is_by_culture = names.has_word(first.heading, names.ONE_CULTURE - {"well"})
+    are_of_one_culture = is_by_culture and first not in samples and counts.are_plates(samples)
     if is_frequency_table(draft):
         yield _ask_of_frequency_table(draft)
     elif len(samples) < 2:
@@ -179,7 +192,7 @@ def ask_of_layout(draft: Draft) -> Findings:
         yield _ask_without_headings(draft, samples)
     elif not first.is_numeric and long.numbered_cultures(draft) == samples:
         yield draft.ask(samples, "The columns seem to be numbered cultures.", BY_ROW, POOLED, APART)
-    elif n_named_counts == 1 or _may_hold_a_titre(samples):
+    elif n_named_counts == 1 or _may_hold_a_titre(samples) or are_of_one_culture:
         cause = f"{listed(samples)} could be samples, or counts with other values."
         choices = list(counts.choices(draft, samples))
         if any(names.names_no_culture(shown(cell)) for cell in first.tally):
