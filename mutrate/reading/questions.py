@@ -65,6 +65,16 @@ def ask(
     return Asked(question, grid.error(*cells[0], " ".join([cause, *map(_worded, choices)]), code))
 
 
+def once_each(asked: Sequence[Asked]) -> list[Asked]:
+    """Return the questions, less those of later sheets that the same choices would answer."""
+    first: dict[object, Asked] = {}
+    for each in asked:
+        question = each.question
+        same = (question.message, repr(question.choices)) if question.choices else id(each)
+        first.setdefault(same, each)
+    return list(first.values())
+
+
 def about_unknown_roles(blocks: Sequence[Block]) -> list[Asked]:
     """Return a question on each column and row that a saved mapping still leaves open."""
     asked = []

@@ -1,12 +1,13 @@
 """The shapes of public laboratory files, each against the sample that it should give."""
 
 import json
+from itertools import product
 
 import pytest
 
 from mutrate import bench
 from mutrate.schemas.estimate import EstimateRequest
-from tests.reading.owner import answers
+from tests.reading.owner import answers, attempt, chosen, is_read, questions_of
 from tests.support import codes
 
 UNAIDED = {
@@ -50,7 +51,7 @@ ANSWERED = {
     "four-line-zero-titre.txt": (["failed titre"], {}),
     "covariates-and-flags.csv": (["'rif' holds the mutants, and 'lb'"], {"titre.fraction": 1e-6}),
 }
-# Nothing in these files shows that the option is needed.
+# No cell holds this, so no question can ask for it. A warning does.
 VOLUNTEERED = {"plate-log-volumes.csv": {"cultures": 30}}
 SAME_EXPERIMENT = {"tab-per-day.xlsx": "row-per-assay.tsv"}
 NAMED_OTHERWISE = {
@@ -146,6 +147,49 @@ def test_a_warning_names_the_option_that_settles_it(form, send, check, name):
     assert next(iter(options)) in message
     check(name, **options)
     assert code not in codes(send(form(name)[0], route="/estimate/file", **options)["samples"][0])
+
+
+def test_a_log_of_only_the_wells_with_mutants_is_asked_for_its_cultures(form, send):
+    content, _ = form("plate-log-volumes.csv")
+    options = answers(send(content, 422), *ANSWERED["plate-log-volumes.csv"])
+    (sample,) = send(content, route="/estimate/file", **options)["samples"]
+    assert "zeros_missing" in codes(sample)
+
+
+def test_a_column_of_kinds_may_only_label_samples(form, send):
+    content, _ = form("plate-log-volumes.csv")
+    picks = ["only 'CFU observed'", "volume of a whole culture", "only labels samples"]
+    samples = send(content, **answers(send(content, 422), picks, {}))["samples"]
+    assert [sample["labels"]["Type"] for sample in samples] == ["Master", "Count", "Selective"]
+
+
+def test_a_question_that_every_sheet_raises_is_asked_once(form, send):
+    questions = send(form("tab-per-day.xlsx")[0], 422, sheet="all")["questions"]
+    assert len({question["message"] for question in questions}) == len(questions) == 4
+
+
+@pytest.mark.parametrize("name", sorted(ANSWERED.keys() - {"plate-log-volumes.csv"}))
+def test_any_round_of_answers_gives_samples(form, name):
+    content, _ = form(name)
+    questions = questions_of(attempt(content, {"sheet": "all"}))
+    for choices in product(*(question.choices for question in questions)):
+        options = {"sheet": "all"}
+        for choice in choices:
+            options = chosen(options, choice, {})
+        assert is_read(attempt(content, options)), options
+
+
+def test_a_volume_that_plays_no_part_is_asked_for_instead(read, send):
+    text = "strain,count,volume plated,dilution\n" + "".join(f"a,{n},7,10\n" for n in (3, 0, 9, 1))
+    facts = {"culture_volume": 1, "selective.volume": 0.1}
+    options = answers(send(text, 422), ["plays no part", "dilution of the plates"], facts)
+    assert read(text, **options)["a"]["selective"]["dilution"] == 10
+
+
+def test_a_note_beside_the_counts_is_not_offered_as_their_dilution(send):
+    text = "count,,Dilution\n3,culture,1.5\n0,plated,1\n9,,\n1,,\n40,,\n2,,\n"
+    (question,) = send(text, 422)["questions"]
+    assert [choice["asks"] for choice in question["choices"]] == [["plating_efficiency"]]
 
 
 def test_a_titre_named_as_final_cells_is_doubted(form, send):

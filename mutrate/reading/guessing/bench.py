@@ -166,9 +166,16 @@ def _is_dilution(line: Line) -> bool:
     return is_worded or names.has_word(line.heading, names.DILUTION_WORDS)
 
 
+def _is_side_note(draft: Draft, line: Line) -> bool:
+    """Return whether a column has a few values at its top, which cannot serve all the cultures."""
+    if isinstance(line, Row) or len(line.tally) < 2 or "" in line.cells[: len(line.filled)]:
+        return False
+    return all(counts.tally.total() > 2 * len(line.filled) for counts in draft.having("count"))
+
+
 def _choices(draft: Draft, line: Line, at_hand: Set[str], has_titres: bool) -> Iterator[Choice]:
     """Yield the readings of an unplaced amount. `at_hand` is what is known without it."""
-    meanings = _meanings(draft, line)
+    meanings = [] if _is_side_note(draft, line) else _meanings(draft, line)
     is_dilution = meanings == ["dilution"]
     has_fraction = "plating_efficiency" in at_hand
     # A dilution of 0.1 could also be a culture that was concentrated tenfold.
@@ -192,6 +199,8 @@ def _choices(draft: Draft, line: Line, at_hand: Set[str], has_titres: bool) -> I
         yield draft.choice("it labels samples, as a dose does", {line: "label"})
     is_only_clue = at_hand.isdisjoint(("plating_efficiency", "culture_volume", *OF_SELECTIVE))
     asks = ["plating_efficiency"] if is_only_clue else []
+    if not (is_only_clue or has_fraction or is_dilution):  # other answers may have counted on it
+        asks = _lacking_for_plating(at_hand)
     yield draft.choice("it plays no part", {line: "ignore"}, *asks)
 
 

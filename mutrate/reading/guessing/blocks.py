@@ -5,7 +5,7 @@ from functools import partial
 from itertools import groupby
 
 from mutrate.reading.formats.grid import key, letter, reference, shown
-from mutrate.reading.guessing import bench, summaries, writing
+from mutrate.reading.guessing import bench, names, summaries, writing
 from mutrate.reading.guessing.draft import Draft, Findings, read_as
 from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.schemas import mapping as m
@@ -13,6 +13,7 @@ from mutrate.stats.notes import Note
 
 Blocks = Sequence[Sequence[Column]]
 MOST_OFFERED = 8  # columns
+MUTANT_WORDS = names.SELECTIVE_AGENTS | {"mutant", "mutants", "resistant", "revertants"}
 
 
 def _holds_cells(column: Column) -> bool:
@@ -58,10 +59,22 @@ def _counted(draft: Draft, blocks: Blocks) -> list[list[Column]]:
     return [[column for column in block if column in counts] for block in blocks]
 
 
+def _of_mutants(blocks: Blocks) -> Blocks:
+    """Return the blocks that may hold the mutants: any, unless just one is headed as such."""
+    headed = [
+        block
+        for block in blocks
+        if any(names.has_word(column.heading, MUTANT_WORDS) for column in block)
+        if any(column.could_be_counts and not column.is_serial for column in block)
+    ]
+    return headed if len(headed) == 1 else blocks
+
+
 def _ask_of_counts(draft: Draft, blocks: Blocks) -> Findings:
     if "count" in draft.known:
         return
-    columns = [column for column in _undecided(draft) if not _holds_cells(column)]
+    likely = {column for block in _of_mutants(blocks) for column in block}
+    columns = [own for own in _undecided(draft) if own in likely and not _holds_cells(own)]
     columns = columns or draft.table.columns
     choices = [
         draft.choice(f"they are in '{column.name}'", {column: "count"}, "plating_efficiency")
@@ -76,7 +89,7 @@ def _ask_of_counts(draft: Draft, blocks: Blocks) -> Findings:
 
 def _ask_of_cells(draft: Draft, blocks: Blocks) -> Findings:
     counted = [block for block, own in zip(blocks, _counted(draft, blocks), strict=True) if own]
-    of_counts = set((counted or blocks[:1])[-1])
+    of_counts = set((counted or _of_mutants(blocks)[:1])[-1])
     columns = [column for column in _undecided(draft) if column not in of_counts]
     if not columns or any(draft.role(line) in ("final_cells", "titre") for line in draft.chosen):
         return

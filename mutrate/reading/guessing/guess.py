@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 
 from mutrate.errors import InputError, listed
-from mutrate.reading import edits, read_report
+from mutrate.reading import edits, questions, read_report
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, placed
 from mutrate.reading.guessing import sheet, totals
@@ -95,6 +95,7 @@ def _guess(sheets: Sheets, wishes: Edits, labels: Collection[str], settings: Set
         notes += read_report.placed(grid, guess.notes, len(of_counts) > 1)
     if any(question.blocking for question in asked):
         asked += [question for guess in guesses.values() for question in guess.optional]
+    asked = questions.once_each(asked)
     if passed_over:
         skipped = listed(grid.sheet or "" for grid in passed_over)
         notes.append(Note("sheets_skipped", f"No counts were found in sheet {skipped}."))

@@ -36,6 +36,8 @@ def find_column(draft: Draft, rules: Sequence[m.Row]) -> Column | None:
     with_counts = {rule.column for rule in rules if rule.role == "count" and not rule.row}
     told = with_titres & with_counts if len(draft.having("count")) == 1 else set()
     for column in draft.having("kind", "label", "numbering", None):
+        if column in draft.chosen and draft.role(column) == "label" and not draft.options.group_by:
+            continue
         if letter(column.index) in told or _holds_kinds(draft, column):
             return column
     return None
