@@ -29,7 +29,8 @@ _DILUTIONS_IN_HEADING = [
         rf"\b{_DILUTION_WORD}[ :=]+(?P<factor>{_FACTOR})(?![\w.])",
         r"[(\[](?P<factor>1(?:/| in )[\d,]+|10-\d)[)\]]",
         r"(?<![^ _])(?P<factor>1/10+)$",
-        r"(?<![\w.×*])(?<![x×*] )(?P<factor>1:[\d,]*\d|10(?:\^[-−]|⁻)\w+|1e-\d+|undiluted)\b",
+        r"(?<![\w.×*])(?<![×*] )(?<!\dx )(?<!\bx )"  # not the power in 2 x 10^-6
+        r"(?P<factor>1:[\d,]*\d|10(?:\^[-−]|⁻)\w+|1e-\d+|undiluted)\b",
     )
 ]
 
