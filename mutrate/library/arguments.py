@@ -93,6 +93,7 @@ class FileOptions(Options, total=False):
     titre_error: bool | None
     words: Mapping[str, mappings.WordMeaning] | None
     blank_labels: mappings.BlankLabels | None
+    amounts_in_text: mappings.AmountsInText | None
 
 
 def spelt_out(schema: type[Request]) -> Callable[[F], F]:

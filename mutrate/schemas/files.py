@@ -21,6 +21,7 @@ from mutrate.schemas.estimate import Shared
 from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
 from mutrate.schemas.mapping import (
+    AmountsInText,
     BlankLabels,
     CellRole,
     ColumnRole,
@@ -118,6 +119,9 @@ class ReadOptions(Request):
     )
     blank_labels: BlankLabels | None = Field(
         None, description="Whether a blank label takes the one above it, or is kept as a label."
+    )
+    amounts_in_text: AmountsInText | None = Field(
+        None, description="Whether 1:10 or 50 µl in a name or a remark says what was plated."
     )
 
 

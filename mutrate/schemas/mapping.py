@@ -39,6 +39,7 @@ TooMany = Annotated[list[f.Label], Field(max_length=20)]
 WordMeaning = Literal["missing", "zero", "too_many", "failed_titre"]
 Words = Annotated[dict[f.Name, WordMeaning], Field(max_length=100)]
 BlankLabels = Literal["fill_down", "keep"]
+AmountsInText = Literal["read", "ignore"]
 Constants = dict[Value, Annotated[float, Field(ge=0, le=1e30)]]
 
 
@@ -119,6 +120,7 @@ class Mapping(Request):
     too_many: TooMany = []
     words: Words = {}
     blank_labels: BlankLabels | None = None
+    amounts_in_text: AmountsInText | None = None
     titre_error: bool | None = None
     doubtful_counts: Literal["refuse", "warn"] = "refuse"
     delimiter: Delimiter | None = None

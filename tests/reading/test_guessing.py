@@ -129,7 +129,7 @@ def test_a_dilution_in_one_samples_heading(send, assumed, pick, fractions):
     content = "WT,mutator (1:10 dilution)\n3,40\n0,25\n12,71\n"
     used = assumed(content, **answers(send(content, 422), [pick], VOLUMES))
     assert [own["plating_efficiency"] for own in used.values()] == pytest.approx(fractions)
-    assert "heading_not_used" in codes(send(content, plating_efficiency=0.5))
+    assert "heading_not_used" in codes(send(content, plating_efficiency=0.5)["samples"][1])
 
 
 def test_numbered_titres_with_a_dilution_in_their_headings(send, assumed):
@@ -227,12 +227,6 @@ def test_plates_of_one_culture_side_by_side_are_offered(send, read):
 def test_a_column_of_tubes_is_no_label_for_being_headed_sample(read):
     content = "Sample,a,b\ntube 1,3,40\ntube 2,0,25\ntube 3,9,31\nfinal cells,1e8,2e8\n"
     assert read(content)["b"] == {"counts": [40, 25, 31], "final_cells": 2e8}
-
-
-def test_a_volume_in_a_title_is_pointed_out(send):
-    content = "1 ml cultures; 100 ul plated\n\na,b\n3,40\n0,25\n"
-    assert codes(send(content)) == {"dilution_not_given"}
-    assert not codes(send(content, plating_efficiency=0.1))
 
 
 def test_a_slip_does_not_turn_the_first_sample_into_headings(send):

@@ -30,9 +30,13 @@ def is_written_once(draft: Draft, column: Column) -> bool:
     return not any(text and text == below for text, below in pairwise(texts))
 
 
+def is_filled_down(draft: Draft, column: Column) -> bool:
+    return is_written_once(draft, column) or draft.options.blank_labels == "fill_down"
+
+
 def filled_texts(draft: Draft, column: Column) -> Sequence[str]:
     """Return the column's text at each position, filled down if it is to be."""
-    if not is_written_once(draft, column) and draft.options.blank_labels != "fill_down":
+    if not is_filled_down(draft, column):
         return column.texts
     texts = list(column.texts)
     for above, position in pairwise(draft.positions):

@@ -1,0 +1,86 @@
+"""Volumes and dilutions that stand within other text: a sample's name, a remark or a title."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.grid import Cell, Grid
+from mutrate.reading.formats.units import Unit, parse_heading
+from mutrate.reading.guessing import names
+from mutrate.schemas.bench import stated_dilution
+from mutrate.stats.progress import checkpoint
+
+_COULD_MENTION = re.compile(r"\d ?(?:[mµμu]l|mi|x|×|-?fold)|[x× ]-?\d|1[:/e]|10[-^⁻]|dil", re.I)
+# These look like amounts, and are something else: a culture's size, a concentration, a time.
+_OTHERWISE = re.compile(
+    r"[\d.,]+ ?[mµμu]l (?!of )(?:\w+ )?cultures?|\S+ ?(?:(?-i:M)|[ap]m)\b", re.I
+)
+_DATE = re.compile(r"(?<!\d)(?!1/)\d\d?/\d\d?$")  # no dilution, so 1/10 beside it is none either
+_ENDING = re.compile(
+    r"(?P<name>.+?)[ _]+[(\[]?(?:[x×] ?(?P<times>\d{1,9})|(?P<fold>\d{1,9}) ?[x×]"
+    r"|(?:10)?-(?P<power>[1-9])|(?P<ratio>1/\d+))[)\]]?",
+    re.IGNORECASE,
+)
+
+
+class Mention(NamedTuple):
+    dilution: float | None = None
+    volume: float | None = None
+    unit: Unit | None = None
+    is_plain: bool = False  # as a heading it means nothing else, unlike 1/10 or 10x
+
+
+def _of_ending(text: str, texts: set[str]) -> Mention | None:
+    """Return the dilution that 'mutS 10x' or 'mutS -1' may be, since 'mutS' stands beside it."""
+    match = _ENDING.fullmatch(text)
+    if not match:
+        return None
+    times = match["times"] or match["fold"]
+    is_dose = names.has_word(text, names.SELECTIVE_AGENTS | {"mic"})
+    is_tenfold = re.fullmatch("10+", times or "") and not is_dose  # this needs no neighbour
+    if match["name"] not in texts and not is_tenfold:
+        return None
+    factor = float(times) if times else stated_dilution(match["ratio"] or f"10-{match['power']}")
+    return Mention(factor) if (factor or 1) > 1 else None
+
+
+def among(cells: Iterable[Cell]) -> dict[str, Mention]:
+    """Return what each of these neighbouring texts seems to say was plated for mutants."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    has_dates = any(map(_DATE.search, texts))
+    found = {}
+    for text in filter(_COULD_MENTION.search, texts):
+        checkpoint()
+        is_slashed = "1/" in text and not names.has_word(text, names.DILUTION_WORDS)
+        if (is_slashed and has_dates) or names.has_word(text, names.TITRE_WORDS):
+            continue
+        rest = _OTHERWISE.sub("", text)
+        if names.states_an_amount(rest):
+            stated = parse_heading(rest)
+            found[text] = Mention(stated.dilution, stated.volume, stated.unit, not is_slashed)
+        elif mention := _of_ending(text, texts):
+            found[text] = mention
+    return found
+
+
+def in_column(heading: str, cells: Iterable[Cell]) -> dict[str, Mention]:
+    """Return the mentions in a column of labels or remarks. One of dates or days has none."""
+    if names.has_word(heading, {"date", "day", "time", "dose", "conc", "concentration"}):
+        return {}
+    return among(cell for cell in set(cells) if kind(cell) is Kind.TEXT)
+
+
+def in_prose(
+    grid: Grid, heading_rows: Sequence[int], remarks: Iterable[int]
+) -> dict[tuple[int, int], Mention]:
+    """Return the mentions in the titles above a table and the remarks under it, by their cells."""
+    rows = [*range(min(heading_rows, default=0)), *remarks]
+    cells = {
+        (row, index): cell
+        for row in rows
+        for index, cell in enumerate(grid.rows[row] if row < len(grid.rows) else ())
+        if kind(cell) is Kind.TEXT
+    }
+    found = among(cells.values())
+    return {place: found[str(cell)] for place, cell in cells.items() if cell in found}
