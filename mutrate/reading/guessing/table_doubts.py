@@ -30,11 +30,15 @@ def _samples_by_place_alone(block: Block) -> Iterator[Asked]:
     are_alike = len({(heading.dilution, heading.volume) for heading in headings.values()}) == 1
     for column, heading in headings.items():
         spec = column.spec
-        text = (
-            heading.name if are_alike and names.states_an_amount(column.heading) else column.heading
-        )
+        is_sample = names.surely_a_sample(column.heading)
+        if names.states_an_amount(column.heading):
+            # '(1:10)' and '1:10 dilution' change a number. 'WT 1/10' or 'WT (2 ml)' may be a name.
+            is_marked = "(1:" in column.heading or names.has_word(
+                column.heading, names.DILUTION_WORDS
+            )
+            is_sample = (are_alike or not is_marked) and names.surely_a_sample(heading.name or "-")
         is_in_run = spec.heading_labels and spec.heading is None and ":" in spec.column
-        if is_in_run and not names.surely_a_sample(text):
+        if is_in_run and not is_sample:
             name = letter(column.index)
             choices = [
                 choice("it is one", column_roles={name: "count"}),
@@ -85,18 +89,20 @@ def _cells_read(column: SheetColumn) -> dict[int, Cell]:
     }
 
 
-def _blank_label(column: SheetColumn) -> Iterator[Asked]:
-    """Ask about blanks that are too few to be a label of their own, as 'no drug' may be."""
+def _blank_label(column: SheetColumn, *, is_saved: bool) -> Iterator[Asked]:
+    """Ask about blanks that are too few to be a label of their own, as 'no drug' may be.
+
+    A saved mapping keeps them apart, with a warning, unless that leaves a sample of one culture.
+    """
     if column.spec.fill_down or column.spec.pooled or "" not in column.cells.values():
         return
     cells = _cells_read(column)
     tally = Counter(cells.values())
     n_blanks = tally.pop("", 0)
-    if (
-        not n_blanks
-        or not tally
-        or n_blanks > max(SLIP_ROWS, statistics.median(tally.values()) / 2)
-    ):
+    most = max(SLIP_ROWS, statistics.median(tally.values() or [0]) / 2)
+    if is_saved:
+        most = 1 if len(column.block.having("count", "frequency")) == 1 else 0
+    if not tally or not 0 < n_blanks <= most:
         return
     grid = column.block.grid
     rows = [row for row, cell in cells.items() if cell == ""]
@@ -110,7 +116,7 @@ def _blank_label(column: SheetColumn) -> Iterator[Asked]:
     yield questions.ask(grid, [(row, column.index) for row in rows], cause, choices, "blank_labels")
 
 
-def _closing_statistics(column: SheetColumn, layout: Layout) -> Iterator[Asked]:
+def _closing_statistics(column: SheetColumn, layout: Layout | None) -> Iterator[Asked]:
     """Ask about a mean, and perhaps a deviation, typed under a column of titres."""
     grid = column.block.grid
     cells = _cells_read(column)
@@ -137,9 +143,11 @@ def _closing_statistics(column: SheetColumn, layout: Layout) -> Iterator[Asked]:
     cause = f"From here, '{column.name}' seems to hold the mean and the like of its values above."
     choices = [
         choice("those are a mean, a deviation or the like", cell_roles=unread),
-        choice("they are measured like the others", layout=layout),
+        choice("they are measured like the others", layout=layout or "rows"),
     ]
-    yield questions.ask(grid, closing, cause, choices)
+    # A lone mean leaves the mean as it is, so it does not stand in a saved mapping's way.
+    is_harmless = layout is None and n_closing == 1
+    yield questions.ask(grid, closing, cause, choices)._replace(blocking=not is_harmless)
 
 
 def _crowded_plates(blocks: Sequence[Block]) -> Iterator[Asked]:
@@ -160,17 +168,20 @@ def _crowded_plates(blocks: Sequence[Block]) -> Iterator[Asked]:
 def of(
     blocks: Sequence[Block], mapping: Mapping, layout: Layout | None, guessed: Sequence[Asked]
 ) -> list[Asked]:
-    """Return the questions of the guess, `guessed`, followed by those of the tables."""
+    """Return the questions of the guess, `guessed`, followed by those of the tables.
+
+    A saved mapping has no `layout`. It is obeyed where it may be right, with a warning.
+    """
     asked = list(guessed)
     is_strict = mapping.doubtful_counts == "refuse"
     for block in blocks:
         for column in block.having("label", "final_cells", "titre"):
             checkpoint()
             if column.spec.role != "label":
-                doubts = _closing_statistics(column, layout or "rows")
-                asked += [doubt._replace(blocking=is_strict) for doubt in doubts]
+                doubts = _closing_statistics(column, layout)
+                asked += [doubt._replace(blocking=doubt.blocking and is_strict) for doubt in doubts]
             elif mapping.blank_labels is None and not block.grid.totals:
-                asked += _blank_label(column)
+                asked += _blank_label(column, is_saved=layout is None)
     if any(question.blocking for question in asked) and mapping.constants.censored_at is None:
         asked += _crowded_plates(blocks)
     return asked
