@@ -55,7 +55,7 @@ def _undecided(draft: Draft) -> list[Column]:
 
 def _counted(draft: Draft, blocks: Blocks) -> list[list[Column]]:
     """Return the columns that the options call counts, for each block."""
-    counts = draft.chosen.intersection(draft.having("count"))
+    counts = set(draft.chosen_as("count"))
     return [[column for column in block if column in counts] for block in blocks]
 
 
@@ -91,7 +91,7 @@ def _ask_of_cells(draft: Draft, blocks: Blocks) -> Findings:
     counted = [block for block, own in zip(blocks, _counted(draft, blocks), strict=True) if own]
     of_counts = set((counted or _of_mutants(blocks)[:1])[-1])
     columns = [column for column in _undecided(draft) if column not in of_counts]
-    if not columns or any(draft.role(line) in ("final_cells", "titre") for line in draft.chosen):
+    if not columns or draft.chosen_as("final_cells", "titre"):
         return
     choices = []
     for column in columns[:MOST_OFFERED]:

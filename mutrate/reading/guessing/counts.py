@@ -30,9 +30,8 @@ def is_same_within_samples(column: Column) -> bool:
 
 
 def _unlikeness(column: Column) -> tuple[bool, ...]:
-    """Return a key that sorts the likeliest column of mutants first."""
-    is_flag = set(column.numbers) <= {0, 1}
-    return is_flag, is_on_plain_medium(column)
+    """Return a key that sorts the likeliest column of mutants first: flags and titres go last."""
+    return set(column.numbers) <= {0, 1}, is_on_plain_medium(column)
 
 
 def _choices_of_one(
@@ -136,7 +135,7 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
 
 def ask_of_tallies(draft: Draft) -> Findings:
     """Refuse a column such as 'wells without growth', whose numbers are not colonies."""
-    if not draft.chosen.isdisjoint(draft.having("count")):
+    if draft.chosen_as("count"):
         return
     for column in draft.having(None, "count"):
         is_scored = names.has_word(column.heading, names.SCORES)
@@ -181,7 +180,7 @@ def _candidates(draft: Draft) -> list[Column]:
 
 
 def find_counts(draft: Draft) -> Findings:
-    if chosen := [column for column in draft.having("count") if column in draft.chosen]:
+    if chosen := draft.chosen_as("count"):
         is_taken = any(column.name == "sample" for column in draft.table.columns)
         label = "column" if is_taken else "sample"
         are_added = draft.having("culture") and are_plates(chosen)

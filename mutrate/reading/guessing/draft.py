@@ -6,7 +6,7 @@ next draft, so a layout is read by a list of rules.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from mutrate.reading import questions
 from mutrate.reading.formats.cells import Kind, kind
@@ -47,6 +47,7 @@ class TableFields(NamedTuple):
 
 Finding = Verdict | Question | Note | TableFields | m.Row | m.Cells
 Findings = Iterable[Finding]
+FindingT = TypeVar("FindingT")
 Rule = Callable[["Draft"], Findings]
 
 
@@ -87,9 +88,12 @@ class Draft:
             draft = replace(draft, verdicts=verdicts, remainder=tuple(remainder))
         return draft
 
+    def found(self, kind_of_finding: type[FindingT]) -> list[FindingT]:
+        return [finding for finding in self.remainder if isinstance(finding, kind_of_finding)]
+
     @lazy
     def questions(self) -> list[Question]:
-        return [finding for finding in self.remainder if isinstance(finding, Question)]
+        return self.found(Question)
 
     @lazy
     def in_question(self) -> set[Line]:
@@ -109,6 +113,10 @@ class Draft:
 
     def open(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.having(*roles) if self.is_open(column)]
+
+    def chosen_as(self, *roles: Role) -> list[Column]:
+        """Return the columns to which the options give one of these roles."""
+        return [column for column in self.having(*roles) if column in self.chosen]
 
     @lazy
     def known(self) -> frozenset[str]:

@@ -88,10 +88,9 @@ def _guess(sheets: Sheets, wishes: Edits, labels: Collection[str], settings: Set
         # The plates layout was released with no titre error, and keeps its numbers.
         titre_error=False if any(map(_has_plate_fractions, of_counts.values())) else None,
     )
-    asked = []
+    asked = [question for guess in guesses.values() for question in guess.asked]
     notes = []
     for grid, guess in guesses.items():
-        asked += guess.asked
         notes += read_report.placed(grid, guess.notes, len(of_counts) > 1)
     if any(question.blocking for question in asked):
         asked += [question for guess in guesses.values() for question in guess.optional]

@@ -12,7 +12,7 @@ FEWEST_CULTURES = 5  # fewer numbered columns may as well be repeats of the whol
 def _has_row_per_assay(draft: Draft) -> bool:
     """Return whether many numbered columns stand beside labels that differ on every row."""
     cultures = long.numbered_cultures(draft)
-    if len(cultures) < FEWEST_CULTURES or not draft.chosen.isdisjoint(draft.having("count")):
+    if len(cultures) < FEWEST_CULTURES or draft.chosen_as("count"):
         return False
     labels = [column for column in draft.having("label") if not column.is_serial]
     if not labels:

@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from mutrate.reading import questions
 from mutrate.reading.block import REMARK
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import Cell, Grid, key, letter, reference, shown
-from mutrate.reading.questions import Asked, choice
+from mutrate.reading.questions import Asked, ask, choice, here
 from mutrate.schemas import mapping as m
 from mutrate.stats.lazy import lazy
 from mutrate.stats.notes import Note
@@ -100,21 +99,18 @@ class Workbook:
     def _ask(
         self, row: int, role: m.RowRole | None, cause: str, meanings: Mapping[str, str]
     ) -> RowVerdict:
-        name = self._label(row) or questions.here(self.grid, row + 1)
+        name = self._label(row) or here(self.grid, row + 1)
         choices = [choice(label, row_roles={name: meant}) for label, meant in meanings.items()]
-        asked = questions.ask(self.grid, [(row, self.label_column)], cause, choices)
+        asked = ask(self.grid, [(row, self.label_column)], cause, choices)
         return RowVerdict(role, self._rule(row, "unknown"), asked)
 
     def _ask_of_repeat(self, row: int, role: m.RowRole | None, earlier: int) -> RowVerdict:
         choices = [
-            choice(
-                f"row {right + 1} is right",
-                row_roles={questions.here(self.grid, wrong + 1): "ignore"},
-            )
+            choice(f"row {right + 1} is right", row_roles={here(self.grid, wrong + 1): "ignore"})
             for right, wrong in ((earlier, row), (row, earlier))
         ]
         cause = f"'{self._label(row)}' is given twice, here and in row {earlier + 1}."
-        asked = questions.ask(self.grid, [(row, self.label_column)], cause, choices)
+        asked = ask(self.grid, [(row, self.label_column)], cause, choices)
         return RowVerdict(role, self._rule(row, "unknown", by_number=True), asked)
 
     def _judge_row(self, row: int, above: m.RowRole | None, earlier: RowsByRole) -> RowVerdict:
@@ -167,11 +163,11 @@ class Workbook:
         counts = self._filled(rows, "count", strain)
         if len(counts) == 1:
             cause = f"'{name}' has only one count on selective medium."
-            yield questions.ask(self.grid, [(counts[0], strain)], cause, code="single_count")
+            yield ask(self.grid, [(counts[0], strain)], cause, code="single_count")
         lags = self._filled(rows, "lag", strain)
         if lags and self._filled(rows, "fitness", strain):
             cause = f"'{name}' has both Lag and Fitness. mlemur refuses that; here both are used."
-            yield questions.ask(self.grid, [(lags[0], strain)], cause, code="lag_with_fitness")
+            yield ask(self.grid, [(lags[0], strain)], cause, code="lag_with_fitness")
 
     def _ask_of_unnamed(self, columns: Sequence[int]) -> Iterator[Asked]:
         grid = self.grid
@@ -180,15 +176,13 @@ class Workbook:
             if has_numbers and not _is_remark(grid.cell(self.top, column)):
                 unread = choice("it plays no part", ignore_columns=[letter(column)])
                 cause = "This column has numbers and no strain's name."
-                yield questions.ask(grid, [(self.top, column)], cause, [unread])
+                yield ask(grid, [(self.top, column)], cause, [unread])
 
     def guess(self) -> tuple[m.Table, list[Asked], list[Note]]:
         grid = self.grid
         verdicts, rows = self._judge_rows()
         others = sorted(set(range(self.label_column + 1, grid.width)).difference(self.strains))
-        others = [
-            column for column in others if any(grid.cell(row, column) != "" for row in grid.filled)
-        ]
+        others = [own for own in others if any(grid.cell(row, own) != "" for row in grid.filled)]
         columns = [
             m.Column(column=letter(self.label_column), role="kind", fill_down=True),
             m.Column(column=f"{letter(self.strains[0])}:", role="count", heading_labels=["sample"]),

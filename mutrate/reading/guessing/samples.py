@@ -171,11 +171,10 @@ def _may_hold_a_titre(samples: Sequence[Column]) -> bool:
     )
 
 
-def ask_of_layout(draft: Draft) -> Findings:
+def ask_of_layout(draft: Draft, samples: list[Column]) -> Findings:
     """Ask whether the columns are samples at all, unless the options state the layout."""
     if draft.options.layout is not None:
         return
-    samples = find(draft)
     first = draft.table.columns[0]
     n_named_counts = sum(draft.role(column) == "count" for column in samples)
     has_only_title = len(samples) > 2 and not any(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from mutrate.errors import InputError
 from mutrate.reading import edits
@@ -24,6 +25,7 @@ from mutrate.reading.guessing import (
     writing,
 )
 from mutrate.reading.guessing.draft import Draft
+from mutrate.reading.guessing.table import Table
 from mutrate.reading.questions import Asked
 from mutrate.schemas import mapping as m
 from mutrate.schemas.files import Layout
@@ -40,14 +42,8 @@ class SheetGuess:
     optional: Sequence[Asked] = ()  # worth asking only if the file is refused anyway
 
 
-@dataclass(frozen=True)
-class Stated:
-    """A first draft of a sheet, and what the options say of its parts."""
-
-    draft: Draft
-    columns: list[Wish]
-    rows: list[m.Row]
-    cells: list[m.Cells]
+def _wished_columns(table: Table, wishes: Edits) -> list[Wish]:
+    return wishes.columns(table.grid, {column.index: column.name for column in table.columns})
 
 
 def _of_another_tool(grid: Grid, wishes: Edits) -> SheetGuess | None:
@@ -79,14 +75,13 @@ def _of_another_tool(grid: Grid, wishes: Edits) -> SheetGuess | None:
     )
 
 
-def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> Stated:
+def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> Draft:
     """Return the first draft. A column with one of the headings in `labels` is a label."""
     options = wishes.options
     rows = wishes.rows(grid)
     cells = wishes.cells(grid)
     header_row = None if grid.totals else options.header_row
     table = building.make_table(building.without(grid, cells), header_row, rows, settings)
-    columns = wishes.columns(grid, {column.index: column.name for column in table.columns})
     folded = {label.casefold() for label in labels}
     forced = [
         Wish("by", column.index, "label")
@@ -100,8 +95,8 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
         given -= {"final_cells", "titre"}
     elif wishes.has_totals:
         given.add("totals")
-    draft = roles.first_draft(table, options, columns + forced, given - {"count"})
-    return Stated(draft, columns, rows, cells)
+    columns = _wished_columns(table, wishes) + forced
+    return roles.first_draft(table, options, columns, given - {"count"})
 
 
 def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:
@@ -110,10 +105,8 @@ def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:
     plate = plates.find_column(draft, rules)
     shape = draft.options.layout or ("plates" if plate else layout.guess(draft))
     draft = replace(draft, layout=shape)
-    if shape == "list":
-        return wide.guess_list(draft)
-    if shape == "columns":
-        return wide.guess_columns(draft)
+    if shape in ("list", "columns"):
+        return wide.guess(draft)
     if shape == "sample_rows":
         return long.guess_sample_rows(draft)
     if shape == "rows":
@@ -124,15 +117,15 @@ def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:
     return long.guess_rows(draft, plate)
 
 
-def _idle_options(draft: Draft, wishes: Sequence[Wish]) -> list[Note]:
+def _idle_options(draft: Draft, wishes: Edits) -> list[Note]:
     """Return a warning of the options that this layout has no use for."""
     read_as = {
         column.index: writing.role_in_mapping(draft, column) for column in draft.table.columns
     }
-    last_wishes = {index: (option, role) for option, index, role in wishes}
+    last_wishes = {wish.at: wish for wish in _wished_columns(draft.table, wishes)}
     idle = [
         f"{option} (column {letter(index)})"
-        for index, (option, role) in last_wishes.items()
+        for option, index, role in last_wishes.values()
         if role not in ("ignore", "numbering") and read_as[index] not in (role, "unknown")
     ]
     if draft.options.group_by == ["none"] and draft.layout in ("list", "columns"):
@@ -142,25 +135,25 @@ def _idle_options(draft: Draft, wishes: Sequence[Wish]) -> list[Note]:
     return edits.unused(idle, f"in layout '{draft.layout}'")
 
 
-def _with_stated(table: m.Table, stated: Stated) -> m.Table:
+def _with_stated(table: m.Table, rows: list[m.Row], cells: list[m.Cells]) -> m.Table:
     """Return the table with the options' rows and cells, but for rows that it says more about."""
     detailed = {
         (rule.column, (rule.text or "").casefold())
         for rule in table.rows
         if rule.constants or rule.fill_right
     }
-    rows = [
-        rule for rule in stated.rows if (rule.column, (rule.text or "").casefold()) not in detailed
-    ]
-    return table.model_copy(update={"rows": table.rows + rows, "cells": table.cells + stated.cells})
+    rows = [rule for rule in rows if (rule.column, (rule.text or "").casefold()) not in detailed]
+    return table.model_copy(update={"rows": table.rows + rows, "cells": table.cells + cells})
 
 
-def _finish(draft: Draft, tables: list[m.Table], stated: Stated) -> SheetGuess:
+def _finish(draft: Draft, tables: list[m.Table], grid: Grid, wishes: Edits) -> SheetGuess:
+    """`grid` is the whole sheet. The draft's own lacks the cells that options explain."""
+    rows, cells = wishes.rows(grid), wishes.cells(grid)
     return SheetGuess(
-        tables=[_with_stated(table, stated) for table in tables],
+        tables=[_with_stated(table, rows, cells) for table in tables],
         layout=draft.layout,
         asked=[question.asked for question in draft.questions if not question.is_optional],
-        notes=[finding for finding in draft.remainder if isinstance(finding, Note)],
+        notes=draft.found(Note),
         optional=[question.asked for question in draft.questions if question.is_optional],
     )
 
@@ -168,18 +161,17 @@ def _finish(draft: Draft, tables: list[m.Table], stated: Stated) -> SheetGuess:
 def of_counts(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> SheetGuess:
     if guess := _of_another_tool(grid, wishes):
         return guess
-    stated = _start(grid, wishes, labels, settings)
+    draft = _start(grid, wishes, labels, settings)
     is_free = not wishes.options.layout and not wishes.options.group_by
-    if is_free and (sides := blocks.find(stated.draft.table)):
-        draft = blocks.guess(stated.draft, sides)
+    if is_free and (sides := blocks.find(draft.table)):
+        draft = blocks.guess(draft, sides)
         tables = blocks.tables(draft, sides)
     else:
-        draft = _by_layout(stated.draft, stated.rows)
+        draft = _by_layout(draft, wishes.rows(grid))
         tables = [writing.table_of(draft)]
-    return _finish(draft.after(lambda _: _idle_options(draft, stated.columns)), tables, stated)
+    return _finish(draft.after(partial(_idle_options, wishes=wishes)), tables, grid, wishes)
 
 
 def of_totals(grid: Grid, wishes: Edits, counted: totals.Counts, settings: Settings) -> SheetGuess:
-    stated = _start(grid, wishes, (), settings)
-    draft = totals.guess(stated.draft, counted)
-    return _finish(draft, [writing.table_of(draft)], stated)
+    draft = totals.guess(_start(grid, wishes, (), settings), counted)
+    return _finish(draft, [writing.table_of(draft)], grid, wishes)

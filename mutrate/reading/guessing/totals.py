@@ -7,7 +7,15 @@ from typing import NamedTuple
 from mutrate.reading.formats.grid import key
 from mutrate.reading.gathering import UNNAMED
 from mutrate.reading.guessing import bench, labels, names, roles
-from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as, seems
+from mutrate.reading.guessing.draft import (
+    MOST_ASKED,
+    Draft,
+    Findings,
+    Rule,
+    Verdict,
+    read_as,
+    seems,
+)
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import MOST_COLONIES, Column, listed
 from mutrate.schemas import mapping as m
@@ -56,9 +64,12 @@ def describe(tables: Sequence[m.Table], origins: Sequence[str]) -> Counts:
     return Counts(label_names, label_names == ["sample"] and not by_heading, is_unnamed)
 
 
-def _plainly_cells(draft: Draft, *candidates: Role | None) -> list[Column]:
-    columns = [column for column in draft.having(*candidates) if column.is_numeric]
-    return [column for column in columns if min(column.numbers, default=0) >= MOST_COLONIES]
+def _plainly_cells(draft: Draft, *candidates: Role | None) -> list[Verdict]:
+    return [
+        seems(column, "final_cells", "its numbers are too large for colonies")
+        for column in draft.having("summary", "count", None, *candidates)
+        if column.is_numeric and min(column.numbers, default=0) >= MOST_COLONIES
+    ]
 
 
 def _has_named_rows(draft: Draft, counts: Counts) -> bool:
@@ -74,17 +85,13 @@ def _column_per_sample(draft: Draft, counts: Counts) -> Findings:
         return
     if draft.table.heading_rows and counts.label_names:
         details = {"heading_labels": counts.label_names[:1], "in_run": True}
-        for column in _plainly_cells(draft, "summary", "count", "label", None):
-            yield read_as(
-                column, "final_cells", "its numbers are too large for colonies", **details
-            )
+        for verdict in _plainly_cells(draft, "label"):
+            yield verdict._replace(is_settled=True, details=details)
 
 
 def _cells_by_their_size(draft: Draft) -> Findings:
-    of_a_titre = draft.having("amount", "plating_efficiency", *bench.AMOUNTS)
-    if not draft.having("final_cells") and not of_a_titre:
-        for column in _plainly_cells(draft, "summary", "count", None):
-            yield seems(column, "final_cells", "its numbers are too large for colonies")
+    if not draft.having("final_cells", "amount", "plating_efficiency", *bench.AMOUNTS):
+        yield from _plainly_cells(draft)
 
 
 def _titre_plates(draft: Draft) -> Findings:
@@ -95,11 +102,9 @@ def _titre_plates(draft: Draft) -> Findings:
         column for column in plates if max(column.numbers, default=0) < MOST_TITRE_COLONIES
     ]
     are_numbered = all(names.bench_role(column.heading) == "titre" for column in plates)
-    if (
-        draft.having("final_cells")
-        or not plates
-        or not (len(plates) == 1 or chosen or are_numbered)
-    ):
+    if draft.having("final_cells") or not plates:
+        return
+    if len(plates) > 1 and not chosen and not are_numbered:
         return
     for column in plates:
         yield read_as(column, "titre", "it holds colonies, and no column holds final cells")
@@ -179,15 +184,8 @@ def _other_values(draft: Draft) -> Findings:
 
 
 def guess(draft: Draft, counts: Counts) -> Draft:
-    by_column = draft.after(partial(_column_per_sample, counts=counts))
-    if by_column.having("final_cells") != draft.having("final_cells"):
-        return by_column.after(partial(roles.report_unused, message="Not used: {}."))
-    return draft.after(
-        _cells_by_their_size,
-        _titre_plates,
-        *bench.TITRE_RULES,
-        _final_cells,
-        partial(_labels, counts=counts),
-        _other_values,
-        partial(roles.report_unused, message="Not used: {}."),
-    )
+    rules: list[Rule] = [partial(_column_per_sample, counts=counts)]
+    if not any(_column_per_sample(draft, counts)):
+        rules = [_cells_by_their_size, _titre_plates, *bench.TITRE_RULES, _final_cells]
+        rules += [partial(_labels, counts=counts), _other_values]
+    return draft.after(*rules, partial(roles.report_unused, message="Not used: {}."))

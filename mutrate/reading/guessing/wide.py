@@ -68,10 +68,7 @@ def _list_in_a_row(draft: Draft) -> Findings:
         yield read_as(column, "count", "it is in the one row of counts", in_run=True)
 
 
-def _list_in_columns(draft: Draft) -> Findings:
-    columns = samples.find(draft)
-    if not columns:
-        raise _no_counts(draft)
+def _list_in_columns(draft: Draft, columns: list[Column]) -> Findings:
     title = columns[0].heading if len(columns) == 1 else ""
     top = (draft.table.heading_rows or [0])[-1]
     yield from _title(draft, title, reference(top, columns[0].index), columns)
@@ -85,10 +82,7 @@ def _samples(draft: Draft, columns: list[Column], **details: object) -> Findings
         yield read_as(column, "count", "it holds a sample's counts", **details)
 
 
-def _sample_columns(draft: Draft) -> Findings:
-    columns = samples.find(draft)
-    if not columns:
-        raise _no_counts(draft)
+def _sample_columns(draft: Draft, columns: list[Column]) -> Findings:
     table = draft.table
     if table.grid.delimiter == "space" and len(columns) > 1 and not draft.questions:
         for row in table.rows:
@@ -114,7 +108,18 @@ def _numberings(draft: Draft) -> Findings:
             yield seems(column, "position", "it goes up by ones")
 
 
-def _finish(draft: Draft) -> Draft:
+def guess(draft: Draft) -> Draft:
+    """Return the finished draft. A list is a column, a row, or with `layout` a whole block."""
+    if draft.layout == "list" and len(draft.table.rows) == 1:
+        return draft.after(_list_in_a_row, bench.amounts_in_count_headings)
+    columns = samples.find(draft)
+    if not columns:
+        raise _no_counts(draft)
+    draft = draft.after(partial(samples.ask_of_layout, samples=columns))
+    if draft.layout == "list":
+        draft = draft.after(partial(_list_in_columns, columns=columns))
+    else:
+        draft = draft.after(partial(_sample_columns, columns=columns), samples.ask_of_columns)
     return draft.after(
         partial(roles.as_chosen, roles=(*m.VALUES, "titre", "frequency")),
         value_rows.find_value_rows,
@@ -123,14 +128,3 @@ def _finish(draft: Draft) -> Draft:
         _numberings,
         partial(roles.report_unused, message=NOT_USED),
     )
-
-
-def guess_list(draft: Draft) -> Draft:
-    """Return the draft of one sample: a column, a row, or with `layout` every cell of a block."""
-    if len(draft.table.rows) == 1:
-        return draft.after(_list_in_a_row, bench.amounts_in_count_headings)
-    return _finish(draft.after(samples.ask_of_layout, _list_in_columns))
-
-
-def guess_columns(draft: Draft) -> Draft:
-    return _finish(draft.after(samples.ask_of_layout, _sample_columns, samples.ask_of_columns))

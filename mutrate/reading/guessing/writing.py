@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import letter
@@ -79,14 +78,10 @@ def _rows(draft: Draft) -> Iterator[m.Row]:
         by_number = not text or text in of_counts.get(label_column, ())
         for row in rows if by_number else rows[:1]:
             verdict = draft.verdicts[row]
-            fields: dict[str, Any] = {
-                "column": letter(label_column),
-                "text": row.heading,
-                "role": role,
-            }
-            fields["row"] = row.index + 1 if by_number else None
-            fields["note"] = verdict.reason if role == "ignore" else None
-            yield m.Row.model_validate({**fields, **verdict.details})
+            number = row.index + 1 if by_number else None
+            place = {"row": number, "column": letter(label_column), "text": row.heading}
+            note = verdict.reason if role == "ignore" else None
+            yield m.Row.model_validate({**place, "role": role, "note": note, **verdict.details})
 
 
 def _plain_names(draft: Draft) -> list[str]:
@@ -105,19 +100,15 @@ def _plain_names(draft: Draft) -> list[str]:
 
 def table_of(draft: Draft) -> m.Table:
     table = draft.table
-    rules = [table.divider] if table.divider else []
-    rules += [finding for finding in draft.remainder if isinstance(finding, m.Row)]
-    fields: dict[str, Any] = {}
-    for finding in draft.remainder:
-        if isinstance(finding, TableFields):
-            fields.update(finding.fields)
+    divider = [table.divider] if table.divider else []
+    fields = {name: value for own in draft.found(TableFields) for name, value in own.fields.items()}
     return m.Table(
         totals=table.grid.totals,
         heading_rows=[row + 1 for row in table.heading_rows],
         units_row=None if table.units_row is None else table.units_row + 1,
         columns=list(_columns(draft)),
-        rows=[*rules, *_rows(draft)],
-        cells=[finding for finding in draft.remainder if isinstance(finding, m.Cells)],
+        rows=[*divider, *draft.found(m.Row), *_rows(draft)],
+        cells=draft.found(m.Cells),
         names=_plain_names(draft),
         **fields,
     )
