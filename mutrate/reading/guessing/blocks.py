@@ -5,7 +5,7 @@ from functools import partial
 from itertools import groupby
 
 from mutrate.reading.formats.grid import key, letter, reference, shown
-from mutrate.reading.guessing import bench, names, summaries, writing
+from mutrate.reading.guessing import amounts_in_text, names, summaries, writing
 from mutrate.reading.guessing.draft import Draft, Findings, read_as
 from mutrate.reading.guessing.table import Column, Table, listed
 from mutrate.schemas import mapping as m
@@ -129,7 +129,7 @@ def _as_chosen(draft: Draft, blocks: Blocks) -> Findings:
 
 def guess(draft: Draft, blocks: Blocks) -> Draft:
     rules = [partial(rule, blocks=blocks) for rule in (_ask_of_counts, _ask_of_cells, _as_chosen)]
-    return draft.after(*rules, bench.amounts_in_count_headings)
+    return draft.after(*rules, amounts_in_text.read_or_ask)
 
 
 def tables(draft: Draft, blocks: Blocks) -> list[m.Table]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from mutrate.errors import InputError
 from mutrate.reading.formats.grid import key, words
-from mutrate.reading.guessing import bench, names, summaries
+from mutrate.reading.guessing import amounts, names, summaries
 from mutrate.reading.guessing.draft import MOST_ROLES, Draft, Findings, read_as, seems
 from mutrate.reading.guessing.table import Column, listed
 from mutrate.schemas.questions import Choice
@@ -52,7 +52,7 @@ def _choices_of_one(
     titres.sort(key=lambda column: (not is_on_plain_medium(column), -column.median))
     for titre in titres[:MOST_TITRES_OFFERED]:
         label = f"{said}, and '{titre.name}' the colonies of a titre plate"
-        yield draft.choice(label, roles | {titre: "titre"}, *bench.asks_of_titres(draft, [titre]))
+        yield draft.choice(label, roles | {titre: "titre"}, *amounts.asks_of_titres(draft, [titre]))
     yield draft.choice(f"only {said}{_and_cells(cells)}", roles)
 
 
@@ -91,7 +91,7 @@ def choices_by_row(draft: Draft, columns: Sequence[Column]) -> Iterator[Choice]:
         if titres:
             label = f"{said}, and its titre plates in {listed(titres)}"
             roles = unread | dict.fromkeys(titres, "titre")
-            asks = bench.asks_of_titres(draft, titres)
+            asks = amounts.asks_of_titres(draft, titres)
             yield draft.choice(label, roles, *asks, layout="sample_rows")
         yield draft.choice(f"{said} alone", unread, layout="sample_rows")
     others = {column: "count" for own in sets[1:] for column in own}

@@ -5,16 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from mutrate.errors import InputError, shorten
 from mutrate.reading import questions
-from mutrate.reading.block import REMARK, Block, SheetColumn
+from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import Cell, shown
-from mutrate.reading.formats.units import MILLILITRES
-from mutrate.reading.guessing import bench, mentions, names, summaries
-from mutrate.reading.guessing.mentions import Mention
+from mutrate.reading.guessing import (
+    names,
+    summaries,
+    unused_mentions,
+)
 from mutrate.reading.plates import TOO_MANY, Plate, SamplePlates
 from mutrate.reading.questions import Asked, choice
 from mutrate.schemas.mapping import Mapping
@@ -173,89 +172,6 @@ def _tiny_fractions(samples: Sequence[SamplePlates]) -> Iterator[SamplePlates]:
             yield sample
 
 
-class _Mentions:
-    """The texts of a table that speak of plating."""
-
-    def __init__(self, block: Block) -> None:
-        headings = {column.heading for column in block.having("count")}
-        self.in_headings = mentions.among(headings)
-        amounts = {self.in_headings.get(heading, Mention())[:2] for heading in headings}
-        self.are_headings_alike = len(amounts) == 1
-        self.in_cells = {
-            column: found
-            for column in block.having("label", "numbering", "ignore")
-            if column.spec.role != "ignore" or names.role(column.heading) in ("notes", None)
-            if (found := mentions.in_column(column.heading, column.cells.values()))
-        }
-        remarks = [row for row, rule in block.rules.items() if rule.note == REMARK]
-        titled = block.heading_rows if block.spec.range == "A1:" else []  # no other table is above
-        prose = mentions.in_prose(block.grid, titled, remarks)
-        self.in_prose = {shown(block.grid.cell(*cell)): prose[cell] for cell in prose}
-
-    def of(self, plates: Sequence[Plate]) -> Iterator[tuple[str, Mention, bool]]:
-        """Yield each text about these plates, and whether it speaks of every sample alike."""
-        for column in dict.fromkeys(plate.column for plate in plates):
-            if mention := self.in_headings.get(column.heading):
-                yield column.heading, mention, self.are_headings_alike
-        for column, found in self.in_cells.items():
-            for cell in dict.fromkeys(column.cells.get(plate.row) for plate in plates):
-                if cell in found:
-                    yield str(cell), found[str(cell)], False
-        yield from ((text, mention, True) for text, mention in self.in_prose.items())
-
-
-def _is_used(mention: Mention, sample: SamplePlates, mapping: Mapping, is_prose: bool) -> bool:
-    """Return whether the sample's plates have these amounts. Of prose, any such amount will do."""
-    given = bench.given(mapping.constants)
-    for name, scales in ("dilution", [1]), ("volume", MILLILITRES.values()):
-        if not (stated := getattr(mention, name)):
-            continue
-        used = sample.value(f"selective_{name}")
-        if used is None and f"selective_{name}" in given:
-            used = getattr(mapping.constants.selective, name)
-        if used is None:
-            return False
-        if not is_prose and not any(np.isclose(used, stated * scale).any() for scale in scales):
-            return False
-    return True
-
-
-def _with_unused_mentions(sample: SamplePlates, said: _Mentions, mapping: Mapping) -> SamplePlates:
-    """Return the sample with a warning of an amount in a text that does not bear on its rate.
-
-    It fails instead if the mapping reads such texts, and this one is new to it.
-    """
-    if mapping.amounts_in_text == "ignore" or sample.value("plating_efficiency"):
-        return sample
-    given = bench.given(mapping.constants)
-    has_share = mapping.multiplied_by or "plating_efficiency" in given
-    unused = [
-        text
-        for text, mention, is_of_all in said.of(sample.selective)
-        if not (has_share and is_of_all)
-        if not _is_used(mention, sample, mapping, text in said.in_prose)
-    ]
-    heading = sample.selective[0].column.heading
-    is_diluted = sample.value("selective_dilution") or "selective_dilution" in given
-    if names.has_word(heading, names.DILUTION_WORDS) and not (has_share or is_diluted):
-        unused.append(heading)
-    if not unused:
-        return sample
-    cause = f"'{shorten(unused[0])}' may say what was plated, but it is not used"
-    if has_share:
-        return sample.noting(
-            Note("heading_not_used", f"{cause}, since a plated fraction is given.")
-        )
-    if mapping.amounts_in_text == "read" and unused[0] not in said.in_prose:
-        detail = f"{cause}. Leave the mapping out to have the file guessed again."
-        return replace(sample, error=InputError("mapping_mismatch", detail, "mapping"))
-    advice = (
-        "If it does, give plating_efficiency, or the volumes and the dilution. If it is only a"
-        " name, set amounts_in_text to ignore."
-    )
-    return sample.noting(Note("dilution_not_given", f"{cause}. {advice}"))
-
-
 def of(samples: Sequence[SamplePlates], mapping: Mapping) -> tuple[list[SamplePlates], list[Asked]]:
     """Return the samples and the questions on them. One in doubt fails, or is only warned of."""
     trusted = mapping.doubtful_counts == "warn"
@@ -285,8 +201,8 @@ def of(samples: Sequence[SamplePlates], mapping: Mapping) -> tuple[list[SamplePl
             checked[sample] = sample.noting(Note("suspect_count", message))
     for sample in _tiny_fractions(read):
         checked[sample] = checked[sample].noting(TINY_FRACTION)
-    said = {block: _Mentions(block) for block in labelled_rows}
+    said = {block: unused_mentions.TableMentions(block) for block in labelled_rows}
     for sample in read:
         block = sample.selective[0].column.block
-        checked[sample] = _with_unused_mentions(checked[sample], said[block], mapping)
+        checked[sample] = unused_mentions.checked(checked[sample], said[block], mapping)
     return list(checked.values()), [doubt for doubt in doubts.values() if doubt.blocking]

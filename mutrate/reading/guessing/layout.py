@@ -1,7 +1,7 @@
 """Which layout a table has."""
 
 from mutrate.reading.formats.grid import shown, words
-from mutrate.reading.guessing import bench, long, names, samples
+from mutrate.reading.guessing import amounts, long, names, samples
 from mutrate.reading.guessing.draft import Draft
 from mutrate.reading.guessing.table import Column
 from mutrate.schemas.files import Layout
@@ -71,7 +71,7 @@ def guess(draft: Draft) -> Layout:
         return "sample_rows"
     columns = samples.find(draft)
     # A volume or a dilution may stand beside several samples; any other chosen role means rows.
-    if any(draft.role(line) not in bench.AMOUNTS or len(columns) < 2 for line in draft.chosen):
+    if any(draft.role(line) not in amounts.AMOUNTS or len(columns) < 2 for line in draft.chosen):
         return "rows"
     headed = [column for column in table.columns if column.heading]
     if len(table.columns) == 1:

@@ -1,7 +1,7 @@
 """The columns that give a sample's other values: final cells, rho, frequencies and the like."""
 
 from mutrate.reading.formats.grid import key, words
-from mutrate.reading.guessing import bench, names
+from mutrate.reading.guessing import amounts, names
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column
 from mutrate.schemas import mapping as m
@@ -76,7 +76,7 @@ def find_values(draft: Draft) -> Findings:
     """Read each column that names a value, unless another names the same."""
     by_role: dict[names.Role | None, list[Column]] = {}
     for column in draft.open(*m.VALUES, "frequency"):
-        if draft.role(column) not in bench.AMOUNTS or column in draft.chosen:
+        if draft.role(column) not in amounts.AMOUNTS or column in draft.chosen:
             by_role.setdefault(draft.role(column), []).append(column)
     for role, (first, *others) in by_role.items():
         if not others:

@@ -8,7 +8,7 @@ from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.block import REMARK
 from mutrate.reading.edits import NAMED_COLUMNS, Wish
 from mutrate.reading.formats.grid import key, shown, words
-from mutrate.reading.guessing import bench, names
+from mutrate.reading.guessing import amounts, names
 from mutrate.reading.guessing.draft import Draft, Findings, Verdict, read_as, seems
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row, Table, listed
@@ -39,7 +39,7 @@ def _holds_its_own_words(column: Column, role: Role | None) -> bool:
 
 def _of_texts(column: Column, role: Role | None) -> Verdict:
     """Return the role of a column of words, whose heading suggests `role`."""
-    if names.bench_role(column.heading) in bench.AMOUNTS:
+    if names.bench_role(column.heading) in amounts.AMOUNTS:
         return seems(column, role, "its heading says so")
     if role in (None, "amount") and _holds_dilutions(column):
         return seems(column, "amount", "its cells are dilutions")

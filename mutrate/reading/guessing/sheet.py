@@ -10,7 +10,7 @@ from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits, Wish
 from mutrate.reading.formats.grid import Grid, letter
 from mutrate.reading.guessing import (
-    bench,
+    amounts,
     blocks,
     building,
     counts,
@@ -88,7 +88,7 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
         for column in table.columns
         if column.heading.casefold() in folded
     ]
-    given = bench.given(options) | {rule.role for rule in rows} | {entry.role for entry in cells}
+    given = amounts.given(options) | {rule.role for rule in rows} | {entry.role for entry in cells}
     if table.divider:
         given.add(table.divider.role)
     if grid.totals:

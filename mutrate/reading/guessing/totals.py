@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mutrate.reading.formats.grid import key
 from mutrate.reading.gathering import UNNAMED
-from mutrate.reading.guessing import bench, labels, names, roles
+from mutrate.reading.guessing import amounts, bench, labels, names, roles
 from mutrate.reading.guessing.draft import (
     MOST_ASKED,
     Draft,
@@ -90,7 +90,7 @@ def _column_per_sample(draft: Draft, counts: Counts) -> Findings:
 
 
 def _cells_by_their_size(draft: Draft) -> Findings:
-    if not draft.having("final_cells", "amount", "plating_efficiency", *bench.AMOUNTS):
+    if not draft.having("final_cells", "amount", "plating_efficiency", *amounts.AMOUNTS):
         yield from _plainly_cells(draft)
 
 
@@ -111,7 +111,7 @@ def _titre_plates(draft: Draft) -> Findings:
     for column in draft.having("plating_efficiency"):
         if max(column.numbers, default=1) < TITRE_SHARE:
             yield read_as(column, "titre_fraction", "so small a share is that of a titre plate")
-    for column in draft.having(*OF_A_TITRE, *bench.OF_TITRES, "culture_volume"):
+    for column in draft.having(*OF_A_TITRE, *amounts.OF_TITRES, "culture_volume"):
         role = draft.role(column)
         yield read_as(column, OF_A_TITRE.get(role, role), "the only plates here are titres")
 
@@ -131,7 +131,7 @@ def _final_cells(draft: Draft) -> Findings:
         ]
         cause = f"None of {listed(draft.table.columns)} clearly gives final cells. {SHAPE}"
         yield draft.ask(cells or numeric or draft.table.columns, cause, *choices)
-    elif draft.chosen.isdisjoint(titres) and (asks := bench.asks_of_titres(draft, titres)):
+    elif draft.chosen.isdisjoint(titres) and (asks := amounts.asks_of_titres(draft, titres)):
         cause = (
             f"{listed(titres)} has plate counts, and no final_cells, the cells in a whole culture."
         )

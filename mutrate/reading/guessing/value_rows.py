@@ -3,7 +3,7 @@
 from mutrate.reading.block import SUMMARY
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.guessing import bench, names, samples, summaries
+from mutrate.reading.guessing import amounts, names, samples, summaries
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Rule, read_as, seems
 from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row
 from mutrate.schemas.mapping import VALUES
@@ -16,7 +16,7 @@ MEANINGS = {
     "ignore": "it plays no part",
 }
 # These belong to a strain's cultures, whichever drug they were plated on.
-OF_THE_CULTURES = "titre", "final_cells", "culture_volume", *bench.OF_TITRES
+OF_THE_CULTURES = "titre", "final_cells", "culture_volume", *amounts.OF_TITRES
 
 
 def _beside(draft: Draft) -> list[Column]:
@@ -88,7 +88,7 @@ def _ask_of_row(draft: Draft, position: int, label: Column, cause: str) -> Findi
         "ignore": True,
     }
     for role in filter(is_possible.__getitem__, MEANINGS):
-        asks = bench.asks_of_titres(draft, [row]) if role == "titre" else []
+        asks = amounts.asks_of_titres(draft, [row]) if role == "titre" else []
         choices.append(draft.choice(MEANINGS[role], {row: role}, *asks))
     yield seems(row, "unknown", cause)
     quoted = draft.table.grid.quoted(row.index, row.label_column)

@@ -6,7 +6,14 @@ from mutrate.errors import InputError
 from mutrate.reading.formats.cells import Kind, kind, stands_for_a_count
 from mutrate.reading.formats.grid import reference
 from mutrate.reading.gathering import UNNAMED
-from mutrate.reading.guessing import bench, names, roles, samples, value_rows
+from mutrate.reading.guessing import (
+    amounts_in_text,
+    bench,
+    names,
+    roles,
+    samples,
+    value_rows,
+)
 from mutrate.reading.guessing.draft import Draft, Findings, TableFields, read_as, seems
 from mutrate.reading.guessing.table import Column, listed
 from mutrate.schemas import mapping as m
@@ -111,7 +118,7 @@ def _numberings(draft: Draft) -> Findings:
 def guess(draft: Draft) -> Draft:
     """Return the finished draft. A list is a column, a row, or with `layout` a whole block."""
     if draft.layout == "list" and len(draft.table.rows) == 1:
-        return draft.after(_list_in_a_row, bench.amounts_in_count_headings)
+        return draft.after(_list_in_a_row, amounts_in_text.read_or_ask)
     columns = samples.find(draft)
     if not columns:
         raise _no_counts(draft)
