@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import getitem
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
@@ -37,6 +37,8 @@ class Source:
     column: SheetColumn
     beside: Beside
     is_beside_counts: bool = False  # a column of titres on the rows of the cultures
+    assays: dict[int, Labels] = field(default_factory=dict)  # by row
+    cultures: dict[int, Hashable] = field(default_factory=dict)  # by row
 
     def cells(self, role: str | None) -> dict[int, Cell]:
         """Return by row the counts' cells, or else those beside them that have `role`."""
@@ -69,12 +71,6 @@ class PlateCells:
     @classmethod
     def of(cls, plates: Sequence[PlateCell]) -> Self:
         return cls([plate.source for plate in plates], [plate.row for plate in plates])
-
-    def on_rows(self, by_block: dict[Block, dict[int, Any]], default: Any) -> list[Any]:
-        """Return what is listed for each plate's row."""
-        if not any(by_block.values()):
-            return [default] * len(self)
-        return [by_block[source.column.block].get(row, default) for source, row in self]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -119,11 +115,15 @@ class SampleCells:
     counts: PlateCells = field(default_factory=PlateCells)
     titres: PlateCells = field(default_factory=PlateCells)
     values: dict[str, list[CellRef]] = field(default_factory=lambda: defaultdict(list))
-    # For each block, by row.
-    assays: dict[Block, dict[int, Labels]] = field(default_factory=dict)
-    cultures: dict[Block, dict[int, Hashable]] = field(default_factory=dict)
     named_cells: set[Hashable] = field(default_factory=set)  # so that two tables add each once
     error: InputError | None = None
+
+    def add(self, role: str, source: Source, row: int) -> None:
+        """Add one cell: a titre plate, or a value of the whole sample."""
+        if role == "titre":
+            self.titres.extend([source], [row])
+        else:
+            self.values[OF_SELECTIVE.get(role, role)].append(CellRef(source.column, row))
 
     @property
     def name(self) -> str:
@@ -257,6 +257,8 @@ class Gatherer:
         self.beside_selective = _columns_beside(block, OF_SELECTIVE)
         self.beside_titre = _columns_beside(block, OF_TITRE)
         self.filled_from_left = _filled_from_left(block)
+        self.assays: dict[int, Labels] = {}
+        self.cultures: dict[int, Hashable] = {}
         self._sources: dict[Hashable, Source] = {}
 
     def gather(self, origin: Labels, mapping: m.Mapping) -> list[Note]:
@@ -275,10 +277,9 @@ class Gatherer:
                 for labels, rows in rows_by_labels.items()
                 for row in rows
             }
-        assays = {}
         for labels, rows in self._rows_by_labels(texts, pooled=True).items():
-            assays.update(dict.fromkeys(rows, labels) if labels else {})
-        cultures = self._cultures(texts, assays)
+            self.assays.update(dict.fromkeys(rows, labels) if labels else {})
+        self.cultures = self._cultures(texts)
 
         column_groups = self._column_groups()
         reached = {}
@@ -287,8 +288,6 @@ class Gatherer:
                 checkpoint()
                 sample_key = table_labels + labels + key[0], key[1]
                 if sample := self._add(sample_key, rows, columns, rows_have_labels=bool(labels)):
-                    sample.assays[block] = assays
-                    sample.cultures[block] = cultures
                     reached[sample_key] = sample
         self._finish(list(reached.values()))
         return [note for _, notes in read.values() for note in notes]
@@ -310,16 +309,14 @@ class Gatherer:
         names = [column.spec.name or column.name for column in columns]
         return {tuple(zip(names, key, strict=True)): rows for key, rows in rows_by_texts.items()}
 
-    def _cultures(
-        self, texts: dict[SheetColumn, list[str]], assays: dict[int, Labels]
-    ) -> dict[int, Hashable]:
+    def _cultures(self, texts: dict[SheetColumn, list[str]]) -> dict[int, Hashable]:
         """Return the culture of each row that may share it with other plates."""
         block = self.block
         if block.spec.one_culture_a_row:
             return {row: (block, row) for row in block.rows}
         names_by_row = zip(*(texts[column] for column in block.having("culture")), strict=True)
         return {
-            row: (assays.get(row, ()), names)
+            row: (self.assays.get(row, ()), names)
             for row, names in zip(block.rows, names_by_row, strict=False)
             if any(names)
         }
@@ -343,7 +340,8 @@ class Gatherer:
             meanings = OF_SELECTIVE if role == "count" else OF_TITRE
             constants = column.spec.constants | (rule.constants if rule else {})
             own = {meanings.get(name, name): value for name, value in constants.items()}
-            self._sources[key] = Source(column, beside | own, is_beside_counts)
+            source = Source(column, beside | own, is_beside_counts, self.assays, self.cultures)
+            self._sources[key] = source
         return self._sources[key]
 
     def _add(
@@ -412,14 +410,13 @@ class Gatherer:
             )
             if role == "count":
                 sample.counts.extend(plates.sources, plates.rows)
-            elif role == "titre":
-                sample.titres.extend(plates.sources, plates.rows)
             elif role == UNKNOWN_KIND:
                 cause = "is no kind of plate or row that the mapping knows. Say what it is in"
                 error = CellRef(block.having("kind")[0], rows[0]).error(f"{cause} row_roles")
                 sample.error = sample.error or error
             elif role != "unknown":
-                sample.values[OF_SELECTIVE.get(role, role)] += [plate.cell for plate in plates]
+                for source, row in plates:
+                    sample.add(role, source, row)
 
     def _add_others(
         self, sample: SampleCells, rows: Iterable[int], columns: list[SheetColumn]
@@ -430,13 +427,8 @@ class Gatherer:
             columns = [column for column in columns if column.spec.role not in of_titres]
         for row in rows:
             for column in columns:
-                role = column.spec.role
-                if row in column.rows_set_apart:
-                    continue
-                if role == "titre":
-                    sample.titres.extend([self._source(column, role)], [row])
-                else:
-                    sample.values[OF_SELECTIVE.get(role, role)].append(CellRef(column, row))
+                if row not in column.rows_set_apart:
+                    sample.add(column.spec.role, self._source(column, column.spec.role), row)
 
     def _finish(self, samples: list[SampleCells]) -> None:
         """Trim each sample's columns, and add the cells that the mapping names one by one."""
@@ -456,10 +448,6 @@ class Gatherer:
                     del plates.sources[-1], plates.rows[-1]
             for role, cell in named:
                 place = cell.grid, cell.row, cell.column.index
-                if place in sample.named_cells:
-                    continue
-                sample.named_cells.add(place)
-                if role == "titre":
-                    sample.titres.extend([Source(cell.column, {})], [cell.row])
-                else:
-                    sample.values[OF_SELECTIVE.get(role, role)].append(cell)
+                if place not in sample.named_cells:
+                    sample.named_cells.add(place)
+                    sample.add(role, Source(cell.column, {}), cell.row)

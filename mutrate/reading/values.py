@@ -162,8 +162,8 @@ class _SampleReader:
         fields = zip(
             [counts[first] for first in firsts],
             amounts,
-            counted.on_rows(self.cells.cultures, None),
-            counted.on_rows(self.cells.assays, ()),
+            map(lambda source, row: source.cultures.get(row), counted.sources, counted.rows),
+            map(lambda source, row: source.assays.get(row, ()), counted.sources, counted.rows),
             [source.column for source in counted.sources],
             counted.rows,
             strict=True,
