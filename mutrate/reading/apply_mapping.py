@@ -9,6 +9,7 @@ from mutrate.errors import InputError, listed, shorten
 from mutrate.reading import joining, values
 from mutrate.reading.block import Block
 from mutrate.reading.fit import mismatch
+from mutrate.reading.formats.grid import numbered
 from mutrate.reading.gathering import Gatherer, SampleCells
 from mutrate.reading.plates import Labels, SamplePlates
 from mutrate.reading.sheets import Sheets
@@ -92,21 +93,12 @@ def _n_cultures(cells: SampleCells) -> int:
 def _with_own_names(samples: Sequence[SamplePlates]) -> tuple[list[SamplePlates], list[Note]]:
     """Return the samples with a number after each repeated name, and a note on each such name."""
     names = [shorten(sample.name, LONGEST_NAME) for sample in samples]
-    taken = set(names)  # "WT (2)" may be another sample's own name
-    last_number: Counter[str] = Counter()
-    named = []
-    for sample, name in zip(samples, names, strict=True):
-        last_number[name] += 1
-        own_name = name
-        if last_number[name] > 1:
-            while (own_name := f"{name} ({last_number[name]})") in taken:
-                last_number[name] += 1
-            taken.add(own_name)
-        named.append(replace(sample, name=own_name))
+    own_names = zip(samples, numbered(names), strict=True)
+    named = [replace(sample, name=name) for sample, name in own_names]
     messages = [
         f"Several samples are named '{name}'. They are kept apart, with numbers."
-        for name, number in last_number.items()
-        if number > 1
+        for name, n_samples in Counter(names).items()
+        if n_samples > 1
     ]
     return named, [Note("repeated_name", message) for message in messages]
 

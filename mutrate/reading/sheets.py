@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mutrate.errors import InputError, MutrateError
 from mutrate.reading.formats import workbook
-from mutrate.reading.formats.grid import Grid, placed, tidy
+from mutrate.reading.formats.grid import Grid, numbered, placed, tidy
 from mutrate.reading.formats.text import read_text
 from mutrate.schemas.files import MOST_FILES, File, Upload
 from mutrate.schemas.mapping import Delimiter
@@ -16,27 +16,14 @@ SHOWN_CELLS = 100_000  # in all of a workbook's sheets that are opened only to b
 LONGEST_FILE_NAME = 250  # leaves room for a number within a label's 300 characters
 
 
-def _with_own_names(files: Sequence[File]) -> list[File]:
-    """Return the files with tidy names, and a number after each name that is repeated."""
-    by_name: dict[str, File] = {}
-    for file in files:
-        stem = tidy(file.name)[-LONGEST_FILE_NAME:] or "file"
-        name = stem
-        number = 1
-        while name in by_name:
-            number += 1
-            name = f"{stem} ({number})"
-        by_name[name] = File(name, file.content)
-    return list(by_name.values())
-
-
 class Sheets:
     def __init__(
         self, upload: Upload, delimiter: Delimiter | None, encoding: str | None, settings: Settings
     ) -> None:
         if not 0 < len(upload.files) <= MOST_FILES:
             raise InputError("invalid_input", f"Give from 1 to {MOST_FILES} files.", "file")
-        self.files = _with_own_names(upload.files)
+        names = numbered([tidy(file.name)[-LONGEST_FILE_NAME:] or "file" for file in upload.files])
+        self.files = list(map(File, names, (file.content for file in upload.files)))
         self.totals = upload.totals
         self.opened: dict[tuple[File, str | None], Grid] = {}  # by the sheet's own name
         self._requested: dict[tuple[File, str | None], list[Grid]] = {}  # as it was asked for

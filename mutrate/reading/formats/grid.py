@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -75,6 +76,21 @@ def words(text: str) -> tuple[str, ...]:
 def key(text: str) -> str:
     """Return a name without its case, spaces and punctuation."""
     return "".join(words(text))
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    """Return the names with a number after each repeat, as in WT and WT (2)."""
+    taken = set(names)  # "WT (2)" may be another's own name
+    last_number: Counter[str] = Counter()
+    own_names = []
+    for name in names:
+        last_number[name] += 1
+        own_name = name
+        if last_number[name] > 1:
+            while (own_name := f"{name} ({last_number[name]})") in taken:
+                last_number[name] += 1
+        own_names.append(own_name)
+    return own_names
 
 
 @dataclass(frozen=True, eq=False)
