@@ -36,9 +36,7 @@ class SheetColumn:
 
     @lazy
     def rows_set_apart(self) -> set[int]:
-        """Return the rows whose cell the mapping ignores, or reads as something else."""
-        roles = self.block.cell_roles_by_column.get(self.index, {})
-        return {row for row, role in roles.items() if role != "count"}
+        return self.block.rows_set_apart[self.index]
 
     @lazy
     def cells(self) -> dict[int, Cell]:
@@ -212,9 +210,13 @@ class Block:
                     ruled.setdefault(row, rule)
         return ruled
 
-    def _rules_of_kinds(self, index: int) -> dict[int, m.Row]:
-        rules = self._rules_by_text.get(index, {})
-        column = SheetColumn(self, index, "", self.specs[index])
+    @lazy
+    def _own_rules(self) -> dict[int, m.Row]:
+        """Return the rule of each row that is named, or whose kind has one."""
+        if self.kind_column is None:
+            return self.ruled
+        rules = self._rules_by_text.get(self.kind_column, {})
+        column = SheetColumn(self, self.kind_column, "", self.specs[self.kind_column])
         rule_of_row = {}
         text = ""
         for row, cell in column.cells.items():
@@ -224,13 +226,7 @@ class Block:
                 text = shown(cell).casefold()
             if text in rules:
                 rule_of_row[row] = rules[text]
-        return rule_of_row
-
-    @lazy
-    def _own_rules(self) -> dict[int, m.Row]:
-        if self.kind_column is None:
-            return self.ruled
-        return self._rules_of_kinds(self.kind_column) | self.ruled
+        return rule_of_row | self.ruled
 
     @lazy
     def rules(self) -> dict[int, m.Row]:
@@ -299,11 +295,13 @@ class Block:
         return {place: spec.role for place, spec in self._cell_specs.items()}
 
     @lazy
-    def cell_roles_by_column(self) -> dict[int, dict[int, str]]:
-        by_column: dict[int, dict[int, str]] = defaultdict(dict)
+    def rows_set_apart(self) -> dict[int, set[int]]:
+        """Return by column the rows whose cell the mapping ignores, or reads as something else."""
+        rows = defaultdict(set)
         for (row, index), role in self.cell_roles.items():
-            by_column[index][row] = role
-        return by_column
+            if role != "count":
+                rows[index].add(row)
+        return rows
 
     @lazy
     def cells(self) -> list[tuple[m.Cells, list[CellRef]]]:
