@@ -25,6 +25,7 @@ R_VECTOR = "x"  # the heading that R writes over a vector; elsewhere it is a mis
 UNNEEDED = "ignore", "numbering"  # a sheet may lack the columns that have these roles
 # Any other new column of text may tell samples apart, as a drug does.
 REMARKS = re.compile(r"(?:\w+ )?(?:note|remark|comment)s?\W*", re.IGNORECASE)
+IN_ONE_COLUMN = re.compile(r"([A-Z]+)\d*(?::\1\d*)?")  # such as B4 or B2:B9
 
 Places = dict[int, int]  # each column's index in the mapping, and on the sheet
 
@@ -186,17 +187,17 @@ def _rearranged(block: Block, places: Places) -> m.Table | None:
         return None
     if not kept or any(rule.column in absent for rule in table.rows):
         return None
+    has_run_moved = any(letters.get(spec.column, spec.column) != spec.column for spec in unheaded)
+    if has_run_moved and any(rule.column and rule.column not in letters for rule in table.rows):
+        return None
     cells = []
     for own in table.cells:
-        old_letters = set(re.findall("[A-Z]+", own.cells))
-        rows, indices = block.grid.area(own.cells)
-        is_in_one_column = len(old_letters) == 1 and len(indices) <= 1
-        old = min(old_letters)
-        if has_moved and not (is_in_one_column and old in letters and rows.start >= block.top):
-            return None
-        cells.append(
-            own.model_copy(update={"cells": own.cells.replace(old, letters.get(old, old))})
-        )
+        if has_moved:
+            area = IN_ONE_COLUMN.fullmatch(own.cells)
+            if not area or area[1] not in letters or block.grid.area(area[0])[0].start < block.top:
+                return None
+            own = own.model_copy(update={"cells": area[0].replace(area[1], letters[area[1]])})
+        cells.append(own)
     columns = [
         spec.model_copy(update={"column": letters.get(spec.column, spec.column)}) for spec in kept
     ]

@@ -13,6 +13,7 @@ ROWS = "strain,culture,count\na,1,3\na,2,0\na,3,7\nb,1,5\nb,2,9\n"
 WIDE = ",alder,birch\n1,3,40\n2,0,25\n3,12,71\nMean,5,45\n"
 VECTOR = '"","x"\n"1",14\n"2",6\n"3",22\n'
 FOUR_LINES = "Drug Q\n18,42,11,95,23\n3.1E8,4.4E8\n0.25\n"
+ONE_TOTAL = "Drug Q\n18,42,11,95,23\n52400000\n1\n"
 ASSAYS = "strain,C1,C2,C3,C4,C5\na,3,0,7,1,9\nb,5,40,2,8,6\n"
 
 
@@ -98,6 +99,7 @@ def test_a_mapping_that_no_longer_fits_names_the_difference(send, first, later, 
         (VECTOR, "Tuesday\n" + VECTOR, "'B1' moved with the rows"),
         (VECTOR, '"x",""\n14,"1"\n6,"2"\n22,"3"\n', "'column A' moved"),
         (FOUR_LINES, "Tuesday\n" + FOUR_LINES, "starts in row 3"),
+        (ONE_TOTAL, "Tuesday\n" + ONE_TOTAL, "starts in row 3"),
         (FOUR_LINES, "sep=,\n" + FOUR_LINES, "starts in row 3"),
         (ASSAYS, "C1,C2,C3,C4,C5,strain\n3,0,7,1,9,a\n5,40,2,8,6,b\n", "'strain' moved"),
     ],
@@ -125,6 +127,12 @@ def test_a_cell_above_the_headings_is_never_moved(send):
     count = {"role": "count", "heading": "count"}
     mapping = table(count, heading_rows=[2], cells=[{"cells": "B1", "role": "final_cells"}])
     later = "cells,2e8\nday,three\ncount,\n3,\n0,\n"
+    assert send(later, 422, mapping=mapping)["code"] == "mapping_mismatch"
+
+
+def test_a_run_is_not_moved_from_under_a_divider(send):
+    mapping = send("a,b,notes\n3,8,wet\n0,5,\n7,1,\nNonselective,,\n2e8,4e8,\n")["read"]["mapping"]
+    later = "notes,a,b\nwet,3,8\n,0,5\n,7,1\n,Nonselective,\n,2e8,4e8\n"
     assert send(later, 422, mapping=mapping)["code"] == "mapping_mismatch"
 
 

@@ -168,7 +168,8 @@ def _find_delimiter(text: str) -> Delimiter:
     """Return the first delimiter that cuts counts out of half as many lines as the best does."""
     starts = (match[0][:SNIFFED_LENGTH].strip(" ") for match in re.finditer(r"[^\n]+", text))
     lines = list(islice((line for line in starts if line.strip()), SNIFFED_LINES))
-    if len(lines) == 4 and _FOUR_LINES.fullmatch("\n".join(lines[1:])):
+    has_two_titles = len(lines) == 5 and all(kind(tidy(line)) is Kind.TEXT for line in lines[:2])
+    if (len(lines) == 4 or has_two_titles) and _FOUR_LINES.fullmatch("\n".join(lines[-3:])):
         return "comma"
     cuts = {name: _lines_cut(lines, name) for name in DELIMITERS if name != "none"}
     most = max(map(len, cuts.values()))
