@@ -65,13 +65,30 @@ def ask(
     return Asked(question, grid.error(*cells[0], " ".join([cause, *map(_worded, choices)]), code))
 
 
+def _asks_for_share(option: Choice) -> bool:
+    return not {"plating_efficiency", "selective.volume"}.isdisjoint(option.asks)
+
+
+def _is_only_about_share(question: Question) -> bool:
+    """Return whether it asks what was plated and places nothing, as one about a title does."""
+    settings = [option.options for option in question.choices if option.options]
+    has_no_roles = settings == [{"amounts_in_text": "ignore"}]
+    return has_no_roles and any(map(_asks_for_share, question.choices))
+
+
 def once_each(asked: Sequence[Asked]) -> list[Asked]:
-    """Return the questions, less those of later sheets that the same choices would answer."""
+    """Return the questions that no other one answers. Two answers to one matter could clash."""
+    is_share_asked = any(
+        question.choices and all(map(_asks_for_share, question.choices)) for question, *_ in asked
+    )
     first: dict[object, Asked] = {}
     for each in asked:
         question = each.question
-        same = (question.message, repr(question.choices)) if question.choices else id(each)
-        first.setdefault(same, each)
+        if not _is_only_about_share(question):
+            same = (question.message, repr(question.choices)) if question.choices else id(each)
+            first.setdefault(same, each)
+        elif not is_share_asked:
+            first.setdefault(repr(question.choices), each)
     return list(first.values())
 
 
