@@ -62,6 +62,8 @@ MENTIONS = [
     (wide("mutS,mutS -2"), [0.001] * 4),
     (wide("WT,mutS (×100)"), [0.001] * 4),
     (long(labels=["mutS 1:10"] * 4), [0.01] * 4),
+    (long(labels=["rpoX 1:10"] * 4), [0.01] * 4),
+    (long(notes=["diluted 1 in 10"] * 4), [0.01] * 4),
     (WRITTEN_ONCE, [0.01] * 4),
     (long(notes=["", "", "diluted 1:10", ""]), [0.1, 0.1, 0.01, 0.1]),
     (long(notes=["plated 50 µl"] * 4), [0.05] * 4),
@@ -95,6 +97,7 @@ def test_it_may_be_only_a_name(send, content):
         "rif 2x,rif 10x",
         "MMS 10^-6 M,MMS 10^-5 M",
         "ML308,Ara -1",
+        "1 ml cultures,2 ml cultures",
     ],
 )
 def test_ordinary_names_draw_no_question(send, names):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 
 from mutrate.reading.formats.units import parse_heading
-from mutrate.reading.guessing import names
+from mutrate.reading.guessing import mentions, names
 from mutrate.reading.guessing.draft import (
     Draft,
 )
@@ -64,8 +64,9 @@ def quantities_at_hand(draft: Draft, titres: Sequence[Line]) -> set[str]:
     at_hand = {*draft.known, *(str(draft.role(line)) for line in unplaced_lines(draft, *AMOUNTS))}
     if "volume" in at_hand:
         at_hand.add("selective_volume")
-    of_counts = [] if draft.options.amounts_in_text == "ignore" else count_headings(draft).values()
-    if of_counts and all(parse_heading(text).volume for text in of_counts):
+    headings = set(count_headings(draft).values())
+    with_volume = {text for text, own in mentions.among(headings).items() if own.volume}
+    if headings and headings == with_volume and draft.options.amounts_in_text != "ignore":
         at_hand.add("selective_volume")
     for amount in ("dilution", "volume") if titres else ():
         if all(getattr(parse_heading(line.heading), amount) for line in titres):

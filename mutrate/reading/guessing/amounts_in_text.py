@@ -29,12 +29,16 @@ from mutrate.reading.questions import choice
 from mutrate.schemas import mapping as m
 from mutrate.stats.notes import Note
 
-OF_VOLUME = {"volume", "selective_volume"}
 DILUTIONS = {"dilution", "selective_dilution"}
-WHOLE_SHARE = {"plating_efficiency", "multiplied_by"}  # these take the place of all the rest
 ONE_SHARE = choice("one known share holds for every plate", "plating_efficiency")
 ONLY_A_NAME = choice("it is only a name or a remark", amounts_in_text="ignore")
 CONVERTED = Note("volumes_converted", "Volumes in µl were turned into ml, the unit of the others.")
+
+
+def _is_settled(draft: Draft) -> bool:
+    """Return whether the texts are only names, or a plated fraction takes their place."""
+    has_share = not draft.known.isdisjoint(("plating_efficiency", "multiplied_by"))
+    return has_share or draft.options.amounts_in_text == "ignore"
 
 
 def _mentions(draft: Draft) -> dict[Column, dict[str, Mention]]:
@@ -43,7 +47,7 @@ def _mentions(draft: Draft) -> dict[Column, dict[str, Mention]]:
     What the file or an option gives in its own right is left out.
     """
     at_hand = quantities_at_hand(draft, [])
-    if draft.options.amounts_in_text == "ignore" or at_hand & WHOLE_SHARE:
+    if _is_settled(draft):
         return {}
     headings = count_headings(draft)
     stated = mentions.among(headings.values())
@@ -156,7 +160,6 @@ def _read_texts(draft: Draft, found: Mapping[Column, Mapping[str, Mention]]) -> 
 
 def read_or_ask(draft: Draft) -> Findings:
     """Read or ask about each amount within a text: a heading, a label, a remark or a title."""
-    grid = draft.table.grid
     found = _mentions(draft)
     at_hand = quantities_at_hand(draft, [])
     beside = [column for column in found if draft.role(column) != "count"]
@@ -174,16 +177,19 @@ def read_or_ask(draft: Draft) -> Findings:
             yield from _read_texts(draft, found)
         else:
             yield _ask_of_texts(draft, found)
-    if draft.options.amounts_in_text == "ignore" or at_hand & WHOLE_SHARE:
-        return
-    # Prose may speak of any plate, so no number is taken from it.
-    is_diluted = at_hand & DILUTIONS or any(
-        each.dilution for own in found.values() for each in own.values()
-    )
+    if not _is_settled(draft):
+        dilutions = [each.dilution for own in found.values() for each in own.values()]
+        yield from _ask_of_prose(draft, is_diluted=any([*dilutions, at_hand & DILUTIONS]))
+
+
+def _ask_of_prose(draft: Draft, *, is_diluted: bool) -> Findings:
+    """Ask for the amounts that a title speaks of. It may mean any plate, so it is never read."""
+    grid = draft.table.grid
+    at_hand = quantities_at_hand(draft, [])
     prose = mentions.in_prose(grid, draft.table.heading_rows, draft.table.remarks)
     for cell, mention in list(prose.items())[:MOST_ASKED]:
         needs_dilution = mention.dilution and not is_diluted
-        if needs_dilution or (mention.volume and at_hand.isdisjoint(OF_VOLUME)):
+        if needs_dilution or (mention.volume and "selective_volume" not in at_hand):
             asks = lacking_for_plating(at_hand) + ["selective.dilution"] * bool(needs_dilution)
             choices = [choice("the volumes give the share", *asks), ONE_SHARE, ONLY_A_NAME]
             cause = f"{grid.quoted(*cell)} may say what was plated, and the rate depends on that."

@@ -11,14 +11,16 @@ from mutrate.reading.guessing import names
 from mutrate.schemas.bench import stated_dilution
 from mutrate.stats.progress import checkpoint
 
-_COULD_MENTION = re.compile(r"\d ?(?:[mµμu]l|mi|x|×|-?fold)|[x× ]-?\d|1[:/e]|10[-^⁻]|dil", re.I)
+# A quick first look, since a column may have a different text on each of 200,000 rows.
+_COULD_MENTION = re.compile(r"\d ?[mµμuxf×]|\d-f|[x×] ?\d|[ _(\[]-\d|1[:/e]|1 in|10[-^⁻]|dil", re.I)
 # These look like amounts, and are something else: a culture's size, a concentration, a time.
 _OTHERWISE = re.compile(
-    r"[\d.,]+ ?[mµμu]l (?!of )(?:\w+ )?cultures?|\S+ ?(?:(?-i:M)|[ap]m)\b", re.I
+    r"(?<![\d.,])[\d.,]+ ?[mµμu]l (?!of )(?:\w+ )?cultures?|(?<!\S)\S*\d ?(?:(?-i:M)|[ap]m)\b",
+    re.IGNORECASE,
 )
 _DATE = re.compile(r"(?<!\d)(?!1/)\d\d?/\d\d?$")  # no dilution, so 1/10 beside it is none either
 _ENDING = re.compile(
-    r"(?P<name>.+?)[ _]+[(\[]?(?:[x×] ?(?P<times>\d{1,9})|(?P<fold>\d{1,9}) ?[x×]"
+    r"(?P<name>.+?)[ _][(\[]?(?:[x×] ?(?P<times>\d{1,9})|(?P<fold>\d{1,9}) ?[x×]"
     r"|(?:10)?-(?P<power>[1-9])|(?P<ratio>1/\d+))[)\]]?",
     re.IGNORECASE,
 )
@@ -48,9 +50,10 @@ def _of_ending(text: str, texts: set[str]) -> Mention | None:
 def among(cells: Iterable[Cell]) -> dict[str, Mention]:
     """Return what each of these neighbouring texts seems to say was plated for mutants."""
     texts = {cell for cell in cells if isinstance(cell, str)}
-    has_dates = any(map(_DATE.search, texts))
+    candidates = list(filter(_COULD_MENTION.search, texts))
+    has_dates = candidates and any(map(_DATE.search, texts))
     found = {}
-    for text in filter(_COULD_MENTION.search, texts):
+    for text in candidates:
         checkpoint()
         is_slashed = "1/" in text and not names.has_word(text, names.DILUTION_WORDS)
         if (is_slashed and has_dates) or names.has_word(text, names.TITRE_WORDS):
@@ -68,7 +71,7 @@ def in_column(heading: str, cells: Iterable[Cell]) -> dict[str, Mention]:
     """Return the mentions in a column of labels or remarks. One of dates or days has none."""
     if names.has_word(heading, {"date", "day", "time", "dose", "conc", "concentration"}):
         return {}
-    return among(cell for cell in set(cells) if kind(cell) is Kind.TEXT)
+    return {text: own for text, own in among(cells).items() if kind(text) is Kind.TEXT}
 
 
 def in_prose(
