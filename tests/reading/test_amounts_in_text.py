@@ -120,8 +120,21 @@ def test_a_remark_beside_several_samples_is_not_given_to_one(send):
     assert question["cells"] == ["C1"]
 
 
-def test_a_last_row_of_worded_dilutions_is_no_remark(send, fractions):
-    content = "culture,WT,mutS\n1,3,30\n2,0,11\n3,7,72\n4,1,15\nDilution,neat,1:10\n"
+@pytest.mark.parametrize("remark", ["diluted", "dil 10", "half plated", "plated 10%", "x10"])
+def test_a_remark_with_no_amount_to_read_is_still_asked_about(send, read, remark):
+    content = long(notes=["", remark, "", ""])
+    options = answers(send(content, 422, amounts_in_text="read"), ["only a name"], {})
+    assert read(content, **options)["mutS"] == {"counts": HIGH}
+
+
+@pytest.mark.parametrize("remark", ["not diluted", "plated 1/10/2024", "plated late", "2 tiny"])
+def test_an_ordinary_remark_draws_no_question(read, remark):
+    assert read(long(notes=["", remark, "", ""]))["mutS"] == {"counts": HIGH}
+
+
+@pytest.mark.parametrize("label", ["Dilution", "Plated"])
+def test_a_last_row_of_worded_dilutions_is_no_remark(send, fractions, label):
+    content = f"culture,WT,mutS\n1,3,30\n2,0,11\n3,7,72\n4,1,15\n{label},neat,1:10\n"
     options = answers(send(content, 422), ["dilution of the plates"], VOLUMES)
     assert fractions(content, **options) == pytest.approx([0.1] * 4 + [0.01] * 4)
 
@@ -134,7 +147,7 @@ def test_a_sample_size_below_one_is_no_label(send, read):
 
 def test_a_volume_in_a_title_is_asked_about(send, fractions):
     content = "1 ml cultures; 100 ul plated\n\n" + wide("a,b")
-    options = answers(send(content, 422), ["the volumes give"], VOLUMES)
+    options = answers(send(content, 422), ["the same volumes"], VOLUMES)
     assert fractions(content, **options) == pytest.approx([0.1] * 8)
     for given in options, {"plating_efficiency": 0.1}, {"amounts_in_text": "ignore"}:
         assert not codes(send(content, **given)["samples"][0])

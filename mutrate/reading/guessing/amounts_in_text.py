@@ -63,7 +63,8 @@ def _mentions(draft: Draft) -> dict[Column, dict[str, Mention]]:
     unplaced: dict[Column, dict[str, Mention]] = defaultdict(dict)
     for column, own in found.items():
         for text, mention in sorted(own.items()):
-            if (rest := mention._replace(**given)).dilution or rest.volume:
+            rest = mention._replace(**given)
+            if rest.dilution or rest.volume or (mention is mentions.VAGUE and not given):
                 unplaced[column][text] = rest
     return unplaced
 
@@ -165,9 +166,10 @@ def read_or_ask(draft: Draft) -> Findings:
     beside = [column for column in found if draft.role(column) != "count"]
     has_titre_rows = "titre" in draft.table.stated.values() or draft.layout == "plates"
     is_shared = draft.layout == "columns" and len(draft.having("count")) > 1
-    if beside and (len(beside) > 1 or has_titre_rows or is_shared):
+    is_vague = any(mentions.VAGUE in own.values() for own in found.values())
+    if beside and (len(beside) > 1 or has_titre_rows or is_shared or is_vague):
         cause = (
-            f"{errors.listed(found[beside[0]])} may say what was plated, but not on which plates."
+            f"{errors.listed(found[beside[0]])} may say what was plated, but cannot be read here."
             " If it does, give the volumes or dilutions a column or a row of their own."
         )
         yield draft.ask(beside, cause, ONE_SHARE, ONLY_A_NAME)._replace(lines=[])
@@ -191,7 +193,11 @@ def _ask_of_prose(draft: Draft, *, is_diluted: bool) -> Findings:
         needs_dilution = mention.dilution and not is_diluted
         if needs_dilution or (mention.volume and "selective_volume" not in at_hand):
             asks = lacking_for_plating(at_hand) + ["selective.dilution"] * bool(needs_dilution)
-            choices = [choice("the volumes give the share", *asks), ONE_SHARE, ONLY_A_NAME]
+            choices = [
+                choice("the same volumes hold for every plate", *asks),
+                ONE_SHARE,
+                ONLY_A_NAME,
+            ]
             cause = f"{grid.quoted(*cell)} may say what was plated, and the rate depends on that."
             yield Question(questions.ask(grid, [cell], cause, choices), [])
 

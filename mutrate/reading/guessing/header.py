@@ -154,7 +154,7 @@ def remarks(grid: Grid, body: list[int]) -> list[int]:
         texts = [shown(cell) for cell in grid.rows[row] if cell != ""]
         if len(_prose(grid.rows[row])) < len(texts) or texts[0] in labels:
             break  # a count, or the label of a culture that has none
-        if len(texts) > 1 and names.bench_role(texts[0]):
+        if len(texts) > 1 and (names.bench_role(texts[0]) or names.role(texts[0]) == "amount"):
             break  # such as 'Dilution, neat, 1:10'
         if row == above + 1 and len(words(" ".join(texts))) < PROSE_WORDS:
             break

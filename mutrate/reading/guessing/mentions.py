@@ -24,6 +24,14 @@ _ENDING = re.compile(
     r"|(?:10)?-(?P<power>[1-9])|(?P<ratio>1/\d+))[)\]]?",
     re.IGNORECASE,
 )
+# In a remark, these speak of plating, though no amount can be read from them.
+_SHARE = r"(?:half|\d\d? ?%|1/\d+)"
+_VAGUE = re.compile(
+    rf"\bdil(?:uted|ution)?\b|(?:plated|spread) (?:only )?{_SHARE}(?![/\w])"
+    rf"|\b{_SHARE} (?:\w+ ){{0,4}}(?:plated|spread)|^(?:[x×] ?\d+|10+ ?[x×])$",
+    re.IGNORECASE,
+)
+_NOT_OF_MUTANTS = names.TITRE_WORDS | {"no", "not"}
 
 
 class Mention(NamedTuple):
@@ -31,6 +39,9 @@ class Mention(NamedTuple):
     volume: float | None = None
     unit: Unit | None = None
     is_plain: bool = False  # as a heading it means nothing else, unlike 1/10 or 10x
+
+
+VAGUE = Mention()
 
 
 def _of_ending(text: str, texts: set[str]) -> Mention | None:
@@ -71,7 +82,13 @@ def in_column(heading: str, cells: Iterable[Cell]) -> dict[str, Mention]:
     """Return the mentions in a column of labels or remarks. One of dates or days has none."""
     if names.has_word(heading, {"date", "day", "time", "dose", "conc", "concentration"}):
         return {}
-    return {text: own for text, own in among(cells).items() if kind(text) is Kind.TEXT}
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    if names.role(heading) != "notes":
+        return {text: own for text, own in among(texts).items() if kind(text) is Kind.TEXT}
+    vague = [
+        text for text in filter(_VAGUE.search, texts) if not names.has_word(text, _NOT_OF_MUTANTS)
+    ]
+    return dict.fromkeys(vague, VAGUE) | among(texts)
 
 
 def in_prose(

@@ -50,6 +50,8 @@ class TableMentions:
 def _is_used(mention: Mention, sample: SamplePlates, mapping: Mapping, is_prose: bool) -> bool:
     """Return whether the sample's plates have these amounts. Of prose, any such amount will do."""
     given = amounts.given(mapping.constants)
+    if mention is mentions.VAGUE:
+        return bool(np.any(np.not_equal(sample.value("selective_dilution") or 1, 1)))
     for name, scales in ("dilution", [1]), ("volume", MILLILITRES.values()):
         if not (stated := getattr(mention, name)):
             continue
