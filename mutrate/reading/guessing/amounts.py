@@ -4,9 +4,7 @@ from collections.abc import Sequence, Set
 
 from mutrate.reading.formats.units import parse_heading
 from mutrate.reading.guessing import mentions, names
-from mutrate.reading.guessing.draft import (
-    Draft,
-)
+from mutrate.reading.guessing.draft import Draft
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column, Line
 from mutrate.schemas.estimate import Assumptions

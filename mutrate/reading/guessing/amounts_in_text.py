@@ -11,20 +11,11 @@ from mutrate.reading.formats.units import MILLILITRES, parse_heading
 from mutrate.reading.guessing import labels, mentions
 from mutrate.reading.guessing.amounts import (
     AMOUNTS,
-    OF_SELECTIVE,
     count_headings,
     lacking_for_plating,
     quantities_at_hand,
-    unplaced_lines,
 )
-from mutrate.reading.guessing.draft import (
-    MOST_ASKED,
-    Draft,
-    Findings,
-    Question,
-    Verdict,
-    read_as,
-)
+from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Question, Verdict, read_as
 from mutrate.reading.guessing.mentions import Mention
 from mutrate.reading.guessing.table import Column
 from mutrate.reading.questions import choice
@@ -190,12 +181,10 @@ def _ask_of_prose(draft: Draft, *, is_diluted: bool) -> Findings:
     """Ask for the amounts that a title speaks of. It may mean any plate, so it is never read."""
     grid = draft.table.grid
     at_hand = quantities_at_hand(draft, [])
-    # The answer about a line of amounts gives the volume too.
-    has_volume = "selective_volume" in at_hand or unplaced_lines(draft, "amount", *OF_SELECTIVE)
     prose = mentions.in_prose(grid, draft.table.heading_rows, draft.table.remarks)
     for cell, mention in list(prose.items())[:MOST_ASKED]:
         needs_dilution = mention.dilution and not is_diluted
-        if needs_dilution or (mention.volume and not has_volume):
+        if needs_dilution or (mention.volume and "selective_volume" not in at_hand):
             asks = lacking_for_plating(at_hand) + ["selective.dilution"] * bool(needs_dilution)
             choices = [
                 choice("the same volumes hold for every plate", *asks),

@@ -22,14 +22,7 @@ from mutrate.reading.guessing.amounts import (
     titre_lines,
     unplaced_lines,
 )
-from mutrate.reading.guessing.draft import (
-    MOST_ASKED,
-    Draft,
-    Findings,
-    Rule,
-    read_as,
-    seems,
-)
+from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Rule, read_as, seems
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import Line, Row, listed
 from mutrate.schemas.bench import stated_dilution
@@ -60,9 +53,7 @@ def _placed(draft: Draft, lines: Sequence[Line], reason: str, is_given: bool) ->
 def _place_titres(draft: Draft) -> Findings:
     titres = titre_lines(draft)
     at_hand = quantities_at_hand(draft, titres)
-    if not titres and "titre" not in draft.known:
-        return
-    if lacking_for_titres(at_hand):
+    if not (titres or "titre" in draft.known) or lacking_for_titres(at_hand):
         return
     needed: list[Role] = ["culture_volume", "titre_volume", "titre_dilution"]
     if "titre_fraction" in at_hand:

@@ -54,14 +54,11 @@ def _slips(tally: Counter[str]) -> dict[str, str]:
     }
 
 
-def _tally(draft: Draft, column: Column) -> Counter[str]:
-    return Counter(map(filled_texts(draft, column).__getitem__, draft.positions))
-
-
 def as_label(draft: Draft, column: Column, reason: str, pooled: bool = False) -> Verdict:
     """Return the verdict that reads the column as a label, with its blanks and slips mended."""
     details = {"fill_down": is_written_once(draft, column), "pooled": pooled}
-    return read_as(column, "label", reason, spellings=_slips(_tally(draft, column)), **details)
+    tally = Counter(map(filled_texts(draft, column).__getitem__, draft.positions))
+    return read_as(column, "label", reason, spellings=_slips(tally), **details)
 
 
 def split(draft: Draft, samples: Samples, label: Verdict) -> Samples:

@@ -55,8 +55,7 @@ def read_kinds(draft: Draft, column: Column) -> Findings:
 
 
 def _roles_by_word(draft: Draft) -> dict[str, m.RowRole]:
-    rules = [finding for finding in draft.remainder if isinstance(finding, m.Row)]
-    return {(rule.text or "").casefold(): rule.role for rule in rules}
+    return {(rule.text or "").casefold(): rule.role for rule in draft.found(m.Row)}
 
 
 def selective_positions(draft: Draft, column: Column) -> list[int]:
