@@ -173,6 +173,11 @@ def test_titre_plates_are_not_taken_for_cultures_when_only_the_layout_is_given()
         assert is_right(outcomes[0], sheet), sheet.text()
 
 
+def test_the_first_of_a_series_of_cultures_is_no_name():
+    answer = attempt("Rif1,Rif2,Rif3\n4,0,16\n36,2,9\n", {"layout": "sample_rows"})
+    assert [sample.request["counts"] for sample in answer.samples] == [[4, 0, 16], [36, 2, 9]]
+
+
 def sheet_with_clashing_names(rng):
     """Return a sheet in which the names that a reader would make up are taken, and its counts."""
     counts = [[rng.randint(0, 9) ** 2 for _ in range(8)] for _ in range(rng.randint(3, 6))]

@@ -7,7 +7,7 @@ from functools import partial
 
 from mutrate.errors import InputError
 from mutrate.reading import questions
-from mutrate.reading.formats.grid import letter
+from mutrate.reading.formats.grid import key, letter
 from mutrate.reading.formats.units import parse_heading
 from mutrate.reading.guessing import bench, counts, labels, parameters, plates, roles, summaries
 from mutrate.reading.guessing.draft import Draft, Findings, Question, TableFields, read_as, seems
@@ -119,7 +119,12 @@ def _names_the_rows(draft: Draft, first: Column) -> bool:
     if first in draft.chosen:
         return draft.role(first) != "count"
     if not first.is_numeric or draft.table.heading_rows:
-        return not NUMBERED_CULTURE.fullmatch(first.heading) or not first.is_numeric
+        is_numbered = NUMBERED_CULTURE.fullmatch(first.heading) or (
+            counts.NUMBERED.fullmatch(key(first.heading))
+            and any(first in own and len(own) > 1 for own in counts.series(draft.table.columns))
+            and draft.role(first) != "label"
+        )
+        return not is_numbered or not first.is_numeric
     if len(first.tally) < len(first.cells) or len(first.numbers) < len(first.cells):
         return False
     usual = max(column.median for column in draft.table.columns[1:] or [first])
