@@ -4,7 +4,7 @@ from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPL
 from mutrate.reading.block import CellRef
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import Cell
-from mutrate.reading.formats.units import MILLILITRES, parse_volume
+from mutrate.reading.formats.units import EXPONENT, MILLILITRES, parse_volume
 from mutrate.schemas import bench
 
 RANGES = {
@@ -22,17 +22,14 @@ WHOLE = {"count", "cultures", "frequency"} | {
     name for name, field in SAMPLE_FIELDS.items() if field.is_whole_number
 }
 DILUTIONS = {"selective_dilution", "titre_dilution"}
+FRACTIONS = {"plating_efficiency", "titre_fraction"}
+LARGEST_EXPONENT = 15
 UNDILUTED = {"neat", "undiluted"}
 VOLUMES = {"culture_volume", "selective_volume", "titre_volume"}
 WITH_THOUSANDS = WHOLE | DILUTIONS | {"titre", "final_cells", "final_cells_se", "inoculum"}
 
 
 def _parsed(cell: CellRef, role: str, text: Cell) -> float:
-    if role in DILUTIONS and isinstance(text, str):
-        if text.casefold() in UNDILUTED:
-            return 1.0
-        if factor := bench.stated_dilution(text):
-            return factor
     try:
         return cell.column.block.numbers(text, large=role in WITH_THOUSANDS)
     except ValueError as error:
@@ -40,6 +37,23 @@ def _parsed(cell: CellRef, role: str, text: Cell) -> float:
         if role == "count" and kind(text) is Kind.TEXT:
             cause += ". Write a count, NA for a missing culture, or >300 for a crowded plate"
         raise cell.error(cause) from None
+
+
+def _worded(role: str, text: str) -> float | None:
+    """Return a dilution such as 1:10 or neat, or a fraction such as 1/10."""
+    if role in DILUTIONS:
+        return 1.0 if text.casefold() in UNDILUTED else bench.stated_dilution(text)
+    if role in FRACTIONS and text.startswith(("1/", "1:")):
+        factor = bench.stated_dilution(text)
+        return 1 / factor if factor else None
+    return None
+
+
+def _from_exponent(cell: CellRef, exponent: float) -> float:
+    """Return the dilution that 6 or -6 stands for. A number such as 0.01 is likelier a factor."""
+    if 0 < abs(exponent) < 1 or abs(exponent) > LARGEST_EXPONENT:
+        raise cell.error("is no exponent, as its heading says. Write a dilution as 1:100 or 10^-2")
+    return 10.0 ** abs(exponent)
 
 
 def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]:
@@ -51,16 +65,20 @@ def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]
     if role in VOLUMES and (volume := parse_volume(text)):
         is_large = volume.unit == "µl"  # 1,000 µl is a thousand, and 1.000 ml is one
         return _parsed(cell, "titre" if is_large else role, volume.number), MILLILITRES[volume.unit]
+    rule = cell.column.block.rules.get(cell.row) if cell.column.spec.role == "count" else None
+    unit = cell.column.spec.unit * (rule.unit if rule else 1)
+    if isinstance(text, str) and (worded := _worded(role, text)):
+        return worded, unit
     value = _parsed(cell, role, text)
-    if "%" in cell.column.heading and role not in WITH_THOUSANDS and not str(text).endswith("%"):
+    heading = (rule.text or "") if rule else cell.column.heading
+    if role in DILUTIONS and EXPONENT.search(heading):
+        return _from_exponent(cell, value), unit
+    if "%" in heading and role not in WITH_THOUSANDS and not str(text).endswith("%"):
         if value <= 1:  # a workbook holds a cell shown as 10% as 0.1
             cause = "could be a percentage or a fraction. Give fractions, under a heading without %"
             raise cell.error(cause)
         value /= 100
-    rule = cell.column.block.rules.get(cell.row)
-    if rule and cell.column.spec.role == "count":
-        return value, cell.column.spec.unit * rule.unit
-    return value, cell.column.spec.unit
+    return value, unit
 
 
 def number(cell: CellRef, role: str, text: str | None = None, factor: float | None = None) -> float:

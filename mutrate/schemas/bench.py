@@ -12,7 +12,10 @@ from mutrate.stats.model import parameters as ranges
 LEAST, MOST = 1e-15, 1e15  # of a volume, a dilution or a fraction
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 _POWER = re.compile(r"10(?:\^\(?[+-]?|-|(?=[⁻⁰¹²³⁴-⁹])⁻?)([\d⁰¹²³⁴-⁹]{1,2})\)?")
-_RATIO = re.compile(r"1(?::|/|in)([1-9]\d{0,14})|([1-9]\d{0,14})-?fold")
+_RATIO = re.compile(r"1(?::|/|in)(.+)|(.+?)-?fold")
+# The point of 1:100.000 marks thousands. That of 1:1.500 may not, so no pattern takes it.
+_THOUSANDS_MARK = re.compile(r"[,'’](?=\d{3})|\.(?=(?:\d{3}\.)*000$)")
+_FACTOR = re.compile(r"[1-9]\d{0,14}(?:[.,]\d\d?)?(?:e\+?\d\d?)?", re.ASCII)
 _DECIMAL = re.compile(r"\d{1,16}(?:\.\d{1,16})?(?:e[+-]?\d{1,2})?", re.ASCII)
 
 
@@ -21,8 +24,13 @@ def stated_dilution(text: str) -> float | None:
     plain = text.casefold().replace(" ", "").replace("−", "-")
     if power := _POWER.fullmatch(plain):
         return 10.0 ** int(power[1].translate(_SUPERSCRIPTS))
-    ratio = _RATIO.fullmatch(re.sub(r",(?=\d{3})", "", plain))
-    return float(ratio[1] or ratio[2]) if ratio else None
+    ratio = _RATIO.fullmatch(plain)
+    if not ratio:
+        return None
+    factor = _THOUSANDS_MARK.sub("", ratio[1] or ratio[2])
+    if _POWER.fullmatch(factor):
+        return stated_dilution(factor)
+    return float(factor.replace(",", ".")) if _FACTOR.fullmatch(factor) else None
 
 
 def _dilution(value: object) -> object:

@@ -227,7 +227,7 @@ def test_one_bad_sample_does_not_lose_the_others(read):
     }
 
 
-@pytest.mark.parametrize("heading", ["e", "Nt (x10^8)", "Cells (millions)", "Total CFU"])
+@pytest.mark.parametrize("heading", ["e", "Nt (x10^8/ml)", "Cells (OD)", "Total CFU"])
 def test_numbers_that_play_no_part_are_pointed_out(send, heading):
     answer = send(f"strain,count,{heading}\na,3,0.1\na,0,0.1\n")
     assert answer["samples"][0]["request"] == {"counts": [3, 0]}

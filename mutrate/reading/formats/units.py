@@ -15,24 +15,41 @@ _UNIT = r"(?P<unit>[mµμu]l|(?:milli|micro)lit(?:re|er)s?)"
 _VOLUME = re.compile(rf"(?P<number>.+?) ?{_UNIT}", re.IGNORECASE)
 # A unit that stands as a word, perhaps after an amount. ML308 and ML 308 are strains.
 _UNIT_IN_HEADING = re.compile(
-    r"(?P<per>/ ?|per[ _])?(?:\bin |(?<![\w.,])(?P<number>[0-9]+(?:[.,][0-9]+)?) ?|(?<![^\W_]))"
+    r"(?P<per>/ ?|per[ _])?(?<![^\W_])"
+    r"(?:in |(?<![.,])(?<!\D0_)(?P<number>[0-9]+(?:[.,][0-9]+| 000)?)[ _]?)?"
     rf"{_UNIT}(?![^\W_]|[ -]\d+$)(?P<inverse> ?(?:\^?-1|⁻¹))?",
     re.IGNORECASE,
 )
 _DILUTION_WORD = r"dil(?:ution|uted|\.)?"
+# All that could belong to one number, so that none is cut short: 100 000, 2.5, 10^6, 2 x 10^5.
+# A volume may follow it, as in "1:10 100 µl".
+_WHOLE = r"\d(?:[\d⁰¹²³⁴-⁹]|(?:[.,'’:e]|\^[-−]?| ?[x×*] ?(?=10)| (?=\d{3}\b))\d++(?! ?[mµμu]l\b))*+"
 # 1/5 may be a date, 10-6 a strain and 10x a concentration, so these need the word or brackets.
-_FACTOR = r"10\^\(-?\d+\)|\d[\d,^:/e⁻⁰¹²³⁴-⁹−-]*(?: in [\d,]+)?(?: ?fold|[x×])?"
+_FACTOR = rf"(?:1 ?[:/] ?|1 in ){_WHOLE}|10\^\(-?\d+\)|\d[\d.,^e⁻⁰¹²³⁴-⁹−-]*+(?: ?fold|[x×])?"
 _DILUTIONS_IN_HEADING = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"(?<![\w.])(?P<factor>{_FACTOR}) {_DILUTION_WORD}(?!\w)",
         rf"\b{_DILUTION_WORD}[ :=]+(?P<factor>{_FACTOR})(?![\w.])",
-        r"[(\[](?P<factor>1(?:/| in )[\d,]+|10-\d)[)\]]",
+        rf"[(\[](?P<factor>1(?:/| in ){_WHOLE}|10-\d)[)\]]",
         r"(?<![^ _])(?P<factor>1/10+)$",
-        r"(?<![\w.×*])(?<![×*] )(?<!\dx )(?<!\bx )"  # not the power in 2 x 10^-6
-        r"(?P<factor>1:[\d,]*\d|10(?:\^[-−]|⁻)\w+|1e-\d+|undiluted)\b",
+        r"(?<![^\W_]|[.×*])(?<![×*] )(?<!\dx )(?<!\bx )"  # not the power in 2 x 10^-6
+        rf"(?P<factor>1 ?: ?{_WHOLE}|10(?:\^[-−]|⁻)[^\W_]+|1e-\d+|undiluted)(?![^\W_]|[.-]\d)",
     )
 ]
+# Under such a heading, 6 and -6 both stand for a dilution of 10^-6.
+EXPONENT = re.compile(
+    r"(?<![^\W_])(?:log(?: ?10)?(?![ -]phase)|exponent|exp(?=\W*$)|power(?: of (?:10|ten))?"
+    r"|10(?:\^\(?[-−]?|[-⁻])[xnˣⁿ]\)?)(?![^\W_])",
+    re.IGNORECASE,
+)
+_SCALE = re.compile(
+    r"(?:[x×*] ?|(?<=[(\[]))"
+    r"(?P<number>10\^\d\d?|10[⁰¹²³⁴-⁹]{1,2}|1e\+?\d\d?|(?<=[x×*])1000+)(?!\w)"
+    r"|(?:\bin )?(?<![^\W_])(?P<word>thousand|million|billion)s?\b",
+    re.IGNORECASE,
+)
+_SCALE_WORDS = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 
 
 class Volume(NamedTuple):
@@ -75,6 +92,16 @@ def _cut_out(text: str, match: re.Match[str]) -> str:
     return " ".join(rest.split()).strip(" _,;")
 
 
+def split_scale(text: str) -> tuple[str, float]:
+    """Return a heading's name, and what its numbers are in: "Nt" and 1e8 for "Nt (x10^8)"."""
+    match = _SCALE.search(text)
+    if not match or re.search(_DILUTION_WORD, text, re.IGNORECASE):
+        return text, 1.0
+    if match["word"]:
+        return _cut_out(text, match), _SCALE_WORDS[match["word"].casefold()]
+    return _cut_out(text, match), max(readings(match["number"]).values(), default=1.0)
+
+
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     """Return a heading's name, unit and dilution: "LB titre 1", None and 1e6 for
@@ -86,10 +113,13 @@ def parse_heading(text: str) -> Heading:
         if match and (dilution := _dilution_factor(match["factor"])):
             name = _cut_out(name, match)
             break
+    if re.search(_DILUTION_WORD, name, re.IGNORECASE):
+        name = EXPONENT.sub("", name)
     unit = None
     volume = None
     match = _UNIT_IN_HEADING.search(name)
-    if match and not match["per"] and not match["inverse"] and name != "ML":
+    is_concentration = match and (match["per"] or match["inverse"]) and not match["number"]
+    if match and not is_concentration and name != "ML":
         unit = _unit(match["unit"])
         if match["number"]:
             # 1,000 µl is a thousand, and 1.000 ml is one.

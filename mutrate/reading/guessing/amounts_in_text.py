@@ -159,13 +159,16 @@ def read_or_ask(draft: Draft) -> Findings:
     beside = [column for column in found if draft.role(column) != "count"]
     has_titre_rows = "titre" in draft.table.stated.values() or draft.layout == "plates"
     is_shared = draft.layout == "columns" and len(draft.having("count")) > 1
-    is_vague = any(mentions.VAGUE in own.values() for own in found.values())
-    if beside and (len(beside) > 1 or has_titre_rows or is_shared or is_vague):
+    unread = [column for column in found if mentions.VAGUE in found[column].values()]
+    if beside and (len(beside) > 1 or has_titre_rows or is_shared):
+        unread = beside
+    if unread:
         cause = (
-            f"{errors.listed(found[beside[0]])} may say what was plated, but cannot be read here."
-            " If it does, give the volumes or dilutions a column or a row of their own."
+            f"{errors.listed(found[unread[0]])} may say what was plated, but cannot be read here."
+            " If it does, give the volumes, dilutions or plated fractions a column or a row of"
+            " their own, or write a heading as 'mutS (1:10)' or 'mutS (100 µl)'."
         )
-        yield draft.ask(beside, cause, ONE_SHARE, ONLY_A_NAME)._replace(lines=[])
+        yield draft.ask(unread, cause, ONE_SHARE, ONLY_A_NAME)._replace(lines=[])
     elif found:
         is_meant = _are_plain(draft, found) or draft.options.amounts_in_text == "read"
         if is_meant and not lacking_for_plating(at_hand):

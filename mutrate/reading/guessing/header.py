@@ -16,7 +16,11 @@ SNIFFED_ROWS = 200
 PROSE_WORDS = 4  # in a line that is a remark, even with no empty row above it
 ENOUGH_COUNTS = 3  # to make a column numeric, however many words it has
 _COMMENT = re.compile(r"#+ |```|[-=]{3,}$")
-_UNIT = re.compile(r"[(\[].*[)\]]|cfu|colonies|cells|counts?|units?|[mµμu]l|-", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|cfu|colonies|cells|counts?|units?|[mµμu]l|-|%|(?:thousand|[mb]illion)s?"
+    r"|(?:[x×] ?1[0e]\S+ ?)?(?:(?:cfu|colonies|cells)? ?(?:per |/ ?)(?:[\d.]+ ?)?\w+)?",
+    re.IGNORECASE,
+)
 
 
 def _is_prose(cell: Cell) -> bool:

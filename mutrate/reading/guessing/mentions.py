@@ -12,10 +12,17 @@ from mutrate.schemas.bench import stated_dilution
 from mutrate.stats.progress import checkpoint
 
 # A quick first look, since a column may have a different text on each of 200,000 rows.
-_COULD_MENTION = re.compile(r"\d ?[mµμuxf×]|\d-f|[x×] ?\d|[ _(\[]-\d|1[:/e]|1 in|10[-^⁻]|dil", re.I)
-# These look like amounts, and are something else: a culture's size, a concentration, a time.
+_COULD_MENTION = re.compile(
+    r"\d[ _]?[xf×]|[mµμu]l|\d ?m|\d-f|[x×] ?\d|[ _(\[]-\d|1 ?[:/e]|1[ _]?in|10[-^⁻]|dil"
+    r"|plated|spread|illion|thousand",
+    re.IGNORECASE,
+)
+# These look like amounts, and are something else: a culture's size, a concentration, a time,
+# or what was added, as in 'mutS + 5 µl EMS'.
 _OTHERWISE = re.compile(
-    r"(?<![\d.,])[\d.,]+ ?[mµμu]l (?!of )(?:\w+ )?cultures?|(?<!\S)\S*\d ?(?:(?-i:M)|[ap]m)\b",
+    r"(?<![\d.,])[\d.,]+ ?[mµμu]l (?!of )(?:\w+ )?cultures?|(?<!\S)\S*\d ?(?:(?-i:M)|mol|[ap]m)\b"
+    r"|(?<![a-z])[mµμun]?g ?(?:/|per) ?[\d.]* ?[mµμu]l"
+    r"| \+ ?\d[\d.,:]*+(?: ?[mµμu]l)?+ (?!plated|spread|dil)\w+",
     re.IGNORECASE,
 )
 _DATE = re.compile(r"(?<!\d)(?!1/)\d\d?/\d\d?$")  # no dilution, so 1/10 beside it is none either
@@ -24,14 +31,17 @@ _ENDING = re.compile(
     r"|(?:10)?-(?P<power>[1-9])|(?P<ratio>1/\d+))[)\]]?",
     re.IGNORECASE,
 )
-# In a remark, these speak of plating, though no amount can be read from them.
+# These speak of plating, though no amount can be read from them.
 _SHARE = r"(?:half|\d\d? ?%|1/\d+)"
 _VAGUE = re.compile(
-    rf"\bdil(?:uted|ution)?\b|(?:plated|spread) (?:only )?{_SHARE}(?![/\w])"
-    rf"|\b{_SHARE} (?:\w+ ){{0,4}}(?:plated|spread)|^(?:[x×] ?\d+|10+ ?[x×])$",
+    rf"(?<![^\W_])dil(?:uted|ution)?(?![^\W\d_])|(?:plated|spread) (?:only )?{_SHARE}(?![/\w])"
+    rf"|\b{_SHARE} (?:\w+ ){{0,4}}(?:plated|spread)"
+    r"|(?<![^\W_])1(?: ?: ?[1-9]|[ _]?in[ _]?10+\b)|\d[mµμu]l(?![^\W_])"
+    r"|(?:per|(?:cfu|mutants|colonies|counts?)\W*/)[ _]?[mµμu]l\b"
+    r"|(?<![\d ]) ?(?<![^\W_])[x×] ?10[\^²³⁴-⁹]|\b(?:thousand|million)s\b",
     re.IGNORECASE,
 )
-_NOT_OF_MUTANTS = names.TITRE_WORDS | {"no", "not"}
+_BARE_FACTOR = re.compile(r"[x×] ?\d+|10+ ?[x×]", re.IGNORECASE)  # as a label, it is a dose
 
 
 class Mention(NamedTuple):
@@ -72,9 +82,15 @@ def among(cells: Iterable[Cell]) -> dict[str, Mention]:
         rest = _OTHERWISE.sub("", text)
         if names.states_an_amount(rest):
             stated = parse_heading(rest)
-            found[text] = Mention(stated.dilution, stated.volume, stated.unit, not is_slashed)
+            may_be_dose = " + " in text and not names.has_word(text, names.DILUTION_WORDS)
+            is_plain = not is_slashed and not may_be_dose
+            found[text] = Mention(stated.dilution, stated.volume, stated.unit, is_plain)
+            if _VAGUE.search(stated.name) and names.role(stated.name) != "amount":
+                found[text] = VAGUE  # only a part of it can be read
         elif mention := _of_ending(text, texts):
             found[text] = mention
+        elif _VAGUE.search(parse_heading(rest).name) and not names.has_word(text, {"no", "not"}):
+            found[text] = VAGUE
     return found
 
 
@@ -85,10 +101,7 @@ def in_column(heading: str, cells: Iterable[Cell]) -> dict[str, Mention]:
     texts = {cell for cell in cells if isinstance(cell, str)}
     if names.role(heading) != "notes":
         return {text: own for text, own in among(texts).items() if kind(text) is Kind.TEXT}
-    vague = [
-        text for text in filter(_VAGUE.search, texts) if not names.has_word(text, _NOT_OF_MUTANTS)
-    ]
-    return dict.fromkeys(vague, VAGUE) | among(texts)
+    return dict.fromkeys(filter(_BARE_FACTOR.fullmatch, texts), VAGUE) | among(texts)
 
 
 def in_prose(
@@ -102,5 +115,5 @@ def in_prose(
         for index, cell in enumerate(grid.rows[row] if row < len(grid.rows) else ())
         if kind(cell) is Kind.TEXT
     }
-    found = among(cells.values())
+    found = {text: own for text, own in among(cells.values()).items() if own is not VAGUE}
     return {place: found[str(cell)] for place, cell in cells.items() if cell in found}

@@ -7,7 +7,7 @@ from typing import Literal, cast
 
 from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.formats.grid import key, words
-from mutrate.reading.formats.units import parse_heading
+from mutrate.reading.formats.units import parse_heading, split_scale
 from mutrate.schemas.mapping import VALUES, ColumnRole
 
 # Beside a mapping's roles: an amount is some volume or dilution, and foreign is a parameter that
@@ -69,7 +69,9 @@ _BY_WORD = {role: set(known.split()) for role, known in _WORDS.items()}
 # Any other remark in brackets may be a unit or a factor, which changes what the numbers mean.
 _HARMLESS = re.compile(
     r"[(\[](?:cfu|colonies|cells|counts?|nt?|e|ρ|δ|(?:cells |cfu )?per culture|-)[)\]]"
+    r"| per culture$"
 )
+_PERCENT_PLATED = {"plated", "plating", "cultureplated", "ofcultureplated"}
 
 SELECTIVE = {"selective", "s", "sel"}
 NONSELECTIVE = {"nonselective", "n", "ns", "count", "nonsel"}
@@ -99,9 +101,15 @@ def has_word(heading: str, wanted: set[str]) -> bool:
     return not wanted.isdisjoint(words(heading))
 
 
+@lru_cache(maxsize=4096)
 def exact_role(heading: str) -> Role | None:
     """Return the role that the whole heading names, if it names one."""
-    return _BY_HEADING.get(key(_HARMLESS.sub("", heading.casefold()) or heading))
+    if "%" in heading and key(heading) in _PERCENT_PLATED:
+        return "plating_efficiency"
+    plain = _HARMLESS.sub("", heading.casefold())
+    if _BY_HEADING.get(key(split_scale(plain)[0])) == "final_cells":
+        return "final_cells"
+    return _BY_HEADING.get(key(plain)) or _BY_HEADING.get(key(heading))
 
 
 def bench_role(heading: str) -> ColumnRole | None:

@@ -8,6 +8,7 @@ from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.block import REMARK
 from mutrate.reading.edits import NAMED_COLUMNS, Wish
 from mutrate.reading.formats.grid import key, shown, words
+from mutrate.reading.formats.units import split_scale
 from mutrate.reading.guessing import amounts, names
 from mutrate.reading.guessing.draft import Draft, Findings, Verdict, read_as, seems
 from mutrate.reading.guessing.names import Role
@@ -18,6 +19,7 @@ from mutrate.stats.notes import Note
 
 TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
 CULTURE = re.compile(r"(?:culture|tube|well|flask) ?#?\d+", re.IGNORECASE)
+DILUTED_SAMPLE = re.compile(r"\w[ _.(]+diluted|\d ?%|\dx?[ _.]dil", re.IGNORECASE)
 FEWEST_ROW_NAMES = 3  # fewer numbers rise by chance
 
 
@@ -72,9 +74,19 @@ def _could_number_cultures(column: Column) -> bool:
     return min(column.steps) >= 0 or (is_dense and 0 not in values)
 
 
+def _is_diluted_sample(column: Column) -> bool:
+    """Return whether it is such as 'mutS diluted', over numbers that are not round like amounts."""
+    if not column.could_be_counts or not DILUTED_SAMPLE.search(column.heading):
+        return False
+    return any(f"{value:.0f}".rstrip("0") not in ("1", "2", "5") for value in set(column.numbers))
+
+
 def _of_numbers(column: Column, role: Role | None) -> Verdict:
     """Return the role of a column of numbers, whose heading suggests `role`."""
-    if role == "final_cells" and max(column.numbers) < MOST_COLONIES:
+    if role == "amount" and _is_diluted_sample(column):
+        return seems(column, None, "its numbers are counts, and its heading says what was plated")
+    largest = max(column.numbers) * split_scale(column.heading)[1]
+    if role == "final_cells" and largest < MOST_COLONIES:
         return seems(column, None, "its numbers are too small for the cells of a culture")
     if key(column.heading) in ("n", "tot") and not column.is_serial:
         if min(column.numbers) >= MOST_COLONIES:

@@ -8,7 +8,7 @@ import numpy as np
 from mutrate.errors import InputError, shorten
 from mutrate.reading.block import REMARK, Block
 from mutrate.reading.formats.grid import shown
-from mutrate.reading.formats.units import MILLILITRES
+from mutrate.reading.formats.units import MILLILITRES, parse_heading
 from mutrate.reading.guessing import amounts, mentions, names
 from mutrate.reading.guessing.mentions import Mention
 from mutrate.reading.plates import Plate, SamplePlates
@@ -51,7 +51,8 @@ def _is_used(mention: Mention, sample: SamplePlates, mapping: Mapping, is_prose:
     """Return whether the sample's plates have these amounts. Of prose, any such amount will do."""
     given = amounts.given(mapping.constants)
     if mention is mentions.VAGUE:
-        return bool(np.any(np.not_equal(sample.value("selective_dilution") or 1, 1)))
+        is_diluted = np.any(np.not_equal(sample.value("selective_dilution") or 1, 1))
+        return bool(is_diluted) or "selective_dilution" in given
     for name, scales in ("dilution", [1]), ("volume", MILLILITRES.values()):
         if not (stated := getattr(mention, name)):
             continue
@@ -65,11 +66,34 @@ def _is_used(mention: Mention, sample: SamplePlates, mapping: Mapping, is_prose:
     return True
 
 
+def _overruled_titres(sample: SamplePlates, mapping: Mapping) -> Iterator[Note]:
+    """Yield a warning of each titre's heading whose dilution or volume gives way to another."""
+    options = mapping.constants.titre
+    for plate in sample.titres:
+        rule = plate.column.block.rules.get(plate.row)
+        is_row = rule and plate.column.spec.role == "count"
+        heading = (rule.text or "") if rule and is_row else plate.column.heading
+        for name in "dilution", "volume":
+            if not (stated := getattr(parse_heading(heading), name)):
+                continue
+            alike = [stated, 1 / stated if name == "dilution" else stated * MILLILITRES["µl"]]
+            used = getattr(plate.amounts, name) or getattr(options, name, None)
+            if plate.amounts.fraction or (options and options.fraction):
+                cause = "the titre's fraction is given"
+            elif used is None or not np.isclose(np.c_[used], alike, atol=0).any():
+                cause = f"another titre {name} is given"
+            else:
+                continue
+            message = f"The {name} in '{shorten(heading)}' is not used, since {cause}."
+            yield Note("heading_not_used", message)
+
+
 def checked(sample: SamplePlates, said: TableMentions, mapping: Mapping) -> SamplePlates:
     """Return the sample with a warning of an amount in a text that does not bear on its rate.
 
     It fails instead if the mapping reads such texts, and this one is new to it.
     """
+    sample = sample.noting(*dict.fromkeys(_overruled_titres(sample, mapping)))
     if mapping.amounts_in_text == "ignore" or sample.value("plating_efficiency"):
         return sample
     given = amounts.given(mapping.constants)
@@ -80,10 +104,6 @@ def checked(sample: SamplePlates, said: TableMentions, mapping: Mapping) -> Samp
         if not (has_share and is_of_all)
         if not _is_used(mention, sample, mapping, text in said.in_prose)
     ]
-    heading = sample.selective[0].column.heading
-    is_diluted = sample.value("selective_dilution") or "selective_dilution" in given
-    if names.has_word(heading, names.DILUTION_WORDS) and not (has_share or is_diluted):
-        unused.append(heading)
     if not unused:
         return sample
     cause = f"'{shorten(unused[0])}' may say what was plated, but it is not used"

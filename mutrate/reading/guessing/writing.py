@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import letter
+from mutrate.reading.formats.units import split_scale
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.draft import Draft, TableFields
 from mutrate.reading.guessing.table import Column, Line, Row
@@ -28,6 +29,12 @@ def role_in_mapping(draft: Draft, line: Line) -> str:
     return "ignore" if draft.is_open(line) else str(draft.role(line))
 
 
+def _scale(line: Line, role: str) -> dict[str, float]:
+    """Return the unit of final cells under a heading such as 'Nt (x10^8)'."""
+    scale = split_scale(line.heading)[1]
+    return {"unit": scale} if role == "final_cells" and scale != 1 else {}
+
+
 def column_of(draft: Draft, column: Column) -> m.Column:
     """Return the column's own entry in the mapping."""
     checkpoint()
@@ -39,7 +46,7 @@ def column_of(draft: Draft, column: Column) -> m.Column:
         fields["note"] = verdict.reason
     elif fields["role"] in ("ignore", "numbering") and verdict.role in UNUSED:
         fields["note"] = UNUSED[verdict.role]
-    fields.update(verdict.details)
+    fields.update({**_scale(column, fields["role"]), **verdict.details})
     fields.pop("in_run", None)
     return m.Column.model_validate(fields)
 
@@ -81,7 +88,8 @@ def _rows(draft: Draft) -> Iterator[m.Row]:
             number = row.index + 1 if by_number else None
             place = {"row": number, "column": letter(label_column), "text": row.heading}
             note = verdict.reason if role == "ignore" else None
-            yield m.Row.model_validate({**place, "role": role, "note": note, **verdict.details})
+            details = {**_scale(row, role), **verdict.details}
+            yield m.Row.model_validate({**place, "role": role, "note": note, **details})
 
 
 def _plain_names(draft: Draft) -> list[str]:
