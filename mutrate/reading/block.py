@@ -1,6 +1,7 @@
 """A mapping's table laid on a sheet: its columns, its cells and the role of each row."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,7 +44,22 @@ class SheetColumn:
         """Return the cells by row. One that is set apart is blank, so that none is read twice."""
         cells = self.block.column_cells(self.index)
         cells.update(dict.fromkeys(self.rows_set_apart, ""))
+        if self.spec.role == "label" and _is_na_blank(cells.values()):
+            return {row: "" if cell == "NA" else cell for row, cell in cells.items()}
         return cells
+
+
+def _is_na_blank(labels: Collection[Cell]) -> bool:
+    """Return whether NA is R's empty cell, and no name like the others, as nalidixic acid's is.
+
+    It is, if it stands on far fewer rows than they do, or on many where they stand once each.
+    """
+    if "NA" not in labels:
+        return False
+    tally = Counter(filter(None, labels))
+    n_rows = tally.pop("NA")
+    most = max(tally.values(), default=0)
+    return 3 * n_rows <= most or (most == 1 and n_rows > len(tally))
 
 
 class CellRef(NamedTuple):

@@ -1,7 +1,7 @@
 """What R and Python write: vectors pasted from a script or a console, and tables with row names."""
 
 import re
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
@@ -17,14 +17,23 @@ _ITEM = re.compile(r""""[^"]*"|'[^']*'|[^\s,]+""")
 # Only code starts a line so: y <- c(2, 0 or y = np.array([2, 0 or {"wt": [2, 0
 _CODE = re.compile(
     r"""^[> ]*+(?:[\w."'{ ]{1,80}(?:<-|=|:) *+|[\w.]{1,20}\(){0,4}(?:c\(|\[{1,2})\s*"""
-    r"(?:rep\(|(?:np\.\w+\()?(?:\d[\d.eL+]*|NA|nan|None)\)?[,:\s]\s*[\dNnr])",
+    r"(?:rep\(|(?<=c\()[\w.]{1,80} *= *\d"
+    r"|(?:np\.\w+\()?(?:\d[\d.eL+]*|NA|nan|None)\)?[,:\s]\s*[\dNnr])",
     re.MULTILINE,
 )
 # R prints a vector in lines that each start with the index of their first number.
 _PRINTED = re.compile(
-    r"^(?:> *(?P<name>[\w.]+) *\n)? *\[1\](?P<lines> +(?:\d|NA).*(?:\n *\[(?!1\])\d+\].*)*)",
+    r"^(?:(?:> *|\$)(?P<name>[\w.]+) *\n)? *\[1\](?P<lines> +(?:\d|NA).*(?:\n *\[(?!1\])\d+\].*)*)",
     re.MULTILINE,
 )
+_TIBBLE = re.compile(
+    r"^# A tibble: .*\n(?:# .*\n)?(?P<headings>.*)\n[ *]*(?:<\w+> *)+$", re.MULTILINE
+)
+_MATRIX_HEADINGS = re.compile(r"^ *(?:\[,\d+\] *)+$", re.MULTILINE)
+_MATRIX_ROW = re.compile(r"^ *+\[\d+,\]", re.MULTILINE)
+# R prints table(x) as its name, a line of counts, and their frequencies aligned under them.
+_TALLY = re.compile(r"(?:> .*\n)?([\w.]*\n)?([\d ]+)\n([\d ]+)\n*")
+FEWEST_TALLIED = 4  # fewer counts rise by chance
 MOST_TITLE_ROWS = 10  # above a table that R wrote
 # A first heading with one of these words stands over the numbers 1, 2, 3 where it is.
 _NUMBERING_WORDS = {"culture", "tube", "well", "plate", "replicate", "rep", "sample", "no", "n"}
@@ -35,6 +44,7 @@ def _plain_code(text: str) -> str:
     text = re.sub(r"#.*|^\+ |dtype ?= ?[\w.'\"]+", "", text, flags=re.MULTILINE)
     text = re.sub(r"np\.(?:int|float)\d+\(([^()]*)\)", r"\1", text)
     text = re.sub(r"(?<=\d)L\b", "", text)
+    text = re.sub(r"(?<=[(,])\s*[A-Za-z]\d+ *= *(?=\d|NA)", "", text)  # wells, as in c(a1 = 3)
     return re.sub(r"\b(?:None|np\.nan|NA_\w+_)\b", "NA", text)
 
 
@@ -83,6 +93,39 @@ def pasted_rows(text: str, settings: Settings) -> list[Row]:
     columns = _columns_of_code(_plain_code(text))
     check_size(max(map(len, columns), default=0), len(columns), settings)
     return [tuple(map(tidy, row)) for row in zip_longest(*columns, fillvalue="")]
+
+
+def _frequency_table(text: str) -> str | None:
+    """Return R's printed table() with a row for each count, or None for any other text."""
+    match = _TALLY.fullmatch(text)
+    if not match or not (match[1] or match[2].endswith(" ")):
+        return None
+    counts, frequencies = (list(re.finditer(r"\d{1,9}", line)) for line in match.groups()[1:])
+    is_aligned = [count.end() for count in counts] == [times.end() for times in frequencies]
+    rows = [
+        (int(count[0]), int(times[0])) for count, times in zip(counts, frequencies, strict=False)
+    ]
+    rises = all(above[0] < row[0] for above, row in pairwise(rows))
+    if len(rows) < FEWEST_TALLIED or not (is_aligned and rises and all(row[1] for row in rows)):
+        return None
+    return "count,frequency\n" + "".join(f"{count},{times}\n" for count, times in rows)
+
+
+def plain_table(text: str) -> str:
+    """Return a tibble, a matrix or a table() without what R adds in printing it."""
+    if "# A tibble: " in text and (tibble := _TIBBLE.search(text)):
+        body = re.sub(r"^ *\d+ ", "", text[tibble.end() :], flags=re.MULTILINE)
+        is_whole = not re.search(r"^# (?:A tibble|.*more (?:row|variable))", body, re.MULTILINE)
+        text = f"{text[: tibble.start()]}\n{tibble['headings']}\n{body}"
+    elif ("[,1]" in text and _MATRIX_HEADINGS.search(text)) or _MATRIX_ROW.search(text):
+        is_whole = max(len(_MATRIX_HEADINGS.findall(text)), text.count("[1,]")) == 1
+        text = _MATRIX_ROW.sub("", _MATRIX_HEADINGS.sub("", text))
+    else:
+        return _frequency_table(text) or text
+    if not is_whole:
+        detail = "R has printed this table in parts, or only a part of it. Save it with write.csv."
+        raise InputError("unreadable_file", detail, "file")
+    return text
 
 
 def _short_heading_row(rows: list[Row]) -> int | None:

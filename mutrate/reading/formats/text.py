@@ -6,12 +6,12 @@ import io
 import re
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 
 from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import Grid, Row, check_size, tidy
-from mutrate.reading.formats.pasted import align_headings, pasted_rows
+from mutrate.reading.formats.pasted import align_headings, pasted_rows, plain_table
 from mutrate.schemas.mapping import Delimiter
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -147,6 +147,10 @@ def _is_single_column(lines: list[str], delimiter: Delimiter, cut: list[int]) ->
     cut_in_body = [number for number in cut if number >= body_start]
     if body_length <= len(cut) - len(cut_in_body):  # the "titles" are the greater part
         return False
+    titles = [_cells_of_line(line, delimiter) for line in lines[:body_start]]
+    for above, cells in pairwise(titles if delimiter == "comma" else ()):
+        if len(above) > 1 and kind(cells[0]) in COUNT_LIKE:  # a row of a table with ragged rows
+            return False
     for number in cut_in_body:
         is_grouped = _THOUSANDS.fullmatch(tidy(lines[number]))
         if is_text[number] or (lines[number][0].isdigit() and not is_grouped):
@@ -207,7 +211,7 @@ def read_text(
         fault = "is not UTF-8" if encoding != "utf-8" else "has a few stray bytes"
         message = f"The file {fault} and was read as {encoding}. If names look wrong, set encoding."
         notes.append(Note("encoding_guessed", message))
-    text = _decode(content, encoding, blamed_field)
+    text = plain_table(_decode(content, encoding, blamed_field))
     if vectors := pasted_rows(text, settings):
         return Grid(vectors, encoding=encoding, delimiter="comma", notes=notes)
 

@@ -47,13 +47,19 @@ def is_units(row: Row) -> bool:
     return all(_UNIT.fullmatch(text) for text in texts - {""})
 
 
-def _has_empty_corner(first: Row, second: Row) -> bool:
-    """Return whether the first row is the headings of a plate map, or R's x over a vector."""
+def _has_empty_corner(first: Row, *body: Row) -> bool:
+    """Return whether the first row is the headings of a plate map, or those that R and pandas give
+    to columns without names: x, or 0, 1, 2."""
     texts = list(map(shown, first))
+    row_names = [shown(row[0]) for row in body]
     if texts == ["", "x"]:
-        return second[0] != ""
+        return row_names[0] != ""
+    if len(texts) > 1 and texts == ["", *map(str, range(len(texts) - 1))]:
+        if all(map(str.isdecimal, row_names)):
+            return all(int(above) < int(name) for above, name in pairwise(row_names))
+        return len(set(filter(_is_prose, row_names))) == len(body)
     is_numbered = len(texts) > 3 and texts == ["", *map(str, range(1, len(texts)))]
-    return is_numbered and bool(_prose(second))
+    return is_numbered and bool(_prose(body[0]))
 
 
 def _data_rows(prose: dict[int, set[int]], counts: dict[int, set[int]]) -> list[int]:
@@ -72,7 +78,7 @@ def _data_rows(prose: dict[int, set[int]], counts: dict[int, set[int]]) -> list[
 def find_header(grid: Grid, filled: list[int]) -> int | None:
     """Return the row of headings among the `filled` rows, or None if the data start at once."""
     rows = filled[:SNIFFED_ROWS]
-    if len(rows) > 1 and _has_empty_corner(grid.rows[rows[0]], grid.rows[rows[1]]):
+    if len(rows) > 1 and _has_empty_corner(*(grid.rows[row] for row in rows)):
         return rows[0]
     prose = {row: _prose(grid.rows[row]) for row in rows}
     counts = {row: _counts(grid.rows[row]) for row in rows}

@@ -20,6 +20,7 @@ from mutrate.stats.notes import Note
 TEXT_ROLES = "label", "numbering", "position", "kind", "notes", "count", "rho", "delta"
 CULTURE = re.compile(r"(?:culture|tube|well|flask) ?#?\d+", re.IGNORECASE)
 DILUTED_SAMPLE = re.compile(r"\w[ _.(]+diluted|\d ?%|\dx?[ _.]dil", re.IGNORECASE)
+MADE_UP_HEADING = re.compile(r"Unnamed: 0(?:\.\d+)?|X(?:\.\d+)?|\.\.\.\d+")
 FEWEST_ROW_NAMES = 3  # fewer numbers rise by chance
 
 
@@ -128,6 +129,31 @@ def _row_names(draft: Draft) -> Findings:
         yield seems(first, "numbering", "it alone has no heading, and its numbers only rise")
 
 
+def _row_names_read_again(draft: Draft) -> Findings:
+    """Find row names under the headings that R and pandas make up when they read their own file."""
+    for column in draft.table.columns[:-1]:
+        if not column.heading:
+            continue
+        if not MADE_UP_HEADING.fullmatch(column.heading) or not column.is_whole:
+            return
+        rises = column.steps and min(column.steps) > 0 and len(column.numbers) == len(column.cells)
+        # X may also name a strain, so its numbers must be just those of the rows.
+        if rises and (column.heading[0] != "X" or (column.numbers[0] <= 1 == max(column.steps))):
+            yield seems(column, "ignore", "row names")
+
+
+def _tallied_counts(draft: Draft) -> Findings:
+    """Find the counts of R's table(), which rise beside a last column 'Freq', under any name."""
+    columns = [column for column in draft.table.columns if column.heading]
+    if len(columns) < 2 or key(columns[-1].heading) not in ("freq", "frequency"):
+        return
+    counts, frequencies = columns[-2:]
+    is_tally = counts.is_whole and frequencies.is_whole and min(counts.steps, default=0) > 0
+    rivals = [own for own in draft.having(None, "count") if own.heading and own.is_numeric]
+    if is_tally and draft.role(counts) in (None, "ignore") and set(rivals) <= {counts}:
+        yield seems(counts, "count", "its numbers rise beside their frequencies")
+
+
 def _counts_and_cells_without_headings(draft: Draft) -> Findings:
     numeric = [column for column in draft.table.columns if column.is_numeric]
     if draft.table.heading_rows or len(numeric) != 2 or len(draft.table.rows) < 2:
@@ -164,7 +190,9 @@ def first_draft(
 ) -> Draft:
     """Return a draft with each column's role by its heading and cells, unless an option says."""
     draft = Draft(table, options, frozenset(given))
-    draft = draft.after(_by_heading_and_cells, _row_names, _remarks)
+    draft = draft.after(
+        _by_heading_and_cells, _row_names, _row_names_read_again, _tallied_counts, _remarks
+    )
     if options.layout in (None, "rows") or table.grid.totals:
         draft = draft.after(_counts_and_cells_without_headings)
     wished = _wished(draft, wishes)

@@ -183,13 +183,14 @@ def ask_of_layout(draft: Draft, samples: list[Column]) -> Findings:
     # Beside 'well', a plate is a microtitre plate, and so a sample.
     is_by_culture = names.has_word(first.heading, names.ONE_CULTURE - {"well"})
     are_of_one_culture = is_by_culture and first not in samples and counts.are_plates(samples)
+    is_from_pandas = not first.heading and samples[0].heading == "0"
     if is_frequency_table(draft):
         yield _ask_of_frequency_table(draft)
     elif len(samples) < 2:
         return
     elif not any(column.heading for column in samples) or has_only_title:
         yield _ask_without_headings(draft, samples)
-    elif not first.is_numeric and long.numbered_cultures(draft) == samples:
+    elif (not first.is_numeric or is_from_pandas) and long.numbered_cultures(draft) == samples:
         yield draft.ask(samples, "The columns seem to be numbered cultures.", BY_ROW, POOLED, APART)
     elif n_named_counts == 1 or _may_hold_a_titre(samples) or are_of_one_culture:
         cause = f"{listed(samples)} could be samples, or counts with other values."
