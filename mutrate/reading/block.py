@@ -43,10 +43,29 @@ class SheetColumn:
     def cells(self) -> dict[int, Cell]:
         """Return the cells by row. One that is set apart is blank, so that none is read twice."""
         cells = self.block.column_cells(self.index)
+        cells.update({row: self.block.grid.cell(*place) for row, place in self.merged.items()})
         cells.update(dict.fromkeys(self.rows_set_apart, ""))
         if self.spec.role == "label" and _is_na_blank(cells.values()):
             return {row: "" if cell == "NA" else cell for row, cell in cells.items()}
         return cells
+
+    @lazy
+    def merged(self) -> dict[int, tuple[int, int]]:
+        """Return by row the merged cell that gives its value here. A count is never repeated."""
+        block = self.block
+        if not block.grid.merged or self.spec.role not in ("count", "titre", *m.VALUES):
+            return {}
+        places = {}
+        for row, row_role in block.rows.items():
+            place = block.grid.merged.get((row, self.index))
+            is_count = self.spec.role == row_role == "count"
+            if place is None or is_count or place in block.cell_roles or place[0] < block.body[0]:
+                continue
+            # A label or a remark may be merged across the table too.
+            is_alike = place[1] in block.specs and block.specs[place[1]].role == self.spec.role
+            if is_alike or any(map(str.isdigit, shown(block.grid.cell(*place)))):
+                places[row] = place
+        return places
 
 
 def _is_na_blank(labels: Collection[Cell]) -> bool:

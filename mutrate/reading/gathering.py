@@ -115,11 +115,16 @@ class SampleCells:
     counts: PlateCells = field(default_factory=PlateCells)
     titres: PlateCells = field(default_factory=PlateCells)
     values: dict[str, list[CellRef]] = field(default_factory=lambda: defaultdict(list))
-    named_cells: set[Hashable] = field(default_factory=set)  # so that two tables add each once
+    added: set[Hashable] = field(default_factory=set)  # the places of its titres and values
     error: InputError | None = None
 
     def add(self, role: str, source: Source, row: int) -> None:
-        """Add one cell: a titre plate, or a value of the whole sample."""
+        """Add a titre plate or a value of the whole sample, unless it has that cell already."""
+        column = source.column
+        place = role, column.block.grid, column.merged.get(row, (row, column.index))
+        if place in self.added:
+            return
+        self.added.add(place)
         if role == "titre":
             self.titres.extend([source], [row])
         else:
@@ -447,7 +452,4 @@ class Gatherer:
                         break
                     del plates.sources[-1], plates.rows[-1]
             for role, cell in named:
-                place = cell.grid, cell.row, cell.column.index
-                if place not in sample.named_cells:
-                    sample.named_cells.add(place)
-                    sample.add(role, Source(cell.column, {}), cell.row)
+                sample.add(role, Source(cell.column, {}), cell.row)

@@ -105,6 +105,8 @@ class Grid:
     encoding: str | None = None
     delimiter: Delimiter | None = None
     summaries: frozenset[tuple[int, int]] = frozenset()  # formulas that sum up their own column
+    # By each blank that a merged cell covers: the row and column that have its value.
+    merged: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     file: str | None = None  # if there are several
     totals: bool = False

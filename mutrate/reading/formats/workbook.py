@@ -98,7 +98,8 @@ def _grids(book: dict[str, Any]) -> dict[str, Grid]:
                 for cells in sheet["rows"]
             ]
             summaries = frozenset(map(tuple, sheet["summaries"]))
-            grids[name] = Grid(rows, tidy(name), names, summaries=summaries)
+            merged = {tuple(covered): tuple(first) for covered, first in sheet["merged"]}
+            grids[name] = Grid(rows, tidy(name), names, summaries=summaries, merged=merged)
     return grids
 
 

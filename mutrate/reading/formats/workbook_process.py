@@ -22,6 +22,7 @@ FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f\b([^>]*)>([^<]*)')
 DIMENSION = re.compile(rb"<(?:\w+:)?dimension\s+ref=[\"'](?:[A-Z]+\d+:)?([A-Z]{1,7})(\d{1,18})")
 
 Part = tuple[zipfile.ZipFile, zipfile.ZipInfo]
+Place = tuple[int, int]  # a row and a column
 
 
 def _cell(value: object) -> str | float:
@@ -65,6 +66,17 @@ def _summaries(xml: bytes) -> list[tuple[int, int]]:
     return cells
 
 
+def _merged(ranges: list[tuple[Place, Place]], rows: list[list[Any]]) -> list[tuple[Place, Place]]:
+    """Return each blank cell that a merged one covers, with the cell that has the value."""
+    return [
+        ((row, column), (top, left))
+        for (top, left), (bottom, right) in ranges
+        for row in range(top, min(bottom + 1, len(rows)))
+        for column in range(left, min(right + 1, len(rows[row])))
+        if rows[row][column] == "" and rows[top][left] != ""
+    ]
+
+
 def _read_sheet(
     book: CalamineWorkbook, name: str, part: Part | None, room: dict[str, int]
 ) -> dict[str, Any]:
@@ -88,7 +100,8 @@ def _read_sheet(
     room["bytes"] -= size["bytes"]
     room["cells"] -= size["cells"]
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-    return {**size, "rows": rows, "summaries": _summaries(xml)}
+    merged = _merged(sheet.merged_cell_ranges or [], rows)
+    return {**size, "rows": rows, "summaries": _summaries(xml), "merged": merged}
 
 
 def read(content: bytes, wanted: list[str | None], room: dict[str, int]) -> dict[str, Any]:
