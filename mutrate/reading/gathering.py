@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
+from mutrate.reading.fit import plain
 from mutrate.reading.formats.grid import Cell, reference, shown
 from mutrate.reading.plates import Labels
 from mutrate.schemas import mapping as m
@@ -203,10 +204,13 @@ def _labels_of_table(block: Block) -> Labels:
     return (*block.spec.labels.items(), *from_cells)
 
 
-def _columns_beside(block: Block, meanings: dict[str, str]) -> Beside:
-    """Return the columns whose value on a row belongs to the plates on that row."""
+def _columns_beside(columns: Sequence[SheetColumn], meanings: dict[str, str]) -> Beside:
+    """Return those of the columns whose value on a row belongs to the plates on that row."""
     beside: Beside = {}
-    for column in block.having(*m.VALUES, "frequency"):
+    for column in columns:
+        block = column.block
+        if column.spec.role == "titre":
+            continue
         if column.spec.heading_labels or column.spec.labels or column.spec.average:
             continue
         role = meanings.get(column.spec.role, column.spec.role)
@@ -249,6 +253,18 @@ class Gatherer:
         self.samples = samples
         self.settings = settings
         self.counts = block.having("count")
+        # By the heading of the counts that they serve, or under None if they serve all.
+        self.serving: dict[str | None, list[SheetColumn]] = defaultdict(list)
+        written = {column.heading for column in self.counts}
+        spelt = {plain(heading): heading for heading in sorted(written)}
+        for column in block.having("titre", *m.VALUES, "frequency"):
+            # Case is overlooked only where it must be: RAD52 and rad52 are different strains.
+            served = {
+                heading if heading in written else spelt.get(plain(heading), heading)
+                for heading in column.spec.serves
+            }
+            for heading in served or [None]:
+                self.serving[heading].append(column)
         # These serve a sample as a whole, and not only the culture on their row.
         self.others = [
             column
@@ -259,8 +275,6 @@ class Gatherer:
             or not self.counts
         ]
         self.labels = {column: _labels_of_column(column) for column in self.counts + self.others}
-        self.beside_selective = _columns_beside(block, OF_SELECTIVE)
-        self.beside_titre = _columns_beside(block, OF_TITRE)
         self.filled_from_left = _filled_from_left(block)
         self.assays: dict[int, Labels] = {}
         self.cultures: dict[int, Hashable] = {}
@@ -334,14 +348,20 @@ class Gatherer:
             groups[self.labels[column], apart].append(column)
         return groups
 
-    def _source(self, column: SheetColumn, role: str, rule: m.Row | None = None) -> Source:
-        """Return the source of the plates of one kind that are in a column and under a rule."""
-        key = column, role, id(rule)
+    def _serving(self, heading: str) -> list[SheetColumn]:
+        """Return the columns of titres and values that serve the counts under this heading."""
+        return self.serving[None] + self.serving[heading]
+
+    def _source(self, column: SheetColumn, role: str, rule: m.Row | None, heading: str) -> Source:
+        """Return the source of the plates of one kind that are in a column and under a rule.
+
+        `heading` is that of their sample's counts.
+        """
+        key = column, role, id(rule), heading
         if key not in self._sources:
             is_beside_counts = column.spec.role == "titre" and bool(self.counts)
-            beside = self.beside_titre
-            if role == "count" or is_beside_counts:
-                beside = self.beside_selective
+            of_row = OF_SELECTIVE if role == "count" or is_beside_counts else OF_TITRE
+            beside = _columns_beside(self._serving(heading), of_row)
             meanings = OF_SELECTIVE if role == "count" else OF_TITRE
             constants = column.spec.constants | (rule.constants if rule else {})
             own = {meanings.get(name, name): value for name, value in constants.items()}
@@ -366,14 +386,19 @@ class Gatherer:
             self.samples[key] = SampleCells(key[0], CellRef(first_column, min(columns_by_row)))
         sample = self.samples[key]
         if not self.counts:
-            self._add_others(sample, rows, columns)
+            self._add_others(sample, rows, columns, "")
             return sample
         remedy = "Split the file, or name its label columns in group_by."
         self.settings.check("samples", len(self.samples), "or more samples", remedy, "file")
         self._add_counts(sample, columns_by_row)
         labels = set(sample.labels)
-        others = [column for column in self.others if labels.issuperset(self.labels[column])]
-        self._add_others(sample, columns_by_row if others else (), others)
+        heading = columns[0].heading
+        others = [
+            column
+            for column in self._serving(heading)
+            if column in self.labels and labels.issuperset(self.labels[column])
+        ]
+        self._add_others(sample, columns_by_row if others else (), others, heading)
         return sample
 
     def _columns_by_row(
@@ -408,7 +433,7 @@ class Gatherer:
                 giver = column
                 if rule and rule.fill_right:
                     giver = self.filled_from_left.get((column, role), column)
-                sources[column] = self._source(giver, role, rule)
+                sources[column] = self._source(giver, role, rule, column.heading)
             plates = PlateCells(
                 [sources[column] for row in rows for column in by_row[row]],
                 [row for row in rows for _ in by_row[row]],
@@ -424,16 +449,17 @@ class Gatherer:
                     sample.add(role, source, row)
 
     def _add_others(
-        self, sample: SampleCells, rows: Iterable[int], columns: list[SheetColumn]
+        self, sample: SampleCells, rows: Iterable[int], columns: list[SheetColumn], heading: str
     ) -> None:
         """Add the cells in the columns of titres, and in those that serve a whole sample."""
         of_titres = {*OF_TITRE, *OF_TITRE.values()}
         if not self.counts and self.block.having("titre"):  # these are read beside the titres
             columns = [column for column in columns if column.spec.role not in of_titres]
+        sources = [self._source(column, column.spec.role, None, heading) for column in columns]
         for row in rows:
-            for column in columns:
-                if row not in column.rows_set_apart:
-                    sample.add(column.spec.role, self._source(column, column.spec.role), row)
+            for source in sources:
+                if row not in source.column.rows_set_apart:
+                    sample.add(source.column.spec.role, source, row)
 
     def _finish(self, samples: list[SampleCells]) -> None:
         """Trim each sample's columns, and add the cells that the mapping names one by one."""

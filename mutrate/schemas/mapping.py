@@ -53,6 +53,7 @@ class Column(Request):
     constants: Constants = {}
     unit: Amount = 1.0
     average: bool = False
+    serves: list[Text] = Field([], max_length=6000)
     fill_down: bool = False
     spellings: dict[Text, Text] = {}
     pooled: bool = False

@@ -50,9 +50,12 @@ def titre_lines(draft: Draft) -> list[Line]:
     if "titre" in draft.given:  # they are on rows of their own
         return []
     lines = [line for line in lines if max(line.numbers, default=0) < PLAINLY_CELLS]
-    if named := [line for line in lines if names.bench_role(line.heading) == "titre"]:
+    named = [
+        line for line in lines if draft.served(line) or names.bench_role(line.heading) == "titre"
+    ]
+    if named:
         return named
-    # Beside several samples, 'WT titre' would belong to one of them.
+    # Beside several samples, 'parent titre' would belong to one of them.
     is_sure = len(lines) == 1 and all(lines[0].numbers) and draft.layout != "columns"
     return lines if is_sure else []
 

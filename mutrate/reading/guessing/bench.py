@@ -37,9 +37,9 @@ MEANINGS: dict[Role, str] = {
 
 def _rivals(draft: Draft) -> Findings:
     """Doubt the lines that name the same amount as another."""
-    tally = Counter(map(draft.role, lines_of(draft, *AMOUNTS)))
+    tally = Counter((draft.role(line), draft.served(line)) for line in lines_of(draft, *AMOUNTS))
     for line in unplaced_lines(draft, *AMOUNTS):
-        if tally[draft.role(line)] > 1:
+        if tally[draft.role(line), draft.served(line)] > 1:
             yield seems(line, "amount", "another line has the same meaning")
 
 

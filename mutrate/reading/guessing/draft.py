@@ -103,6 +103,10 @@ class Draft:
     def role(self, line: Line) -> Role | None:
         return self.verdicts[line].role if line in self.verdicts else None
 
+    def served(self, line: Line) -> tuple[str, ...]:
+        """Return the headings of the counts that the line serves, or none if it serves all."""
+        return tuple(self.verdicts[line].details.get("serves", ()))
+
     def is_open(self, line: Line) -> bool:
         """Return whether the line is still neither read nor asked about."""
         is_settled = line in self.verdicts and self.verdicts[line].is_settled

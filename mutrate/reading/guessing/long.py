@@ -9,7 +9,16 @@ from mutrate.errors import InputError
 from mutrate.reading import questions
 from mutrate.reading.formats.grid import key, letter
 from mutrate.reading.formats.units import parse_heading
-from mutrate.reading.guessing import bench, counts, labels, parameters, plates, roles, summaries
+from mutrate.reading.guessing import (
+    bench,
+    counts,
+    labels,
+    owners,
+    parameters,
+    plates,
+    roles,
+    summaries,
+)
 from mutrate.reading.guessing.draft import Draft, Findings, Question, TableFields, read_as, seems
 from mutrate.reading.guessing.table import Column, listed
 from mutrate.stats.notes import Note
@@ -82,6 +91,7 @@ def guess_rows(draft: Draft, plate: Column | None) -> Draft:
         _beyond_the_headings,
         counts.titres_named_as_counts,
         counts.find_counts,
+        owners.tie_to_samples,
         parameters.find_frequencies,
         *VALUE_RULES,
     )

@@ -74,11 +74,11 @@ def find_frequencies(draft: Draft) -> Findings:
 
 def find_values(draft: Draft) -> Findings:
     """Read each column that names a value, unless another names the same."""
-    by_role: dict[names.Role | None, list[Column]] = {}
+    by_role: dict[tuple[names.Role | None, tuple[str, ...]], list[Column]] = {}
     for column in draft.open(*m.VALUES, "frequency"):
         if draft.role(column) not in amounts.AMOUNTS or column in draft.chosen:
-            by_role.setdefault(draft.role(column), []).append(column)
-    for role, (first, *others) in by_role.items():
+            by_role.setdefault((draft.role(column), draft.served(column)), []).append(column)
+    for (role, _), (first, *others) in by_role.items():
         if not others:
             yield read_as(first, role, draft.verdicts[first].reason)
             continue

@@ -10,6 +10,7 @@ from mutrate.reading.guessing import (
     amounts_in_text,
     bench,
     names,
+    owners,
     roles,
     samples,
     value_rows,
@@ -119,6 +120,7 @@ def guess(draft: Draft) -> Draft:
     """Return the finished draft. A list is a column, a row, or with `layout` a whole block."""
     if draft.layout == "list" and len(draft.table.rows) == 1:
         return draft.after(_list_in_a_row, amounts_in_text.read_or_ask)
+    draft = draft.after(owners.find_quantities)
     columns = samples.find(draft)
     if not columns:
         raise _no_counts(draft)
@@ -128,6 +130,7 @@ def guess(draft: Draft) -> Draft:
     else:
         draft = draft.after(partial(_sample_columns, columns=columns), samples.ask_of_columns)
     return draft.after(
+        owners.tie_to_samples,
         partial(roles.as_chosen, roles=(*m.VALUES, "titre", "frequency")),
         value_rows.find_value_rows,
         *bench.RULES,
