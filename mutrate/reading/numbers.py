@@ -1,5 +1,7 @@
 """One cell as a number of a given role, within that role's range."""
 
+import math
+
 from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPLE_FIELDS
 from mutrate.reading.block import CellRef
 from mutrate.reading.formats.cells import Kind, kind
@@ -53,7 +55,7 @@ def _from_exponent(cell: CellRef, exponent: float) -> float:
     """Return the dilution that 6 or -6 stands for. A number such as 0.01 is likelier a factor."""
     if 0 < abs(exponent) < 1 or abs(exponent) > LARGEST_EXPONENT:
         raise cell.error("is no exponent, as its heading says. Write a dilution as 1:100 or 10^-2")
-    return 10.0 ** abs(exponent)
+    return math.pow(10, abs(exponent))
 
 
 def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]:

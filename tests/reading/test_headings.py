@@ -62,6 +62,11 @@ def test_an_amount_that_cannot_be_read_is_asked_about(send, read, heading):
     assert samples == {"WT": {"counts": LOW}, heading: {"counts": HIGH}}
 
 
+def test_a_row_of_fractions_settles_such_a_heading(read):
+    content = "culture,WT,mutS 10% plated\n1,3,30\n2,0,11\nplated fraction,1,0.1\n"
+    assert read(content)["mutS 10% plated"] == {"counts": [30, 11], "plating_efficiency": 0.1}
+
+
 @pytest.mark.parametrize(
     "heading",
     [
@@ -96,6 +101,7 @@ def test_a_row_of_exponents(read):
     [
         with_columns("Nt (x10^8)", 2.1),
         with_columns("Nt (×10⁸)", 2.1),
+        with_columns("Nt (x10^8)", 2.1e8),
         with_columns("final cells (millions)", 210),
         with_columns("Nt", 210000, units=",,x10^3\n"),
         with_columns("Nt", 2.1e8, units=",,per culture\n"),

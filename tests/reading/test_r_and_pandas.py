@@ -107,6 +107,11 @@ def test_a_rare_na_is_a_blank_label(send, read):
     assert read(content, **answers(send(content, 422), ["the label above"], {})) == BOTH
 
 
+def test_labels_that_are_written_once_over_na(send, read):
+    content = "strain,count\nWT,3\nNA,0\nNA,7\nNA,1\nmutS,30\nNA,11\nNA,72\nNA,15\n"
+    assert read(content, **answers(send(content, 422), ["the label above"], {})) == BOTH
+
+
 def test_na_may_be_nalidixic_acid(read):
     content = "drug,count\n" + rows("NA,{1}") + rows("rif,{2}")
     assert read(content) == {"NA": {"counts": LOW}, "rif": {"counts": HIGH}}

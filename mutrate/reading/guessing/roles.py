@@ -77,9 +77,10 @@ def _could_number_cultures(column: Column) -> bool:
 
 def _is_diluted_sample(column: Column) -> bool:
     """Return whether it is such as 'mutS diluted', over numbers that are not round like amounts."""
-    if not column.could_be_counts or not DILUTED_SAMPLE.search(column.heading):
+    if not DILUTED_SAMPLE.search(column.heading):
         return False
-    return any(f"{value:.0f}".rstrip("0") not in ("1", "2", "5") for value in set(column.numbers))
+    whole = {str(int(value)) for value in column.numbers if value == int(value) >= 0}
+    return len(whole) > 1 and any(text.rstrip("0") not in ("1", "2", "5") for text in whole)
 
 
 def _of_numbers(column: Column, role: Role | None) -> Verdict:

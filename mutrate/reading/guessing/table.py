@@ -17,6 +17,7 @@ from mutrate.stats.progress import checkpoint
 # Fewer cells than this in a culture are a plate count, or have lost their power of ten.
 MOST_COLONIES = 1000
 PLAINLY_CELLS = 1e5  # no plate holds so many colonies
+MOST_CELLS = 1e12  # no culture of an assay holds so many cells
 SLIP_ROWS = 2  # too few to be a sample of their own
 STEADY_SHARE = 0.7  # of the steps between cultures' numbers are 1, though some cultures are lost
 

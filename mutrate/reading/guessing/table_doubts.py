@@ -100,6 +100,8 @@ def _blank_label(column: SheetColumn, *, is_saved: bool) -> Iterator[Asked]:
     tally = Counter(cells.values())
     n_blanks = tally.pop("", 0)
     most = max(SLIP_ROWS, statistics.median(tally.values() or [0]) / 2)
+    if set(tally.values()) == {1} and cells[min(cells)] != "":  # labels that are written once
+        most = n_blanks
     if is_saved:
         most = 1 if len(column.block.having("count", "frequency")) == 1 else 0
     if not tally or not 0 < n_blanks <= most:

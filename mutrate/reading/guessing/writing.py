@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import letter
 from mutrate.reading.formats.units import split_scale
 from mutrate.reading.guessing import names
 from mutrate.reading.guessing.draft import Draft, TableFields
-from mutrate.reading.guessing.table import Column, Line, Row
+from mutrate.reading.guessing.table import MOST_CELLS, Column, Line, Row
 from mutrate.schemas import mapping as m
 from mutrate.stats.progress import checkpoint
 
@@ -30,9 +31,11 @@ def role_in_mapping(draft: Draft, line: Line) -> str:
 
 
 def _scale(line: Line, role: str) -> dict[str, float]:
-    """Return the unit of final cells under a heading such as 'Nt (x10^8)'."""
+    """Return the unit of final cells under a heading such as 'Nt (x10^8)', unless its numbers
+    have their power of ten already."""
     scale = split_scale(line.heading)[1]
-    return {"unit": scale} if role == "final_cells" and scale != 1 else {}
+    is_scaled = role == "final_cells" and scale != 1 and line.median * scale < MOST_CELLS
+    return {"unit": scale} if is_scaled else {}
 
 
 def column_of(draft: Draft, column: Column) -> m.Column:
@@ -46,7 +49,8 @@ def column_of(draft: Draft, column: Column) -> m.Column:
         fields["note"] = verdict.reason
     elif fields["role"] in ("ignore", "numbering") and verdict.role in UNUSED:
         fields["note"] = UNUSED[verdict.role]
-    fields.update({**_scale(column, fields["role"]), **verdict.details})
+    details: dict[str, Any] = {**_scale(column, fields["role"]), **verdict.details}
+    fields.update(details)
     fields.pop("in_run", None)
     return m.Column.model_validate(fields)
 
