@@ -1,14 +1,15 @@
 """A mapping's table laid on a sheet: its columns, its cells and the role of each row."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mutrate.errors import InputError
 from mutrate.reading import headings
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, Numbers, kind
 from mutrate.reading.formats.grid import Cell, Grid, index_of, letter, reference, shown
+from mutrate.reading.formats.units import MILLILITRES, parse_heading, parse_volume
 from mutrate.schemas import mapping as m
 from mutrate.stats.lazy import lazy
 from mutrate.stats.progress import checkpoint
@@ -18,6 +19,19 @@ SUMMARY = "a mean, total or titre"
 REMARK = "a remark"
 LEFT_OUT = "left out by the mapping"
 UNKNOWN_KIND = "unknown kind"  # the role of a row whose kind of plate no rule explains
+
+
+def without(grid: Grid, cells: Sequence[m.Cells]) -> Grid:
+    """Return the grid with blanks for the cells that an option has explained."""
+    areas = [grid.area(entry.cells) for entry in cells if entry.role != "count"]
+    if not areas:
+        return grid
+    rows = [list(row) for row in grid.rows]
+    for down, across in areas:
+        span = slice(across.start, across.stop)
+        for row in down:
+            rows[row][span] = [""] * len(rows[row][span])
+    return replace(grid, rows=rows)
 
 
 @dataclass(eq=False)
@@ -156,13 +170,19 @@ class Block:
         return self.grid.area(self.spec.range)[0].start
 
     @lazy
+    def _without_ignored_headings(self) -> Grid:
+        ignored = [entry for entry in self.spec.cells if entry.role == "ignore"]
+        above = [entry for entry in ignored if self.grid.area(entry.cells)[0].start <= self.top]
+        return without(self.grid, above)
+
+    @lazy
     def headings(self) -> list[str]:
         units_row = self.spec.units_row - 1 if self.spec.units_row else None
-        return headings.of(self.grid, self.heading_rows, units_row)
+        return headings.of(self._without_ignored_headings, self.heading_rows, units_row)
 
     @lazy
     def heading_parts(self) -> list[tuple[str, ...]]:
-        return headings.parts(self.grid, self.heading_rows)
+        return headings.parts(self._without_ignored_headings, self.heading_rows)
 
     @lazy
     def column_range(self) -> range:
@@ -214,6 +234,8 @@ class Block:
         by_role = defaultdict(list)
         for column in self.columns:
             by_role[str(column.spec.role)].append(column)
+        places = {heading: place for place, heading in enumerate(self.spec.label_order)}
+        by_role["label"].sort(key=lambda label: places.get(label.spec.heading or "", len(places)))
         return by_role
 
     def having(self, *roles: str) -> list[SheetColumn]:
@@ -354,6 +376,20 @@ class Block:
             ]
             entries.append((spec, owned))
         return entries
+
+    @lazy
+    def millilitres(self) -> float | None:
+        """Return the unit in which the table's volumes are worked out, if anything shows it."""
+        columns = [column for column in self.columns if column.spec.role.endswith("volume")]
+        cells = [cell for column in columns for cell in column.cells.values()]
+        for row, role in self.rows.items():
+            cells += self.grid.rows[row] if role.endswith("volume") else ()
+        if any(map(parse_volume, set(cells))):
+            return MILLILITRES["ml"]
+        lines = [(column.heading, column.spec.unit) for column in columns]
+        lines += [(own.text or "", own.unit) for own in self.spec.rows if "volume" in own.role]
+        units = [(parse_heading(text).unit, scale) for text, scale in lines]
+        return max((MILLILITRES[unit] / scale for unit, scale in units if unit), default=None)
 
     @lazy
     def numbers(self) -> Numbers:

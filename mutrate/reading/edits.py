@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from mutrate import bench
 from mutrate.errors import InputError, MutrateError, listed, shorten
 from mutrate.reading.block import Block
-from mutrate.reading.formats.grid import Grid, key, letter, placed, shown
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
+from mutrate.reading.formats.grid import Grid, index_of, key, letter, placed, shown
+from mutrate.reading.formats.units import MILLILITRES, parse_heading
 from mutrate.schemas import mapping as m
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.notes import Note
 
 RoleT = TypeVar("RoleT")
+LineT = TypeVar("LineT", m.Column, m.Row)
 NAMED_COLUMNS: dict[str, m.ColumnRole] = {
     "count_column": "count",
     "final_cells_column": "final_cells",
@@ -59,6 +62,19 @@ def _named_twice(earlier: _Mention, later: _Mention, column: str) -> InputError:
         " a letter."
     )
     return InputError("conflicting_options", detail, later.option)
+
+
+def _with_stated(line: LineT, text: str, saved: Block, edited: Block) -> LineT:
+    """Return a new column or row with what its text says: a unit, or what was plated."""
+    stated = parse_heading(text)
+    scale = 1.0
+    if stated.unit and (millilitres := saved.millilitres or edited.millilitres):
+        scale = MILLILITRES[stated.unit] / millilitres
+    if line.role.endswith("volume"):
+        return line.model_copy(update={"unit": scale})
+    amounts = {"dilution": stated.dilution, "volume": stated.volume and stated.volume * scale}
+    constants = {name: amount for name, amount in amounts.items() if amount}
+    return line.model_copy(update={"constants": line.constants | constants})
 
 
 @dataclass
@@ -124,7 +140,10 @@ class Edits:
         return wishes
 
     def rows(self, grid: Grid) -> list[m.Row]:
-        """Return the rules for rows. One named by its number keeps its text, to be checked."""
+        """Return the rules for rows. One named by its number keeps its text, to be checked.
+
+        Where every line of numbers is so named, the text is only this week's first number.
+        """
         rules = []
         column_of_text: dict[str, int] = {}
         for mention, name, role in self._on_sheet(grid, "row_roles", self.options.row_roles):
@@ -145,7 +164,16 @@ class Edits:
                 column = letter(column_of_text[name.casefold()])
                 rules.append(m.Row(column=column, text=name, role=role))
                 self._met.add(mention)
-        return rules
+        named = {rule.row for rule in rules}
+        unnamed = (cell for row in grid.filled if row + 1 not in named for cell in grid.rows[row])
+        if not rules or not COUNT_LIKE.isdisjoint(map(kind, unnamed)):
+            return rules
+        return [
+            m.Row(row=rule.row, role=rule.role)
+            if rule.row and rule.role != "ignore" and kind(rule.text or "") is not Kind.TEXT
+            else rule
+            for rule in rules
+        ]
 
     def cells(self, grid: Grid) -> list[m.Cells]:
         """Return the entries for cells. A lone cell that is ignored or confirmed keeps its text."""
@@ -172,6 +200,48 @@ class Edits:
             if mention not in self._met:
                 raise error
 
+    def _with_rows(self, block: Block) -> list[m.Row]:
+        """Return a saved table's rules and the options', which may ignore a row that is gone."""
+        left_out = set()
+        texts = {(rule.text or "").casefold() for rule in block.spec.rows if not rule.row}
+        for mention, name, role in self._on_sheet(block.grid, "row_roles", self.options.row_roles):
+            if role == "ignore" and name.casefold() in texts:
+                self._met.add(mention)
+                left_out.add(name.casefold())
+        rules = [
+            m.Row(column=rule.column, text=rule.text, role="ignore")
+            if not rule.row and (rule.text or "").casefold() in left_out
+            else rule
+            for rule in block.spec.rows
+        ]
+        shared_roles = {rule.role for rule in block.spec.rows if rule.fill_right}
+        return rules + [
+            rule.model_copy(update={"fill_right": rule.role in shared_roles})
+            for rule in self.rows(block.grid)
+        ]
+
+    def _with_amounts(self, block: Block, table: m.Table) -> m.Table:
+        """Return the edited table, with the amounts that its new lines' texts state."""
+        edited = replace(block, spec=table)
+        roles = ["titre", *(role for role in m.VALUES if role.endswith("volume"))]
+        rules = [
+            _with_stated(rule, rule.text or "", block, edited)
+            if rule.role in roles and rule not in block.spec.rows
+            else rule
+            for rule in table.rows
+        ]
+        if self.options.amounts_in_text == "read":
+            roles.append("count")
+        saved_roles = {spec.column: spec.role for spec in block.spec.columns}
+        columns = []
+        for spec in table.columns:
+            if spec.role in roles and saved_roles.get(spec.column) != spec.role:
+                heading = block.headings[index_of(spec.column)]
+                pinned = spec.model_copy(update={"heading": heading})
+                spec = _with_stated(pinned, heading, block, edited)
+            columns.append(spec)
+        return table.model_copy(update={"columns": columns, "rows": rules})
+
     def table(self, block: Block) -> m.Table:
         """Return a saved table, with what the options say of its sheet."""
         grid = block.grid
@@ -197,9 +267,10 @@ class Edits:
                 saved = m.Column(column="A", heading=block.headings[index], role=role)
             columns = [spec for spec in columns if spec.column != letter(index)]
             columns.append(saved.model_copy(update={"column": letter(index), "pooled": False}))
-        rules = block.spec.rows + self.rows(grid)
+        rules = self._with_rows(block)
         cells = block.spec.cells + self.cells(grid)
-        return block.spec.model_copy(update={"columns": columns, "rows": rules, "cells": cells})
+        table = block.spec.model_copy(update={"columns": columns, "rows": rules, "cells": cells})
+        return self._with_amounts(block, table)
 
     def whole(self, mapping: m.Mapping) -> m.Mapping:
         """Return the mapping with the options that speak of the whole file."""

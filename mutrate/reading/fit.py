@@ -1,12 +1,12 @@
 """Whether a sheet is the one that a mapping describes."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from mutrate.errors import InputError, shorten
-from mutrate.reading.block import Block, SheetColumn
+from mutrate.reading.block import Block
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import Grid, index_of, letter, shown
 from mutrate.schemas.mapping import VALUES
@@ -25,19 +25,6 @@ def plain(text: str) -> str:
 def stem(heading: str) -> str:
     """Return what the headings of a series share, as C1 and C2 do, or A and B."""
     return re.sub(r"\d+|^[a-z]$", "#", plain(heading))
-
-
-def out_of_series(block: Block) -> list[SheetColumn]:
-    """Return the columns that a run takes for cultures, though most others are C1, C2 and so on."""
-    stems = {
-        column: stem(column.heading)
-        for column in block.having("count")
-        if column.heading and ":" in column.spec.column and not column.spec.heading_labels
-    }
-    for usual, n_columns in Counter(stems.values()).most_common(1):
-        if "#" in usual and 2 * n_columns > len(stems):
-            return [column for column in stems if stems[column] != usual]
-    return []
 
 
 def mismatch(detail: str) -> InputError:
@@ -63,6 +50,19 @@ def _in_cells_and_rows(block: Block) -> Iterator[Difference]:
             yield from _wrong_text(block.grid, rule.row - 1, index_of(rule.column), rule.text)
 
 
+def _in_bare_lines(block: Block) -> Iterator[Difference]:
+    """Yield the lines that are gone or new, where a line is known by its number alone."""
+    roles = {rule.row - 1: rule.role for rule in block.spec.rows if rule.row and rule.text is None}
+    for row, role in roles.items():
+        is_gone = row not in block.rows and row not in block.dividers
+        if is_gone and role in VALUES and block.ruled[row].role == role:
+            yield row, 0, f"the mapping takes {role} from this row, which is empty."
+    if "count" in roles.values() and not block.heading_rows and set(roles.values()) & set(VALUES):
+        for row in sorted(block.rows.keys() - block.rules.keys()):
+            if any(kind(cell) in COUNT_LIKE for cell in block.grid.rows[row]):
+                yield row, 0, "the mapping does not say what this row is."
+
+
 def _quoted(heading: str) -> str:
     return repr(heading) if heading else "no heading"
 
@@ -71,7 +71,8 @@ def _in_headings(block: Block) -> Iterator[Difference]:
     places = {plain(heading): index for index, heading in enumerate(block.headings) if heading}
     for column in block.columns:
         expected = column.spec.heading
-        if expected is None or plain(expected) == plain(column.heading):
+        is_ignored = block.cell_roles.get((block.top, column.index)) == "ignore"
+        if expected is None or is_ignored or plain(expected) == plain(column.heading):
             continue
         cause = f"the mapping expects {_quoted(expected)} here, and finds {_quoted(column.heading)}"
         if plain(expected) in places:
@@ -127,7 +128,7 @@ def check_fit(blocks: Sequence[Block]) -> None:
     for block in blocks:
         blocks_by_grid[block.grid].append(block)
     for grid, own_blocks in blocks_by_grid.items():
-        checks = _in_cells_and_rows, _in_headings, _in_columns
+        checks = _in_cells_and_rows, _in_bare_lines, _in_headings, _in_columns
         differences = [check(block) for block in own_blocks for check in checks]
         if len(own_blocks) > 1 or own_blocks[0].spec.cells:
             differences.append(_across_tables(own_blocks))

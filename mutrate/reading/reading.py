@@ -10,7 +10,7 @@ from mutrate.reading.apply_mapping import PlateTable
 from mutrate.reading.block import Block
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, origin
-from mutrate.reading.guessing import doubts, guess, names, table_doubts
+from mutrate.reading.guessing import changed_lines, doubts, guess, table_doubts
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.questions import Asked
 from mutrate.reading.relocating import relocated
@@ -67,22 +67,6 @@ def _saved(mapping: Mapping, wishes: Edits, sheets: Sheets, settings: Settings) 
     return Guess(mapping.model_copy(update={"tables": merged}), notes=notes)
 
 
-def _strays(blocks: Sequence[Block]) -> list[Note]:
-    """Note each odd heading in a saved run of cultures. Refuse one such as Dilution or Mean."""
-    notes = []
-    for column in (column for block in blocks for column in fit.out_of_series(block)):
-        grid = column.block.grid
-        cause = (
-            f"The mapping takes '{column.name}' for a culture, by its place alone. Say what it is"
-            " in column_roles."
-        )
-        error = grid.error(column.block.top, column.index, cause, "mapping_mismatch")
-        if not names.surely_a_sample(column.heading):
-            raise error
-        notes.append(Note("column_taken_for_culture", error.detail))
-    return notes
-
-
 def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
     """Return a note on each workbook that has sheets which were neither read nor passed over."""
     notes = []
@@ -124,10 +108,10 @@ def _idle_options(
 
 def _faults(samples: Sequence[ParsedSample], doubted: Sequence[Asked]) -> list[InputError]:
     """Return each different error of these samples that is not itself a question."""
-    asked_errors = {question.error for question in doubted}
+    asked_errors = {question.error.detail for question in doubted}
     faults = {}
     for sample in samples:
-        if (error := sample.error) and error not in asked_errors:
+        if (error := sample.error) and error.detail not in asked_errors:
             place = error.errors[0][0] if error.errors else None
             faults[error.detail] = InputError(error.code, f"'{sample.name}': {error.detail}", place)
     return list(faults.values())
@@ -159,8 +143,7 @@ class _Reader:
         is_blocked = any(question.blocking for question in asked)
         try:
             fit.check_fit(blocks)
-            table_doubts.check_open_ends(blocks)
-            strays = _strays(blocks) if options.mapping else []
+            table_doubts.check_open_ends(blocks, mapping)
             asked = table_doubts.of(blocks, mapping, guessed.layout, asked)
             is_blocked = any(question.blocking for question in asked)
             self.table = table = apply_mapping.plate_table(blocks, mapping, self.settings)
@@ -183,7 +166,7 @@ class _Reader:
             *_other_sheets(self.sheets, options),
             *_idle_options(options, blocks, table, mapping),
             *guessed.notes,
-            *strays,
+            *(changed_lines.notes(blocks) if options.mapping else ()),
             *read_report.notes_of(blocks, table, skipped + unused),
             *(Note(question.code, error.detail) for question, error, _ in asked),
         ]

@@ -75,7 +75,7 @@ def _places(block: Block) -> Places | None:
             continue
         old_index = index_of(spec.column)
         indices = indices_by_heading[plain(spec.heading)]
-        if old_index in indices:
+        if old_index in indices or block.cell_roles.get((block.top, old_index)) == "ignore":
             places[old_index] = old_index
         elif not spec.heading:  # only a numbering is known without one
             is_found = len(indices) == 1 and spec.role in UNNEEDED
@@ -205,7 +205,12 @@ def _rearranged(block: Block, places: Places) -> m.Table | None:
         rule.model_copy(update={"column": letters.get(rule.column or "", rule.column)})
         for rule in table.rows
     ]
-    return table.model_copy(update={"columns": columns, "rows": rules, "cells": cells})
+    update: dict[str, object] = {"columns": columns, "rows": rules, "cells": cells}
+    labels = block.having("label")
+    indices = [places.get(label.index, label.index) for label in labels]
+    if indices != sorted(indices):  # the samples keep their names
+        update["label_order"] = [label.spec.heading or "" for label in labels]
+    return table.model_copy(update=update)
 
 
 def _new_remarks(block: Block) -> list[m.Column]:

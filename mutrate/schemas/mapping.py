@@ -97,6 +97,7 @@ class Table(Request):
     rows: list[Row] = Field([], max_length=6000)
     cells: list[Cells] = Field([], max_length=1000)
     names: list[Text] = Field([], max_length=6000)
+    label_order: list[Text] = Field([], max_length=6000)
     one_culture_a_row: bool = False
     one_sample_a_row: bool = False
 

@@ -74,7 +74,7 @@ def test_next_weeks_sheet(send, read, first, later, expected):
         (ROWS, "strain,culture\na,1\n", "expects 'count' here, and finds no heading"),
         ("a,b\n1,5\n0,9\n", "culture,count\n1,5\n2,9\n", "take 'culture' for a sample"),
         ("Monday\n3\n0\n7\n", "4\n1\n0\n9\n", "expects a heading"),
-        (WIDE, WIDE.replace("Mean", "Average"), "'Average' labels a row"),
+        (WIDE, WIDE.replace("Mean", "Average"), "take 'Average' for a culture"),
         (WIDE, "alder,birch,\n3,40,8\n0,25,2\n12,71,3\n", "expects no heading here"),
         (ASSAYS, "dose,C1,C2,C3,strain\n10,0,7,1,a\n20,40,2,8,b\n", "'strain' is in column E"),
     ],
@@ -150,7 +150,7 @@ def test_a_run_of_cultures_takes_no_other_column_in_silence(send, read):
     assert codes(send(later("C6"), mapping=mapping)) == set()
     assert codes(send(later("spare"), mapping=mapping)) == {"column_taken_for_culture"}
     for heading in "Dilution", "Mean", "Titre 1", "final cells":
-        assert f"takes '{heading}' for" in send(later(heading), 422, mapping=mapping)["detail"]
+        assert f"take '{heading}' for" in send(later(heading), 422, mapping=mapping)["detail"]
     samples = read(later("Mean"), mapping=mapping, column_roles={"Mean": "ignore"})
     assert samples == read(ASSAYS)
 

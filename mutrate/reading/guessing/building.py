@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from mutrate.errors import InputError
 from mutrate.reading import headings
@@ -15,19 +14,6 @@ from mutrate.settings import Settings
 from mutrate.stats.progress import checkpoint
 
 SPARE_COLUMNS = 50  # beside the samples: labels, numbering, notes
-
-
-def without(grid: Grid, cells: Sequence[m.Cells]) -> Grid:
-    """Return the grid with blanks for the cells that an option has explained."""
-    areas = [grid.area(entry.cells) for entry in cells if entry.role != "count"]
-    if not areas:
-        return grid
-    rows = [list(row) for row in grid.rows]
-    for down, across in areas:
-        span = slice(across.start, across.stop)
-        for row in down:
-            rows[row][span] = [""] * len(rows[row][span])
-    return replace(grid, rows=rows)
 
 
 def stated_rows(grid: Grid, rules: Sequence[m.Row]) -> dict[int, m.RowRole]:

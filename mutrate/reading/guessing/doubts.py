@@ -8,12 +8,15 @@ from dataclasses import replace
 from mutrate.reading import questions
 from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import Kind, kind
-from mutrate.reading.formats.grid import Cell, shown
+from mutrate.reading.formats.grid import shown
+from mutrate.reading.gathering import OF_SELECTIVE
 from mutrate.reading.guessing import (
+    amounts,
     names,
     summaries,
     unused_mentions,
 )
+from mutrate.reading.guessing.changed_lines import NUMBERED_SHARE, is_culture_number
 from mutrate.reading.plates import TOO_MANY, Plate, SamplePlates
 from mutrate.reading.questions import Asked, choice
 from mutrate.schemas.mapping import Mapping
@@ -21,7 +24,6 @@ from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 TITRE_FRACTION = 1e-4  # of the largest plated fraction in the file
-NUMBERED_SHARE = 0.6  # of the cultures; then a row without a number is something else
 MOST_REFUSED = 1000  # cultures; in a longer sample, a huge count is more likely a real jackpot
 TINY_FRACTION = Note(
     "suspect_count",
@@ -50,15 +52,10 @@ def _about_row(plate: Plate, index: int, cause: str) -> Asked:
     return questions.ask(grid, [(plate.row, index)], cause, options)
 
 
-def _is_culture_number(cell: Cell) -> bool:
-    text = shown(cell)
-    return text.isdigit() or kind(text) is Kind.NUMBER or bool(names.CULTURE_NAME.fullmatch(text))
-
-
 def _unnumbered(plates: Sequence[Plate], column: SheetColumn) -> Asked | None:
     """Among numbered cultures, a word or a closing blank marks a heading or a summary."""
     cells = [column.cells[plate.row] for plate in plates]
-    is_numbered = list(map(_is_culture_number, cells))
+    is_numbered = list(map(is_culture_number, cells))
     if all(is_numbered) or sum(is_numbered) < NUMBERED_SHARE * len(cells):
         return None
     last_numbered = len(cells) - 1 - is_numbered[::-1].index(True)
@@ -172,6 +169,20 @@ def _tiny_fractions(samples: Sequence[SamplePlates]) -> Iterator[SamplePlates]:
             yield sample
 
 
+def _empty_amounts(sample: SamplePlates, mapping: Mapping) -> Iterator[Note]:
+    """Note each row of fractions, volumes or dilutions that has nothing for this sample."""
+    column = sample.selective[0].column
+    given = amounts.given(mapping.constants)
+    if "plating_efficiency" in given or sample.value("plating_efficiency"):
+        return
+    for row, rule in column.block.ruled.items():
+        role = OF_SELECTIVE.get(rule.role, rule.role)
+        is_amount = role in ("plating_efficiency", *OF_SELECTIVE.values())
+        if is_amount and role not in given and sample.value(role) is None:
+            place = column.block.grid.place(row, column.index)
+            yield Note("default_used", f"{place}: This sample has no {role}; the default is used.")
+
+
 def of(samples: Sequence[SamplePlates], mapping: Mapping) -> tuple[list[SamplePlates], list[Asked]]:
     """Return the samples and the questions on them. One in doubt fails, or is only warned of."""
     trusted = mapping.doubtful_counts == "warn"
@@ -204,5 +215,7 @@ def of(samples: Sequence[SamplePlates], mapping: Mapping) -> tuple[list[SamplePl
     said = {block: unused_mentions.TableMentions(block) for block in labelled_rows}
     for sample in read:
         block = sample.selective[0].column.block
+        checked[sample] = checked[sample].noting(*_empty_amounts(sample, mapping))
         checked[sample] = unused_mentions.checked(checked[sample], said[block], mapping)
-    return list(checked.values()), [doubt for doubt in doubts.values() if doubt.blocking]
+    blocking = {doubt.error.detail: doubt for doubt in doubts.values() if doubt.blocking}
+    return list(checked.values()), list(blocking.values())

@@ -6,7 +6,7 @@ from functools import partial
 
 from mutrate.errors import InputError
 from mutrate.reading import edits
-from mutrate.reading.block import Block
+from mutrate.reading.block import Block, without
 from mutrate.reading.edits import Edits, Wish
 from mutrate.reading.formats.grid import Grid, letter
 from mutrate.reading.guessing import (
@@ -81,7 +81,7 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
     rows = wishes.rows(grid)
     cells = wishes.cells(grid)
     header_row = None if grid.totals else options.header_row
-    table = building.make_table(building.without(grid, cells), header_row, rows, settings)
+    table = building.make_table(without(grid, cells), header_row, rows, settings)
     folded = {label.casefold() for label in labels}
     forced = [
         Wish("by", column.index, "label")

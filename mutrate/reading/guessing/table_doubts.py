@@ -6,13 +6,13 @@ They need no sample to have been read, so they come in the same round as those o
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from mutrate.reading import questions
 from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
-from mutrate.reading.formats.grid import Cell, letter, reference
-from mutrate.reading.formats.units import parse_heading
-from mutrate.reading.guessing import names, summaries
+from mutrate.reading.formats.grid import Cell, reference
+from mutrate.reading.guessing import changed_lines, summaries
 from mutrate.reading.guessing.draft import MOST_ROLES
 from mutrate.reading.guessing.table import SLIP_ROWS
 from mutrate.reading.questions import Asked, choice
@@ -21,41 +21,13 @@ from mutrate.schemas.mapping import Mapping
 from mutrate.stats.progress import checkpoint
 
 
-def _samples_by_place_alone(block: Block) -> Iterator[Asked]:
-    """Ask about a heading in an open run of samples that may name something else."""
-    if not block.heading_rows or block.kind_column is not None:
-        return
-    headings = {column: parse_heading(column.heading) for column in block.having("count")}
-    # What every sample's heading says of plating can be in the mapping's constants.
-    are_alike = len({(heading.dilution, heading.volume) for heading in headings.values()}) == 1
-    for column, heading in headings.items():
-        spec = column.spec
-        is_sample = names.surely_a_sample(column.heading)
-        if names.states_an_amount(column.heading):
-            # '(1:10)' and '1:10 dilution' change a number. 'WT 1/10' or 'WT (2 ml)' may be a name.
-            is_marked = "(1:" in column.heading or names.has_word(
-                column.heading, names.DILUTION_WORDS
-            )
-            is_sample = (are_alike or not is_marked) and names.surely_a_sample(heading.name or "-")
-        is_in_run = spec.heading_labels and spec.heading is None and ":" in spec.column
-        if is_in_run and not is_sample:
-            name = letter(column.index)
-            choices = [
-                choice("it is one", column_roles={name: "count"}),
-                choice("it is not", column_roles={name: "ignore"}),
-            ]
-            cause = f"The mapping would take '{column.name}' for a sample, by its place alone."
-            cells = [(block.top, column.index)]
-            yield questions.ask(block.grid, cells, cause, choices, "mapping_mismatch")
-
-
 def _ranges_cut_short(block: Block, first_rows: set[int]) -> Iterator[Asked]:
     """Ask about numbers that go on directly under a range, where no other table starts."""
     grid = block.grid
     row_under = grid.area(block.spec.range)[0].stop
     under = [(row_under, column.index) for column in block.having("count", "titre", "final_cells")]
-    for _, cells in block.cells:
-        if cells and cells[0].row < cells[-1].row:
+    for spec, cells in block.cells:
+        if spec.role not in ("ignore", "count") and cells and cells[0].row < cells[-1].row:
             under.append((cells[-1].row + 1, cells[-1].column.index))
     for cell in under:
         is_explained = cell in grid.summaries or cell in block.cell_roles or cell[0] in first_rows
@@ -69,13 +41,15 @@ def _ranges_cut_short(block: Block, first_rows: set[int]) -> Iterator[Asked]:
             yield questions.ask(grid, [cell], cause, [unread], "mapping_mismatch")
 
 
-def check_open_ends(blocks: Sequence[Block]) -> None:
+def check_open_ends(blocks: Sequence[Block], mapping: Mapping) -> None:
     """Refuse a sheet that fills what a mapping leaves open with something else."""
+    asked = []
     for block in blocks:
         first_rows = {other.body[0] for other in blocks if other.grid is block.grid and other.body}
-        for doubts in _samples_by_place_alone(block), _ranges_cut_short(block, first_rows):
-            if asked := next(doubts, None):
-                raise questions.refusal([asked])
+        asked += changed_lines.of(block, mapping)
+        asked += islice(_ranges_cut_short(block, first_rows), 1)
+    if asked:
+        raise questions.refusal(questions.once_each(asked))
 
 
 def _cells_read(column: SheetColumn) -> dict[int, Cell]:
