@@ -10,7 +10,7 @@ from mutrate.errors import InputError, MutrateError, listed, shorten
 from mutrate.reading.block import Block
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import Grid, index_of, key, letter, placed, shown
-from mutrate.reading.formats.units import MILLILITRES, parse_heading
+from mutrate.reading.formats.units import MILLILITRES, parse_heading, split_scale
 from mutrate.schemas import mapping as m
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.files import FileOptions
@@ -66,6 +66,8 @@ def _named_twice(earlier: _Mention, later: _Mention, column: str) -> InputError:
 
 def _with_stated(line: LineT, text: str, saved: Block, edited: Block) -> LineT:
     """Return a new column or row with what its text says: a unit, or what was plated."""
+    if line.role == "final_cells":
+        return line.model_copy(update={"unit": split_scale(text)[1]})
     stated = parse_heading(text)
     scale = 1.0
     if stated.unit and (millilitres := saved.millilitres or edited.millilitres):
@@ -223,7 +225,7 @@ class Edits:
     def _with_amounts(self, block: Block, table: m.Table) -> m.Table:
         """Return the edited table, with the amounts that its new lines' texts state."""
         edited = replace(block, spec=table)
-        roles = ["titre", *(role for role in m.VALUES if role.endswith("volume"))]
+        roles = ["titre", "final_cells", *(role for role in m.VALUES if role.endswith("volume"))]
         rules = [
             _with_stated(rule, rule.text or "", block, edited)
             if rule.role in roles and rule not in block.spec.rows

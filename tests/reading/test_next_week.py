@@ -65,6 +65,8 @@ CHANGES = [
     (VOLUMES, ALL, ["what its name says"], (4, 0.1, 3.4e8)),
     (VOLUMES, VOLUMES + TITRES + "Dilution,1e5,1e5\n", ["that of the titre"], (4, 0.1, 3.4e8)),
     (WIDE, with_column(WIDE, "Nt", "2e8"), ["cells in a whole"], (4, 1, 2e8)),
+    (WIDE, with_column(WIDE, "Nt (x10^8)", 2), ["cells in a whole"], (4, 1, 2e8)),
+    (WIDE, WIDE + "Nt (x10^8),2,3\n", ["cells in a whole"], (4, 1, 3e8)),
     (WIDE, DILUTED, ["undiluted plate got a whole culture"], (4, 0.1, 0)),
     (WIDE, DILUTED, ["diluted as its heading says"], (4, 0.01, 0)),
     (WIDE, DILUTED, ["only a name"], (4, 1, 0)),

@@ -15,7 +15,7 @@ from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.fit import stem
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, index_of, letter, shown
-from mutrate.reading.formats.units import parse_heading
+from mutrate.reading.formats.units import parse_heading, split_scale
 from mutrate.reading.guessing import amounts, bench, names, value_rows
 from mutrate.reading.guessing.draft import MOST_ASKED
 from mutrate.reading.guessing.summaries import LEAST_TITRE
@@ -103,14 +103,15 @@ def _are_words(cells: Sequence[Cell]) -> bool:
     return Kind.TEXT in kinds and kinds.isdisjoint(COUNT_LIKE)
 
 
-def _is_possible(role: str, cells: Sequence[Cell]) -> bool:
-    """Return whether these cells could have the role, by the size of their numbers."""
+def _is_possible(role: str, line: NewLine) -> bool:
+    """Return whether the line could have the role, by the size of its numbers."""
+    cells = line.cells
     numbers = [rough_value(cell) for cell in cells if kind(cell) is Kind.NUMBER]
     if role == "count":
         are_cells = min(numbers, default=0) >= LEAST_TITRE
         return not (are_cells or _are_words(cells) or any(0 < number < 1 for number in numbers))
     if role == "final_cells":
-        return max(numbers, default=0) >= MOST_COLONIES
+        return max(numbers, default=0) * split_scale(line.text)[1] >= MOST_COLONIES
     if role == "titre":
         return 1 <= max(numbers, default=0) < PLAINLY_CELLS
     return role != "plating_efficiency" or 0 < max(numbers, default=0) <= 1
@@ -123,7 +124,7 @@ def _reading(
     in_sheet = _in_the_sheet(block)
     tally = Counter(_quantity(role) for _, role in roles)
     is_taken = (role in in_sheet or n > 1 for role, n in tally.items() if role not in REPEATABLE)
-    if any(is_taken) or not all(_is_possible(role, line.cells) for line, role in roles):
+    if any(is_taken) or not all(_is_possible(role, line) for line, role in roles):
         return
     given = amounts.given(mapping.constants) - {"plating_efficiency"}  # volumes take its place
     if block.millilitres is None and any(parse_heading(line.text).unit for line, _ in roles):
@@ -147,7 +148,7 @@ def _reading(
         options[line.option][line.name] = role
         # A dilution of 0.1 could also be a culture that was concentrated tenfold.
         is_diluted = _quantity(role) == "selective_dilution"
-        if is_diluted and _is_possible("plating_efficiency", line.cells):
+        if is_diluted and _is_possible("plating_efficiency", line):
             options["selective"] = {"concentrated": False}
     yield choice(label, *dict.fromkeys(asks), **options)
 
@@ -173,9 +174,9 @@ def _of_one(block: Block, mapping: m.Mapping, line: NewLine) -> Iterator[Choice]
     for role in dict.fromkeys(_likely_roles(block, line.text)):
         label = MEANINGS.get(role, f"it holds the {role.replace('_', ' ')}")
         yield from _reading(block, mapping, label, [(line, role)])
-    if _is_possible("count", line.cells) and line.taken_for == "a sample":
+    if _is_possible("count", line) and line.taken_for == "a sample":
         yield from _as_sample(block, mapping, line)
-    elif _is_possible("count", line.cells):
+    elif _is_possible("count", line):
         yield line.choice("it holds a culture", "count")
     if line.option == "column_roles" and block.having("label"):
         yield line.choice("it tells samples apart", "label")
