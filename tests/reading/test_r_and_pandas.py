@@ -22,6 +22,7 @@ def rows(form, start=1):
         ",0\n" + rows("{},{}", 0),
         ",0\n" + rows("{}0,{}"),
         ",0\n" + rows("A{},{}"),
+        ",0.0,\n" + rows("{}.0,{}.0,"),
         "c(a1=3, a2=0, a3 = 7, b1 = 1)",
     ],
 )
@@ -60,6 +61,7 @@ def test_x_may_name_a_strain(read):
             f'"","{name}","Freq"\n"1","0",12\n"2","1",5\n"3","2",3\n"4","7",1\n"5","30",1\n'
             for name in ("x", "Var1")
         ),
+        "x,Freq,notes\n0,12,ok\n1,5\n2,3\n7,1\n30,1\n",
         "x,Freq\n0,12\n1,5\n2,3\n7,1\n30,1\n",
         "x\n 0  1  2  7 30 \n12  5  3  1  1 \n",
         "> table(c(x, y))\n\n 0  1  2  7 30\n12  5  3  1  1\n",

@@ -47,11 +47,18 @@ def is_units(row: Row) -> bool:
     return all(_UNIT.fullmatch(text) for text in texts - {""})
 
 
+def _plainly(cell: Cell) -> str:
+    """Return a cell's text, with one spelling for 1, 1.0 and 1E+00."""
+    return shown(rough_value(cell) if kind(cell) is Kind.NUMBER else cell)
+
+
 def _has_empty_corner(first: Row, *body: Row) -> bool:
     """Return whether the first row is the headings of a plate map, or those that R and pandas give
     to columns without names: x, or 0, 1, 2."""
-    texts = list(map(shown, first))
-    row_names = [shown(row[0]) for row in body]
+    texts = list(map(_plainly, first))
+    while texts[-1] == "":  # a delimiter may end each row
+        texts.pop()
+    row_names = [_plainly(row[0]) for row in body]
     if texts == ["", "x"]:
         return row_names[0] != ""
     if len(texts) > 1 and texts == ["", *map(str, range(len(texts) - 1))]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.block import REMARK
@@ -144,14 +145,16 @@ def _row_names_read_again(draft: Draft) -> Findings:
 
 
 def _tallied_counts(draft: Draft) -> Findings:
-    """Find the counts of R's table(), which rise beside a last column 'Freq', under any name."""
+    """Find the counts of R's table(), which rise beside a column 'Freq', under any name."""
     columns = [column for column in draft.table.columns if column.heading]
-    if len(columns) < 2 or key(columns[-1].heading) not in ("freq", "frequency"):
+    pairs = (pair for pair in pairwise(columns) if key(pair[1].heading) in ("freq", "frequency"))
+    counts, frequencies = next(pairs, (None, None))
+    if not counts or not frequencies or draft.having("count"):
         return
-    counts, frequencies = columns[-2:]
     is_tally = counts.is_whole and frequencies.is_whole and min(counts.steps, default=0) > 0
-    rivals = [own for own in draft.having(None, "count") if own.heading and own.is_numeric]
-    if is_tally and draft.role(counts) in (None, "ignore") and set(rivals) <= {counts}:
+    rivals = [own for own in draft.having(None) if own.heading and own.is_numeric]
+    is_first = all(rival.index >= counts.index for rival in rivals)  # and no upper end of a range
+    if is_tally and is_first and draft.role(counts) in (None, "ignore"):
         yield seems(counts, "count", "its numbers rise beside their frequencies")
 
 
