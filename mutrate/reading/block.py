@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from mutrate.errors import InputError
 from mutrate.reading import headings
-from mutrate.reading.formats.cells import COUNT_LIKE, Kind, Numbers, kind
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, Numbers, kind, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, index_of, letter, reference, shown
 from mutrate.reading.formats.units import MILLILITRES, parse_heading, parse_volume
 from mutrate.schemas import mapping as m
@@ -265,7 +266,16 @@ class Block:
             for row, cell in self.column_cells(index).items():
                 if rule := rules.get(shown(cell).casefold()):
                     ruled.setdefault(row, rule)
+        for row in takewhile(self._is_title, self.body):
+            ruled.setdefault(row, m.Row(row=row + 1, role="ignore", note=REMARK))
         return ruled
+
+    def _is_title(self, row: int) -> bool:
+        """Return whether it has only one text, where every row is a sample and none has a name."""
+        if not self.spec.one_sample_a_row or self.heading_rows:
+            return False
+        first, *others = (cell for cell in self.grid.rows[row] if cell != "")
+        return not others and kind(first) is Kind.TEXT and not stands_for_a_count(first)
 
     @lazy
     def _own_rules(self) -> dict[int, m.Row]:

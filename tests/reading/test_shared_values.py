@@ -140,3 +140,103 @@ def test_titres_of_unknown_strains_are_asked_about(send, headings, order):
     problem = send(sheet(headings, order), 422, titre=TITRE)
     assert "which sample" in problem["detail"]
     assert send(sheet(headings, order), **answers(problem, ["no part"], {}))["samples"]
+
+
+def test_a_strain_s_final_cells_may_have_a_power_of_ten_in_their_heading(read):
+    content = "WT,mutS,Nt WT (x10^8),Nt mutS (x10^8)\n3,30,2.5,4\n0,55,,\n7,41,,\n"
+    assert field(read(content), "final_cells") == [2.5e8, 4e8]
+
+
+def plates(*kinds, heading="Type"):
+    """The last kind is that of the titres."""
+    rows = [(kind, count) for kind in kinds[:-1] for count in (3, 0, 17, 5)]
+    rows += [(kinds[-1], count) for count in (100, 120, 110)]
+    lines = [f"{strain},{kind},{count}" for strain in ("WT", "mutS") for kind, count in rows]
+    return "\n".join([f"Strain,{heading},Count", *lines])
+
+
+@pytest.mark.parametrize("selective", ["Rif", "antibiotic", "LB+Rif"])
+@pytest.mark.parametrize("titre", ["Nonselective", "LB", "Titre", "no antibiotic"])
+def test_unknown_kinds_of_plate_are_asked_about(send, read, selective, titre):
+    content = plates(selective, titre)
+    options = {"row_roles": {}, "titre": TITRE}
+    for question in send(content, 422)["questions"]:
+        word = "these plates" if question["cells"] == ["B2"] else "titres of the final"
+        options["row_roles"] |= answers({"questions": [question]}, [word], {})["row_roles"]
+    samples = read(content, **options)
+    assert field(samples, "counts") == [[3, 0, 17, 5]] * 2
+    assert [titre["counts"] for titre in field(samples, "titre")] == [[100, 120, 110]] * 2
+
+
+def test_two_drugs_among_the_kinds_of_plate_are_not_pooled(send):
+    content = plates("Rif", "Nal", "Nonselective")
+    problem = send(content, 422, row_roles={"Rif": "count", "Nal": "count"}, titre=TITRE)
+    assert "a column of their own" in problem["detail"]
+
+
+def test_media_to_grow_in_are_labels(read):
+    assert len(read(plates("M9", "LB", heading="medium"))) == 4
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "factors"),
+    [
+        ("plate", ("10^-1", "10^-1"), [10, 10]),
+        ("plate", ("10^0", "10⁻²"), [1, 100]),
+        ("tube", ("neat", "1:10"), [1, 10]),
+        ("Verdünnung", ("10", "100"), [10, 100]),
+        ("step", ("0.1", "1e-2"), [10, 100]),
+    ],
+)
+def test_dilutions_under_an_unknown_heading_are_asked_about(send, heading, cells, factors):
+    rows = zip(("WT", "mutS"), cells, strict=True)
+    lines = [f"{strain},{cell},{count}" for strain, cell in rows for count in (3, 0, 17, 5)]
+    content = "\n".join([f"strain,{heading},count", *lines])
+    facts = {"culture_volume": 1, "selective.volume": 0.1}
+    options = answers(send(content, 422), ["it is the dilution"], facts)
+    samples = send(content, route="/estimate/file", **options)["samples"]
+    shares = [sample["assumptions"]["plating_efficiency"] for sample in samples]
+    assert shares == pytest.approx([0.1 / factor for factor in factors])
+
+
+TWO_RUNS = """strain,Rif 1,Rif 2,Rif 3,Rif 4,Rif 5,Nal 1,Nal 2,Nal 3,Nal 4,Nal 5,{}
+WT,3,0,7,1,12,0,0,1,4,,{}
+mutS,30,55,41,90,33,11,21,17,13,8,{}
+"""
+
+
+@pytest.mark.parametrize("options", [{}, {"layout": "sample_rows"}])
+def test_two_runs_of_cultures_may_be_two_samples_a_row(send, read, options):
+    content = TWO_RUNS.format("Nt", 1e9, 2e9)
+    samples = read(content, **answers(send(content, 422, **options), ["a sample for each"], {}))
+    assert {name: (own["counts"], own["final_cells"]) for name, own in samples.items()} == {
+        "WT / Rif": ([3, 0, 7, 1, 12], 1e9),
+        "WT / Nal": ([0, 0, 1, 4], 1e9),
+        "mutS / Rif": ([30, 55, 41, 90, 33], 2e9),
+        "mutS / Nal": ([11, 21, 17, 13, 8], 2e9),
+    }
+
+
+def test_two_runs_share_their_row_s_titres(send, read):
+    content = TWO_RUNS.format("LB 1,LB 2", "100,110", "200,210")
+    options = answers(send(content, 422), ["a sample for each"], {"titre.fraction": 1e-6})
+    titres = [titre["counts"] for titre in field(read(content, **options), "titre")]
+    assert titres == [[100, 110], [100, 110], [200, 210], [200, 210]]
+
+
+def test_one_run_s_fraction_is_its_own(read):
+    roles = {"Rif 1": "count", "Nal 1": "count"}
+    roles |= {"Rif fraction": "plating_efficiency", "Nal fraction": "plating_efficiency"}
+    content = TWO_RUNS.format("Rif fraction,Nal fraction", "0.5,1", "0.1,0.2")
+    samples = read(content, layout="sample_rows", column_roles=roles)
+    assert field(samples, "plating_efficiency") == [0.5, 1, 0.1, 0.2]
+
+
+@pytest.mark.parametrize("title", ["My assay", "Rif mutants,,,,\n", "Total of Monday"])
+def test_a_title_over_rows_without_names_is_no_sample(send, read, title):
+    rows = "3,0,7,1,12\n30,55,41,90,33\n5,1,0,0,8\n"
+    expected = [[3, 0, 7, 1, 12], [30, 55, 41, 90, 33], [5, 1, 0, 0, 8]]
+    saved = send(rows, layout="sample_rows")["read"]["mapping"]
+    layout = {"layout": "sample_rows"}
+    for options in layout, layout | {"header_row": 0}, {"mapping": saved}:
+        assert field(read(f"{title}\n{rows}", **options), "counts") == expected

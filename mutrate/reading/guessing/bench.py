@@ -82,6 +82,8 @@ def _meanings(draft: Draft, line: Line) -> list[Role]:
     role = draft.role(line)
     if role in ("dilution", "selective_dilution") or _is_dilution(line):
         return ["dilution"]
+    if role == "amount" and line.holds_dilutions:
+        return ["dilution", "volume"]
     if role == "culture_volume":
         return ["culture_volume", "volume"]
     return ["volume", "culture_volume"]
@@ -105,13 +107,14 @@ def _choices(draft: Draft, line: Line, at_hand: Set[str], has_titres: bool) -> I
     is_dilution = meanings == ["dilution"]
     has_fraction = "plating_efficiency" in at_hand
     # A dilution of 0.1 could also be a culture that was concentrated tenfold.
-    is_inverse = is_dilution and min(line.numbers, default=1) < 1
+    is_inverse = "dilution" in meanings and min(line.numbers, default=1) < 1
     direction = {"selective": {"concentrated": False}} if is_inverse else {}
     for role in meanings:
         if not has_fraction and role not in draft.known:
             named = "selective_volume" if role == "volume" else role
             asks = lacking_for_plating({*at_hand, named})
-            yield draft.choice(MEANINGS[role], {line: role}, *asks, **direction)
+            own_options = direction if role == "dilution" else {}
+            yield draft.choice(MEANINGS[role], {line: role}, *asks, **own_options)
     if has_titres and draft.role(line) in ("amount", *OF_EITHER_PLATE):
         role = "titre_dilution" if is_dilution else "titre_volume"
         asks = lacking_for_titres({*at_hand, role})
@@ -134,7 +137,10 @@ def _ask_of_plating(draft: Draft) -> Findings:
     titres = titre_lines(draft)
     at_hand = quantities_at_hand(draft, titres)
     for line in unplaced_lines(draft, "amount", "culture_volume", *OF_SELECTIVE)[:MOST_ASKED]:
-        if "plating_efficiency" in at_hand and not _is_dilution(line):
+        may_be_dilution = _is_dilution(line) or (
+            line.holds_dilutions and not names.role(line.heading)
+        )
+        if "plating_efficiency" in at_hand and not may_be_dilution:
             continue  # the fraction takes the place of volumes
         others = at_hand - {str(draft.role(line))}
         if draft.role(line) == "volume":

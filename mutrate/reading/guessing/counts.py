@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from mutrate import errors
 from mutrate.errors import InputError
 from mutrate.reading.formats.grid import key, words
 from mutrate.reading.guessing import amounts, names, summaries
@@ -80,14 +81,28 @@ def series(columns: Sequence[Column]) -> list[list[Column]]:
     return sorted(sets.values(), key=len, reverse=True)
 
 
+def series_name(columns: Sequence[Column]) -> str:
+    """Return the Rif of Rif 1, Rif 2 and so on, or nothing if the columns are no such series."""
+    stems = [column.heading.rstrip("0123456789").rstrip(" #._-") for column in columns]
+    return stems[0] if len(stems) > 1 and len(set(map(key, stems))) == 1 else ""
+
+
 def choices_by_row(draft: Draft, columns: Sequence[Column]) -> Iterator[Choice]:
     """Yield the readings in which each row is a sample, and these columns hold its plates."""
     sets = series(columns)
     titres = list(filter(is_on_plain_medium, columns))
     of_cultures = [own for own in sets if len(sets) > 1 and len(own) > 1 and own != titres]
-    for cultures in of_cultures[:MOST_OFFERED]:
-        unread = {column: "ignore" for own in sets if own is not cultures for column in own}
-        said = f"each row is a sample, with its cultures in {listed(cultures)}"
+    readings = [
+        (f"each row is a sample, with its cultures in {listed(cultures)}", cultures, {})
+        for cultures in of_cultures[:MOST_OFFERED]
+    ]
+    if len(named := [own for own in of_cultures if series_name(own)]) > 1:
+        said = f"each row has a sample for each of {errors.listed(map(series_name, named))}"
+        cultures = [column for own in named for column in own]
+        readings.insert(0, (said, cultures, {own[0]: "count" for own in named}))
+    for said, cultures, firsts in readings:
+        kept = set(cultures)
+        unread = firsts | {column: "ignore" for column in columns if column not in kept}
         if titres:
             label = f"{said}, and its titre plates in {listed(titres)}"
             roles = unread | dict.fromkeys(titres, "titre")

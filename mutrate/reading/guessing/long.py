@@ -7,12 +7,13 @@ from functools import partial
 
 from mutrate.errors import InputError
 from mutrate.reading import questions
-from mutrate.reading.formats.grid import key, letter
+from mutrate.reading.formats.grid import key, letter, words
 from mutrate.reading.formats.units import parse_heading
 from mutrate.reading.guessing import (
     bench,
     counts,
     labels,
+    names,
     owners,
     parameters,
     plates,
@@ -107,7 +108,10 @@ def guess_rows(draft: Draft, plate: Column | None) -> Draft:
         partial(labels.find_labels, cultures=cultures or draft.positions),
     )
     if plate:
-        draft = draft.after(partial(plates.ask_of_unknown_kinds, column=plate))
+        draft = draft.after(
+            partial(plates.ask_of_unknown_kinds, column=plate),
+            partial(plates.ask_of_mixed_drugs, column=plate),
+        )
     return draft.after(_numberings, partial(roles.report_unused, message=NOT_USED))
 
 
@@ -124,11 +128,18 @@ def numbered_cultures(draft: Draft) -> list[Column]:
     return series if len(series) > 1 else []
 
 
+def _has_no_headings(draft: Draft) -> bool:
+    """Return whether at most a title stands above the rows. 'Strain' alone is a heading."""
+    first, *others = draft.table.columns
+    is_heading = first.heading and set(words(first.heading)) <= names.LABEL_WORDS
+    return not is_heading and not any(column.heading for column in others)
+
+
 def _names_the_rows(draft: Draft, first: Column) -> bool:
     """Return whether the first column holds the samples' names, and not their first counts."""
     if first in draft.chosen:
         return draft.role(first) != "count"
-    if not first.is_numeric or draft.table.heading_rows:
+    if not first.is_numeric or not _has_no_headings(draft):
         is_numbered = NUMBERED_CULTURE.fullmatch(first.heading) or (
             counts.NUMBERED.fullmatch(key(first.heading))
             and any(first in own and len(own) > 1 for own in counts.series(draft.table.columns))
@@ -152,9 +163,18 @@ def _culture_columns(draft: Draft) -> Findings:
         columns = [column for column in could_be if column.is_numeric]
     if _names_the_rows(draft, first):
         columns = [column for column in columns if column is not first]
+    elif _has_no_headings(draft) and first not in columns and draft.role(first) != "ignore":
+        columns = [first, *columns]  # whatever the title suggests
     if not columns:
         detail = "No column holds counts, beside the samples' names."
         raise InputError("no_counts", detail, "layout")
+    # Sets such as Rif 1… and Nal 1… are samples, once an option calls a column of each a count.
+    named = {counts.series_name(own): own for own in counts.series(columns)}
+    if len(named) > 1 and "" not in named and not any(map(draft.chosen.isdisjoint, named.values())):
+        for name, own in named.items():
+            for column in own:
+                yield read_as(column, "count", "its set is a sample", labels={"series": name})
+        return
     for column in columns:
         yield read_as(column, "count", "each column is a culture", in_run=True)
     unchosen = [column for column in columns if column not in draft.chosen]
@@ -162,7 +182,7 @@ def _culture_columns(draft: Draft) -> Findings:
         others = [column for own in sets[1:] for column in own]
         cause = f"{listed(others)} may not be cultures of the same assay as {listed(sets[0])}."
         yield draft.ask(others, cause, *counts.choices_by_row(draft, unchosen))
-    if not first.heading and first.is_numeric and first not in draft.chosen:
+    if _has_no_headings(draft) and first.is_numeric and first not in draft.chosen:
         taken_for = "counts" if columns[0] is first else "the samples' names"
         message = (
             f"The numbers of {first.name} were read as {taken_for}. If that is wrong, call it"
@@ -226,6 +246,7 @@ def guess_sample_rows(draft: Draft) -> Draft:
     return draft.after(
         _culture_columns,
         _ask_of_numbers_as_headings,
+        owners.tie_to_samples,
         *VALUE_RULES,
         *bench.RULES,
         _row_labels,

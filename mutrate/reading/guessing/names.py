@@ -29,6 +29,7 @@ _HEADINGS: dict[Role, str] = {
     "amount": "df pe epsilon ul ml µl μl",
     "foreign": "w inoculum censored relativegrowthrate",
 }
+_FOREIGN_DILUTION = "verdünnung verduennung verdünnungsfaktor dilución dilucion diluição diluizione"
 # Single words within a heading. The first role that matches wins.
 _WORDS: dict[Role, str] = {
     "notes": "note notes comment comments remark remarks observation observations qc flag status",
@@ -36,7 +37,8 @@ _WORDS: dict[Role, str] = {
     "foreign": "fitness death",
     "summary": "mean average avg ave median total sum stdev variance sd sem rate frequency freq",
     "count": "count counts colonies cfu mutants revertants",
-    "amount": "dilution dil diluted volume vol plated plating fraction aliquot",
+    "amount": f"""dilution dil diluted volume vol volumen plated plating fraction aliquot
+        {_FOREIGN_DILUTION}""",
     "numbering": "culture replicate rep tube well flask index id barcode no nr number plate",
     "label": """strain genotype sample name group drug antibiotic treatment condition medium media
         experiment expt exp assay batch run date day time dose concentration conc temperature temp
@@ -84,7 +86,7 @@ REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "ba
 REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
 IDENTIFIER_WORDS = {"id", "no", "nr", "number"}
 LABEL_WORDS = _BY_WORD["label"] | IDENTIFIER_WORDS
-DILUTION_WORDS = {"dil", "dilution", "diluted", "df"}
+DILUTION_WORDS = {"dil", "dilution", "diluted", "df", *_FOREIGN_DILUTION.split()}
 TITRE_WORDS = _BY_WORD["titre"] - {"cells"}
 # A row labelled with one of these holds no culture. The short ones also name media and strains.
 SUMMARY_WORDS = TITRE_WORDS | {"mean", "means", "average", "avg", "ave", "median"}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from mutrate.reading import headings
 from mutrate.reading.formats.grid import key
-from mutrate.reading.formats.units import parse_heading
+from mutrate.reading.formats.units import parse_heading, split_scale
 from mutrate.reading.guessing import amounts, names
 from mutrate.reading.guessing.draft import Draft, Findings, read_as, seems
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column, listed
@@ -20,7 +20,7 @@ PLATE_NUMBER = re.compile(r"\d+|[abc]")
 
 
 def _name(column: Column, without: set[str] = QUANTITY_WORDS) -> Name:
-    own_words = parse_heading(column.heading).words
+    own_words = parse_heading(split_scale(column.heading)[0]).words
     return tuple(word for word in own_words if word.rstrip("0123456789") not in without)
 
 
@@ -65,7 +65,7 @@ def _quantity(column: Column) -> names.Role | None:
     own_words = [word for word in heading.words if word in QUANTITY_WORDS]
     text = " ".join([*own_words, heading.unit or ""] if heading.volume is None else own_words)
     role = names.exact_role(text) or names.bench_role(text)
-    if role == "final_cells" and column.median < PLAINLY_CELLS:
+    if role == "final_cells" and column.median * split_scale(column.heading)[1] < PLAINLY_CELLS:
         return None
     return role if role in ("final_cells", "plating_efficiency", *amounts.AMOUNTS) else None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mutrate.errors import listed
 from mutrate.reading.formats.grid import key, letter, shown
 from mutrate.reading.guessing import labels, names
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as
@@ -10,11 +11,31 @@ from mutrate.schemas import mapping as m
 
 KINDS: dict[str, m.RowRole] = dict.fromkeys(names.SELECTIVE, "count")
 KINDS.update(dict.fromkeys(names.NONSELECTIVE, "titre"))
+MOST_KINDS = 6
+OF_SELECTION = names.SELECTIVE_AGENTS | {"antibiotic", "selective", "selection"}
+OF_NO_SELECTION = names.PLAIN_MEDIA | {"plain", "total", "antibiotic", "selection"}
+NEGATIONS = {"no", "non", "without"}
 MEANINGS = {
     "count": "these plates are selective",
     "titre": "they are titres of the final cultures",
     "ignore": "they are neither, such as the inoculum",
 }
+
+
+def _sets_drug_against_titre(draft: Draft, column: Column) -> bool:
+    """Return whether its few words are such as Rif and LB, or antibiotic and titre."""
+    if len(draft.having("count")) != 1 or len(column.tally) > MOST_KINDS:
+        return False
+    texts = set(map(shown, column.tally))
+    drugs = {
+        text
+        for text in texts
+        if names.has_word(text, OF_SELECTION) and not names.has_word(text, NEGATIONS)
+    }
+    others = texts - drugs
+    if any(names.has_word(text, names.TITRE_WORDS | {"non", "permissive"}) for text in others):
+        return bool(drugs) or names.has_word(column.heading, {"type", "kind", "plate", "agar"})
+    return bool(drugs) and any(names.has_word(text, OF_NO_SELECTION) for text in others)
 
 
 def _holds_kinds(draft: Draft, column: Column) -> bool:
@@ -25,7 +46,7 @@ def _holds_kinds(draft: Draft, column: Column) -> bool:
     if draft.role(column) == "kind":
         is_worded = own_words and all(word.isalpha() and len(word) > 1 for word in own_words)
         return bool(column in draft.chosen or known or is_worded)
-    if known & {"selective", "nonselective"}:
+    if known & {"selective", "nonselective"} or _sets_drug_against_titre(draft, column):
         return True
     return known == own_words and len(known) > 1 and bool(draft.having("plating_efficiency"))
 
@@ -64,6 +85,23 @@ def selective_positions(draft: Draft, column: Column) -> list[int]:
     return [
         position for position in draft.positions if roles.get(texts[position].casefold()) == "count"
     ]
+
+
+def ask_of_mixed_drugs(draft: Draft, column: Column) -> Findings:
+    """Refuse to pool the plates of two drugs, such as Rif and Nal, that are both selective."""
+    roles = _roles_by_word(draft)
+    drugs = {text for text in roles if roles[text] == "count" and key(text) not in KINDS}
+    texts = labels.filled_texts(draft, column)
+    for positions in labels.samples_of(draft) if len(drugs) > 1 else ():
+        own = {key(texts[i]): texts[i] for i in positions if texts[i].casefold() in drugs}
+        if len(own) > 1:
+            cause = (
+                f"{listed(own.values())} are selective plates of one sample. If they are different"
+                " drugs, name those in a column of their own, and repeat the titres for each. If"
+                " they are one, spell them alike."
+            )
+            yield draft.ask([column], cause)
+            return
 
 
 def ask_of_unknown_kinds(draft: Draft, column: Column) -> Findings:

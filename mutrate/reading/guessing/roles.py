@@ -14,7 +14,6 @@ from mutrate.reading.guessing import amounts, names
 from mutrate.reading.guessing.draft import Draft, Findings, Verdict, read_as, seems
 from mutrate.reading.guessing.names import Role
 from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row, Table, listed
-from mutrate.schemas.bench import stated_dilution
 from mutrate.schemas.files import FileOptions
 from mutrate.stats.notes import Note
 
@@ -23,13 +22,6 @@ CULTURE = re.compile(r"(?:culture|tube|well|flask) ?#?\d+", re.IGNORECASE)
 DILUTED_SAMPLE = re.compile(r"\w[ _.(]+diluted|\d ?%|\dx?[ _.]dil", re.IGNORECASE)
 MADE_UP_HEADING = re.compile(r"Unnamed: 0(?:\.\d+)?|X(?:\.\d+)?|\.\.\.\d+")
 FEWEST_ROW_NAMES = 3  # fewer numbers rise by chance
-
-
-def _holds_dilutions(column: Column) -> bool:
-    """Return whether its cells read like 1:10. A cell such as 1/2 or 10-6 could be a name."""
-    texts = {shown(cell).casefold() for cell in column.tally} - {"neat", "undiluted", "1"}
-    stated = [text for text in texts if re.search("[:^⁻]|fold", text) and stated_dilution(text)]
-    return len(stated) == len(texts) > 0
 
 
 def _holds_its_own_words(column: Column, role: Role | None) -> bool:
@@ -45,8 +37,6 @@ def _of_texts(column: Column, role: Role | None) -> Verdict:
     """Return the role of a column of words, whose heading suggests `role`."""
     if names.bench_role(column.heading) in amounts.AMOUNTS:
         return seems(column, role, "its heading says so")
-    if role in (None, "amount") and _holds_dilutions(column):
-        return seems(column, "amount", "its cells are dilutions")
     n_cultures = sum(bool(CULTURE.fullmatch(shown(cell))) for cell in column.tally)
     if role == "label" and 2 * n_cultures > column.tally.total():
         return seems(column, "numbering", "its cells name single cultures")
@@ -113,6 +103,8 @@ def _by_heading_and_cells(draft: Draft) -> Findings:
         elif column.has_units and role not in ("notes", "count"):
             named = names.bench_role(f"{column.heading} ml")
             yield seems(column, named or "amount", "its cells are volumes")
+        elif role in (None, "amount", "kind", "numbering") and column.holds_dilutions:
+            yield seems(column, "amount", "its cells are dilutions")
         elif column.tally and not column.is_numeric:
             yield _of_texts(column, role)
         elif column.numbers:

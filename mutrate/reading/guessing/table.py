@@ -1,5 +1,6 @@
 """A sheet as named columns and rows, and the plain facts about each. Nothing here ever changes."""
 
+import re
 import statistics
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +12,7 @@ from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, key, letter, shown
 from mutrate.reading.formats.units import parse_volume
 from mutrate.schemas import mapping as m
+from mutrate.schemas.bench import stated_dilution
 from mutrate.stats.lazy import lazy
 from mutrate.stats.progress import checkpoint
 
@@ -20,6 +22,9 @@ PLAINLY_CELLS = 1e5  # no plate holds so many colonies
 MOST_CELLS = 1e12  # no culture of an assay holds so many cells
 SLIP_ROWS = 2  # too few to be a sample of their own
 STEADY_SHARE = 0.7  # of the steps between cultures' numbers are 1, though some cultures are lost
+UNDILUTED = "neat", "undiluted", "1", "10^0", "10⁰"
+_STATED = re.compile(r":|\^\(?[-−]|⁻|fold", re.IGNORECASE)
+_TENTHS = {float(f"1e-{power}") for power in range(9)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +76,22 @@ class Line:
         """Return whether half or more of its cells are volumes with their unit, such as '1 ml'."""
         volumes = sum(times for cell, times in self.tally.items() if parse_volume(cell))
         return 2 * volumes >= self.tally.total() > 0
+
+    @lazy
+    def holds_dilutions(self) -> bool:
+        """Return whether its cells read like 1:10 or 10^-1, or are several such as 0.1 and 0.01.
+
+        A cell such as 1/2 or 10-6 could be a name, and 10^9 a number of cells.
+        """
+        cells = [
+            cell
+            for cell in self.tally
+            if kind(cell) is not Kind.MISSING and shown(cell).casefold() not in UNDILUTED
+        ]
+        if all(_STATED.search(shown(cell)) and stated_dilution(shown(cell)) for cell in cells):
+            return bool(cells)
+        are_tenths = (kind(cell) is Kind.NUMBER and rough_value(cell) in _TENTHS for cell in cells)
+        return len(self.tally) > 1 and all(are_tenths)
 
     @lazy
     def is_whole(self) -> bool:
