@@ -82,6 +82,7 @@ class _SampleReader:
             self._read_for_sample(role, role_cells)
         if cells.counts:
             self._check_gaps(cells.counts[0])
+            self._note_gaps_in_rows()
         return SamplePlates(
             name=cells.name,
             labels=cells.labels,
@@ -311,6 +312,22 @@ class _SampleReader:
         self.values[role] = self._mean(
             final_cells, f"Final cells are the mean of {len(given)} values."
         )
+
+    def _note_gaps_in_rows(self) -> None:
+        """Note a blank in a row of fractions or dilutions. It may once have been a merged cell."""
+        for role in "plating_efficiency", "selective_dilution":
+            if role in self.given or role in self.mapping.constants.model_fields_set:
+                continue
+            for cell in self.cells.values.get(role, [])[:1]:
+                others = cell.column.block.having("count")
+                if cell.column in others and any(
+                    column.cells.get(cell.row, "") != "" for column in others
+                ):
+                    message = (
+                        f"This sample has no {role} in {cell.reference}, where others have; the"
+                        " default is used. If it shares its neighbour's, repeat that there."
+                    )
+                    self.notes.append(Note("default_used", message))
 
     def _check_gaps(self, plate: PlateCell) -> None:
         """Refuse or note a sample with nothing in a column that others fill."""

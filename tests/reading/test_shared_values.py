@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from tests.reading.owner import answers
+from tests.support import codes
 
 TITRE = {"fraction": 1e-6}
 DRUGS = [
@@ -240,3 +241,22 @@ def test_a_title_over_rows_without_names_is_no_sample(send, read, title):
     layout = {"layout": "sample_rows"}
     for options in layout, layout | {"header_row": 0}, {"mapping": saved}:
         assert field(read(f"{title}\n{rows}", **options), "counts") == expected
+
+
+@pytest.mark.parametrize("headings", ["WT,WT LB,mutS,mutS LB", "WT Rif,WT LB,mutS Rif,mutS LB"])
+def test_a_strain_s_column_on_a_plain_medium_may_be_its_titres(send, read, headings):
+    content = sheet(headings, "wWmM")
+    options = answers(send(content, 422), ["titre plates"], {"titre.fraction": 1e-6})
+    titres = field(read(content, **options), "titre")
+    assert [titre["counts"] for titre in titres] == list(TITRES.values())
+
+
+def test_final_cells_under_a_word_of_one_s_own_are_not_pooled(read):
+    roles = {"WT N": "final_cells", "mutS N": "final_cells"}
+    samples = read(sheet("WT,mutS,WT N,mutS N", "wm12"), layout="columns", column_roles=roles)
+    assert field(samples, "final_cells") == [1.1e9, 2.1e9]
+
+
+def test_a_blank_in_a_row_of_fractions_is_warned_of(send):
+    samples = send(merged([*DRUGS, ["fraction", 0.5, None, 0.1, 0.1]]))["samples"]
+    assert ["default_used" in codes(sample) for sample in samples] == [False, True, False, False]

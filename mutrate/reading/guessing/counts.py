@@ -92,7 +92,7 @@ def choices_by_row(draft: Draft, columns: Sequence[Column]) -> Iterator[Choice]:
     sets = series(columns)
     titres = list(filter(is_on_plain_medium, columns))
     of_cultures = [own for own in sets if len(sets) > 1 and len(own) > 1 and own != titres]
-    readings = [
+    readings: list[tuple[str, list[Column], dict[Column, str]]] = [
         (f"each row is a sample, with its cultures in {listed(cultures)}", cultures, {})
         for cultures in of_cultures[:MOST_OFFERED]
     ]

@@ -8,6 +8,7 @@ from mutrate.reading import headings
 from mutrate.reading.formats.grid import key
 from mutrate.reading.formats.units import parse_heading, split_scale
 from mutrate.reading.guessing import amounts, names
+from mutrate.reading.guessing.counts import is_on_plain_medium
 from mutrate.reading.guessing.draft import Draft, Findings, read_as, seems
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column, listed
 from mutrate.schemas.mapping import VALUES
@@ -47,6 +48,9 @@ def _owners(draft: Draft, counts: Sequence[Column]) -> Iterator[tuple[Column, li
         drug = tuple(word for word in name if word not in strain)
         for short_name in {strain, drug, _unnumbered(name)}:
             by_short_name[short_name].append(column)
+    of_chosen = Counter(word for own in draft.chosen_as("titre", *VALUES) for word in _name(own))
+    recurring = {word for word, times in of_chosen.items() if times > 1}
+    recurring -= {word for name in by_name for word in name}
     for column in draft.table.columns:
         groups = [by_part[part] for part in enumerate(parts[column.index])]
         without_medium = _name(column, QUANTITY_WORDS | names.PLAIN_MEDIA)
@@ -55,6 +59,8 @@ def _owners(draft: Draft, counts: Sequence[Column]) -> Iterator[tuple[Column, li
                 # RAD52 and rad52 are different strains.
                 as_written = [own for own in by_name[name] if own.heading in column.heading]
                 groups += [as_written or by_name[name], by_short_name[name]]
+        if column in draft.chosen:  # 'WT N' and 'mutS N' share a word of the owner's own
+            groups.append(by_name[tuple(word for word in _name(column) if word not in recurring)])
         if group := next((group for group in groups if 0 < len(group) < len(counts)), None):
             yield column, group
 
@@ -85,6 +91,13 @@ def find_quantities(draft: Draft) -> Findings:
         if column in roles:
             verdict = seems if roles[column] in amounts.AMOUNTS else read_as
             yield verdict(column, roles[column], "its heading names a sample and a quantity")
+
+
+def on_plain_medium(draft: Draft, samples: Sequence[Column]) -> list[Column]:
+    """Return those such as 'WT LB' beside 'WT' or 'WT Rif', which may hold its titres."""
+    plain = set(filter(is_on_plain_medium, samples))
+    others = [column for column in samples if column not in plain]
+    return [column for column, _ in _owners(draft, others) if column in plain] if plain else []
 
 
 def _are_shared(columns: Sequence[Column], counts: Sequence[Column]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mutrate.reading.formats.grid import letter, shown, words
-from mutrate.reading.guessing import counts, long, names
+from mutrate.reading.guessing import amounts, counts, long, names, owners
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Question
 from mutrate.reading.guessing.table import STEADY_SHARE, Column, Row, listed
 from mutrate.reading.questions import choice
@@ -192,6 +192,11 @@ def ask_of_layout(draft: Draft, samples: list[Column]) -> Findings:
         yield _ask_without_headings(draft, samples)
     elif (not first.is_numeric or is_from_pandas) and long.numbered_cultures(draft) == samples:
         yield draft.ask(samples, "The columns seem to be numbered cultures.", BY_ROW, POOLED, APART)
+    elif titres := owners.on_plain_medium(draft, samples):
+        label = "they are the colonies of titre plates"
+        asks = amounts.asks_of_titres(draft, titres)
+        as_titres = draft.choice(label, dict.fromkeys(titres, "titre"), *asks, **APART.options)
+        yield draft.ask(titres, f"{listed(titres)} could be titres, or samples.", as_titres, APART)
     elif n_named_counts == 1 or _may_hold_a_titre(samples) or are_of_one_culture:
         cause = f"{listed(samples)} could be samples, or counts with other values."
         choices = list(counts.choices(draft, samples))
