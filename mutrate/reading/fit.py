@@ -9,17 +9,13 @@ from mutrate.errors import InputError, shorten
 from mutrate.reading.block import Block
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import Grid, index_of, letter, shown
+from mutrate.reading.headings import plain
 from mutrate.schemas.mapping import VALUES
 
 MOST_DIFFERENCES = 100  # in a table; past that, it is plainly another sheet
 WORDED_DIFFERENCES = 8
 
 Difference = tuple[int, int, str]  # its row, its column and what is wrong there
-
-
-def plain(text: str) -> str:
-    """Return the text without case or spaces, which may differ from the mapping's."""
-    return "".join(text.casefold().split())
 
 
 def stem(heading: str) -> str:

@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
-from mutrate.reading.fit import plain
 from mutrate.reading.formats.grid import Cell, reference, shown
+from mutrate.reading.headings import plain
 from mutrate.reading.plates import Labels
 from mutrate.schemas import mapping as m
 from mutrate.settings import Settings

@@ -9,6 +9,11 @@ from mutrate.reading.formats.grid import Grid, shown
 _TELLING_UNIT = re.compile(r"[/%\d]|per |million|thousand|\b[mµμu]l\b", re.IGNORECASE)
 
 
+def plain(text: str) -> str:
+    """Return the text without case or spaces, which may differ from the mapping's."""
+    return "".join(text.casefold().split())
+
+
 def parts(grid: Grid, rows: Sequence[int]) -> list[tuple[str, ...]]:
     """Return each column's text on each row. An upper cell spans the blanks to its right."""
     by_column = []

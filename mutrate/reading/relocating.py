@@ -12,9 +12,10 @@ from dataclasses import replace
 
 from mutrate.errors import listed
 from mutrate.reading.block import Block
-from mutrate.reading.fit import plain, stem
+from mutrate.reading.fit import stem
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
 from mutrate.reading.formats.grid import Row, index_of, letter, shown
+from mutrate.reading.headings import plain
 from mutrate.schemas import mapping as m
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
