@@ -6,7 +6,7 @@ from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPL
 from mutrate.reading.block import CellRef
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import Cell
-from mutrate.reading.formats.units import EXPONENT, MILLILITRES, parse_volume
+from mutrate.reading.formats.units import EXPONENT, MILLILITRES, OTHER_LOGARITHM, parse_volume
 from mutrate.schemas import bench
 
 RANGES = {
@@ -73,6 +73,8 @@ def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]
         return worded, unit
     value = _parsed(cell, role, text)
     heading = (rule.text or "") if rule else cell.column.heading
+    if role in DILUTIONS and OTHER_LOGARITHM.search(heading):
+        raise cell.error("is a logarithm to a base other than 10. Write a dilution as 1:4 or 4")
     if role in DILUTIONS and EXPONENT.search(heading):
         return _from_exponent(cell, value), unit
     if "%" in heading and role not in WITH_THOUSANDS and not str(text).endswith("%"):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reading.owner import answers
+from tests.reading.owner import answers, attempt
 from tests.support import codes
 
 LOW, HIGH = [3, 0, 7, 1], [30, 11, 72, 15]
@@ -148,3 +148,25 @@ def test_an_option_that_overrules_a_titres_heading_says_so(send, titre, warnings
     (sample,) = send(with_columns("titre (10^-6)", 200), **TITRED | {"titre": titre})["samples"]
     assert titre.items() <= sample["request"]["titre"].items()
     assert codes(sample) == warnings
+
+
+@pytest.mark.parametrize("label", ["10^-5", "1e-5", "1:100000"])
+def test_a_dilution_among_the_cultures_numbers_labels_a_row(read, label):
+    rows = [f"{n},{a},{b}\n" for n, (a, b) in enumerate(zip(LOW, HIGH, strict=True), start=1)]
+    sheet = "culture,WT,mutS\n" + "".join(rows) + f"{label},180,200\n"
+    (question,) = attempt(sheet, TITRED).questions
+    (as_titres,) = (choice for choice in question.choices if "titre" in choice.label)
+    samples = read(sheet, **TITRED, **as_titres.options)
+    assert samples["WT"]["counts"] == LOW
+    assert samples["mutS"]["titre"] == {"counts": [200], "volume": 0.1, "dilution": 1e5}
+
+
+@pytest.mark.parametrize("heading", ["log2 dilution", "ln dilution"])
+def test_a_dilution_in_logs_to_another_base_is_refused(heading):
+    options = PLATED | {"column_roles": {heading: "selective_dilution"}}
+    assert "base other than 10" in attempt(with_columns(heading, 2), options).detail
+
+
+def test_a_four_line_file_may_have_final_cells_of_three_characters(read):
+    expected = {"counts": [1, 0, 9], "final_cells": 2e8, "plating_efficiency": 0.5}
+    assert read("Drug R\n1,0,9\n2e8\n0.5\n")["Drug R"] == expected

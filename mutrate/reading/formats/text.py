@@ -39,7 +39,7 @@ FEW_LINES = 3  # too few to be put to a vote, so that precedence alone chooses t
 _EXCEL_HINT = re.compile(r'"?sep=([;,|\t])"?[^\S\n]*$', re.IGNORECASE | re.MULTILINE)
 _THOUSANDS = re.compile(r"(?:>=?|≥)? ?[1-9]\d{0,2}(?:[, ]\d{3}){1,5}")
 # Counts, final cells and a fraction, each on a line: the commas are no thousands marks.
-_FOUR_LINES = re.compile(r"\w+(?:, ?\w*){2,}\n[\w.+, ]{4,}\n(?:1|1\.0+|0?\.\d+|[\d.]+[eE]-\d+),*")
+_FOUR_LINES = re.compile(r"\w+(?:, ?\w*){2,}\n[\w.+, ]{3,}\n(?:1|1\.0+|0?\.\d+|[\d.]+[eE]-\d+),*")
 
 
 def _unreadable(detail: str, field: str = "file") -> InputError:

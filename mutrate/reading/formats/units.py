@@ -43,6 +43,7 @@ EXPONENT = re.compile(
     r"|10(?:\^\(?[-−]?|[-⁻])[xnˣⁿ]\)?)(?![^\W_])",
     re.IGNORECASE,
 )
+OTHER_LOGARITHM = re.compile(r"(?<![^\W_])(?:log ?[2-9₂e]|ln)(?![^\W_])", re.IGNORECASE)
 _SCALE = re.compile(
     r"(?:[x×*] ?|(?<=[(\[]))"
     r"(?P<number>10\^\d\d?|10[⁰¹²³⁴-⁹]{1,2}|1e\+?\d\d?|(?<=[x×*])1000+)(?!\w)"

@@ -51,7 +51,7 @@ def _of_texts(column: Column, role: Role | None) -> Verdict:
 def _could_number_cultures(column: Column) -> bool:
     """Return whether its numbers are in order, or leave few gaps, as cultures' numbers do."""
     values = set(column.numbers)
-    if column.is_serial:
+    if column.is_serial or column.is_serial_but_for_dilutions:
         return True
     is_large = max(values) >= PLAINLY_CELLS and not names.has_word(
         column.heading, {"id", "barcode"}

@@ -25,7 +25,7 @@ SEVEN_LINES = [False, True, False, False, True, False, False]  # which have seve
 def _numbers_cultures(draft: Draft, column: Column, is_first: bool) -> bool:
     role = draft.role(column)
     if role in ("numbering", "kind", "position"):
-        return column.is_serial or not column.heading
+        return column.is_serial or not column.heading or column.is_serial_but_for_dilutions
     if not is_first:
         return False
     if role == "label":

@@ -27,6 +27,11 @@ _STATED = re.compile(r":|\^\(?[-−]|⁻|fold", re.IGNORECASE)
 _TENTHS = {float(f"1e-{power}") for power in range(9)}
 
 
+def could_be_dilution(number: float) -> bool:
+    """Return whether a number is too small or too large to be a culture's."""
+    return 0 < number < 1 or number >= MOST_COLONIES
+
+
 @dataclass(frozen=True, eq=False)
 class Line:
     """A column under its heading, or a row beside its label."""
@@ -104,6 +109,12 @@ class Line:
     @lazy
     def steps(self) -> list[float]:
         return [after - before for before, after in pairwise(self.numbers)]
+
+    @lazy
+    def is_serial_but_for_dilutions(self) -> bool:
+        """Return whether it reads 1, 2, 3, …, beside some numbers such as 10^-5 that label rows."""
+        serial = [number for number in self.numbers if not could_be_dilution(number)]
+        return 1 < len(serial) < len(self.numbers) and serial == list(range(1, len(serial) + 1))
 
     @lazy
     def is_serial(self) -> bool:

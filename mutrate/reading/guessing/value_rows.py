@@ -1,11 +1,17 @@
 """In a table with a column per sample: the rows that hold something other than counts."""
 
 from mutrate.reading.block import SUMMARY
-from mutrate.reading.formats.cells import Kind, kind
+from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.guessing import amounts, names, samples, summaries
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Rule, read_as, seems
-from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS, Column, Row
+from mutrate.reading.guessing.table import (
+    MOST_COLONIES,
+    PLAINLY_CELLS,
+    Column,
+    Row,
+    could_be_dilution,
+)
 from mutrate.schemas.mapping import VALUES
 
 MEANINGS = {
@@ -42,6 +48,9 @@ def _worded_rows(draft: Draft) -> list[tuple[int, Column]]:
         texts = {shown(cell) for cell in column.tally if kind(cell) is Kind.TEXT}
         if not column.is_numeric:
             texts = {text for text in texts if not names.CULTURE_NAME.fullmatch(text)}
+        elif column.is_serial_but_for_dilutions:
+            numbers = (cell for cell in column.tally if kind(cell) is Kind.NUMBER)
+            texts |= {shown(cell) for cell in numbers if could_be_dilution(rough_value(cell))}
         worded += [(row, column) for row in draft.positions if column.texts[row] in texts]
     return worded
 
