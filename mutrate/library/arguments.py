@@ -51,6 +51,7 @@ class Options(TypedDict, total=False):
     lifetimes: Lifetimes
     censored_at: int | Iterable[int | None] | None
     normal_death: float
+    classes: Mapping[str, int] | None
     method: Method
     confidence_level: float
     interval: Interval | None

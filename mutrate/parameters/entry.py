@@ -74,3 +74,16 @@ class SampleField:
             default=self.default,
             **vars(self.estimation),
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TallyField:
+    """A whole number for each of some names that the user chooses.
+
+    It describes no culture, so it is neither a role in a file of counts nor a column of a report.
+    """
+
+    name: str
+    help: str
+    most_names: int
+    highest: int  # of one number; the lowest is 0

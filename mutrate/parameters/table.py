@@ -6,7 +6,7 @@ fields are all derived from it. docs/architecture.md says how to add an entry.
 
 import math
 
-from mutrate.parameters.entry import SampleField, Words
+from mutrate.parameters.entry import SampleField, TallyField, Words
 from mutrate.parameters.estimable import LOG_SCALE, Estimable, Estimation, SearchScale
 
 MAX_COUNT = 10**15  # below 2**53, so a count is exact as a float and in any JSON reader
@@ -288,6 +288,14 @@ _ENTRIES = (
 SAMPLE_FIELDS = {field.name: field for field in _ENTRIES}
 MODEL_FIELDS = {field.name: field for field in _ENTRIES if field.is_in_model}
 CORRECTIONS = tuple(field.name for field in _ENTRIES if field.is_correction)
+
+CLASSES = TallyField(
+    name="classes",
+    help="For each kind of mutation, how many of the sequenced mutants, one from a culture, were of"
+    " it. It gives each kind a rate.",
+    most_names=1000,
+    highest=10**9,
+)
 
 # α, the expected number of mutations in a culture, is what every fit estimates. No sample gives it.
 ALPHA = Estimable(

@@ -26,6 +26,7 @@ from mutrate.schemas.problems import Failure, invalid
 from mutrate.schemas.sample import NuisanceName
 from mutrate.stats.experiments.comparison import Adjustment
 
+SpectrumMethod = Literal["exact", "monte_carlo"]
 TableFormat = Literal["json", "csv", "xlsx"]
 EXAMPLE_BATCH = {
     "samples": [
@@ -111,6 +112,9 @@ class BatchAnswer(Answer):
     samples: list[EstimatedSample | FailedSample]
     shared: dict[str, Quantity] = {}
     methods: str = Field("", description="A paragraph on the whole analysis, for a paper.")
+    shared_tallies: list[list[str]] = Field(
+        [], description="The samples of each tally in classes that was taken as one for several."
+    )
 
 
 class Contrasts(Request):
@@ -156,6 +160,18 @@ class Contrast(Response):
     warnings: list[Notice]
     fragile: list[Notice] = Field(
         [], description="For a significant pair, each change to the analysis that would lose it."
+    )
+    classes: dict[str, Quantity] | None = Field(
+        None, description="The fold change of each kind of mutation, if both sides have tallies."
+    )
+    spectrum_p_value: float | None = Field(
+        None, description="Of the test that the kinds have the same shares on both sides."
+    )
+    spectrum_p_adjusted: float | None = None
+    spectrum_test: SpectrumMethod | None = Field(
+        None,
+        description="exact is the Fisher-Freeman-Halton test. monte_carlo is an approximation of"
+        " it, from random tables with a fixed seed.",
     )
 
 

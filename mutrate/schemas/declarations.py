@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from mutrate.parameters.entry import SampleField
+from mutrate.parameters.entry import SampleField, TallyField
 from mutrate.parameters.estimable import Estimable
 from mutrate.schemas import fields as f
 
@@ -38,6 +38,12 @@ def _value_or_list(field: SampleField) -> Any:
     single = Annotated[value, Tag(f.NUMBER)]  # type: ignore[valid-type]
     listed = Annotated[list[item], f.SOME, Tag(f.LIST)]  # type: ignore[valid-type]
     return Annotated[single | listed, Discriminator(f.branch)]
+
+
+def tally(field: TallyField) -> Any:
+    """Return the type of a tally, which holds it to its limits."""
+    number = Annotated[int, Field(ge=0, le=field.highest), f.WHOLE]
+    return Annotated[dict[f.Name, number], Field(min_length=1, max_length=field.most_names)]
 
 
 def in_model(field: SampleField) -> Declaration:

@@ -4,12 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mutrate.parameters.table import NUISANCE
+from mutrate.parameters.table import CLASSES, NUISANCE
 from mutrate.schemas import fields as f
 from mutrate.schemas.bench import Amount, Selective, Titre
 from mutrate.schemas.distribution import Deltas
 from mutrate.schemas.fields import Answer, Request, Response, example
-from mutrate.schemas.sample import NuisanceResults, NullValues, SampleFields, UsedFields
+from mutrate.schemas.sample import Classes, NuisanceResults, NullValues, SampleFields, UsedFields
 from mutrate.stats.fitting import result
 from mutrate.stats.inference.options import DEFAULT_REPLICATES, Alternative, Interval
 
@@ -95,6 +95,9 @@ class Options(Request):
 class Shared(Options, Assumptions):
     """Everything about an estimate but the counts."""
 
+    # A tally is data. It is no assumption, since a saved mapping carries those to other files.
+    classes: Classes | None = Field(None, description=CLASSES.help)
+
 
 class EstimateRequest(Shared):
     model_config = example(
@@ -132,6 +135,7 @@ class Used(UsedFields):
     seed: int | None
     shared: list[str] = Field([], description="What was estimated once for all the samples.")
     working: list[str] = Field([], description="The arithmetic on volumes, dilutions and titres.")
+    classes: dict[str, int] | None = Field(None, description="The tally of each kind of mutation.")
 
 
 class OlderEstimate(Response):
@@ -184,6 +188,9 @@ class EstimateAnswer(NuisanceResults[Quantity], _AlphaEstimate):
         description="The degrees of freedom of final_cells_se, if it is from the spread of titre"
         " plates. Intervals and tests of rates allow for them by Satterthwaite's t, an"
         " approximation.",
+    )
+    classes: dict[str, Quantity] | None = Field(
+        None, description="The rate of each kind of mutation, given classes and final cells."
     )
 
     @property

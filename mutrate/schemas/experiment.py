@@ -99,6 +99,12 @@ class Group(Response):
     samples: list[str] = Field(description="The names of its assays.")
     n_repeats: int = Field(0, description="Its assays, with those of one block counted as one.")
     assay_sd: Quantity | None = Field(None, description="Its own, if assay_sd is 'per_group'.")
+    classes: dict[str, Quantity] | None = Field(
+        None, description="The rate of each kind of mutation, if any of its assays has a tally."
+    )
+    tallies: dict[str, int] | None = Field(
+        None, description="Its assays' tallies together. One that several share is counted once."
+    )
 
 
 class GroupPair(Contrast):

@@ -7,7 +7,7 @@ from typing import Generic, Literal, TypeVar
 
 from pydantic import Field, create_model
 
-from mutrate.parameters.table import MODEL_FIELDS, NUISANCE, SAMPLE_FIELDS
+from mutrate.parameters.table import CLASSES, MODEL_FIELDS, NUISANCE, SAMPLE_FIELDS
 from mutrate.schemas import declarations
 from mutrate.schemas.fields import Alpha, Request, Response
 
@@ -18,6 +18,7 @@ NuisanceName = Literal[tuple(NUISANCE)]
 
 Delta = declarations.one_value(SAMPLE_FIELDS["delta"])
 Cells = declarations.one_value(SAMPLE_FIELDS["final_cells"])
+Classes = declarations.tally(CLASSES)
 
 # A model but for its α, with every value known.
 ModelFields = create_model(

@@ -24,6 +24,7 @@ FieldName: TypeAlias = Literal[
 ]
 Delta: TypeAlias = float
 Cells: TypeAlias = float
+Classes: TypeAlias = dict[str, int]
 
 class _Model(BaseModel, Generic[_Word]):
     """`_Word` is what may stand in place of a number that can be estimated."""

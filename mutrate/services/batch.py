@@ -113,7 +113,7 @@ def _estimate_seconds(
     if shared_names:
         samples = [shared_parameters.held_at_defaults(sample, shared_names) for sample in samples]
     family_sizes = Counter(sample.family for sample in samples)
-    seconds = sum(entry.task.weighting_seconds for entry in entries)
+    seconds = sum(entry.task.weighting_seconds + entry.task.kinds_seconds for entry in entries)
     for entry, sample in zip(entries, samples, strict=True):
         least_compared = 1 if sample.log_cells_variance else 0
         seconds += work.sample_estimate(

@@ -9,7 +9,7 @@ from mutrate import bench
 from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reports import methods
 from mutrate.schemas import estimate as schemas
-from mutrate.services import inputs, work
+from mutrate.services import inputs, kind_rates, work
 from mutrate.settings import Settings
 from mutrate.stats.diagnostics import plausibility
 from mutrate.stats.fitting import titre_weight
@@ -72,11 +72,16 @@ class Task:
         return work.titre_weight(self.given_sample) if self._has_titres_to_weigh else 0.0
 
     @property
+    def kinds_seconds(self) -> float:
+        """Return the expected time of the rates by kind of mutation."""
+        return work.kinds(self.given_sample, len(self.request.classes or ()))
+
+    @property
     def seconds(self) -> float:
         """Return the expected time of the work."""
         n_compared = 1 if self.given_sample.log_cells_variance else 0
         estimating = work.sample_estimate(self.given_sample, self.options, n_compared=n_compared)
-        return self.weighting_seconds + estimating
+        return self.weighting_seconds + estimating + self.kinds_seconds
 
     def compute(self) -> Estimate:
         """Return the sample's estimate."""
@@ -102,7 +107,7 @@ class Task:
                 "confidence_level": self.options.confidence_level,
                 "n": self.sample.cultures.n,
                 "n_censored": self.sample.cultures.n_censored,
-                "mutation_rate": self._rate(estimate, bool(shared)),
+                **self._rates(estimate, bool(shared)),
                 "classical": self._classical(estimate),
                 "covariance": covariance,
                 "log_likelihood": point.log_likelihood,
@@ -136,15 +141,20 @@ class Task:
             replicates=self.options.replicates if has_bootstrap else None,
             seed=self.options.seed if has_bootstrap else None,
             shared=list(shared),
+            classes=request.classes,
         )
 
-    def _rate(self, estimate: Estimate, has_shared: bool) -> Quantity | None:
+    def _rates(self, estimate: Estimate, has_shared: bool) -> dict[str, Any]:
+        """Return the fields with the mutation rate, and with that of each kind of mutation."""
         z = normal_quantile(self.options.confidence_level)
         alpha = estimate.parameters["alpha"]
         profile = estimate.calibrated_profile if estimate.interval in PROFILE_INTERVALS else None
+        own_profile = profile
         if profile and has_shared:  # they widen α's limits beyond those of the sample's own profile
             profile = rate.moved_to_upper_bound(profile, alpha, z)
-        return rate.quantity(self.sample, alpha, estimate.interval, z, profile)
+        total = rate.quantity(self.sample, alpha, estimate.interval, z, profile)
+        by_kind = kind_rates.of_sample(self.request.classes, self.sample, total, own_profile, z)
+        return {"mutation_rate": total, "classes": by_kind}
 
     def _classical(self, estimate: Estimate) -> dict[str, Any] | None:
         """Return the older estimates with their rates, and the median mutant frequency."""
@@ -170,6 +180,7 @@ class Task:
         notes = plausibility.doubts(self.sample, estimate.point.model.alpha) + estimate.notes
         notes += inputs.unused_notes(unused) + self.working.notes
         notes += rate.few_titre_plates(self.sample, estimate.parameters["alpha"])
+        notes += kind_rates.notes(self.request)
         for name, null in self.options.nulls.items():
             if null == 0:
                 message = (

@@ -26,6 +26,8 @@ CLONE = 5e-8  # to draw it
 CULTURE = 2e-7  # to pass over it
 POINT = 5e-6  # of a distribution, to compute it and write it out
 ANSWER = 4e-4  # for one sample, with its warnings
+KIND = 6e-4  # of mutation, for its rate or its fold change
+LIMITS_AT_ALL_LEVELS = 0.02  # of a rate or a fold change, from which those of its kinds are made
 FIGURE = 0.5
 LEAST_BOOTSTRAP = 0.1  # never quick: its cost hangs on a fit that is not made yet
 
@@ -286,6 +288,15 @@ def sample_estimate(
     if options.method == "ml" and _has_low_outlier(sample.cultures):
         seconds += 8 * estimate(size, Options(), model=None)  # the search for secondary modes
     return seconds
+
+
+def kinds(sample: Sample, n_kinds: int) -> float:
+    """Return the seconds for the rates of so many kinds of mutation in a sample."""
+    if not n_kinds:
+        return 0.0
+    size = FitSize.of_sample(sample)
+    profile_seconds = 6 * _search_seconds(size, PROFILE_NODE_EVALUATIONS, in_batch=False)
+    return profile_seconds + LIMITS_AT_ALL_LEVELS + n_kinds * KIND
 
 
 def shared(samples: list[Sample], n_shared: int) -> float:
