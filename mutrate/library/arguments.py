@@ -50,6 +50,7 @@ class Options(TypedDict, total=False):
     inoculum_fraction: float
     lifetimes: Lifetimes
     censored_at: int | Iterable[int | None] | None
+    counts_high: Iterable[int | None] | None
     normal_death: float
     classes: Mapping[str, int] | None
     method: Method

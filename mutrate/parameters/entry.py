@@ -49,6 +49,8 @@ class SampleField:
     is_per_culture: bool = False
     # Such a list may have null for a culture to which the field does not apply.
     allows_gaps: bool = False
+    # It is part of one sample's counts: always a list, and never given for many samples at once.
+    is_part_of_counts: bool = False
     # It is a field of `Model`: it changes the distribution of a count.
     is_in_model: bool = False
     # It acts on a whole culture, as anything does that adds colonies which belong to no clone. A

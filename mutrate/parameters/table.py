@@ -283,6 +283,21 @@ _ENTRIES = (
             hint="Constant ones suit synchronous cultures, with counts up to 20,000.",
         ),
     ),
+    SampleField(
+        name="counts_high",
+        default=None,
+        low=0,
+        high=MAX_COUNT,
+        is_whole_number=True,
+        is_per_culture=True,
+        allows_gaps=True,
+        is_part_of_counts=True,
+        words=Words(
+            help="The upper end of each count that is known only as a range. The count lies between"
+            " counts and this, both included.",
+            headings=("countshigh", "counthigh"),
+        ),
+    ),
 )  # fmt: skip
 
 SAMPLE_FIELDS = {field.name: field for field in _ENTRIES}

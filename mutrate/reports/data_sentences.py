@@ -37,6 +37,17 @@ def shared_parameters(assays: Sequence[EstimatedSample]) -> list[str]:
     return sentences
 
 
+def count_ranges(assays: Sequence[EstimateAnswer]) -> list[str]:
+    """Return a sentence on the counts that were known only as ranges."""
+    n_ranges = sum(assay.n_ranges for assay in assays)
+    if not n_ranges:
+        return []
+    return [
+        f"For {counted(n_ranges, 'culture')} the count was known only as a range, and was treated"
+        " as interval-censored."
+    ]
+
+
 def titre_weights(assays: Sequence[EstimateAnswer]) -> list[str]:
     """Return a sentence on how the cultures' own titres were weighed against their mean."""
     weights = [assay.titre_weight for assay in assays if assay.titre_weight is not None]

@@ -88,8 +88,9 @@ def estimates(answers: Sequence[EstimateAnswer]) -> str:
         f"{subject} were estimated from {_sample_sizes(answers)} by {methods} under {model}, with"
         f" {_intervals(answers)}, using mutrate {__version__}."
     )
+    on_ranges = data_sentences.count_ranges(answers)
     on_titres = data_sentences.titre_weights(answers) + data_sentences.titre_spread(answers)
-    return " ".join([estimation, *_small_samples(answers), *on_titres])
+    return " ".join([estimation, *on_ranges, *_small_samples(answers), *on_titres])
 
 
 def _estimated(samples: Sequence[EstimatedSample | FailedSample]) -> list[EstimatedSample]:
@@ -164,6 +165,7 @@ def experiment(answer: ExperimentAnswer) -> str:
     sentences = [
         f"Mutation rates per cell division were estimated from {sizes} under {model}, using"
         f" mutrate {__version__}.",
+        *data_sentences.count_ranges(assays),
         *data_sentences.titre_weights(assays),
         *data_sentences.titre_spread(assays),
         *data_sentences.shared_parameters(assays),

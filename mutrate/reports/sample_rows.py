@@ -105,6 +105,7 @@ def _newer_columns(estimate: EstimateAnswer) -> Row:
         _assumption_columns(estimate, names)
         | _nuisance_columns(estimate, names)
         | estimate.model_dump(include={"titre_weight", "titre_df"})
+        | {"n_ranges": estimate.n_ranges}
     )
 
 

@@ -18,8 +18,8 @@ from mutrate.schemas.estimate import (
     EXAMPLE_COUNTS,
     EstimateAnswer,
     EstimateRequest,
+    ForManySamples,
     Quantity,
-    Shared,
 )
 from mutrate.schemas.fields import Answer, Notice, Request, Response, example
 from mutrate.schemas.problems import Failure, invalid
@@ -83,7 +83,7 @@ def _spare_the_others(
     return sample
 
 
-class Samples(Shared):
+class Samples(ForManySamples):
     samples: Annotated[list[Annotated[NamedSample, WrapValidator(_spare_the_others)]], f.SOME]
 
     @model_validator(mode="after")

@@ -46,6 +46,11 @@ def tally(field: TallyField) -> Any:
     return Annotated[dict[f.Name, number], Field(min_length=1, max_length=field.most_names)]
 
 
+def _list_beside_counts(field: SampleField) -> Any:
+    """Return the type of a list that has a value, or null, for each count."""
+    return Annotated[list[one_value(field) | None], f.SOME]  # type: ignore[misc]
+
+
 def in_model(field: SampleField) -> Declaration:
     """Return the field as a request for a given model has it: one known value."""
     return one_value(field), Field(field.default, description=field.words.help)
@@ -54,7 +59,10 @@ def in_model(field: SampleField) -> Declaration:
 def in_sample(field: SampleField) -> Declaration:
     """Return the field as it accompanies counts, where it may be estimated or vary by culture."""
     sentences = [field.words.help]
-    if field.is_per_culture:
+    if field.is_part_of_counts:
+        annotation = _list_beside_counts(field)
+        sentences.append("One per culture, and null where the count is exact.")
+    elif field.is_per_culture:
         annotation = _value_or_list(field)
         sentences.append("A number, or one per culture.")
     else:
@@ -84,7 +92,9 @@ def in_answer(field: SampleField) -> Declaration:
         return one_value(field), field.default
     number: Any = int if field.is_whole_number else float
     annotation = number
-    if field.is_per_culture:
+    if field.is_part_of_counts:
+        annotation = list[number | None]
+    elif field.is_per_culture:
         item = number | None if field.allows_gaps else number
         annotation |= list[item]  # type: ignore[valid-type]
     if field.estimation:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from mutrate.parameters.table import CLASSES, NUISANCE
 from mutrate.schemas import fields as f
@@ -99,6 +99,21 @@ class Shared(Options, Assumptions):
     classes: Classes | None = Field(None, description=CLASSES.help)
 
 
+def refuse_shared_ranges(counts_high: object) -> None:
+    """Refuse upper ends that are given for many samples at once."""
+    if counts_high is not None:
+        raise ValueError(
+            "The upper ends of ranges belong to one sample's counts. Give counts_high beside them,"
+            " in the sample or in a column of the file"
+        )
+
+
+class ForManySamples(Shared):
+    """What is given once for all the samples of a request or a file."""
+
+    _no_ranges = field_validator("counts_high")(refuse_shared_ranges)
+
+
 class EstimateRequest(Shared):
     model_config = example(
         {"counts": EXAMPLE_COUNTS, "rho": "estimate", "delta": 0.1, "final_cells": 2e8}
@@ -165,6 +180,7 @@ class _AlphaEstimate(Answer):
     confidence_level: float
     n: int
     n_censored: int
+    n_ranges: int = Field(0, description="Cultures whose count is a range of two values or more.")
     alpha: Quantity
 
 

@@ -17,7 +17,7 @@ from mutrate.schemas.batch import (
     TableFormat,
 )
 from mutrate.schemas.bench import Amount
-from mutrate.schemas.estimate import Shared
+from mutrate.schemas.estimate import ForManySamples
 from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
 from mutrate.schemas.mapping import (
@@ -125,7 +125,7 @@ class ReadOptions(Request):
     )
 
 
-class FileOptions(Shared, ReadOptions):
+class FileOptions(ForManySamples, ReadOptions):
     pass
 
 

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from mutrate.schemas import fields as f
 from mutrate.schemas.bench import Amount
-from mutrate.schemas.estimate import Assumptions
+from mutrate.schemas.estimate import Assumptions, refuse_shared_ranges
 from mutrate.schemas.fields import Request
 from mutrate.schemas.sample import FieldName
 
@@ -137,6 +137,12 @@ class Mapping(Request):
                 f"This release opens version {VERSION}; a later one needs a later mutrate"
             )
         return version
+
+    @field_validator("constants")
+    @classmethod
+    def _has_no_ranges(cls, constants: Assumptions) -> Assumptions:
+        refuse_shared_ranges(constants.counts_high)
+        return constants
 
     def saved(self) -> dict[str, Any]:
         """As plain JSON. A constant is kept even at its default, which says that it is known."""

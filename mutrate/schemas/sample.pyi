@@ -21,6 +21,7 @@ FieldName: TypeAlias = Literal[
     "normal_death",
     "final_cells_se",
     "lifetimes",
+    "counts_high",
 ]
 Delta: TypeAlias = float
 Cells: TypeAlias = float
@@ -44,6 +45,7 @@ class _Sample(_Model[Literal["estimate"]]):
     censored_at: int | list[int | None] | None = None
     normal_death: float = 0.0
     final_cells_se: float | None = None
+    counts_high: list[int | None] | None = None
 
 class NuisanceResults(Response, Generic[_Result]):
     rho: _Result | None = None

@@ -37,7 +37,7 @@ def check_replicates(settings: Settings, replicates: int) -> None:
 def field_value(given: Any) -> Any:
     """Return a field as `Sample.from_fields` takes it: None to estimate it, or an array for a list.
 
-    A gap in a list means that a threshold does not apply to that culture.
+    A gap in a list means that the field does not apply to that culture.
     """
     if isinstance(given, list):
         return np.array([np.inf if entry is None else entry for entry in given], dtype=float)

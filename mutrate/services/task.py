@@ -107,6 +107,7 @@ class Task:
                 "confidence_level": self.options.confidence_level,
                 "n": self.sample.cultures.n,
                 "n_censored": self.sample.cultures.n_censored,
+                "n_ranges": self.sample.cultures.n_ranges,
                 **self._rates(estimate, bool(shared)),
                 "classical": self._classical(estimate),
                 "covariance": covariance,

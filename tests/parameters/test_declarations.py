@@ -57,7 +57,9 @@ def test_the_functions_that_estimate_take_every_field():
     expected = {}
     for name, field in SAMPLE_FIELDS.items():
         annotation = int if field.is_whole_number else known_type(field)
-        if field.is_per_culture:
+        if field.is_part_of_counts:
+            annotation = Iterable[annotation | None]
+        elif field.is_per_culture:
             annotation |= Iterable[annotation | None if field.allows_gaps else annotation]
         if field.estimation:
             annotation |= Literal["estimate"]

@@ -15,6 +15,8 @@ from tests.parameters.trials import trial_value
 
 COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 30, 6, 0, 11, 3]
 BASE = {"final_cells": 2e8}
+# tests/stats/inference/test_count_ranges.py tries the upper ends of ranges, which are a list.
+SINGLE_VALUED = [name for name, field in SAMPLE_FIELDS.items() if not field.is_part_of_counts]
 
 
 def rate(estimate):
@@ -53,7 +55,7 @@ def ways_in(post, client, tmp_path, capsys):
     return {"JSON": by_json, "a column": by_column, "a flag": by_flag, "Python": by_python}
 
 
-@pytest.mark.parametrize("name", SAMPLE_FIELDS)
+@pytest.mark.parametrize("name", SINGLE_VALUED)
 def test_a_value_changes_the_rate_alike_by_every_way_in(ways_in, name):
     fields = BASE | {name: trial_value(name)}
     expected = rate(ways_in["JSON"](fields))
@@ -103,7 +105,7 @@ def test_a_field_of_the_model_changes_the_size_of_a_clone_or_is_refused(post, na
         assert sum(pmf) <= 1, f"If {name} adds colonies to a plate, mark it `is_culture_wide`"
 
 
-@pytest.mark.parametrize("name", SAMPLE_FIELDS)
+@pytest.mark.parametrize("name", SINGLE_VALUED)
 def test_a_value_is_reported_in_the_table_and_the_methods(client, name):
     value = trial_value(name)
     response = client.post("/estimate/file?format=csv", content=as_csv(BASE | {name: value}))
@@ -115,7 +117,7 @@ def test_a_value_is_reported_in_the_table_and_the_methods(client, name):
         assert phrase in mutrate.estimate(COUNTS, **BASE | {name: value}).methods
 
 
-@pytest.mark.parametrize("name", SAMPLE_FIELDS)
+@pytest.mark.parametrize("name", SINGLE_VALUED)
 def test_a_value_out_of_range_is_refused_in_json_and_in_a_file(post, client, name):
     field = SAMPLE_FIELDS[name]
     fields = BASE | {name: "2nd" if field.choices else 2 * field.high}

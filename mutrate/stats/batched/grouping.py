@@ -20,6 +20,8 @@ def _can_be_batched(sample: Sample) -> bool:
     cultures = sample.cultures
     if cultures.all_zero or cultures.all_censored:
         return False
+    if cultures.n_ranges:  # the shared table holds single counts and tails only
+        return False
     return cultures.n <= MOST_CULTURES_IN_SAMPLE and cultures.n_fractions == 1
 
 
@@ -62,6 +64,7 @@ def chunk_size(sample: Sample, is_plain_fit: bool) -> int:
 
     `is_plain_fit` says that each needs only a maximum-likelihood fit and its interval.
     """
-    is_batched = is_plain_fit and not sample.family.nuisance and sample.cultures.n_fractions == 1
+    can_share_table = sample.cultures.n_fractions == 1 and not sample.cultures.n_ranges
+    is_batched = is_plain_fit and not sample.family.nuisance and can_share_table
     most = BATCHED_CHUNK if is_batched else SINGLE_CHUNK
     return max(min(MOST_CULTURES // (2 * sample.cultures.n), most), 1)

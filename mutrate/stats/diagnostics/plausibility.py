@@ -92,7 +92,7 @@ def _missing_zeros(counts: list[int]) -> list[Note]:
 def doubts(sample: Sample, alpha: float) -> list[Note]:
     """Return a warning for each sign of a slip in the counts or the cells."""
     cultures = sample.cultures
-    counts = np.sort(cultures.counts[~cultures.is_censored]).astype(np.int64).tolist()
+    counts = np.sort(cultures.counts[cultures.is_exact]).astype(np.int64).tolist()
     return [
         *_implausible_cells(sample, alpha),
         *_common_factor(counts),

@@ -11,38 +11,51 @@ from mutrate.stats.lazy import lazy
 
 # One number for all the cultures, or an array with an entry for each.
 PerCulture = Floats | float
-PER_CULTURE_FIELDS = "plating_efficiency", "final_cells", "censored_at"
+PER_CULTURE_FIELDS = "plating_efficiency", "final_cells", "censored_at", "counts_high"
 
 
 @dataclass(frozen=True)
 class FrequencyTable:
-    """Cultures that are all censored or all counted, with one row for those that are alike."""
+    """Cultures that are all counted, all censored or all ranges. Those alike share a row."""
 
     is_censored: bool
-    counts: Floats  # sorted; for censored cultures, their threshold
+    counts: Floats  # sorted; for censored cultures their threshold, and for ranges the lower end
     plated_fractions: Floats  # one entry for all the rows, or one for each
     relative_sizes: Floats  # likewise
     frequencies: Floats
+    counts_high: Floats | None = None  # for ranges, the upper end
 
 
 @dataclass(frozen=True, eq=False)
 class Cultures:
-    """The observations. A count at or above `censored_at` means that many or more."""
+    """The observations. A count at or above `censored_at` means that many or more.
+
+    Any other count that has a larger `counts_high` is the lower end of a range.
+    """
 
     counts: Floats
     plating_efficiency: PerCulture = 1.0
     final_cells: PerCulture | None = None
     censored_at: PerCulture = np.inf
+    counts_high: Floats | None = None  # infinite for a culture that has none
 
     def __post_init__(self) -> None:
         for name in PER_CULTURE_FIELDS:
             value = getattr(self, name)
             if isinstance(value, np.ndarray) and value.size != self.n:
-                detail = (
-                    f"{name} has {value.size} values for {self.n} counts. Give one number, or one"
-                    " per culture."
-                )
+                advice = "Give one number, or one per culture."
+                if name == "counts_high":
+                    advice = "Give one per culture, with null where the count is exact."
+                detail = f"{name} has {value.size} values for {self.n} counts. {advice}"
                 raise InputError("length_mismatch", detail, name)
+        if self.counts_high is not None and (self.counts_high < self.counts).any():
+            place = int(np.argmax(self.counts_high < self.counts))
+            detail = (
+                f"Culture {place + 1} has the range {self.counts[place]:.0f} to"
+                f" {self.counts_high[place]:.0f}, which ends below its start. counts holds the"
+                " lower ends, and counts_high the upper."
+            )
+            raise InputError("invalid_input", detail, f"counts_high[{place}]")
 
     @property
     def n(self) -> int:
@@ -51,7 +64,7 @@ class Cultures:
 
     @lazy
     def all_zero(self) -> bool:
-        """Return whether no culture has a mutant."""
+        """Return whether no culture is sure to have a mutant: each is 0, or a range from 0."""
         return not np.count_nonzero(self.counts)
 
     @lazy
@@ -69,10 +82,44 @@ class Cultures:
         """Return whether every count is only a lower bound."""
         return self.n_censored == self.n
 
+    @lazy
+    def is_range(self) -> Flags:
+        """Return, for each culture, whether its count is a closed range of two values or more."""
+        if self.counts_high is None:
+            return np.zeros(self.n, bool)
+        return np.isfinite(self.counts_high) & (self.counts_high > self.counts) & ~self.is_censored
+
+    @lazy
+    def n_ranges(self) -> int:
+        """Return the number of cultures whose count is a range."""
+        return 0 if self.counts_high is None else int(np.count_nonzero(self.is_range))
+
+    @property
+    def is_exact(self) -> Flags:
+        """Return, for each culture, whether its count is neither censored nor a range."""
+        return ~(self.is_censored | self.is_range)
+
+    @property
+    def all_exact(self) -> bool:
+        """Return whether no count is censored or a range."""
+        return not (self.n_censored or self.n_ranges)
+
     @property
     def capped_counts(self) -> Floats:
-        """Return each culture's count, or its threshold if it is censored."""
+        """Return the least that each count can be: itself, its threshold, or its lower end."""
         return np.minimum(self.counts, self.censored_at)
+
+    @property
+    def capped_counts_high(self) -> Floats:
+        """Return the capped counts, but with its upper end for each range."""
+        if self.counts_high is None:
+            return self.capped_counts
+        return np.where(self.is_range, self.counts_high, self.capped_counts)
+
+    @lazy
+    def largest_count(self) -> float:
+        """Return the largest count whose probability, or whose tail's, the likelihood needs."""
+        return float(self.capped_counts_high.max() if self.n_ranges else self.sorted_counts[-1])
 
     @lazy
     def sorted_counts(self) -> Floats:
@@ -142,28 +189,33 @@ class Cultures:
 
     @lazy
     def frequency_tables(self) -> list[FrequencyTable]:
-        """Return a table of the counted cultures and one of the censored, where there are any."""
+        """Return a table each of the counted, the censored and the ranges, where there are any."""
         common_fraction = np.array([self.mean_fraction])
         common_size = np.ones(1)
-        if self.identically_distributed and not self.n_censored:
+        if self.identically_distributed and self.all_exact:
             counts, shares = self.histogram
             frequencies = np.rint(shares * self.n)
             return [FrequencyTable(False, counts, common_fraction, common_size, frequencies)]
 
         columns = np.broadcast_arrays(
-            self.capped_counts, self.plating_efficiency, self.relative_sizes
+            self.capped_counts,
+            self.plating_efficiency,
+            self.relative_sizes,
+            self.capped_counts_high,
         )
         cultures = np.column_stack(columns)
         tables = []
-        for is_censored in np.unique(self.is_censored).tolist():
-            chosen = cultures[self.is_censored == is_censored]
-            rows, times = np.unique(chosen, axis=0, return_counts=True)
+        for is_chosen in self.is_exact, self.is_censored, self.is_range:
+            if not is_chosen.any():
+                continue
+            rows, times = np.unique(cultures[is_chosen], axis=0, return_counts=True)
             table = FrequencyTable(
-                is_censored=is_censored,
+                is_censored=is_chosen is self.is_censored,
                 counts=rows[:, 0],
                 plated_fractions=rows[:, 1] if self.n_fractions > 1 else common_fraction,
                 relative_sizes=rows[:, 2] if self.differ_in_size else common_size,
                 frequencies=times.astype(float),
+                counts_high=rows[:, 3] if is_chosen is self.is_range else None,
             )
             tables.append(table)
         return tables

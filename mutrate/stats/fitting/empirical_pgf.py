@@ -15,7 +15,7 @@ from mutrate.stats.notes import Note
 
 DISTANCE_GRID = np.arange(100) / 100  # the paper leaves its grid of z unstated
 LOG_ZERO = -1e3  # stands for log z at z = 0: z⁰ is 1, and any higher power underflows to 0
-NEGLIGIBLE_LOG_TERM = -30.0  # a censored count with log z^count below this changes no estimate
+NEGLIGIBLE_LOG_TERM = -30.0  # with log z^count below this, a count need not be exact
 FEW_INFORMATIVE_CULTURES = 5
 COUNTS_AT_A_TIME = 4096  # bounds the memory that a large sample takes
 LARGEST_EXPONENT = 1e30  # that of the largest α
@@ -30,13 +30,23 @@ def with_scale(cultures: Cultures, tuning: Tuning) -> tuple[Tuning, float]:
 
 
 def is_readable(cultures: Cultures, log_z: Floats) -> bool:
-    """Return whether the cultures have one pgf, which censoring leaves unchanged at these z."""
+    """Return whether the cultures have one pgf, which no inexact count changes at these z."""
     if not cultures.identically_distributed:
         return False
-    if not cultures.n_censored:
+    if cultures.all_exact:
         return True
-    least_censored = cultures.capped_counts[cultures.is_censored].min()
-    return bool(least_censored * log_z.max() < NEGLIGIBLE_LOG_TERM)
+    least_inexact = cultures.capped_counts[~cultures.is_exact].min()
+    return bool(least_inexact * log_z.max() < NEGLIGIBLE_LOG_TERM)
+
+
+def _inexact_kinds(cultures: Cultures) -> str:
+    """Return the name of the counts that are not exact, for a message."""
+    kinds = []
+    if cultures.n_censored:
+        kinds.append("censored counts")
+    if cultures.n_ranges:
+        kinds.append("ranges of counts (counts_high)")
+    return " and ".join(kinds)
 
 
 def check(cultures: Cultures, log_z: Floats, log_z_of_alpha: float) -> tuple[Note, ...]:
@@ -44,13 +54,14 @@ def check(cultures: Cultures, log_z: Floats, log_z_of_alpha: float) -> tuple[Not
     if not is_readable(cultures, log_z):
         cause = "per-culture final_cells or plating_efficiency"
         if cultures.identically_distributed:
-            cause = "censored counts"
+            cause = _inexact_kinds(cultures)
         detail = f"Generating-function methods cannot use {cause}. Use method 'ml'."
         raise InputError("unsupported_option", detail, "method")
     notes = []
-    if cultures.n_censored:
+    if not cultures.all_exact:
         message = (
-            "The censored counts are too large to move this estimator, whatever their true values."
+            f"The {_inexact_kinds(cultures)} are too large to move this estimator, whatever their"
+            " true values."
         )
         notes.append(Note("censoring_immaterial", message))
 

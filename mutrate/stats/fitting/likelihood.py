@@ -9,12 +9,13 @@ import math
 import numpy as np
 
 from mutrate.stats.arrays import Derivatives, Floats
-from mutrate.stats.fitting.cultures import Cultures
+from mutrate.stats.fitting.cultures import Cultures, FrequencyTable
 from mutrate.stats.fitting.family import ModelFamily, Point
 from mutrate.stats.fitting.newton import ValueSlopeCurvature
 from mutrate.stats.fitting.starting_values import StartingValues
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import generating
+from mutrate.stats.model.count_ranges import PlatedRanges
 from mutrate.stats.model.fractions import PlatedCounts
 from mutrate.stats.model.parameters import Model
 
@@ -30,6 +31,17 @@ FEWEST_KEPT_TABLES = 4
 FRACTIONS_PER_TABLE = 8  # so many distinct plated fractions take the room of one more table
 
 
+def _plated(table: FrequencyTable, keep: bool) -> PlatedCounts | PlatedRanges:
+    """Return a table's counts in the form that probabilities are asked for.
+
+    A censored count of "c or more" has the probability P(X > c − 1).
+    """
+    if table.counts_high is not None:
+        return PlatedRanges(table.counts, table.counts_high, table.plated_fractions, keep)
+    k = table.counts - table.is_censored
+    return PlatedCounts(k, table.plated_fractions, table.is_censored, keep)
+
+
 class PreparedCounts:
     """The part of a likelihood that depends on the cultures alone, and so serves every model."""
 
@@ -42,18 +54,10 @@ class PreparedCounts:
         return np.concatenate([table.frequencies for table in self.cultures.frequency_tables])
 
     @lazy
-    def plated_counts(self) -> list[PlatedCounts]:
-        """Return the counts of each frequency table, in the form that probabilities are asked for.
-
-        A censored count of "c or more" has the probability P(X > c − 1).
-        """
+    def plated_counts(self) -> list[PlatedCounts | PlatedRanges]:
+        """Return the counts of each frequency table."""
         keep = self.frequencies.size <= MOST_KEPT_COUNTS
-        return [
-            PlatedCounts(
-                table.counts - table.is_censored, table.plated_fractions, table.is_censored, keep
-            )
-            for table in self.cultures.frequency_tables
-        ]
+        return [_plated(table, keep) for table in self.cultures.frequency_tables]
 
     @lazy
     def starting_values(self) -> StartingValues:

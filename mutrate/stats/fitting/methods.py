@@ -3,6 +3,7 @@
 from mutrate.errors import InputError
 from mutrate.parameters.table import CORRECTIONS, MOST_NUISANCE
 from mutrate.stats.fitting import fixed_point, generating_function, maximum_likelihood
+from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.family import ModelFamily
 from mutrate.stats.fitting.result import Method, PointEstimate, Tuning
 from mutrate.stats.fitting.sample import Sample
@@ -42,6 +43,16 @@ def _check_paper_method(family: ModelFamily, method: Method) -> None:
         raise InputError("unsupported_option", detail, name)
 
 
+def _check_zeros_are_known(cultures: Cultures, method: Method) -> None:
+    """Refuse a range that starts at 0. Every one of the paper's methods must know the zeros."""
+    if cultures.n_ranges and not cultures.counts[cultures.is_range].all():
+        detail = (
+            f"Method '{method}' cannot use a range of counts that starts at 0 (counts_high), since"
+            " it must know which cultures have no mutants. Use method 'ml'."
+        )
+        raise InputError("unsupported_option", detail, "method")
+
+
 def check(sample: Sample, method: Method) -> None:
     """Refuse a sample whose parameters the method cannot estimate, whatever the counts."""
     family = sample.family
@@ -53,6 +64,7 @@ def check(sample: Sample, method: Method) -> None:
         raise InputError("unsupported_option", detail, family.nuisance_names[-1])
     if method != "ml":
         _check_paper_method(family, method)
+        _check_zeros_are_known(sample.cultures, method)
     names = family.estimated_names
     if sample.cultures.n < len(names):
         detail = (

@@ -29,7 +29,7 @@ class Sample:
         if isinstance(self.cultures.final_cells, np.ndarray):
             self._refuse_cv()
         if self.family.default_model.lifetimes == "constant":
-            constant.check_counts(self.cultures.sorted_counts[-1])
+            constant.check_counts(self.cultures.largest_count)
 
     def _refuse_cv(self) -> None:
         if self.family.default_model.cv or "cv" in self.family.nuisance_names:

@@ -46,17 +46,19 @@ def _plating_factor(cultures: Cultures) -> float:
 
 
 def median_mutants(cultures: Cultures) -> float | None:
-    """Return the median number of mutants in a whole culture, or None if censoring hides it."""
+    """Return the median number of mutants in a whole culture, or None if it is not exact."""
     mutants = cultures.capped_counts / cultures.plating_efficiency
+    most_mutants = cultures.capped_counts_high / cultures.plating_efficiency
     median = float(np.median(mutants))
-    highest_possible = np.median(np.where(cultures.is_censored, np.inf, mutants))
+    highest_possible = np.median(np.where(cultures.is_censored, np.inf, most_mutants))
     return None if highest_possible > median else median
 
 
 def _positive_median(cultures: Cultures) -> float:
     median = median_mutants(cultures)
     if median is None:
-        raise _no_value("Censored counts hide the median.")
+        cause = "Counts that are ranges or censored" if cultures.n_ranges else "Censored counts"
+        raise _no_value(f"{cause} hide the median.")
     if not median:
         raise _no_value("The median count is 0.")
     return median
@@ -64,6 +66,8 @@ def _positive_median(cultures: Cultures) -> float:
 
 def _p0(cultures: Cultures, z: float) -> Quantity:
     """Return −ln of the share of zeros, with Clopper and Pearson's interval for that share."""
+    if not cultures.counts[cultures.is_range].all():
+        raise _no_value("A range that starts at 0 hides whether its culture has a mutant.")
     zeros = int(np.count_nonzero(cultures.counts == 0))
     if not zeros:
         raise _no_value("No culture is without mutants.")
@@ -100,6 +104,8 @@ def _drake(cultures: Cultures, _: float) -> Quantity:
 
 def _falcor(cultures: Cultures, z: float) -> Quantity:
     """Return the fit as if whole cultures had been plated, scaled up, with Stewart's interval."""
+    if cultures.n_ranges:
+        raise _no_value("It takes no counts that are ranges.")
     if cultures.all_zero:
         raise _no_value("No culture has a mutant.")
     factor = _plating_factor(cultures)

@@ -16,9 +16,10 @@ LEAST_WIDTH = 1e-9  # of a count's share of [0, 1]; a narrower one would make sl
 def _cdf_steps(table: FrequencyTable, model: Model) -> Floats:
     """Return two rows, F(k − 1) and F(k), under each culture's own law.
 
-    The step of a censored count reaches up to 1.
+    The step of a range spans all its counts, and that of a censored count reaches up to 1.
     """
-    k = np.concatenate([table.counts - 1, table.counts])
+    highest = table.counts if table.counts_high is None else table.counts_high
+    k = np.concatenate([table.counts - 1, highest])
     order = k.argsort()
 
     def in_order(values: Floats) -> Floats:
