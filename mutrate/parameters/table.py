@@ -308,7 +308,7 @@ CLASSES = TallyField(
     name="classes",
     help="For each kind of mutation, how many of the sequenced mutants, one from a culture, were of"
     " it. It gives each kind a rate.",
-    most_names=1000,
+    most_names=100,  # as many as the service takes in one JSON object
     highest=10**9,
 )
 

@@ -145,8 +145,13 @@ def test_more_mutants_than_cultures_that_had_any_are_warned_of(n_mutants, is_war
 
 @pytest.mark.parametrize(
     "classes",
-    [{}, {"a": -1}, {"a": 1.5}, {"a": True}, {"": 1}, {"a": 10**10}, dict.fromkeys(range(1001), 1)],
+    [{}, {"a": -1}, {"a": 1.5}, {"a": True}, {"": 1}, {"a": 10**10}],
 )
 def test_a_bad_tally_is_refused_by_name(post, classes):
     problem = post("/estimate", {"counts": COUNTS, "classes": classes}, 422)
     assert problem["errors"][0]["field"].startswith("classes")
+
+
+def test_too_many_kinds_are_refused():
+    with pytest.raises(mutrate.InputError, match=r"classes.*100"):
+        estimate({f"site {number}": 1 for number in range(101)})
