@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -133,20 +133,45 @@ def _joined(
         return replace(sample, error=error)
 
 
-def _unmatched_notes(lacking: Sequence[Texts], unused: Sequence[Texts]) -> dict[Texts, Note]:
-    """Return a note for each set of labels that the totals lack, with any near spelling."""
+def matches(wanted: Collection[Texts], offered: Collection[Texts]) -> dict[Texts, Texts]:
+    """Return the offered labels that go with each of the wanted ones, where any do.
+
+    Case is overlooked only between spellings that would otherwise both go unmatched.
+    """
+    unwanted = sorted(set(offered) - set(wanted))
+    folded = {tuple(map(str.casefold, texts)): texts for texts in unwanted}
+    matched = {}
+    for texts in wanted:
+        match = texts if texts in offered else folded.get(tuple(map(str.casefold, texts)))
+        if match is not None:
+            matched[texts] = match
+    return matched
+
+
+def near_spellings(lacking: Sequence[Texts], unused: Sequence[Texts]) -> dict[Texts, Texts]:
+    """Return the unused labels that are spelt nearly as each of the lacking ones, where any are."""
     spellings = {key(" ".join(texts)): texts for texts in unused}
     some_spellings = list(spellings)[:NEAR_SEARCHES]
-    notes = {}
+    nearest = {}
     for position, texts in enumerate(lacking):
         checkpoint()
         spelling = key(" ".join(texts))  # without case or punctuation, such as - and _
         near = [spelling] if spelling in spellings else []
         if not near and position < NEAR_SEARCHES:
             near = get_close_matches(spelling, some_spellings, 1, NEAR_ENOUGH)
-        message = f"The totals have no row for '{' / '.join(texts)}', and so no final cells."
         if near:
-            theirs = " / ".join(spellings[near[0]])
+            nearest[texts] = spellings[near[0]]
+    return nearest
+
+
+def _unmatched_notes(lacking: Sequence[Texts], unused: Sequence[Texts]) -> dict[Texts, Note]:
+    """Return a note for each set of labels that the totals lack, with any near spelling."""
+    nearest = near_spellings(lacking, unused)
+    notes = {}
+    for texts in lacking:
+        message = f"The totals have no row for '{' / '.join(texts)}', and so no final cells."
+        if texts in nearest:
+            theirs = " / ".join(nearest[texts])
             message += f" They have '{theirs}': if that is the same, spell them alike."
         notes[texts] = Note("no_final_cells", message)
     return notes
@@ -174,16 +199,10 @@ def join(
         if not _is_empty(offer):
             offered[shared_texts(_by_name(offer.labels))].append(offer)
     wanted = dict.fromkeys(map(shared_texts, labels.values()))
-    # Case is overlooked only between spellings that would otherwise both go unmatched.
-    folded = {tuple(map(str.casefold, texts)): texts for texts in sorted(offered.keys() - wanted)}
-    matches = {}
-    for texts in wanted:
-        match = texts if texts in offered else folded.get(tuple(map(str.casefold, texts)))
-        if match is not None:
-            matches[texts] = match
-    unused = sorted(offered.keys() - matches.values())
-    unmatched = _unmatched_notes([texts for texts in wanted if texts not in matches], unused)
-    read = {texts: _read_offer(offered[match], mapping) for texts, match in matches.items()}
+    matched = matches(wanted, offered)
+    unused = sorted(offered.keys() - matched.values())
+    unmatched = _unmatched_notes([texts for texts in wanted if texts not in matched], unused)
+    read = {texts: _read_offer(offered[match], mapping) for texts, match in matched.items()}
 
     joined = []
     for sample in samples:
