@@ -180,18 +180,22 @@ async def read_upload(request: Request) -> tuple[Upload, list[tuple[str, str]]]:
     options = request.query_params.multi_items()
     if not request.headers.get("content-type", "").lower().startswith("multipart/"):
         return Upload([File("file", await request.body())]), options
-    files: dict[str, list[File]] = {"file": [], "totals": []}
+    files: dict[str, list[File]] = {"file": [], "totals": [], "classes": []}
     for name, content, file_name in await _parts(request):
-        if (name == "totals" and files[name]) or (file_name and name not in (*files, "mapping")):
+        is_second = name != "file" and files.get(name)
+        if is_second or (file_name and name not in (*files, "mapping")):
             detail = (
-                "Send each sheet of counts as 'file', with at most one 'totals' and one 'mapping'."
+                "Send each sheet of counts as 'file', with at most one each of 'totals', 'classes'"
+                " and 'mapping'."
             )
             raise InputError("invalid_input", detail, shorten(name))
-        if name not in files:
+        is_tally = name == "classes" and not file_name and content.lstrip().startswith(b"{")
+        if name not in files or is_tally:
             options.append((name, content.decode("utf-8-sig", errors="replace")))
         elif content or file_name:  # a form sends its empty file fields too
             files[name].append(File(file_name or name, content))
     if not files["file"]:
         detail = "The form has no 'file'. Send the counts under that name."
         raise InputError("invalid_input", detail, "file")
-    return Upload(files["file"], next(iter(files["totals"]), None)), options
+    totals, classes = (next(iter(files[name]), None) for name in ("totals", "classes"))
+    return Upload(files["file"], totals, classes), options

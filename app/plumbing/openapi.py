@@ -71,7 +71,7 @@ def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str)
     form = {
         "type": "object",
         "required": ["file"],
-        "properties": {"file": BINARY, "totals": BINARY},
+        "properties": {"file": BINARY, "totals": BINARY, "classes": BINARY},
     }
     content = {
         "text/csv": {"schema": {"type": "string"}, "example": file},
@@ -79,8 +79,7 @@ def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str)
     } | BYTES
     description = (
         "The file itself; or a form with one `file` or several, optional `totals` (final"
-        " cells), and any option"
-        " as a field."
+        " cells) and `classes` (kinds of mutation), and any option as a field."
     )
     return {
         "parameters": parameters,

@@ -151,7 +151,7 @@ async def respond_to_file(
     formats = [pair for pair in pairs if pair[0] == "format" and tabular]
     format: TableFormat = from_text(TableOptions, formats).format
     options = from_text(schema, [pair for pair in pairs if pair not in formats])
-    books = sum(is_workbook(each.content) for each in (*upload.files, upload.totals) if each)
+    books = sum(is_workbook(file.content) for file in (*upload.files, *upload.extras.values()))
     return await respond(
         http,
         lambda given, settings: service(upload, given, settings),

@@ -124,10 +124,11 @@ def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Names
 
 
 def _read_files(arguments: Namespace) -> Upload:
-    """Return the contents of the files of counts, and of the file of totals if there is one."""
+    """Return the contents of the files of counts, and of those of totals and of mutants, if any."""
     files = [_source(name) for name in arguments.files]
     totals = None if arguments.totals is None else _source(arguments.totals)
-    upload, _ = sources.load_upload(files, totals)
+    classes = None if arguments.classes is None else _source(arguments.classes)
+    upload, _ = sources.load_upload(files, totals, classes)
     return upload
 
 

@@ -1,7 +1,7 @@
 """A computing command's flags. Most are generated from the API's schema, so they have its names."""
 
 import os
-from argparse import SUPPRESS, ArgumentParser
+from argparse import SUPPRESS, Action, ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -14,6 +14,20 @@ from mutrate.schemas.files import FileOptions
 from mutrate.services.routes import ROUTES
 
 
+class _FileOrTally(Action):
+    """--classes names a file, unless it is a JSON object, which is the API's own option."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        if text.lstrip().startswith("{"):
+            namespace.options = [*namespace.options, ("classes", text)]
+        elif namespace.classes is not None:
+            parser.error("--classes takes one file. Put all the mutants in it.")
+        else:
+            namespace.classes = text
+
+
 def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
     """Add all of a command's flags to its parser, in the order that its help lists them."""
     schema = ROUTES[route].request
@@ -22,6 +36,7 @@ def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
         command=getattr(commands, command_name),
         files=[],
         totals=None,
+        classes=None,
         save_mapping=None,
         plot=None,
         figure=None,
@@ -62,6 +77,13 @@ def _add_file_flags(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--totals", metavar="FILE", help="final cells, joined on the labels that the files share"
+    )
+    parser.add_argument(
+        "--classes",
+        action=_FileOrTally,
+        metavar="FILE",
+        help="the kinds of the sequenced mutants, joined in the same way; or one tally as JSON,"
+        """ such as '{"transition": 12, "other": 8}'""",
     )
 
 
@@ -134,7 +156,7 @@ def _add_api_options(parser: ArgumentParser, schema: type[Request]) -> None:
         "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
     )
     for name, field in schema.model_fields.items():
-        if name == "mapping":  # on the command line it names a file, and has a flag of its own
+        if name in ("mapping", "classes"):  # these name files here, and have flags of their own
             continue
         if name == "exclude":
             _add_exclude_flag(parser)

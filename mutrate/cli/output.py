@@ -64,7 +64,8 @@ def _check_plot_flags(arguments: Namespace) -> None:
 
 def _check_output_paths(arguments: Namespace) -> None:
     """Refuse to write over a file that is being read, or into a folder that does not exist."""
-    input_paths = [Path(name).resolve() for name in (*arguments.files, arguments.totals) if name]
+    input_names = [*arguments.files, arguments.totals, arguments.classes]
+    input_paths = [Path(name).resolve() for name in input_names if name]
     output_paths = {
         "-o": arguments.output,
         "--plot": arguments.plot,

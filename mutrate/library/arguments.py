@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypedDict, TypeVar, get_args
 
+from mutrate.library.sources import Source
 from mutrate.schemas import files
 from mutrate.schemas import mapping as mappings
 from mutrate.schemas.fields import Request
@@ -32,8 +33,8 @@ class Shape(TypedDict, total=False):
     lifetimes: Lifetimes
 
 
-class Options(TypedDict, total=False):
-    """Everything about an estimate but the counts."""
+class _CommonOptions(TypedDict, total=False):
+    """What one sample, several and a file take alike."""
 
     final_cells: float | Numbers | None
     plating_efficiency: float | Numbers
@@ -52,7 +53,6 @@ class Options(TypedDict, total=False):
     censored_at: int | Iterable[int | None] | None
     counts_high: Iterable[int | None] | None
     normal_death: float
-    classes: Mapping[str, int] | None
     method: Method
     confidence_level: float
     interval: Interval | None
@@ -64,13 +64,21 @@ class Options(TypedDict, total=False):
     seed: int | None
 
 
-class BatchOptions(Options, total=False):
+class Options(_CommonOptions, total=False):
+    """Everything about an estimate but the counts."""
+
+    classes: Mapping[str, int] | None
+
+
+class BatchOptions(_CommonOptions, total=False):
+    classes: Mapping[str, int] | Source | None
     shared: NuisanceName | Iterable[NuisanceName] | None
 
 
-class FileOptions(Options, total=False):
+class FileOptions(_CommonOptions, total=False):
     """How to read a file, and what its samples lack."""
 
+    classes: Mapping[str, int] | Source | None
     layout: files.Layout | None
     sheet: str | int | None
     header_row: int | None
@@ -96,6 +104,9 @@ class FileOptions(Options, total=False):
     words: Mapping[str, mappings.WordMeaning] | None
     blank_labels: mappings.BlankLabels | None
     amounts_in_text: mappings.AmountsInText | None
+    classes_sheet: str | None
+    kind_column: str | None
+    classes_roles: Mapping[str, mappings.ClassesRole] | None
 
 
 def spelt_out(schema: type[Request]) -> Callable[[F], F]:

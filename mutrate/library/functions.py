@@ -60,7 +60,9 @@ def _read_with_labels(
     """Return the file's samples. A column named in `labels` is one, even if it holds numbers."""
     if not labels:
         return read(file, **options)
-    upload, known_options = sources.load_upload(file, None)  # a file object can be read only once
+    options = dict(options)
+    # A file object can be read only once.
+    upload, known_options = sources.load_upload(file, None, sources.take_classes_file(options))
     backend = backends.current_backend.get()
     body = known_options | body_of(options)
     roles = {"column_roles": dict.fromkeys(labels, "label")}
@@ -79,9 +81,17 @@ def _compute_for_samples(
     """Return the result of a route that takes several samples. A file or a frame is read first."""
     options = dict(options)
     fields = body_of(fields)
+    classes_file = sources.take_classes_file(options)
     if sources.is_source(samples):
         reading_options = {name: options.pop(name, None) for name in READ_WITH_THE_FILE}
+        reading_options["classes"] = classes_file
         samples = _read_with_labels(samples, _named_labels(fields), reading_options)
+    elif classes_file is not None:
+        detail = (
+            "A table of mutants is joined to the counts as they are read. Give it to `read`, as in"
+            " read(file, classes=mutants), or give each sample its own dict of classes."
+        )
+        raise InputError("invalid_input", detail, "classes")
     options["shared"] = names(options.get("shared"))
     return batches.compute(result_type, route, samples, body_of(options, **fields))
 
@@ -121,13 +131,14 @@ def read(
 
     `file` is a path, a file object, or a pandas or Polars frame. Several come as a list, or as a
     dict from their names. `totals` is another sheet, with final cells, which is joined on the
-    labels that both have.
+    labels that both have. So is `classes`, if it is a file or a frame that lists the sequenced
+    mutants. If it is a dict from kinds to tallies, it serves every sample.
 
     The result's `read.mapping` can be saved as JSON, and given back as `mapping`: a dict or a
     path. A refusal has `questions` and the best `mapping`.
     """
-    upload, known_options = sources.load_upload(file, totals)
     given: dict[str, Any] = dict(options)
+    upload, known_options = sources.load_upload(file, totals, sources.take_classes_file(given))
     if given.get("mapping") is not None:
         given["mapping"] = sources.load_mapping(given["mapping"])
         known_options = {}  # a mapping says for itself how its file is read
@@ -145,6 +156,7 @@ def batch(samples: SamplesLike, **options: Unpack[BatchOptions]) -> results.Batc
 
     `samples` is what `read` returns or takes; or a list of dicts, each with a `name` and
     `counts`; or a dict from names to counts. Options apply where a sample has none of its own.
+    With a file or a frame, `classes` may be a table of mutants, as in `read`.
     """
     return _compute_for_samples(results.Batch, "/estimate/batch", samples, options)
 

@@ -100,8 +100,7 @@ def _json_payload(body: Body) -> dict[str, Any]:
 def _form_payload(options: Body, upload: Upload) -> dict[str, Any]:
     """Return httpx's arguments that send the files as a form, with a text field for each option."""
     files = [("file", (file.name, file.content)) for file in upload.files]
-    if upload.totals is not None:
-        files.append(("totals", (upload.totals.name, upload.totals.content)))
+    files += [(name, (file.name, file.content)) for name, file in upload.extras.items()]
     fields = {
         name: value if isinstance(value, str) else _to_json(value)
         for name, value in options.items()

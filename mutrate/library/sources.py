@@ -32,15 +32,27 @@ def is_source(given: object) -> bool:
     return is_file or hasattr(given, "columns")
 
 
-def load_upload(sources: Sources, totals: Source | None) -> tuple[Upload, dict[str, Any]]:
+def take_classes_file(options: dict[str, Any]) -> Source | None:
+    """Remove `classes` from the options and return it, if it is a table of mutants and no tally."""
+    given = options.get("classes")
+    if is_source(given) or _is_frame_or_series(given):
+        source: Source = options.pop("classes")
+        return source
+    return None
+
+
+def load_upload(
+    sources: Sources, totals: Source | None, classes: Source | None
+) -> tuple[Upload, dict[str, Any]]:
     """Return the sources as an upload, and the reading options that are known for all of them."""
     named_sources = _with_names(sources)
     files = [File(name, _load(source)) for name, source in named_sources]
     totals_file = None if totals is None else File("totals", _load(totals))
+    classes_file = None if classes is None else File("classes", _load(classes))
     known_options = {}
     if files and all(_is_frame_or_series(source) for _, source in named_sources):
         known_options = dict(FRAME_READING_OPTIONS)
-    return Upload(files, totals_file), known_options
+    return Upload(files, totals_file, classes_file), known_options
 
 
 def load_mapping(source: Mapping[str, Any] | Source) -> Any:

@@ -8,6 +8,8 @@ from mutrate.errors import InputError, listed
 from mutrate.reading import apply_mapping, edits, fit, questions, read_report, requests
 from mutrate.reading.apply_mapping import PlateTable
 from mutrate.reading.block import Block
+from mutrate.reading.classes import locating
+from mutrate.reading.classes import steps as classes_steps
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, origin
 from mutrate.reading.guessing import changed_lines, doubts, guess, table_doubts
@@ -72,7 +74,7 @@ def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
     notes = []
     for file in sheets.uploads:
         grids = [grid for (own_file, _), grid in sheets.opened.items() if own_file is file]
-        if not grids or len(grids[0].sheets) <= len(grids):
+        if not grids or len(grids[0].sheets) <= len(grids) + (file in sheets.aside):
             continue
         if file is sheets.totals:
             advice = "Name another in the mapping."
@@ -81,7 +83,8 @@ def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
         else:
             advice = "Set sheet to read another, or all."
         read_names = listed(grid.sheet or "" for grid in grids)
-        message = f"Only sheet {read_names} was read, of {listed(grids[0].sheets)}. {advice}"
+        candidates = [name for name in grids[0].sheets if name != sheets.aside.get(file)]
+        message = f"Only sheet {read_names} was read, of {listed(candidates)}. {advice}"
         notes.append(Note("other_sheets", origin(grids[0].file, grids[0].totals) + message))
     return notes
 
@@ -126,18 +129,22 @@ class _Reader:
         saved = options.mapping or options
         delimiter = options.delimiter or saved.delimiter
         self.sheets = Sheets(upload, delimiter, options.encoding or saved.encoding, settings)
+        self.classes_file = upload.classes
         self.mapping: Mapping | None = None
         self.blocks: list[Block] = []
         self.table: PlateTable | None = None
 
     def read(self, labels: Collection[str]) -> Reading:
         options = self.options
+        mutant_sheets = locating.locate(self.classes_file, self.sheets, options, self.settings)
         wishes = Edits(options, self.sheets.totals is not None)
         if options.mapping:
             guessed = _saved(options.mapping, wishes, self.sheets, self.settings)
         else:
             guessed = guess.guess(self.sheets, wishes, labels, self.settings)
         self.mapping = mapping = wishes.whole(guessed.mapping)
+        if mutant_sheets:  # so that the mapping of a refusal keeps that sheet from the counts too
+            self.mapping = classes_steps.with_place(mapping, mutant_sheets[0])
         self.blocks = blocks = apply_mapping.lay(mapping, self.sheets, self.settings)
         asked = guessed.asked or questions.about_unknown_roles(blocks)
         is_blocked = any(question.blocking for question in asked)
@@ -160,6 +167,9 @@ class _Reader:
             is_open = any(block.having("unknown") for block in blocks)
             raise questions.refusal(asked + doubted, [] if is_open else _faults(samples, doubted))
 
+        kinds = classes_steps.read(mutant_sheets, samples, options, mapping)
+        self.mapping = mapping = mapping.model_copy(update={"classes": kinds.saved})
+
         skipped = read_report.skipped_cells(blocks, table)
         unused = unused_numbers(blocks, table.cells, skipped)
         notes = [
@@ -169,6 +179,7 @@ class _Reader:
             *(changed_lines.notes(blocks) if options.mapping else ()),
             *read_report.notes_of(blocks, table, skipped + unused),
             *(Note(question.code, error.detail) for question, error, _ in asked),
+            *kinds.notes,
         ]
         report = read_report.report(
             blocks,
@@ -176,9 +187,10 @@ class _Reader:
             layout=guessed.layout,
             skipped=skipped,
             unused=unused,
-            questions=[question.question for question in doubted],
+            questions=[*(question.question for question in doubted), *kinds.questions],
         )
-        return Reading(samples, mapping, report, list(dict.fromkeys(notes)))
+        report = report.model_copy(update={"classes": kinds.account})
+        return Reading(kinds.samples, mapping, report, list(dict.fromkeys(notes)))
 
     def shown_cells(self) -> list[SheetCells]:
         return read_report.cells_of(self.sheets, self.blocks, self.table)

@@ -8,7 +8,7 @@ from mutrate.reading.formats import workbook
 from mutrate.reading.formats.grid import Grid, numbered, placed, tidy
 from mutrate.reading.formats.text import read_text
 from mutrate.schemas.files import MOST_FILES, File, Upload
-from mutrate.schemas.mapping import Delimiter
+from mutrate.schemas.mapping import ALL_SHEETS, Delimiter
 from mutrate.settings import Settings
 from mutrate.stats.progress import checkpoint
 
@@ -26,6 +26,7 @@ class Sheets:
         self.files = list(map(File, names, (file.content for file in upload.files)))
         self.totals = upload.totals
         self.opened: dict[tuple[File, str | None], Grid] = {}  # by the sheet's own name
+        self.aside: dict[File, str] = {}  # each workbook's sheet that lists mutants, not counts
         self._requested: dict[tuple[File, str | None], list[Grid]] = {}  # as it was asked for
         self._delimiter = delimiter
         self._encoding = encoding
@@ -40,9 +41,34 @@ class Sheets:
         """Return a file's name for messages and labels, which need none if it is the only one."""
         return file.name if len(self.files) > 1 and file is not self.totals else None
 
+    def set_aside(self, file: File, sheet: str) -> None:
+        """Keep a sheet from being taken for counts, whether it is the first or all are read."""
+        self.aside[file] = sheet
+        self.opened.pop((file, sheet), None)
+        self._requested = {
+            request: grids
+            for request, grids in self._requested.items()
+            if request[0] is not file or all(grid.sheet != sheet for grid in grids)
+        }
+
+    def _without_aside(self, file: File, wanted: str | None, grids: list[Grid]) -> list[Grid]:
+        """Return the sheets that `wanted` means, of those that are not set aside."""
+        aside = self.aside.get(file)
+        if wanted is None and grids[0].sheet == aside:
+            (every_grid,) = workbook.read_workbook(file.content, [ALL_SHEETS], self._settings)
+            grids = [grid for grid in every_grid if grid.sheet != aside][:1]
+        if kept := [grid for grid in grids if grid.sheet != aside]:
+            return kept
+        detail = f"Sheet '{aside}' lists the mutants, so the counts must be on another."
+        raise InputError("conflicting_options", detail, "classes_sheet")
+
     def _read(self, file: File, sheets: list[str | None]) -> list[list[Grid]]:
         if workbook.is_workbook(file.content):
-            return workbook.read_workbook(file.content, sheets, self._settings)
+            grids_by_sheet = workbook.read_workbook(file.content, sheets, self._settings)
+            return [
+                self._without_aside(file, wanted, grids)
+                for wanted, grids in zip(sheets, grids_by_sheet, strict=True)
+            ]
         if (file, None) in self.opened:
             grid = self.opened[file, None]
         elif file is self.totals:

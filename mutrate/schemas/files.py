@@ -24,6 +24,7 @@ from mutrate.schemas.mapping import (
     AmountsInText,
     BlankLabels,
     CellRole,
+    ClassesRole,
     ColumnRole,
     Decimal,
     Delimiter,
@@ -50,6 +51,13 @@ class File:
 class Upload:
     files: Sequence[File]
     totals: File | None = None
+    classes: File | None = None
+
+    @property
+    def extras(self) -> dict[str, File]:
+        """Return the files that go with the counts, by the names of their fields in a form."""
+        files = {"totals": self.totals, "classes": self.classes}
+        return {name: file for name, file in files.items() if file is not None}
 
 
 def _column(what: str) -> Any:
@@ -123,6 +131,17 @@ class ReadOptions(Request):
     amounts_in_text: AmountsInText | None = Field(
         None, description="Whether 1:10 or 50 µl in a name or a remark says what was plated."
     )
+    classes_sheet: f.Name | None = Field(
+        None,
+        description=(
+            "The sheet that lists the sequenced mutants: in the classes file, or else beside the"
+            " counts. 'none' reads no such sheet."
+        ),
+    )
+    kind_column: f.Name | None = _column("kinds of mutation in the table of mutants")
+    classes_roles: Annotated[dict[f.Name, ClassesRole], FEW] | None = Field(
+        None, description='What the columns of the table of mutants are, as in {"hits": "tally"}.'
+    )
 
 
 class FileOptions(ForManySamples, ReadOptions):
@@ -161,6 +180,11 @@ class IgnoredColumn(Response):
     reason: str
 
 
+class ClassesRead(Response):
+    sheet: str | None
+    columns: dict[str, ClassesRole] = Field(description="Column → what it was read as.")
+
+
 class Read(Response):
     format: Literal["text", "workbook"]
     encoding: str | None
@@ -181,6 +205,7 @@ class Read(Response):
     cells_unused_total: int
     mapping: dict[str, Any] = Field(description="The one followed: save it, edit it, give it back.")
     questions: list[Question] = Field(description="On samples that failed for want of an answer.")
+    classes: ClassesRead | None = Field(None, description="Of the table of mutants, if any.")
 
 
 class ReadSample(Named):

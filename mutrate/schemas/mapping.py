@@ -25,6 +25,7 @@ Value = Literal[
 RowRole = Literal["count", "titre", "ignore", "unknown", Value]
 CellRole = Literal["count", "titre", "ignore", "label", Value]
 ColumnRole = Literal[RowRole, "label", "kind", "culture", "frequency", "numbering"]
+ClassesRole = Literal["label", "kind", "tally", "total", "culture", "ignore"]
 VALUES: tuple[Value, ...] = get_args(Value)
 
 _LETTERS, _NUMBER = "[A-Z]{1,3}", "[1-9][0-9]{0,6}"
@@ -113,6 +114,14 @@ class Table(Request):
         return self
 
 
+class ClassesTable(Request):
+    """Where the mutants are listed, and what that table's columns are, by their headings."""
+
+    beside_counts: bool = False
+    sheet: f.Name | None = None
+    roles: dict[Text, ClassesRole] = Field({}, max_length=6000)
+
+
 class Mapping(Request):
     version: Annotated[int, f.WHOLE]
     tables: list[Table] = Field(min_length=1, max_length=500)
@@ -128,6 +137,7 @@ class Mapping(Request):
     delimiter: Delimiter | None = None
     decimal: Decimal | None = None
     encoding: f.Name | None = None
+    classes: ClassesTable | None = None
 
     @field_validator("version")
     @classmethod

@@ -1,0 +1,65 @@
+"""The words that laboratories use in a table of sequenced or confirmed mutants."""
+
+import re
+
+from mutrate.reading.formats.grid import key, words
+from mutrate.reading.guessing import names
+
+KIND_WORDS = {"kind", "kinds", "class", "classes", "type", "types", "category", "spectrum"}
+KIND_WORDS |= {"mutation", "mutations", "change", "substitution", "confirmed", "verified"}
+# These describe a mutant. They are its kind only where no other column could be.
+PLACE_WORDS = {"gene", "locus", "position", "pos", "site", "codon", "nucleotide", "coordinate"}
+PLACE_WORDS |= {"residue", "bp", "nt"}
+MUTANT_WORDS = {"isolate", "colony", "clone", "mutant", "id", "index", "barcode", "no", "nr"}
+TALLY_WORDS = {"n", "count", "counts", "tally", "number", "mutants", "isolates", "colonies"}
+TALLY_WORDS |= {"mutations", "observed", "occurrences", "times", "events", "clones"}
+TOTAL_WORDS = {"total", "totals", "sum", "subtotal", "overall"}
+TESTED_WORDS = {"tested", "sequenced", "picked", "screened", "patched", "all"}
+SHARE_WORDS = {"percent", "percentage", "pct", "share", "fraction", "proportion", "rate"}
+
+YES = {"yes", "y", "true", "1", "+", "✓", "positive"}
+NO = {"no", "n", "false", "0", "-", "−", "–", "negative"}
+NO_KIND = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "missing", "nd", "n.d.", "?", "-", "–"}
+
+# A sheet named Mutants may as well hold the counts, so its contents decide.
+SURE_SHEETS = {"spectrum", "spectra", "kinds", "classes"}
+POSSIBLE_SHEETS = {"mutants", "mutations", "sequencing", "sequenced", "confirmed", "confirmation"}
+_USUAL_KIND = re.compile(
+    r"transition|transversion|indel|insertion|deletion|frameshift|confirmed"
+    r"|\b[ACGT](?:[:·/]?[ACGT])? ?(?:-?>|→|to) ?[ACGT]",
+    re.IGNORECASE,
+)
+
+
+def names_kinds(heading: str) -> bool:
+    """Return whether a column of text under this heading plainly holds kinds of mutation."""
+    is_about_something_else = names.has_word(heading, PLACE_WORDS | names.IDENTIFIER_WORDS)
+    return names.has_word(heading, KIND_WORDS) and not is_about_something_else
+
+
+def names_a_usual_kind(heading: str) -> bool:
+    """Return whether the heading is itself a kind, as 'transitions' and 'G:C>A:T' are."""
+    return bool(_USUAL_KIND.search(heading))
+
+
+def names_a_mutant(heading: str) -> bool:
+    """Return whether the column tells one mutant from the next, as 'isolate' does."""
+    if names.has_word(heading, TALLY_WORDS - {"number"}):
+        return False  # as in 'no. of isolates'
+    return heading == "#" or names.has_word(heading, MUTANT_WORDS)
+
+
+def names_a_tally(heading: str) -> bool:
+    """Return whether the heading says only that its numbers are of mutants, as 'n' does."""
+    own_words = set(words(heading))
+    fillers = {"of", "no", "nr", "mutant", "sequenced"}
+    return bool(own_words & TALLY_WORDS) and own_words <= TALLY_WORDS | fillers
+
+
+def names_a_share(heading: str) -> bool:
+    return "%" in heading or names.has_word(heading, SHARE_WORDS)
+
+
+def names_a_total(text: str) -> bool:
+    """Return whether a row or a column with this name adds up the others."""
+    return names.has_word(text, TOTAL_WORDS) or key(text) in TESTED_WORDS
