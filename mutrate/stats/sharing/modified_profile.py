@@ -19,6 +19,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mutrate.stats.arrays import Floats, Integers, slices
+from mutrate.stats.fitting import coarsening
 from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT, Model
@@ -44,11 +45,14 @@ def _class_edges(cultures: Cultures, information: float, model: Model) -> Floats
     spacing = 2.0 ** math.floor(math.log2(width / EDGES_PER_WIDTH))
     log_edges = math.log1p(cultures.quantile(0.5)) + width * EDGE_OFFSETS
     edges = np.floor(np.expm1(np.round(log_edges / spacing) * spacing))
-    highest = min(np.max(cultures.censored_at) - 1, model.largest_count)
-    if cultures.sorted_counts[-1] <= CONSTANT_MAX_COUNT:  # constant lifetimes may be tried on it
+    if cultures.n_ranges:  # a class cannot be finer than the bins in which counts were written
+        _, bin_highs, binned_shares = coarsening.bins(cultures).around(np.maximum(edges, 0))
+        edges = np.where(binned_shares > 1 / 2, bin_highs, edges)
+    highest = min(np.max(coarsening.thresholds(cultures)) - 1, model.largest_count)
+    if cultures.largest_count <= CONSTANT_MAX_COUNT:  # constant lifetimes may be tried on it
         highest = min(highest, CONSTANT_MAX_COUNT)
     if model.lifetimes == "constant":  # a count costs its square, and a large one tells little
-        highest = min(highest, cultures.sorted_counts[-1])
+        highest = min(highest, cultures.largest_count)
     return np.asarray(np.clip(edges, 0, highest))
 
 
