@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
 from mutrate.plots import canvas, ticks
 from mutrate.schemas.estimate import EstimateAnswer
@@ -25,12 +26,14 @@ def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas
         axes = figure.subplots()
         axes.set(xscale="log", yscale="log", xlim=(left, right), ylim=(bottom, MARGIN))
         _draw_observed(axes, tails)
+        if tails.ranges.size:
+            _draw_ranges(axes, tails, answer.n_ranges, left, bottom)
         if tails.censored.size:
             _draw_censored(axes, tails, answer.n_censored)
         if tails.fitted.any():
             _draw_fitted(axes, tails, answer.n, bottom)
         else:
-            canvas.write_in_centre(axes, "No culture has a mutant")
+            canvas.write_in_centre(axes, "No culture is known to have a mutant")
         ticks.set_log_ticks(axes.xaxis, left, right)
         ticks.set_log_ticks(axes.yaxis, bottom, MARGIN)
         axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with\nat least this many")
@@ -48,6 +51,22 @@ def _draw_observed(axes: Axes, tails: Tails) -> None:
     axes.plot(
         tails.counts, tails.observed, style, color=canvas.BLUE, markersize=4, label=label, zorder=3
     )
+
+
+def _draw_ranges(axes: Axes, tails: Tails, n_ranges: int, left: float, bottom: float) -> None:
+    """Draw a box for each range. The observed tail crosses it from corner to corner, unseen."""
+    starts, stops = np.maximum(tails.ranges[:, :2], left).T
+    tops, bottoms = np.maximum(tails.ranges[:, 2:], bottom).T
+    corners = [[starts, tops], [stops, tops], [stops, bottoms], [starts, bottoms]]
+    boxes = PolyCollection(
+        list(np.transpose(corners, (2, 0, 1))),
+        facecolor=(canvas.BLUE, 0.15),
+        edgecolor=canvas.BLUE,
+        linewidth=0.8,
+        label=f"Within a range ({n_ranges:,})",
+        zorder=2,
+    )
+    axes.add_collection(boxes)
 
 
 def _draw_censored(axes: Axes, tails: Tails, n_censored: int) -> None:

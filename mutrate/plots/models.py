@@ -73,12 +73,13 @@ def draw(
     """Return the figure of the survival functions, on log axes.
 
     `observed` and each of `fitted` are the shares of all cultures with at least k colonies.
+    `observed` is NaN where ranges of counts hide it.
     """
     ranked = models_to_draw(answer)
     pair_names = [model.name for model in ranked if model.name in PAIR_DEPARTURES]
     styles = STYLE_OF_MODEL | dict(zip(pair_names, PAIR_STYLES, strict=False))
     is_positive = observed > 0
-    is_step = is_positive & (np.diff(observed, append=0) < 0)
+    is_step = is_positive & (np.diff(observed, append=0) != 0)
     lowest_share = LOWER_MARGIN * observed[is_positive].min(initial=1)
     with canvas.new_figure(options, width=5.6, height=6.0) as figure:
         axes = figure.subplots()

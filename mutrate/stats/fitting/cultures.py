@@ -116,6 +116,11 @@ class Cultures:
             return self.capped_counts
         return np.where(self.is_range, self.counts_high, self.capped_counts)
 
+    @property
+    def upper_ends(self) -> Floats:
+        """Return the most that each count can be, which is infinite if it is censored."""
+        return np.where(self.is_censored, np.inf, self.capped_counts_high)
+
     @lazy
     def largest_count(self) -> float:
         """Return the largest count whose probability, or whose tail's, the likelihood needs."""

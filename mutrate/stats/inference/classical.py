@@ -48,9 +48,8 @@ def _plating_factor(cultures: Cultures) -> float:
 def median_mutants(cultures: Cultures) -> float | None:
     """Return the median number of mutants in a whole culture, or None if it is not exact."""
     mutants = cultures.capped_counts / cultures.plating_efficiency
-    most_mutants = cultures.capped_counts_high / cultures.plating_efficiency
     median = float(np.median(mutants))
-    highest_possible = np.median(np.where(cultures.is_censored, np.inf, most_mutants))
+    highest_possible = np.median(cultures.upper_ends / cultures.plating_efficiency)
     return None if highest_possible > median else median
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import special
 
 from mutrate.parameters.table import ALPHA
-from mutrate.stats.arrays import Floats
+from mutrate.stats.arrays import Flags, Floats
 from mutrate.stats.fitting.cultures import Cultures
+from mutrate.stats.inference import turnbull
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.probabilities import Counts, Probabilities
@@ -28,12 +29,14 @@ class Tails:
     """P(X ≥ k), for k ≥ 1."""
 
     counts: Floats
-    observed: Floats  # by Kaplan and Meier, so that censored cultures count where they can
+    observed: Floats  # by Kaplan and Meier, or by Turnbull if there are ranges
     censored: Floats  # the counts at which cultures are censored
     censored_level: Floats  # the observed share there
     k: Floats
     fitted: Floats
     zeros: int
+    # A row for each range: its lower end, the count just past it, and the observed share at each.
+    ranges: Floats
 
     def band(self, n: int) -> Floats:
         """Return two rows between which the share of n cultures lies with the chance BAND."""
@@ -59,8 +62,8 @@ def _culture_laws(cultures: Cultures, model: Model, most: int) -> Iterator[tuple
         yield replace(model, alpha=alpha, plating_efficiency=fraction), times / n_chosen
 
 
-def tails(cultures: Cultures, model: Model) -> Tails:
-    """Return the Kaplan-Meier estimate of the survival function, and the model's."""
+def _kaplan_meier(cultures: Cultures) -> tuple[Floats, Floats, Flags]:
+    """Return the distinct counts, the share with each or more, and which of them were counted."""
     counts, shares = cultures.histogram
     places = counts.searchsorted(cultures.capped_counts)
     censored_shares = np.bincount(places, cultures.is_censored) / cultures.n
@@ -68,10 +71,29 @@ def tails(cultures: Cultures, model: Model) -> Tails:
     at_risk = shares[::-1].cumsum()[::-1] - censored_shares
     is_counted = counted_shares > NEGLIGIBLE_SHARE
     hazard = np.divide(counted_shares, at_risk, out=np.zeros_like(shares), where=is_counted)
-    observed = np.append(1, (1 - hazard).cumprod()[:-1])
+    return counts, np.append(1, (1 - hazard).cumprod()[:-1]), is_counted
+
+
+def _turnbull(cultures: Cultures) -> tuple[Floats, Floats, Flags, Floats]:
+    """Return the same for a sample with ranges, and then the rows of `Tails.ranges`."""
+    law = turnbull.estimate(cultures.capped_counts, cultures.upper_ends)
+    counts = cultures.histogram[0]
+    is_closed_range = (law.lows < law.highs) & np.isfinite(law.highs)
+    ends = np.column_stack([law.lows, law.highs + 1])[is_closed_range]
+    is_counted = np.isin(counts, cultures.counts[cultures.is_exact])
+    return counts, law.at_least(counts), is_counted, np.hstack([ends, law.at_least(ends)])
+
+
+def tails(cultures: Cultures, model: Model) -> Tails:
+    """Return the estimate of the survival function that assumes no model, and the model's."""
+    if cultures.n_ranges:
+        counts, observed, is_counted, ranges = _turnbull(cultures)
+    else:
+        counts, observed, is_counted = _kaplan_meier(cultures)
+        ranges = np.empty((0, 4))
 
     first = max(counts[0] / 2, 1)
-    last = min(max(2 * counts[-1], SHORTEST_AXIS), model.largest_count)
+    last = min(max(2 * cultures.largest_count, SHORTEST_AXIS), model.largest_count)
     grid = np.geomspace(first, last, TAIL_POINTS).round()
     k = np.union1d(grid, counts[counts > 0][:TAIL_POINTS])
     fitted = np.zeros(k.size)
@@ -80,7 +102,7 @@ def tails(cultures: Cultures, model: Model) -> Tails:
             fitted += LDD(law).sf(k - 1) * share
 
     is_shown = is_counted & (counts > 0)
-    has_censored = censored_shares > 0
+    has_censored = np.isin(counts, cultures.capped_counts[cultures.is_censored])
     return Tails(
         counts=counts[is_shown],
         observed=observed[is_shown],
@@ -88,7 +110,8 @@ def tails(cultures: Cultures, model: Model) -> Tails:
         censored_level=observed[has_censored],
         k=k,
         fitted=fitted,
-        zeros=int(np.count_nonzero(cultures.counts == 0)),
+        zeros=int(np.count_nonzero(cultures.upper_ends == 0)),
+        ranges=ranges,
     )
 
 
@@ -117,8 +140,10 @@ def pooled_tails(
     """Return counts k, and the share of all the cultures with at least k: seen, and fitted.
 
     Each candidate has a model for each sample. The counts stop where the first culture is censored.
+    The share that was seen is NaN at a k that lies inside a range.
     """
-    counts = np.sort(np.concatenate([cultures.capped_counts for cultures in samples]))
+    lower_ends = np.concatenate([cultures.capped_counts for cultures in samples])
+    counts = np.sort(lower_ends)
     first_censored = min(
         np.min(cultures.capped_counts[cultures.is_censored], initial=np.inf) for cultures in samples
     )
@@ -130,4 +155,7 @@ def pooled_tails(
     grid = np.geomspace(min(first, last / 2), last, TAIL_POINTS // 2).round()
     k = np.union1d(grid, seen[-TAIL_POINTS // 4 :])
     fitted = {name: _pooled_survival(samples, models, k) for name, models in candidates.items()}
+    if any(cultures.n_ranges for cultures in samples):
+        upper_ends = np.concatenate([cultures.upper_ends for cultures in samples])
+        return k, turnbull.estimate(lower_ends, upper_ends).at_least(k), fitted
     return k, 1 - counts.searchsorted(k) / counts.size, fitted
