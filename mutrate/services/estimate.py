@@ -25,8 +25,8 @@ def _scan_notes(request: schemas.ScanRequest, rows: list[ScanRow]) -> list[Note]
         notes += inputs.unused_notes(["delta (the scan takes it from deltas)"])
     if rows[0].pgf_distance is None:
         message = (
-            "Censored counts and per-culture corrections leave no single pgf, so pgf_distance is"
-            " null."
+            "Censored counts, ranges and per-culture corrections leave no single pgf, so"
+            " pgf_distance is null."
         )
         notes.append(Note("pgf_distance_undefined", message))
     if request.rho == "estimate" and any(row.rho in (RHO.low, RHO.high) for row in rows):
@@ -45,7 +45,7 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
     task = Task.from_request(with_delta_free, settings, reads_pgf=True)
     if task.given_sample.cultures.all_zero:
         detail = (
-            "Counts that are all zero fit every δ alike. /estimate gives their upper bound on α."
+            "Counts that may all be zero fit every δ alike. /estimate gives their upper bound on α."
         )
         raise InputError("all_zeros", detail, "counts")
 

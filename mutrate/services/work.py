@@ -46,6 +46,9 @@ CROWDED_BACKGROUND = 100
 # or where a sample's median is this many times its least count. Other modes are then sought too.
 OUTLYING_RATIO = 100
 
+# A range takes its two tails, and at times a sum over its counts, whose weights are not kept.
+TERMS_PER_RANGE = 20
+
 # Numbers of evaluations.
 QUANTILE_EVALUATIONS = 30  # to search for a quantile
 BATCHED_EVALUATIONS = 0.2  # one sample's share of a fit in one pass
@@ -124,8 +127,8 @@ def _evaluation_seconds(cultures: Cultures, model: Model, counts: _DistinctCount
         n_small = 0
         if not weights_are_kept:
             n_large *= 4
-    if cultures.n_censored:  # tail probabilities have tables of their own
-        n_tables *= 2
+    # Tail probabilities have tables of their own. So have the ends of ranges, and their sums.
+    n_tables *= 1 + bool(cultures.n_censored) + 2 * bool(cultures.n_ranges)
 
     per_large_count = LARGE_COUNT if weights_are_kept else UNKEPT_COUNT
     if model.background > CROWDED_BACKGROUND:
@@ -143,9 +146,18 @@ def _evaluation_seconds(cultures: Cultures, model: Model, counts: _DistinctCount
     return float(seconds)
 
 
+def _terms_of_ranges(cultures: Cultures) -> int:
+    """Return about how many probabilities of large counts the sample's ranges need."""
+    if not cultures.n_ranges:
+        return 0
+    return TERMS_PER_RANGE * sum(
+        table.counts.size for table in cultures.frequency_tables if table.counts_high is not None
+    )
+
+
 def _can_batch(cultures: Cultures, model: Model) -> bool:
     """Return whether such samples can be fitted in one pass, with nuisance parameters held."""
-    if cultures.n_fractions > 1 or cultures.n > MOST_CULTURES_IN_SAMPLE:
+    if cultures.n_fractions > 1 or cultures.n > MOST_CULTURES_IN_SAMPLE or cultures.n_ranges:
         return False
     may_have_several_modes = model.cv > MULTIMODAL_CV and model.rho > 1
     return model.background <= CROWDED_BACKGROUND and not may_have_several_modes
@@ -199,7 +211,8 @@ class FitSize:
         else:
             counts = cultures.sorted_counts
         n_small = int(counts.searchsorted(MAX_SMALL_COUNT, side="right"))
-        distinct = _DistinctCounts(n_small, n_large=counts.size - n_small, largest=counts[-1])
+        n_large = counts.size - n_small + _terms_of_ranges(cultures)
+        distinct = _DistinctCounts(n_small, n_large, cultures.largest_count)
         return FitSize._with_counts(sample, distinct)
 
     @staticmethod
@@ -266,7 +279,8 @@ def _rough_fit(sample: Sample) -> Model:
 
 def _has_low_outlier(cultures: Cultures) -> bool:
     counts = cultures.sorted_counts
-    return bool(counts[cultures.n // 2] > OUTLYING_RATIO * (counts[0] + 1))
+    least = cultures.capped_counts_high.min()
+    return bool(counts[cultures.n // 2] > OUTLYING_RATIO * (least + 1))
 
 
 def sample_estimate(

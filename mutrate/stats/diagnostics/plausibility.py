@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mutrate.stats.arrays import Floats
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.notes import Note
 
@@ -77,13 +78,14 @@ def _repeated_maximum(sorted_counts: list[int]) -> list[Note]:
     return [Note("repeated_maximum", message)]
 
 
-def _missing_zeros(counts: list[int]) -> list[Note]:
+def _missing_zeros(counts: list[int], lower_ends: Floats) -> list[Note]:
     """Return a warning if a third of the counts are 1 and none is 0, which should be commoner."""
     ones = counts.count(1)
-    if 0 in counts or ones < FEWEST_ONES or 3 * ones < len(counts):
+    n = len(counts) + lower_ends.size
+    if 0 in counts or 0 in lower_ends or ones < FEWEST_ONES or 3 * ones < n:
         return []
     message = (
-        f"{ones} of {len(counts)} cultures have one colony, and none has zero. Were the empty"
+        f"{ones} of {n} cultures have one colony, and none has zero. Were the empty"
         " plates left out? Add them, or for a file set cultures to the number plated."
     )
     return [Note("zeros_missing", message)]
@@ -93,9 +95,12 @@ def doubts(sample: Sample, alpha: float) -> list[Note]:
     """Return a warning for each sign of a slip in the counts or the cells."""
     cultures = sample.cultures
     counts = np.sort(cultures.counts[cultures.is_exact]).astype(np.int64).tolist()
+    # The largest exact count is no ceiling if ranges go beyond it.
+    lower_ends = cultures.counts[cultures.is_range]
+    has_higher_range = (lower_ends > max(counts, default=0)).any()
     return [
         *_implausible_cells(sample, alpha),
         *_common_factor(counts),
-        *_repeated_maximum(counts),
-        *_missing_zeros(counts),
+        *([] if has_higher_range else _repeated_maximum(counts)),
+        *_missing_zeros(counts, lower_ends),
     ]

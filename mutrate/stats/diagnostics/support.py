@@ -31,6 +31,12 @@ def alpha_is_zero(sample: Sample) -> Note:
         " interval asked for, the upper bound is the α at which all zeros have a chance of one"
         " minus the confidence level (the mid-p rule)."
     )
+    if sample.cultures.n_ranges:
+        message = (
+            "Every count is 0 or a range that starts at 0, so α is 0 and has no standard error. The"
+            " upper bound is the α at which counts as low as these have a chance of one minus the"
+            " confidence level (the mid-p rule)."
+        )
     family = sample.family
     if family.nuisance:
         names = " and ".join(family.nuisance_names)

@@ -139,7 +139,8 @@ class ConcentratedLikelihood:
         for kernel in kernels:
             # Chernoff's bound on the log-probability of the least count, at this start.
             highest_possible = 1 + mixing.log_pgf(least_exposure * kernels[0] / kernel, model.cv)
-            if highest_possible <= HOPELESS_MULTIPLE * best_height:
+            is_hopeless = highest_possible <= HOPELESS_MULTIPLE * best_height
+            if is_hopeless and not cultures.n_ranges:  # the bound does not hold for a lower end
                 continue
             try:
                 modes.append(self._climb(-math.log(kernel), nuisance, last_step))

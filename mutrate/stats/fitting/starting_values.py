@@ -20,6 +20,15 @@ MULTIMODAL_CV = 0.35  # beyond it, even counts that fit well can have two modes
 LEAST_SHARE_OF_MUTANTS = 0.05
 
 
+def _log_gain_of_ranges(cultures: Cultures) -> float:
+    """Return the log of how much more probable the ranges are than their lower ends would be."""
+    if not cultures.n_ranges:
+        return 0.0
+    lows = cultures.capped_counts
+    widths = cultures.capped_counts_high - lows + 1
+    return float(np.log(np.minimum(widths, lows + 1)).sum())
+
+
 class StartingValues:
     """The starts of the search for α, for one sample or many. Results have an entry for each."""
 
@@ -39,6 +48,7 @@ class StartingValues:
             thresholds = [np.min(cultures.censored_at) for cultures in samples]
             counts[counts >= np.repeat(thresholds, self._n)] = 0  # a tail is not as improbable
         usual_log_likelihoods = -np.add.reduceat(np.log1p(counts), firsts)
+        usual_log_likelihoods += [_log_gain_of_ranges(cultures) for cultures in samples]
         self._misfit_threshold = usual_log_likelihoods - MISFIT_PER_CULTURE * self._n
 
     def log_alpha(self, model: Model) -> Floats:

@@ -35,7 +35,7 @@ def bartlett_factor(sample: Sample) -> float:
         return 1.0
     if not sample.family.nuisance:
         return 1 + B_OF_ALPHA / cultures.n
-    median = float(np.median(cultures.capped_counts))
+    median = float(np.median((cultures.capped_counts + cultures.capped_counts_high) / 2))
     b = B_OF_ALPHA + B_OF_RHO * median / (median + HALFWAY_COUNT)
     return 1 + b / (cultures.n - 1)
 

@@ -16,17 +16,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mutrate.stats.arrays import Derivatives, Flags, Floats, Integers, log_derivatives
+from mutrate.stats.arrays import Derivatives, Flags, Floats, Integers, log_derivatives, slices
 from mutrate.stats.model.fractions import PlatedCounts
 from mutrate.stats.model.parameters import Model
 from mutrate.stats.model.ray import TOLERANCE
 from mutrate.stats.model.small_counts import MAX_SMALL_COUNT
+from mutrate.stats.progress import checkpoint
 
 LEAST_SHARE_OF_TAIL = 0.02  # a range with less would lose more than two digits by subtraction
 # The derivatives of log S have a fixed number of decimals, and so too few digits for a range that
 # has less than this of the left tail.
 LEAST_LEFT_PROBABILITY = 1e-4
 NODES = 12  # of Gauss's rule on a panel; a shorter panel is summed term by term
+SUMS_AT_A_TIME = 128  # bounds memory
 
 
 def _gauss_rule(first: float, size: float) -> tuple[Floats, Floats]:
@@ -124,7 +126,7 @@ def _difference(from_low: Derivatives, past_high: Derivatives) -> tuple[Derivati
     d = np.where(is_accurate, d, -1)  # any value that gives finite results will do for the others
     share = -np.expm1(d)
     r = np.exp(d) / share
-    change = [np.log(share), -r * d_slope, -r * (d_curvature + (1 + r) * d_slope**2)]
+    change = [-np.log1p(r), -r * d_slope, -r * (d_curvature + (1 + r) * d_slope**2)]
     return from_low + change, is_accurate
 
 
@@ -166,8 +168,10 @@ class _RangeProbabilities:
         from_low[:, self._ranges.above_zero] = log_tails[:, n_ranges:]
         derivatives, is_accurate = _difference(from_low, log_tails[:, :n_ranges])
 
-        rows = np.flatnonzero(~is_accurate)
-        if rows.size:
+        to_be_summed = np.flatnonzero(~is_accurate)
+        for part in slices(0, to_be_summed.size, SUMS_AT_A_TIME):
+            checkpoint()
+            rows = to_be_summed[part]
             if self._sums is None or not np.array_equal(self._sums.rows, rows):
                 self._sums = _Sums(self._ranges, rows, self._model)
             derivatives[:, rows] = self._sums(alpha)
