@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks import (
     calibrate_designs,
     calibrate_experiments,
+    calibrate_ranges,
     calibrate_sharing,
     calibrate_small_samples,
     calibrate_titres,
@@ -115,6 +116,9 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
     "shared": (calibrate_sharing.INTERVAL_HEADINGS, calibrate_sharing.interval_cells()),
     "choice": (calibrate_sharing.CHOICE_HEADINGS, calibrate_sharing.choice_cells()),
     "titres": (calibrate_titres.HEADINGS, calibrate_titres.cells()),
+    "bins": (calibrate_ranges.BIN_HEADINGS, calibrate_ranges.bin_cells()),
+    "wells": (calibrate_ranges.WELL_HEADINGS, calibrate_ranges.well_cells()),
+    "binned-fit": (calibrate_ranges.FIT_HEADINGS, calibrate_ranges.fit_cells()),
     "zeros": (calibrate_small_samples.ZEROS_HEADINGS, calibrate_small_samples.zeros_cells()),
     "adjusted": (
         calibrate_small_samples.ADJUSTED_HEADINGS,
