@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from mutrate.reports import data_sentences, design_sentences
+from mutrate.reports import data_sentences, design_sentences, kind_sentences
 from mutrate.reports.assumptions import model_phrase
 from mutrate.reports.formatting import joined, percent
 from mutrate.schemas.batch import CompareAnswer, EstimatedSample, FailedSample
@@ -90,7 +90,15 @@ def estimates(answers: Sequence[EstimateAnswer]) -> str:
     )
     on_ranges = data_sentences.count_ranges(answers)
     on_titres = data_sentences.titre_weights(answers) + data_sentences.titre_spread(answers)
-    return " ".join([estimation, *on_ranges, *_small_samples(answers), *on_titres])
+    return " ".join(
+        [
+            estimation,
+            *on_ranges,
+            *_small_samples(answers),
+            *on_titres,
+            *kind_sentences.rates(answers),
+        ]
+    )
 
 
 def _estimated(samples: Sequence[EstimatedSample | FailedSample]) -> list[EstimatedSample]:
@@ -147,6 +155,7 @@ def comparison(answer: CompareAnswer) -> str:
         *data_sentences.shared_titres(answer),
         *_within(answer),
         *_adjustment(answer),
+        *kind_sentences.contrasts(answer),
         *data_sentences.failures(answer.samples),
         *data_sentences.misfit_of_assays(_estimated(answer.samples)),
     ]
@@ -176,6 +185,8 @@ def experiment(answer: ExperimentAnswer) -> str:
         *design_sentences.one_sided_limits(answer),
         *_within(answer),
         *_adjustment(answer),
+        *kind_sentences.group_rates(answer),
+        *kind_sentences.contrasts(answer),
         *data_sentences.left_out(answer),
         *data_sentences.misfit_of_experiment(answer),
         *data_sentences.misfit_of_assays(assays),

@@ -25,8 +25,8 @@ from mutrate.schemas.fields import Answer, Notice, Request, Response, example
 from mutrate.schemas.problems import Failure, invalid
 from mutrate.schemas.sample import NuisanceName
 from mutrate.stats.experiments.comparison import Adjustment
+from mutrate.stats.kinds.spectra import SpectrumMethod
 
-SpectrumMethod = Literal["exact", "monte_carlo"]
 TableFormat = Literal["json", "csv", "xlsx"]
 EXAMPLE_BATCH = {
     "samples": [

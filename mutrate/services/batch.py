@@ -10,10 +10,11 @@ from mutrate.reports import methods
 from mutrate.schemas.batch import BatchAnswer, BatchRequest, EstimatedSample, FailedSample, Sharing
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.fields import Notice
-from mutrate.services import shared_parameters, work
+from mutrate.services import shared_parameters, tallies, work
 from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of, failed_sample
 from mutrate.services.job import Job, job, notices
 from mutrate.services.shared_parameters import JointFit
+from mutrate.services.tallies import Source
 from mutrate.settings import Settings
 from mutrate.stats import progress
 from mutrate.stats.batched.grouping import FEWEST_SAMPLES
@@ -33,10 +34,11 @@ Outcome = tuple[EstimatedSample | FailedSample, RateProfile | None]
 
 @dataclass(frozen=True)
 class Fits:
-    """The results of a batch. Only the first two fields are filled if no parameter is shared."""
+    """The results of a batch. Only the first three fields are filled if no parameter is shared."""
 
     answers: list[EstimatedSample | FailedSample]  # in the order of the request
     log_alpha_profiles: dict[str, RateProfile]  # by the sample's name, if they were asked for
+    tallies: list[Source]  # of the kinds of mutation, each once
     shared: dict[str, Quantity] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)  # on what is shared
     joint: JointFit | None = None
@@ -92,13 +94,16 @@ def _collect(samples: Entries, outcomes: Sequence[Outcome], joint: JointFit | No
     """Return the results, with the samples that were refused back in their places."""
     computed = (answer for answer, _ in outcomes)
     answers = [next(computed) if isinstance(sample, Entry) else sample for sample in samples]
+    sources = tallies.sources(accepted(samples))
+    tallies.correct_warnings(answers, sources)
     profiles = {answer.name: profile for answer, profile in outcomes if profile is not None}
     if joint is None:
-        return Fits(answers, profiles)
+        return Fits(answers, profiles, sources)
     quantities = joint.quantities
     return Fits(
         answers=answers,
         log_alpha_profiles=profiles,
+        tallies=sources,
         shared={name: Quantity.model_validate(quantity) for name, quantity in quantities.items()},
         warnings=notices(joint.notes),
         joint=joint,
@@ -177,6 +182,7 @@ def _answer(fits: Fits) -> BatchAnswer:
         samples=fits.answers,
         shared=fits.shared,
         warnings=fits.warnings,
+        shared_tallies=tallies.shared_names(fits.tallies),
         methods=methods.batch(fits.answers),
     )
 

@@ -17,7 +17,7 @@ from mutrate.schemas.batch import (
 )
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch, contrasts
+from mutrate.services import batch, contrasts, kind_contrasts, tallies
 from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
 from mutrate.services.compared_rates import ComparedRates
 from mutrate.services.job import Job, job
@@ -142,6 +142,7 @@ def compare_all(
     pairing = Pairing(labels, options, "sample", settings)
     parsed = contrasts.parsed_expressions(options, labels, "sample")
     contrasts.check_methods(samples)
+    samples = tallies.with_every_kind(samples)
     entries = accepted(samples)
     _check_units(parsed, entries)
     level = shared.confidence_level
@@ -182,12 +183,14 @@ def compare_all(
                 *on_expressions,
             ],
         )
+        kind_contrasts.add_to_comparison(result, fits.tallies, rates.log_fold_change_limits)
         result.methods = methods.comparison(result)
         return result
 
     fitting = batch.fitting(samples, sharing.shared, settings, n_compared=len(samples))
     refit_seconds = pairing.n_contrasts * REFIT_SECONDS.get(len(set(sharing.shared or ())), 0)
-    whole = fitting.then(answer, contrasts.seconds(pairing, parsed) + refit_seconds)
+    kind_seconds = kind_contrasts.seconds(entries, pairing.n_contrasts)
+    whole = fitting.then(answer, contrasts.seconds(pairing, parsed) + refit_seconds + kind_seconds)
     return job(settings, whole.seconds, whole.run)
 
 

@@ -10,7 +10,7 @@ from mutrate.services import titres
 from mutrate.services.batch import Fits
 from mutrate.services.batch_entries import Entry
 from mutrate.stats.experiments import comparison, ranges
-from mutrate.stats.experiments.comparison import Comparison
+from mutrate.stats.experiments.comparison import Comparison, RatioTerm
 from mutrate.stats.experiments.expression import (
     Expression,
     as_ratio,
@@ -20,6 +20,7 @@ from mutrate.stats.experiments.expression import (
 )
 from mutrate.stats.inference import rate
 from mutrate.stats.inference.intervals import Quantity
+from mutrate.stats.kinds.factors import LogLimit
 from mutrate.stats.profiles import student
 from mutrate.stats.profiles.combined import ShiftedProfile
 from mutrate.stats.profiles.profile_likelihood import RateProfile
@@ -63,14 +64,24 @@ class ComparedRates:
             net_powers[self._titre_of[name]] += power
         return [self._titres[name].times(power) for name, power in net_powers.items()]
 
-    def ratio(self, powers: Mapping[str, int]) -> Comparison:
-        """Return the product of some rates, each to the power 1 or −1."""
+    def _terms(self, powers: Mapping[str, int]) -> tuple[list[RatioTerm], list[Variance]]:
+        """Return the profiles in a ratio with their powers, and the variances of its titres."""
         profiles: Mapping[str, RateProfile] = self._log_alphas
         variances = []
         if self.have_rates(*powers):
             profiles = self._log_rates
             variances = self._titre_variances(powers)
-        terms = [(profiles[name], power) for name, power in powers.items()]
+        return [(profiles[name], power) for name, power in powers.items()], variances
+
+    def log_fold_change_limits(self, sample: str, reference: str) -> LogLimit:
+        """Return a pair's limits at any level, with any shared parameters held as fitted."""
+        terms, variances = self._terms({sample: 1, reference: -1})
+        errors = [*variances, Variance(len(terms) * self._assay_sd**2)]
+        return comparison.with_errors(comparison.log_ratio_profile(terms), errors).confidence_limit
+
+    def ratio(self, powers: Mapping[str, int]) -> Comparison:
+        """Return the product of some rates, each to the power 1 or −1."""
+        terms, variances = self._terms(powers)
         refitted = None
         if self._refits and sum(self.is_zero[name] for name in powers) < 2:
             refitted = self._refitted_profile(self._refits, powers)

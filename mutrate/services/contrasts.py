@@ -29,8 +29,6 @@ def check_methods(samples: Entries) -> None:
     if any(entry.task.options.method != "ml" for entry in accepted(samples)):
         detail = "Samples are compared through their likelihoods. Use method 'ml'."
         raise InputError("unsupported_option", detail, "method")
-    if any(entry.given.classes for entry in accepted(samples)):
-        raise InputError("unsupported_option", "Only estimates take classes.", "classes")
 
 
 def parsed_expressions(

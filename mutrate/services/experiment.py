@@ -12,7 +12,16 @@ from mutrate.schemas import experiment as schemas
 from mutrate.schemas.batch import EstimatedSample, FailedSample, Sharing
 from mutrate.schemas.estimate import Quantity, Shared
 from mutrate.schemas.fields import Notice
-from mutrate.services import batch, contrasts, fragility, label_checks, labels, titres
+from mutrate.services import (
+    batch,
+    contrasts,
+    fragility,
+    kind_groups,
+    label_checks,
+    labels,
+    tallies,
+    titres,
+)
 from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
 from mutrate.services.experiment_checks import Checks
 from mutrate.services.experiment_data import ExperimentData, ratio_of_groups
@@ -94,6 +103,8 @@ class _Analysis:
                 "warnings": warnings,
             }
         )
+        group_of = {assay.name: assay.group for assay in self.assays}
+        kind_groups.add_to_experiment(answer, experiment, self.entries, group_of)
         answer.methods = methods.experiment(answer)
         return answer
 
@@ -230,6 +241,7 @@ def _seconds(analysis: _Analysis) -> float:
     return (
         seconds
         + CHECK_SECONDS * n_assays
+        + kind_groups.seconds(analysis.entries, n_groups, analysis.pairing.n_contrasts)
         + 2 * contrasts.seconds(analysis.pairing, analysis.expressions)
     )
 
@@ -243,6 +255,7 @@ def analyse(
 ) -> Job[schemas.ExperimentAnswer]:
     """Return the job that analyses these entries, whether they came as JSON or from a file."""
     contrasts.check_methods(samples)
+    samples = tallies.with_every_kind(samples)
     labelled = [sample.given if isinstance(sample, Entry) else sample for sample in samples]
     sample_names = {sample.name for sample in labelled}
     for name in options.exclude or ():

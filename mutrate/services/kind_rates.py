@@ -46,8 +46,9 @@ def of_sample(
 
 
 def _cultures_with_mutants(request: EstimateRequest) -> int:
-    """Return the number of cultures that had a mutant."""
-    return sum(count > 0 for count in request.counts)
+    """Return the number of cultures that had a mutant, or whose range allows one."""
+    upper_ends = request.counts_high or [None] * len(request.counts)
+    return sum(bool(low or high) for low, high in zip(request.counts, upper_ends, strict=True))
 
 
 def independence_notes(tally: Tally, assays: Sequence[EstimateRequest]) -> list[Note]:

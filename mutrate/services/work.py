@@ -28,6 +28,8 @@ POINT = 5e-6  # of a distribution, to compute it and write it out
 ANSWER = 4e-4  # for one sample, with its warnings
 KIND = 6e-4  # of mutation, for its rate or its fold change
 LIMITS_AT_ALL_LEVELS = 0.02  # of a rate or a fold change, from which those of its kinds are made
+ENUMERATION = 0.05  # of the tables in an exact test of two spectra, at most
+RANDOM_CELL = 1e-7  # of a random table, to draw it
 FIGURE = 0.5
 LEAST_BOOTSTRAP = 0.1  # never quick: its cost hangs on a fit that is not made yet
 

@@ -78,7 +78,7 @@ def tolerated_variance(log_ratio: RateProfile, z: float) -> float:
     return s**2 / max(z**2 - log_ratio.deviance(side * s), 1e-12)
 
 
-def _with_errors(of_counts: RateProfile, errors: Sequence[Variance]) -> ProfileLikelihood:
+def with_errors(of_counts: RateProfile, errors: Sequence[Variance]) -> ProfileLikelihood:
     """Return the profile of a log ratio that has these errors, beside that of the counts."""
     normal = with_normal_error(of_counts, sum(error.value for error in errors))
     return student.with_df(normal, student.df_beside_counts(of_counts.standard_error, errors))
@@ -91,7 +91,7 @@ def _spare_variance(of_counts: RateProfile, z: float, titres: Sequence[Variance]
         return by_normal
 
     def excess_deviance(variance: float) -> float:
-        return _with_errors(of_counts, [*titres, Variance(variance)]).deviance(0) - z**2
+        return with_errors(of_counts, [*titres, Variance(variance)]).deviance(0) - z**2
 
     # Student's t tolerates less than the normal law does.
     if excess_deviance(0) <= 0:
@@ -128,7 +128,7 @@ def compare(
         return replace(NO_COMPARISON, tolerated_assay_sd=0.0)
     of_counts = of_counts or log_ratio_profile(terms)
     between_repeats = Variance(len(terms) * assay_sd**2)
-    comparison = of_profile(_with_errors(of_counts, [*titres, between_repeats]), z)
+    comparison = of_profile(with_errors(of_counts, [*titres, between_repeats]), z)
     spare_variance = _spare_variance(of_counts, z, titres)
     return replace(comparison, tolerated_assay_sd=math.sqrt(spare_variance / len(terms)))
 

@@ -9,20 +9,13 @@ from scipy.interpolate import CubicSpline
 import mutrate
 from tests.stats.kinds import oracle
 from tests.stats.kinds.oracle import CELLS, COUNTS
+from tests.stats.kinds.support import codes, triple
 
 TALLY = {"transition": 12, "transversion": 5, "indel": 1, "insertion element": 0}
 
 
 def estimate(classes=TALLY, counts=COUNTS, **options):
     return mutrate.estimate(counts, final_cells=CELLS, classes=classes, **options)
-
-
-def triple(quantity):
-    return [quantity.value, quantity.ci_low, quantity.ci_high]
-
-
-def codes(answer):
-    return {warning.code for warning in answer.warnings}
 
 
 def test_the_reference_holds(shared, published):
@@ -155,3 +148,15 @@ def test_a_bad_tally_is_refused_by_name(post, classes):
 def test_too_many_kinds_are_refused():
     with pytest.raises(mutrate.InputError, match=r"classes.*100"):
         estimate({f"site {number}": 1 for number in range(101)})
+
+
+def test_a_range_that_allows_a_mutant_counts_as_a_culture_with_one():
+    answer = estimate({"a": 3}, [0, 0, 2, 5], counts_high=[None, 4, None, None])
+    assert "mutants_not_independent" not in codes(answer)
+
+
+@pytest.mark.parametrize(("method", "is_approximate"), [("ml", False), ("gf", True)])
+def test_the_methods_name_an_approximation(method, is_approximate):
+    methods = estimate(method=method).methods
+    assert "share of the sequenced mutants" in methods
+    assert ("approximation" in methods) == is_approximate

@@ -1,0 +1,113 @@
+"""Kinds of mutation in an experiment: a group pools its tallies, and keeps its repeats' scatter."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from mutrate.errors import listed
+from mutrate.schemas.experiment import ExperimentAnswer, Group
+from mutrate.schemas.fields import Notice
+from mutrate.services import kind_contrasts, tallies, work
+from mutrate.services.batch_entries import Entry
+from mutrate.services.kind_contrasts import Sides
+from mutrate.services.tallies import Source
+from mutrate.stats import progress
+from mutrate.stats.experiments.experiment import Experiment
+from mutrate.stats.inference.intervals import Quantity, normal_quantile
+from mutrate.stats.kinds import factors, shares, spectra
+from mutrate.stats.kinds.factors import LogLimit
+
+SHARES_IGNORE_COVARIATES = Notice(
+    code="classes_ignore_covariates",
+    message="A group's tallies are pooled over all values of the covariates. The kinds' rates"
+    " assume that their shares do not change along them. If they may, put that label in `by`.",
+)
+
+
+def _course(experiment: Experiment, name: str, reference: str | None = None) -> LogLimit | None:
+    """Return the limits at any level of a group's log rate, or of its log fold change."""
+    powers = {experiment.number_of[name]: 1}
+    if reference is not None:
+        powers[experiment.number_of[reference]] = -1
+    separated = [group for group in powers if experiment.is_zero[group]]
+    if not separated:
+        estimate = experiment.estimate(powers)
+        return lambda z: estimate.value + estimate.margin_at(abs(z)) * (1 if z > 0 else -1)
+    # A fold change's bound comes in faster at lower levels than the group's own, so this is safe.
+    profile = experiment.zeros.rate_profile(separated[0])
+    if profile is None:
+        return None
+    power = powers[separated[0]]
+    return lambda z: power * profile.confidence_limit(power * z)
+
+
+def _add_to_group(group: Group, sides: Sides, experiment: Experiment, z: float) -> None:
+    if group.name not in sides:
+        return
+    group.tallies = tallies.pooled(sides[group.name])
+    total = Quantity(**group.mutation_rate.model_dump())
+    factor = factors.of_quantity(total, z, _course(experiment, group.name))
+    group.classes = kind_contrasts.as_answer(shares.rates(factor, group.tallies, z))
+
+
+def _disagreement_warnings(sides: Sides) -> list[Notice]:
+    names = [name for name, own in sides.items() if spectra.disagree([one.tally for one in own])]
+    if not names:
+        return []
+    message = (
+        f"In {listed(names)}, the assays' tallies differ by more than sampling explains (p ≤"
+        f" {spectra.DISAGREEMENT_LEVEL:g}). Pooling them understates the error of the kinds' rates"
+        " and fold changes, and makes the spectra's p-values too small. Look for mutants from one"
+        " culture, or for a mutant that was already in an inoculum."
+    )
+    return [Notice(code="tallies_disagree", message=message)]
+
+
+def _sharing_warnings(shared: Sequence[Sequence[str]]) -> list[Notice]:
+    if not shared:
+        return []
+    message = (
+        f"Assays such as {listed(shared[0], 4)} have the same tally in classes, so it is taken to"
+        " be one set of mutants and is counted once. If they are different mutants, add them up and"
+        " give the sum for one of those assays."
+    )
+    return [Notice(code="shared_tally", message=message)]
+
+
+def add_to_experiment(
+    answer: ExperimentAnswer,
+    experiment: Experiment,
+    entries: Sequence[Entry],
+    group_of: Mapping[str, str],
+) -> None:
+    """Fill in the kinds' rates and fold changes. `group_of` has each assay's group, by its name."""
+    sources = tallies.sources(entries, group_of)
+    tallies.correct_warnings(answer.samples, sources)
+    used_names = {name for group in answer.groups for name in group.samples}
+    used = [source for source in sources if not used_names.isdisjoint(source.names)]
+    sides: dict[str, list[Source]] = defaultdict(list)
+    for source in used:
+        for name in dict.fromkeys(group_of[name] for name in source.names if name in used_names):
+            sides[name].append(source)
+    if not sides:
+        return
+
+    z = normal_quantile(answer.confidence_level)
+    progress.map_watched(lambda group: _add_to_group(group, sides, experiment, z), answer.groups)
+    kind_contrasts.add_to_pairs(answer.pairs, sides, partial(_course, experiment), z, answer.adjust)
+    answer.shared_tallies = tallies.shared_names(used)
+    answer.warnings += kind_contrasts.dependence_warnings(used)
+    answer.warnings += _disagreement_warnings(sides)
+    answer.warnings += _sharing_warnings(answer.shared_tallies)
+    if experiment.design.slopes:
+        answer.warnings.append(SHARES_IGNORE_COVARIATES)
+
+
+def seconds(entries: Sequence[Entry], n_groups: int, n_pairs: int) -> float:
+    """Return the expected time of the kinds' rates, fold changes and tests in an experiment."""
+    sizes = [len(entry.given.classes) for entry in entries if entry.given.classes]
+    if not sizes:
+        return 0.0
+    of_groups = n_groups * (work.LIMITS_AT_ALL_LEVELS + sizes[0] * work.KIND)
+    of_checks = sum(sizes) * spectra.RANDOM_TABLES_FOR_DISAGREEMENT * work.RANDOM_CELL
+    return of_groups + of_checks + kind_contrasts.seconds(entries, n_pairs)
