@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks import (
     calibrate_designs,
     calibrate_experiments,
+    calibrate_kinds,
     calibrate_ranges,
     calibrate_sharing,
     calibrate_small_samples,
@@ -119,6 +120,9 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
     "bins": (calibrate_ranges.BIN_HEADINGS, calibrate_ranges.bin_cells()),
     "wells": (calibrate_ranges.WELL_HEADINGS, calibrate_ranges.well_cells()),
     "binned-fit": (calibrate_ranges.FIT_HEADINGS, calibrate_ranges.fit_cells()),
+    "kinds": (calibrate_kinds.RATE_HEADINGS, calibrate_kinds.rate_cells()),
+    "kind_pairs": (calibrate_kinds.PAIR_HEADINGS, calibrate_kinds.pair_cells()),
+    "spectra": (calibrate_kinds.ALARM_HEADINGS, calibrate_kinds.alarm_cells()),
     "zeros": (calibrate_small_samples.ZEROS_HEADINGS, calibrate_small_samples.zeros_cells()),
     "adjusted": (
         calibrate_small_samples.ADJUSTED_HEADINGS,
