@@ -79,6 +79,11 @@ def contrasts(answer: CompareAnswer | ExperimentAnswer) -> list[str]:
             "A kind's fold change was that of the total rate times the ratio of its two shares, and"
             " its interval was profiled over that product."
         )
+        if answer.shared and isinstance(answer, CompareAnswer):
+            sentences.append(
+                "The error of shared parameters entered it through the total fold change's"
+                " interval, which is an approximation."
+            )
     methods = [pair.spectrum_test for pair in answer.pairs if pair.spectrum_test]
     if methods:
         sentence = "Spectra were compared by the Fisher-Freeman-Halton exact test"

@@ -31,6 +31,12 @@ OVERLAPPING_TALLIES = Notice(
     message="Some of the sequenced mutants are in the tallies of both sides. Their spectra are not"
     " tested, and the kinds' intervals, which take the sides as independent, are too wide.",
 )
+EQUAL_TALLIES = Notice(
+    code="equal_tallies",
+    message="The two sides have equal tallies in classes, which are taken to be of different"
+    " mutants. If they are the same mutants, the test of the spectra means nothing, and each kind's"
+    " fold change is just that of the total rate.",
+)
 UNTESTED = Notice(
     code="spectrum_not_tested",
     message="The spectra are not tested: that needs a mutant in each tally, and no more than"
@@ -78,6 +84,8 @@ def _add_spectrum_test(pair: Contrast, above: Sequence[Source], below: Sequence[
     elif test := spectra.test(tallies.pooled(above), tallies.pooled(below)):
         pair.spectrum_p_value = test.p_value
         pair.spectrum_test = test.method
+        if tallies.pooled(above) == tallies.pooled(below):
+            pair.warnings.append(EQUAL_TALLIES)
     else:
         pair.warnings.append(UNTESTED)
 

@@ -140,6 +140,7 @@ def test_one_tally_for_both_sides_cancels_and_is_not_tested():
 def test_two_strains_with_equal_tallies_of_their_own_are_independent():
     (pair,) = compare({"a": 8, "b": 2}, {"a": 8, "b": 2}).pairs
     assert pair.spectrum_p_value == 1
+    assert "equal_tallies" in codes(pair)
     assert pair.classes["b"].ci_high > 2 * pair.fold_change.ci_high
 
 
