@@ -12,9 +12,7 @@ from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.stats.inference.options import PROFILE_INTERVALS
 from mutrate.stats.kinds.spectra import RANDOM_TABLES
 
-ASSUMPTIONS = (
-    "This assumes that the kinds grow alike, and that each mutant had a culture of its own."
-)
+ASSUMPTIONS = "The kinds were assumed to grow alike, and each mutant to be from its own culture."
 EXTREME_TALLIES = "The mid-p rule gave the limit for a kind that was none or all of the mutants."
 
 

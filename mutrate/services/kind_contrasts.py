@@ -13,7 +13,7 @@ from mutrate.services.tallies import Source
 from mutrate.stats import progress
 from mutrate.stats.experiments.comparison import Adjustment
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
-from mutrate.stats.kinds import factors, shares, spectra
+from mutrate.stats.kinds import shares, spectra
 from mutrate.stats.kinds.factors import LogLimit
 
 # The tallies of each sample or group that has any, by its name.
@@ -72,8 +72,7 @@ def _fold_changes(
         return {kind: total if number else unknown for kind, number in tally.items()}
     is_bounded = bool(total.ci_low) or total.ci_high is not None
     limits = course(pair.sample, pair.reference) if is_bounded else None
-    factor = factors.of_quantity(total, z, limits)
-    return shares.fold_changes(factor, tally, tallies.pooled(below), z)
+    return shares.fold_changes(total, limits, tally, tallies.pooled(below), z)
 
 
 def _add_spectrum_test(pair: Contrast, above: Sequence[Source], below: Sequence[Source]) -> None:

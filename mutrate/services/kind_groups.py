@@ -14,7 +14,7 @@ from mutrate.services.tallies import Source
 from mutrate.stats import progress
 from mutrate.stats.experiments.experiment import Experiment
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
-from mutrate.stats.kinds import factors, shares, spectra
+from mutrate.stats.kinds import shares, spectra
 from mutrate.stats.kinds.factors import LogLimit
 
 SHARES_IGNORE_COVARIATES = Notice(
@@ -46,8 +46,8 @@ def _add_to_group(group: Group, sides: Sides, experiment: Experiment, z: float) 
         return
     group.tallies = tallies.pooled(sides[group.name])
     total = Quantity(**group.mutation_rate.model_dump())
-    factor = factors.of_quantity(total, z, _course(experiment, group.name))
-    group.classes = kind_contrasts.as_answer(shares.rates(factor, group.tallies, z))
+    by_kind = shares.rates(total, _course(experiment, group.name), group.tallies, z)
+    group.classes = kind_contrasts.as_answer(by_kind)
 
 
 def _disagreement_warnings(sides: Sides) -> list[Notice]:

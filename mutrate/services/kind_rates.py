@@ -7,7 +7,7 @@ from mutrate.schemas.estimate import EstimateRequest
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import rate
 from mutrate.stats.inference.intervals import Quantity
-from mutrate.stats.kinds import factors, shares
+from mutrate.stats.kinds import shares
 from mutrate.stats.kinds.shares import Tally
 from mutrate.stats.notes import Note
 from mutrate.stats.profiles.profile_likelihood import RateProfile
@@ -42,7 +42,7 @@ def of_sample(
     course = None
     if log_alpha_profile:
         course = rate.tested_profile(sample, log_alpha_profile).confidence_limit
-    return shares.rates(factors.of_quantity(total_rate, z, course), tally, z)
+    return shares.rates(total_rate, course, tally, z)
 
 
 def _cultures_with_mutants(request: EstimateRequest) -> int:

@@ -6,13 +6,14 @@ are the most extreme tallies that there can be, so they have the mid-p rule, as 
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from mutrate.stats.arrays import Floats
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.kinds import factors
-from mutrate.stats.kinds.factors import SINES, Factor
+from mutrate.stats.kinds.factors import SINES, Factor, LogLimit
 from mutrate.stats.profiles import mid_p
 
 Tally = Mapping[str, int]  # how many of the sequenced mutants were of each kind
@@ -72,25 +73,42 @@ def _ratio_of_shares(k: int, total: int, k_below: int, total_below: int, z: floa
     return Factor(above.log_value - below.log_value, log_se, lower, upper)
 
 
-def rates(total_rate: Factor, tally: Tally, z: float) -> dict[str, Quantity]:
-    """Return each kind's rate: the total rate times its share."""
+def _at_most(rate: Quantity, total_rate: Quantity) -> Quantity:
+    """Return a kind's rate with no number above the total's, where rounding could put one."""
+    capped = {}
+    for name in "value", "ci_low", "ci_high":
+        own = getattr(rate, name)
+        whole = getattr(total_rate, name)
+        if own is not None and whole is not None and own > whole:
+            capped[name] = whole
+    return replace(rate, **capped)
+
+
+def rates(
+    total_rate: Quantity, course: LogLimit | None, tally: Tally, z: float
+) -> dict[str, Quantity]:
+    """Return each kind's rate: the total rate times its share.
+
+    `course` gives the limits of the log of the total rate at lower levels.
+    """
+    factor = factors.of_quantity(total_rate, z, course)
     total = sum(tally.values())
     by_number = {
-        k: factors.product(total_rate, _share(k, total, z * SINES)) for k in set(tally.values())
+        k: _at_most(factors.product(factor, _share(k, total, z * SINES)), total_rate)
+        for k in set(tally.values())
     }
     return {kind: by_number[k] for kind, k in tally.items()}
 
 
 def fold_changes(
-    total_fold_change: Factor, tally: Tally, reference: Tally, z: float
+    total_fold_change: Quantity, course: LogLimit | None, tally: Tally, reference: Tally, z: float
 ) -> dict[str, Quantity]:
     """Return each kind's fold change, from two independent tallies of the same kinds."""
+    factor = factors.of_quantity(total_fold_change, z, course)
     total = sum(tally.values())
     total_below = sum(reference.values())
     by_numbers = {
-        (k, below): factors.product(
-            total_fold_change, _ratio_of_shares(k, total, below, total_below, z)
-        )
+        (k, below): factors.product(factor, _ratio_of_shares(k, total, below, total_below, z))
         for k, below in {(tally[kind], reference[kind]) for kind in tally}
     }
     return {kind: by_numbers[tally[kind], reference[kind]] for kind in tally}

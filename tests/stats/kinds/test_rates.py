@@ -160,3 +160,10 @@ def test_the_methods_name_an_approximation(method, is_approximate):
     methods = estimate(method=method).methods
     assert "share of the sequenced mutants" in methods
     assert ("approximation" in methods) == is_approximate
+
+
+@pytest.mark.parametrize("counts", [COUNTS, [0] * 5, [0, 0, 1, 0, 2]])
+def test_a_kind_that_is_every_mutant_never_exceeds_the_total(counts):
+    answer = estimate({"a": 2, "b": 0}, counts)
+    assert answer.classes["a"].value <= answer.mutation_rate.value
+    assert 1 - 1e-9 < answer.classes["a"].ci_high / answer.mutation_rate.ci_high <= 1
