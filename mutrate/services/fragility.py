@@ -30,7 +30,7 @@ def _alternatives(
     experiment: Experiment, data: ExperimentData, checks: Checks, options: ExperimentOptions
 ) -> Iterator[Alternative]:
     level = experiment.level
-    if options.assay_sd == "estimate" and experiment.has_mutants:
+    if options.assay_sd == "estimate" and experiment.has_regression:
         change = "if each group has its own scatter between repeats (assay_sd 'per_group')"
         yield Alternative("own_scatter", change, experiment.with_own_scatter)
 

@@ -144,6 +144,6 @@ def notes(
     """Yield the warnings on the labels of the assays that the experiment holds."""
     if not options.block:
         yield from _duplicates_found(assays)
-    if experiment.has_mutants:
+    if experiment.has_regression:
         yield from _labels_ignored(experiment, assays)
     yield from _covariates_of_cells(assays, options, final_cells)

@@ -192,7 +192,7 @@ def _plan(entries: Sequence[Entry], settings: Settings) -> Plan:
         try:
             plan[name] = _seconds(name, entries, settings)
             if name != CONSTANT:
-                shared_parameters.refuse_all_zeros(samples, name)
+                shared_parameters.refuse_uninformative(samples, name)
         except (InputError, LimitError) as error:
             plan[name] = error
     return plan

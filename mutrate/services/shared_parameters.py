@@ -152,7 +152,7 @@ class JointFit:
         )
 
 
-def refuse_all_zeros(samples: Sequence[Sample], name: str) -> None:
+def refuse_uninformative(samples: Sequence[Sample], name: str) -> None:
     """Refuse to estimate a shared parameter from samples that have no mutant."""
     if all(sample.cultures.all_zero for sample in samples):
         detail = f"No sample has a mutant, so there is nothing to estimate {name} from."
@@ -171,7 +171,7 @@ def fit_jointly(
         return None
     samples = [entry.task.sample for entry in informative]
     is_counted = np.array([entry.given.name not in bystanders for entry in informative])
-    refuse_all_zeros(list(compress(samples, is_counted)), names[0])
+    refuse_uninformative(list(compress(samples, is_counted)), names[0])
     level = informative[0].task.options.confidence_level
     rows = {entry.given.name: row for row, entry in enumerate(informative)}
     z = normal_quantile(level)

@@ -152,7 +152,7 @@ class Task:
         profile = estimate.calibrated_profile if estimate.interval in PROFILE_INTERVALS else None
         own_profile = profile
         if profile and has_shared:  # they widen α's limits beyond those of the sample's own profile
-            profile = rate.moved_to_upper_bound(profile, alpha, z)
+            profile = rate.moved_to_bound(profile, alpha, z)
         total = rate.quantity(self.sample, alpha, estimate.interval, z, profile)
         by_kind = kind_rates.of_sample(self.request.classes, self.sample, total, own_profile, z)
         return {"mutation_rate": total, "classes": by_kind}

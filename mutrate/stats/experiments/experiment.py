@@ -11,7 +11,7 @@ from mutrate.errors import InputError
 from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.regression import KNOWN_SD_ADVICE, AssaySd, Regression
-from mutrate.stats.experiments.separated_zeros import SeparatedZeros
+from mutrate.stats.experiments.separated_assays import SeparatedAssays
 from mutrate.stats.experiments.separation import separation
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 from mutrate.stats.lazy import lazy
@@ -96,14 +96,14 @@ class Experiment:
             raise InputError("assay_sd_required", f"{detail} {KNOWN_SD_ADVICE}", "assay_sd")
 
     @lazy
-    def zeros(self) -> SeparatedZeros:
+    def separated(self) -> SeparatedAssays:
         """Return the inference on the assays that stay out of the regression."""
-        fitted = (self.regression, self.fit) if self.has_mutants else None
+        fitted = (self.regression, self.fit) if self.has_regression else None
         known_sd = 0 if isinstance(self.assay_sd_option, str) else self.assay_sd_option
-        return SeparatedZeros(self.profiles, self.design, self.separation, fitted, known_sd)
+        return SeparatedAssays(self.profiles, self.design, self.separation, fitted, known_sd)
 
     @property
-    def has_mutants(self) -> bool:
+    def has_regression(self) -> bool:
         """Return whether any assay has a mutant, and so whether there is a regression."""
         return self._regression is not None
 
@@ -133,7 +133,7 @@ class Experiment:
         """Return a group's rate: the geometric mean over its repeats."""
         if not self.is_zero[group]:
             return _exponential(self.estimate({group: 1}).quantity(self.level))
-        profile = self.zeros.rate_profile(group)
+        profile = self.separated.rate_profile(group)
         log_limit = profile.confidence_limit(normal_quantile(self.level)) if profile else math.inf
         return Quantity(0.0, None, 0.0, None if log_limit == math.inf else math.exp(log_limit))
 
@@ -152,7 +152,7 @@ class Experiment:
 
         if len(zero_groups) > 1:
             return NO_COMPARISON
-        return self.zeros.ratio(zero_groups[0], powers, normal_quantile(self.level))
+        return self.separated.ratio(zero_groups[0], powers, normal_quantile(self.level))
 
     def _finite_slope(self, slopes: Mapping[int, float]) -> SlopeEstimate:
         estimate = self.fit.estimate(self.regression.contrast(slopes=slopes))
@@ -160,7 +160,7 @@ class Experiment:
 
     def _infinite_slope(self, index: int) -> SlopeEstimate:
         """Return the one limit of a slope that is infinite, and its likelihood-ratio test."""
-        quantity, deviance = self.zeros.infinite_slope(index, normal_quantile(self.level))
+        quantity, deviance = self.separated.infinite_slope(index, normal_quantile(self.level))
         return SlopeEstimate(quantity, deviance, float(special.chdtrc(1, deviance)), None)
 
     def slopes(self) -> dict[int, SlopeEstimate]:
@@ -183,7 +183,7 @@ class Experiment:
         """Return the deviation between repeats, as one value for all the groups."""
         if not isinstance(self.assay_sd_option, str):
             return Quantity(self.assay_sd_option, estimated=False)
-        if not self.has_mutants:
+        if not self.has_regression:
             return Quantity(None)
         fit = self.regression.common_fit
         units = np.ones(self.regression.terms.n_units("repeat"), bool)
@@ -203,7 +203,7 @@ class Experiment:
 
     def duplicate_sd(self) -> Quantity | None:
         """Return the deviation between the duplicates of a repeat, if the design shows it."""
-        if not self.has_mutants or not self.regression.strata.df["assay"]:
+        if not self.has_regression or not self.regression.strata.df["assay"]:
             return None
         fit = self.fit
         units = np.ones(self.regression.terms.n_assays, bool)
@@ -211,13 +211,13 @@ class Experiment:
 
     def block_sd(self) -> Quantity | None:
         """Return the deviation between blocks, if the design tells it from that between repeats."""
-        if not self.has_mutants or self.regression.terms.blocks is None:
+        if not self.has_regression or self.regression.terms.blocks is None:
             return None
         return variance_intervals.block_sd(self.fit, self.level)
 
     def heterogeneity(self) -> Heterogeneity | None:
         """Return the test that the counts alone explain how the assays of each group differ."""
-        if not self.has_mutants:
+        if not self.has_regression:
             return None
         regression = self.regression
         df = self.fit.strata.df["assay"] + self.fit.strata.df["repeat"]

@@ -36,7 +36,7 @@ def interval(experiment: Experiment, expression: Expression) -> Quantity:
     names = [experiment.names[group] for group in fitted + zero_groups]
     zero_rates = []
     for group in zero_groups:
-        profile = experiment.zeros.rate_profile(group)
+        profile = experiment.separated.rate_profile(group)
         if profile is None:
             return Quantity(None)
         zero_rates.append(ranges.rate_at_signed_root(profile, z))

@@ -89,7 +89,7 @@ def _by_cells(experiment: Experiment, log_cells: Floats) -> Iterator[OddAssays]:
 
 def odd_assays(experiment: Experiment, final_cells: Floats) -> list[OddAssays]:
     """Return the assays that should be checked, each once."""
-    if not experiment.has_mutants:
+    if not experiment.has_regression:
         return []
     log_cells = np.log(final_cells)
     named: set[int] = set()

@@ -179,7 +179,7 @@ class Regression:
         if column is None:
             cause = "has too few values at which there are mutants to give a slope"
             has_mutants = np.array([not profile.flat_side for profile in self.profiles])
-            needs_mutants = ~np.isin(slopes, self._separation.slopes_between_zeros)
+            needs_mutants = ~np.isin(slopes, self._separation.slopes_between_extremes)
             slopes = np.array(slopes)[needs_mutants].tolist()
             column = self._first_confounded(columns[:, needs_mutants], has_mutants)
         if column is not None:

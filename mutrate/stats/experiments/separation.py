@@ -20,7 +20,7 @@ class Separation:
     finite_slopes: list[int]
     infinite_slopes: dict[int, int]  # −1 if the rate falls to 0 as the covariate rises, else 1
     # Finite slopes that have mutants at one value only, and are bounded by zeros on both sides.
-    slopes_between_zeros: list[int]
+    slopes_between_extremes: list[int]
     centres: dict[str, float]  # the value of each covariate at which the groups' rates are given
 
 

@@ -43,7 +43,7 @@ def tested_profile(sample: Sample, log_alpha_profile: RateProfile) -> ProfileLik
     return student.with_df(log_rate_profile(sample, log_alpha_profile), df)
 
 
-def moved_to_upper_bound(profile: RateProfile, alpha: Quantity, z: float) -> RateProfile | None:
+def moved_to_bound(profile: RateProfile, alpha: Quantity, z: float) -> RateProfile | None:
     """Return the profile of an α of 0, moved to meet its bound. No move suits any other α."""
     if alpha.value or not alpha.ci_high:
         return None

@@ -28,7 +28,7 @@ class Scatter:
     of_repeat: float = 0.0  # with that of its block, unless the block's effect is known
 
 
-def pooled_zeros(
+def pooled_extremes(
     profiles: Sequence[RateProfile], repeats: Integers, scatter: Scatter
 ) -> RateProfile:
     """Return the profile of the log rate round which these assays of zeros scatter."""
@@ -46,7 +46,7 @@ def pooled_zeros(
 
 
 @dataclass(frozen=True)
-class ZerosAlongSlope:
+class ExtremesAlongSlope:
     """One group's rate where it has mutants, and its zeros at other values of the covariate."""
 
     at_centre: RateProfile
@@ -71,7 +71,7 @@ class InfiniteSlopeProfile(ProfileLikelihood):
 
     flat_side = -1
 
-    def __init__(self, groups: Sequence[ZerosAlongSlope]) -> None:
+    def __init__(self, groups: Sequence[ExtremesAlongSlope]) -> None:
         self._groups = groups
         self._has_extreme_counts = all(
             zeros.has_extreme_counts for group in groups for _, zeros in group.zeros

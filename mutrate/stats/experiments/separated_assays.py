@@ -13,12 +13,16 @@ import scipy  # its subpackages load on first use
 from scipy import special
 
 from mutrate.stats.arrays import Flags, Floats
-from mutrate.stats.experiments import comparison, zero_bounds
+from mutrate.stats.experiments import comparison, separated_profiles
 from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.regression import Regression
+from mutrate.stats.experiments.separated_profiles import (
+    ExtremesAlongSlope,
+    InfiniteSlopeProfile,
+    Scatter,
+)
 from mutrate.stats.experiments.separation import Separation
-from mutrate.stats.experiments.zero_bounds import InfiniteSlopeProfile, Scatter, ZerosAlongSlope
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.lazy import lazy
 from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
@@ -66,7 +70,7 @@ class _Setting:
     block_effects: Floats | None = None  # for each assay of the design, from that average
 
 
-class SeparatedZeros:
+class SeparatedAssays:
     """The groups that have no mutants, and the zeros that make a slope infinite."""
 
     def __init__(
@@ -121,7 +125,7 @@ class SeparatedZeros:
 
         def profile_at(z: float) -> InfiniteSlopeProfile:
             return InfiniteSlopeProfile(
-                [ZerosAlongSlope(_as_normal(at_centre, z), zeros) for at_centre, zeros in lines]
+                [ExtremesAlongSlope(_as_normal(at_centre, z), zeros) for at_centre, zeros in lines]
             )
 
         profile = profile_at(z)
@@ -197,7 +201,7 @@ class SeparatedZeros:
         assays = np.flatnonzero(is_used).tolist()
         profiles = [ShiftedProfile(self._profiles[assay], -shifts[assay]) for assay in assays]
         scatter = self._scatter(with_blocks=block_effects is None)
-        return zero_bounds.pooled_zeros(profiles, self._design.repeats[is_used], scatter)
+        return separated_profiles.pooled_extremes(profiles, self._design.repeats[is_used], scatter)
 
     @lazy
     def _slope_effects(self) -> Floats:
