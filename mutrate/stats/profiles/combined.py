@@ -1,14 +1,22 @@
 """Profile likelihoods that are made from those of independent samples."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from mutrate.stats.fitting.newton import ValueSlopeCurvature, find_root
 from mutrate.stats.profiles.profile_likelihood import RateProfile
 
 # The last step in sharing a distance between two profiles, in standard errors of the narrower.
 LAST_STEP = 3e-3
+# The same, in logs, beside a flat profile. It has no standard error, and may end in a sharp corner.
+LAST_STEP_IF_FLAT = 1e-5
 NEGLIGIBLE_DISTANCE = 1e-9
+
+
+def common_side(flat_sides: Iterable[int]) -> int:
+    """Return the side on which all of some profiles are flat, or 0 if there is none."""
+    distinct = set(flat_sides)
+    return distinct.pop() if len(distinct) == 1 else 0
 
 
 class NormalProfile(RateProfile):
@@ -48,6 +56,7 @@ class NegatedProfile(RateProfile):
         self.secondary_modes = [(-t, deviance) for t, deviance in profile.secondary_modes]
         self.standard_error = profile.standard_error
         self.flat_side = -profile.flat_side
+        self.has_extreme_counts = profile.has_extreme_counts
         self._profile = profile
 
     def at(self, t: float) -> ValueSlopeCurvature:
@@ -79,9 +88,9 @@ class PooledProfile(RateProfile):
         self._profiles = profiles
         self._maximum = 0.0
         modes = [profile.mode for profile in profiles]
-        if all(profile.flat_side for profile in profiles):
-            self.mode = min(modes)
-            self.flat_side = -1
+        self.flat_side = common_side(profile.flat_side for profile in profiles)
+        if self.flat_side:
+            self.mode = max(modes) if self.flat_side > 0 else min(modes)
             self.has_extreme_counts = all(profile.has_extreme_counts for profile in profiles)
             return
 
@@ -110,8 +119,8 @@ class PooledProfile(RateProfile):
 class DifferenceProfile(RateProfile):
     """The profile of a − b, for independent log rates a and b: that of a log fold change.
 
-    Its value at t is the highest first(a) + second(b) with a − b = t. At most one of the two
-    profiles may have a flat side.
+    Its value at t is the highest first(a) + second(b) with a − b = t. The two must not be flat on
+    the same side, which would leave a − b free.
     """
 
     def __init__(self, first: RateProfile, second: RateProfile) -> None:
@@ -122,8 +131,10 @@ class DifferenceProfile(RateProfile):
         ]
         if first.standard_error and second.standard_error:
             self.standard_error = math.hypot(first.standard_error, second.standard_error)
-        self.flat_side = first.flat_side - second.flat_side
-        self.has_extreme_counts = first.has_extreme_counts and isinstance(second, NormalProfile)
+        self.flat_side = first.flat_side or -second.flat_side
+        self.has_extreme_counts = first.has_extreme_counts and (
+            second.has_extreme_counts or isinstance(second, NormalProfile)
+        )
         self._first = first
         self._second = second
         self._evaluated: dict[float, ValueSlopeCurvature] = {}
@@ -192,6 +203,8 @@ class DifferenceProfile(RateProfile):
         # a lies between its own mode and the place that leaves b at its mode.
         low, high = sorted((first.mode, second.mode + t))
         tolerance = LAST_STEP * min(first.search_step, second.search_step)
+        if self.flat_side:
+            tolerance = min(tolerance, LAST_STEP_IF_FLAT)
         step = find_root(negative_score, start, low, high, tolerance) - last_a
         return _extrapolated(at_first, step), _extrapolated(at_second, step)
 

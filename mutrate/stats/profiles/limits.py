@@ -15,7 +15,8 @@ LAST_MISS = 3e-3
 # With a slope from a secant, the error is about a tenth of the product of the last two misses.
 LAST_MISSES_PRODUCT = 5e-5
 NEGLIGIBLE_DEVIANCE = 2e-12  # no more than rounding
-# From the mode that stands for a rate of 0, in logs, to where one mutation is expected.
+# From the mode that stands for a rate of 0, in logs, to where one mutation is expected. The mode
+# that stands for an infinite rate is as far from where its counts have the same chance, 1/e.
 DISTANCE_TO_ONE_MUTATION = -math.log(NO_MUTATIONS)
 
 
@@ -33,12 +34,12 @@ class LimitSearch:
         z: float,
         search_step: float,
         mode_deviance: float = 0.0,
-        is_from_zero: bool = False,
+        is_from_flat_side: bool = False,
     ) -> None:
         """`mode_deviance` is that of a secondary mode from the highest.
 
-        `is_from_zero` says that the mode stands for a rate of 0. The deviance then grows in
-        proportion to the rate, and it is its log that is nearly straight.
+        `is_from_flat_side` says that the mode stands for a rate of 0 or of infinity. From 0 the
+        deviance grows in proportion to the rate, and it is its log that is nearly straight.
         """
         self._mode = mode
         self._end = end
@@ -46,11 +47,11 @@ class LimitSearch:
         self._room = abs(end - mode)
         self._search_step = search_step
         self._mode_deviance = mode_deviance
-        self._is_from_zero = is_from_zero
+        self._is_from_flat_side = is_from_flat_side
         self._target = math.sqrt(z * z - mode_deviance)
         self._previous: tuple[float, float] | None = None  # a distance, and the miss there
         self._is_unbounded = False
-        first = DISTANCE_TO_ONE_MUTATION if is_from_zero else self._target * search_step
+        first = DISTANCE_TO_ONE_MUTATION if is_from_flat_side else self._target * search_step
         self._distance = NewtonSearch(first, 0.0, self._room, first, is_negative_at_low=True)
 
     @property
@@ -91,7 +92,7 @@ class LimitSearch:
         """Return the miss from the target and its slope, on the scale that makes it straight."""
         if deviance < NEGLIGIBLE_DEVIANCE:
             return -self._target, 0.0
-        if self._is_from_zero:
+        if self._is_from_flat_side:
             miss = math.log(deviance / self._target**2)
             return miss, None if slope is None else slope / deviance
         root = math.sqrt(deviance)

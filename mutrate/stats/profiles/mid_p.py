@@ -1,4 +1,4 @@
-"""The mid-p rule (Lancaster 1961) for a sample whose every count is zero.
+"""The mid-p rule (Lancaster 1961) for a sample whose every count is zero, or censored.
 
 With λ mutations expected on all the plates, none is seen with probability e^−λ, and the deviance is
 2λ. The χ² law is a poor guide to that: it puts the 95% bound at λ = 1.92, where zeros still have a
@@ -9,7 +9,10 @@ then read it as it reads any other profile. With h the hazard of the standard no
 
     2 Φ(−r) = e^−λ,        d(r²/2)/dλ = r/h(r),        d²(r²/2)/dλ² = (1 − r(h − r))/h².
 
-The result is no likelihood, and two of them must not be added. Assays of zeros are pooled first,
+Counts that are all censored are the most extreme outcome on the other side, and have the same rule.
+For them λ is minus the log of their chance.
+
+The result is no likelihood, and two of them must not be added. Such assays are pooled first,
 and the rule is applied once, to all of them, where a bound or a test is read.
 """
 
@@ -54,7 +57,7 @@ class MidPProfile(RateProfile):
 
 
 def with_mid_p(profile: RateProfile) -> RateProfile:
-    """Return the profile by the mid-p rule if it is of zeros alone, and any other unchanged.
+    """Return the profile by the mid-p rule if its counts are extreme, and any other unchanged.
 
     A profile that has had the rule already is among the others.
     """

@@ -27,7 +27,8 @@ class ProfileLikelihood(ABC):
     # The place of each lower mode, with its deviance from the highest.
     secondary_modes: Sequence[tuple[float, float]] = ()
     # −1 if the profile stays at its maximum below the mode, as a rate's does when every count is
-    # zero, and 1 if it does above. `mode` is then a point so far out as to make no difference.
+    # zero, and 1 if it does above, as when every count is censored. `mode` is then a point so far
+    # out as to make no difference.
     flat_side = 0
     # For the sides −1 and 1, a shorter first step than the standard error, where one is called for.
     shorter_steps: Mapping[int, float] = {}
@@ -68,9 +69,9 @@ class ProfileLikelihood(ABC):
         if abs(z) < LINEAR_ROOT:
             return self.mode + z * self.search_step
 
-        is_from_zero = bool(self.flat_side)
+        is_from_flat_side = bool(self.flat_side)
         step = min(self.search_step, self.shorter_steps.get(side, math.inf))
-        search = LimitSearch(origin, end, z, step, origin_deviance, is_from_zero)
+        search = LimitSearch(origin, end, z, step, origin_deviance, is_from_flat_side)
         while not search.step(*self.value_and_slope(search.t)):
             pass
         return search.limit
@@ -82,8 +83,9 @@ class RateProfile(ProfileLikelihood):
     It is all that a comparison or an experiment needs to know of a sample.
     """
 
-    # Whether this is the likelihood of the most extreme counts that there can be, all zeros. The
-    # mid-p rule then applies. Colonies that a background explains give a flat side, but not this.
+    # Whether this is the likelihood of the most extreme counts that there can be: all zero, or all
+    # censored. The mid-p rule then applies. Colonies that a background explains give a flat side,
+    # but not this.
     has_extreme_counts = False
 
     @abstractmethod
