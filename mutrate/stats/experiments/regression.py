@@ -30,7 +30,7 @@ COLLINEAR = 1e-7  # of a column's length: what is left of it once the others hav
 FEW_DF = 3  # below it, Student's t makes an interval more than twice the normal one
 LEAST_OWN_DF = 0.25  # a group with less freedom than this cannot show a scatter of its own
 # An assay of zeros that a slope expects to have fewer mutations than this could hardly have shown
-# any scatter. Its deviance is twice that number.
+# any scatter. Its deviance is twice that number. The same deviance serves for censored counts.
 LEAST_EXPECTED_MUTATIONS = 0.05
 KNOWN_SD_ADVICE = "Add repeats, or give a known assay_sd: published repeats show {} to {}.".format(
     *PUBLISHED_ASSAY_SD
@@ -139,13 +139,21 @@ class Regression:
         return MixedModelFit(solution, self.strata, components)
 
     def _informative_assays(self) -> Flags:
-        """Return False for each assay of zeros that the slopes expect to have no mutants anyway."""
+        """Return False for each extreme assay whose counts the others predict anyway."""
         is_informative = np.ones(self.assays.size, bool)
-        if not self._slope_scales.size or not any(profile.flat_side for profile in self.profiles):
+        sides = {profile.flat_side for profile in self.profiles}
+        if 1 not in sides and not (self._slope_scales.size and -1 in sides):
             return is_informative
-        log_rates = self._fit_common().solution.predicted_log_rates.tolist()
+        solution = self._fit_common().solution
+        log_rates = solution.predicted_log_rates.tolist()
+        # For censored counts this is the deviance at what the other assays predict.
+        squared_residuals = solution.weighted_residuals**2 / np.maximum(
+            solution.score_variances("assay"), reml.LEAST_INFORMATION
+        )
         for assay, (profile, log_rate) in enumerate(zip(self.profiles, log_rates, strict=True)):
-            if profile.flat_side:
+            if profile.flat_side > 0:
+                is_informative[assay] = squared_residuals[assay] > 2 * LEAST_EXPECTED_MUTATIONS
+            elif profile.flat_side:
                 deviance = profile.deviance(max(log_rate, profile.mode))
                 is_informative[assay] = deviance > 2 * LEAST_EXPECTED_MUTATIONS
         return is_informative
@@ -161,6 +169,8 @@ class Regression:
 
     def _first_confounded(self, columns: Floats, is_used: Flags) -> int | None:
         """Return the first column that these assays cannot tell from groups and earlier columns."""
+        if not is_used.any():
+            return 0
         groups = Factor(self._design.groups[is_used])
         columns = columns[is_used]
         means = groups.sums(columns) / groups.sums(np.ones(len(columns)))[:, None]
@@ -177,11 +187,11 @@ class Regression:
         cause = "is confounded with the groups or another covariate: it must vary within a group"
         column = self._first_confounded(columns, np.ones(self.assays.size, bool))
         if column is None:
-            cause = "has too few values at which there are mutants to give a slope"
-            has_mutants = np.array([not profile.flat_side for profile in self.profiles])
+            cause = "has too few values at which mutants were counted to give a slope"
+            has_value = np.array([not profile.flat_side for profile in self.profiles])
             needs_mutants = ~np.isin(slopes, self._separation.slopes_between_extremes)
             slopes = np.array(slopes)[needs_mutants].tolist()
-            column = self._first_confounded(columns[:, needs_mutants], has_mutants)
+            column = self._first_confounded(columns[:, needs_mutants], has_value)
         if column is not None:
             slope = self._design.slopes[slopes[column]]
             where = "" if slope.group is None else f" in '{shorten(names[slope.group])}'"
