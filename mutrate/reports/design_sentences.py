@@ -1,6 +1,7 @@
 """The sentences of a methods paragraph on an experiment's repeats and its mixed model."""
 
 from mutrate.reports.formatting import counted, joined, percent
+from mutrate.schemas.batch import EstimatedSample
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer
 
@@ -106,9 +107,25 @@ def one_sided_limits(answer: ExperimentAnswer) -> list[str]:
         sentences.append(
             "A group without mutants was given an upper limit and tests by the mid-p rule."
         )
-    if any(slope.value is None for slope in answer.slopes):
+    crowded = {
+        sample.name
+        for sample in answer.samples
+        if isinstance(sample, EstimatedSample) and sample.alpha.value is None
+    }
+    with_crowded = [group for group in answer.groups if not crowded.isdisjoint(group.samples)]
+    if any(group.mutation_rate.value is None for group in with_crowded):
         sentences.append(
-            "Where only the lowest or the highest value of a covariate had mutants, the slope was"
-            " given a one-sided limit by the mid-p rule."
+            "A group whose every count was censored was given a lower limit and tests by the mid-p"
+            " rule."
         )
+    if any(group.mutation_rate.value is not None for group in with_crowded):
+        sentences.append(
+            "An assay whose every count was censored, among others that were not, entered by its"
+            " likelihood, averaged over the variation between repeats (an approximation)."
+        )
+    if any(slope.value is None for slope in answer.slopes):
+        where = "only the lowest or the highest value of a covariate had mutants"
+        if with_crowded:
+            where = "only one value of a covariate had mutants that could be counted"
+        sentences.append(f"Where {where}, the slope was given a one-sided limit by the mid-p rule.")
     return sentences

@@ -150,17 +150,19 @@ def compare_all(
     def answer(fits: batch.Fits) -> CompareAnswer:
         on_failures = _failure_warnings(fits.answers, pairing.references)
         rates = ComparedRates(entries, fits, options.assay_sd, normal_quantile(level))
-        pairs = contrasts.pairs(Pair, pairing, rates.is_zero, options.adjust, rates.ratio)
+        pairs = contrasts.pairs(Pair, pairing, rates.flat_sides, options.adjust, rates.ratio)
         for pair in pairs:
             if not rates.have_rates(pair.sample, pair.reference):
                 pair.quantity = "alpha"
                 pair.warnings.insert(0, COMPARES_ALPHA)
             if not options.assay_sd:
                 pair.fragile = _fragility(pair, level)
-        quartets = pairing.quartets(rates.is_zero)
-        expressions, on_expressions = contrasts.expressions(parsed, rates.is_zero, rates.expression)
+        quartets = pairing.quartets(rates.flat_sides)
+        expressions, on_expressions = contrasts.expressions(
+            parsed, rates.flat_sides, rates.expression
+        )
         # Among repeats, a pair that also differs in its day is the lesser of the two faults.
-        on_labels = _repeat_warnings(entries) or pairing.warnings(rates.is_zero)
+        on_labels = _repeat_warnings(entries) or pairing.warnings(rates.flat_sides)
         result = CompareAnswer(
             samples=fits.answers,
             shared=fits.shared,
@@ -168,7 +170,7 @@ def compare_all(
             pairs=pairs,
             within=options.within or [],
             interactions=contrasts.interactions(
-                quartets, rates.is_zero, options.adjust, rates.ratio
+                quartets, rates.flat_sides, options.adjust, rates.ratio
             ),
             adjust=options.adjust,
             confidence_level=level,

@@ -40,7 +40,7 @@ class ComparedRates:
         self._z = z
         entries = [entry for entry in entries if entry.given.name in self._log_alphas]
         self._samples = {entry.given.name: entry.task.sample for entry in entries}
-        self.is_zero = {name: bool(self._log_alphas[name].flat_side) for name in self._samples}
+        self.flat_sides = {name: self._log_alphas[name].flat_side for name in self._samples}
         self.shared_titres = titres.shared_titres(entries)
         # A titre is known by the first sample that has it.
         self._titre_of = {name: name for name in self._samples}
@@ -83,7 +83,8 @@ class ComparedRates:
         """Return the product of some rates, each to the power 1 or −1."""
         terms, variances = self._terms(powers)
         refitted = None
-        if self._refits and sum(self.is_zero[name] for name in powers) < 2:
+        sides_and_powers = [(profile.flat_side, power) for profile, power in terms]
+        if self._refits and not comparison.is_undetermined(sides_and_powers):
             refitted = self._refitted_profile(self._refits, powers)
         return comparison.compare(terms, self._z, variances, self._assay_sd, refitted)
 
@@ -120,7 +121,9 @@ class ComparedRates:
         """Return an expression's value, and its range over the joint confidence region."""
         names = names_in(expression)
         powers = as_ratio(expression)
-        if self._refits and powers and not any(self.is_zero[name] for name in names):
+        sides = [self.flat_sides[name] for name in names]
+        has_crowded = 1 in sides
+        if powers and (has_crowded or (self._refits and not any(sides))):
             return self.ratio(powers).fold_change
         profiles = self._log_rates if self.have_rates(*names) else self._log_alphas
         uses_of_titre = Counter(self._titre_of[name] for name in names)
@@ -137,10 +140,13 @@ class ComparedRates:
             for titre, uses in uses_of_titre.items()
             if uses > 1
         ]
+        joint = self._fits.joint
+        if joint and has_crowded:  # such an expression has no value for shared parameters to move
+            common_errors.extend(np.transpose([joint.log_alpha_errors(name) for name in names]))
         region = ranges.profile_region(own, self._radius(expression, profiles), variances)
         region = ranges.with_common_errors(region, common_errors)
         quantity = ranges.interval(expression, region)
-        if joint := self._fits.joint:
+        if joint and not has_crowded:
             moved = {
                 name: (not own[name].flat_side)
                 * np.exp(own[name].mode + joint.region.shifts[joint.rows[name]])

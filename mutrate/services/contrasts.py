@@ -68,12 +68,22 @@ def add_adjusted(
         test.p_adjusted = p_adjusted
 
 
-def _ratio_warnings(ratio: Quantity, zeros: list[str]) -> list[Notice]:
+def _ratio_warnings(ratio: Quantity, zeros: list[str], crowded: list[str]) -> list[Notice]:
+    has_bound = ratio.ci_low or ratio.ci_high is not None
+    extent = "only a bound on one side" if has_bound else "no value and no bounds"
+    warnings = []
     if zeros:
-        has_bound = ratio.ci_low or ratio.ci_high is not None
-        extent = "only a bound on one side" if has_bound else "no value and no bounds"
         message = f"No mutants in {' or '.join(zeros)}, so the fold change has {extent}."
-        return [Notice(code="all_zeros", message=message)]
+        warnings.append(Notice(code="all_zeros", message=message))
+    if crowded:
+        message = (
+            f"Every count of {' and '.join(crowded)} is censored, so the fold change has {extent}."
+        )
+        if not has_bound:
+            message += " The data cannot tell whether these rates differ."
+        warnings.append(Notice(code="all_censored", message=message))
+    if warnings:
+        return warnings
     if not ratio.ci_low or ratio.ci_high is None:
         message = "The data do not bound the fold change on both sides."
         return [Notice(code="interval_at_limit", message=message)]
@@ -85,10 +95,11 @@ def _without_numbers(reason: Notice) -> dict[str, Any]:
 
 
 def _ratio_fields(
-    ratio: Ratio, powers: Mapping[str, int], is_zero: Mapping[str, bool]
+    ratio: Ratio, powers: Mapping[str, int], flat_sides: Mapping[str, int]
 ) -> dict[str, Any]:
     """Return a ratio's numbers and warnings. One that cannot be computed has a warning alone."""
-    zeros = [name for name in powers if is_zero[name]]
+    zeros = [name for name in powers if flat_sides[name] < 0]
+    crowded = [name for name in powers if flat_sides[name] > 0]
     if len(zeros) > 1 and len({powers[name] for name in zeros}) == 1:
         message = (
             f"No mutants in {' or '.join(zeros)}, so the ratio is not tested. Written as an"
@@ -99,36 +110,36 @@ def _ratio_fields(
         result = ratio(powers)
     except NO_ESTIMATE as error:
         return _without_numbers(Notice(code=error.code, message=error.detail))
-    return {**vars(result), "warnings": _ratio_warnings(result.fold_change, zeros)}
+    return {**vars(result), "warnings": _ratio_warnings(result.fold_change, zeros, crowded)}
 
 
 def pairs(
     kind: type[PairT],
     pairing: Pairing,
-    is_zero: Mapping[str, bool],
+    flat_sides: Mapping[str, int],
     adjust: Adjustment,
     ratio: Ratio,
 ) -> list[PairT]:
-    """Return the fold changes. `is_zero` has each name with a rate, and says if that is 0."""
+    """Return the fold changes. `flat_sides` has each name with a rate, and its flat side."""
 
     def pair(names: tuple[str, str]) -> PairT:
         sample, reference = names
-        fields = _ratio_fields(ratio, {sample: 1, reference: -1}, is_zero)
+        fields = _ratio_fields(ratio, {sample: 1, reference: -1}, flat_sides)
         named = {"sample": sample, "reference": reference, "quantity": "mutation_rate"}
         return kind.model_validate(fields | named)
 
-    results = progress.map_watched(pair, list(pairing.pairs(is_zero)))
+    results = progress.map_watched(pair, list(pairing.pairs(flat_sides)))
     add_adjusted(results, adjust)
     return results
 
 
 def interactions(
-    quartets: Iterable[Quartet], is_zero: Mapping[str, bool], adjust: Adjustment, ratio: Ratio
+    quartets: Iterable[Quartet], flat_sides: Mapping[str, int], adjust: Adjustment, ratio: Ratio
 ) -> list[Interaction]:
     """Return the ratio of each pair's fold changes in two conditions."""
 
     def interaction(quartet: Quartet) -> Interaction:
-        fields = _ratio_fields(ratio, quartet.powers, is_zero)
+        fields = _ratio_fields(ratio, quartet.powers, flat_sides)
         return Interaction.model_validate(vars(quartet) | fields | {"ratio": fields["fold_change"]})
 
     results = progress.map_watched(interaction, list(quartets))
@@ -138,14 +149,15 @@ def interactions(
 
 def expressions(
     parsed: Mapping[str, Expression],
-    usable: Collection[str],
+    flat_sides: Mapping[str, int],
     interval: Callable[[Expression], Quantity],
 ) -> tuple[dict[str, schemas.Quantity], list[Notice]]:
     """Return each expression's value and interval by its title, and the warnings on them."""
     quantities = {}
     warnings = []
     for title, whole in parsed.items():
-        if absent := [name for name in expression.names_in(whole) if name not in usable]:
+        names = expression.names_in(whole)
+        if absent := [name for name in names if name not in flat_sides]:
             quantity = Quantity(None)
             code = "expression_undefined"
             fault = f"has no value, because there is no estimate for {listed(absent)}."
@@ -153,6 +165,8 @@ def expressions(
             quantity = interval(whole)
             code = "expression_unbounded"
             fault = "has a denominator that can be zero, so a null bound is open."
+            if crowded := [name for name in names if flat_sides[name] > 0]:
+                fault = f"rests on {listed(crowded)}, with no upper bound, so a null bound is open."
         if None in (quantity.value, quantity.ci_low, quantity.ci_high):
             warnings.append(Notice(code=code, message=f"The expression '{shorten(title)}' {fault}"))
         quantities[title] = schemas.Quantity.model_validate(quantity)

@@ -60,13 +60,13 @@ class _Analysis:
         experiment = data.analyse(options, self.level)
         checks = Checks(experiment, data)
 
-        is_zero = dict(zip(experiment.names, experiment.is_zero, strict=True))
+        flat_sides = dict(zip(experiment.names, experiment.flat_sides, strict=True))
         ratio = partial(ratio_of_groups, experiment)
-        pairs = contrasts.pairs(schemas.GroupPair, self.pairing, is_zero, options.adjust, ratio)
+        pairs = contrasts.pairs(schemas.GroupPair, self.pairing, flat_sides, options.adjust, ratio)
         fragility.add_fragile(pairs, experiment, data, checks, options)
-        quartets = self.pairing.quartets(is_zero)
+        quartets = self.pairing.quartets(flat_sides)
         interval = partial(group_expressions.interval, experiment)
-        expressions, on_expressions = contrasts.expressions(self.expressions, is_zero, interval)
+        expressions, on_expressions = contrasts.expressions(self.expressions, flat_sides, interval)
         assay_sd = experiment.assay_sd()
 
         warnings = [
@@ -74,7 +74,7 @@ class _Analysis:
             *self._left_out(fits.answers, experiment.names),
             *notices(checks.notes()),
             *notices(label_checks.notes(experiment, data.assays, options, data.final_cells)),
-            *self.pairing.warnings(is_zero),
+            *self.pairing.warnings(flat_sides),
             *notices(cautions.design_cautions(experiment, assay_sd)),
             *contrasts.own_options(self.entries, self.level),
             *on_expressions,
@@ -90,7 +90,7 @@ class _Analysis:
                 "shared_titres": [titre.names for titre in data.shared_titres],
                 "groups": _groups(experiment, data.assays),
                 "pairs": pairs,
-                "interactions": contrasts.interactions(quartets, is_zero, options.adjust, ratio),
+                "interactions": contrasts.interactions(quartets, flat_sides, options.adjust, ratio),
                 "assay_sd": assay_sd,
                 "duplicate_sd": experiment.duplicate_sd(),
                 "block_sd": experiment.block_sd(),

@@ -75,9 +75,9 @@ class Checks:
         tested = {}
         for place, assay in enumerate(self._data.assays):
             sample = self._data.samples[assay.name]
-            has_mutants = not self._data.log_alpha_profiles[assay.name].flat_side
+            has_value = not self._data.log_alpha_profiles[assay.name].flat_side
             is_assumed = "rho" not in sample.family.nuisance_names
-            if has_mutants and is_assumed and sample.cultures.n >= FEWEST_CULTURES:
+            if has_value and is_assumed and sample.cultures.n >= FEWEST_CULTURES:
                 tested[place] = sample.holding(**self._data.own_estimates[assay.name])
         return tested
 

@@ -29,12 +29,12 @@ def _course(experiment: Experiment, name: str, reference: str | None = None) -> 
     powers = {experiment.number_of[name]: 1}
     if reference is not None:
         powers[experiment.number_of[reference]] = -1
-    separated = [group for group in powers if experiment.is_zero[group]]
+    separated = [group for group in powers if experiment.flat_sides[group]]
     if not separated:
         estimate = experiment.estimate(powers)
         return lambda z: estimate.value + estimate.margin_at(abs(z)) * (1 if z > 0 else -1)
     # A fold change's bound comes in faster at lower levels than the group's own, so this is safe.
-    profile = experiment.zeros.rate_profile(separated[0])
+    profile = experiment.separated.rate_profile(separated[0])
     if profile is None:
         return None
     power = powers[separated[0]]

@@ -1,6 +1,9 @@
 """Warnings on an experiment: what its design leaves weak."""
 
 from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
 
 from mutrate.errors import listed, shorten
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
@@ -12,9 +15,30 @@ from mutrate.stats.notes import Note
 WILD_SD = 1.0  # repeats then often differ fourfold, twice what any published set shows
 
 
-def _on_zeros(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
-    names = [name for name, zero in zip(experiment.names, experiment.is_zero, strict=True) if zero]
-    if names:
+def _on_crowded(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
+    is_crowded = [profile.flat_side > 0 for profile in experiment.profiles]
+    wholly: list[str] = []
+    partly: list[str] = []
+    for group in np.unique(experiment.design.groups[is_crowded]).tolist():
+        (wholly if experiment.flat_sides[group] else partly).append(experiment.names[group])
+    if wholly:
+        message = (
+            f"Every count of {listed(wholly)} is censored, so the rate has only a lower bound."
+        )
+        if assay_sd.value is None:
+            message += " Such counts do not show how repeats vary, and the bound leaves that out."
+        yield Note("all_censored", message)
+    if partly:
+        message = (
+            f"In some assays of {listed(partly)} every count is censored. They are in the analysis"
+            " as lower bounds, so the result leans on how the other repeats vary."
+        )
+        yield Note("some_assays_censored", message)
+
+
+def _on_separation(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
+    sides = zip(experiment.names, experiment.flat_sides, strict=True)
+    if names := [name for name, side in sides if side < 0]:
         message = (
             f"No culture of {listed(names)} has a mutant, so the rate is 0 with an upper bound."
         )
@@ -24,8 +48,11 @@ def _on_zeros(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
     for index in experiment.separation.infinite_slopes:
         slope = experiment.design.slopes[index]
         where = "" if slope.group is None else f" in '{shorten(experiment.names[slope.group])}'"
+        in_scope = compress(experiment.profiles, experiment.design.scope(slope))
+        has_crowded = any(profile.flat_side > 0 for profile in in_scope)
+        what = "mutants that could be counted" if has_crowded else "mutants"
         message = (
-            f"Only one value of '{shorten(slope.label)}' has mutants{where}, so its slope has no"
+            f"Only one value of '{shorten(slope.label)}' has {what}{where}, so its slope has no"
             " value and only a bound on one side. Rates and fold changes are given at that"
             " value."
         )
@@ -94,8 +121,9 @@ def _on_blocks(experiment: Experiment, groups: list[int]) -> Iterator[Note]:
 
 def design_cautions(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
     """Yield the warnings on an experiment, whose deviation between repeats is `assay_sd`."""
-    yield from _on_zeros(experiment, assay_sd)
-    groups = [group for group, is_zero in enumerate(experiment.is_zero) if not is_zero]
+    yield from _on_separation(experiment, assay_sd)
+    yield from _on_crowded(experiment, assay_sd)
+    groups = [group for group, side in enumerate(experiment.flat_sides) if not side]
     if groups and assay_sd.estimated:
         yield from _on_repeats(experiment, groups, assay_sd)
     if groups:

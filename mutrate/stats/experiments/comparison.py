@@ -4,7 +4,7 @@ The profile likelihood of a ratio is the best sum of the samples' own, each with
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -40,16 +40,29 @@ class Comparison:
     df: float | None = None  # if the statistic is Student's t
 
 
-# Of rates that are 0 above and below the line, or that nothing bounds.
+# Of rates that can take the ratio both to 0 and to infinity, or that nothing bounds.
 NO_COMPARISON = Comparison(Quantity(None, None, 0.0, None), 0.0, 1.0)
 
 
-def log_ratio_profile(terms: Sequence[RatioTerm]) -> RateProfile:
-    """Return the profile of the log of a ratio, in which at most one rate is 0.
+def is_undetermined(sides_and_powers: Iterable[tuple[int, int]]) -> bool:
+    """Return whether rates with these flat sides can take a ratio both to 0 and to infinity."""
+    return {side * power for side, power in sides_and_powers} >= {-1, 1}
 
-    A sample of zeros enters by the mid-p rule.
+
+def log_ratio_profile(terms: Sequence[RatioTerm]) -> RateProfile:
+    """Return the profile of the log of a ratio that is not undetermined.
+
+    Samples with extreme counts enter by the mid-p rule, which is applied once to all of them.
     """
-    terms = [(with_mid_p(profile), power) for profile, power in terms]
+    extreme = [term for term in terms if term[0].has_extreme_counts]
+    if len(extreme) > 1:
+        others = [term for term in terms if not term[0].has_extreme_counts]
+        terms = [(_signed_sum(extreme), 1), *others]
+    return _signed_sum([(with_mid_p(profile), power) for profile, power in terms])
+
+
+def _signed_sum(terms: Sequence[RatioTerm]) -> RateProfile:
+    """Return the profile of the sum of some log rates, each times its power."""
     (profile, power), *others = sorted(terms, key=lambda term: -term[1])
     total = profile if power > 0 else NegatedProfile(profile)
     for profile, power in others:
@@ -102,7 +115,7 @@ def _spare_variance(of_counts: RateProfile, z: float, titres: Sequence[Variance]
 
 
 def of_profile(log_ratio: ProfileLikelihood, z: float) -> Comparison:
-    """Return the ratio that has this profile. Over a rate of 0 it has no value."""
+    """Return the ratio that has this profile. One that is infinite has no value."""
     low = math.exp(log_ratio.confidence_limit(-z))
     high = math.exp(log_ratio.confidence_limit(z))
     value = {-1: 0.0, 0: math.exp(log_ratio.mode), 1: None}[log_ratio.flat_side]
@@ -124,7 +137,7 @@ def compare(
     Each log rate in it also varies by `assay_sd`. `of_counts` is the ratio's profile if the terms
     are not independent, as when they share a parameter.
     """
-    if sum(bool(profile.flat_side) for profile, _ in terms) > 1:
+    if is_undetermined((profile.flat_side, power) for profile, power in terms):
         return replace(NO_COMPARISON, tolerated_assay_sd=0.0)
     of_counts = of_counts or log_ratio_profile(terms)
     between_repeats = Variance(len(terms) * assay_sd**2)

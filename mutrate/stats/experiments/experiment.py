@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from mutrate.errors import InputError
-from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison
+from mutrate.stats.experiments.comparison import NO_COMPARISON, Comparison, is_undetermined
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.regression import KNOWN_SD_ADVICE, AssaySd, Regression
 from mutrate.stats.experiments.separated_assays import SeparatedAssays
@@ -62,7 +62,7 @@ def _finite_df(estimate: ContrastEstimate) -> float | None:
 
 
 class Experiment:
-    """The analysis of a design. A group whose every count is zero gets an upper limit."""
+    """The analysis of a design. A group whose counts are all zero or all censored gets a bound."""
 
     def __init__(
         self,
@@ -83,11 +83,10 @@ class Experiment:
         self.number_of = {name: group for group, name in enumerate(names)}
         self.assay_sd_option = assay_sd
         self.level = level
-        has_mutants = np.array([not profile.flat_side for profile in profiles])
-        self.is_zero: list[bool] = (np.bincount(design.groups, has_mutants) == 0).tolist()
-        self.separation = separation(design, has_mutants)
+        self.separation = separation(design, np.array([own.flat_side for own in profiles]))
+        self.flat_sides = self.separation.group_sides
         self._regression = regression
-        if has_mutants.any():
+        if self.separation.is_fitted.any():
             self._regression = regression or Regression(
                 profiles, design, self.separation, names, assay_sd
             )
@@ -104,7 +103,7 @@ class Experiment:
 
     @property
     def has_regression(self) -> bool:
-        """Return whether any assay has a mutant, and so whether there is a regression."""
+        """Return whether any group has a finite rate, and so whether there is a regression."""
         return self._regression is not None
 
     @property
@@ -126,15 +125,19 @@ class Experiment:
         )
 
     def estimate(self, groups: Mapping[int, float]) -> ContrastEstimate:
-        """Return the estimate of a linear combination of log rates, of groups that have mutants."""
+        """Return the estimate of a linear combination of log rates, of groups with finite ones."""
         return self.fit.estimate(self.regression.contrast(groups))
 
     def rate(self, group: int) -> Quantity:
         """Return a group's rate: the geometric mean over its repeats."""
-        if not self.is_zero[group]:
+        side = self.flat_sides[group]
+        if not side:
             return _exponential(self.estimate({group: 1}).quantity(self.level))
         profile = self.separated.rate_profile(group)
-        log_limit = profile.confidence_limit(normal_quantile(self.level)) if profile else math.inf
+        z = normal_quantile(self.level)
+        if side > 0:
+            return Quantity(None, None, math.exp(profile.confidence_limit(-z)) if profile else 0.0)
+        log_limit = profile.confidence_limit(z) if profile else math.inf
         return Quantity(0.0, None, 0.0, None if log_limit == math.inf else math.exp(log_limit))
 
     def compare(self, group: int, reference: int) -> Comparison:
@@ -143,16 +146,15 @@ class Experiment:
 
     def ratio(self, powers: Mapping[int, int]) -> Comparison:
         """Return the product of some groups' rates, each to the power 1 or −1, with its test."""
-        zero_groups = [group for group in powers if self.is_zero[group]]
-        if not zero_groups:
+        if not any(self.flat_sides[group] for group in powers):
             estimate = self.estimate(powers)
             statistic, p_value = estimate.test()
             quantity = _exponential(estimate.quantity(self.level))
             return Comparison(quantity, statistic, p_value, df=_finite_df(estimate))
 
-        if len(zero_groups) > 1:
+        if is_undetermined((self.flat_sides[group], power) for group, power in powers.items()):
             return NO_COMPARISON
-        return self.separated.ratio(zero_groups[0], powers, normal_quantile(self.level))
+        return self.separated.ratio(powers, normal_quantile(self.level))
 
     def _finite_slope(self, slopes: Mapping[int, float]) -> SlopeEstimate:
         estimate = self.fit.estimate(self.regression.contrast(slopes=slopes))
@@ -193,7 +195,7 @@ class Experiment:
 
     def own_assay_sd(self, group: int) -> Quantity | None:
         """Return a group's own deviation between repeats, if it was asked for and has one."""
-        if self.assay_sd_option != "per_group" or self.is_zero[group]:
+        if self.assay_sd_option != "per_group" or self.flat_sides[group]:
             return None
         df = self.regression.own_df(group)
         if not df:

@@ -5,7 +5,13 @@ import numpy as np
 from mutrate.stats.arrays import Floats
 from mutrate.stats.experiments import ranges
 from mutrate.stats.experiments.experiment import WIDEST_LOG, Experiment
-from mutrate.stats.experiments.expression import COMPLEX_STEP, Expression, evaluate, names_in
+from mutrate.stats.experiments.expression import (
+    COMPLEX_STEP,
+    Expression,
+    as_ratio,
+    evaluate,
+    names_in,
+)
 from mutrate.stats.inference.intervals import Quantity, normal_quantile
 
 
@@ -31,15 +37,19 @@ def interval(experiment: Experiment, expression: Expression) -> Quantity:
     """Return the expression's range over the joint confidence region of the rates in it."""
     z = normal_quantile(experiment.level)
     groups = [experiment.number_of[name] for name in names_in(expression)]
-    fitted = [group for group in groups if not experiment.is_zero[group]]
-    zero_groups = [group for group in groups if experiment.is_zero[group]]
-    names = [experiment.names[group] for group in fitted + zero_groups]
-    zero_rates = []
-    for group in zero_groups:
+    powers = as_ratio(expression)
+    if powers and any(experiment.flat_sides[group] > 0 for group in groups):
+        by_number = {experiment.number_of[name]: power for name, power in powers.items()}
+        return experiment.ratio(by_number).fold_change
+    fitted = [group for group in groups if not experiment.flat_sides[group]]
+    bounded = [group for group in groups if experiment.flat_sides[group]]
+    names = [experiment.names[group] for group in fitted + bounded]
+    bounded_rates = []
+    for group in bounded:
         profile = experiment.separated.rate_profile(group)
         if profile is None:
             return Quantity(None)
-        zero_rates.append(ranges.rate_at_signed_root(profile, z))
+        bounded_rates.append(ranges.rate_at_signed_root(profile, z))
 
     centre = np.array([experiment.estimate({group: 1}).value for group in fitted])[:, None]
     centre = np.clip(centre, -WIDEST_LOG, WIDEST_LOG)
@@ -47,14 +57,19 @@ def interval(experiment: Experiment, expression: Expression) -> Quantity:
     radius = z
     if fitted:
         nudged = list(np.exp(centre + COMPLEX_STEP * np.eye(len(fitted))))
-        nudged += [rate(np.ones(1)) for rate in zero_rates]
+        nudged += [
+            rate(np.array([-experiment.flat_sides[group]]))
+            for group, rate in zip(bounded, bounded_rates, strict=True)
+        ]
         gradient = evaluate(expression, dict(zip(names, nudged, strict=True))).imag
         axes, radius = _ellipsoid(experiment, fitted, gradient)
 
     def rates(points: Floats) -> Floats:
         log_rates = centre + np.clip(axes @ points[: len(fitted)], -WIDEST_LOG, WIDEST_LOG)
-        of_zeros = (rate(row) for rate, row in zip(zero_rates, points[len(fitted) :], strict=True))
-        return np.vstack([np.exp(log_rates), *of_zeros])
+        of_bounded = (
+            rate(row) for rate, row in zip(bounded_rates, points[len(fitted) :], strict=True)
+        )
+        return np.vstack([np.exp(log_rates), *of_bounded])
 
-    is_zero = [False] * len(fitted) + [True] * len(zero_groups)
-    return ranges.interval(expression, ranges.ConfidenceRegion(names, rates, is_zero, radius))
+    flat_sides = [experiment.flat_sides[group] for group in fitted + bounded]
+    return ranges.interval(expression, ranges.ConfidenceRegion(names, rates, flat_sides, radius))

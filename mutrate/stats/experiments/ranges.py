@@ -25,7 +25,10 @@ from mutrate.stats.progress import checkpoint
 INTERPOLATION_KNOTS = np.linspace(-1, 1, 33)
 DIFFERENCE_STEP = 1e-6  # of central differences in the ball
 # The rate of counts that are all zero is taken as about this share of its upper limit.
+# That of counts that are all censored is taken as its lower limit over this.
 NEARLY_ZERO = 1e-30
+# The sizes of the coordinate at which the profile of such counts is inverted.
+KNOTS_FROM_INFINITY = np.geomspace(1e-3, 1, 33)
 # An expression this many times its usual size has divided by such a rate, and is unbounded.
 # One this many times smaller has multiplied by it, and is zero.
 UNBOUNDED = 1e12
@@ -40,7 +43,7 @@ class ConfidenceRegion:
 
     names: Sequence[str]
     rates: Callable[[Floats], Floats]  # from points, a column each, to a row of rates for each name
-    empty: Sequence[bool]  # for each name, whether the rate's estimate is 0
+    flat_sides: Sequence[int]  # for each name: −1 if the rate's estimate is 0, 1 if it is infinite
     radius: float  # in standard errors
     # The ball has a coordinate for each name, and then one for each error that is common.
     n_common_errors: int = 0
@@ -84,8 +87,24 @@ def _rate_from_zero(knots: Floats, log_rates: Floats) -> Callable[[Floats], Floa
     return rate
 
 
+def _rate_from_infinity(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
+    """Return the function for a profile that is flat above, which is vast for x of 0 or more."""
+    knots = KNOTS_FROM_INFINITY
+    limits = [profile.confidence_limit(-z * knot) for knot in knots]
+    log_rates = np.maximum(limits, profile.mode - FARTHEST)
+    log_rate = scipy.interpolate.PchipInterpolator(np.log(knots), log_rates)
+
+    def rate(x: Floats) -> Floats:
+        finite = np.exp(log_rate(np.log(np.maximum(-x, knots[0]))))
+        return np.where(x < 0, finite, finite / NEARLY_ZERO)
+
+    return rate
+
+
 def rate_at_signed_root(profile: RateProfile, z: float) -> Callable[[Floats], Floats]:
     """Return the function from x in [−1, 1] to the rate whose signed root of the deviance is xz."""
+    if profile.flat_side > 0:
+        return _rate_from_infinity(profile, z)
     knots = INTERPOLATION_KNOTS
     if profile.flat_side:
         knots = knots[knots > 0]
@@ -110,8 +129,8 @@ def profile_region(
 ) -> ConfidenceRegion:
     """Return the region in which the deviances of independent rates add up to at most z².
 
-    `variances` are those of a normal error in each log rate. As in a pair, a sample of zeros has
-    the mid-p rule before it has that error.
+    `variances` are those of a normal error in each log rate. As in a pair, extreme counts have
+    the mid-p rule before they have that error.
     """
     inverses = []
     for name, profile in profiles.items():
@@ -121,8 +140,8 @@ def profile_region(
     def rates(points: Floats) -> Floats:
         return np.array([rate(row) for rate, row in zip(inverses, points, strict=True)])
 
-    empty = [bool(profile.flat_side) for profile in profiles.values()]
-    return ConfidenceRegion(names=list(profiles), rates=rates, empty=empty, radius=z)
+    flat_sides = [profile.flat_side for profile in profiles.values()]
+    return ConfidenceRegion(list(profiles), rates, flat_sides, radius=z)
 
 
 def with_common_errors(region: ConfidenceRegion, errors: Sequence[Floats]) -> ConfidenceRegion:
@@ -191,8 +210,10 @@ def _maximum(
 def _range(expression: Expression, region: ConfidenceRegion) -> tuple[float, float]:
     """Return the least and the greatest value over the region; infinite where there is none."""
     dimension = region.dimension
-    # No rate is 0 at this point.
-    typical_point = np.pad(region.empty, (0, region.n_common_errors)) / math.sqrt(dimension + 1)
+    # No rate is 0 or infinite at this point.
+    typical_point = -np.pad(region.flat_sides, (0, region.n_common_errors)) / math.sqrt(
+        dimension + 1
+    )
     gradient = region.gradient(expression, typical_point)
     points = np.column_stack([_trial_points(gradient), typical_point, np.zeros(dimension)])
     values = region.values(expression, points)
@@ -226,16 +247,18 @@ def interval(expression: Expression, region: ConfidenceRegion) -> Quantity:
     """Return the expression's estimate, delta-method standard error and range over the region.
 
     A limit is None where a denominator can be zero, and the estimate is None where one is zero.
+    Likewise where a rate that has no upper bound makes the expression infinite.
     """
     centre = np.zeros(region.dimension)
-    rates = np.where(region.empty, 0, region.rates(centre[:, None])[:, 0])
+    sides = np.array(region.flat_sides)
+    rates = np.select([sides < 0, sides > 0], [0, math.inf], region.rates(centre[:, None])[:, 0])
     estimate = float(evaluate(expression, dict(zip(region.names, rates, strict=True))))
     if _may_divide_by_zero(expression, region):
         low, high = -math.inf, math.inf
     else:
         low, high = _range(expression, region)
     standard_error = None
-    if math.isfinite(estimate) and not any(region.empty):
+    if math.isfinite(estimate) and not sides.any():
         standard_error = float(np.linalg.norm(region.gradient(expression, centre))) / region.radius
     return Quantity(
         _finite_or_none(estimate), standard_error, _finite_or_none(low), _finite_or_none(high)

@@ -1,7 +1,8 @@
-"""Bounds and tests for the assays of zeros that stay out of an experiment's regression.
+"""Bounds and tests for the assays that stay out of an experiment's regression.
 
-The zeros are set against what the regression predicts for the same blocks and the same titres. So
-what they share with the other assays cancels, as it does between two groups that have mutants.
+Their counts are extreme: all zero, or all censored. They are set against what the regression
+predicts for the same blocks and the same titres. So what they share with the other assays cancels,
+as it does between two groups that have finite rates.
 """
 
 import math
@@ -60,9 +61,16 @@ def _null_deviance(profile_at: Callable[[float], ProfileLikelihood]) -> float:
     return float(scipy.optimize.brentq(excess, low, high, xtol=1e-8)) ** 2
 
 
+def _comparison(profile_at: Callable[[float], ProfileLikelihood], z: float) -> Comparison:
+    """Return a ratio with its test, given the profile of its log that serves at each z."""
+    deviance = _null_deviance(profile_at)
+    fold_change = comparison.of_profile(profile_at(z), z).fold_change
+    return Comparison(fold_change, deviance, float(special.chdtrc(1, deviance)))
+
+
 @dataclass(frozen=True)
 class _Setting:
-    """The blocks and the known errors of some assays of zeros, on average."""
+    """The blocks and the known errors of some separated assays, on average."""
 
     known_errors: Floats
     # Both are None unless the regression has seen every block of these assays.
@@ -71,7 +79,7 @@ class _Setting:
 
 
 class SeparatedAssays:
-    """The groups that have no mutants, and the zeros that make a slope infinite."""
+    """The groups that have only a bound, and the assays that make a slope infinite."""
 
     def __init__(
         self,
@@ -81,7 +89,7 @@ class SeparatedAssays:
         fitted: tuple[Regression, MixedModelFit] | None,
         known_sd: float,
     ) -> None:
-        """`fitted` is None if no assay has a mutant, and repeats then vary by `known_sd`."""
+        """`fitted` is None if no group has a finite rate, and repeats then vary by `known_sd`."""
         self._profiles = profiles
         self._design = design
         self._separation = separation
@@ -90,42 +98,65 @@ class SeparatedAssays:
         self._against_others: dict[int, tuple[_Setting, RateProfile]] = {}
 
     def rate_profile(self, group: int) -> RateProfile | None:
-        """Return the mid-p profile of a group of zeros' log rate, or None if nothing bounds it."""
+        """Return the mid-p profile of a separated group's log rate, or None if it has no bound."""
         is_used = self._bounding_assays(group)
         if not is_used.any():
             return None
         known = self._mean_known_errors(is_used)
         return with_normal_error(with_mid_p(self._pool(is_used)), float(known @ known))
 
-    def ratio(self, group: int, powers: Mapping[int, int], z: float) -> Comparison:
-        """Return a product of rates, each to the power 1 or −1, in which only this group's is 0."""
-        is_used = self._bounding_assays(group)
-        if not is_used.any():
+    def ratio(self, powers: Mapping[int, int], z: float) -> Comparison:
+        """Return a product of rates, each to the power 1 or −1, of which some have only a bound."""
+        bounded = [group for group in powers if self._separation.group_sides[group]]
+        if not all(self._bounding_assays(group).any() for group in bounded):
             return NO_COMPARISON
+        others = {group: power for group, power in powers.items() if group not in bounded}
+        if len(bounded) > 1:
+            return self._ratio_of_several(bounded, others, powers, z)
+        (group,) = bounded
         if group not in self._against_others:
+            is_used = self._bounding_assays(group)
             setting = self._setting(is_used)
             self._against_others[group] = setting, self._pool(is_used, setting.block_effects)
-        setting, zeros = self._against_others[group]
+        setting, extremes = self._against_others[group]
 
         power = powers[group]
-        others = {other: -power * own for other, own in powers.items() if other != group}
-        prediction = self._predict(others, setting)
+        prediction = self._predict({other: -power * own for other, own in others.items()}, setting)
 
         def profile_at(z: float) -> RateProfile:
-            terms = [(zeros, power), (_as_normal(prediction, z), -power)]
+            terms = [(extremes, power), (_as_normal(prediction, z), -power)]
             return comparison.log_ratio_profile(terms)
 
-        deviance = _null_deviance(profile_at)
-        fold_change = comparison.of_profile(profile_at(z), z).fold_change
-        return Comparison(fold_change, deviance, float(special.chdtrc(1, deviance)))
+        return _comparison(profile_at, z)
+
+    def _ratio_of_several(
+        self, bounded: list[int], others: Mapping[int, int], powers: Mapping[int, int], z: float
+    ) -> Comparison:
+        """Return a ratio with several bounded rates, such as that of crowded plates over zeros.
+
+        No block's effect is taken to cancel, which errs on the side of caution.
+        """
+        terms = [(self._pool(self._bounding_assays(group)), powers[group]) for group in bounded]
+        known = sum(
+            powers[group] * self._mean_known_errors(self._bounding_assays(group))
+            for group in bounded
+        )
+        if not others:
+            of_counts = comparison.log_ratio_profile(terms)
+            of_bounded = with_normal_error(of_counts, float(np.dot(known, known)))
+            return comparison.of_profile(of_bounded, z)
+        prediction = self._predict(others, _Setting(-np.asarray(known)))
+        return _comparison(
+            lambda z: comparison.log_ratio_profile([*terms, (_as_normal(prediction, z), 1)]), z
+        )
 
     def infinite_slope(self, index: int, z: float) -> tuple[Quantity, float]:
         """Return the one limit of a slope that is infinite, and the deviance of a slope of 0."""
-        lines = self._lines_into_zeros(index)
+        lines = self._lines_into_extremes(index)
 
         def profile_at(z: float) -> InfiniteSlopeProfile:
             return InfiniteSlopeProfile(
-                [ExtremesAlongSlope(_as_normal(at_centre, z), zeros) for at_centre, zeros in lines]
+                [ExtremesAlongSlope(_as_normal(at_centre, z), own) for at_centre, own in lines]
             )
 
         profile = profile_at(z)
@@ -137,28 +168,28 @@ class SeparatedAssays:
             quantity = Quantity(None, ci_low=-steepest_rise)
         return quantity, _null_deviance(profile_at)
 
-    def _lines_into_zeros(
+    def _lines_into_extremes(
         self, index: int
     ) -> list[tuple[ContrastEstimate, list[tuple[float, RateProfile]]]]:
-        """Return each group's log rate at the slope's centre, with its zeros at each distance."""
+        """Return each group's log rate at the slope's centre, with its assays at each distance."""
         design = self._design
         slope = design.slopes[index]
-        distances = np.abs(slope.values - self._separation.centres[slope.label])
-        is_beyond = design.scope(slope) & (distances > 0)
+        offsets = slope.values - self._separation.centres[slope.label]
+        is_beyond = design.scope(slope) & (offsets != 0)
         is_beyond &= np.isin(design.groups, design.groups[self._separation.is_fitted])
         lines = []
         for group in np.unique(design.groups[is_beyond]).tolist():
             in_group = is_beyond & (design.groups == group)
             setting = self._setting(in_group)
-            zeros = [
-                (distance, self._pool(in_group & (distances == distance), setting.block_effects))
-                for distance in np.unique(distances[in_group]).tolist()
+            extremes = [
+                (abs(offset), self._pool(in_group & (offsets == offset), setting.block_effects))
+                for offset in np.unique(offsets[in_group]).tolist()
             ]
-            lines.append((self._predict({group: 1}, setting), zeros))
+            lines.append((self._predict({group: 1}, setting), extremes))
         return lines
 
     def _bounding_assays(self, group: int) -> Flags:
-        """Return a group's assays, but for those where an infinite slope expects zeros anyway."""
+        """Return a group's assays, but for those that an infinite slope takes to an extreme."""
         is_used = self._design.groups == group
         for index in self._separation.infinite_slopes:
             slope = self._design.slopes[index]
@@ -184,7 +215,7 @@ class SeparatedAssays:
         return _Setting(known_errors, shares, is_in_block @ effects - shares @ effects)
 
     def _predict(self, groups: Mapping[int, float], setting: _Setting) -> ContrastEstimate:
-        """Return a combination of log rates, as it would be measured in the zeros' setting."""
+        """Return a combination of log rates, as it would be measured in this setting."""
         assert self._fitted is not None
         regression, fit = self._fitted
         contrast = replace(regression.contrast(groups), known_errors=setting.known_errors)
@@ -193,7 +224,7 @@ class SeparatedAssays:
         return fit.estimate(contrast)
 
     def _pool(self, is_used: Flags, block_effects: Floats | None = None) -> RateProfile:
-        """Return the profile of one log rate for assays of zeros, at the covariates' centres.
+        """Return the profile of one log rate for extreme assays, at the covariates' centres.
 
         Without `block_effects`, the variation between blocks adds to that between repeats.
         """

@@ -1,4 +1,4 @@
-"""The likelihoods of what is separated: the rate of a group of zeros, and an infinite slope."""
+"""The likelihoods of what is separated: the rate of a group of extreme counts, and a slope."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,12 +17,12 @@ from mutrate.stats.profiles.combined import (
 from mutrate.stats.profiles.interpolated import InterpolatedProfile
 from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
 
-LEAST_WEIGHT = 1e-9  # zeros that weigh so little move no rate
+LEAST_WEIGHT = 1e-9  # assays that weigh so little move no rate
 
 
 @dataclass(frozen=True)
 class Scatter:
-    """The variances of the log rate that assays of zeros are taken to have, as the others do."""
+    """The variances of the log rate that separated assays are taken to have, as the others do."""
 
     of_assay: float = 0.0
     of_repeat: float = 0.0  # with that of its block, unless the block's effect is known
@@ -31,7 +31,7 @@ class Scatter:
 def pooled_extremes(
     profiles: Sequence[RateProfile], repeats: Integers, scatter: Scatter
 ) -> RateProfile:
-    """Return the profile of the log rate round which these assays of zeros scatter."""
+    """Return the profile of the log rate round which these extreme assays scatter."""
     of_repeats = []
     for repeat in np.unique(repeats):
         duplicates = [profiles[assay] for assay in np.flatnonzero(repeats == repeat).tolist()]
@@ -47,25 +47,27 @@ def pooled_extremes(
 
 @dataclass(frozen=True)
 class ExtremesAlongSlope:
-    """One group's rate where it has mutants, and its zeros at other values of the covariate."""
+    """One group's rate where it is finite, and its extreme assays along the covariate."""
 
     at_centre: RateProfile
-    zeros: Sequence[tuple[float, RateProfile]]  # by their distance from the centre
+    extremes: Sequence[tuple[float, RateProfile]]  # by their distance from the centre
 
 
 @dataclass
 class _Centres:
     """Sums over the groups, with their rates at the centre at some values."""
 
-    log_likelihood: float = 0.0  # of those rates, by the assays that have mutants
-    mutations: float = 0.0  # λ: minus the log of the chance of the zeros
+    log_likelihood: float = 0.0  # of those rates, by the assays that have finite ones
+    mutations: float = 0.0  # λ: minus the log of the chance of the extreme counts
     slope: float = 0.0  # of −λ, in the change of the log rate
-    give: float = 0.0  # how fast λ falls as the zeros' weight rises
+    give: float = 0.0  # how fast λ falls as those counts' weight rises
 
 
 class InfiniteSlopeProfile(ProfileLikelihood):
-    """The profile of the change in log rate from the centre to the nearest value with only zeros.
+    """The profile of the change in log rate from the centre to the nearest extreme assays.
 
+    The change is signed so that its estimate is −∞: a fall into zeros, or minus a rise into
+    censored counts.
     The groups' rates at the centre are profiled out, and are taken as independent.
     """
 
@@ -74,13 +76,13 @@ class InfiniteSlopeProfile(ProfileLikelihood):
     def __init__(self, groups: Sequence[ExtremesAlongSlope]) -> None:
         self._groups = groups
         self._has_extreme_counts = all(
-            zeros.has_extreme_counts for group in groups for _, zeros in group.zeros
+            own.has_extreme_counts for group in groups for _, own in group.extremes
         )
-        self.nearest = min(distance for group in groups for distance, _ in group.zeros)
+        self.nearest = min(distance for group in groups for distance, _ in group.extremes)
         self.mode = min(
-            zeros.mode - group.at_centre.mode
+            extremes.flat_side * (group.at_centre.mode - extremes.mode)
             for group in groups
-            for distance, zeros in group.zeros
+            for distance, extremes in group.extremes
             if distance == self.nearest
         )
 
@@ -89,8 +91,8 @@ class InfiniteSlopeProfile(ProfileLikelihood):
             fit = self._best_centres(t, 1.0)
             return fit.log_likelihood - fit.mutations, fit.slope
 
-        # The mid-p rule is for all the zeros together, and so it links the groups' centres.
-        # They are best where the zeros have the weight that is the rule's slope in λ.
+        # The mid-p rule is for all these assays together, and so it links the groups' centres.
+        # They are best where the assays have the weight that is the rule's slope in λ.
         def excess_weight(weight: float) -> tuple[float, float]:
             fit = self._best_centres(t, weight)
             _, rule_weight, bend = mid_p.half_deviance(fit.mutations)
@@ -102,23 +104,23 @@ class InfiniteSlopeProfile(ProfileLikelihood):
         return fit.log_likelihood - depth, rule_weight * fit.slope
 
     def _best_centres(self, t: float, weight: float) -> _Centres:
-        """Return the groups' best rates at the centre, if the zeros' likelihood has this weight."""
+        """Return the groups' best rates at the centre, if the extreme assays have this weight."""
         centres = _Centres()
         for group in self._groups:
-            # Further out, a rate so low as to have no mutants for certain adds nothing.
-            steps = [(distance / self.nearest, zeros) for distance, zeros in group.zeros]
-            felt = [
-                (step, ShiftedProfile(zeros, -step * t))
-                for step, zeros in steps
-                if group.at_centre.mode + step * t > zeros.mode
-            ]
+            felt = []
+            for distance, extremes in group.extremes:
+                step = -extremes.flat_side * distance / self.nearest
+                shifted = ShiftedProfile(extremes, -step * t)
+                # A rate so far out that the counts are certain adds nothing.
+                if extremes.flat_side * (group.at_centre.mode - shifted.mode) < 0:
+                    felt.append((step, shifted))
             if not felt:
                 continue
-            all_zeros = PooledProfile([zeros for _, zeros in felt])
-            pooled = PooledProfile([group.at_centre, WeightedProfile(all_zeros, weight)])
-            log_chance, slope_in_centre, _ = all_zeros.at(pooled.mode)
+            weighted = [WeightedProfile(extremes, weight) for _, extremes in felt]
+            pooled = PooledProfile([group.at_centre, *weighted])
+            log_chances, slopes, _ = np.transpose([own.at(pooled.mode) for _, own in felt])
             centres.log_likelihood += group.at_centre.at(pooled.mode)[0]
-            centres.mutations -= log_chance
-            centres.slope += sum(step * zeros.at(pooled.mode)[1] for step, zeros in felt)
-            centres.give += (slope_in_centre * (pooled.standard_error or 0)) ** 2
+            centres.mutations -= float(log_chances.sum())
+            centres.slope += float(slopes @ [step for step, _ in felt])
+            centres.give += float(slopes.sum() * (pooled.standard_error or 0)) ** 2
         return centres
