@@ -50,6 +50,7 @@ export const HEADLINES = {
   missing_cultures: "Missing cultures were left out, not counted as zeros.",
   missing_titre: "Titre plates without a count were left out.",
   few_cultures: "Few cultures, so the intervals are rough. Under “Interval”, “Adjusted for few cultures” allows for that approximately.",
+  all_censored: "Every plate is crowded, or every well grew, so there is only a lower bound.",
   all_zeros: "No culture has a mutant, so there is only an upper bound.",
   few_final_cells: "Too few cells for a culture. Is that a plate count without its dilution?",
   implausible_rate: "An impossible rate. Is the cell number a plate count without its dilution?",

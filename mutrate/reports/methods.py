@@ -46,7 +46,7 @@ def _sample_sizes(answers: Sequence[EstimateAnswer]) -> str:
 
 def _intervals(answers: Sequence[EstimateAnswer]) -> str:
     """Return the kinds of interval, with a bootstrap's replicates, and its seed if there is one."""
-    # Zeros have one rule whatever was asked for, and a sentence of their own says so.
+    # Extreme counts have one rule whatever was asked for, and a sentence of their own says so.
     answers = [answer for answer in answers if answer.alpha.value] or answers
     kinds = _alternatives(
         f"{percent(answer.confidence_level)} {INTERVALS[answer.interval]}" for answer in answers
@@ -71,6 +71,11 @@ def _small_samples(answers: Sequence[EstimateAnswer]) -> list[str]:
         )
     if any(warning.code == "all_zeros" for answer in answers for warning in answer.warnings):
         sentences.append("For a sample without mutants, limits and tests used the mid-p rule.")
+    if any(answer.alpha.value is None for answer in answers):
+        sentences.append(
+            "A sample whose every count was censored was given a lower limit and tests by the mid-p"
+            " rule."
+        )
     return sentences
 
 

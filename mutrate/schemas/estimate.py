@@ -123,7 +123,9 @@ class EstimateRequest(Shared):
 
 
 class Quantity(Response):
-    value: float | None
+    value: float | None = Field(
+        description="null if the data give none, as for a rate whose every count is censored."
+    )
     se: float | None
     ci_low: float | None
     ci_high: float | None = Field(description="null on an estimate means unbounded.")

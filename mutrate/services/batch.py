@@ -164,7 +164,7 @@ def fitting(
     def run() -> Fits:
         joint = shared_parameters.fit_jointly(entries, shared_names, bystanders)
         estimator = _ChunkEstimator(
-            joint, shared_names, with_profiles=n_compared > 0, diagnose=diagnose
+            joint, shared_names if joint else [], with_profiles=n_compared > 0, diagnose=diagnose
         )
         if joint:
             # It holds every sample's tables, and is not sent to other processes.

@@ -48,6 +48,12 @@ def scan(request: schemas.ScanRequest, settings: Settings) -> Job[schemas.ScanAn
             "Counts that may all be zero fit every δ alike. /estimate gives their upper bound on α."
         )
         raise InputError("all_zeros", detail, "counts")
+    if task.given_sample.cultures.all_censored:
+        detail = (
+            "Counts that are all censored fit every δ alike. /estimate gives their lower bound on"
+            " α."
+        )
+        raise InputError("all_censored", detail, "censored_at")
 
     def run() -> schemas.ScanAnswer:
         rows = delta_scan.scan(task.sample, request.deltas, request.method, task.options.tuning)

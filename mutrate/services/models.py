@@ -85,7 +85,9 @@ def _seconds(name: str, entries: Sequence[Entry], settings: Settings) -> float:
 def _with_linear_error(held: Quantity, log_margin: float, z: float) -> Quantity:
     """Return α with a further margin in logs, added in squares to each of its own."""
     if not held.value:
-        return replace(held, ci_high=held.ci_high and held.ci_high * math.exp(log_margin))
+        low = held.ci_low and held.ci_low / math.exp(log_margin)
+        high = held.ci_high and held.ci_high * math.exp(log_margin)
+        return replace(held, ci_low=low, ci_high=high)
     value = held.value
 
     def limit(own: float | None, side: int) -> float | None:
@@ -137,12 +139,18 @@ class _Candidates:
             samples = [sample.holding(lifetimes="constant") for sample in samples]
         held = self._held_estimates(samples)
         alphas = [estimate.parameters["alpha"] for estimate in held]
-        profiles = [estimate.log_alpha_profile for estimate in held]
+        profiles = [estimate.calibrated_profile for estimate in held]
         shared: dict[str, Quantity] = {}
         notes: list[Note] = []
         if model.shared:
             alphas, shared, notes = self._alphas(model.shared, held)
-            profiles = [None] * len(held)  # α's limits are no longer those of its own profile
+            # α's limits are no longer those of its own profile. A lower bound still needs one.
+            profiles = [
+                rate.moved_to_bound(profile, alpha, self._z)
+                if profile and alpha.value is None
+                else None
+                for profile, alpha in zip(profiles, alphas, strict=True)
+            ]
         rates = [
             rate.quantity(sample, alpha, "profile", self._z, profile)
             for sample, alpha, profile in zip(samples, alphas, profiles, strict=True)
@@ -258,6 +266,12 @@ def choose(samples: Entries, options: Shared, settings: Settings) -> Job[ModelsA
         usable = [entry for entry in entries if entry.given.name in estimated]
         if not usable:
             _refuse_failures(answers)
+        if all(entry.task.sample.cultures.all_censored for entry in usable):
+            detail = (
+                "Counts that are all censored fit every model alike. /estimate gives their lower"
+                " bound on α."
+            )
+            raise InputError("all_censored", detail, "censored_at")
         own_plan = plan if len(usable) == len(entries) else _plan(usable, settings)
         candidates, not_needed = _fit_models(usable, own_plan, options.confidence_level)
         verdict = model_verdict.judge(candidates)

@@ -32,7 +32,7 @@ def _heterogeneity(sample: Sample, assay_of_culture: Integers) -> float:
 def disagreement(sample: Sample, assay_names: list[str]) -> list[Note]:
     """Return a warning unless the assays agree. `assay_names` has an entry for each culture."""
     names, assay_of_culture = np.unique(assay_names, return_inverse=True)
-    if names.size < 2 or sample.cultures.all_zero:
+    if names.size < 2 or sample.cultures.are_extreme:
         return []
     try:
         p_value = special.chdtrc(names.size - 1, _heterogeneity(sample, assay_of_culture))

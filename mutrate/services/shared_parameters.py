@@ -133,10 +133,11 @@ class JointFit:
     def completed(self, sample_name: str, held: Estimate) -> Estimate:
         """Return an estimate made with the shared parameters held, with their uncertainty added."""
         row = self.rows[sample_name]
-        all_zero = self.fit.shared.joint.samples[row].cultures.all_zero
-        alpha = self.region.alpha(row, held.parameters["alpha"], all_zero)
+        cultures = self.fit.shared.joint.samples[row].cultures
+        alpha = self.region.alpha(row, held.parameters["alpha"], cultures.all_zero)
         cv = self.quantities.get("cv")
-        if cv and (cv.ci_high or 0) - (cv.ci_low or 0) > WIDEST_INTERPOLATED_CV:
+        has_vague_cv = cv and (cv.ci_high or 0) - (cv.ci_low or 0) > WIDEST_INTERPOLATED_CV
+        if has_vague_cv or cultures.all_censored:
             alpha = self._with_refitted_limits(row, alpha)
         covariance = self._covariance(row, held.point)
         if covariance is not None:
@@ -153,10 +154,16 @@ class JointFit:
 
 
 def refuse_uninformative(samples: Sequence[Sample], name: str) -> None:
-    """Refuse to estimate a shared parameter from samples that have no mutant."""
+    """Refuse to estimate a shared parameter from samples of zeros or of crowded plates alone."""
     if all(sample.cultures.all_zero for sample in samples):
         detail = f"No sample has a mutant, so there is nothing to estimate {name} from."
         raise InputError("all_zeros", detail, "shared")
+    if all(sample.cultures.are_extreme for sample in samples):
+        detail = (
+            "In each sample the counts are all censored or all zero, so there is nothing to"
+            f" estimate {name} from."
+        )
+        raise InputError("all_censored", detail, "shared")
 
 
 def fit_jointly(
@@ -166,14 +173,13 @@ def fit_jointly(
 
     The samples named in `bystanders` take the shared values, and have no say in them.
     """
-    informative = [entry for entry in entries if not entry.task.sample.cultures.all_censored]
-    if not names or not informative:
+    if not names or all(entry.task.sample.cultures.all_censored for entry in entries):
         return None
-    samples = [entry.task.sample for entry in informative]
-    is_counted = np.array([entry.given.name not in bystanders for entry in informative])
+    samples = [entry.task.sample for entry in entries]
+    is_counted = np.array([entry.given.name not in bystanders for entry in entries])
     refuse_uninformative(list(compress(samples, is_counted)), names[0])
-    level = informative[0].task.options.confidence_level
-    rows = {entry.given.name: row for row, entry in enumerate(informative)}
+    level = entries[0].task.options.confidence_level
+    rows = {entry.given.name: row for row, entry in enumerate(entries)}
     z = normal_quantile(level)
     fit = shared_fit.fit(SharedLikelihood(JointLikelihood(samples), names, is_counted), z)
     return JointFit(fit, rows, z)

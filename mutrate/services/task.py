@@ -178,9 +178,10 @@ class Task:
             *bench.unused(self.request),
             *inputs.unused_without_cells(self.request),
         ]
-        notes = plausibility.doubts(self.sample, estimate.point.model.alpha) + estimate.notes
+        alpha = estimate.parameters["alpha"]
+        notes = plausibility.doubts(self.sample, alpha.value or alpha.ci_low or 0) + estimate.notes
         notes += inputs.unused_notes(unused) + self.working.notes
-        notes += rate.few_titre_plates(self.sample, estimate.parameters["alpha"])
+        notes += rate.few_titre_plates(self.sample, alpha)
         notes += kind_rates.notes(self.request)
         for name, null in self.options.nulls.items():
             if null == 0:

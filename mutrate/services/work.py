@@ -294,7 +294,7 @@ def sample_estimate(
     """
     size = FitSize.of_sample(sample)
     model = None
-    if options.needs_bootstrap and not sample.cultures.all_zero:
+    if options.needs_bootstrap and not sample.cultures.are_extreme:
         model = _rough_fit(sample)
     seconds = ANSWER + estimate(size, options, model, in_batch)
     if n_compared:

@@ -84,13 +84,14 @@ def test_numbers_are_exact_and_equal_titres_need_no_weight():
     assert mutrate.estimate(fields["counts"], titre=equal).titre_weight is None
 
 
-def test_zeros_take_the_mean_and_crowded_plates_fail_alone():
+def test_zeros_and_crowded_plates_take_the_mean():
     zeros = assay(1) | {"counts": [0] * 24}
     crowded = assay(1) | {"censored_at": 1}
     result = mutrate.batch({"zeros": zeros, "crowded": crowded}).samples
     assert result[0].titre_weight == 0
     assert "cannot tell" in result[0].assumptions.working[-1]
-    assert result[1].error.code == "all_censored"
+    assert result[1].titre_weight == 0
+    assert result[1].mutation_rate.ci_low > 0
 
 
 def test_every_analysis_uses_the_weighted_sizes():

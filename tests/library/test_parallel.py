@@ -13,7 +13,7 @@ SAMPLES = [
     {"name": f"s{at}", "labels": {"strain": "ab"[at % 2]}, "counts": draw(Model(3 + at), 20, at)}
     for at in range(6)
 ]
-FAILING = {"name": "full", "counts": [9, 9], "censored_at": 9}
+FAILING = {"name": "full", "counts": [9, 9], "censored_at": 9, "method": "gf"}
 JOBS = {
     "study": lambda: mutrate.study(4, 12, replicates=50, estimators=[{"method": "gf"}, {}], seed=1),
     "bootstrap": lambda: mutrate.estimate(COUNTS, goodness_of_fit=True, replicates=50, seed=1),

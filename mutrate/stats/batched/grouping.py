@@ -18,7 +18,7 @@ SINGLE_CHUNK = 20
 
 def _can_be_batched(sample: Sample) -> bool:
     cultures = sample.cultures
-    if cultures.all_zero or cultures.all_censored:
+    if cultures.are_extreme:
         return False
     if cultures.n_ranges:  # the shared table holds single counts and tails only
         return False

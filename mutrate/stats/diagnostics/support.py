@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from mutrate.parameters.estimable import Estimable
 from mutrate.stats.fitting.result import Mode
 from mutrate.stats.fitting.sample import Sample
@@ -42,6 +44,26 @@ def alpha_is_zero(sample: Sample) -> Note:
         names = " and ".join(family.nuisance_names)
         message += f" Zeros say nothing of {names}: the bound holds for any value in range."
     return Note("all_zeros", message)
+
+
+def alpha_is_unbounded(sample: Sample, model: Model) -> Note:
+    """Return the explanation of counts that are all censored, and of their lower bound."""
+    if np.all(sample.cultures.censored_at == 1):
+        outcome, advice = "Every culture grew", "Use smaller cultures, so that some do not grow."
+    else:
+        outcome, advice = "Every plate is crowded", "Plate a smaller fraction of each culture."
+    message = (
+        f"{outcome}, so α has no value and no upper bound. Whatever the interval asked for, the"
+        " lower bound is the α at which this outcome has a chance of one minus the confidence"
+        " level (the mid-p rule)."
+    )
+    if names := sample.family.nuisance_names:
+        held = " and ".join(f"{name} = {getattr(model, name):.3g}" for name in names)
+        message += (
+            f" Such counts say nothing of {' and '.join(names)}, so the bound is for {held}, where"
+            " it is lowest."
+        )
+    return Note("all_censored", f"{message} {advice}")
 
 
 def few_cultures(n: int, can_adjust: bool, is_adjusted: bool) -> list[Note]:

@@ -82,6 +82,11 @@ class Cultures:
         """Return whether every count is only a lower bound."""
         return self.n_censored == self.n
 
+    @property
+    def are_extreme(self) -> bool:
+        """Return whether the counts are as low or as high as can be, and so only bound α."""
+        return self.all_zero or self.all_censored
+
     @lazy
     def is_range(self) -> Flags:
         """Return, for each culture, whether its count is a closed range of two values or more."""

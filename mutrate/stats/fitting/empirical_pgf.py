@@ -31,7 +31,7 @@ def with_scale(cultures: Cultures, tuning: Tuning) -> tuple[Tuning, float]:
 
 def is_readable(cultures: Cultures, log_z: Floats) -> bool:
     """Return whether the cultures have one pgf, which no inexact count changes at these z."""
-    if not cultures.identically_distributed:
+    if not cultures.identically_distributed or cultures.all_censored:
         return False
     if cultures.all_exact:
         return True

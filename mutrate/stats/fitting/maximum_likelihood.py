@@ -5,12 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from mutrate.errors import ConvergenceError, InputError
+from mutrate.errors import ConvergenceError
 from mutrate.stats.fitting import multistart
-from mutrate.stats.fitting.concentrated import ConcentratedLikelihood
+from mutrate.stats.fitting.concentrated import HIGHEST_LOG_ALPHA, ConcentratedLikelihood
 from mutrate.stats.fitting.family import Point
 from mutrate.stats.fitting.likelihood import NO_MUTATIONS, LogLikelihood
 from mutrate.stats.fitting.multistart import MODE_TOLERANCE, SAME_MODE_DISTANCE
+from mutrate.stats.fitting.newton import find_root
 from mutrate.stats.fitting.result import MaximumLikelihoodFit, Mode
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.fitting.starting_values import MULTIMODAL_CV
@@ -19,6 +20,8 @@ from mutrate.stats.fitting.starting_values import MULTIMODAL_CV
 NEGLIGIBLE_MODE_DEPTH = 12.0
 # Finite differences are taken of the concentrated log-likelihood, so it must be this accurate.
 CONCENTRATED_TOLERANCE = 1e-9
+GRID_POINTS = 5  # along the range of each nuisance parameter, with both its ends
+DEPTH_AT_USUAL_LIMIT = -math.log(0.05)  # of the log-likelihood, at a 95% limit by the mid-p rule
 
 
 def fit(sample: Sample, concentrated: ConcentratedLikelihood | None = None) -> MaximumLikelihoodFit:
@@ -26,13 +29,9 @@ def fit(sample: Sample, concentrated: ConcentratedLikelihood | None = None) -> M
 
     A caller that will go on to profile the likelihood passes it in, and so keeps its tables.
     """
-    if sample.cultures.all_censored:
-        detail = (
-            "Every count is censored, so the data set no upper limit on α. Plate a smaller"
-            " fraction of each culture."
-        )
-        raise InputError("all_censored", detail, "censored_at")
     concentrated = concentrated or ConcentratedLikelihood.of_sample(sample)
+    if sample.cultures.all_censored:
+        return MaximumLikelihoodFit(sample, _mode_at_infinite_alpha(concentrated.likelihood))
     if sample.cultures.all_zero:
         return MaximumLikelihoodFit(sample, _mode_at_alpha_zero(concentrated.likelihood))
 
@@ -108,3 +107,36 @@ def _mode_at_alpha_zero(likelihood: LogLikelihood) -> Mode:
     if conditional.model.background:
         log_likelihood = conditional.at(conditional.log_alpha_floor)[0]
     return Mode(log_likelihood, conditional.log_alpha_floor, information=0.0, nuisance=corner)
+
+
+def _log_alpha_at_depth(likelihood: LogLikelihood, nuisance: Point, depth: float) -> float:
+    """Return the log α at which counts that are all censored have the log-likelihood −depth."""
+    conditional = likelihood.given(nuisance)
+    floor = conditional.log_alpha_floor
+    if conditional.model.background:  # it may crowd the plates so often that none is so deep
+        depth = min(depth, -conditional.at(floor)[0] / 2)
+
+    def excess(log_alpha: float) -> tuple[float, float]:
+        value, slope, _ = conditional.at(log_alpha)
+        return value + depth, slope
+
+    start = float(likelihood.counts.starting_values.log_alpha(conditional.model)[0])
+    return find_root(excess, start, floor, HIGHEST_LOG_ALPHA + math.log(NO_MUTATIONS))
+
+
+def _mode_at_infinite_alpha(likelihood: LogLikelihood) -> Mode:
+    """Return the fit to counts that are all censored, whose chance rises to 1 as α grows.
+
+    The nuisance parameters are unidentified. They are held at the point of a grid over their range
+    that gives α the lowest 95% limit. The mode lies as far above the α at which the counts have
+    the chance 1/e as that of zeros lies below theirs.
+    """
+    safest: Point = ()
+    if parameters := likelihood.family.nuisance:
+        axes = [np.linspace(*own.coordinate_range, GRID_POINTS).tolist() for own in parameters]
+        safest = min(
+            product(*axes),
+            key=lambda point: _log_alpha_at_depth(likelihood, point, DEPTH_AT_USUAL_LIMIT),
+        )
+    log_alpha = _log_alpha_at_depth(likelihood, safest, 1.0) - math.log(NO_MUTATIONS)
+    return Mode(0.0, log_alpha, information=0.0, nuisance=safest)

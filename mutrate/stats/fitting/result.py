@@ -30,7 +30,7 @@ class Mode(NamedTuple):
     log_likelihood: float
     log_alpha: float
     # The observed information on log α, with the nuisance parameters held. It is 0 for a mode on
-    # the boundary α = 0, whose `log_alpha` is so low as to make no difference.
+    # the boundary α = 0 or α = ∞, whose `log_alpha` is so far out as to make no difference.
     information: float
     nuisance: Point = ()
 
@@ -49,13 +49,20 @@ class MaximumLikelihoodFit:
     secondary_modes: tuple[Mode, ...] = ()
 
     @property
+    def flat_side(self) -> int:
+        """Return −1 if α = 0 fits best, 1 if the likelihood rises with α for ever, and else 0."""
+        if self.mode.information:
+            return 0
+        return 1 if self.sample.cultures.all_censored else -1
+
+    @property
     def is_at_zero(self) -> bool:
         """Return whether α = 0 fits best, as it does when every count is zero."""
-        return not self.mode.information
+        return self.flat_side < 0
 
     @property
     def model(self) -> Model:
-        """Return the fitted model."""
+        """Return the fitted model. An α without limit is a number so high as to stand for it."""
         alpha = 0.0 if self.is_at_zero else math.exp(self.mode.log_alpha)
         return self.sample.family.model_at(self.mode.nuisance, alpha)
 

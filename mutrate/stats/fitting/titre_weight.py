@@ -84,7 +84,7 @@ def _with_error_of_mean(weighted: Sample, own: Sample, weight: float) -> Sample:
 def fit(sample: Sample) -> TitreWeight:
     """Return the weight for a sample whose final cells are its cultures' titres, which differ."""
     weight = None
-    if not (sample.cultures.all_zero or sample.cultures.all_censored):
+    if not sample.cultures.are_extreme:
         weight = _most_likely_weight(sample)
     value = weight or 0.0
     weighted = _with_error_of_mean(_with_sizes(sample, value), sample, value)

@@ -107,6 +107,8 @@ def _falcor(cultures: Cultures, z: float) -> Quantity:
         raise _no_value("It takes no counts that are ranges.")
     if cultures.all_zero:
         raise _no_value("No culture has a mutant.")
+    if cultures.all_censored:
+        raise _no_value("Every count is censored.")
     factor = _plating_factor(cultures)
     as_if_whole = Sample.from_fields(cultures.counts, censored_at=cultures.censored_at)
     alpha = factor * maximum_likelihood.fit(as_if_whole).model.alpha

@@ -1,7 +1,7 @@
 """A whole estimate: the fit, its intervals, the tests that are asked for, and its warnings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mutrate.parameters.table import ESTIMABLE
 from mutrate.stats.diagnostics import assumed_rho, dispersion, support
@@ -76,6 +76,8 @@ class Inference:
                 sample, options.method, options.tuning, with_covariance=True
             )
         self._is_at_zero = not self._point.model.alpha
+        self._is_crowded = sample.cultures.all_censored
+        self._has_only_a_bound = self._is_at_zero or self._is_crowded
 
     def estimate(self, diagnose: bool = True) -> Estimate:
         """Return the estimate. Without `diagnose`, the data are not checked against the model."""
@@ -110,20 +112,23 @@ class Inference:
         parameters = {}
         notes = []
         for axis, name in enumerate(self._sample.family.estimated_names):
-            if self._is_at_zero and name != "alpha":
-                parameters[name] = Quantity(None)  # with no mutations, every value fits alike
+            if self._has_only_a_bound and name != "alpha":
+                parameters[name] = Quantity(None)  # at an α of 0 or ∞, every value fits alike
                 continue
             value = getattr(self._point.model, name)
             se = None if covariance is None else math.sqrt(covariance[axis, axis])
             low, high = self._limits(name, value, se)
             parameters[name], cuts = intervals.within_range(ESTIMABLE[name], value, se, low, high)
-            if not self._is_at_zero or high == math.inf:  # a lower limit of 0 needs no remark then
+            if self._is_crowded:
+                parameters[name] = replace(parameters[name], value=None)
+            # The limit on the flat side needs no remark.
+            if not self._has_only_a_bound or (low <= 0 and high == math.inf):
                 notes += cuts
         return parameters, notes
 
     @property
     def _interval(self) -> Interval:
-        if self._is_at_zero and self._bartlett_factor == 1:
+        if self._has_only_a_bound and self._bartlett_factor == 1:
             return "profile"
         return self._options.interval or ("profile" if self._profiles else "wald")
 
@@ -164,7 +169,8 @@ class Inference:
     @lazy
     def _replicates(self) -> bootstrap.Replicates | None:
         model = self._point.model
-        if not self._options.needs_bootstrap or not (model.alpha or model.background):
+        are_all_alike = self._is_crowded or not (model.alpha or model.background)
+        if not self._options.needs_bootstrap or are_all_alike:
             return None
         return bootstrap.run(self._sample, model, self._options)
 
@@ -185,26 +191,29 @@ class Inference:
             null /= sample.rate_per_alpha or 1
 
         quantity = parameters[name]
-        if quantity.value is None:
-            return Test("likelihood_ratio", 0.0, 1.0)  # with no mutations, every value fits alike
+        if quantity.value is None and name != "alpha":
+            return Test("likelihood_ratio", 0.0, 1.0)  # at an α of 0 or ∞, every value fits alike
+        value = math.inf if quantity.value is None else quantity.value
         if not self._profiles:
             se = intervals.required_standard_error(quantity.se)
-            return hypothesis.wald(quantity.value, se, null, alternative)
+            return hypothesis.wald(value, se, null, alternative)
         deviance = 0.0
-        if quantity.value != null:
+        if value != null:
             profile = _tested_profile(self._profiles, name)
             deviance = profile.deviance(ESTIMABLE[name].coordinate(null)) / self._bartlett_factor
-        return hypothesis.likelihood_ratio(deviance, quantity.value, null, alternative)
+        return hypothesis.likelihood_ratio(deviance, value, null, alternative)
 
     def _diagnostics(self, parameters: dict[str, Quantity]) -> list[Note]:
         """Return the warnings on what the data cannot support, or contradict."""
         sample = self._sample
         n = sample.cultures.n
         model = self._point.model
-        can_adjust = not (sample.cultures.all_zero or few_cultures.unadjustable(sample.family))
+        can_adjust = not (sample.cultures.are_extreme or few_cultures.unadjustable(sample.family))
         on_size = support.few_cultures(n, can_adjust, is_adjusted=self._interval == "adjusted")
         if self._is_at_zero:
             return [support.alpha_is_zero(sample), *on_size]
+        if self._is_crowded:
+            return [support.alpha_is_unbounded(sample, model), *on_size]
 
         notes = on_size + support.at_bounds(sample.family.nuisance, model)
         for parameter in sample.family.nuisance:

@@ -29,9 +29,9 @@ def unadjustable(family: ModelFamily) -> list[str]:
 
 
 def bartlett_factor(sample: Sample) -> float:
-    """Return what the deviance is divided by. It is 1 for zeros, which have the mid-p rule."""
+    """Return what the deviance is divided by. It is 1 where the mid-p rule applies."""
     cultures = sample.cultures
-    if cultures.all_zero:
+    if cultures.are_extreme:
         return 1.0
     if not sample.family.nuisance:
         return 1 + B_OF_ALPHA / cultures.n

@@ -44,7 +44,7 @@ def cdf_distance(cultures: Cultures, model: Model) -> float:
     uniform law. That is the usual distance when cultures are alike, and still has a meaning when
     they are not.
     """
-    if cultures.all_zero and not model.background:
+    if cultures.all_censored or (cultures.all_zero and not model.background):
         return 0.0
     model = replace(model, alpha=max(model.alpha, ALPHA.low))
     tables = cultures.frequency_tables

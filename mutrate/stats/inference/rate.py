@@ -44,10 +44,12 @@ def tested_profile(sample: Sample, log_alpha_profile: RateProfile) -> ProfileLik
 
 
 def moved_to_bound(profile: RateProfile, alpha: Quantity, z: float) -> RateProfile | None:
-    """Return the profile of an α of 0, moved to meet its bound. No move suits any other α."""
-    if alpha.value or not alpha.ci_high:
+    """Return the profile of an α of 0 or ∞, moved to meet its bound. No move suits another α."""
+    bound = alpha.ci_low if profile.flat_side > 0 else alpha.ci_high
+    if alpha.value or not bound:
         return None
-    return ShiftedProfile(profile, math.log(alpha.ci_high) - profile.confidence_limit(z))
+    own_bound = profile.confidence_limit(-z if profile.flat_side > 0 else z)
+    return ShiftedProfile(profile, math.log(bound) - own_bound)
 
 
 def _limit_by_quadrature(
@@ -107,7 +109,7 @@ def test(
 ) -> Test:
     """Return the test that the mutation rate is `null`: by likelihood ratio, given a profile."""
     rate_per_alpha = sample.rate_per_alpha or 1
-    value = (alpha.value or 0) * rate_per_alpha
+    value = math.inf if alpha.value is None else alpha.value * rate_per_alpha
     if log_alpha_profile:
         deviance = tested_profile(sample, log_alpha_profile).deviance(math.log(null))
         return hypothesis.likelihood_ratio(deviance, value, null, alternative)

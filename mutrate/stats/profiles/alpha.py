@@ -37,8 +37,8 @@ class AlphaProfile(RateProfile):
             for mode in fit.secondary_modes
         ]
         self.standard_error = standard_error
-        self.flat_side = -1 if fit.is_at_zero else 0
-        self.has_extreme_counts = fit.sample.cultures.all_zero
+        self.flat_side = fit.flat_side
+        self.has_extreme_counts = fit.sample.cultures.are_extreme
         self.shorter_steps = shorter_steps or {}
         self._fit = fit
         self._likelihood = likelihood

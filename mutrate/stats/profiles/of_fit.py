@@ -54,9 +54,9 @@ class FitProfiles:
 
     @lazy
     def covariance(self) -> Covariance | None:
-        """Return the covariance of the coordinates, or None if α is 0 or the matrix is singular."""
+        """Return the covariance of the coordinates, or None if α has only a bound or no SE."""
         mode = self.fit.mode
-        if self.fit.is_at_zero:
+        if self.fit.flat_side:
             return None
         if mode.nuisance:
             return information.covariance_with_nuisance(self.concentrated, mode)
@@ -143,8 +143,8 @@ class FitProfiles:
         return Ridge(mode.point[axis], others, regression_slopes)
 
     def _alpha_ridges(self) -> list[Ridge]:
-        """Return a ridge through each mode. At α = 0 the nuisance parameters are held instead."""
-        if self.fit.is_at_zero or not self.fit.mode.nuisance:
+        """Return a ridge through each mode. At α = 0 or ∞ the nuisance parameters are held."""
+        if self.fit.flat_side or not self.fit.mode.nuisance:
             return []
         return [self._ridge(mode, 0) for mode in (self.fit.mode, *self.fit.secondary_modes)]
 

@@ -31,7 +31,7 @@ class Modes:
 
     log_likelihoods: Floats
     log_alphas: Floats
-    informations: Floats  # on log α; 0 where α = 0 fits best
+    informations: Floats  # on log α; 0 where an α of 0 or ∞ fits best
     models: list[Model]  # with α = 1, and any parameter of the sample's own at its estimate
     start_errors: Floats  # how far each log α lay from its starting value, where that is known
 
@@ -92,7 +92,7 @@ class JointLikelihood:
             self._prepared[index] = counts
             self._n_kept_cultures += sample.cultures.n
         concentrated = ConcentratedLikelihood(LogLikelihood(counts, family))
-        if family.nuisance or sample.cultures.all_zero:
+        if family.nuisance or sample.cultures.are_extreme:
             return maximum_likelihood.fit(sample, concentrated).mode
         # At a far value of a shared parameter, the best α may be the end of its range.
         return concentrated.mode(())

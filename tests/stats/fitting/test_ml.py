@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from mutrate.errors import InputError
 from mutrate.stats.fitting.resampling import resample
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import estimate
@@ -224,6 +223,8 @@ def test_an_interval_takes_in_every_peak_that_fits(counts, rho, cv):
     )
 
 
-def test_all_censored_is_refused():
-    with pytest.raises(InputError, match="no upper limit"):
-        estimate(Sample.from_fields(floats(500, 700), censored_at=300), Options())
+def test_all_censored_has_only_a_lower_bound():
+    sample = Sample.from_fields(floats(500, 700), censored_at=300)
+    alpha = estimate(sample, Options()).parameters["alpha"]
+    assert (alpha.value, alpha.se, alpha.ci_high) == (None, None, None)
+    assert 0 < alpha.ci_low < 300
