@@ -31,7 +31,8 @@ def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas
         if tails.censored.size:
             _draw_censored(axes, tails, answer.n_censored)
         if tails.fitted.any():
-            _draw_fitted(axes, tails, answer.n, bottom)
+            label = "Model at the lower bound" if answer.alpha.value is None else "Fitted model"
+            _draw_fitted(axes, tails, answer.n, bottom, label)
         else:
             canvas.write_in_centre(axes, "No culture is known to have a mutant")
         ticks.set_log_ticks(axes.xaxis, left, right)
@@ -83,9 +84,9 @@ def _draw_censored(axes: Axes, tails: Tails, n_censored: int) -> None:
     )
 
 
-def _draw_fitted(axes: Axes, tails: Tails, n_cultures: int, bottom: float) -> None:
+def _draw_fitted(axes: Axes, tails: Tails, n_cultures: int, bottom: float, label: str) -> None:
     """Draw the fitted tail, and the pointwise band in which an observed one should lie."""
-    axes.plot(tails.k, tails.fitted, color=canvas.VERMILION, label="Fitted model")
+    axes.plot(tails.k, tails.fitted, color=canvas.VERMILION, label=label)
     band_low, band_high = np.maximum(tails.band(n_cultures), bottom)
     axes.fill_between(
         tails.k,

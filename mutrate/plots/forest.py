@@ -25,6 +25,7 @@ MOST_ROOMY_ROWS = 8
 _GREY_POINT: dict[str, Any] = {"color": canvas.GREY, "markersize": 4, "linestyle": ""}
 ASSAY_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "o", "fillstyle": "none"}
 UPPER_LIMIT_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "<", "fillstyle": "none"}
+LOWER_LIMIT_STYLE: dict[str, Any] = _GREY_POINT | {"marker": ">", "fillstyle": "none"}
 REFERENCE_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "D", "fillstyle": "full"}
 
 
@@ -61,7 +62,8 @@ def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture
             _draw_assays(axes, position, assay_rates[group.name])
         handles = _legend_handles(
             answer.confidence_level,
-            with_upper_limits=any(not rate.value for rate in every_assay_rate),
+            with_upper_limits=any(rate.value == 0 for rate in every_assay_rate),
+            with_lower_limits=any(rate.value is None for rate in every_assay_rate),
             with_reference=bool(pairs),
         )
         canvas.add_legend(figure, handles)
@@ -79,8 +81,8 @@ def _assay_rates_by_group(answer: ExperimentAnswer) -> dict[str, list[Quantity]]
 
 
 def _assay_point(rate: Quantity) -> float:
-    """Return where an assay is drawn: at its rate, or at its upper limit if it has no mutants."""
-    return rate.value or rate.ci_high or np.nan
+    """Return where an assay is drawn: at its rate, or at its limit if it has only that."""
+    return rate.value or rate.ci_high or rate.ci_low or np.nan
 
 
 def _figure_height(n_rows: int) -> float:
@@ -93,13 +95,21 @@ def _draw_assays(axes: Axes, position: int, rates: list[Quantity]) -> None:
     """Draw a group's single assays under its interval."""
     x = np.array([_assay_point(rate) for rate in rates])
     y = position + np.linspace(*ASSAY_OFFSETS, len(rates))
-    has_mutants = np.array([bool(rate.value) for rate in rates])
-    axes.add_line(Line2D(x[has_mutants], y[has_mutants], **ASSAY_STYLE))
-    axes.add_line(Line2D(x[~has_mutants], y[~has_mutants], **UPPER_LIMIT_STYLE))
+    has_value = np.array([bool(rate.value) for rate in rates])
+    axes.add_line(Line2D(x[has_value], y[has_value], **ASSAY_STYLE))
+    is_zero = np.array([rate.value == 0 for rate in rates])
+    is_crowded = np.array([rate.value is None for rate in rates])
+    axes.add_line(Line2D(x[is_zero], y[is_zero], **UPPER_LIMIT_STYLE))
+    if is_crowded.any():
+        axes.add_line(Line2D(x[is_crowded], y[is_crowded], **LOWER_LIMIT_STYLE))
 
 
 def _legend_handles(
-    confidence_level: float, *, with_upper_limits: bool, with_reference: bool
+    confidence_level: float,
+    *,
+    with_upper_limits: bool,
+    with_lower_limits: bool,
+    with_reference: bool,
 ) -> list[Line2D]:
     """Return an entry of the legend for each kind of marker that the figure has."""
     rate_label = f"Rate, with {canvas.percent(confidence_level)} interval"
@@ -109,6 +119,8 @@ def _legend_handles(
     ]
     if with_upper_limits:
         handles.append(Line2D([], [], label="Upper bound, if no mutants", **UPPER_LIMIT_STYLE))
+    if with_lower_limits:
+        handles.append(Line2D([], [], label="Lower bound, if all censored", **LOWER_LIMIT_STYLE))
     if with_reference:
         handles.append(Line2D([], [], label="Reference", **REFERENCE_STYLE))
     return handles

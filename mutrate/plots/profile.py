@@ -15,7 +15,7 @@ SHADING_POINTS = 400  # enough that the shaded area follows the curve
 def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions) -> canvas.Picture:
     """Return the figure of the profile likelihood, shaded over the confidence interval."""
     quantity = answer.mutation_rate or answer.alpha
-    estimate = quantity.value or 0
+    is_at_zero = quantity.value == 0
     first_value = profile.values[0]
     last_value = profile.values[-1]
     with canvas.new_figure(options, width=canvas.NARROW, height=4.1) as figure:
@@ -23,13 +23,17 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
         _shade_interval(axes, profile, quantity, answer.confidence_level)
         axes.plot(profile.values, profile.relative, color=canvas.BLUE)
         axes.axhline(profile.cutoff, color=canvas.GREY, linestyle=":", linewidth=1)
-        axes.plot(estimate, 1, "o", color=canvas.VERMILION, label="Estimate", clip_on=False)
-        if estimate > 0 and last_value > WIDEST_LINEAR_RATIO * first_value:
+        if quantity.value is None:
+            x, marker, label = last_value, ">", "No upper bound"
+        else:
+            x, marker, label = quantity.value, "o", "Estimate"
+        axes.plot(x, 1, marker, color=canvas.VERMILION, label=label, clip_on=False)
+        if not is_at_zero and last_value > WIDEST_LINEAR_RATIO * first_value:
             axes.set_xscale("log")
             ticks.set_log_ticks(axes.xaxis, first_value, last_value)
         else:
             ticks.set_linear_ticks(axes.xaxis)
-        left = first_value if estimate > 0 else 0
+        left = 0 if is_at_zero else first_value
         axes.set(xlim=(left, last_value), ylim=(0, 1.05))
         axes.set(xlabel=_x_label(answer), ylabel=_y_label(profile, answer))
         canvas.add_legend(figure)

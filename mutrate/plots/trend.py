@@ -1,7 +1,7 @@
 """An experiment's rates against a numeric covariate, with each group's fitted line."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Final
 
 import numpy as np
@@ -31,6 +31,7 @@ UPPER_LIMIT_STYLE: dict[str, Any] = {
     "markersize": 5,
     "linestyle": "",
 }
+LOWER_LIMIT_STYLE: dict[str, Any] = UPPER_LIMIT_STYLE | {"marker": "^"}
 SLOPE_LIMIT_LINE: Final = "--"
 AXES_HEIGHT = 3.6  # inches
 LEGEND_HEIGHT_PER_GROUP = 0.1
@@ -87,12 +88,15 @@ def _slope_limit(slope: Slope) -> float | None:
     return slope.ci_high if slope.ci_low is None else slope.ci_low
 
 
-def _limit_handles(rates: Iterable[Quantity], slopes: Iterable[Slope]) -> list[Line2D]:
+def _limit_handles(rates: Collection[Quantity], slopes: Iterable[Slope]) -> list[Line2D]:
     """Return an entry of the legend for each kind of one-sided limit that the figure has."""
     handles = []
-    if any(not rate.value for rate in rates):
+    if any(rate.value == 0 for rate in rates):
         label = "Upper bound, if no mutants"
         handles.append(Line2D([], [], label=label, color=canvas.GREY, **UPPER_LIMIT_STYLE))
+    if any(rate.value is None for rate in rates):
+        label = "Lower bound, if all censored"
+        handles.append(Line2D([], [], label=label, color=canvas.GREY, **LOWER_LIMIT_STYLE))
     if any(_slope_limit(slope) is not None for slope in slopes):
         label = "Limit of the slope"
         handles.append(Line2D([], [], label=label, color=canvas.GREY, linestyle=SLOPE_LIMIT_LINE))
@@ -111,10 +115,13 @@ def _draw_assays(
     # Matplotlib leaves out of the legend any label that starts with an underscore.
     label = canvas.printable(group_name, rows.LONGEST_NAME).lstrip("_")
     axes.plot(x, estimates, marker, color=colour, markersize=4, label=label)
-    is_zero = np.isnan(estimates)
-    if is_zero.any():
-        bounds = np.array(upper_limits)[is_zero]
-        axes.plot(np.array(x)[is_zero], bounds, color=colour, **UPPER_LIMIT_STYLE)
+    for value, limits, style in (
+        (0, upper_limits, UPPER_LIMIT_STYLE),
+        (None, lower_limits, LOWER_LIMIT_STYLE),
+    ):
+        has_bound = np.array([rate.value == value for rate in rates])
+        if has_bound.any():
+            axes.plot(np.array(x)[has_bound], np.array(limits)[has_bound], color=colour, **style)
 
 
 def _draw_fitted_line(
@@ -123,7 +130,7 @@ def _draw_fitted_line(
     """Draw rate = group_rate · exp(slope · (x − x₀)) across the group's values of the covariate.
 
     x₀ is the value at which the group's rate is given. A slope on the log scale has log x − log x₀.
-    One that has only a limit is drawn dashed, at that limit: the true line lies below it.
+    One that has only a limit is drawn dashed, at that limit: the true line is steeper.
     """
     steepness = _slope_limit(slope) if slope.value is None else slope.value
     if steepness is None:

@@ -29,6 +29,7 @@ from mutrate.schemas.plots import (
     RowsFigureOptions,
 )
 from mutrate.services import labels
+from mutrate.stats.fitting import maximum_likelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import likelihood_curves, survival
 from mutrate.stats.inference.intervals import normal_quantile
@@ -38,15 +39,19 @@ from mutrate.stats.profiles.of_fit import FitProfiles
 
 
 def _fitted_model(sample: Sample, alpha: Quantity, nuisance: dict[str, Quantity]) -> Model:
-    """Return the sample's model at the estimates that an answer reports."""
+    """Return the sample's model at an answer's estimates, or at α's bound if it has no value."""
     values = {
         name: quantity.value for name, quantity in nuisance.items() if quantity.value is not None
     }
-    return sample.family.model(alpha.value or 0, **values)
+    return sample.family.model(alpha.value or alpha.ci_low or 0, **values)
 
 
 def fit(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> Picture:
     """Return the figure of the sample's observed upper tail against the fitted one."""
+    if sample.cultures.all_censored:  # its bound is for the values that the fit holds
+        sample = sample.with_family(
+            sample.family.holding_nuisance_as(maximum_likelihood.fit(sample).model)
+        )
     model = _fitted_model(sample, answer.alpha, answer.shape)
     return fit_plot.draw(survival.tails(sample.cultures, model), answer, options)
 
@@ -58,7 +63,7 @@ def profile(answer: EstimateAnswer, options: FigureOptions, sample: Sample) -> P
         raise InputError("unsupported_option", detail, "shared")
     profiles = FitProfiles.of_sample(sample)
     factor = Options(interval=answer.interval).bartlett_factor(sample)
-    if "rho" in sample.family.nuisance_names and not profiles.fit.is_at_zero:
+    if "rho" in sample.family.nuisance_names and not profiles.fit.flat_side:
         region = likelihood_curves.region(profiles.fit, answer.confidence_level, factor)
         return profile_plot.draw_region(region, sample.rate_per_alpha or 1, answer, options)
     curve = likelihood_curves.profile(profiles, normal_quantile(answer.confidence_level), factor)
@@ -79,17 +84,21 @@ def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Samp
     """Return the figure of the samples' pooled upper tail against those of the candidate models."""
     candidates = models_plot.models_to_draw(answer)
     # Every candidate that has a fit was fitted to the same samples.
-    fitted_samples = [samples[estimate.name] for estimate in candidates[0].samples]
+    # One whose every count is censored fits them all alike, and has no α to draw.
+    names = [estimate.name for estimate in candidates[0].samples]
+    drawn = {name: samples[name] for name in names if not samples[name].cultures.all_censored}
     models_by_candidate: dict[str, list[Model]] = {}
     for candidate in candidates:
         sample_models = []
-        for sample, estimate in zip(fitted_samples, candidate.samples, strict=True):
-            model = _fitted_model(sample, estimate.alpha, candidate.shared)
+        for estimate in candidate.samples:
+            if estimate.name not in drawn:
+                continue
+            model = _fitted_model(drawn[estimate.name], estimate.alpha, candidate.shared)
             if candidate.name == "constant_lifetimes":
                 model = replace(model, lifetimes="constant")
             sample_models.append(model)
         models_by_candidate[candidate.name] = sample_models
-    cultures = [sample.cultures for sample in fitted_samples]
+    cultures = [sample.cultures for sample in drawn.values()]
     k, observed, fitted = survival.pooled_tails(cultures, models_by_candidate)
     return models_plot.draw(k, observed, fitted, answer, options)
 

@@ -14,10 +14,16 @@ from mutrate.stats.inference import few_cultures, rate
 from mutrate.stats.profiles.alpha import AlphaProfile
 from mutrate.stats.profiles.nuisance import PROFILE_TOLERANCE
 from mutrate.stats.profiles.of_fit import FitProfiles
+from mutrate.stats.profiles.profile_likelihood import FARTHEST
 
 PROFILE_POINTS = 61
 PROFILE_REACH = 1.6  # the curve runs to this many times the interval's z
 UNBOUNDED_REACH = 4.6  # where it never gets that low, it runs a hundredfold from the mode
+# A curve that rises for ever is as good as level from this root of the deviance on. It is drawn
+# further by this share of its rise, which is taken to be at least so long in logs.
+LEVEL_ROOT = 0.05
+LEVEL_SHARE = 0.4
+LEAST_RISE = 1e-3
 REGION_ROWS = 45
 POINTED_TIP = 1e-3  # a row of the region with less deviance to spare than this is one point
 
@@ -29,7 +35,7 @@ class Profile:
     values: Floats
     relative: Floats  # the likelihood over its maximum
     cutoff: float  # its value at the limits of the interval
-    is_mid_p: bool  # it is not the likelihood itself, but what the mid-p rule makes of zeros
+    is_mid_p: bool  # it is not the likelihood itself, but what the mid-p rule makes of it
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,10 @@ def profile(profiles: FitProfiles, z: float, bartlett_factor: float = 1) -> Prof
     for side in -1, 1:
         end = log_rate.confidence_limit(side * PROFILE_REACH * max(z, 2))
         ends.append(math.exp(end if math.isfinite(end) else log_rate.mode + side * UNBOUNDED_REACH))
+    if log_rate.flat_side > 0:  # its mode is far off, so the curve ends soon after it levels out
+        log_level = max(log_rate.confidence_limit(-LEVEL_ROOT), log_rate.mode - FARTHEST / 2)
+        ends[0] = min(ends[0], math.exp(log_level - LEAST_RISE))
+        ends[1] = math.exp(log_level) * (math.exp(log_level) / ends[0]) ** LEVEL_SHARE
     spaced = np.linspace if profiles.fit.is_at_zero else np.geomspace
     values = spaced(ends[0], ends[1], PROFILE_POINTS)
 
@@ -59,7 +69,9 @@ def profile(profiles: FitProfiles, z: float, bartlett_factor: float = 1) -> Prof
     order = np.abs(log_values - log_rate.mode).argsort()
     deviances = np.empty(values.size)
     deviances[order] = progress.map_watched(log_rate.deviance, log_values[order].tolist())
-    return Profile(values, np.exp(-deviances / 2), math.exp(-(z**2) / 2), sample.cultures.all_zero)
+    return Profile(
+        values, np.exp(-deviances / 2), math.exp(-(z**2) / 2), sample.cultures.are_extreme
+    )
 
 
 def region(fit: MaximumLikelihoodFit, level: float, bartlett_factor: float = 1) -> Region:
