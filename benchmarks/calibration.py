@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import (
+    calibrate_crowded,
     calibrate_designs,
     calibrate_experiments,
     calibrate_kinds,
@@ -124,6 +125,7 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
     "kind_pairs": (calibrate_kinds.PAIR_HEADINGS, calibrate_kinds.pair_cells()),
     "spectra": (calibrate_kinds.ALARM_HEADINGS, calibrate_kinds.alarm_cells()),
     "zeros": (calibrate_small_samples.ZEROS_HEADINGS, calibrate_small_samples.zeros_cells()),
+    "crowded": (calibrate_crowded.HEADINGS, calibrate_crowded.cells()),
     "adjusted": (
         calibrate_small_samples.ADJUSTED_HEADINGS,
         calibrate_small_samples.adjusted_cells(),
