@@ -165,8 +165,16 @@ def test_a_table_that_would_give_wrong_shares_is_refused(join, mutants, words):
         ("strain,number,kind\nWT,1,a\nWT,2,b\nWT,3,a", [{"a": 2, "b": 1}, {"a": 4, "b": 2}]),
         ("strain,drug,kind\nWT,rif,a\nWT,nal,b", [{"a": 1, "b": 1}, {"rif": 1, "nal": 1}]),
         ("strain,kind\nWT,a\n,b", [{"a": 1, "b": 1}]),
+        (
+            "strain,a,b,repeat loss\nWT,1,2,3",
+            [{"a": 1, "b": 2, "repeat loss": 3}, {"a": 1, "b": 2}],
+        ),
+        (
+            "strain,a,b,total indels\nWT,1,2,3",
+            [{"a": 1, "b": 2, "total indels": 3}, {"a": 1, "b": 2}],
+        ),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_doubt_is_a_question_whose_every_choice_settles_it(join, mutants, outcomes):
     (question,) = join(mutants, 422)["questions"]
@@ -183,6 +191,24 @@ def test_rows_with_a_day_go_to_that_assay_and_an_assay_without_any_is_told(join)
     lacking = join("strain,day,mutation\nWT,1,a\nWT,1,b")["samples"][1]
     assert "classes" not in lacking["request"]
     assert codes(lacking) == {"no_classes"}
+
+
+def test_days_are_matched_as_pandas_writes_them_beside_a_blank(join):
+    read = tallies(join("strain,day,mutation\nWT,1.0,a\nWT,2.0,total deletion\nmutS,NaN,a"))
+    assert read["WT / 2"] == {"a": 0, "total deletion": 1}
+    assert read["WT / 1"] == read["mutS / 1"] == read["mutS / 2"] == {"a": 1, "total deletion": 0}
+
+
+def test_kinds_that_are_spelt_nearly_alike_are_kept_apart_and_named(join):
+    answer = join("strain,kind\nWT,A>G\nWT,A→G\nWT,indel\nWT,indels\nWT,+1 fs\nWT,-1 fs")
+    assert len(tallies(answer)["WT / 1"]) == 6
+    assert ": 'A>G and A→G', 'indel and indels'. " in messages(answer)
+
+
+def test_a_footnote_under_columns_of_strains_is_no_kind(join):
+    answer = join("kind,WT,mutS\ntransition,2,3\ntransversion,1,0\nFrom rpoB only")
+    assert tallies(answer) == BY_STRAIN
+    assert "left out: row 4" in messages(answer)
 
 
 def test_pooled_assays_pool_their_mutants(join):

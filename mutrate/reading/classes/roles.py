@@ -210,6 +210,20 @@ def _kinds_as_headings(numeric: Sequence[MutantColumn]) -> Roles:
     return roles
 
 
+def _check_no_kind_mistaken(table: MutantTable, roles: Roles, given: Roles) -> None:
+    """Ask about a heading that may or may not be a kind, as 'repeat loss' and 'total indels'."""
+    for column, role in roles.items():
+        heading = column.heading
+        if column in given or not column.is_numeric or vocabulary.names_a_share(heading):
+            continue
+        may_be_kind = role in ("ignore", "culture") and not vocabulary.says_only_which_row(heading)
+        may_be_subtotal = role == "tally" and vocabulary.names_a_total(heading)
+        if may_be_kind or may_be_subtotal:
+            cause = f"It is not clear whether '{heading}' is one of the kinds."
+            is_kind = _role_choice("it is", column, "tally")
+            raise _question(table, [column], cause, is_kind, _role_choice("not", column, "ignore"))
+
+
 def _check_complete(table: MutantTable, roles: Roles, given: Roles) -> None:
     kinds = having(roles, "kind")
     tallies = having(roles, "tally")
@@ -262,4 +276,6 @@ def guess(table: MutantTable, labels: KnownLabels, given: Roles) -> Roles:
         roles |= _kinds_as_headings(numeric)
     roles = {column: roles.get(column, "ignore") for column in table.columns}
     _check_complete(table, roles, given)
+    if not having(roles, "kind"):
+        _check_no_kind_mistaken(table, roles, given)
     return roles

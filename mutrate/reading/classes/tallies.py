@@ -1,7 +1,8 @@
 """The mutants of a table, counted by their labels and their kind."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from mutrate.errors import InputError, listed
@@ -16,7 +17,8 @@ from mutrate.reading.classes.table import (
     MutantTable,
     tally_part,
 )
-from mutrate.reading.formats.cells import readings
+from mutrate.reading.formats.cells import MISSING, readings
+from mutrate.reading.formats.grid import key, shown
 from mutrate.reading.guessing import names
 from mutrate.reading.headings import plain
 from mutrate.reading.plates import Labels
@@ -25,6 +27,7 @@ from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 LISTED_ROWS = 12
+_PUNCTUATION = re.compile(r"(?![-+−–]\w)\W")  # but not the sign of +1 or −1
 PERCENT_SUMS = range(99, 102)  # what rounded percentages add up to
 
 
@@ -44,6 +47,25 @@ def _rows(rows: Sequence[int]) -> str:
 
 def described(labels: Labels) -> str:
     return " / ".join(text for _, text in labels) or "the sample"
+
+
+def _label_text(text: str, known_values: set[str]) -> str:
+    """Return a label as the counts may spell it. pandas writes day 1 as 1.0, and a blank as NaN."""
+    if text.casefold() in known_values:
+        return text
+    if text.casefold() in MISSING - {"x"}:
+        return ""
+    numbers = [shown(value) for value in readings(text).values()]
+    return next((number for number in numbers if number in known_values), text)
+
+
+def _similar_kinds(kinds: Iterable[str]) -> list[str]:
+    """Return the sets of kinds that differ only in punctuation or a plural s."""
+    by_letters = defaultdict(list)
+    for kind in kinds:
+        if letters := _PUNCTUATION.sub("", kind.casefold()).removesuffix("s"):
+            by_letters[letters].append(kind)
+    return [" and ".join(similar) for similar in by_letters.values() if len(similar) > 1]
 
 
 def _label_columns(table: MutantTable, roles: Roles, known: KnownLabels) -> dict[str, MutantColumn]:
@@ -96,7 +118,7 @@ class _Counter:
         """Return a row's labels. Without its day or repeat, it speaks for all the repeats."""
         labels = {}
         for name, column in self.label_columns.items():
-            text = column.texts[row]
+            text = _label_text(column.texts[row], self.known[name])
             if not text and self.blank_labels == "fill_down":
                 text = self.labels_above.get(name, "")
             if text or "" in self.known[name]:
@@ -201,7 +223,8 @@ class _Counter:
         labels = self._labels(row)
         if is_answer:
             kind = self._read_yes_or_no(kind_column, row, labels)
-        if vocabulary.names_a_total(kind):
+        # One mutant may have a 'total deletion'.
+        if vocabulary.names_a_total(kind if self.tally_columns else key(kind)):
             self.left_out["A total is not counted as a kind"].append(row)
             self.stated_totals += [
                 (self._labels_of_column(labels, column), column, row)
@@ -210,6 +233,8 @@ class _Counter:
             ]
         elif not self.tally_columns:
             self._add(labels, kind, 1, row)
+        elif self.heading_label and not any(column.texts[row] for column in self.tally_columns):
+            self.left_out["Rows without a tally are left out"].append(row)
         else:
             tallies = self._tallies_of_row(row, may_be_blank=bool(self.heading_label))
             for column, n_mutants in tallies.items():
@@ -248,6 +273,9 @@ class _Counter:
         if merged := [" = ".join(own) for own in self.spellings.values() if len(own) > 1]:
             message = f"Kinds that differ only in case or spaces are one kind: {listed(merged)}."
             yield Note("classes_merged", message)
+        if similar := _similar_kinds(next(iter(own)) for own in self.spellings.values()):
+            message = f"These are kept apart: {listed(similar)}. If one kind, spell them alike."
+            yield Note("classes_alike", message)
         if shared := [" / ".join(culture) for culture, n in self.by_culture.items() if n > 1]:
             headings = listed(column.heading for column in self.culture_columns)
             message = (

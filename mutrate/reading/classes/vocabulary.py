@@ -56,6 +56,12 @@ def names_a_tally(heading: str) -> bool:
     return bool(own_words & TALLY_WORDS) and own_words <= TALLY_WORDS | fillers
 
 
+def says_only_which_row(heading: str) -> bool:
+    """Return whether it has no word but those for a day, a culture or a mutant's number."""
+    plain_words = MUTANT_WORDS | names.REPEAT_WORDS | names.ONE_CULTURE | {"number", "of"}
+    return {word.rstrip("0123456789") for word in words(heading)} <= plain_words
+
+
 def names_a_share(heading: str) -> bool:
     return "%" in heading or names.has_word(heading, SHARE_WORDS)
 
