@@ -8,9 +8,13 @@ from pathlib import Path
 from mutrate.cli.wording import in_flags
 from mutrate.errors import InputError
 from mutrate.reports import readable, summary
+from mutrate.schemas.batch import BatchAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.simulate import SimulateAnswer
+from mutrate.schemas.spectra import spectra_of
 from mutrate.services import downloads
+
+KINDS_NOT_IN_CSV = "A CSV file holds one table. For the rates by kind, save as .xlsx or .json."
 
 
 def format_by_suffix(path: Path) -> str:
@@ -36,6 +40,8 @@ def write(answer: Answer, arguments: Namespace) -> None:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
     table_on_screen = format == "table" and not arguments.output
+    if format == "csv" and isinstance(answer, BatchAnswer) and spectra_of(answer):
+        print(f"mutrate: {KINDS_NOT_IN_CSV}", file=sys.stderr)
     for remark in _remarks(answer, table_on_screen):
         print(f"mutrate: {remark}", file=sys.stderr)
 
@@ -57,7 +63,7 @@ def _check_plot_flags(arguments: Namespace) -> None:
     for name in "figure", "size", "fold_changes", "against":
         if getattr(arguments, name) and not arguments.plot:
             raise InputError("invalid_input", f"--{name.replace('_', '-')} needs --plot FILE.")
-    if arguments.sample and arguments.figure in (None, "rates"):
+    if arguments.sample and arguments.figure in (None, "rates", "classes"):
         detail = "--sample needs --figure fit, profile or scan. Every sample is still estimated."
         raise InputError("invalid_input", detail)
 

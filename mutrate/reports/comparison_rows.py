@@ -52,6 +52,12 @@ def _contrast_columns(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) 
     )
 
 
+def _spectrum_columns(pair: Contrast) -> Row:
+    """Return the test that both sides have the kinds of mutation in the same shares."""
+    names = "spectrum_test", "spectrum_p_adjusted", "spectrum_p_value"
+    return {name: getattr(pair, name) for name in names}
+
+
 def sample_pairs(answer: CompareAnswer) -> list[Row]:
     """Return a row for each pair of samples, with the two estimates that it compares."""
     estimates = _estimates_by_name(answer)
@@ -71,14 +77,16 @@ def sample_pairs(answer: CompareAnswer) -> list[Row]:
         row["fragile"] = warnings_cell(pair.fragile)
         row["sample_shared_titre"] = titres.get(pair.sample)
         row["reference_shared_titre"] = titres.get(pair.reference)
-        rows.append(row)
+        rows.append(row | _spectrum_columns(pair))
     return rows
 
 
 def group_pairs(answer: ExperimentAnswer) -> list[Row]:
     """Return a row for each pair of groups, with the degrees of freedom of its test."""
     return [
-        _contrast_columns(pair, answer) | {"df": pair.df, "fragile": warnings_cell(pair.fragile)}
+        _contrast_columns(pair, answer)
+        | {"df": pair.df, "fragile": warnings_cell(pair.fragile)}
+        | _spectrum_columns(pair)
         for pair in answer.pairs
     ]
 

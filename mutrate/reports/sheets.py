@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import singledispatch
 
-from mutrate.reports import comparison_rows, released
+from mutrate.reports import comparison_rows, kind_rows, released
 from mutrate.reports.columns import Row, label_columns, warnings_cell
 from mutrate.reports.sample_rows import batch_rows, estimate_row, label_names
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer
@@ -31,6 +31,10 @@ def _as_rows(columns: Mapping[str, Sequence[object]]) -> list[Row]:
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
 
+def _not_empty(sheets: Sheets) -> Sheets:
+    return {title: rows for title, rows in sheets.items() if rows}
+
+
 @singledispatch
 def sheets_of(answer: Answer) -> Sheets:
     """Return the answer's tables by title. The first is the one that a CSV file holds."""
@@ -39,12 +43,12 @@ def sheets_of(answer: Answer) -> Sheets:
 
 @sheets_of.register
 def _estimate_sheets(answer: EstimateAnswer) -> Sheets:
-    return {"Estimate": [estimate_row(answer)]}
+    return _not_empty({"Estimate": [estimate_row(answer)], "Kinds": kind_rows.rates(answer)})
 
 
 @sheets_of.register
 def _batch_sheets(answer: BatchAnswer) -> Sheets:
-    return {"Samples": batch_rows(answer)}
+    return {"Samples": batch_rows(answer)} | _not_empty({"Kinds": kind_rows.rates(answer)})
 
 
 @sheets_of.register
@@ -54,8 +58,10 @@ def _comparison_sheets(answer: CompareAnswer) -> Sheets:
         "Samples": comparison_rows.assays(answer),
         "Expressions": comparison_rows.expressions(answer),
         "Interactions": comparison_rows.interactions(answer),
+        "Kinds": kind_rows.rates(answer),
+        "Kind comparisons": kind_rows.fold_changes(answer),
     }
-    return {title: rows for title, rows in sheets.items() if rows}
+    return _not_empty(sheets)
 
 
 @sheets_of.register
@@ -72,8 +78,10 @@ def _experiment_sheets(answer: ExperimentAnswer) -> Sheets:
         "Slope differences": comparison_rows.slope_differences(answer),
         "Model checks": comparison_rows.model_checks(answer),
         "Excluded": comparison_rows.exclusions(answer),
+        "Kinds": kind_rows.rates(answer),
+        "Kind comparisons": kind_rows.fold_changes(answer),
     }
-    return {title: rows for title, rows in sheets.items() if rows}
+    return _not_empty(sheets)
 
 
 @sheets_of.register
@@ -81,8 +89,7 @@ def _model_choice_sheets(answer: ModelsAnswer) -> Sheets:
     return {
         "Models": comparison_rows.models(answer),
         "Rates": comparison_rows.rates_by_model(answer),
-        "Samples": batch_rows(answer),
-    }
+    } | _batch_sheets(answer)
 
 
 def _culture_rows(sample: ReadSample) -> list[Row]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import singledispatch
 
-from mutrate.reports import summary_tables
+from mutrate.reports import kind_rows, summary_tables
 from mutrate.reports.formatting import first_few, number
 from mutrate.reports.messages import failures_of, warnings_of
 from mutrate.reports.sheets import sheets_of
@@ -44,7 +44,11 @@ def _how_file_was_read(answer: Answer) -> list[str]:
     text = f"Read as layout '{read.layout}'. Used: {first_few(used, NAMED_COLUMNS)}."
     if ignored:
         text += f" Ignored: {first_few(ignored, NAMED_COLUMNS)}."
-    return [text]
+    if read.classes is None:
+        return [text]
+    roles = [f"{column} ({role})" for column, role in read.classes.columns.items()]
+    sheet = f" on sheet '{read.classes.sheet}'" if read.classes.sheet else ""
+    return [text, f"The mutants{sheet} were read as: {first_few(roles, NAMED_COLUMNS)}."]
 
 
 def _variance_component(between: str, sd: Quantity | None) -> list[str]:
@@ -88,7 +92,7 @@ def summary_of(answer: Answer) -> Summary:
 def _estimate_summary(answer: EstimateAnswer) -> Summary:
     row = summary_tables.estimate_row(answer, with_rate=answer.mutation_rate is not None)
     return Summary(
-        tables=[[row], summary_tables.older_estimators(answer)],
+        tables=[[row], kind_rows.readable_rates(answer), summary_tables.older_estimators(answer)],
         sentences=[*_bench_arithmetic(answer), answer.methods],
     )
 
@@ -112,7 +116,12 @@ def _batch_summary(answer: BatchAnswer) -> Summary:
         for sentence in _bench_arithmetic(estimate)
     ]
     return Summary(
-        tables=[samples, summary_tables.shared_parameters(answer), older_estimators],
+        tables=[
+            samples,
+            summary_tables.shared_parameters(answer),
+            older_estimators,
+            kind_rows.readable_rates(answer),
+        ],
         sentences=[*_how_file_was_read(answer), *arithmetic, answer.methods],
     )
 
@@ -134,6 +143,8 @@ def _comparison_summary(answer: CompareAnswer) -> Summary:
             pairs,
             summary_tables.interactions(answer),
             summary_tables.expressions(answer),
+            kind_rows.readable_fold_changes(answer),
+            kind_rows.readable_tests(answer),
         ],
         sentences=[explanation, *batch.sentences],
     )
@@ -151,6 +162,9 @@ def _experiment_summary(answer: ExperimentAnswer) -> Summary:
             summary_tables.shared_parameters(answer),
             summary_tables.expressions(answer),
             summary_tables.contradicted_checks(answer),
+            kind_rows.readable_rates(answer),
+            kind_rows.readable_fold_changes(answer),
+            kind_rows.readable_tests(answer),
         ],
         sentences=[_variation(answer), *_how_file_was_read(answer), answer.methods],
     )
