@@ -7,6 +7,7 @@ from app.plumbing import openapi
 from app.plumbing.routing import make_router
 from app.plumbing.running import respond
 from mutrate.schemas.plots import (
+    ClassesPlot,
     DistributionPlot,
     EstimatePlot,
     ExperimentPlot,
@@ -75,6 +76,14 @@ async def plot_experiment(
 ) -> Response:
     """Each group's rate, with its repeats beside it."""
     return await _draw(http, plot_jobs.experiment, body, format)
+
+
+@router.post("/classes", **FIGURE)
+async def plot_classes(
+    body: ClassesPlot, http: Request, format: FigureFormat | None = None
+) -> Response:
+    """The rate of each kind of mutation, in each sample or group."""
+    return await _draw(http, plot_jobs.classes, body, format)
 
 
 @router.post("/models", **FIGURE)

@@ -91,7 +91,7 @@ def _add_choice_of_figure(parser: ArgumentParser) -> None:
     """Add the flags that choose among the several figures of a file's answer."""
     parser.add_argument(
         "--figure",
-        choices=("fit", "profile", "scan", "rates"),
+        choices=("fit", "profile", "scan", "rates", "classes"),
         help="for --plot; default: fit for one sample, else the command's own",
     )
     parser.add_argument(

@@ -27,10 +27,10 @@ if TYPE_CHECKING:
 # The figures that each kind of result has, with its default first. The first kind that matches is
 # taken, so a class comes before those that it extends.
 FIGURES_OF_RESULT: dict[type[results.Result], tuple[str, ...]] = {
-    results.Estimate: ("fit", "profile"),
-    results.Experiment: ("experiment", "rates"),
+    results.Estimate: ("fit", "profile", "classes"),
+    results.Experiment: ("experiment", "rates", "classes"),
     results.Models: ("models", "rates"),
-    results.Batch: ("rates",),
+    results.Batch: ("rates", "classes"),
     results.Scan: ("scan",),
     results.Probabilities: ("distribution",),
 }
@@ -57,7 +57,8 @@ def plot(
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
     a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a
-    choice of model "models", and probabilities "distribution".
+    choice of model "models", and probabilities "distribution". A result with rates by kind of
+    mutation has "classes".
 
     `size` is "small", "medium" or "large". `fold_changes` adds those over the result's reference,
     or over each row's own if the result was computed `within` a label. `by` groups the samples of

@@ -131,6 +131,14 @@ def new_figure(
             figure.suptitle(title, fontweight="bold", fontsize="large")
 
 
+def width_in_default_type(options: FigureOptions, width: float) -> float:
+    """Return the width in inches that the figure would need to hold as much in the default type."""
+    if not options.size:
+        return width
+    width_mm, font_size = JOURNAL_SIZES[options.size]
+    return width_mm / MM_PER_INCH * DEFAULT_FONT_SIZE / font_size
+
+
 def printable(text: str, length: int) -> str:
     """Return a user's text cut to this length, with spaces for its control characters."""
     characters = (character if character.isprintable() else " " for character in text)

@@ -13,6 +13,21 @@ from mutrate.schemas.models import ModelsRequest
 
 FigureFormat = Literal["svg", "png", "pdf"]
 FigureSize = Literal["small", "medium", "large"]
+EXAMPLE_CLASSES = {
+    "samples": [
+        {
+            "name": "wild type",
+            "counts": [0, 3, 1, 14, 2, 6, 1, 2, 41, 5, 3, 9],
+            "classes": {"transition": 6, "transversion": 4},
+        },
+        {
+            "name": "mutant",
+            "counts": [52, 31, 88, 240, 45, 61, 39, 130, 72, 58, 47, 95],
+            "classes": {"transition": 12, "transversion": 0},
+        },
+    ],
+    "final_cells": 2e8,
+}
 
 
 class FigureOptions(Request):
@@ -51,6 +66,17 @@ class RatesPlot(RatesFigureOptions, CompareOptions, BatchRequest):
 
 class ExperimentPlot(ExperimentFigureOptions, ExperimentRequest):
     pass
+
+
+class ClassesPlot(FigureOptions, ExperimentRequest):
+    model_config = example(EXAMPLE_CLASSES)
+
+    by: list[Name] | None = Field(  # type: ignore[assignment]
+        None,
+        max_length=50,
+        description="The labels that name a group, as in an experiment. Without it, each sample is"
+        " drawn.",
+    )
 
 
 class ModelsPlot(FigureOptions, ModelsRequest):

@@ -14,6 +14,7 @@ from mutrate.plots import models as models_plot
 from mutrate.plots import profile as profile_plot
 from mutrate.plots import rates as rates_plot
 from mutrate.plots import scan as scan_plot
+from mutrate.plots import spectra as spectra_plot
 from mutrate.plots import trend as trend_plot
 from mutrate.plots.canvas import Picture
 from mutrate.schemas.batch import BatchAnswer, FailedSample
@@ -28,6 +29,7 @@ from mutrate.schemas.plots import (
     RatesFigureOptions,
     RowsFigureOptions,
 )
+from mutrate.schemas.spectra import HasSpectra, spectra_of
 from mutrate.services import labels
 from mutrate.stats.fitting import maximum_likelihood
 from mutrate.stats.fitting.sample import Sample
@@ -127,6 +129,23 @@ def rates(answer: BatchAnswer, options: RatesFigureOptions) -> Picture:
         detail = f"No sample has an estimate to draw. {failures[0].detail}"
         raise InputError(failures[0].code, detail, "samples")
     return rates_plot.draw(answer, options)
+
+
+def classes(answer: HasSpectra, options: FigureOptions) -> Picture:
+    """Return the figure of each kind of mutation's rate, in each sample or group that has them."""
+    spectra = [spectrum for spectrum in spectra_of(answer) if spectrum.rates]
+    if not spectra:
+        detail = "No sample has rates by kind to draw. Those need classes and final_cells."
+        raise InputError("invalid_input", detail, "classes")
+    n_kinds = len(spectra_plot.kinds_of(spectra))
+    if len(spectra) > spectra_plot.MOST_STRAINS or n_kinds > spectra_plot.MOST_KINDS:
+        detail = (
+            f"A figure of {n_kinds} kinds in {len(spectra)} samples or groups would not be legible."
+            f" It holds {spectra_plot.MOST_KINDS} kinds in {spectra_plot.MOST_STRAINS}. Merge some"
+            " kinds, or group repeated assays in an experiment."
+        )
+        raise InputError("too_many_to_plot", detail, "samples")
+    return spectra_plot.draw(spectra, options)
 
 
 def experiment(answer: ExperimentAnswer, options: ExperimentFigureOptions) -> Picture:

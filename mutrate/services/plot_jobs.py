@@ -26,6 +26,7 @@ from mutrate.stats.inference.options import PROFILE_INTERVALS
 
 MOST_ROWS = 300  # a figure with more samples or groups is not legible
 ROW_SECONDS = 0.015  # to draw one of them
+CLASSES_FIGURE_SECONDS = 4 * work.FIGURE  # it may have several panels
 MODELS_FIGURE_SECONDS = 3 * work.FIGURE  # it also computes a fitted tail for every model
 # A profile likelihood is drawn with about SCALE × E^POWER evaluations of the likelihood, where one
 # confidence interval takes E. Like the costs in `work`, this is a rule of thumb.
@@ -136,6 +137,18 @@ def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Docum
     return experiment_job.then(_drawing_step("experiment", request), drawing_seconds)
 
 
+def classes(request: schemas.ClassesPlot, settings: Settings) -> Job[Document]:
+    """Return the job that draws each kind of mutation's rate, by sample or with `by` by group."""
+    if request.by is not None:
+        answer_job: Job[Any] = experiment_service.experiment(request, settings)
+    else:
+        for option in "block", "covariates", "exclude":
+            if getattr(request, option):
+                raise InputError("unsupported_option", f"{option} needs by.", option)
+        answer_job = batch.batch(request, settings)
+    return answer_job.then(_drawing_step("classes", request), CLASSES_FIGURE_SECONDS)
+
+
 def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:
     """Return the job that draws the samples' pooled upper tail against that of each model."""
     entries = entries_of(request, settings)
@@ -160,5 +173,6 @@ FIGURES = {
     "/plot/profile": Route(schemas.EstimatePlot, profile),
     "/plot/scan": Route(schemas.ScanPlot, scan),
     "/plot/rates": Route(schemas.RatesPlot, rates),
+    "/plot/classes": Route(schemas.ClassesPlot, classes),
     "/plot/distribution": Route(schemas.DistributionPlot, distribution),
 }
