@@ -18,9 +18,10 @@ import numpy as np
 from mutrate.stats.arrays import Floats
 from mutrate.stats.inference.intervals import Quantity
 
-# sin θ at equal steps of θ from 0 to 90°. Read backwards, it is cos θ. A parabola through the best
-# three of them leaves an error of about 1e-5 in a log limit.
-SINES = np.sin(np.linspace(0, math.pi / 2, 21))
+# sin θ for θ from 0 to 90°. Read backwards, it is cos θ. The angles are closer at the ends, where a
+# bound changes fastest. A parabola through the best three is within 1e-4 of a log limit.
+_STEPS = np.linspace(0, math.pi / 2, 41)
+SINES = np.sin(_STEPS - np.sin(4 * _STEPS) / 7)
 
 # From a signed root of the deviance to the limit of a log, above the estimate if it is positive.
 LogLimit = Callable[[float], float]

@@ -8,16 +8,20 @@ CELLS = 2e8
 COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 30, 6, 0, 11, 3, 27, 8, 2, 5, 14, 1, 63, 4]
 
 
-def of_counts(log_alpha, counts, rho=1.0):
-    """Return the log-likelihood by the recursion of Ma, Sandri and Sarkar."""
+def probabilities(log_alpha, largest, rho=1.0):
+    """Return the chance of each count up to the largest, by Ma, Sandri and Sarkar's recursion."""
     alpha = np.exp(log_alpha)
-    sizes = np.arange(1, max(counts) + 1)
+    sizes = np.arange(1, largest + 1)
     weights = sizes * rho * special.beta(sizes, rho + 1)
     pmf = np.empty(sizes.size + 1)
     pmf[0] = np.exp(-alpha)
     for k in sizes:
         pmf[k] = alpha / k * weights[:k] @ pmf[k - 1 :: -1]
-    return np.log(pmf[counts]).sum()
+    return pmf
+
+
+def of_counts(log_alpha, counts, rho=1.0):
+    return np.log(probabilities(log_alpha, max(counts), rho)[counts]).sum()
 
 
 def by_mid_p(log_chance):

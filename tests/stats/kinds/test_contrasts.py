@@ -86,7 +86,15 @@ def test_a_kinds_fold_change_has_the_limits_of_the_whole_likelihood(k, k_below):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"assay_sd": 0.3}, {"final_cells": None}, {"shared": "rho"}, {"counts": [0] * 12}],
+    [
+        {},
+        {"assay_sd": 0.3},
+        {"final_cells": None},
+        {"shared": "rho"},
+        {"counts": [0] * 12},
+        {"counts": [400] * 12, "censored_at": 400},
+        {"counts": [400] * 12, "censored_at": 400, "shared": "rho"},
+    ],
 )
 def test_with_huge_tallies_a_kind_has_the_pairs_interval(options):
     (pair,) = compare(OTHER_HUGE, HUGE, **options).pairs
@@ -157,12 +165,17 @@ def test_with_huge_tallies_a_kind_keeps_the_variation_between_repeats(options):
     assert triple(answer.pairs[0].classes["a"]) == scaled(answer.pairs[0].fold_change, 2)
 
 
-def test_a_group_of_zeros_has_bounds_by_kind():
+@pytest.mark.parametrize(
+    ("wild_type", "mutator"), [(0, None), (None, 0), (None, 400), (400, None), (0, 400), (400, 400)]
+)
+def test_groups_of_zeros_and_of_crowded_plates_have_bounds_by_kind(wild_type, mutator):
     samples = assays(HUGE, None, None, OTHER_HUGE)
-    for sample in samples[:3]:
-        sample["counts"] = [0] * 8
-    answer = experiment(samples)
-    assert triple(answer.groups[0].classes["a"]) == scaled(answer.groups[0].mutation_rate, 1 / 4)
+    for sample, count in zip(samples, [wild_type] * 3 + [mutator] * 3, strict=True):
+        if count is not None:
+            sample["counts"] = [count] * 8
+    answer = experiment(samples, censored_at=400)
+    for group, share in zip(answer.groups, (1 / 4, 1 / 2), strict=True):
+        assert triple(group.classes["a"]) == scaled(group.mutation_rate, share)
     assert triple(answer.pairs[0].classes["a"]) == scaled(answer.pairs[0].fold_change, 2)
 
 

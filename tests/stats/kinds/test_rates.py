@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 import mutrate
 from tests.stats.kinds import oracle
 from tests.stats.kinds.oracle import CELLS, COUNTS
-from tests.stats.kinds.support import codes, triple
+from tests.stats.kinds.support import close_to, codes, triple
 
 TALLY = {"transition": 12, "transversion": 5, "indel": 1, "insertion element": 0}
 
@@ -167,3 +167,18 @@ def test_a_kind_that_is_every_mutant_never_exceeds_the_total(counts):
     answer = estimate({"a": 2, "b": 0}, counts)
     assert answer.classes["a"].value <= answer.mutation_rate.value
     assert 1 - 1e-9 < answer.classes["a"].ci_high / answer.mutation_rate.ci_high <= 1
+
+
+def test_crowded_plates_give_a_lower_bound_for_a_kind_that_was_seen():
+    answer = estimate({"a": 3, "b": 7, "c": 0}, [50] * 12, censored_at=50)
+
+    def profile(t):
+        def log_likelihood(log_alpha):
+            log_chance = 12 * np.log1p(-oracle.probabilities(log_alpha, 49).sum())
+            return oracle.by_mid_p(log_chance) + oracle.of_share(t - log_alpha, 3, 10)
+
+        return oracle.highest(log_likelihood, max(t, 2), 4)
+
+    low = oracle.limit(profile, 10, 0.1) / CELLS
+    assert triple(answer.classes["a"]) == close_to([None, low, None], rel=1e-4)
+    assert triple(answer.classes["c"]) == [None, 0, None]
