@@ -25,7 +25,7 @@ from mutrate.stats.sharing.joint_likelihood import JointLikelihood
 from mutrate.stats.sharing.refit import Refits, RefittedProfile
 from mutrate.stats.sharing.region import SharedRegion
 from mutrate.stats.sharing.shared_fit import SharedFit
-from mutrate.stats.sharing.shared_likelihood import SharedLikelihood
+from mutrate.stats.sharing.shared_likelihood import SharedLikelihood, are_all_too_coarse
 
 # A vague cv changes the form of α's likelihood, where the interpolation can only move and scale it.
 WIDEST_INTERPOLATED_CV = 0.6
@@ -137,7 +137,9 @@ class JointFit:
         alpha = self.region.alpha(row, held.parameters["alpha"], cultures.all_zero)
         cv = self.quantities.get("cv")
         has_vague_cv = cv and (cv.ci_high or 0) - (cv.ci_low or 0) > WIDEST_INTERPOLATED_CV
-        if has_vague_cv or cultures.all_censored:
+        # The region takes a bound to move as that of exact zeros does, which no other need do.
+        has_other_bound = cultures.all_censored or (cultures.all_zero and cultures.n_ranges)
+        if has_vague_cv or has_other_bound:
             alpha = self._with_refitted_limits(row, alpha)
         covariance = self._covariance(row, held.point)
         if covariance is not None:
@@ -166,6 +168,17 @@ def refuse_uninformative(samples: Sequence[Sample], name: str) -> None:
         raise InputError("all_censored", detail, "shared")
 
 
+def _refuse_wells(samples: Sequence[Sample], name: str) -> None:
+    """Refuse to estimate a shared parameter from samples that have only two classes of count."""
+    if are_all_too_coarse(samples):
+        detail = (
+            "Each sample only sorts its cultures into two classes, such as with and without growth."
+            f" That gives its α, and leaves nothing to estimate {name} from. Give {name} as a"
+            " number, or add a sample whose colonies were counted."
+        )
+        raise InputError("unsupported_option", detail, "shared")
+
+
 def fit_jointly(
     entries: Sequence[Entry], names: Sequence[str], bystanders: Collection[str] = ()
 ) -> JointFit | None:
@@ -178,6 +191,7 @@ def fit_jointly(
     samples = [entry.task.sample for entry in entries]
     is_counted = np.array([entry.given.name not in bystanders for entry in entries])
     refuse_uninformative(list(compress(samples, is_counted)), names[0])
+    _refuse_wells(list(compress(samples, is_counted)), names[0])
     level = entries[0].task.options.confidence_level
     rows = {entry.given.name: row for row, entry in enumerate(entries)}
     z = normal_quantile(level)

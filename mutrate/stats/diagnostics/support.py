@@ -66,6 +66,33 @@ def alpha_is_unbounded(sample: Sample, model: Model) -> Note:
     return Note("all_censored", f"{message} {advice}")
 
 
+def too_coarse(sample: Sample) -> list[Note]:
+    """Return a warning on each nuisance parameter of a sample that has too few classes for them."""
+    n_classes = sample.cultures.degrees_of_freedom + 1
+    notes = []
+    for name in sample.family.nuisance_names:
+        message = (
+            f"{name} is not identified by these data: they only sort the cultures into"
+            f" {n_classes:g} classes, such as with and without growth. Do not report it, nor an α"
+            " that depends on it, though α's profile interval holds for any value in its range."
+            " Measure it separately and give it as a number."
+        )
+        notes.append(Note(f"{name}_not_identified", message))
+    return notes
+
+
+def untestable_fit(sample: Sample) -> list[Note]:
+    """Return a warning if the estimate uses up all that the counts say, and so always fits."""
+    if len(sample.family.estimated_names) < sample.cultures.degrees_of_freedom:
+        return []
+    message = (
+        "These counts only sort the cultures into a few classes, such as with and without growth,"
+        " and the estimate can match their shares. A good fit is therefore no evidence for the"
+        " model."
+    )
+    return [Note("fit_not_testable", message)]
+
+
 def few_cultures(n: int, can_adjust: bool, is_adjusted: bool) -> list[Note]:
     """Return a warning if the sample is too small for its interval to be trusted."""
     if n >= FEW_CULTURES:

@@ -1,5 +1,6 @@
 """The cultures of one fluctuation assay: what was counted, and how much of each was plated."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -130,6 +131,19 @@ class Cultures:
     def largest_count(self) -> float:
         """Return the largest count whose probability, or whose tail's, the likelihood needs."""
         return float(self.capped_counts_high.max() if self.n_ranges else self.sorted_counts[-1])
+
+    @lazy
+    def degrees_of_freedom(self) -> float:
+        """Return the most parameters, with α, that the counts can identify.
+
+        If they only sort the cultures into a few classes, that is one less than the classes: 1 for
+        wells with and without growth. Where they leave any count out, no limit is known.
+        """
+        if not self.n_censored or self.n_fractions > 1:
+            return math.inf
+        lows, highs = np.unique([self.capped_counts, self.upper_ends], axis=1)
+        cover_every_count = lows[0] == 0 and (lows[1:] == highs[:-1] + 1).all()
+        return lows.size - 1 if cover_every_count else math.inf
 
     @lazy
     def sorted_counts(self) -> Floats:

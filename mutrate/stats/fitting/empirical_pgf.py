@@ -58,7 +58,8 @@ def check(cultures: Cultures, log_z: Floats, log_z_of_alpha: float) -> tuple[Not
         detail = f"Generating-function methods cannot use {cause}. Use method 'ml'."
         raise InputError("unsupported_option", detail, "method")
     notes = []
-    if not cultures.all_exact:
+    is_of_wells = cultures.largest_count == 1  # which are what the p₀ method is made for
+    if not (cultures.all_exact or is_of_wells):
         message = (
             f"The {_inexact_kinds(cultures)} are too large to move this estimator, whatever their"
             " true values."

@@ -89,6 +89,20 @@ def _secondary_modes(highest: Mode, lower: list[Mode]) -> tuple[Mode, ...]:
     return tuple(kept[1:])
 
 
+def usual_upper_limit(likelihood: LogLikelihood, nuisance: Point) -> float:
+    """Return about the 95% upper limit of log α, for counts that α = 0 fits best."""
+    conditional = likelihood.given(nuisance)
+    floor = conditional.log_alpha_floor
+    threshold = conditional.at(floor)[0] - DEPTH_AT_USUAL_LIMIT
+
+    def shortfall(log_alpha: float) -> tuple[float, float]:
+        value, slope, _ = conditional.at(log_alpha)
+        return threshold - value, -slope
+
+    log_alpha_one_mutation = floor - math.log(NO_MUTATIONS)
+    return find_root(shortfall, log_alpha_one_mutation, floor, HIGHEST_LOG_ALPHA)
+
+
 def _mode_at_alpha_zero(likelihood: LogLikelihood) -> Mode:
     """Return the fit on the boundary α = 0, where the nuisance parameters are unidentified.
 
@@ -97,10 +111,8 @@ def _mode_at_alpha_zero(likelihood: LogLikelihood) -> Mode:
     family = likelihood.family
     corner: Point = ()
     if family.nuisance:
-        log_alpha_zero = likelihood.given(family.default_point).log_alpha_floor
-        log_alpha_one_mutation = log_alpha_zero - math.log(NO_MUTATIONS)
         corners = product(*(parameter.coordinate_range for parameter in family.nuisance))
-        corner = max(corners, key=lambda point: likelihood.given(point).at(log_alpha_one_mutation))
+        corner = max(corners, key=lambda point: usual_upper_limit(likelihood, point))
 
     conditional = likelihood.given(corner)
     log_likelihood = 0.0

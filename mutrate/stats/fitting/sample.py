@@ -66,6 +66,12 @@ class Sample:
         new_cells = self.cultures.mean_cells * (1 - self.family.default_model.inoculum_fraction)
         return (1 - 2 * self.normal_death) / ((1 - self.normal_death) * new_cells)
 
+    @property
+    def has_spare_parameters(self) -> bool:
+        """Return whether more is to be estimated than such coarse counts can identify."""
+        n_nuisance = len(self.family.nuisance)
+        return bool(n_nuisance) and n_nuisance >= self.cultures.degrees_of_freedom
+
     def with_family(self, family: ModelFamily) -> "Sample":
         """Return the same cultures under other assumptions."""
         return replace(self, family=family)

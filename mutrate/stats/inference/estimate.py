@@ -86,6 +86,8 @@ class Inference:
         tests = {name: self._test(name, null, parameters) for name, null in options.nulls.items()}
         notes = self._diagnostics(parameters) if diagnose else []
         notes += self._point.notes
+        if options.goodness_of_fit:
+            notes += support.untestable_fit(self._sample)
         if self._replicates:
             is_percentile = self._interval == "bootstrap"
             names = self._sample.family.nuisance_names if is_percentile else ()
@@ -214,6 +216,9 @@ class Inference:
             return [support.alpha_is_zero(sample), *on_size]
         if self._is_crowded:
             return [support.alpha_is_unbounded(sample, model), *on_size]
+
+        if sample.has_spare_parameters:
+            return [*on_size, *support.too_coarse(sample), support.SINGULAR_COVARIANCE]
 
         notes = on_size + support.at_bounds(sample.family.nuisance, model)
         for parameter in sample.family.nuisance:

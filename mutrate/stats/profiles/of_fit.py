@@ -58,6 +58,8 @@ class FitProfiles:
         mode = self.fit.mode
         if self.fit.flat_side:
             return None
+        if self.fit.sample.has_spare_parameters:  # any curvature along them is only rounding
+            return None
         if mode.nuisance:
             return information.covariance_with_nuisance(self.concentrated, mode)
         return Covariance(np.array([[1 / mode.information]]))

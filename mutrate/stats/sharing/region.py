@@ -16,6 +16,9 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting.family import Point
+from mutrate.stats.fitting.likelihood import LogLikelihood, PreparedCounts
+from mutrate.stats.fitting.maximum_likelihood import usual_upper_limit
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.lazy import lazy
 from mutrate.stats.sharing.shared_fit import SharedFit
@@ -26,6 +29,20 @@ EDGE_TOLERANCE = 1e-3  # of z², so that the points on the region's edge count a
 # The share of a margin that may grow with the square of z, and not in proportion to it.
 LEAST_BEND = -0.5
 MOST_BEND = 1.0
+
+
+def _log_alphas(fit: SharedFit, point: Point) -> Floats:
+    """Return each sample's best log α at a point, or its bound if every count may be zero.
+
+    The log α that stands for 0 moves as the bound of zeros does, but not as that of ranges.
+    """
+    log_alphas = fit.shared.modes(point).log_alphas.copy()
+    for row, sample in enumerate(fit.shared.joint.samples):
+        if sample.cultures.all_zero and sample.cultures.n_ranges:
+            family = fit.shared.held(sample, point).family
+            likelihood = LogLikelihood(PreparedCounts(sample.cultures), family)
+            log_alphas[row] = usual_upper_limit(likelihood, family.default_point)
+    return log_alphas
 
 
 class SharedRegion:
@@ -54,7 +71,8 @@ class SharedRegion:
         centre = fit.shared.modes(fit.point)
         modes = [fit.shared.modes(node) for node in nodes]
         # The change in log α, and the factor on its standard error: a column for each node.
-        self.shifts: Floats = np.transpose([own.log_alphas - centre.log_alphas for own in modes])
+        at_nodes = np.array([_log_alphas(fit, node) for node in nodes])
+        self.shifts: Floats = (at_nodes - _log_alphas(fit, fit.point)).T
         informations = np.transpose([own.informations for own in modes])
         has_information = (informations > 0) & (centre.informations[:, None] > 0)
         ratios = centre.informations[:, None] / np.where(has_information, informations, 1)

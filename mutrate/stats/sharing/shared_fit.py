@@ -21,6 +21,7 @@ from mutrate.stats.profiles.ridge import Ridge
 from mutrate.stats.sharing.shared_likelihood import (
     ModifiedLikelihood,
     SharedLikelihood,
+    are_all_too_coarse,
     modification_at,
 )
 
@@ -133,6 +134,8 @@ class SharedFit:
     @lazy
     def covariance(self) -> Floats | None:
         """Return the covariance of the shared coordinates, or None if it is singular."""
+        if are_all_too_coarse(self.shared.joint.samples):  # any curvature is then only rounding
+            return None
         if np.linalg.eigvalsh(self.information)[0] <= information.LEAST_CURVATURE:
             return None
         return np.asarray(np.linalg.inv(self.information))

@@ -11,6 +11,13 @@ from mutrate.stats.sharing.joint_likelihood import JointLikelihood, Modes
 from mutrate.stats.sharing.modified_profile import Modification
 
 
+def are_all_too_coarse(samples: Sequence[Sample]) -> bool:
+    """Return whether no sample says more than its own α, as wells with and without growth do."""
+    return all(
+        sample.cultures.degrees_of_freedom == 1 or sample.cultures.are_extreme for sample in samples
+    )
+
+
 class SharedLikelihood:
     """The samples' summed log-likelihood at each point of the shared parameters, over every α."""
 
