@@ -26,7 +26,6 @@ BIN_STARTS = np.array([6, 11, 21, 51, 101, 201, 501, 1001])
 DETECTION_LIMIT = 5
 MOST_COUNTED = 50  # larger numbers of colonies are judged by eye
 ERROR_BY_EYE = 0.3  # the standard deviation of the log of a guess over the true count
-MARGIN_BY_EYE = 0.2  # a guess is written as a range of this share on either side
 BOOTSTRAP_REPLICATES = 39  # a p-value of 0.05 is then attainable
 RUNS_PER_TEST_OF_FIT = 5  # each takes the place of so many runs, since it is slow
 
@@ -48,13 +47,13 @@ def _with_detection_limit(counts: Floats, _: np.random.Generator) -> Fields:
     return {"counts": np.where(is_below, 0, counts), "counts_high": highs}
 
 
-def _by_eye(counts: Floats, rng: np.random.Generator) -> Fields:
-    """Return large counts as ranges round a guess. They overlap, and half miss the true count."""
+def _by_eye(factor: float, counts: Floats, rng: np.random.Generator) -> Fields:
+    """Return large counts as ranges that reach this factor on either side of a guess."""
     guesses = counts * rng.lognormal(0, ERROR_BY_EYE, counts.size)
     is_guessed = counts > MOST_COUNTED
     return {
-        "counts": np.where(is_guessed, np.round(guesses * (1 - MARGIN_BY_EYE)), counts),
-        "counts_high": np.where(is_guessed, np.round(guesses * (1 + MARGIN_BY_EYE)), counts),
+        "counts": np.where(is_guessed, np.round(guesses / factor), counts),
+        "counts_high": np.where(is_guessed, np.round(guesses * factor), counts),
     }
 
 
@@ -67,11 +66,12 @@ def _half_in_bins(counts: Floats, rng: np.random.Generator) -> Fields:
     }
 
 
-WRITTEN_AS = {
+WRITTEN_AS: dict[str, Callable[[Floats, np.random.Generator], Fields]] = {
     "Bins": _in_bins,
     "<5, or exactly": _with_detection_limit,
     "Half in bins": _half_in_bins,
-    "Guesses above 50": _by_eye,
+    "Narrow guesses": partial(_by_eye, 1.2),  # half of them miss the count
+    "Wide guesses": partial(_by_eye, 2),  # one in fifty does
     "Lower ends of bins": _as_lower_ends,
 }
 
@@ -135,7 +135,8 @@ def bin_cells() -> list[Callable[[int], Rows]]:
         *(("Bins", 24, alpha) for alpha in (0.5, 2, 8, 30)),
         *(("Bins", 96, alpha) for alpha in (1, 8)),
         *(("<5, or exactly", 24, alpha) for alpha in (0.3, 2)),
-        *(("Guesses above 50", 24, alpha) for alpha in (8, 30, 200)),
+        *(("Narrow guesses", 24, alpha) for alpha in (8, 30, 200)),
+        *(("Wide guesses", 24, alpha) for alpha in (30, 200)),
         ("Lower ends of bins", 24, 30),
     ]
     return [partial(bin_coverage, *setting) for setting in settings]
@@ -158,7 +159,7 @@ def fit_cells() -> list[Callable[[int], Rows]]:
         ("Bins", 48, 30, 1),
         ("<5, or exactly", 24, 2, 1),
         ("Half in bins", 24, 8, 1),
-        ("Guesses above 50", 24, 30, 1),
+        ("Narrow guesses", 24, 30, 1),
         ("Bins", 48, 8, 2),
     ]
     return [partial(rejections, *setting) for setting in settings]

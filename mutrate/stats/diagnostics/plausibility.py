@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mutrate.stats.arrays import Floats
+from mutrate.stats.fitting.cultures import Cultures
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.notes import Note
 
@@ -91,6 +92,26 @@ def _missing_zeros(counts: list[int], lower_ends: Floats) -> list[Note]:
     return [Note("zeros_missing", message)]
 
 
+def _guessed_ranges(cultures: Cultures) -> list[Note]:
+    """Return a warning if ranges overlap in part, as guesses do and a set of bins does not."""
+    if cultures.n_ranges < 2:
+        return []
+    ends = [cultures.counts[cultures.is_range], cultures.upper_ends[cultures.is_range]]
+    lows, highs = np.unique(ends, axis=1)
+    # Bins such as 10–20 and 20–50 share an end, and those such as <5 and <10 are nested.
+    overlaps = (lows[:-1] < lows[1:]) & (lows[1:] < highs[:-1]) & (highs[:-1] < highs[1:])
+    if not overlaps.any():
+        return []
+    first = int(overlaps.argmax())
+    message = (
+        f"The ranges {lows[first]:,.0f} to {highs[first]:,.0f} and {lows[first + 1]:,.0f} to"
+        f" {highs[first + 1]:,.0f} overlap. Were they judged by eye? The estimate takes each to"
+        " hold its count for certain. If they often miss it, the rate is too low and its interval"
+        " too narrow, so make them wide enough to be sure."
+    )
+    return [Note("ranges_overlap", message)]
+
+
 def doubts(sample: Sample, alpha: float) -> list[Note]:
     """Return a warning for each sign of a slip in the counts or the cells."""
     cultures = sample.cultures
@@ -103,4 +124,5 @@ def doubts(sample: Sample, alpha: float) -> list[Note]:
         *_common_factor(counts),
         *([] if has_higher_range else _repeated_maximum(counts)),
         *_missing_zeros(counts, lower_ends),
+        *_guessed_ranges(cultures),
     ]

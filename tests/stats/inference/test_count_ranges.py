@@ -220,6 +220,14 @@ def test_lower_ends_draw_no_warning_that_is_meant_for_counts(bins):
     assert codes(mutrate.estimate(**fields_of(bins))) == []
 
 
+@pytest.mark.parametrize(
+    ("second", "warns"), [((15, 30), True), ((20, 50), False), ((10, 30), False), ((12, 18), False)]
+)
+def test_ranges_that_overlap_in_part_are_taken_for_guesses(second, warns):
+    estimate = mutrate.estimate(**fields_of([*BINS[:6], (10, 20, 4), (*second, 3)]))
+    assert ("ranges_overlap" in codes(estimate)) == warns
+
+
 @pytest.mark.parametrize("highest", [4, 999])
 def test_counts_that_may_all_be_zero_have_the_mid_p_bound(highest):
     fields = {"counts": [0] * 12, "counts_high": [None] * 2 + [highest] * 10}
