@@ -27,7 +27,7 @@ DETECTION_LIMIT = 5
 MOST_COUNTED = 50  # larger numbers of colonies are judged by eye
 ERROR_BY_EYE = 0.3  # the standard deviation of the log of a guess over the true count
 BOOTSTRAP_REPLICATES = 39  # a p-value of 0.05 is then attainable
-RUNS_PER_TEST_OF_FIT = 5  # each takes the place of so many runs, since it is slow
+RUNS_PER_TEST_OF_FIT = 10  # each takes the place of so many runs, since it is slow
 
 
 def _in_bins(counts: Floats, _: np.random.Generator) -> Fields:
