@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from mutrate.errors import InputError, listed, shorten
-from mutrate.reading import joining, values
+from mutrate.reading import joining, values, wells
 from mutrate.reading.block import Block
 from mutrate.reading.fit import mismatch
 from mutrate.reading.formats.grid import numbered
 from mutrate.reading.gathering import Gatherer, SampleCells
 from mutrate.reading.plates import Labels, SamplePlates
 from mutrate.reading.sheets import Sheets
-from mutrate.schemas.mapping import ALL_SHEETS, Mapping
+from mutrate.schemas.mapping import ALL_SHEETS, TALLIES, Mapping
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
@@ -80,13 +80,17 @@ def _check_cultures(n_cultures: int, settings: Settings) -> None:
     settings.check("sheet_cells", n_cultures, "cultures in all", "Lower cultures.", "cultures")
 
 
-def _n_cultures(cells: SampleCells) -> int:
-    if "frequency" not in cells.counts.roles_beside:
+def _n_cultures(cells: SampleCells, mapping: Mapping) -> int:
+    roles = {"frequency", *TALLIES}.intersection(cells.counts.roles_beside)
+    if not roles:
         return len(cells.counts)
     n_cultures = 0
-    for plate in cells.counts:
+    for row in cells.counts:
         with suppress(InputError):  # its sample will fail
-            n_cultures += values.frequency(plate)
+            if roles == {"frequency"}:
+                n_cultures += values.frequency(row)
+            else:
+                n_cultures += sum(wells.tallied(row, mapping.cultures))
     return n_cultures
 
 
@@ -114,7 +118,7 @@ def plate_table(blocks: Sequence[Block], mapping: Mapping, settings: Settings) -
     if not gathered:
         raise InputError("no_counts", "The file has no counts where they are looked for.", "file")
     cells = list(gathered.values())
-    n_visited = sum(map(_n_cultures, cells))
+    n_visited = sum(_n_cultures(own, mapping) for own in cells)
     _check_cultures(n_visited, settings)
     samples, name_notes = _with_own_names([values.read_plates(own, mapping) for own in cells])
     notes[count_blocks[0]] += name_notes

@@ -10,6 +10,7 @@ from mutrate.errors import InputError
 from mutrate.reading import headings
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, Numbers, kind, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, index_of, letter, reference, shown
+from mutrate.reading.formats.rough import has_growth, written_range
 from mutrate.reading.formats.units import MILLILITRES, parse_heading, parse_volume
 from mutrate.schemas import mapping as m
 from mutrate.stats.lazy import lazy
@@ -68,7 +69,7 @@ class SheetColumn:
     def merged(self) -> dict[int, tuple[int, int]]:
         """Return by row the merged cell that gives its value here. A count is never repeated."""
         block = self.block
-        if not block.grid.merged or self.spec.role not in ("count", "titre", *m.VALUES):
+        if not block.grid.merged or self.spec.role not in ("count", "titre", "wells", *m.VALUES):
             return {}
         places = {}
         for row, row_role in block.rows.items():
@@ -235,6 +236,8 @@ class Block:
         by_role = defaultdict(list)
         for column in self.columns:
             by_role[str(column.spec.role)].append(column)
+        if not by_role["count"]:  # a tally of wells stands in the place of counts
+            by_role["count"] = [own for own in self.columns if own.spec.role in m.TALLIES][:1]
         places = {heading: place for place, heading in enumerate(self.spec.label_order)}
         by_role["label"].sort(key=lambda label: places.get(label.spec.heading or "", len(places)))
         return by_role
@@ -242,6 +245,15 @@ class Block:
     def having(self, *roles: str) -> list[SheetColumn]:
         """Return the columns that have any of these roles."""
         return [column for role in roles for column in self._columns_by_role.get(role, ())]
+
+    def could_be_count(self, cell: Cell) -> bool:
+        """Return whether the cell would be a culture, if it stood among this table's counts."""
+        if kind(cell) is not Kind.TEXT:
+            return kind(cell) in COUNT_LIKE
+        if self.spec.counts_are == "wells":
+            return has_growth(cell) is not None
+        ends = written_range(cell)
+        return ends is not None and ends.low <= ends.high
 
     @lazy
     def kind_column(self) -> int | None:
@@ -275,7 +287,8 @@ class Block:
         if not self.spec.one_sample_a_row or self.heading_rows:
             return False
         first, *others = (cell for cell in self.grid.rows[row] if cell != "")
-        return not others and kind(first) is Kind.TEXT and not stands_for_a_count(first)
+        is_prose = kind(first) is Kind.TEXT and not stands_for_a_count(first)
+        return not others and is_prose and has_growth(first) is None
 
     @lazy
     def _own_rules(self) -> dict[int, m.Row]:

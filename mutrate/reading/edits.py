@@ -28,6 +28,7 @@ NAMED_COLUMNS: dict[str, m.ColumnRole] = {
 }
 # The options that replace the mapping's field of their name. `words` are added to its own.
 COPIED = (m.Mapping.model_fields.keys() & FileOptions.model_fields.keys()) - {"words"}
+OF_TABLES = {"counts_are", "blank_upper_ends"}  # and these replace that of each table of counts
 
 
 class Wish(NamedTuple):
@@ -291,6 +292,11 @@ class Edits:
         }
         update["constants"] = Assumptions(**constants)
         update["words"] = mapping.words | (options.words or {})
+        of_tables = options.model_dump(include=OF_TABLES, exclude_none=True)
+        update["tables"] = [
+            table if table.totals else table.model_copy(update=of_tables)
+            for table in mapping.tables
+        ]
         if options.layout:
             update["doubtful_counts"] = "warn"
         return mapping.model_copy(update=update)

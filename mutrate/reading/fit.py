@@ -10,7 +10,7 @@ from mutrate.reading.block import Block
 from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import Grid, index_of, letter, shown
 from mutrate.reading.headings import plain
-from mutrate.schemas.mapping import VALUES
+from mutrate.schemas.mapping import TALLIES, VALUES
 
 MOST_DIFFERENCES = 100  # in a table; past that, it is plainly another sheet
 WORDED_DIFFERENCES = 8
@@ -95,15 +95,32 @@ def _in_columns(block: Block) -> Iterator[Difference]:
             yield block.top, index_of(spec.column), "the mapping gives this column two roles."
 
 
+def _in_roles_of_counts(block: Block) -> Iterator[Difference]:
+    """Yield the columns of tallies, frequencies and upper ends that cannot go together."""
+    if block.having(*TALLIES):
+        counts = [column for column in block.having("count") if column.spec.role == "count"]
+        for column in counts + block.having("frequency", "counts_high", "kind"):
+            yield block.top, column.index, f"tallies of wells cannot go with a {column.spec.role}."
+        return
+    for column in block.having("wells"):
+        yield block.top, column.index, "these wells need a column of those with or without growth."
+    for column in block.having("counts_high"):
+        if not column.spec.serves and len(block.having("count")) != 1:
+            yield block.top, column.index, "upper ends need one column of counts, named in serves."
+
+
 def _across_tables(blocks: Sequence[Block]) -> Iterator[Difference]:
     """Yield the counts that one sheet's tables would read twice, or confirm and never read."""
     counted_rows: dict[int, set[int]] = defaultdict(set)
+    frequencies = [{column.index for column in block.having("frequency")} for block in blocks]
+    has_own_frequencies = all(frequencies) and len(set().union(*frequencies)) == len(blocks)
     twice = "the mapping reads this count twice. List each table, and each cell, once."
     for role in "count", "titre", *VALUES:
         for column in chain.from_iterable(block.having(role) for block in blocks):
             rows = column.block.rows.keys() - column.rows_set_apart
             repeated = [row for row in rows & counted_rows[column.index] if column.cells[row] != ""]
-            if repeated:
+            # The ranges of a frequency table serve each of its columns of frequencies.
+            if repeated and not (role == "count" and has_own_frequencies):
                 yield min(repeated), column.index, twice
             if role == "count":
                 counted_rows[column.index] |= rows
@@ -124,7 +141,7 @@ def check_fit(blocks: Sequence[Block]) -> None:
     for block in blocks:
         blocks_by_grid[block.grid].append(block)
     for grid, own_blocks in blocks_by_grid.items():
-        checks = _in_cells_and_rows, _in_bare_lines, _in_headings, _in_columns
+        checks = _in_cells_and_rows, _in_bare_lines, _in_headings, _in_columns, _in_roles_of_counts
         differences = [check(block) for block in own_blocks for check in checks]
         if len(own_blocks) > 1 or own_blocks[0].spec.cells:
             differences.append(_across_tables(own_blocks))

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.block import UNKNOWN_KIND, Block, CellRef, SheetColumn
-from mutrate.reading.formats.grid import Cell, reference, shown
+from mutrate.reading.formats.grid import Cell, numbered, reference, shown
 from mutrate.reading.headings import plain
 from mutrate.reading.plates import Labels
 from mutrate.schemas import mapping as m
@@ -245,6 +245,19 @@ def _filled_from_left(block: Block) -> dict[tuple[SheetColumn, str], SheetColumn
     return givers
 
 
+def _an_assay_a_row(rows_by_labels: dict[Labels, list[int]]) -> dict[Labels, list[int]]:
+    """Return each row on its own. If some have equal labels, a number tells them apart."""
+    if all(len(rows) <= 1 for rows in rows_by_labels.values()):
+        return rows_by_labels
+    taken = [name.casefold() for name, _ in next(iter(rows_by_labels))]
+    name = numbered([*taken, "assay"])[-1]
+    return {
+        (*labels, (name, str(number))): [row]
+        for labels, rows in rows_by_labels.items()
+        for number, row in enumerate(rows, 1)
+    }
+
+
 class Gatherer:
     """Adds one block's cells to `samples`, so that a sample may go on in another block."""
 
@@ -257,7 +270,7 @@ class Gatherer:
         self.serving: dict[str | None, list[SheetColumn]] = defaultdict(list)
         written = {column.heading for column in self.counts}
         spelt = {plain(heading): heading for heading in sorted(written)}
-        for column in block.having("titre", *m.VALUES, "frequency"):
+        for column in block.having("titre", *m.VALUES, *m.OF_COUNTS):
             # Case is overlooked only where it must be: RAD52 and rad52 are different strains.
             served = {
                 heading if heading in written else spelt.get(plain(heading), heading)
@@ -296,6 +309,8 @@ class Gatherer:
                 for labels, rows in rows_by_labels.items()
                 for row in rows
             }
+        elif block.having(*m.TALLIES) and not any(label.spec.pooled for label in texts):
+            rows_by_labels = _an_assay_a_row(rows_by_labels)
         for labels, rows in self._rows_by_labels(texts, pooled=True).items():
             self.assays.update(dict.fromkeys(rows, labels) if labels else {})
         self.cultures = self._cultures(texts)
@@ -397,6 +412,7 @@ class Gatherer:
             column
             for column in self._serving(heading)
             if column in self.labels and labels.issuperset(self.labels[column])
+            if column.spec.role not in m.TALLIES
         ]
         self._add_others(sample, columns_by_row if others else (), others, heading)
         return sample

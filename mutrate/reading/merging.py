@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mutrate import bench
+from mutrate.reading import wells
 from mutrate.reading.fields import assumptions
 from mutrate.reading.plates import TOO_MANY, Count, Plate, SamplePlates
 from mutrate.schemas.mapping import Mapping
@@ -27,12 +28,24 @@ def _thresholds(sample: SamplePlates, mapping: Mapping) -> list[Any]:
     return sample.by_plate("censored_at", threshold)
 
 
+def _is_last_bin(crowded: set[Count], sample: SamplePlates) -> bool:
+    """Return whether the crowded plates have one threshold, above ranges or with no counts."""
+    closed = {plate.count for plate in sample.selective} - crowded
+    if len(crowded) > 1 or (closed and not any(count.is_range for count in closed)):
+        return False
+    return max((count.most or 0 for count in closed), default=0) < min(crowded).least
+
+
 def with_thresholds(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     """Return the sample with a lower end for each crowded plate."""
+    if sample.are_wells:
+        return sample.with_value("censored_at", wells.GROWN.least)
     thresholds = _thresholds(sample, mapping)
     crowded = {plate.count for plate in sample.selective if plate.count.most is None}
     if not crowded:
         return sample
+    if not any(thresholds) and _is_last_bin(crowded, sample):
+        return sample.with_value("censored_at", crowded.pop().least)
     has_own_thresholds = crowded != {TOO_MANY}
     plates = []
     for plate, threshold in zip(sample.selective, thresholds, strict=True):
@@ -86,10 +99,11 @@ def _one_culture(plates: Sequence[Plate], fractions: Sequence[float]) -> tuple[P
     if not counted:  # the most dilute plate says the most
         fraction = min(fractions)
         return plates[fractions.index(fraction)].with_amounts(fraction=fraction), len(plates) - 1
-    colonies = sum(plate.count.least for plate, _ in counted)
+    least = sum(plate.count.least for plate, _ in counted)
+    most = sum(plate.count.most or 0 for plate, _ in counted)
     fraction = min(sum(fraction for _, fraction in counted), 1.0)
     culture = counted[0][0].with_amounts(fraction=fraction, censored_at=None)
-    return culture._replace(count=Count(colonies, colonies)), len(plates) - len(counted)
+    return culture._replace(count=Count(least, most)), len(plates) - len(counted)
 
 
 def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
@@ -97,6 +111,9 @@ def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     named = [plate.culture for plate in sample.selective if plate.culture is not None]
     if len(set(named)) == len(named):
         return sample
+    if sample.are_wells:
+        cause = "is scored only for growth, so it cannot be added to others of its culture"
+        raise sample.selective[0].source.error(f"{cause}. Give each culture one score")
     given = assumptions(sample, mapping)
     working = bench.work_out(given, len(sample.selective))
     # A titre for each culture stays as it was counted, to be weighed against the mean.
@@ -119,6 +136,11 @@ def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     if n_crowded := sum(n for _, n in merged):
         message += f" {n_crowded} crowded plate(s) gave way to another of the same culture."
     cultures = tuple(culture for culture, _ in merged)
+    if any(culture.count.is_range for culture in cultures):
+        message += (
+            " A sum of ranges is read as the range between the sums of their ends, which is an"
+            " approximation."
+        )
     sample = replace(sample, selective=cultures, threshold_per_plate=any(thresholds))
     if keeps_titres:
         titre_of_row = {titre.row: titre for titre in sample.titres}

@@ -6,21 +6,26 @@ from mutrate.parameters.table import CELLS_MAX, DEATH_MAX, MAX_COUNT, RHO, SAMPL
 from mutrate.reading.block import CellRef
 from mutrate.reading.formats.cells import Kind, kind
 from mutrate.reading.formats.grid import Cell
+from mutrate.reading.formats.rough import written_range
 from mutrate.reading.formats.units import EXPONENT, MILLILITRES, OTHER_LOGARITHM, parse_volume
 from mutrate.schemas import bench
+from mutrate.schemas.mapping import TALLIES
 
-RANGES = {
+RANGES: dict[str, tuple[float, float]] = {
     **{name: (field.low, field.high) for name, field in SAMPLE_FIELDS.items()},
     "count": (0, MAX_COUNT),
     "titre": (0, MAX_COUNT),
     "frequency": (0, MAX_COUNT),
     "cultures": (1, MAX_COUNT),
+    "wells": (1, MAX_COUNT),
+    "wells_with_growth": (0, MAX_COUNT),
+    "wells_without_growth": (0, MAX_COUNT),
     "inoculum": (0, CELLS_MAX),
     "titre_fraction": (bench.LEAST, 1),
     "fitness": (1 / RHO.high, 1 / RHO.low),
     "death_ratio": (0, DEATH_MAX / (1 - DEATH_MAX)),
 }
-WHOLE = {"count", "cultures", "frequency"} | {
+WHOLE = {"count", "cultures", "frequency", "wells", *TALLIES} | {
     name for name, field in SAMPLE_FIELDS.items() if field.is_whole_number
 }
 DILUTIONS = {"selective_dilution", "titre_dilution"}
@@ -36,7 +41,9 @@ def _parsed(cell: CellRef, role: str, text: Cell) -> float:
         return cell.column.block.numbers(text, large=role in WITH_THOUSANDS)
     except ValueError as error:
         cause = str(error)
-        if role == "count" and kind(text) is Kind.TEXT:
+        if (ends := written_range(text)) and ends.low < ends.high:
+            cause = f"is a range, but {role} must be one number. Only a count of mutants can be one"
+        elif role == "count" and kind(text) is Kind.TEXT:
             cause += ". Write a count, NA for a missing culture, or >300 for a crowded plate"
         raise cell.error(cause) from None
 

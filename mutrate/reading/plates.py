@@ -21,6 +21,10 @@ class Count(NamedTuple):
     least: float
     most: float | None  # None on a crowded plate
 
+    @property
+    def is_range(self) -> bool:
+        return self.most is not None and self.most > self.least
+
 
 TOO_MANY = Count(0, None)  # crowded, with no threshold of its own
 
@@ -79,6 +83,7 @@ class SamplePlates:
     values: Mapping[str, Any] = field(default_factory=dict)  # by role: a number, or a word
     n_missing: int = 0  # cultures that are listed without a count
     from_frequencies: bool = False
+    are_wells: bool = False  # scored only for growth
     titre_per_culture: bool = False
     threshold_per_plate: bool = False  # the plates' `censored_at` stand in place of any other
     final_cells_se: float | None = None  # of final cells that were averaged

@@ -9,6 +9,7 @@ from mutrate.errors import InputError, listed
 from mutrate.reading.block import Block, CellRef
 from mutrate.reading.edits import origin_of
 from mutrate.reading.formats.grid import Grid, letter, reference, shown
+from mutrate.reading.formats.rough import has_growth, ranges_of_date, ranges_of_serial
 from mutrate.reading.plates import SamplePlates
 from mutrate.schemas.questions import Choice, Question
 
@@ -109,10 +110,33 @@ def about_unknown_roles(blocks: Sequence[Block]) -> list[Asked]:
     return asked
 
 
+def _choices_for_date(cells: Sequence[CellRef]) -> list[Choice]:
+    """Return what a date among the counts may have been, or nothing if the cells are no date."""
+    word = shown(cells[0].cell)
+    as_serial = ranges_of_serial(cells[0].cell)
+    choices = [
+        choice(f"it was the range {low}-{high}", words={word: f"{low}-{high}"})
+        for low, high in ranges_of_date(word) or as_serial
+    ]
+    if as_serial:
+        confirmed = {here(cell.grid, cell.reference): "count" for cell in cells[:LISTED_CELLS]}
+        choices.append(choice("it is a colony count", cell_roles=confirmed))
+    elif choices:
+        choices.append(choice("it is no count, and plays no part", words={word: "missing"}))
+    return choices
+
+
 def _about_word(cells: Sequence[CellRef], *, is_among_counts: bool, has_threshold: bool) -> Asked:
     word = shown(cells[0].cell)
     grid = cells[0].grid
-    if is_among_counts:
+    code = "unknown_word"
+    if is_among_counts and (choices := _choices_for_date(cells)):
+        code = "date_among_counts"
+        cause = (
+            f"'{word}' stands for a count in {len(cells)} cell(s), and seems to be a date. A"
+            " spreadsheet turns a range such as 6-10 into one."
+        )
+    elif is_among_counts:
         cause = f"'{word}' is not a number, and stands for a count in {len(cells)} cell(s)."
         threshold = () if has_threshold else ("censored_at",)
         choices = [
@@ -120,6 +144,9 @@ def _about_word(cells: Sequence[CellRef], *, is_among_counts: bool, has_threshol
             choice("it means no colonies", words={word: "zero"}),
             choice("it means too many to count", *threshold, words={word: "too_many"}),
         ]
+        column = cells[0].column
+        if has_growth(word) and not any(map(column.block.could_be_count, column.cells.values())):
+            choices.insert(0, choice("the cells are wells, scored for growth", counts_are="wells"))
     else:
         cause = f"'{word}' stands for a titre in {len(cells)} cell(s), and gives no final cells."
         choices = [choice("it is a failed titre", words={word: "failed_titre"})]
@@ -128,7 +155,7 @@ def _about_word(cells: Sequence[CellRef], *, is_among_counts: bool, has_threshol
             f" Some are in {listed(origin_of(other) or 'the counts' for other in other_grids)}."
         )
     places = sorted((cell.row, cell.column.index) for cell in cells if cell.grid is grid)
-    return ask(grid, places, cause, choices, "unknown_word")
+    return ask(grid, places, cause, choices, code)
 
 
 def about_words(samples: Sequence[SamplePlates], *, has_threshold: bool) -> list[Asked]:

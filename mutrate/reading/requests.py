@@ -13,6 +13,8 @@ from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
+COUNTS = {"counts", "counts_high"}
+
 
 @dataclass(frozen=True)
 class ParsedSample:
@@ -39,8 +41,9 @@ def _with_zeros(fields: Fields, n_zeros: int) -> Fields:
         )
         raise InputError("conflicting_options", detail, "cultures")
     longer = {"counts": fields["counts"] + [0] * n_zeros}
-    if isinstance(fields.get("censored_at"), list):
-        longer["censored_at"] = fields["censored_at"] + [None] * n_zeros
+    for name in "censored_at", "counts_high":
+        if isinstance(fields.get(name), list):
+            longer[name] = fields[name] + [None] * n_zeros
     return fields | longer
 
 
@@ -74,7 +77,10 @@ def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates
 def _request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
     sample = _one_plate_a_culture(sample, mapping)
     fields = own_fields(sample, mapping)[0]
-    fields["counts"] = [plate.count.least for plate in sample.selective]
+    counts = [plate.count for plate in sample.selective]
+    fields["counts"] = [count.least for count in counts]
+    if any(count.is_range for count in set(counts)):
+        fields["counts_high"] = [count.most if count.is_range else None for count in counts]
     n_cultures = sample.value("cultures") or mapping.cultures
     if n_zeros := _n_unlisted(sample, n_cultures):
         fields = _with_zeros(fields, n_zeros)
@@ -85,7 +91,7 @@ def _request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
     inoculum = sample.value("inoculum")
     # The arithmetic is tried here, so that its slips are named with the file's other faults.
     if inoculum is not None or fields.keys() & {"selective", "titre"}:
-        given = with_constants({name: fields[name] for name in fields.keys() - {"counts"}}, mapping)
+        given = with_constants({name: fields[name] for name in fields.keys() - COUNTS}, mapping)
         working = bench.work_out(given, len(fields["counts"]))
         final_cells = working.fields.get("final_cells", given.final_cells)
         if inoculum is not None:

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from mutrate.reading.block import Block, SheetColumn, Skipped
-from mutrate.reading.formats.cells import COUNT_LIKE, kind
 from mutrate.reading.formats.grid import Grid
 from mutrate.reading.gathering import SampleCells
 from mutrate.reading.plates import TITRE_AMOUNTS
-from mutrate.schemas.mapping import VALUES
+from mutrate.schemas.mapping import OF_COUNTS, VALUES
 from mutrate.stats.progress import checkpoint
 
 UNREAD = "ignore", "numbering", "unknown"  # the roles of the columns that are reported as a whole
@@ -60,7 +59,7 @@ def _reason(blocks: Sequence[Block], row: int, index: int, *, column_is_read: bo
             continue
         role = block.specs[index].role
         if row in block.rows and role not in UNREAD:
-            is_beside = role in (*VALUES, "frequency") and not block.specs[index].average
+            is_beside = role in (*VALUES, *OF_COUNTS) and not block.specs[index].average
             return NOT_NEEDED if is_beside and column_is_read else NO_SAMPLE
         if block.body and block.top <= row <= block.body[-1]:
             return IGNORED
@@ -91,10 +90,11 @@ def unused_numbers(
     unused = []
     for grid, own_blocks in blocks_by_grid.items():
         filled_rows = set(grid.filled)
+        readers = {block.spec.counts_are: block for block in own_blocks}.values()
         for index in range(grid.width):
             checkpoint()
             for row in sorted(filled_rows - read[grid][index] - known[grid][index]):
-                if kind(grid.cell(row, index)) in COUNT_LIKE:
+                if any(block.could_be_count(grid.cell(row, index)) for block in readers):
                     checkpoint()
                     reason = _reason(own_blocks, row, index, column_is_read=bool(read[grid][index]))
                     unused.append(Skipped(grid, row, index, reason))

@@ -9,22 +9,22 @@ from typing import Any
 
 from mutrate.errors import InputError, shorten
 from mutrate.parameters.table import NUISANCE, SAMPLE_FIELDS
+from mutrate.reading import wells
 from mutrate.reading.block import SUMMARY, CellRef, Skipped
-from mutrate.reading.formats.cells import Kind, kind, rough_value, threshold
-from mutrate.reading.formats.grid import shown
+from mutrate.reading.counts import CountReader
+from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.units import parse_volume
 from mutrate.reading.gathering import PlateCell, PlateCells, SampleCells
 from mutrate.reading.numbers import VOLUMES, number
 from mutrate.reading.plates import (
     SELECTIVE_AMOUNTS,
     TITRE_AMOUNTS,
-    TOO_MANY,
     Amounts,
     Count,
     Plate,
     SamplePlates,
 )
-from mutrate.schemas.mapping import Mapping
+from mutrate.schemas.mapping import OF_COUNTS, TALLIES, Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
@@ -45,9 +45,16 @@ def _is_unknown_word(cell: CellRef, role: str) -> bool:
     """Return whether the owner could explain the cell in `words`. Text with digits is a slip."""
     if not cell.has_value(role) or cell.meaning in ("zero", "too_many"):
         return False
+    if cell.column.block.could_be_count(cell.cell) and kind(cell.cell) is Kind.TEXT:
+        return False
     if role == "final_cells" and kind(cell.cell) is Kind.NUMBER:
         return rough_value(cell.cell) == 0
     return kind(cell.cell) is Kind.TEXT and not any(map(str.isdigit, str(cell.cell)))
+
+
+def _are_scored(plates: PlateCells) -> bool:
+    tables = {source.column.block for source in set(plates.sources)}
+    return {table.spec.counts_are for table in tables} == {"wells"}
 
 
 def _places(cells: Sequence[CellRef]) -> str:
@@ -60,7 +67,8 @@ class _SampleReader:
     def __init__(self, cells: SampleCells, mapping: Mapping) -> None:
         self.cells = cells
         self.mapping = mapping
-        self.too_many = {text.casefold() for text in mapping.too_many}
+        self.counts = CountReader(cells.counts, mapping)
+        self.is_tallied = not set(TALLIES).isdisjoint(cells.counts.roles_beside)
         self.notes: list[Note] = []
         self.skipped: list[Skipped] = []
         self.values: dict[str, Any] = {}
@@ -70,6 +78,11 @@ class _SampleReader:
     def read(self) -> SamplePlates:
         cells = self.cells
         counted, missing = self._present(cells.counts, "count")
+        if self.is_tallied:  # a row's other tally may give the one that it lacks
+            counted, missing = cells.counts, []
+            self.skipped.clear()
+        for plate in missing:
+            wells.check_not_dropped(plate.cell)
         selective = self._selective(counted)
         n_missing = sum(map(frequency, missing))
         if missing:
@@ -91,6 +104,7 @@ class _SampleReader:
             values=self.values,
             n_missing=n_missing,
             from_frequencies=bool(counted) and "frequency" in counted[0].source.beside,
+            are_wells=self.is_tallied or _are_scored(counted),
             titre_per_culture=per_culture,
             final_cells_se=self.final_cells_se,
             notes=tuple(self.notes),
@@ -101,7 +115,7 @@ class _SampleReader:
         """Return every such cell, and not only the first, so that one round settles them all."""
         cells = self.cells
         candidates = [
-            *(("count", plate.cell) for plate in cells.counts),
+            *(("count", plate.cell) for plate in cells.counts if not self.is_tallied),
             *(("titre", plate.cell) for plate in cells.titres),
             *(("final_cells", cell) for cell in cells.values.get("final_cells", ())),
             *(
@@ -113,8 +127,8 @@ class _SampleReader:
         return [
             (role, cell)
             for role, cell in candidates
-            if _is_unknown_word(cell, role)
-            and not (role == "count" and shown(cell.cell).casefold() in self.too_many)
+            if (_is_unknown_word(cell, role) or (role == "count" and self.counts.is_date(cell)))
+            and not (role == "count" and self.counts.is_too_many(cell))
         ]
 
     def _skip(self, cell: CellRef, reason: str) -> None:
@@ -139,29 +153,26 @@ class _SampleReader:
                 missing.append(plate)
         return PlateCells.of(present), missing
 
-    def _count(self, cell: CellRef) -> Count:
-        checkpoint()
-        factor = self.mapping.multiplied_by
-        if cell.meaning == "zero":
-            return Count(0, 0)
-        is_stated = cell.meaning == "too_many" or shown(cell.cell).casefold() in self.too_many
-        if is_stated or kind(cell.cell) is Kind.CROWDED:
-            return TOO_MANY
-        if kind(cell.cell) is Kind.CENSORED:
-            return Count(number(cell, "censored_at", threshold(str(cell.cell)), factor), None)
-        colonies = number(cell, "count", factor=factor)
-        return Count(colonies, colonies)
+    def _cultures(self, counted: PlateCells) -> tuple[PlateCells, list[Count]]:
+        """Return a cell for each culture, of which a row may stand for many, and its count."""
+        if self.is_tallied:
+            tallies = [wells.tallied(row, self.mapping.cultures) for row in counted]
+            rows = [row for row, own in zip(counted, tallies, strict=True) for _ in range(sum(own))]
+            counts = []
+            for n_clear, n_grown in tallies:
+                counts += [wells.CLEAR] * n_clear + [wells.GROWN] * n_grown
+            return PlateCells.of(rows), counts
+        if "frequency" in self.cells.counts.roles_beside:
+            counted = PlateCells.of([plate for plate in counted for _ in range(frequency(plate))])
+        return counted, self.counts.of(counted)
 
     def _selective(self, counted: PlateCells) -> tuple[Plate, ...]:
+        counted, counts = self._cultures(counted)
         roles = self.cells.counts.roles_beside
-        if "frequency" in roles:
-            counted = PlateCells.of([plate for plate in counted for _ in range(frequency(plate))])
-        cells, firsts = counted.distinct()
-        counts = {first: self._count(cell) for first, cell in cells.items()}
-        own_roles = [role for role in roles if role not in (*TITRE_AMOUNTS, "frequency")]
+        own_roles = [role for role in roles if role not in (*TITRE_AMOUNTS, *OF_COUNTS)]
         amounts = self._amounts(own_roles, SELECTIVE_AMOUNTS, counted, self.cells.counts)
         fields = zip(
-            [counts[first] for first in firsts],
+            counts,
             amounts,
             map(lambda source, row: source.cultures.get(row), counted.sources, counted.rows),
             map(lambda source, row: source.assays.get(row, ()), counted.sources, counted.rows),
@@ -332,7 +343,7 @@ class _SampleReader:
     def _check_gaps(self, plate: PlateCell) -> None:
         """Refuse or note a sample with nothing in a column that others fill."""
         known = self.given | self.mapping.constants.model_fields_set
-        known |= {*TITRE_AMOUNTS, "final_cells", "censored_at", "frequency"}
+        known |= {*TITRE_AMOUNTS, "final_cells", "censored_at", *OF_COUNTS}
         if self.mapping.cultures:
             known.add("cultures")
         for role in sorted(plate.source.beside.keys() - known):

@@ -23,9 +23,11 @@ from mutrate.schemas.fields import Answer, Notice, Request, Response
 from mutrate.schemas.mapping import (
     AmountsInText,
     BlankLabels,
+    BlankUpperEnds,
     CellRole,
     ClassesRole,
     ColumnRole,
+    CountsAre,
     Decimal,
     Delimiter,
     Mapping,
@@ -141,6 +143,17 @@ class ReadOptions(Request):
     kind_column: f.Name | None = _column("kinds of mutation in the table of mutants")
     classes_roles: Annotated[dict[f.Name, ClassesRole], FEW] | None = Field(
         None, description='What the columns of the table of mutants are, as in {"hits": "tally"}.'
+    )
+    counts_are: CountsAre | None = Field(
+        None,
+        description=(
+            "colonies: as written. wells: + or 1 is growth, and − or 0 is none. lower_ends: each"
+            " count of a frequency table starts a range, which ends before the next."
+        ),
+    )
+    blank_upper_ends: BlankUpperEnds | None = Field(
+        None,
+        description="Whether a count above every range, with no upper end, is exact or 'or more'.",
     )
 
 

@@ -24,8 +24,13 @@ Value = Literal[
 ]  # fmt: skip
 RowRole = Literal["count", "titre", "ignore", "unknown", Value]
 CellRole = Literal["count", "titre", "ignore", "label", Value]
-ColumnRole = Literal[RowRole, "label", "kind", "culture", "frequency", "numbering"]
 ClassesRole = Literal["label", "kind", "tally", "total", "culture", "ignore"]
+Tally = Literal["wells_with_growth", "wells_without_growth"]
+# These say more of the count on their row, or stand in its place.
+OfCount = Literal["frequency", "counts_high", "wells", Tally]
+ColumnRole = Literal[RowRole, "label", "kind", "culture", OfCount, "numbering"]
+TALLIES: tuple[Tally, ...] = get_args(Tally)
+OF_COUNTS: tuple[OfCount, ...] = get_args(OfCount)
 VALUES: tuple[Value, ...] = get_args(Value)
 
 _LETTERS, _NUMBER = "[A-Z]{1,3}", "[1-9][0-9]{0,6}"
@@ -37,9 +42,13 @@ Text = Annotated[str, Field(max_length=1300)]  # as long as a heading of four ce
 Labels = Annotated[dict[f.Name, f.Label], Field(max_length=20)]
 TooMany = Annotated[list[f.Label], Field(max_length=20)]
 # `failed_titre` acts only among titres and final cells, so that it can be said of a 0.
-WordMeaning = Literal["missing", "zero", "too_many", "failed_titre"]
+NamedMeaning = Literal["missing", "zero", "too_many", "failed_titre"]
+# A range, such as 6-10, is the meaning of the date that a spreadsheet made of it.
+WordMeaning = NamedMeaning | Annotated[str, Field(pattern=f"^(0|{_NUMBER})-{_NUMBER}$")]
 Words = Annotated[dict[f.Name, WordMeaning], Field(max_length=100)]
 BlankLabels = Literal["fill_down", "keep"]
+CountsAre = Literal["colonies", "lower_ends", "wells"]
+BlankUpperEnds = Literal["exact", "open"]
 AmountsInText = Literal["read", "ignore"]
 Constants = dict[Value, Annotated[float, Field(ge=0, le=1e30)]]
 
@@ -101,6 +110,8 @@ class Table(Request):
     label_order: list[Text] = Field([], max_length=6000)
     one_culture_a_row: bool = False
     one_sample_a_row: bool = False
+    counts_are: CountsAre | None = None
+    blank_upper_ends: BlankUpperEnds | None = None
 
     @model_validator(mode="after")
     def _headings_agree(self) -> Self:

@@ -13,7 +13,8 @@ from mutrate.schemas.fields import Alpha, Request, Response
 
 Result = TypeVar("Result")
 
-FieldName = Literal[tuple(SAMPLE_FIELDS)]
+# The fields that can have one value for a whole sample.
+FieldName = Literal[tuple(name for name, own in SAMPLE_FIELDS.items() if not own.is_part_of_counts)]
 NuisanceName = Literal[tuple(NUISANCE)]
 
 Delta = declarations.one_value(SAMPLE_FIELDS["delta"])

@@ -21,7 +21,6 @@ FieldName: TypeAlias = Literal[
     "normal_death",
     "final_cells_se",
     "lifetimes",
-    "counts_high",
 ]
 Delta: TypeAlias = float
 Cells: TypeAlias = float

@@ -12,6 +12,7 @@ from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind
 from mutrate.reading.formats.grid import Grid, Row, check_size, tidy
 from mutrate.reading.formats.pasted import align_headings, pasted_rows, plain_table
+from mutrate.reading.formats.rough import OUT_OF, has_growth, is_rough, written_range
 from mutrate.schemas.mapping import Delimiter
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -127,12 +128,20 @@ def _cells_of_line(line: str, delimiter: Delimiter) -> list[str]:
     return [tidy(cell) for cell in next(_split(line, delimiter))]
 
 
+def _is_count(cell: str) -> bool:
+    """Return whether the cell is a count, or is such as 6 to 10, which spaces would cut up."""
+    is_spaced = " " in cell and (is_rough(cell) or OUT_OF.fullmatch(cell))
+    return kind(cell) in COUNT_LIKE or bool(is_spaced or written_range(cell) or has_growth(cell))
+
+
 def _lines_cut(lines: list[str], delimiter: Delimiter) -> list[int]:
     """Return the numbers of the lines that the delimiter cuts a count out of."""
     cut = []
     for number, line in enumerate(lines):
         cells = _cells_of_line(line, delimiter)
-        if len(cells) > 1 and not COUNT_LIKE.isdisjoint(map(kind, cells)):
+        if len(cells) < 2 or (delimiter == "space" and is_rough(tidy(line))):  # as 6 to 10 is
+            continue
+        if any(map(_is_count, cells)) or all(has_growth(cell) is not None for cell in cells):
             cut.append(number)
     return cut
 
