@@ -4,6 +4,7 @@ import random
 from dataclasses import dataclass, field
 
 STRAINS = ["WT", "ΔmutS", "dnaQ49", "lineB", "rad52", "MG1655", "ung-1", "parent"]
+BINS = [(6, 10), (11, 20), (21, 50), (51, 100), (101, 400)]
 CULTURE_ML = 2.0
 PLATED_ML = 0.1
 TITRE_DILUTION = 1e6
@@ -16,6 +17,12 @@ class Assay:
     counts: list
     final_cells: float | None = None
     plated: float = 1.0
+
+    @property
+    def counts_high(self):
+        """The upper end of each count, as a request has them."""
+        ends = [getattr(count, "high", None) for count in self.counts]
+        return ends if any(ends) else None
 
 
 @dataclass
@@ -46,6 +53,29 @@ class Sheet:
 
 class Count(int):
     """Colonies on a selective plate."""
+
+
+class Range(Count):
+    """Colonies that are known only to lie between its value and `high`."""
+
+    def __new__(cls, low, high, spelling):
+        count = super().__new__(cls, low)
+        count.high = high
+        count.spelling = spelling
+        return count
+
+    def __str__(self):
+        return self.spelling.format(int(self), self.high)
+
+
+def _binned(rng, assays):
+    """Return the assays with each count above 5 put in its bin."""
+    spelling = rng.choice(["{}-{}", "{}–{}", "{} to {}"])
+    for assay in assays:
+        bins = [next((own for own in BINS if own[0] <= n <= own[1]), None) for n in assay.counts]
+        pairs = zip(assay.counts, bins, strict=True)
+        assay.counts = [Range(*ends, spelling) if ends else count for count, ends in pairs]
+    return assays
 
 
 def _assays(rng, least=2):
@@ -239,7 +269,39 @@ def written_by_r(rng):
     return Sheet(rows, assays)
 
 
+def ranges_in_a_row_per_culture(rng):
+    assays = _binned(rng, _assays(rng))
+    return Sheet(_row_per_culture(rng, assays), assays)
+
+
+def ranges_in_a_column_per_sample(rng):
+    assays = _binned(rng, _assays(rng))
+    rows = _column_per_sample(assays)
+    return Sheet([row[1:] for row in rows] if rng.random() < 0.5 else rows, assays)
+
+
+def ranges_in_a_row_per_assay(rng):
+    assays = _binned(rng, _assays(rng))
+    cultures = [f"C{number + 1}" for number in range(len(assays[0].counts))]
+    rows = [["Strain", *cultures], *([assay.strain, *assay.counts] for assay in assays)]
+    return Sheet(rows, assays)
+
+
+def lower_and_upper_ends(rng):
+    assays = _binned(rng, _assays(rng))
+    rows = [["strain", *rng.choice([("low", "high"), ("From", "To"), ("count", "count_high")])]]
+    for assay in assays:
+        for count in assay.counts:
+            count.spelling = "{}"
+            rows.append([assay.strain, count, getattr(count, "high", int(count))])
+    return Sheet(rows, assays)
+
+
 SHAPES = [
+    ranges_in_a_row_per_culture,
+    ranges_in_a_column_per_sample,
+    ranges_in_a_row_per_assay,
+    lower_and_upper_ends,
     final_cells_in_a_column,
     volumes_in_columns,
     dilution_in_a_column,

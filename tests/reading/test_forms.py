@@ -25,6 +25,9 @@ UNAIDED = {
     "r-vector.csv": {},
     "r-vector-pasted.txt": {},
     "flan-names.csv": {},
+    "binned.csv": {},
+    "crowded-strain.csv": {},
+    "wells.csv": {},
 }
 ONE_ML_CULTURES = (
     ["dilution of the plates with mutants", "colonies of titre plates", "most colonies", "lost"],
@@ -47,6 +50,7 @@ ANSWERED = {
         ["and 'plain agar' the colonies of a titre", "1/10 of its culture"],
         {"titre.fraction": 1e-7},
     ),
+    "histogram-no-header.csv": (["the lower end of a range"], {}),
     "seven-lines.txt": (["their dilution and their volume"], {}),
     "four-line-zero-titre.txt": (["failed titre"], {}),
     "covariates-and-flags.csv": (["'rif' holds the mutants, and 'lb'"], {"titre.fraction": 1e-6}),
@@ -99,6 +103,7 @@ def check(shared, form, send, client):
         for sample, (title, body) in zip(samples, expected.items(), strict=True):
             assert sample["name"] == title or name in NAMED_OTHERWISE
             assert sample["request"]["counts"] == body["counts"]
+            assert sample["request"].get("counts_high") == body.get("counts_high")
             found, wanted = (
                 client.post("/estimate", json=with_exact_titres(each)).json()
                 for each in (sample["request"], body)
@@ -122,17 +127,6 @@ def test_one_round_of_answers_leads_to_the_right_reading(form, send, check, name
     assert problem["cells"][0]["rows"]
     assert send(content, 422, mapping=problem["mapping"])["questions"]
     check(name, sheet="all", **answers(problem, *ANSWERED[name]), **VOLUNTEERED.get(name, {}))
-
-
-@pytest.mark.parametrize("name", ["binned.csv", "wells.csv", "histogram-no-header.csv"])
-def test_ranges_and_wells_are_refused(form, send, name):
-    assert send(form(name)[0], 422)["detail"]
-
-
-@pytest.mark.parametrize("name", ["wells.csv", "histogram-no-header.csv"])
-def test_no_guess_is_offered_where_none_would_be_right(form, send, name):
-    (question,) = send(form(name)[0], 422)["questions"]
-    assert question["choices"] == []
 
 
 def test_rows_without_names_keep_their_first_counts(check):

@@ -41,6 +41,8 @@ def is_right(outcome, sheet):
     if [request["counts"] for request in requests] != [assay.counts for assay in sheet.assays]:
         return False
     for request, assay in zip(requests, sheet.assays, strict=True):
+        if request.get("counts_high") != assay.counts_high:
+            return False
         assumed = mutrate.estimate(**request).assumptions
         if not np.allclose(assumed.plating_efficiency, assay.plated, rtol=1e-6, atol=0):
             return False

@@ -15,6 +15,7 @@ from mutrate.reading.block import Block, SheetColumn
 from mutrate.reading.fit import stem
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, index_of, letter, shown
+from mutrate.reading.formats.rough import has_growth, is_rough
 from mutrate.reading.formats.units import parse_heading, split_scale
 from mutrate.reading.guessing import amounts, bench, names, value_rows
 from mutrate.reading.guessing.draft import MOST_ASKED
@@ -99,7 +100,7 @@ def _likely_roles(block: Block, text: str) -> list[str]:
 
 
 def _are_words(cells: Sequence[Cell]) -> bool:
-    kinds = set(map(kind, cells))
+    kinds = {kind(cell) for cell in cells if not is_rough(cell) and has_growth(cell) is None}
     return Kind.TEXT in kinds and kinds.isdisjoint(COUNT_LIKE)
 
 

@@ -148,21 +148,6 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
         yield from by_row
 
 
-def ask_of_tallies(draft: Draft) -> Findings:
-    """Refuse a column such as 'wells without growth', whose numbers are not colonies."""
-    if draft.chosen_as("count"):
-        return
-    for column in draft.having(None, "count"):
-        is_scored = names.has_word(column.heading, names.SCORES)
-        if column.is_numeric and is_scored and names.has_word(column.heading, {"wells", "tubes"}):
-            cause = (
-                f"'{column.name}' seems to count cultures that were scored only for growth. Such"
-                " tallies cannot be read from a file: only colony counts can."
-            )
-            yield draft.ask([column], cause)
-            return
-
-
 def titres_named_as_counts(draft: Draft) -> Findings:
     """Find columns such as 'YPD count' beside one that is surely the mutants."""
     named = draft.having("count")

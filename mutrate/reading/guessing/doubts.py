@@ -1,7 +1,7 @@
 """What was read by a mapping, guessed or given, and may still be no colony count."""
 
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from mutrate.reading.guessing import (
     unused_mentions,
 )
 from mutrate.reading.guessing.changed_lines import NUMBERED_SHARE, is_culture_number
-from mutrate.reading.plates import TOO_MANY, Plate, SamplePlates
+from mutrate.reading.plates import TOO_MANY, Count, Plate, SamplePlates
 from mutrate.reading.questions import Asked, choice
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
@@ -25,6 +25,12 @@ from mutrate.stats.progress import checkpoint
 
 TITRE_FRACTION = 1e-4  # of the largest plated fraction in the file
 MOST_REFUSED = 1000  # cultures; in a longer sample, a huge count is more likely a real jackpot
+FEWEST_ONES = 8  # a culture with mutants has just one at most half the time, so this is 1 in 256
+ONLY_ONES = Note(
+    "could_be_wells",
+    "Every count is 0 or 1, and they were read as colonies. If 1 is a well with growth, set"
+    " counts_are to wells.",
+)
 TINY_FRACTION = Note(
     "suspect_count",
     "So small a plated fraction suggests nonselective plates. If they are, say so in a column"
@@ -93,7 +99,7 @@ def _counts(sample: SamplePlates) -> list[float]:
 def _unlabelled(sample: SamplePlates) -> Asked | None:
     """Return a question on a count that, by its size or its place, is a titre or a summary."""
     counts = _counts(sample)
-    if len(counts) < len(sample.selective) or sample.from_frequencies:
+    if len(counts) < len(sample.selective) or sample.from_frequencies or sample.are_wells:
         return None
     rows = [plate.row for plate in sample.selective]
     suspect = summaries.suspect(counts, rows, sample.selective[0].source.grid)
@@ -169,6 +175,14 @@ def _tiny_fractions(samples: Sequence[SamplePlates]) -> Iterator[SamplePlates]:
             yield sample
 
 
+def _could_be_wells(sample: SamplePlates) -> bool:
+    """Return whether it has many counts of 1 and none larger, which colonies hardly ever do."""
+    if sample.selective[0].column.block.spec.counts_are:
+        return False
+    tally = Counter(plate.count for plate in sample.selective)
+    return tally[Count(1, 1)] >= FEWEST_ONES and tally.keys() <= {Count(0, 0), Count(1, 1)}
+
+
 def _empty_amounts(sample: SamplePlates, mapping: Mapping) -> Iterator[Note]:
     """Note each row of fractions, volumes or dilutions that has nothing for this sample."""
     column = sample.selective[0].column
@@ -212,6 +226,8 @@ def of(samples: Sequence[SamplePlates], mapping: Mapping) -> tuple[list[SamplePl
             checked[sample] = sample.noting(Note("suspect_count", message))
     for sample in _tiny_fractions(read):
         checked[sample] = checked[sample].noting(TINY_FRACTION)
+    for sample in filter(_could_be_wells, read):
+        checked[sample] = checked[sample].noting(ONLY_ONES)
     said = {block: unused_mentions.TableMentions(block) for block in labelled_rows}
     for sample in read:
         block = sample.selective[0].column.block

@@ -205,7 +205,7 @@ def _ask_of_numbers_as_headings(draft: Draft) -> Findings:
         )
 
 
-def _row_labels(draft: Draft) -> Findings:
+def row_labels(draft: Draft) -> Findings:
     """Read the words before the counts as labels, and other columns if rows are still alike."""
     first_count = draft.having("count")[0]
     samples: labels.Samples = [draft.positions]
@@ -249,7 +249,7 @@ def guess_sample_rows(draft: Draft) -> Draft:
         owners.tie_to_samples,
         *VALUE_RULES,
         *bench.RULES,
-        _row_labels,
+        row_labels,
         _rows_alike,
         partial(roles.report_unused, message=NOT_USED),
     )

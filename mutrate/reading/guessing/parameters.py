@@ -41,9 +41,14 @@ def _varies_within_samples(draft: Draft, column: Column) -> bool:
     return 2 * changes > len(within)
 
 
+def names_frequencies(column: Column) -> bool:
+    is_named = key(column.heading) in ("frequency", "freq", "n")
+    return is_named or names.exact_role(column.heading) == "cultures"
+
+
 def _could_be_frequencies(draft: Draft, column: Column) -> bool:
     word = key(column.heading)
-    if word not in ("frequency", "freq", "n") and names.exact_role(column.heading) != "cultures":
+    if not names_frequencies(column):
         return False
     if column in draft.chosen or not column.could_be_counts:
         return False

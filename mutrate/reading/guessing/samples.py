@@ -76,6 +76,8 @@ def is_frequency_table(draft: Draft) -> bool:
     if draft.table.heading_rows or draft.having(None) != columns or len(columns) != 2:
         return False
     values, frequencies = columns
+    if {index for _, index in draft.table.stand_ins} == {values.index}:  # it holds ranges
+        return min(values.steps, default=0) > 0
     if len(values.numbers) <= LONGEST_CHANCE_RUN or not values.is_whole or not frequencies.steps:
         return False
     if values.numbers[0] > 1 or min(values.steps) <= 0:
@@ -88,18 +90,18 @@ def is_frequency_table(draft: Draft) -> bool:
 def _ask_of_frequency_table(draft: Draft) -> Question:
     values, frequencies = draft.table.columns
     cause = "This looks like a frequency table: a count, and the number of cultures that had it."
+    roles = {values: "count", frequencies: "frequency"}
+    readings = [draft.choice("it is, and each count is exact, or a range as written", roles)]
+    if max(values.steps) > 1 and not draft.table.stand_ins:
+        label = "it is, and each count is the lower end of a range, which ends before the next"
+        readings.append(draft.choice(label, roles, counts_are="lower_ends"))
     after_gaps = [after for before, after in pairwise(values.numbers) if after - before > 1]
     if len(after_gaps) > 1 and all(value % 5 <= 1 for value in after_gaps):  # 6, 11, 21, 51
-        cause += (
-            " Its counts look like the lower ends of ranges, which cannot be read. Give each"
-            " culture's own count; or, if these counts are exact, head the columns count and"
-            " frequency."
-        )
-        return draft.ask([values, frequencies], cause)
+        readings.reverse()
     return draft.ask(
         [values, frequencies],
         cause,
-        draft.choice("it is, and each count is exact", {values: "count", frequencies: "frequency"}),
+        *readings,
         draft.choice("the first column numbers the cultures", {values: "ignore"}),
         draft.choice("each column is a sample", {values: "count", frequencies: "count"}),
     )

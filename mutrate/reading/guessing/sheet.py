@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from mutrate.errors import InputError
-from mutrate.reading import edits
+from mutrate.reading import edits, questions
 from mutrate.reading.block import Block, without
 from mutrate.reading.edits import Edits, Wish
 from mutrate.reading.formats.grid import Grid, letter
@@ -13,18 +13,21 @@ from mutrate.reading.guessing import (
     amounts,
     blocks,
     building,
-    counts,
     estimu,
     layout,
     long,
     mlemur,
     plates,
+    ranges,
     roles,
+    stand_ins,
+    tallies,
     totals,
+    well_plates,
     wide,
     writing,
 )
-from mutrate.reading.guessing.draft import Draft
+from mutrate.reading.guessing.draft import Draft, TableFields
 from mutrate.reading.guessing.table import Table
 from mutrate.reading.questions import Asked
 from mutrate.schemas import mapping as m
@@ -75,13 +78,50 @@ def _of_another_tool(grid: Grid, wishes: Edits) -> SheetGuess | None:
     )
 
 
+def _table(grid: Grid, wishes: Edits, settings: Settings) -> tuple[Table, list[Note | TableFields]]:
+    """Return the sheet's table, with numbers in place of ranges or of the signs of wells."""
+    header_row = None if grid.totals else wishes.options.header_row
+    make_table = partial(
+        building.make_table, header_row=header_row, rules=wishes.rows(grid), settings=settings
+    )
+    grid = without(grid, wishes.cells(grid))
+    counts_are = wishes.options.counts_are
+    if not grid.totals and (
+        counts_are == "wells" or (not counts_are and well_plates.has_signs(grid))
+    ):
+        signs = well_plates.signs(grid)
+        table = make_table(stand_ins.with_cells(grid, signs))
+        if counts_are or well_plates.are_the_cultures(table, signs):
+            return table, [TableFields({"counts_are": "wells"})]
+    lower_ends, notes = stand_ins.for_ranges(grid, header_row)
+    table = make_table(stand_ins.with_cells(grid, lower_ends))
+    return replace(table, stand_ins=lower_ends.keys()), [*notes]
+
+
+def _of_plate_maps(grid: Grid, wishes: Edits) -> SheetGuess | None:
+    options = wishes.options
+    if options.layout or options.header_row is not None or options.counts_are == "colonies":
+        return None
+    plates = well_plates.find_maps(grid)
+    if not plates:
+        return None
+    asked = []
+    if not options.counts_are and not well_plates.signs(grid):
+        cause = "This looks like a plate of wells, and holds only 0 and 1."
+        as_wells = questions.choice("1 is a well with growth", counts_are="wells")
+        as_colonies = questions.choice("those are colony counts", counts_are="colonies")
+        corner = plates[0].rows.start, plates[0].columns.start
+        asked.append(questions.ask(grid, [corner], cause, [as_wells, as_colonies]))
+    tables = [wishes.table(Block(grid, table, None)) for table in well_plates.tables(grid, plates)]
+    return SheetGuess(tables, "list", asked, [])
+
+
 def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> Draft:
     """Return the first draft. A column with one of the headings in `labels` is a label."""
     options = wishes.options
     rows = wishes.rows(grid)
     cells = wishes.cells(grid)
-    header_row = None if grid.totals else options.header_row
-    table = building.make_table(without(grid, cells), header_row, rows, settings)
+    table, findings = _table(grid, wishes, settings)
     folded = {label.casefold() for label in labels}
     forced = [
         Wish("by", column.index, "label")
@@ -96,12 +136,15 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
     elif wishes.has_totals:
         given.add("totals")
     columns = _wished_columns(table, wishes) + forced
-    return roles.first_draft(table, options, columns, given - {"count"})
+    return roles.first_draft(table, options, columns, given - {"count"}).after(lambda _: findings)
 
 
 def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:
-    if (of_tallies := draft.after(counts.ask_of_tallies)).questions:
+    if of_tallies := tallies.guess(draft):
         return of_tallies
+    draft = ranges.find(draft)
+    if draft.questions:
+        return draft
     plate = plates.find_column(draft, rules)
     shape = draft.options.layout or ("plates" if plate else layout.guess(draft))
     draft = replace(draft, layout=shape)
@@ -159,7 +202,7 @@ def _finish(draft: Draft, tables: list[m.Table], grid: Grid, wishes: Edits) -> S
 
 
 def of_counts(grid: Grid, wishes: Edits, labels: Collection[str], settings: Settings) -> SheetGuess:
-    if guess := _of_another_tool(grid, wishes):
+    if guess := _of_another_tool(grid, wishes) or _of_plate_maps(grid, wishes):
         return guess
     draft = _start(grid, wishes, labels, settings)
     is_free = not wishes.options.layout and not wishes.options.group_by
@@ -168,7 +211,7 @@ def of_counts(grid: Grid, wishes: Edits, labels: Collection[str], settings: Sett
         tables = blocks.tables(draft, sides)
     else:
         draft = _by_layout(draft, wishes.rows(grid))
-        tables = [writing.table_of(draft)]
+        tables = list(ranges.one_for_each_frequency(writing.table_of(draft)))
     return _finish(draft.after(partial(_idle_options, wishes=wishes)), tables, grid, wishes)
 
 

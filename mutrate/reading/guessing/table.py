@@ -3,7 +3,7 @@
 import re
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
@@ -163,6 +163,7 @@ class Table:
     stated: Mapping[int, m.RowRole]  # what the options say of the sheet's rows
     remarks: list[int]  # rows of the sheet
     divider: m.Row | None  # such as 'Nonselective', with what stands under it
+    stand_ins: Collection[tuple[int, int]] = ()  # cells that hold a range, and show its lower end
 
     @lazy
     def heading_tally(self) -> Counter[str]:

@@ -9,12 +9,15 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from mutrate.reading import questions
-from mutrate.reading.block import Block, SheetColumn
-from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value
-from mutrate.reading.formats.grid import Cell, reference
+from mutrate.reading.block import Block, CellRef, SheetColumn
+from mutrate.reading.counts import highest_upper_end
+from mutrate.reading.formats.cells import Kind, kind, rough_value
+from mutrate.reading.formats.grid import Cell, reference, shown
+from mutrate.reading.formats.rough import has_growth
 from mutrate.reading.guessing import changed_lines, summaries
 from mutrate.reading.guessing.draft import MOST_ROLES
 from mutrate.reading.guessing.table import SLIP_ROWS
+from mutrate.reading.headings import plain
 from mutrate.reading.questions import Asked, choice
 from mutrate.schemas.files import Layout
 from mutrate.schemas.mapping import Mapping
@@ -31,7 +34,7 @@ def _ranges_cut_short(block: Block, first_rows: set[int]) -> Iterator[Asked]:
             under.append((cells[-1].row + 1, cells[-1].column.index))
     for cell in under:
         is_explained = cell in grid.summaries or cell in block.cell_roles or cell[0] in first_rows
-        if kind(grid.cell(*cell)) in COUNT_LIKE and not is_explained:
+        if block.could_be_count(grid.cell(*cell)) and not is_explained:
             name = questions.here(grid, reference(*cell))
             cause = (
                 "The numbers go on here, past the end of the mapping's range. Lengthen the range,"
@@ -126,6 +129,46 @@ def _closing_statistics(column: SheetColumn, layout: Layout | None) -> Iterator[
     yield questions.ask(grid, closing, cause, choices)._replace(blocking=not is_harmless)
 
 
+def _blank_upper_ends(column: SheetColumn) -> Iterator[Asked]:
+    """Ask about a count above every range that has no upper end. Any other such count is exact."""
+    block = column.block
+    highest = max(highest_upper_end(column), 0)
+    served = set(map(plain, column.spec.serves))
+    lowers = [own for own in block.having("count") if not served or plain(own.heading) in served]
+    cells = [
+        (row, column.index)
+        for lower in lowers
+        for row, cell in _cells_read(lower).items()
+        if kind(cell) is Kind.NUMBER and rough_value(cell) > highest
+        if not CellRef(column, row).has_value("count")
+    ]
+    if cells:
+        cause = f"'{column.name}' has no upper end for the highest count, in {len(cells)} row(s)."
+        choices = [
+            choice("it means that count or more", blank_upper_ends="open"),
+            choice("that count is exact", blank_upper_ends="exact"),
+        ]
+        yield questions.ask(block.grid, cells, cause, choices)
+
+
+def _blank_wells(block: Block) -> Iterator[Asked]:
+    """Ask about blanks among wells that all grew, since some mark only those. Else warn of any."""
+    columns = block.having("count")
+    cells = {(row, own.index): cell for own in columns for row, cell in _cells_read(own).items()}
+    blanks = sorted(place for place, cell in cells.items() if cell == "")
+    has_clear = any(has_growth(cell) is False or shown(cell) == "0" for cell in set(cells.values()))
+    is_plate_map = len(columns) > 1 and not any(own.spec.heading_labels for own in columns)
+    if blanks and (is_plate_map or not has_clear):
+        cause = (
+            f"{len(blanks)} well(s) are blank. Write − for a well without growth, and NA for one"
+            " that was lost or not used."
+        )
+        if has_clear:
+            cause += " These were left out."
+        asked = questions.ask(block.grid, blanks, cause, code="blank_wells")
+        yield asked._replace(blocking=not has_clear)
+
+
 def _crowded_plates(blocks: Sequence[Block]) -> Iterator[Asked]:
     """Ask for the threshold of plates such as TNTC, which would fail once all else is answered."""
     for block in blocks:
@@ -151,6 +194,10 @@ def of(
     asked = list(guessed)
     is_strict = mapping.doubtful_counts == "refuse"
     for block in blocks:
+        if block.spec.counts_are == "wells":
+            asked += _blank_wells(block)
+        for column in () if block.spec.blank_upper_ends else block.having("counts_high"):
+            asked += _blank_upper_ends(column)
         for column in block.having("label", "final_cells", "titre"):
             checkpoint()
             if column.spec.role != "label":

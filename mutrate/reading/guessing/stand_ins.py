@@ -1,0 +1,165 @@
+"""Numbers that stand in for rough counts, so that a layout is guessed as for exact ones.
+
+A text such as 1-2 may be a range or a name, and 10-Jun a range or a day. Its column shows which.
+Only the guess sees the stand-ins: the mapping is followed on the sheet as it is.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, groupby, pairwise
+from typing import NamedTuple
+
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
+from mutrate.reading.formats.grid import Cell, Grid, shown, words
+from mutrate.reading.formats.rough import is_rough, ranges_of_date, written_range
+from mutrate.reading.guessing import names
+from mutrate.stats.notes import Note
+from mutrate.stats.progress import checkpoint
+
+Place = tuple[int, int]  # a row and a column
+NAMING_WORDS = names.LABEL_WORDS | names.REPEAT_WORDS | names.ONE_CULTURE
+NAMING_WORDS |= {word + "s" for word in NAMING_WORDS} | {"plate"}
+
+
+class _Column(NamedTuple):
+    heading: str
+    rough: dict[int, Cell]  # by row, under the heading
+    has_counts: bool  # that are plainly so
+
+
+def with_cells(grid: Grid, cells: Mapping[Place, Cell]) -> Grid:
+    """Return the grid with other contents in these cells."""
+    if not cells:
+        return grid
+    rows = [list(row) for row in grid.rows]
+    for (row, index), cell in cells.items():
+        rows[row][index] = cell
+    return replace(grid, rows=[tuple(row) for row in rows])
+
+
+def are_bins(ranges: Iterable[tuple[float, float]]) -> bool:
+    """Return whether the ranges are in order and do not overlap, as a paper's bins do not."""
+    distinct = sorted(set(ranges))
+    is_ordered = all(low <= high for low, high in distinct)
+    return is_ordered and all(above[1] <= below[0] for above, below in pairwise(distinct))
+
+
+def _is_word(cell: Cell) -> bool:
+    return kind(cell) is Kind.TEXT and not is_rough(cell) and not stands_for_a_count(cell)
+
+
+def _is_naming(text: str) -> bool:
+    """Return whether a heading or a label says that its cells are names, remarks or dilutions."""
+    if names.role(text) in ("notes", "amount") or names.has_word(text, names.DILUTION_WORDS):
+        return True
+    return bool(words(text)) and set(words(text)) <= NAMING_WORDS
+
+
+def _column(grid: Grid, index: int, rows: Sequence[int], heading: str) -> _Column:
+    checkpoint()
+    rough = {}
+    has_counts = False
+    for row in rows:
+        cell = grid.cell(row, index)
+        if is_rough(cell):
+            rough[row] = cell
+        elif kind(cell) in COUNT_LIKE:
+            has_counts = True
+        elif _is_word(cell) and not has_counts and len(rough) < 2:
+            heading, rough = shown(cell), {}
+    return _Column(heading, rough, has_counts)
+
+
+def _holds_only_ranges(column: _Column, index: int, columns: Mapping[int, _Column]) -> bool:
+    """Return whether a column without one plain count still holds counts, and no labels."""
+    if names.role(column.heading) == "count":
+        return True
+    cells = list(column.rough.values())
+    beside_counts = (own.rough.values() for own in columns.values() if own.has_counts)
+    if not set(cells).isdisjoint(chain.from_iterable(beside_counts)):
+        return True
+    ranges = list(filter(None, map(written_range, cells)))
+    if len(ranges) < len(cells) or not are_bins(ranges):
+        return False
+    if min(ranges).low == 0:
+        return True
+    is_in_runs = len(list(groupby(cells))) == len(set(cells))
+    if any(names.exact_role(own.heading) == "count" for own in columns.values()):
+        return False
+    return not is_in_runs or (index > 0 and len(set(cells)) > 1) or min(ranges).high > 9
+
+
+def _remarks(grid: Grid, places: Mapping[Place, Cell]) -> set[Place]:
+    """Return the dates that say when the work was done: in a row 'Date', or alone at the end."""
+    remarks = set()
+    for (row, index), cell in places.items():
+        if not ranges_of_date(cell):
+            continue
+        label = grid.cell(row, grid.first_filled(row))
+        is_last = row == grid.filled[-1] and len(grid.filled) > 1 and grid.filled[-2] < row - 1
+        if is_last or (_is_word(label) and names.has_word(shown(label), {"date", "dates"})):
+            remarks.add((row, index))
+    return remarks
+
+
+def _headings(grid: Grid, places: Mapping[Place, Cell]) -> set[Place]:
+    """Return the first row's rough cells if they are names, as 1-2 and 1-3 may be of clones."""
+    top = min(row for row, _ in places)
+    own = {place: cell for place, cell in places.items() if place[0] == top}
+    cells = [cell for cell in grid.rows[top] if cell != ""]
+    above = [grid.rows[row] for row in grid.filled if row < top]
+    for row in above:
+        if sum(map(_is_word, row)) >= len(cells) or not COUNT_LIKE.isdisjoint(map(kind, row)):
+            return set()
+    others = [cell for place, cell in places.items() if place not in own]
+    is_list = len(cells) == 1 and grid.width == 1
+    if any(map(stands_for_a_count, own.values())) or (others and is_list):
+        return set()
+    if not set(others).isdisjoint(own.values()):
+        return set()
+    if COUNT_LIKE.isdisjoint(map(kind, cells)):
+        return set(own)
+    if top == grid.filled[-1]:  # one row of counts, whose first cell may be its title
+        return set(own) if list(own) == [(top, grid.first_filled(top))] else set()
+    is_plain = any(kind(cell) is Kind.NUMBER and shown(cell) == "0" for cell in cells)
+    return set() if others or is_plain else set(own)
+
+
+def _lower_end(cell: Cell) -> float:
+    return float(min(written_range(cell) or ranges_of_date(cell)[0]))
+
+
+def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], list[Note]]:
+    """Return the lower end of each range or date among counts, and a note if one may be lost."""
+    if not any(map(is_rough, set(chain.from_iterable(grid.rows)))):
+        return {}, []
+    rows = [row for row in grid.filled if row >= (header_row or 0)]
+    columns = {
+        index: _column(
+            grid, index, rows, shown(grid.cell(header_row - 1, index)) if header_row else ""
+        )
+        for index in range(grid.width)
+    }
+    places = {}
+    for index, column in columns.items():
+        if not column.rough or _is_naming(column.heading):
+            continue
+        is_one_row = len(rows) == 1 or (len(column.rough) == 1 and index > 0 and len(rows) == 2)
+        are_ranges = all(map(written_range, column.rough.values()))
+        is_in_a_list = is_one_row and (are_ranges or not column.heading)
+        if column.has_counts or is_in_a_list or _holds_only_ranges(column, index, columns):
+            places.update({(row, index): cell for row, cell in column.rough.items()})
+    for place in _remarks(grid, places):
+        del places[place]
+    headings = _headings(grid, places) if places and header_row is None else set()
+    notes = []
+    if headings:
+        first = min(headings)
+        if len(headings) == 1 or any(written_range(places[place]) for place in headings):
+            message = (
+                f"{grid.quoted(*first)} was read as a name. If it is a range of counts, put a"
+                " heading above it, or set header_row to 0."
+            )
+            notes.append(Note("range_taken_for_name", message))
+    kept = places.keys() - headings
+    return {place: _lower_end(places[place]) for place in kept}, notes
