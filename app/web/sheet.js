@@ -12,9 +12,10 @@ const ROLES = {
   plating_efficiency: "plated fraction", culture_volume: "culture volume", volume: "plate’s volume", dilution: "plate’s dilution",
   selective_volume: "selective volume", selective_dilution: "selective dilution", titre_volume: "titre volume", titre_dilution: "titre dilution",
   kind: "kind of plate", culture: "culture of several plates", frequency: "cultures with that count", numbering: "numbering",
+  counts_high: "upper end of a range", wells: "wells in all", wells_with_growth: "wells with growth", wells_without_growth: "wells without growth",
 };
-const OF_COLUMNS_ONLY = ["kind", "culture", "frequency", "numbering"];
-const COLOURS = { count: "count", titre: "cells", final_cells: "cells", label: "label", kind: "label", culture: "label", heading: "heading", ignore: "unused", numbering: "unused", unknown: "open" };
+const OF_COLUMNS_ONLY = ["kind", "culture", "frequency", "numbering", "counts_high", "wells", "wells_with_growth", "wells_without_growth"];
+const COLOURS = { count: "count", counts_high: "count", wells_with_growth: "count", wells_without_growth: "count", titre: "cells", final_cells: "cells", label: "label", kind: "label", culture: "label", heading: "heading", ignore: "unused", numbering: "unused", unknown: "open" };
 const LEGEND = { count: "mutant colonies", cells: "titres or cells", label: "labels", value: "other values", unused: "not used", open: "in question" };
 const LAYOUTS = { list: "a list of counts", columns: "a column per sample", rows: "a row per culture", plates: "a row per plate", sample_rows: "a row per sample" };
 const ROWS_AT_A_TIME = 40;
