@@ -79,9 +79,11 @@ def join(client):
         ",WT,mutS\ntransition,2,3\ntransversion,1,0",
         ",transition,transversion\nWT,2,1\nmutS,3,0",
         "strain,day,kind,n\nWT,,transition,2\nWT,,transversion,1\nmutS,,transition,3",
+        "WT,mutS\ntransition,transition\ntransversion,transition\ntransition,transition",
+        "WT,mutS\ntransition,transition\ntransversion,\ntransition,transition\n,transition",
         xlsx(Sheet1=MUTANTS_SHEET),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_a_strains_mutants_serve_all_its_assays(join, mutants):
     answer = join(mutants)
@@ -280,10 +282,26 @@ def test_each_workbooks_mutants_go_with_its_own_counts(join):
     assert own == {"a": {"a": 1, "b": 0}, "b": {"a": 0, "b": 1}}
 
 
-def test_counts_on_a_sheet_named_mutants_are_still_counts(join):
-    counts = [["mutation", "day", "count"], *ROWS]
-    answer = join(None, counts=xlsx(Mutants=counts, Notes=[["Plated on Monday"]]))
-    assert tallies(answer) == dict.fromkeys(BY_STRAIN)
+@pytest.mark.parametrize(
+    ("counts", "options"),
+    [
+        ([["mutation", "day", "count"], *ROWS], {}),
+        ([["strain", "day", "mutant colony"], *ROWS], {"count_column": "C"}),
+        ([["WT", "mutS deletion"], [3, 40], [0, 51], [12, 90]], {}),
+        (
+            [["strain", "c1", "c2", "c3"], ["WT", 3, 0, 12], ["mutS deletion", 40, 51, 90]],
+            {"layout": "sample_rows"},
+        ),
+    ],
+)
+def test_counts_on_a_sheet_named_mutants_are_still_counts(join, counts, options):
+    answer = join(None, counts=xlsx(Mutants=counts, Notes=[["Plated on Monday"]]), **options)
+    assert answer["read"]["sheet"] == "Mutants"
+    assert set(tallies(answer).values()) == {None}
+
+
+def test_kinds_may_be_numbers(join):
+    assert tallies(join("strain,class,n\nWT,1,3\nWT,2,4"))["WT / 1"] == {"1": 3, "2": 4}
 
 
 def test_a_found_sheet_that_cannot_be_read_leaves_the_counts_standing(join):

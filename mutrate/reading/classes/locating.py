@@ -1,12 +1,13 @@
 """Where the mutants are listed: in a file of their own, or on a sheet beside the counts."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from mutrate.errors import InputError, LimitError, MutrateError, listed, shorten
 from mutrate.reading.classes import table as tables
 from mutrate.reading.classes import vocabulary
 from mutrate.reading.formats import workbook
-from mutrate.reading.formats.grid import Grid, key, placed, words
+from mutrate.reading.formats.grid import Grid, key, placed
 from mutrate.reading.formats.text import read_text
 from mutrate.reading.guessing import names
 from mutrate.reading.sheets import Sheets
@@ -43,6 +44,13 @@ def _is_likely_name(sheet: str) -> bool:
     return names.has_word(sheet, likely_words) and not names.has_word(sheet, {"count", "counts"})
 
 
+def _are_mostly_kinds(texts: Collection[str]) -> bool:
+    """Return whether these name kinds. One 'mutS deletion' among strains does not show that."""
+    n_kinds = sum(map(vocabulary.names_a_usual_kind, texts))
+    is_confirmed = any(key(text) == "confirmed" for text in texts)
+    return is_confirmed or 2 * n_kinds > len(texts)
+
+
 def _holds_kinds(grid: Grid) -> bool:
     """Return whether a sheet lists mutants. Counts would have several rows for each sample."""
     try:
@@ -57,20 +65,20 @@ def _holds_kinds(grid: Grid) -> bool:
         if not vocabulary.names_a_mutant(column.heading)
         if not names.has_word(column.heading, vocabulary.PLACE_WORDS | names.ONE_CULTURE)
     ]
+    has_sure_name = names.has_word(grid.sheet or "", vocabulary.SURE_SHEETS)
+    has_kind_column = any(vocabulary.names_kinds(column.heading) for column in texts)
+    has_usual_kinds = any(
+        _are_mostly_kinds(possible_kinds)
+        for possible_kinds in ([c.heading for c in numbers], *(c.values for c in texts))
+    )
     if not numbers:
-        return bool(texts)
+        return has_kind_column or has_usual_kinds or (has_sure_name and bool(texts))
     labels = [column for column in table.columns if names.marks_repeats(column.heading)] + texts
     different_rows = {tuple(column.texts[row] for column in labels) for row in table.rows}
     is_by_culture = any(names.has_word(c.heading, names.ONE_CULTURE) for c in table.columns)
     if is_by_culture or len(different_rows) < len(table.rows):
         return False
-    if not vocabulary.SURE_SHEETS.isdisjoint(words(grid.sheet or "")):
-        return True
-    kinds = [column.heading for column in numbers]
-    kinds += [text for column in texts for text in column.values]
-    has_kind_column = any(vocabulary.names_kinds(column.heading) for column in texts)
-    is_one_tally = len(numbers) == 1 and has_kind_column
-    return is_one_tally or any(map(vocabulary.names_a_usual_kind, kinds))
+    return has_sure_name or has_usual_kinds or (has_kind_column and len(numbers) == 1)
 
 
 def _found_in(file: File, sheets: Sheets, wanted: str | None, settings: Settings) -> Grid | None:

@@ -139,7 +139,11 @@ def _check_no_other_label(table: MutantTable, columns: Sequence[MutantColumn]) -
 
 def _kind_column(table: MutantTable, columns: Sequence[MutantColumn]) -> MutantColumn | None:
     """Return the one column that can give the kinds, or None if they can only be headings."""
-    texts = [column for column in columns if not column.is_numeric]
+    texts = [
+        column
+        for column in columns
+        if not column.is_numeric or key(column.heading) in vocabulary.ONE_KIND
+    ]
     if not texts and len(columns) == 1 and columns[0].is_yes_or_no:  # confirmed: 1 or 0
         return columns[0] if not vocabulary.names_a_tally(columns[0].heading) else None
     candidates = [
@@ -224,7 +228,7 @@ def _check_no_kind_mistaken(table: MutantTable, roles: Roles, given: Roles) -> N
             raise _question(table, [column], cause, is_kind, _role_choice("not", column, "ignore"))
 
 
-def _check_complete(table: MutantTable, roles: Roles, given: Roles) -> None:
+def _check_complete(table: MutantTable, roles: Roles, given: Roles, labels: KnownLabels) -> None:
     kinds = having(roles, "kind")
     tallies = having(roles, "tally")
     shares = [
@@ -240,7 +244,9 @@ def _check_complete(table: MutantTable, roles: Roles, given: Roles) -> None:
             " number of each kind",
         )
     for role in "kind", "total":
-        if len(several := having(roles, role)) > 1:
+        several = having(roles, role)
+        is_by_sample = role == "kind" and not tallies and label_in_headings(several, labels)
+        if len(several) > 1 and not is_by_sample:
             cause = f"Only one of {_headings(several)} can be the {role}."
             choices = [
                 _role_choice(f"'{column.heading}' is not", column, "ignore") for column in several
@@ -267,6 +273,9 @@ def guess(table: MutantTable, labels: KnownLabels, given: Roles) -> Roles:
             roles[column] = role
     undecided = [column for column in table.columns if column not in roles]
     _check_no_other_label(table, undecided)
+    lists = [column for column in undecided if not column.is_numeric]
+    if not having(roles, "label") and label_in_headings(lists, labels):
+        roles |= dict.fromkeys(lists, "kind")  # each strain's mutants are listed under its name
     if not having(roles, "kind") and (kind := _kind_column(table, undecided)):
         roles[kind] = "kind"
     numeric = [column for column in undecided if column.is_numeric and column not in roles]
@@ -275,7 +284,7 @@ def guess(table: MutantTable, labels: KnownLabels, given: Roles) -> Roles:
     else:
         roles |= _kinds_as_headings(numeric)
     roles = {column: roles.get(column, "ignore") for column in table.columns}
-    _check_complete(table, roles, given)
+    _check_complete(table, roles, given, labels)
     if not having(roles, "kind"):
         _check_no_kind_mistaken(table, roles, given)
     return roles

@@ -98,12 +98,13 @@ class _Counter:
 
     def __post_init__(self) -> None:
         self.label_columns = _label_columns(self.table, self.roles, self.known)
-        self.kind_column = next(iter(having(self.roles, "kind")), None)
+        self.kind_columns = having(self.roles, "kind")
         self.tally_columns = having(self.roles, "tally")
         self.total_column = next(iter(having(self.roles, "total")), None)
         self.heading_label = None
-        if self.kind_column:
-            self.heading_label = label_in_headings(self.tally_columns, self.known)
+        if self.kind_columns:
+            by_sample = self.tally_columns or self.kind_columns
+            self.heading_label = label_in_headings(by_sample, self.known)
             if len(self.tally_columns) > 1 and not self.heading_label:
                 cause = "is a second column of tallies, and no heading is a label of the counts"
                 raise self.table.error(self.tally_columns[1], self.table.heading_row, cause)
@@ -204,15 +205,19 @@ class _Counter:
 
     def _read_yes_or_no(self, column: MutantColumn, row: int, labels: Labels) -> str:
         """Return 'confirmed' or 'not confirmed', under that heading. Both are then kinds."""
-        yes = column.heading.rstrip("?")
-        no = f"not {yes}"
-        if not self.heading_label:
+        is_under_a_strain = self.heading_label and not self.tally_columns
+        yes = "yes" if is_under_a_strain else column.heading.rstrip("?")
+        no = "no" if is_under_a_strain else f"not {yes}"
+        if not (self.heading_label and self.tally_columns):
             self.tallies[labels].update({self._kind(yes): 0, self._kind(no): 0})
         return yes if column.texts[row].casefold() in vocabulary.YES else no
 
     def _read_one_kind(self, kind_column: MutantColumn, row: int) -> None:
         """Read a row that is one mutant, or has the tallies of one kind."""
         kind = kind_column.texts[row]
+        is_list = bool(self.heading_label) and not self.tally_columns
+        if is_list and not kind:  # one strain's list is shorter than another's
+            return
         is_answer = kind_column.is_yes_or_no and kind.casefold() in vocabulary.YES | vocabulary.NO
         if not is_answer and kind.casefold() in vocabulary.NO_KIND:
             if kind_column.is_yes_or_no and kind_column.values.isdisjoint(vocabulary.NO):
@@ -221,6 +226,8 @@ class _Counter:
             self.left_out["Mutants without a kind are left out"].append(row)
             return
         labels = self._labels(row)
+        if is_list:
+            labels = self._labels_of_column(labels, kind_column)
         if is_answer:
             kind = self._read_yes_or_no(kind_column, row, labels)
         # One mutant may have a 'total deletion'.
@@ -244,7 +251,7 @@ class _Counter:
         """Return whether a row adds up several samples, and says so in place of a label."""
         texts = {name: column.texts[row] for name, column in self.label_columns.items()}
         if texts and not any(texts.values()) and self.blank_labels != "fill_down":
-            return bool(self.kind_column and vocabulary.names_a_total(self.kind_column.texts[row]))
+            return any(vocabulary.names_a_total(column.texts[row]) for column in self.kind_columns)
         return any(
             vocabulary.names_a_total(text) and text.casefold() not in self.known[name]
             for name, text in texts.items()
@@ -255,8 +262,9 @@ class _Counter:
             checkpoint()
             if self._is_grand_total(row):
                 self.left_out["A total is not counted as a sample"].append(row)
-            elif self.kind_column:
-                self._read_one_kind(self.kind_column, row)
+            elif self.kind_columns:
+                for column in self.kind_columns:
+                    self._read_one_kind(column, row)
             elif any(column.texts[row] not in NO_TALLY for column in self.tally_columns):
                 self._read_kinds_across(row)
             else:

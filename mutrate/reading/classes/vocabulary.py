@@ -7,6 +7,7 @@ from mutrate.reading.guessing import names
 
 KIND_WORDS = {"kind", "kinds", "class", "classes", "type", "types", "category", "spectrum"}
 KIND_WORDS |= {"mutation", "mutations", "change", "substitution", "confirmed", "verified"}
+ONE_KIND = {"kind", "class", "type", "category", "mutation"}  # as a whole heading, even of numbers
 # These describe a mutant. They are its kind only where no other column could be.
 PLACE_WORDS = {"gene", "locus", "position", "pos", "site", "codon", "nucleotide", "coordinate"}
 PLACE_WORDS |= {"residue", "bp", "nt"}
