@@ -70,7 +70,9 @@ def _small_samples(answers: Sequence[EstimateAnswer]) -> list[str]:
             " deviance, with a factor found by simulation."
         )
     if any(warning.code == "all_zeros" for answer in answers for warning in answer.warnings):
-        sentences.append("For a sample without mutants, limits and tests used the mid-p rule.")
+        sentences.append(
+            "For a sample in which no mutant was counted, limits and tests used the mid-p rule."
+        )
     if any(answer.alpha.value is None for answer in answers):
         sentences.append(
             "A sample whose every count was censored was given a lower limit and tests by the mid-p"

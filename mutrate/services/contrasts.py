@@ -73,7 +73,9 @@ def _ratio_warnings(ratio: Quantity, zeros: list[str], crowded: list[str]) -> li
     extent = "only a bound on one side" if has_bound else "no value and no bounds"
     warnings = []
     if zeros:
-        message = f"No mutants in {' or '.join(zeros)}, so the fold change has {extent}."
+        message = (
+            f"No mutants were counted in {' or '.join(zeros)}, so the fold change has {extent}."
+        )
         warnings.append(Notice(code="all_zeros", message=message))
     if crowded:
         message = (
@@ -102,8 +104,8 @@ def _ratio_fields(
     crowded = [name for name in powers if flat_sides[name] > 0]
     if len(zeros) > 1 and len({powers[name] for name in zeros}) == 1:
         message = (
-            f"No mutants in {' or '.join(zeros)}, so the ratio is not tested. Written as an"
-            " expression, it gets a bound."
+            f"No mutants were counted in {' or '.join(zeros)}, so the ratio is not tested."
+            " Written as an expression, it gets a bound."
         )
         return _without_numbers(Notice(code="all_zeros", message=message))
     try:

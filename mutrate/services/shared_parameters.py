@@ -158,7 +158,7 @@ class JointFit:
 def refuse_uninformative(samples: Sequence[Sample], name: str) -> None:
     """Refuse to estimate a shared parameter from samples of zeros or of crowded plates alone."""
     if all(sample.cultures.all_zero for sample in samples):
-        detail = f"No sample has a mutant, so there is nothing to estimate {name} from."
+        detail = f"No mutant was counted, so there is nothing to estimate {name} from."
         raise InputError("all_zeros", detail, "shared")
     if all(sample.cultures.are_extreme for sample in samples):
         detail = (
