@@ -248,6 +248,7 @@ def plan(
     repeats: int | None = None,
     assay_sd: float | None = None,
     significance: float = 0.05,
+    censored_at: int | None = None,
     **options: Unpack[Shape],
 ) -> results.Plan:
     """Return the cultures or repeats that a power or a precision needs, or the reverse."""
@@ -265,6 +266,7 @@ def plan(
         repeats=repeats,
         assay_sd=assay_sd,
         significance=significance,
+        censored_at=censored_at,
     )
 
 

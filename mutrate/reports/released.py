@@ -30,8 +30,10 @@ GIVEN_FIELDS = (
     "background", "inoculum_fraction", "lifetimes", "rho", "delta", "plating_efficiency",
     "final_cells", "cv", "censored_at", "normal_death", "plate_divisions", "lag", "final_cells_se",
 )  # fmt: skip
-# The same for the rest of a plan's row, where final cells follow the rate.
-GIVEN_PLAN_FIELDS = tuple(name for name in GIVEN_FIELDS if name != "final_cells")
+# The same for the rest of a plan's row, where final cells follow the rate and censoring is newer.
+GIVEN_PLAN_FIELDS = tuple(
+    name for name in GIVEN_FIELDS if name not in ("final_cells", "censored_at")
+)
 
 NEWER_FIELDS = tuple(name for name in SAMPLE_FIELDS if name not in GIVEN_FIELDS)
 

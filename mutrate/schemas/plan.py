@@ -39,6 +39,11 @@ class PlanRequest(Shape):
     significance: f.Inside = Field(
         0.05, description="Of the two-sided test, or 1 − the interval's level."
     )
+    censored_at: f.Size | None = Field(
+        None,
+        description="A count at or above it will mean 'this many or more'. Give 1 for wells that"
+        " are scored only for growth.",
+    )
 
     @model_validator(mode="after")
     def _one_unknown(self) -> Self:

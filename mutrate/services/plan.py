@@ -10,13 +10,15 @@ from mutrate.errors import InputError
 from mutrate.parameters.table import CORRECTIONS
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.plan import PlanAnswer, PlanRequest, PlanRow
-from mutrate.services import work
+from mutrate.services import plan_censoring, work
 from mutrate.services.job import Job, job
 from mutrate.settings import Settings
 from mutrate.stats.diagnostics.support import FEW_CULTURES
 from mutrate.stats.experiments import planning
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
+from mutrate.stats.experiments.planned_censoring import Censoring
 from mutrate.stats.experiments.planning import Plan, Signal
+from mutrate.stats.model import constant
 from mutrate.stats.model.distribution import LDD
 from mutrate.stats.model.parameters import ALPHA_MAX, ALPHA_MIN, MAX_COUNT, Model
 
@@ -130,19 +132,19 @@ def _solve_design(request: PlanRequest, meets_aim: MeetsAim) -> Plan:
         if repeats is not None:
             return replace(design, repeats=repeats)
     detail = "No feasible experiment can reach this. Ask for less, or plan for a larger alpha."
+    if request.censored_at:
+        detail += " If nearly every count would be censored, plan for a smaller one."
     field = "precision" if request.precision else "fold_change"
     raise InputError("undetectable_change", detail, field)
 
 
-def _count_warnings(
-    reference: Model, fold_change: float | None, n: int, signal: Signal
-) -> list[Notice]:
+def _count_warnings(request: PlanRequest, reference: Model, n: int, signal: Signal) -> list[Notice]:
     """Return the warnings on counts that are too few to approximate, or too large to count."""
     warnings = []
     share_with_mutants, share_crowded = LDD(reference).sf(np.array([0.0, COUNTABLE]))
     mutant_cultures = n * share_with_mutants
-    if fold_change:  # the other strain has about that many times more
-        mutant_cultures *= 1 + fold_change
+    if request.fold_change:  # the other strain has about that many times more
+        mutant_cultures *= 1 + request.fold_change
     if n < FEW_CULTURES or mutant_cultures < FEW_MUTANT_CULTURES:
         message = (
             "With so few cultures, or so few that hold a mutant, the power is a rough figure."
@@ -155,7 +157,8 @@ def _count_warnings(
             " to about 10 points."
         )
         warnings.append(Notice(code="rough_power", message=message))
-    if share_crowded > MOST_CROWDED_SHARE:
+    stops_counting_sooner = request.censored_at is not None and request.censored_at <= COUNTABLE
+    if share_crowded > MOST_CROWDED_SHARE and not stops_counting_sooner:
         message = (
             f"{share_crowded:.0%} of the reference's plates would hold over {COUNTABLE} colonies."
             " Plan for a smaller plated fraction."
@@ -238,15 +241,23 @@ def _assumptions(request: PlanRequest, reference: Model) -> dict[str, float | st
 def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
     fold_change = request.fold_change or 1
     _check_counts_in_range(reference, fold_change)
-    classes = planning.CountClasses(reference, fold_change)
+    classes = planning.CountClasses(reference, fold_change, request.censored_at or math.inf)
     signal = classes.signal()
     # The variance of a log rate from one culture, as it bears on an interval and on the test.
     interval_variance = classes.culture_variance()
     test_variance = planning.culture_variance(fold_change, signal)
     mutations_per_culture = classes.fewer_mutations()
+    rare_per_culture = mutations_per_culture
+    censoring = None
+    if request.censored_at:
+        censoring = Censoring(reference, fold_change, request.censored_at)
+        rare_per_culture = min(rare_per_culture, censoring.rare_per_culture)
 
     def power(design: Plan) -> float:
-        return design.power(fold_change, test_variance, mutations_per_culture)
+        if censoring:
+            visible_share = censoring.visible_share(design.n * design.repeats)
+            design = replace(design, assay_sd=design.assay_sd / visible_share)
+        return design.power(fold_change, test_variance, rare_per_culture)
 
     def meets_aim(design: Plan) -> bool:
         if request.precision is not None:
@@ -266,7 +277,9 @@ def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
     design = _solve_design(request, meets_aim)
     planned = row_for(design)
     aim_variance = test_variance if request.fold_change else interval_variance
-    warnings = _count_warnings(reference, request.fold_change, planned.n, signal)
+    warnings = _count_warnings(request, reference, planned.n, signal)
+    if censoring:
+        warnings += plan_censoring.warnings(request, reference, censoring, design)
     warnings += _zeros_warnings(design, mutations_per_culture)
     warnings += _repeat_warnings(request, design, aim_variance)
     warnings += _one_assay_warnings(design)
@@ -285,6 +298,8 @@ def _answer(request: PlanRequest, reference: Model) -> PlanAnswer:
 def plan(request: PlanRequest, settings: Settings) -> Job[PlanAnswer]:
     """Return the job that finds an experiment's size, or its power and precision."""
     reference = _reference_model(request)
+    if request.censored_at and reference.lifetimes == "constant":
+        constant.check_counts(request.censored_at)
     if request.power is not None and request.power <= request.significance:
         detail = "power must exceed significance, which a test reaches with no data."
         raise InputError("invalid_input", detail, "power")

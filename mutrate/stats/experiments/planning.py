@@ -3,7 +3,8 @@
 The likelihood ratio statistic is close to a noncentral χ² on one degree of freedom. Its
 noncentrality is n times the expected deviance of a pair of cultures from the best common α (Self,
 Mauritsen and Ohara 1992). That gives each assay's own variance, to which the variation between
-repeats is added. Where a strain may have no mutant at all, `rare_mutants` takes over.
+repeats is added. Where a strain may have no mutant at all, `rare_mutants` takes over. So it does
+where a strain's every count may be censored: the cultures that can be counted are then rare.
 """
 
 import math
@@ -65,13 +66,14 @@ NO_SIGNAL = Signal(deviance=0, spread=1)
 class CountClasses:
     """Classes of counts that cover both strains, over which expectations are summed."""
 
-    def __init__(self, model: Model, fold_change: float) -> None:
+    def __init__(self, model: Model, fold_change: float, censored_at: float = math.inf) -> None:
+        """The counts from `censored_at` up are one class."""
         self._model = model
         self._fold_change = fold_change
         strains = {model, replace(model, alpha=model.alpha * fold_change)}
         quantiles = np.concatenate([LDD(strain).ppf(CLASS_QUANTILES) for strain in strains])
         largest_count = max(LDD(strain).practical_limit() for strain in strains)
-        self._edges = np.unique(np.minimum(quantiles, largest_count))
+        self._edges = np.unique(np.minimum(quantiles, min(largest_count, censored_at - 1)))
 
     def _probabilities(self, fold_change: float) -> Floats:
         """Return the probability of each class, at this multiple of the reference's α."""
@@ -146,11 +148,12 @@ class Plan:
     significance: float
 
     def power(
-        self, fold_change: float, variance_per_culture: float, mutations_per_culture: float
+        self, fold_change: float, variance_per_culture: float, rare_per_culture: float
     ) -> float:
         """Return the probability that the two-sided test detects this fold change.
 
-        `mutations_per_culture` are those that show on a plate of the rarer strain.
+        `rare_per_culture` are the mutations that show on a plate of the rarer strain. If it is
+        less, it is minus the log of the chance that a count of the other strain is censored.
         """
         counting_variance = variance_per_culture / self.n
         assay_variance = counting_variance + self.assay_sd**2
@@ -163,7 +166,7 @@ class Plan:
         counting_share = counting_variance / assay_variance
         critical = self._critical_values(counting_share, df=2 * (self.repeats - 1))
         usual = float(np.mean(special.ndtr(effect - critical) + special.ndtr(-effect - critical)))
-        mutations = mutations_per_culture * self.n * self.repeats
+        mutations = rare_per_culture * self.n * self.repeats
         if mutations >= ZEROS_NEGLIGIBLE:
             return usual
         test = rare_mutants.PlannedTest(
