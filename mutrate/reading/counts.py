@@ -67,7 +67,7 @@ class CountReader:
     def _serial_dates(self) -> set[CellRef]:
         """Return the numbers such as 46183 that stand where a frequency table's next range would.
 
-        Either the range follows straight on the row above, or a smaller count comes further down.
+        The range must start above the row before it, or at its end if a smaller count follows.
         """
         if "frequency" not in self.listed.roles_beside:
             return set()
@@ -83,7 +83,7 @@ class CountReader:
             fitting = [
                 ends
                 for ends in ranges_of_serial(cell.cell)
-                if ends.low == reached + 1 or (ends.low >= reached and cell.row < last_small)
+                if ends.low > reached or (ends.low == reached and cell.row < last_small)
             ]
             if written := _range_in(cell):
                 reached = written.high
@@ -112,7 +112,9 @@ class CountReader:
     @lazy
     def _next_lower_ends(self) -> dict[float, float]:
         """Return for each row of a histogram where the next starts. The last has no end."""
-        cells = [plate.cell for plate in self.listed if plate.cell.has_value("count")]
+        cells = [
+            plate.cell for plate in self.listed if plate.cell.cell != "" or _has_cultures(plate)
+        ]
         if "frequency" not in self.listed.roles_beside:
             raise cells[0].error("can be a range's lower end only beside a column of frequencies")
         starts = [number(cell, "count", threshold(shown(cell.cell))) for cell in cells]
@@ -199,6 +201,10 @@ class CountReader:
             return self._between(plate.cell, count.least, None)
         high = number(upper, "count") if upper.has_value("count") else count.least
         return self._between(plate.cell, count.least, high)
+
+
+def _has_cultures(row: PlateCell) -> bool:
+    return "frequency" in row.source.beside and row.beside("frequency").has_value("frequency")
 
 
 def _is_plain(cell: CellRef) -> bool:

@@ -55,6 +55,12 @@ def test_spellings(ranges, heading, text, meant):
         ("strain,plate,CFU\na,s,6-10\na,s,2", {"a": [(6, 10), 2]}),
         ("line,rif\n1-2,3\n1-2,6-10\n1-3,4\n1-3,9", {"1-2": [3, (6, 10)], "1-3": [4, 9]}),
         ("pair,rif\n1-2,3\n1-2,0\n3-4,4\n3-4,9", {"1-2": [3, 0], "3-4": [4, 9]}),
+        ("age,rif\n0-10,3\n0-10,0\n11-20,4\n11-20,9", {"0-10": [3, 0], "11-20": [4, 9]}),
+        ("Assay\nSet 2\n3\n0\n1", {"Set 2": [3, 0, 1]}),
+        (
+            "colonies,frequency\n0,2\n1-5,2\n6-10,2",
+            {"sample": [0, 0, *[(1, 5)] * 2, *[(6, 10)] * 2]},
+        ),
         ("1-2,1-3\n3,4\n0,9\n7,1", {"1-2": [3, 0, 7], "1-3": [4, 9, 1]}),
         ("batch,count\n2026-03,3\n2026-03,<5", {"2026-03": [3, (0, 4)]}),
         ("date,count\n2026-06-10,3\n2026-06-10,0", {"2026-06-10": [3, 0]}),
@@ -75,6 +81,8 @@ def test_a_range_that_could_be_a_title_is_warned_of(send, ranges):
     [
         ("count\n1\n10-6\n3", "ends before it starts"),
         ("from,to\n0,0\n10,6\n1,1", "ends before it starts"),
+        ("strain,0,1,2-5,6-10\nWT,21,12,9,4", "Turn the table"),
+        ("low,0,6,1\nhigh,0,10,1", "Turn the table"),
         ("from,to\n,5\n6,10\n1,1", "needs the lower end"),
         ("from,to\n0,Inf\n6,10\n1,1", "says nothing"),
         ("plate,fraction,CFU\ns,1,2\nn,1e-6,100-200", "titre must be one number"),
@@ -144,11 +152,17 @@ def test_a_blank_upper_end_on_the_highest_count_is_asked_about(send, read):
         ("0,3\n1,2\n2-5,4\n6-10,1\n", "range as written"),
         ("colonies,plates\n0,3\n1,2\n2-5,4\n6-10,1\n", "as written"),
         ("0,3\n1,2\n2,4\n6,1\n11,0\n", "lower end"),
+        ("0,0,3\n1,1,2\n2,5,4\n6,10,1\n", "upper ends"),
         ("from,frequency\n0,3\n1,2\n2,4\n6,1\n11,0\n", "lower end"),
     ],
 )
 def test_frequency_tables_that_need_an_answer(send, ranges, text, pick):
     assert ranges(text, **answers(send(text, 422), [pick], {})) == {"sample": BINNED}
+
+
+def test_a_lost_lower_end_does_not_widen_the_range_before_it(send):
+    text = "count,frequency\n0,9\n1,4\n2,3\nNA,2\n11,1\n"
+    assert "'NA' is not a number" in send(text, 422, counts_are="lower_ends")["detail"]
 
 
 def test_a_column_of_frequencies_for_each_sample(send, ranges):

@@ -63,6 +63,12 @@ def test_tallies_that_need_an_answer(send, wells, text, pick):
     assert wells(text, **answers(send(text, 422), [pick], {"cultures": 96})) == {"WT": (35, 61)}
 
 
+def test_the_first_tally_is_no_heading(send, wells):
+    text = "WT,35/96\nmutS,80/96\n"
+    options = answers(send(text, 422), ["with growth"], {})
+    assert wells(text, **options) == {"WT": (35, 61), "mutS": (80, 16)}
+
+
 def test_positive_and_negative_may_be_samples(send, read):
     text = "positive,negative\n35,0\n12,3\n80,1\n"
     assert list(read(text, **answers(send(text, 422), ["colonies"], {}))) == [

@@ -15,12 +15,16 @@ _UP_TO = re.compile(rf"'?(<=?|≤) ?({_END})", re.ASCII)
 OUT_OF = re.compile(r"'?(\d{1,9}) ?(?:/|of|out of) ?(\d{1,9})", re.ASCII)  # 35/96
 _SIGNS = {"+": True} | dict.fromkeys(DASHES, False)
 
-# As spreadsheets abbreviate them in English, German, French, Spanish, Italian and Dutch.
+# As spreadsheets write them in English, and shorten them in other Western languages.
 _MONTHS = [
-    "jan|jän|ene|gen", "feb|fév", "mar|mär|mrz|mrt", "apr|avr|abr", "may|mai|mag|mei",
-    "jun|juin|giu", "jul|juil|lug", "aug|aoû|ago", "sep|set", "oct|okt|ott", "nov",
-    "dec|dez|déc|dic",
+    "jan january januar jän janv ene gen", "feb february februar févr",
+    "mar march mär märz mrz mars mrt", "apr april avr abr", "may mai mag mei",
+    "jun june juni juin giu", "jul july juli juil lug",
+    "aug august août ago", "sep sept september set", "oct october okt oktober ott", "nov november",
+    "dec december dez dezember déc dic",
 ]  # fmt: skip
+_MONTH_NUMBERS = {name: number for number, own in enumerate(_MONTHS, 1) for name in own.split()}
+_ALSO_WORDS = {"set", "gen", "mag"}  # 'Set 2' is a name, and only '2-set' a date
 _ISO_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ T]00:00(?::00)?)?")
 _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d\d|\d{4})")
 _NAMED_DATE = re.compile(
@@ -69,12 +73,13 @@ def _of_named_date(text: str) -> list[WrittenRange]:
     if not match:
         return []
     day, name, after, _ = match.groups()
-    months = [number for number, names in enumerate(_MONTHS, 1) if re.match(names, name)]
-    if not months or not (day or after):
+    if name not in _MONTH_NUMBERS:
         return []
     if day:
-        return _typed_as(months[0], int(day), int(after) if after else None)
-    return _typed_as(months[0], int(after) % 100, None)
+        return _typed_as(_MONTH_NUMBERS[name], int(day), int(after) if after else None)
+    if after and name not in _ALSO_WORDS:
+        return _typed_as(_MONTH_NUMBERS[name], int(after) % 100, None)
+    return []
 
 
 @lru_cache(maxsize=4096)

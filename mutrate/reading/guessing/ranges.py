@@ -11,6 +11,7 @@ from mutrate.reading.guessing import long, names, parameters, stand_ins
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, TableFields, read_as, seems
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column, listed
 from mutrate.schemas import mapping as m
+from mutrate.schemas.questions import Choice
 from mutrate.stats.notes import Note
 
 LOWER = {"low", "lo", "lower", "lowest", "from", "min", "minimum", "least", "start"}
@@ -19,6 +20,7 @@ OF_ANY_RANGE = {"count", "counts", "colonies", "mutants", "cfu", "bin", "range",
 OF_ANY_RANGE |= {"bound", "limit", "end", "edge", "at", "up", "of", "number", "no"}
 SLIP_SHARE = 0.25  # of the rows may be reversed by a slip; with more, the columns are no ends
 FEWEST_BINS = 3
+BY_PLACE = "count", "counts_high", "frequency"
 Pair = tuple[Column, Column]
 
 
@@ -156,7 +158,8 @@ def _find_frequencies(draft: Draft, bins: Column) -> Findings:
         column
         for column in draft.having(None, "count", "numbering", "cultures", "summary", "label")
         if column is not bins and column not in draft.chosen and column.heading
-        if column.could_be_counts and column.median < PLAINLY_CELLS
+        if column.could_be_counts or (column.numbers and parameters.names_frequencies(column))
+        if column.is_whole and column.median < PLAINLY_CELLS
         if not (column.is_serial and column.index < bins.index)
     ]
     named = list(filter(parameters.names_frequencies, unchosen))
@@ -164,7 +167,9 @@ def _find_frequencies(draft: Draft, bins: Column) -> Findings:
     is_sorted = min(bins.steps) > 0 or (bins.numbers[0] == 0 and bool(draft.having("label")))
     others = [column for column in unchosen if is_sorted and column.index > bins.index]
     is_lower_alone = names.has_word(bins.heading, LOWER) and not draft.having("counts_high")
-    if len(named) == 1 and not is_lower_alone:
+    # The same number of 'cultures' on every row may be that of the whole sample.
+    is_total = any(draft.role(own) == "cultures" and len(own.tally) == 1 for own in named)
+    if len(named) == 1 and not is_lower_alone and not is_total:
         yield seems(bins, "count", "its ranges rise beside their frequencies")
         yield read_as(named[0], "frequency", "the ranges beside it rise")
         meaning = "the number of cultures that had each count"
@@ -184,6 +189,37 @@ def _find_frequencies(draft: Draft, bins: Column) -> Findings:
         yield draft.ask([*others, bins], cause, *choices)
 
 
+def choices_without_headings(draft: Draft, columns: Sequence[Column]) -> Iterator[Choice]:
+    """Yield the reading of two columns as the ends of ranges, and of a third as frequencies."""
+    ends = _ends([(columns[0], columns[1])])
+    if len(columns) <= len(BY_PLACE) and len(ends) >= FEWEST_BINS and stand_ins.are_bins(ends):
+        label = "the columns are the lower and upper ends of ranges"
+        if len(columns) == len(BY_PLACE):
+            label += ", and the numbers of cultures"
+        yield draft.choice(label, dict(zip(columns, BY_PLACE, strict=False)))
+
+
+def _refuse_ranges_across(draft: Draft) -> Findings:
+    """Refuse bins that run along a row, and rows of lower and upper ends."""
+    table = draft.table
+    first = table.columns[0]
+    labels = [key(text) for text in first.texts]
+    has_rows_of_ends = len(labels) == 2 and labels[0] in LOWER and labels[1] in UPPER
+    rows = {row for row, _ in table.stand_ins}
+    has_row_of_bins = False
+    if len(rows) == 1 and min(rows) <= table.rows[0] and min(rows) < table.rows[-1]:
+        cells = table.grid.rows[min(rows)]
+        starts = [rough_value(cell) for cell in cells if kind(cell) is Kind.NUMBER]
+        is_rising = len(starts) >= FEWEST_BINS and starts == sorted(set(starts))
+        has_row_of_bins = is_rising and starts[0] == 0
+    if has_rows_of_ends or has_row_of_bins:
+        cause = (
+            "Ranges seem to run along the rows here. Turn the table, so that each range has a row."
+            " If the cells are the counts of single cultures, set layout."
+        )
+        yield draft.ask([first], cause)
+
+
 def _as_chosen(draft: Draft) -> Findings:
     for column in draft.chosen_as("frequency"):
         yield read_as(column, "frequency", "an option says so")
@@ -191,6 +227,8 @@ def _as_chosen(draft: Draft) -> Findings:
 
 def find(draft: Draft) -> Draft:
     """Return the draft with the roles that go with ranges."""
+    if not draft.options.layout and not draft.chosen:
+        draft = draft.after(_refuse_ranges_across)
     draft = _with_ends(draft)
     if not draft.questions and (bins := _bins(draft)):
         draft = draft.after(partial(_find_frequencies, bins=bins))

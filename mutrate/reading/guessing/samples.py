@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mutrate.reading.formats.grid import letter, shown, words
-from mutrate.reading.guessing import amounts, counts, long, names, owners
+from mutrate.reading.formats.rough import ranges_of_serial
+from mutrate.reading.guessing import amounts, counts, long, names, owners, ranges
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Question
 from mutrate.reading.guessing.table import STEADY_SHARE, Column, Row, listed
 from mutrate.reading.questions import choice
@@ -77,7 +78,8 @@ def is_frequency_table(draft: Draft) -> bool:
         return False
     values, frequencies = columns
     if {index for _, index in draft.table.stand_ins} == {values.index}:  # it holds ranges
-        return min(values.steps, default=0) > 0
+        undated = [value for value in values.numbers if not ranges_of_serial(value)]
+        return len(undated) > 1 and undated == sorted(set(undated))
     if len(values.numbers) <= LONGEST_CHANCE_RUN or not values.is_whole or not frequencies.steps:
         return False
     if values.numbers[0] > 1 or min(values.steps) <= 0:
@@ -148,6 +150,7 @@ def _ask_without_headings(draft: Draft, samples: list[Column]) -> Question:
     first = table.columns[0]
     title = {Row(row, first.heading, [], first.index): "ignore" for row in table.heading_rows}
     choices = [
+        *ranges.choices_without_headings(draft, samples),
         draft.choice(POOLED.label, title, **POOLED.options),
         draft.choice(APART.label, title, **APART.options),
         choice("the first row names the samples", header_row=table.rows[0] + 1),

@@ -17,6 +17,7 @@ from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 Place = tuple[int, int]  # a row and a column
+LARGEST_NUMBERING = 9  # rows that start at 1-3 or 1-8 may be named by their cultures
 NAMING_WORDS = names.LABEL_WORDS | names.REPEAT_WORDS | names.ONE_CULTURE
 NAMING_WORDS |= {word + "s" for word in NAMING_WORDS} | {"plate"}
 
@@ -81,12 +82,14 @@ def _holds_only_ranges(column: _Column, index: int, columns: Mapping[int, _Colum
     ranges = list(filter(None, map(written_range, cells)))
     if len(ranges) < len(cells) or not are_bins(ranges):
         return False
-    if min(ranges).low == 0:
-        return True
-    is_in_runs = len(list(groupby(cells))) == len(set(cells))
     if any(names.exact_role(own.heading) == "count" for own in columns.values()):
         return False
-    return not is_in_runs or (index > 0 and len(set(cells)) > 1) or min(ranges).high > 9
+    runs = [len(list(run)) for _, run in groupby(cells)]
+    if len(runs) == len(set(cells)) and min(runs) > 1:  # as labels stand, or sorted counts
+        has_counts_after = any(own.has_counts for other, own in columns.items() if other > index)
+        return not has_counts_after and len(set(runs)) > 1
+    is_repeated = len(set(cells)) < len(cells)
+    return is_repeated or index > 0 or min(ranges).low == 0 or min(ranges).high > LARGEST_NUMBERING
 
 
 def _remarks(grid: Grid, places: Mapping[Place, Cell]) -> set[Place]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from mutrate.reading import questions
 from mutrate.reading.formats.grid import shown, words
@@ -72,8 +73,12 @@ def _by_heading(draft: Draft) -> dict[Column, m.OfCount]:
 
 
 def _ask_which_wells(draft: Draft, column: Column) -> Findings:
+    options: dict[str, Any] = {}
+    if OUT_OF.fullmatch(column.heading):  # it is the first assay, and there are no headings
+        options["header_row"] = 0
+        column = replace(column, heading="")
     choices = [
-        draft.choice(f"it counts the wells {meaning}", {column: role})
+        draft.choice(f"it counts the wells {meaning}", {column: role}, **options)
         for role, meaning in MEANINGS.items()
     ]
     if column.is_numeric:
@@ -109,6 +114,8 @@ def _are_surely_tallies(found: Mapping[Column, m.OfCount], tallies: list[Column]
     if any(map(_has_totals_in_cells, tallies)):
         return True
     if len(found) > 1 and any(names.has_word(own.heading, {"growth", "grown"}) for own in tallies):
+        return True
+    if len(found) > len(tallies) > 1:  # with a total
         return True
     if len(tallies) == 1:
         largest = max(tallies[0].numbers)

@@ -10,7 +10,7 @@ from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, letter, reference, shown
 from mutrate.reading.formats.rough import has_growth
 from mutrate.reading.gathering import UNNAMED
-from mutrate.reading.guessing import names
+from mutrate.reading.guessing import header, names
 from mutrate.reading.guessing.stand_ins import Place
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Table
 from mutrate.schemas import mapping as m
@@ -157,7 +157,8 @@ def _title(grid: Grid, plate: PlateMap, plates: Sequence[PlateMap]) -> Place | N
     for row, index in places:
         text = shown(grid.cell(row, index))
         is_corner = text.casefold() in ("row", "rows", "well", "<>", "row/column")
-        if kind(text) is Kind.TEXT and not is_corner and not names.names_no_culture(text):
+        is_name = kind(text) is Kind.TEXT and not is_corner and not names.names_no_culture(text)
+        if is_name and not header.remarks(grid, [row]):
             return row, index
     return None
 
