@@ -11,6 +11,7 @@ from mutrate.schemas.fields import Request
 from mutrate.schemas.sample import FieldName
 
 VERSION = 1
+MOST_TABLES = 500
 ALL_SHEETS = "*"  # no sheet can have this in its name
 Delimiter = Literal["comma", "semicolon", "tab", "pipe", "space", "none"]
 Decimal = Literal["point", "comma"]
@@ -135,7 +136,7 @@ class ClassesTable(Request):
 
 class Mapping(Request):
     version: Annotated[int, f.WHOLE]
-    tables: list[Table] = Field(min_length=1, max_length=500)
+    tables: list[Table] = Field(min_length=1, max_length=MOST_TABLES)
     constants: Assumptions = Assumptions()
     cultures: f.Size | None = None
     multiplied_by: Amount | None = None

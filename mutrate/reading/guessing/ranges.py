@@ -108,8 +108,9 @@ def _tie_ends(draft: Draft) -> Findings:
     uppers = draft.having("counts_high")
     for upper in uppers:
         yield read_as(upper, "counts_high", "it holds upper ends")
-    for lower, upper in pairwise(draft.having("count", "counts_high")):
-        if upper in uppers and lower not in uppers and len(draft.chosen_as("count")) > 1:
+    has_several = len(draft.chosen_as("count")) > 1
+    for lower, upper in pairwise(draft.having("count", "counts_high")) if has_several else ():
+        if (draft.role(lower), draft.role(upper)) == ("count", "counts_high"):
             yield read_as(upper, "counts_high", "it holds upper ends", serves=[lower.heading])
     is_tallied = any(map(parameters.names_frequencies, draft.table.columns))
     if not is_tallied and all(

@@ -7,7 +7,7 @@ Only the guess sees the stand-ins: the mapping is followed on the sheet as it is
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, groupby, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, shown, words
@@ -71,23 +71,36 @@ def _column(grid: Grid, index: int, rows: Sequence[int], heading: str) -> _Colum
     return _Column(heading, rough, has_counts)
 
 
-def _holds_only_ranges(column: _Column, index: int, columns: Mapping[int, _Column]) -> bool:
+class _Neighbours(NamedTuple):
+    """What a sheet's other columns show of one that has no plain count."""
+
+    bins: set[Cell]  # the rough cells that stand among plain counts
+    has_named_counts: bool
+    last_with_counts: int  # the index of that column
+
+    @classmethod
+    def of(cls, columns: Mapping[int, _Column]) -> Self:
+        with_counts = [index for index, column in columns.items() if column.has_counts]
+        return cls(
+            bins={cell for index in with_counts for cell in columns[index].rough.values()},
+            has_named_counts=any(
+                names.exact_role(own.heading) == "count" for own in columns.values()
+            ),
+            last_with_counts=max(with_counts, default=-1),
+        )
+
+
+def _holds_only_ranges(column: _Column, index: int, neighbours: _Neighbours) -> bool:
     """Return whether a column without one plain count still holds counts, and no labels."""
-    if names.role(column.heading) == "count":
-        return True
     cells = list(column.rough.values())
-    beside_counts = (own.rough.values() for own in columns.values() if own.has_counts)
-    if not set(cells).isdisjoint(chain.from_iterable(beside_counts)):
+    if names.role(column.heading) == "count" or not neighbours.bins.isdisjoint(cells):
         return True
     ranges = list(filter(None, map(written_range, cells)))
-    if len(ranges) < len(cells) or not are_bins(ranges):
-        return False
-    if any(names.exact_role(own.heading) == "count" for own in columns.values()):
+    if len(ranges) < len(cells) or not are_bins(ranges) or neighbours.has_named_counts:
         return False
     runs = [len(list(run)) for _, run in groupby(cells)]
     if len(runs) == len(set(cells)) and min(runs) > 1:  # as labels stand, or sorted counts
-        has_counts_after = any(own.has_counts for other, own in columns.items() if other > index)
-        return not has_counts_after and len(set(runs)) > 1
+        return index > neighbours.last_with_counts and len(set(runs)) > 1
     is_repeated = len(set(cells)) < len(cells)
     return is_repeated or index > 0 or min(ranges).low == 0 or min(ranges).high > LARGEST_NUMBERING
 
@@ -143,6 +156,7 @@ def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], l
         )
         for index in range(grid.width)
     }
+    neighbours = _Neighbours.of(columns)
     places = {}
     for index, column in columns.items():
         if not column.rough or _is_naming(column.heading):
@@ -150,7 +164,7 @@ def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], l
         is_one_row = len(rows) == 1 or (len(column.rough) == 1 and index > 0 and len(rows) == 2)
         are_ranges = all(map(written_range, column.rough.values()))
         is_in_a_list = is_one_row and (are_ranges or not column.heading)
-        if column.has_counts or is_in_a_list or _holds_only_ranges(column, index, columns):
+        if column.has_counts or is_in_a_list or _holds_only_ranges(column, index, neighbours):
             places.update({(row, index): cell for row, cell in column.rough.items()})
     for place in _remarks(grid, places):
         del places[place]

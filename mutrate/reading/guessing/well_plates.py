@@ -6,6 +6,7 @@ from itertools import chain, groupby
 from string import ascii_uppercase
 from typing import NamedTuple
 
+from mutrate.errors import InputError
 from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, letter, reference, shown
 from mutrate.reading.formats.rough import has_growth
@@ -67,18 +68,25 @@ def _is_digit(cell: Cell) -> bool:
 
 
 def _scores_by_row(grid: Grid) -> dict[int, list[int]]:
-    """Return the columns with a well's score, on the rows that have several and no other number."""
+    """Return the columns with a well's score, on the rows that have several.
+
+    0 and 1 are scores only on a row with no other number.
+    """
+    distinct = set(chain.from_iterable(grid.rows))
+    sign_cells = {cell for cell in distinct if has_growth(cell) is not None}
+    digits = set(filter(_is_digit, distinct))
+    other_numbers = {cell for cell in distinct if kind(cell) is Kind.NUMBER} - digits
+    beside_signs = sign_cells | {cell for cell in digits if rough_value(cell) == 0}
     by_row = {}
     for row in grid.filled:
-        checkpoint()
         cells = grid.rows[row]
-        indices = [i for i, cell in enumerate(cells) if has_growth(cell) is not None]
-        if not indices and all(_is_digit(cell) for cell in cells if kind(cell) is Kind.NUMBER):
-            indices = [index for index, cell in enumerate(cells) if _is_digit(cell)]
-        elif indices:
-            indices += [i for i, cell in enumerate(cells) if shown(cell) == "0"]
-        if len(indices) > 1:
-            by_row[row] = indices
+        is_signed = not sign_cells.isdisjoint(cells)
+        if is_signed or other_numbers.isdisjoint(cells):
+            checkpoint()
+            scores = beside_signs if is_signed else digits
+            indices = [index for index, cell in enumerate(cells) if cell in scores]
+            if len(indices) > 1:
+                by_row[row] = indices
     return by_row
 
 
@@ -165,6 +173,9 @@ def _title(grid: Grid, plate: PlateMap, plates: Sequence[PlateMap]) -> Place | N
 
 def tables(grid: Grid, plates: Sequence[PlateMap]) -> Iterator[m.Table]:
     """Yield a table for each plate. It is an assay of its own, even if another has its title."""
+    if len(plates) > m.MOST_TABLES:
+        detail = f"A sheet can have {m.MOST_TABLES} plates of wells. Split it."
+        raise InputError("invalid_input", detail, "file")
     titles = [_title(grid, plate, plates) for plate in plates]
     texts = [shown(grid.cell(*title)) if title else "" for title in titles]
     are_distinct = len(set(texts)) == len(texts)
