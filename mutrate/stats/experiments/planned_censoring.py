@@ -21,7 +21,7 @@ class Censoring:
     """The chance that a count is censored, at the rates from the lower strain's to the higher's."""
 
     def __init__(self, reference: Model, fold_change: float, censored_at: int) -> None:
-        alphas = np.geomspace(*sorted([1, fold_change]), N_RATES) * reference.alpha
+        alphas = np.geomspace(min(fold_change, 1), max(fold_change, 1), N_RATES) * reference.alpha
         highest_count = np.array([censored_at - 1.0])
         laws = (LDD(replace(reference, alpha=alpha)) for alpha in alphas.tolist())
         # Minus the log of that chance. Where it is small, it is the share that can be counted.
