@@ -155,6 +155,7 @@ DESIGNS = (
     Design("One assay, the kind grows at 80% of the others' rate", rare_rho=1 / 0.8),
     Design("One assay, the kind grows at 50% of the others' rate", rare_rho=2),
     Design("Three repeats, the kind grows at 80%", repeats=3, rare_rho=1 / 0.8),
+    Design("Three repeats, the kind grows at 50%", repeats=3, rare_rho=2),
 )
 
 
