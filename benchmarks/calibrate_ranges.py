@@ -17,7 +17,7 @@ from mutrate.stats.model.sampling import sample_cultures
 Rows = list[list[object]]
 Fields = dict[str, Any]
 BIN_HEADINGS = "Counts written as", "n", "α", "Coverage", "With a warning", "Failed"
-WELL_HEADINGS = "Wells vary in size by", "cv given", "α", "Coverage", "Failed"
+WELL_HEADINGS = "Wells vary in size by", "cv given", "α", "Coverage", "With a warning", "Failed"
 FIT_HEADINGS = "Counts written as", "n", "α", "True ρ", "Runs", "Rejected at 5%", "Failed"
 SEED = 1943
 WELLS = 96
@@ -108,15 +108,19 @@ def well_coverage(size_cv: float, given_cv: float, alpha: float, _: int) -> Rows
     """Return the row of one setting. It is exact: every outcome is weighed by its chance."""
     chance_of_growth = float(mutrate.LDD(alpha, cv=size_cv).sf(0))
     covered = 0.0
+    warned = 0.0
     failed = 0.0
     for n_grown in range(WELLS + 1):
         chance = stats.binom.pmf(n_grown, WELLS, chance_of_growth)
         counts = [1] * n_grown + [0] * (WELLS - n_grown)
         try:
-            covered += chance * _covers(mutrate.estimate(counts, censored_at=1, cv=given_cv), alpha)
+            estimate = mutrate.estimate(counts, censored_at=1, cv=given_cv)
         except mutrate.MutrateError:
             failed += chance
-    return [[size_cv, given_cv, alpha, f"{covered:.1%}", f"{failed:.1%}"]]
+            continue
+        covered += chance * _covers(estimate, alpha)
+        warned += chance * bool(estimate.warnings)
+    return [[size_cv, given_cv, alpha, f"{covered:.1%}", f"{warned:.1%}", f"{failed:.1%}"]]
 
 
 def rejections(written_as: str, n: int, alpha: float, rho: float, replicates: int) -> Rows:

@@ -13,6 +13,8 @@ from mutrate.stats.notes import Note
 
 MUTATIONS_FOR_DELTA = 1e5  # the α·n below which the paper finds δ beyond reach
 FEW_CULTURES = 10  # the smallest sample whose coverage is measured in docs/calibration.md
+USUAL_SIZE_CV = 0.3  # the spread of cultures' sizes that a laboratory may well have, unawares
+HARMFUL_BIAS = 0.4  # in standard errors; it brings a 95% interval's coverage down to 93%
 
 SINGULAR_COVARIANCE = Note(
     "singular_covariance",
@@ -91,6 +93,30 @@ def untestable_fit(sample: Sample) -> list[Note]:
         " model."
     )
     return [Note("fit_not_testable", message)]
+
+
+def unequal_wells(sample: Sample) -> list[Note]:
+    """Return a warning if the estimate from wells hangs on their all being of one size.
+
+    A share e^−λ of equal wells has no growth. If their sizes follow a gamma law with the
+    coefficient of variation c, the same share means (exp(λc²) − 1)/c² mutations in place of λ.
+    """
+    cultures = sample.cultures
+    are_wells = cultures.n_censored > 0 and cultures.largest_count == 1 and not cultures.n_ranges
+    has_sizes = sample.family.default_model.cv or "cv" in sample.family.nuisance_names
+    if not are_wells or cultures.all_censored or has_sizes or cultures.differ_in_size:
+        return []
+    mutations = -math.log(np.mean(cultures.counts == 0))
+    standard_error = math.sqrt(math.expm1(mutations) / cultures.n)
+    bias = math.expm1(mutations * USUAL_SIZE_CV**2) / USUAL_SIZE_CV**2 - mutations
+    if bias < HARMFUL_BIAS * standard_error:
+        return []
+    message = (
+        "The estimate takes all the wells to have equally many cells, which growth alone cannot"
+        f" show. If their sizes vary by {USUAL_SIZE_CV:.0%}, the true rate is"
+        f" {bias / mutations:.0%} higher. Give cv if you know it, or use smaller cultures."
+    )
+    return [Note("wells_assumed_equal", message)]
 
 
 def few_cultures(n: int, can_adjust: bool, is_adjusted: bool) -> list[Note]:

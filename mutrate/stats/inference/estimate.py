@@ -221,6 +221,7 @@ class Inference:
             return [*on_size, *support.too_coarse(sample), support.SINGULAR_COVARIANCE]
 
         notes = on_size + support.at_bounds(sample.family.nuisance, model)
+        notes += support.unequal_wells(sample)
         for parameter in sample.family.nuisance:
             limits = parameters[parameter.name].ci_low, parameters[parameter.name].ci_high
             notes += support.not_identified(parameter, model.alpha * n, *limits)

@@ -283,3 +283,12 @@ def test_a_good_fit_of_wells_is_called_no_evidence():
     options = {"goodness_of_fit": True, "replicates": 20, "seed": 1}
     assert codes(mutrate.estimate(**WELLS, **options)) == ["fit_not_testable"]
     assert codes(mutrate.estimate(**BINNED, **options)) == []
+
+
+def test_wells_that_mostly_grew_say_how_much_unequal_sizes_would_matter():
+    wells = {"counts": [0] * 12 + [1] * 84, "censored_at": 1}
+    equal, unequal = mutrate.estimate(**wells), mutrate.estimate(**wells, cv=0.3)
+    (warning,) = equal.warnings
+    assert warning.code == "wells_assumed_equal"
+    assert f"{unequal.alpha.value / equal.alpha.value - 1:.0%} higher" in warning.message
+    assert codes(unequal) == codes(mutrate.estimate(**WELLS)) == []
