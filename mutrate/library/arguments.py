@@ -104,6 +104,8 @@ class FileOptions(_CommonOptions, total=False):
     words: Mapping[str, mappings.WordMeaning] | None
     blank_labels: mappings.BlankLabels | None
     amounts_in_text: mappings.AmountsInText | None
+    counts_are: mappings.CountsAre | None
+    blank_upper_ends: mappings.BlankUpperEnds | None
     classes_sheet: str | None
     kind_column: str | None
     classes_roles: Mapping[str, mappings.ClassesRole] | None
