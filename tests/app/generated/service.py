@@ -70,7 +70,11 @@ def answer_or_refusal(route, **request):
 
 
 def assert_interval_holds_estimate(quantity):
-    """An upper limit of None stands for infinity."""
+    """None stands for infinity, as an upper limit or as the value where every plate is crowded."""
+    if quantity["value"] is None:
+        assert quantity["ci_low"] >= 0, quantity
+        assert quantity["ci_high"] is None, quantity
+        return
     assert 0 <= quantity["ci_low"] <= quantity["value"] * (1 + ROUNDING), quantity
     if quantity["ci_high"] is not None:
         assert quantity["value"] <= quantity["ci_high"] * (1 + ROUNDING), quantity
