@@ -25,7 +25,7 @@ from mutrate.stats.sharing.joint_likelihood import JointLikelihood
 from mutrate.stats.sharing.refit import Refits, RefittedProfile
 from mutrate.stats.sharing.region import SharedRegion
 from mutrate.stats.sharing.shared_fit import SharedFit
-from mutrate.stats.sharing.shared_likelihood import SharedLikelihood, are_all_too_coarse
+from mutrate.stats.sharing.shared_likelihood import SharedLikelihood
 
 # A vague cv changes the form of α's likelihood, where the interpolation can only move and scale it.
 WIDEST_INTERPOLATED_CV = 0.6
@@ -168,17 +168,6 @@ def refuse_uninformative(samples: Sequence[Sample], name: str) -> None:
         raise InputError("all_censored", detail, "shared")
 
 
-def _refuse_wells(samples: Sequence[Sample], name: str) -> None:
-    """Refuse to estimate a shared parameter from samples that have only two classes of count."""
-    if are_all_too_coarse(samples):
-        detail = (
-            "Each sample only sorts its cultures into two classes, such as with and without growth."
-            f" That gives its α, and leaves nothing to estimate {name} from. Give {name} as a"
-            " number, or add a sample whose colonies were counted."
-        )
-        raise InputError("unsupported_option", detail, "shared")
-
-
 def fit_jointly(
     entries: Sequence[Entry], names: Sequence[str], bystanders: Collection[str] = ()
 ) -> JointFit | None:
@@ -191,7 +180,6 @@ def fit_jointly(
     samples = [entry.task.sample for entry in entries]
     is_counted = np.array([entry.given.name not in bystanders for entry in entries])
     refuse_uninformative(list(compress(samples, is_counted)), names[0])
-    _refuse_wells(list(compress(samples, is_counted)), names[0])
     level = entries[0].task.options.confidence_level
     rows = {entry.given.name: row for row, entry in enumerate(entries)}
     z = normal_quantile(level)

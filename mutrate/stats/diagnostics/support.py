@@ -68,11 +68,10 @@ def alpha_is_unbounded(sample: Sample, model: Model) -> Note:
     return Note("all_censored", f"{message} {advice}")
 
 
-def too_coarse(sample: Sample) -> list[Note]:
-    """Return a warning on each nuisance parameter of a sample that has too few classes for them."""
-    n_classes = sample.cultures.degrees_of_freedom + 1
+def too_coarse(names: Sequence[str], n_classes: float) -> list[Note]:
+    """Return a warning on each parameter that counts in so few classes cannot identify."""
     notes = []
-    for name in sample.family.nuisance_names:
+    for name in names:
         message = (
             f"{name} is not identified by these data: they only sort the cultures into"
             f" {n_classes:g} classes, such as with and without growth. Do not report it, nor an α"

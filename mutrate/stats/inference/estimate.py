@@ -218,7 +218,9 @@ class Inference:
             return [support.alpha_is_unbounded(sample, model), *on_size]
 
         if sample.has_spare_parameters:
-            return [*on_size, *support.too_coarse(sample), support.SINGULAR_COVARIANCE]
+            n_classes = sample.cultures.degrees_of_freedom + 1
+            on_classes = support.too_coarse(sample.family.nuisance_names, n_classes)
+            return [*on_size, *on_classes, support.SINGULAR_COVARIANCE]
 
         notes = on_size + support.at_bounds(sample.family.nuisance, model)
         notes += support.unequal_wells(sample)

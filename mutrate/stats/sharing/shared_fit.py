@@ -21,7 +21,6 @@ from mutrate.stats.profiles.ridge import Ridge
 from mutrate.stats.sharing.shared_likelihood import (
     ModifiedLikelihood,
     SharedLikelihood,
-    are_all_too_coarse,
     modification_at,
 )
 
@@ -55,6 +54,8 @@ def fit(shared: SharedLikelihood, z: float | None = None) -> "SharedFit":
 
     With `z`, the profiles have been followed out to that interval, and hold no higher point.
     """
+    if shared.is_flat:  # any point is a maximum, so the standard model is kept
+        return refine(ModifiedLikelihood(shared, None), [shared.default_point], math.inf)
     plain = _plain_maxima(shared, REFERENCE_TOLERANCE)
     reference = shared.modes(plain[0].quadratic.point)
     modification = modification_at(shared.joint, reference, shared.is_counted)
@@ -134,7 +135,7 @@ class SharedFit:
     @lazy
     def covariance(self) -> Floats | None:
         """Return the covariance of the shared coordinates, or None if it is singular."""
-        if are_all_too_coarse(self.shared.joint.samples):  # any curvature is then only rounding
+        if self.shared.is_flat:  # any curvature is then only rounding
             return None
         if np.linalg.eigvalsh(self.information)[0] <= information.LEAST_CURVATURE:
             return None
@@ -236,6 +237,10 @@ class SharedFit:
                 parameter, values[parameter.name], se, low, high
             )
             quantities[parameter.name] = quantity
-            notes += support.not_identified(parameter, mutations, quantity.ci_low, quantity.ci_high)
+            if shared.is_flat:
+                notes += support.too_coarse([parameter.name], n_classes=2)
+            else:
+                ends = quantity.ci_low, quantity.ci_high
+                notes += support.not_identified(parameter, mutations, *ends)
             notes += cuts
         return quantities, notes

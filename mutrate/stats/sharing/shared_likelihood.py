@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 from mutrate.parameters.table import NUISANCE
 from mutrate.stats.arrays import Flags
@@ -9,13 +10,6 @@ from mutrate.stats.fitting.family import Point
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.sharing.joint_likelihood import JointLikelihood, Modes
 from mutrate.stats.sharing.modified_profile import Modification
-
-
-def are_all_too_coarse(samples: Sequence[Sample]) -> bool:
-    """Return whether no sample says more than its own α, as wells with and without growth do."""
-    return all(
-        sample.cultures.degrees_of_freedom == 1 or sample.cultures.are_extreme for sample in samples
-    )
 
 
 class SharedLikelihood:
@@ -28,6 +22,14 @@ class SharedLikelihood:
         self.box = [parameter.coordinate_range for parameter in self.parameters]
         self.is_counted = is_counted
         self._modes: dict[Point, Modes] = {}
+
+    @property
+    def is_flat(self) -> bool:
+        """Return whether no counted sample says more than its own α, as is so of wells."""
+        return all(
+            sample.cultures.degrees_of_freedom == 1 or sample.cultures.are_extreme
+            for sample in compress(self.joint.samples, self.is_counted)
+        )
 
     @property
     def default_point(self) -> Point:

@@ -268,8 +268,11 @@ def test_wells_identify_no_other_parameter(name):
     assert f"{name}_not_identified" in codes(estimate)
     assert "several_peaks" not in codes(estimate)
     assert estimate.shape[name].se is None
-    with pytest.raises(mutrate.InputError, match=f"nothing to estimate {name} from"):
-        mutrate.compare({"a": WELLS, "b": WELLS}, shared=name)
+    comparison = mutrate.compare({"a": WELLS, "b": WELLS}, shared=name)
+    assert f"{name}_not_identified" in codes(comparison)
+    assert comparison.shared[name].se is None
+    assert comparison.samples[0].alpha.value == pytest.approx(-np.log(61 / 96), rel=1e-3)
+    assert comparison.pairs[0].fold_change.value == pytest.approx(1)
 
 
 def test_wells_take_a_shared_parameter_from_counts_and_have_no_say_in_it():
