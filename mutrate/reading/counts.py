@@ -1,5 +1,6 @@
 """From a sample's cells to the fewest and the most colonies on each of its plates."""
 
+import json
 import math
 from itertools import pairwise
 
@@ -62,6 +63,25 @@ class CountReader:
         if cell.meaning or self.is_too_many(cell):
             return False
         return bool(ranges_of_date(cell.cell)) or cell in self._serial_dates
+
+    def _remedy_for_dates(self) -> str:
+        """Return the one option that would explain all the sample's dates."""
+        dates = filter(self.is_date, self.listed.distinct()[0].values())
+        ranges = {
+            shown(date.cell): [
+                f"{low}-{high}"
+                for low, high in ranges_of_date(date.cell) or ranges_of_serial(date.cell)
+            ]
+            for date in dates
+        }
+        likeliest = json.dumps({date: own[0] for date, own in ranges.items()}, ensure_ascii=False)
+        rivals = "".join(
+            f" '{date}' may also have been {own[1]}." for date, own in ranges.items() if own[1:]
+        )
+        return (
+            f"If these were the ranges, set words={likeliest}.{rivals} Or retype each range in the"
+            " form '1 to 2', which a spreadsheet leaves alone"
+        )
 
     @lazy
     def _serial_dates(self) -> set[CellRef]:
@@ -151,7 +171,7 @@ class CountReader:
             return TOO_MANY
         if self.is_date(cell):
             cause = "seems to be a date, which a spreadsheet makes of a range such as 6-10"
-            raise cell.error(f"{cause}. Say in words which range it was")
+            raise cell.error(f"{cause}. {self._remedy_for_dates()}")
         if written := _range_in(cell):
             return self._between(cell, *written)
         if kind(cell.cell) is Kind.CENSORED:

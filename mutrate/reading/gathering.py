@@ -201,6 +201,8 @@ def _labels_of_table(block: Block) -> Labels:
         for spec, cells in block.cells
         if spec.role == "label" and cells
     ]
+    if block.spec.counts_are == "wells":  # a plate's number follows its title
+        return (*from_cells, *block.spec.labels.items())
     return (*block.spec.labels.items(), *from_cells)
 
 

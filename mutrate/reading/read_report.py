@@ -140,6 +140,8 @@ def report(
         names.append(column.name)
         if column.spec.role in UNREAD or column.spec.pooled:
             ignored[column.name] = column.spec.note or "not needed"
+        elif column.spec.role == "count" and column.block.spec.counts_are == "wells":
+            used[column.name] = "well scores"
         else:
             used[column.name] = "plate" if column.spec.role == "kind" else column.spec.role
     skipped = [cell for cell in skipped if not cell.grid.totals]

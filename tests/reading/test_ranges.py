@@ -223,3 +223,55 @@ def test_dates_in_a_workbook(send, ranges):
         sheet.write_column("B1", ["cultures", 3, 2, 4, 1])
     options = answers(send(content.getvalue(), 422), ["range 2-5", "range 6-10"], {})
     assert ranges(content.getvalue(), **options) == {"sample": BINNED}
+
+
+BINS = "0,3\n1,2\n2-5,4\n6-10,1\n"
+
+
+@pytest.mark.parametrize("heading", ["Number of resistant bacteria", "Group", "No.", "Cells"])
+def test_bins_are_a_frequency_table_under_any_heading(send, ranges, heading):
+    assert ranges(f"{heading},Number of cultures\n{BINS}") == {"sample": BINNED}
+    text = f"{heading},Observed\n{BINS}"
+    assert ranges(text, **answers(send(text, 422), ["as written"], {})) == {"sample": BINNED}
+
+
+@pytest.mark.parametrize("heading", ["Number of resistant bacteria", "Resistant bacteria"])
+def test_exact_counts_from_zero_may_be_a_frequency_table(send, ranges, heading):
+    text = f"{heading},Observed\n0,3\n1,2\n2,1\n3,1\n"
+    options = answers(send(text, 422), ["as written"], {})
+    assert ranges(text, **options) == {"sample": [0, 0, 0, 1, 1, 2, 3]}
+
+
+def test_cultures_may_be_numbered_from_zero(ranges):
+    assert ranges("tube number,WT\n0,3\n1,2\n2,1\n3,1\n") == {"WT": [3, 2, 1, 1]}
+
+
+def test_a_column_below_a_limit_is_a_sample(ranges):
+    assert ranges("wt\n<5\n<5\n<5\n") == {"wt": [(0, 4)] * 3}
+    assert ranges("wt,anti\n3,<5\n0,<5\n7,<5\n")["anti"] == [(0, 4)] * 3
+    assert ranges("wt,anti\n3,<5\n0,<10\n7,<5\n")["anti"] == [(0, 4), (0, 9), (0, 4)]
+
+
+@pytest.mark.parametrize("heading", ["% of cultures", "percent", "Proportion"])
+def test_shares_are_no_frequencies(send, heading):
+    problem = send(f"colonies,{heading}\n0,40\n1,16\n2-5,30\n>5,14\n", 422)
+    assert "holds shares" in problem["detail"]
+
+
+def test_one_option_explains_all_the_dates(send, ranges):
+    text = "colonies,cultures\n0,3\n1,2\n5-Feb,4\n10-Jun,1\n"
+    assert 'words={"5-Feb": "2-5", "10-Jun": "6-10"}' in send(text, 422)["detail"]
+    assert ranges(text, words={"5-Feb": "2-5", "10-Jun": "6-10"}) == {"sample": BINNED}
+
+
+def test_a_total_under_bins_is_checked_and_left_out(send, ranges):
+    text = f"colonies,cultures\n{BINS}Total,"
+    assert ranges(text + "10\n") == {"sample": BINNED}
+    assert "summaries_skipped" in codes(send(text + "10\n"))
+    assert "adds up to 10" in send(text + "12\n", 422)["detail"]
+
+
+@pytest.mark.parametrize("word", ["absent", "zero", "no colonies"])
+@pytest.mark.parametrize("rows", ["1,8\n2-5,11\n6-10,4\n", "1,8\n2,5\n3,1\n"])
+def test_a_word_does_not_turn_a_histograms_first_row_into_headings(send, word, rows):
+    assert "a count that 20 cultures had" in send(f"{word},20\n{rows}", 422)["detail"]

@@ -182,3 +182,39 @@ def test_zeros_and_ones_are_wells_if_the_owner_says_so(send, wells):
     text = "WT\n" + "1\n0\n0\n" * 10
     assert "could_be_wells" in codes(send(text)["samples"][0])
     assert wells(text, counts_are="wells") == {"WT": (10, 20)}
+
+
+def row_per_well(scores):
+    return "strain,well,growth\n" + "".join(f"wt,A{i},{s}\n" for i, s in enumerate(scores, 1))
+
+
+def test_a_row_per_well_of_ones_and_zeros_is_asked_about(send, wells):
+    text = row_per_well("110100000100")
+    options = answers(send(text, 422), ["with growth"], {})
+    assert wells(text, **options) == {"wt": (4, 8)}
+    assert not codes(send(text, **options))
+
+
+@pytest.mark.parametrize("signs", ["YN", ("yes", "no"), ("pos", "neg")])
+def test_scores_in_words_are_refused_with_the_remedy(send, signs):
+    for text in plate(35, signs=signs), row_per_well([*signs] * 6):
+        assert "Write + for a well with growth" in send(text, 422)["detail"]
+
+
+@pytest.mark.parametrize(
+    "table", ["wells,% positive\nWT,96,36", "n,p0\nWT,96,0.63", "wells,fraction negative\nWT,96,.6"]
+)
+def test_shares_are_no_tallies(send, table):
+    problem = send(f"strain,{table}\n", 422)
+    assert "holds shares" in problem["detail"]
+    assert not problem["questions"][0]["choices"]
+
+
+def test_wells_plated_are_the_total(wells):
+    assert wells("strain,wells plated,wells with no colonies\nWT,96,61\n") == {"WT": (35, 61)}
+
+
+def test_plates_with_one_title_are_numbered_after_it_and_reported_as_wells(send):
+    answer = send(plate(35, "WT") + "\n" + plate(30, "WT"))
+    assert [sample["name"] for sample in answer["samples"]] == ["WT / 1", "WT / 2"]
+    assert set(answer["read"]["columns_used"].values()) == {"well scores"}

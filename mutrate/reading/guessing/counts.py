@@ -204,7 +204,8 @@ def find_counts(draft: Draft) -> Findings:
         return
     reason = "being the only column that could hold them"
     yield read_as(first, "count", reason)
-    if draft.role(first) != "count" and key(first.heading) not in ("", "mut"):
+    is_confirmed = draft.role(first) == "count" or draft.options.counts_are == "wells"
+    if not is_confirmed and key(first.heading) not in ("", "mut"):
         yield Note(
             "count_column_guessed", f"'{first.name}' was read as the colony counts, {reason}."
         )

@@ -94,6 +94,7 @@ def guess_rows(draft: Draft, plate: Column | None) -> Draft:
         counts.find_counts,
         owners.tie_to_samples,
         parameters.find_frequencies,
+        parameters.skip_total_of_frequencies,
         *VALUE_RULES,
     )
     table = draft.table

@@ -81,6 +81,7 @@ PLAIN_MEDIA = {"lb", "ypd", "ypad", "ypda", "yepd", "tsa"}
 SELECTIVE_AGENTS = {"rif", "rifr", "rifampicin", "nal", "can", "canavanine", "foa", "phage"}
 LOOSE_LABELS = {"sample", "name", "isolate", "clone", "line", "date", "time", "run", "id"}
 SCORES = {"with", "without", "growth", "positive", "negative", "turbid", "clear", "empty"}
+SHARE_WORDS = {"fraction", "percent", "percentage", "pct", "proportion", "share"}
 ONE_CULTURE = {"culture", "tube", "well", "flask"}
 REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "batch", "run"}
 REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
@@ -148,6 +149,11 @@ def role(heading: str) -> Role | None:
     if own_words & _BY_WORD["label"] and own_words & IDENTIFIER_WORDS:
         return "label"
     return by_word
+
+
+def names_a_share(heading: str) -> bool:
+    """Return whether a heading is that of percentages or fractions."""
+    return "%" in heading or has_word(heading, SHARE_WORDS)
 
 
 def states_an_amount(heading: str) -> bool:

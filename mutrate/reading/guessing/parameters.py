@@ -1,8 +1,10 @@
 """The columns that give a sample's other values: final cells, rho, frequencies and the like."""
 
+from mutrate.reading.block import SUMMARY
+from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import key, words
 from mutrate.reading.guessing import amounts, names
-from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as
+from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, Question, read_as
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column
 from mutrate.schemas import mapping as m
 from mutrate.stats.notes import Note
@@ -75,6 +77,39 @@ def find_frequencies(draft: Draft) -> Findings:
             draft.choice("it is", {column: "frequency"}),
             draft.choice("it is not", {column: "ignore"}),
         )
+
+
+def skip_total_of_frequencies(draft: Draft) -> Findings:
+    """Leave out the row 'Total' under a frequency table, if the frequencies add up to it."""
+    frequencies = draft.having("frequency")
+    counts = draft.having("count")
+    if not frequencies or not counts:
+        return
+    if not names.has_word(counts[0].texts[-1], {"total", "totals", "sum"}):
+        return
+    row = draft.table.row(-1, counts[0])
+    for column in frequencies:
+        if kind(column.cells[-1]) is not Kind.NUMBER:
+            continue
+        total, added = rough_value(column.cells[-1]), sum(column.numbers[:-1])
+        if total != added:
+            cause = (
+                f"'{column.name}' adds up to {added:g}, but its total is given as {total:g}."
+                " Correct the one that is wrong."
+            )
+            yield draft.ask([row], cause, draft.choice("only the total is wrong", {row: "ignore"}))
+            return
+    yield read_as(row, "ignore", SUMMARY)
+
+
+def refusal_of_shares(draft: Draft, column: Column) -> Question:
+    """Return the refusal of percentages or fractions where numbers of cultures are needed."""
+    cause = (
+        f"'{column.name}' holds shares, which do not say how many cultures were seen. Give the"
+        " numbers of cultures or wells instead, under a heading such as 'cultures',"
+        " 'wells with growth' or 'wells without growth'."
+    )
+    return draft.ask([column], cause)
 
 
 def find_values(draft: Draft) -> Findings:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
+from mutrate.reading import questions
 from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import key, words
 from mutrate.reading.guessing import long, names, parameters, stand_ins
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, TableFields, read_as, seems
+from mutrate.reading.guessing.roles import MADE_UP_HEADING
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Column, listed
 from mutrate.schemas import mapping as m
 from mutrate.schemas.questions import Choice
@@ -19,7 +21,8 @@ UPPER = {"high", "hi", "upper", "highest", "to", "max", "maximum", "most", "end"
 OF_ANY_RANGE = {"count", "counts", "colonies", "mutants", "cfu", "bin", "range", "class"}
 OF_ANY_RANGE |= {"bound", "limit", "end", "edge", "at", "up", "of", "number", "no"}
 SLIP_SHARE = 0.25  # of the rows may be reversed by a slip; with more, the columns are no ends
-FEWEST_BINS = 3
+FIRST_COUNTS = [0, 1, 2, 3]  # with which a histogram of exact counts starts
+FEWEST_BINS = stand_ins.FEWEST_BINS
 BY_PLACE = "count", "counts_high", "frequency"
 Pair = tuple[Column, Column]
 
@@ -136,6 +139,23 @@ def _rises(column: Column) -> bool:
     return 0 not in column.steps and n_rising >= parameters.RISING_SHARE * len(column.steps)
 
 
+def _lists_every_count(draft: Draft, column: Column) -> bool:
+    """Return whether it runs 0, 1, 2, … under a heading that is not that of cultures' numbers."""
+    first, *others = draft.table.columns
+    if column is not first or draft.chosen or draft.options.layout or not others:
+        return False
+    of_numbering = stand_ins.NAMING_WORDS | {"index", "idx", "row", "of"}
+    if set(words(column.heading)) <= of_numbering or MADE_UP_HEADING.fullmatch(column.heading):
+        return False
+    if any(names.exact_role(own.heading) == "count" or not own.is_numeric for own in others):
+        return False
+    is_numbering = draft.role(column) == "numbering"
+    start = FIRST_COUNTS[:FEWEST_BINS] if is_numbering else FIRST_COUNTS
+    if column.numbers[: len(start)] != start or min(column.steps) <= 0:
+        return False
+    return any(min(own.steps, default=0) < 0 for own in others)  # or the samples are just sorted
+
+
 def _bins(draft: Draft) -> Column | None:
     """Return the column of rising ranges with which a frequency table starts."""
     with_ranges = {index for _, index in draft.table.stand_ins}
@@ -143,10 +163,18 @@ def _bins(draft: Draft) -> Column | None:
         return None
     cultures = set(long.numbered_cultures(draft))
     is_paired = bool(draft.having("counts_high"))
-    for column in draft.having("count") if is_paired else draft.having(None, "count"):
+    candidates = draft.having("count") if is_paired else draft.having(None, "count")
+    candidates += [  # whatever their headings suggest
+        column
+        for column in draft.table.columns
+        if not is_paired and column not in draft.chosen and draft.role(column) != "ignore"
+        if column.index in with_ranges or draft.role(column) == "numbering"
+    ]
+    for column in candidates:
         is_lower = names.has_word(column.heading, LOWER) and not _subject(column)
         has_ranges = column.index in with_ranges or is_lower or is_paired
-        if has_ranges and column not in cultures and _rises(column):
+        is_histogram = has_ranges or _lists_every_count(draft, column)
+        if is_histogram and column not in cultures and _rises(column):
             return column
     return None
 
@@ -155,18 +183,23 @@ def _find_frequencies(draft: Draft, bins: Column) -> Findings:
     """Read what stands beside rising ranges as frequencies, or ask if its heading is silent."""
     if draft.chosen_as("frequency") or draft.options.layout not in (None, "rows"):
         return
+    is_pair = len(draft.table.columns) == 2
+    beside = draft.having(None, "count", "numbering", "cultures", "summary", "label")
+    beside += draft.having("kind", "notes") if is_pair else []
+    beside = [own for own in beside if own is not bins and own not in draft.chosen and own.heading]
+    shares = [own for own in beside if own.numbers and names.names_a_share(own.heading)]
     unchosen = [
         column
-        for column in draft.having(None, "count", "numbering", "cultures", "summary", "label")
-        if column is not bins and column not in draft.chosen and column.heading
-        if column.could_be_counts or (column.numbers and parameters.names_frequencies(column))
+        for column in beside
+        if column not in shares and column.numbers
+        if column.could_be_counts or is_pair or parameters.names_frequencies(column)
         if column.is_whole and column.median < PLAINLY_CELLS
         if not (column.is_serial and column.index < bins.index)
     ]
     named = list(filter(parameters.names_frequencies, unchosen))
     # Single cultures' counts may mostly rise by chance, so more is needed without such a heading.
     is_sorted = min(bins.steps) > 0 or (bins.numbers[0] == 0 and bool(draft.having("label")))
-    others = [column for column in unchosen if is_sorted and column.index > bins.index]
+    others = [own for own in unchosen if is_sorted and (own.index > bins.index or is_pair)]
     is_lower_alone = names.has_word(bins.heading, LOWER) and not draft.having("counts_high")
     # The same number of 'cultures' on every row may be that of the whole sample.
     is_total = any(draft.role(own) == "cultures" and len(own.tally) == 1 for own in named)
@@ -186,8 +219,33 @@ def _find_frequencies(draft: Draft, bins: Column) -> Findings:
         choices.append(draft.choice(f"each row of '{bins.name}' is one culture", unread))
         if not draft.having("counts_high"):
             choices.append(draft.choice("each column is a sample", {}, layout="columns"))
+        if bins.is_serial and not draft.table.stand_ins:
+            choices.append(draft.choice(f"'{bins.name}' numbers the cultures", {bins: "ignore"}))
         cause = f"This looks like a frequency table, with numbers of cultures in {listed(others)}."
         yield draft.ask([*others, bins], cause, *choices)
+    elif shares and is_sorted:
+        yield parameters.refusal_of_shares(draft, shares[0])
+
+
+def ask_of_first_row(draft: Draft) -> Findings:
+    """Ask about a histogram's first row, such as 'none, 20', which was taken for headings."""
+    first, *others = draft.table.columns
+    if draft.options.layout or draft.options.header_row is not None:
+        return
+    if len(others) != 1 or not _rises(first):
+        return
+    has_ranges = any(index == first.index for _, index in draft.table.stand_ins)
+    could_be_count = (
+        has_ranges or names.role(first.heading) in (None, "count") or not first.is_serial
+    )
+    could_be_count |= names.has_word(first.heading, {"no"})
+    if could_be_count and first.heading and others[0].heading.isdecimal():
+        yield draft.ask(
+            [first],
+            f"'{first.heading}' could be a heading, or a count that {others[0].heading} cultures"
+            " had. If it is a count, write it as a number or a range.",
+            questions.choice("it is a heading", header_row=draft.table.heading_rows[-1] + 1),
+        )
 
 
 def choices_without_headings(draft: Draft, columns: Sequence[Column]) -> Iterator[Choice]:

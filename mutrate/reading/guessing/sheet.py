@@ -108,10 +108,8 @@ def _of_plate_maps(grid: Grid, wishes: Edits) -> SheetGuess | None:
     asked = []
     if not options.counts_are and not well_plates.signs(grid):
         cause = "This looks like a plate of wells, and holds only 0 and 1."
-        as_wells = questions.choice("1 is a well with growth", counts_are="wells")
-        as_colonies = questions.choice("those are colony counts", counts_are="colonies")
         corner = plates[0].rows.start, plates[0].columns.start
-        asked.append(questions.ask(grid, [corner], cause, [as_wells, as_colonies]))
+        asked.append(questions.ask(grid, [corner], cause, well_plates.WELLS_OR_COLONIES))
     tables = [wishes.table(Block(grid, table, None)) for table in well_plates.tables(grid, plates)]
     return SheetGuess(tables, "list", asked, [])
 
@@ -140,9 +138,12 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
 
 
 def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:
+    draft = draft.after(ranges.ask_of_first_row)
+    if draft.questions:
+        return draft
     if of_tallies := tallies.guess(draft):
         return of_tallies
-    draft = ranges.find(draft)
+    draft = ranges.find(draft.after(well_plates.refuse_worded_scores))
     if draft.questions:
         return draft
     plate = plates.find_column(draft, rules)
@@ -210,7 +211,7 @@ def of_counts(grid: Grid, wishes: Edits, labels: Collection[str], settings: Sett
         draft = blocks.guess(draft, sides)
         tables = blocks.tables(draft, sides)
     else:
-        draft = _by_layout(draft, wishes.rows(grid))
+        draft = _by_layout(draft, wishes.rows(grid)).after(well_plates.ask_of_ones_and_zeros)
         tables = list(ranges.one_for_each_frequency(writing.table_of(draft)))
     return _finish(draft.after(partial(_idle_options, wishes=wishes)), tables, grid, wishes)
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import chain, groupby, pairwise
 from typing import NamedTuple, Self
 
-from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, stands_for_a_count
+from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, shown, words
 from mutrate.reading.formats.rough import is_rough, ranges_of_date, written_range
 from mutrate.reading.guessing import names
@@ -18,6 +18,7 @@ from mutrate.stats.progress import checkpoint
 
 Place = tuple[int, int]  # a row and a column
 LARGEST_NUMBERING = 9  # rows that start at 1-3 or 1-8 may be named by their cultures
+FEWEST_BINS = 3
 NAMING_WORDS = names.LABEL_WORDS | names.REPEAT_WORDS | names.ONE_CULTURE
 NAMING_WORDS |= {word + "s" for word in NAMING_WORDS} | {"plate"}
 
@@ -43,6 +44,24 @@ def are_bins(ranges: Iterable[tuple[float, float]]) -> bool:
     distinct = sorted(set(ranges))
     is_ordered = all(low <= high for low, high in distinct)
     return is_ordered and all(above[1] <= below[0] for above, below in pairwise(distinct))
+
+
+def _are_adjoining_bins(cells: Iterable[Cell]) -> bool:
+    """Return whether each range starts where the last ends, as a histogram's do.
+
+    Ranges of one width from 1 on, such as 1-3, 4-6 and 7-9, may as well number the cultures.
+    """
+    ends = [
+        written_range(cell) or (rough_value(cell), rough_value(cell))
+        for cell in cells
+        if written_range(cell) or kind(cell) is Kind.NUMBER
+    ]
+    if len(ends) < FEWEST_BINS or any(low > high for low, high in ends):
+        return False
+    adjoin = all(
+        below[0] > above[0] and below[0] - above[1] in (0, 1) for above, below in pairwise(ends)
+    )
+    return adjoin and (ends[0][0] == 0 or len({high - low for low, high in ends}) > 1)
 
 
 def _is_word(cell: Cell) -> bool:
@@ -95,6 +114,8 @@ def _holds_only_ranges(column: _Column, index: int, neighbours: _Neighbours) -> 
     cells = list(column.rough.values())
     if names.role(column.heading) == "count" or not neighbours.bins.isdisjoint(cells):
         return True
+    if all(shown(cell).lstrip("'").startswith(("<", "≤")) for cell in cells):
+        return not neighbours.has_named_counts  # a sample that never reached a limit
     ranges = list(filter(None, map(written_range, cells)))
     if len(ranges) < len(cells) or not are_bins(ranges) or neighbours.has_named_counts:
         return False
@@ -159,12 +180,17 @@ def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], l
     neighbours = _Neighbours.of(columns)
     places = {}
     for index, column in columns.items():
-        if not column.rough or _is_naming(column.heading):
+        if not column.rough:
+            continue
+        may_be_histogram = grid.width == 2 or not neighbours.has_named_counts
+        has_bins = may_be_histogram and _are_adjoining_bins(grid.cell(row, index) for row in rows)
+        if _is_naming(column.heading) and not has_bins:
             continue
         is_one_row = len(rows) == 1 or (len(column.rough) == 1 and index > 0 and len(rows) == 2)
         are_ranges = all(map(written_range, column.rough.values()))
         is_in_a_list = is_one_row and (are_ranges or not column.heading)
-        if column.has_counts or is_in_a_list or _holds_only_ranges(column, index, neighbours):
+        are_counts = column.has_counts or has_bins or is_in_a_list
+        if are_counts or _holds_only_ranges(column, index, neighbours):
             places.update({(row, index): cell for row, cell in column.rough.items()})
     for place in _remarks(grid, places):
         del places[place]

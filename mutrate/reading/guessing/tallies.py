@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from mutrate.reading import questions
-from mutrate.reading.formats.grid import shown, words
+from mutrate.reading.formats.grid import key, shown, words
 from mutrate.reading.formats.rough import OUT_OF
-from mutrate.reading.guessing import bench, long, names, roles
+from mutrate.reading.guessing import bench, long, names, parameters, roles
 from mutrate.reading.guessing.draft import MOST_ASKED, Draft, Findings, read_as, seems
 from mutrate.reading.guessing.table import Column, listed
 from mutrate.schemas import mapping as m
@@ -43,8 +43,10 @@ def role_of(heading: str) -> m.OfCount | None:
     """Return which wells a heading counts: those with growth, those without, or all."""
     own = set(words(_NUMBER_OF.sub("", heading)))
     has_vessels = not own.isdisjoint(VESSELS)
-    if "%" in heading or own & {"fraction", "percent", "proportion", "cells", "volume"}:
+    if names.names_a_share(heading) or own & {"cells", "volume"}:
         return None
+    if has_vessels:
+        own -= {"plated", "seeded", "used", "assayed", "screened"}
     if own <= VESSELS and (signed := _SIGNED.search(heading)):
         return "wells_with_growth" if signed[1] == "+" else "wells_without_growth"
     if not own or not (own <= KNOWN or (has_vessels and own & names.SCORES)):
@@ -123,6 +125,34 @@ def _are_surely_tallies(found: Mapping[Column, m.OfCount], tallies: list[Column]
     return len(set(map(sum, zip(*(column.numbers for column in tallies), strict=False)))) == 1
 
 
+def _is_share_of_cultures(column: Column, *, has_total: bool) -> bool:
+    """Return whether it is such as '% positive' or 'p0', which may also name a passage."""
+    if key(column.heading) == "p0":
+        return has_total or not column.is_whole
+    if not names.names_a_share(column.heading) or names.exact_role(column.heading):
+        return False
+    own = set(words(column.heading)) - names.SHARE_WORDS
+    return own <= KNOWN and not own.isdisjoint((VESSELS | WITH | WITHOUT) - {"0"})
+
+
+def _refuse_shares(draft: Draft) -> Findings:
+    """Refuse shares of the cultures, unless their numbers or their counts are there too."""
+    found = _by_heading(draft)
+    if draft.chosen or set(found.values()) - {"wells"}:
+        return
+    counts = draft.having("count")
+    has_frequencies = any(map(parameters.names_frequencies, draft.table.columns))
+    for column in draft.table.columns:
+        if not column.tally or draft.role(column) == "ignore":
+            continue
+        other_counts = [own for own in counts if own is not column]
+        if other_counts and (has_frequencies or min(other_counts[0].steps, default=0) <= 0):
+            continue
+        if _is_share_of_cultures(column, has_total=bool(found)):
+            yield parameters.refusal_of_shares(draft, column)
+            return
+
+
 def _find(draft: Draft) -> Findings:
     found = _by_heading(draft)
     chosen = draft.chosen_as(*m.TALLIES)
@@ -187,6 +217,9 @@ def guess(draft: Draft) -> Draft | None:
     """Return the finished draft of a table of tallies, or of one in doubt; or else None."""
     if draft.chosen_as("count"):
         return None
+    draft = draft.after(_refuse_shares)
+    if draft.questions:
+        return draft
     draft = draft.after(_find)
     tallies = draft.having(*m.TALLIES)
     if not tallies and not draft.questions and not draft.options.layout:

@@ -7,11 +7,13 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from mutrate.errors import InputError
+from mutrate.reading import questions
 from mutrate.reading.formats.cells import Kind, kind, rough_value
 from mutrate.reading.formats.grid import Cell, Grid, letter, reference, shown
 from mutrate.reading.formats.rough import has_growth
 from mutrate.reading.gathering import UNNAMED
 from mutrate.reading.guessing import header, names
+from mutrate.reading.guessing.draft import Draft, Findings, TableFields
 from mutrate.reading.guessing.stand_ins import Place
 from mutrate.reading.guessing.table import PLAINLY_CELLS, Table
 from mutrate.schemas import mapping as m
@@ -19,6 +21,13 @@ from mutrate.stats.progress import checkpoint
 
 SHAPES = {(4, 6), (6, 8), (8, 12), (12, 8), (16, 24)}  # rows and columns of microtitre plates
 FEWEST_WELLS = 12
+OF_WELLS = {"well", "wells", "growth", "grown", "grew", "turbid", "positive", "score"}
+WORDED_SCORES = {"y", "n", "yes", "no", "pos", "neg", "positive", "negative", "true", "false"}
+WORDED_SCORES |= {"growth", "no growth", "turbid", "clear"}
+WELLS_OR_COLONIES = (
+    questions.choice("1 is a well with growth", counts_are="wells"),
+    questions.choice("those are colony counts", counts_are="colonies"),
+)
 
 
 class PlateMap(NamedTuple):
@@ -55,6 +64,40 @@ def are_the_cultures(table: Table, places: Iterable[Place]) -> bool:
         if role == "label" and not column.is_serial and not column.is_in_runs:
             return False
     return bool(n_signs)
+
+
+def ask_of_ones_and_zeros(draft: Draft) -> Findings:
+    """Ask about counts that are all 0 or 1, where a heading speaks of wells or of growth."""
+    counts = draft.having("count")
+    values = {number for column in counts for number in column.numbers}
+    are_signs = any("counts_are" in found.fields for found in draft.found(TableFields))
+    if draft.options.counts_are or are_signs or draft.table.stand_ins or values - {0} != {1}:
+        return
+    is_scored = any(names.has_word(column.heading, OF_WELLS) for column in draft.table.columns)
+    if is_scored and not draft.having("frequency", "counts_high"):
+        cause = "These look like wells that were scored for growth, since they are all 0 or 1."
+        yield draft.ask(counts, cause, *WELLS_OR_COLONIES)._replace(lines=[])
+
+
+def refuse_worded_scores(draft: Draft) -> Findings:
+    """Refuse wells that are scored as yes and no, in a table with nothing else to count."""
+    if draft.options.words or draft.chosen_as("count"):
+        return
+    scored = []
+    for column in draft.table.columns:
+        n_scores = sum(text.casefold() in WORDED_SCORES for text in column.texts)
+        if 2 * n_scores > len(column.filled):
+            scored.append(column)
+            continue
+        is_numbering = column.is_serial and draft.role(column) != "count"
+        if column.is_numeric and column.median < PLAINLY_CELLS and not is_numbering:
+            return
+    if scored:
+        cause = (
+            "These look like wells that were scored in words. Write + for a well with growth, and"
+            " - for one without."
+        )
+        yield draft.ask(scored, cause)
 
 
 def _runs(numbers: Iterable[int]) -> list[range]:
