@@ -73,7 +73,8 @@ def ask_of_ones_and_zeros(draft: Draft) -> Findings:
     are_signs = any("counts_are" in found.fields for found in draft.found(TableFields))
     if draft.options.counts_are or are_signs or draft.table.stand_ins or values - {0} != {1}:
         return
-    is_scored = any(names.has_word(column.heading, OF_WELLS) for column in draft.table.columns)
+    telling = draft.having("count", "numbering", "label")
+    is_scored = any(names.has_word(column.heading, OF_WELLS) for column in telling)
     if is_scored and not draft.having("frequency", "counts_high"):
         cause = "These look like wells that were scored for growth, since they are all 0 or 1."
         yield draft.ask(counts, cause, *WELLS_OR_COLONIES)._replace(lines=[])
