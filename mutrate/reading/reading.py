@@ -82,6 +82,8 @@ def _other_sheets(sheets: Sheets, options: FileOptions) -> list[Note]:
             continue
         else:
             advice = "Set sheet to read another, or all."
+            if file not in sheets.aside:
+                advice += " If one lists sequenced mutants, name it in classes_sheet."
         read_names = listed(grid.sheet or "" for grid in grids)
         candidates = [name for name in grids[0].sheets if name != sheets.aside.get(file)]
         message = f"Only sheet {read_names} was read, of {listed(candidates)}. {advice}"

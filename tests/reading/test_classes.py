@@ -335,3 +335,46 @@ def test_a_form_field_of_json_is_one_tally_for_every_sample(client):
         "/estimate/read", files={"file": ("counts", COUNTS)}, data={"classes": json.dumps(WT)}
     )
     assert tallies(response.json()) == dict.fromkeys(BY_STRAIN, WT)
+
+
+@pytest.mark.parametrize(
+    ("mutants", "subtotal"),
+    [
+        ("kind,WT,mutS\nTransitions,8,12\n GC>AT,5,6\n AT>GC,3,6\nindels,2,1", "Transitions"),
+        ("kind,WT,mutS\nindels,1,1\nTransversions,2,1\n GC>TA,2,1", "Transversions"),
+        ("strain,ts,tv,indels,substitutions\nWT,1,1,2,2\nmutS,1,0,4,1", "substitutions"),
+        ("strain,a,b,both,c\nWT,8,9,17,2\nmutS,25,1,26,4", "both"),
+    ],
+)
+def test_a_subtotal_is_refused(join, mutants, subtotal):
+    assert f"'{subtotal}' seems to be a subtotal" in join(mutants, 422)["detail"]
+
+
+def test_a_sum_that_chance_explains_is_read_and_nested_names_are_told(join):
+    assert "subtotal" not in messages(join("strain,a,b,c\nWT,1,1,2\nmutS,2,1,3"))
+    assert "subtotal" not in messages(join("strain,transition,G:C>T:A\nWT,4,4\nmutS,2,2"))
+    assert "classes_nested" in codes(join("strain,transitions,GC>AT\nWT,8,5\nmutS,9,2"))
+
+
+@pytest.mark.parametrize("text", ["failed", "No read", "not sequenced", "unknown", "PCR failed"])
+def test_a_mutant_that_was_not_read_has_no_kind(join, text):
+    for mutants in f"{MUTANTS}WT,{text}", f"strain,transition,transversion,{text}\nWT,2,1,4":
+        answer = join(mutants)
+        assert tallies(answer)["WT / 1"] == WT
+        assert "without a kind are left out" in messages(answer)
+
+
+@pytest.mark.parametrize("headings", ["Nucleotide change,Amino acid change", "nt,protein"])
+def test_changes_of_base_and_of_amino_acid_are_asked_about(join, headings):
+    (question,) = join(f"strain,{headings}\nWT,C1576T,H526Y\nmutS,A1547G,D516G", 422)["questions"]
+    assert [own["options"]["kind_column"] for own in question["choices"]] == headings.split(",")
+
+
+def test_a_sheet_that_was_not_read_may_be_the_mutants(join):
+    book = xlsx(Counts=COUNTS_SHEET, rpoB=MUTANTS_SHEET)
+    assert "classes_sheet" in messages(join(None, counts=book))
+    assert tallies(join(None, counts=book, classes_sheet="rpoB")) == BY_STRAIN
+
+
+def test_failed_beside_confirmed_is_not_left_out(join):
+    assert "Write 'not confirmed'" in join("strain,confirmed,failed\nWT,8,2", 422)["detail"]

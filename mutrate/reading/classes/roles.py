@@ -117,6 +117,8 @@ def _plain_role(column: MutantColumn, labels: KnownLabels) -> ClassesRole | None
         return "tally" if vocabulary.names_a_usual_kind(column.heading) else "ignore"
     if vocabulary.names_a_usual_kind(column.heading) or vocabulary.names_kinds(column.heading):
         return "ignore" if "%" in column.heading else None
+    if column.is_numeric and vocabulary.names_no_kind(column.heading):
+        return None
     if _is_description(column) or vocabulary.names_a_share(column.heading):
         return "ignore"
     return None
@@ -137,6 +139,13 @@ def _check_no_other_label(table: MutantTable, columns: Sequence[MutantColumn]) -
             raise _question(table, [column], cause, ignore, is_kind)
 
 
+def _holds_changes(column: MutantColumn) -> bool:
+    """Return whether it gives changes, although its heading may name a place: 'Codon change'."""
+    if names.has_word(column.heading, {"change", "substitution"}):
+        return True
+    return 2 * sum(map(vocabulary.names_a_change, column.values)) > len(column.values)
+
+
 def _kind_column(table: MutantTable, columns: Sequence[MutantColumn]) -> MutantColumn | None:
     """Return the one column that can give the kinds, or None if they can only be headings."""
     texts = [
@@ -150,6 +159,7 @@ def _kind_column(table: MutantTable, columns: Sequence[MutantColumn]) -> MutantC
         column
         for column in texts
         if vocabulary.names_kinds(column.heading)
+        or _holds_changes(column)
         or (len(column.values) > 1 and not names.has_word(column.heading, vocabulary.PLACE_WORDS))
     ]
     if not candidates and sum(column.is_numeric for column in columns) < 2:
@@ -205,7 +215,7 @@ def _kinds_as_headings(numeric: Sequence[MutantColumn]) -> Roles:
     for column in numeric:
         heading = column.heading
         is_tested = names.has_word(heading, vocabulary.TESTED_WORDS)
-        if vocabulary.names_a_usual_kind(heading):
+        if vocabulary.names_a_usual_kind(heading) or vocabulary.names_no_kind(heading):
             roles[column] = "tally"
         elif is_tested or vocabulary.names_a_total(heading) or vocabulary.names_a_tally(heading):
             roles[column] = "total"

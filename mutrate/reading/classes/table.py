@@ -40,7 +40,8 @@ class MutantColumn:
     @lazy
     def is_yes_or_no(self) -> bool:
         answers = vocabulary.YES | vocabulary.NO
-        return bool(self.values & answers) and self.values <= answers | vocabulary.NO_KIND
+        others = self.values - answers
+        return bool(self.values & answers) and all(map(vocabulary.names_no_kind, others))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from mutrate.errors import InputError, listed
 from mutrate.parameters.table import CLASSES
 from mutrate.reading import questions
-from mutrate.reading.classes import vocabulary
+from mutrate.reading.classes import subtotals, vocabulary
 from mutrate.reading.classes.roles import Roles, having, label_in_headings, label_of
 from mutrate.reading.classes.table import (
     NO_TALLY,
@@ -27,6 +27,7 @@ from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 LISTED_ROWS = 12
+WITHOUT_KIND = "Mutants without a kind are left out"
 _PUNCTUATION = re.compile(r"(?![-+−–]\w)\W")  # but not the sign of +1 or −1
 PERCENT_SUMS = range(99, 102)  # what rounded percentages add up to
 
@@ -180,7 +181,10 @@ class _Counter:
         labels = self._labels(row)
         tallies = self._tallies_of_row(row, may_be_blank=len(self.tally_columns) > 1)
         for column, n_mutants in tallies.items():
-            self._add(labels, column.heading, n_mutants, row)
+            if not vocabulary.names_no_kind(column.heading):
+                self._add(labels, column.heading, n_mutants, row)
+            elif n_mutants:
+                self.left_out[WITHOUT_KIND].append(row)
         if self.total_column is None:
             return
         if len(tallies) == 1:  # so many were confirmed, of so many tested
@@ -219,11 +223,11 @@ class _Counter:
         if is_list and not kind:  # one strain's list is shorter than another's
             return
         is_answer = kind_column.is_yes_or_no and kind.casefold() in vocabulary.YES | vocabulary.NO
-        if not is_answer and kind.casefold() in vocabulary.NO_KIND:
+        if not is_answer and vocabulary.names_no_kind(kind):
             if kind_column.is_yes_or_no and kind_column.values.isdisjoint(vocabulary.NO):
                 cause = "could mean no, or not tested. Write no, or delete the row"
                 raise self.table.error(kind_column, row, cause)
-            self.left_out["Mutants without a kind are left out"].append(row)
+            self.left_out[WITHOUT_KIND].append(row)
             return
         labels = self._labels(row)
         if is_list:
@@ -307,4 +311,14 @@ def count(
     """Return the table's mutants by their labels and kind, with notes on all that is left out."""
     counter = _Counter(table, roles, known, blank_labels)
     counter.read()
-    return Tallies(dict(counter.tallies), list(counter.notes()))
+    kinds = [next(iter(spellings)) for spellings in counter.spellings.values()]
+    if WITHOUT_KIND in counter.left_out and len(kinds) == 1 and key(kinds[0]) in vocabulary.PASSED:
+        detail = (
+            f"The mutants that are not '{kinds[0]}' could have failed the test, or not have been"
+            f" tested. Write 'not {kinds[0]}' for the first, and delete the second."
+        )
+        raise InputError("ambiguous_file", detail, "classes")
+    notes = list(counter.notes())
+    if counter.tally_columns:  # a list of single mutants has no subtotals
+        notes += subtotals.check(kinds, list(counter.tallies.values()))
+    return Tallies(dict(counter.tallies), notes)

@@ -1,6 +1,7 @@
 """The words that laboratories use in a table of sequenced or confirmed mutants."""
 
 import re
+from collections.abc import Iterable
 
 from mutrate.reading.formats.grid import key, words
 from mutrate.reading.guessing import names
@@ -20,6 +21,7 @@ SHARE_WORDS = {"percent", "percentage", "pct", "share", "fraction", "proportion"
 
 YES = {"yes", "y", "true", "1", "+", "✓", "positive"}
 NO = {"no", "n", "false", "0", "-", "−", "–", "negative"}
+PASSED = {"pass", "passed", "confirmed", "verified"}  # beside these, 'failed' may mean no
 NO_KIND = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "missing", "nd", "n.d.", "?", "-", "–"}
 
 # A sheet named Mutants may as well hold the counts, so its contents decide.
@@ -30,6 +32,59 @@ _USUAL_KIND = re.compile(
     r"|\b[ACGT](?:[:·/]?[ACGT])? ?(?:-?>|→|to) ?[ACGT]",
     re.IGNORECASE,
 )
+_NOT_DETERMINED = re.compile(
+    r"\bfail(ed|ure)?\b|\b(no|bad|poor|low) (reads?|seq\w*|data|results?|pcr|product|quality)\b"
+    r"|\b(not (yet )?|un)(seq\w*|determined|tested|done|read\w*|available|known)\b(?! \w)"
+    r"|^(n[./ ]?[da]\.?|\?+|—|tbd|pending|unclear|ambiguous|inconclusive|lost|contaminated)$"
+    r"|^unknown (mutation|kind|type)$",
+    re.IGNORECASE,
+)
+_BASE_CHANGE = re.compile(r"\b([ACGT])(?:[:·/]?[ACGT])? ?(?:-?>|→|to) ?([ACGT])", re.IGNORECASE)
+_CHANGE_AT_SITE = re.compile(r"([cp]\.)?[a-z]{1,3}\d+([a-z]{1,3}|\*)", re.IGNORECASE)  # H526Y
+PURINES = "AG"
+# The kinds that have kinds within them, by their names in the singular.
+_SUBSTITUTIONS = {"transition", "transversion", "ts", "tv"}
+_PARTS = {
+    "transition": {"transition"},
+    "ts": {"transition"},
+    "transversion": {"transversion"},
+    "tv": {"transversion"},
+    "indel": {"insertion", "deletion", "frameshift"},
+} | dict.fromkeys(
+    ("substitution", "basesubstitution", "basepairsubstitution", "bps", "snp", "snv"),
+    _SUBSTITUTIONS,
+)
+
+
+def names_no_kind(text: str) -> bool:
+    """Return whether the text says that a mutant's kind was not found out, as 'failed' does."""
+    return text.casefold() in NO_KIND or bool(_NOT_DETERMINED.search(text.replace("_", " ")))
+
+
+def names_a_change(text: str) -> bool:
+    """Return whether the text is a change of a base or an amino acid, as C>T and H526Y are."""
+    return bool(_BASE_CHANGE.search(text) or _CHANGE_AT_SITE.fullmatch(text))
+
+
+def _singular(kind: str) -> str:
+    name = key(kind)
+    return name if name in _PARTS else name.removesuffix("s")
+
+
+def _family(kind: str) -> str:
+    """Return 'transition' or 'transversion' for a change of base, and else the kind's own name."""
+    if change := _BASE_CHANGE.search(kind.upper()):
+        is_transition = (change[1] in PURINES) == (change[2] in PURINES)
+        return "transition" if is_transition else "transversion"
+    return _singular(kind)
+
+
+def parts_of(kind: str, kinds: Iterable[str]) -> list[str]:
+    """Return those of the kinds that, by their names, fall under this one."""
+    name = _singular(kind)
+    if name not in _PARTS:
+        return []
+    return [part for part in kinds if _singular(part) != name and _family(part) in _PARTS[name]]
 
 
 def names_kinds(heading: str) -> bool:
