@@ -66,7 +66,7 @@ def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture
             with_lower_limits=any(rate.value is None for rate in every_assay_rate),
             with_reference=bool(pairs),
         )
-        canvas.add_legend(figure, handles)
+        canvas.add_legend(figure, handles + rows.arrow_handles(figure))
     return figure
 
 

@@ -53,6 +53,8 @@ def draw(answer: BatchAnswer, options: RatesFigureOptions) -> canvas.Picture:
                 rows.write_remark(axes, position, "no final cells, so no rate")
             elif row.name:
                 rows.write_remark(axes, position, "no estimate")
+        if handles := rows.arrow_handles(figure):
+            canvas.add_legend(figure, handles)
     return figure
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from mutrate.plots import canvas, ticks
 from mutrate.schemas.batch import Contrast
@@ -214,6 +215,16 @@ def draw_interval(axes: Axes, y: float, quantity: Quantity, colour: str = canvas
     axes.plot(high, y, high_marker, color=colour, markersize=6, clip_on=False)
     if quantity.value:
         axes.plot(quantity.value, y, "o", color=colour, markersize=5)
+
+
+def arrow_handles(figure: Figure) -> list[Line2D]:
+    """Return an entry of the legend for the arrows of `draw_interval`, if the figure has any."""
+    for axes in figure.axes:
+        for line in axes.get_lines():
+            if line.get_marker() in ("<", ">") and line.get_fillstyle() == "full":
+                label = "Arrow: no limit on that side"
+                return [Line2D([], [], label=label, color=canvas.GREY, marker=line.get_marker())]
+    return []
 
 
 def write_remark(axes: Axes, y: float, text: str) -> None:

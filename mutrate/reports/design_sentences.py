@@ -105,7 +105,7 @@ def one_sided_limits(answer: ExperimentAnswer) -> list[str]:
     sentences = []
     if any(group.mutation_rate.value == 0 for group in answer.groups):
         sentences.append(
-            "A group in which no mutant was counted was given an upper limit and tests by the"
+            "A group with no count known to be above 0 was given an upper limit and tests by the"
             " mid-p rule."
         )
     crowded = {

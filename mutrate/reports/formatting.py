@@ -37,17 +37,18 @@ def _rounded(value: float, last_power: int) -> str:
 
 
 def _one_sided(quantity: Quantity) -> str:
-    """Return the one limit of a quantity that has no value, or a dash if it has none."""
+    """Return the one limit of a quantity that is only bounded, or a dash if it has none."""
     if quantity.ci_low and quantity.ci_high is None:
         return f"at least {number(quantity.ci_low, LIMIT_DIGITS)}"
-    if quantity.ci_high and quantity.ci_low is None:
+    if quantity.ci_high and not quantity.ci_low:
         return f"at most {number(quantity.ci_high, LIMIT_DIGITS)}"
     return number(None)
 
 
 def _with_interval(quantity: Quantity) -> str:
     """Return the value and interval, rounded so that the interval's width keeps two digits."""
-    if quantity.value is None:
+    is_upper_bound = quantity.value == 0 and not quantity.ci_low and quantity.ci_high
+    if quantity.value is None or is_upper_bound:
         return _one_sided(quantity)
     if not quantity.estimated:
         return number(quantity.value)

@@ -4,7 +4,6 @@ from mutrate.reports.columns import Row, label_columns, quantity_columns, warnin
 from mutrate.reports.formatting import estimate_column, number
 from mutrate.reports.summary_tables import Table
 from mutrate.schemas.batch import CompareAnswer
-from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.spectra import HasSpectra, Spectrum, spectra_of
 
@@ -42,13 +41,6 @@ def fold_changes(answer: WithPairs) -> list[Row]:
     ]
 
 
-def _as_bound(rate: Quantity | None) -> Quantity | None:
-    """Return the rate of a kind that was never seen as its upper limit alone."""
-    if rate is None or rate.value or not rate.ci_high:
-        return rate
-    return rate.model_copy(update={"value": None, "ci_low": None})
-
-
 def readable_rates(answer: HasSpectra) -> Table:
     """Return each kind's mutants and rate, as text."""
     heading = "group" if isinstance(answer, ExperimentAnswer) else "sample"
@@ -60,7 +52,7 @@ def readable_rates(answer: HasSpectra) -> Table:
             row["kind"] = kind
             row["mutants"] = f"{tally} of {spectrum.n_mutants}"
             row["share"] = "-" if share is None else f"{100 * share:.3g}%"
-            rate = _as_bound(spectrum.rates.get(kind))
+            rate = spectrum.rates.get(kind)
             rows.append(row | estimate_column("rate", rate, spectrum.confidence_level))
     return rows
 
@@ -69,7 +61,7 @@ def readable_fold_changes(answer: WithPairs) -> Table:
     """Return each kind's fold change, as text."""
     return [
         {"sample": pair.sample, "reference": pair.reference, "kind": kind}
-        | estimate_column("fold change", _as_bound(fold_change), answer.confidence_level)
+        | estimate_column("fold change", fold_change, answer.confidence_level)
         for pair in answer.pairs
         for kind, fold_change in (pair.classes or {}).items()
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mutrate.stats.arrays import Floats, Integers
+from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.experiment import Experiment
 from mutrate.stats.mixed_model import outliers
 
@@ -15,6 +16,9 @@ from mutrate.stats.mixed_model import outliers
 ODD_CELLS_FACTOR = 5.0
 USUAL_CELLS_FACTOR = 3.0
 CELLS_SHARE = 0.5  # the cells are the odd part if they explain this share of the gap in rate
+BOUND_Z = 1.96  # a bound is the end of a 95% interval
+# A bound contradicts an assay that is further beyond it, in logs, than published repeats stray.
+LEAST_GAP_TO_BOUND = BOUND_Z * max(PUBLISHED_ASSAY_SD)
 
 
 @dataclass(frozen=True)
@@ -51,18 +55,45 @@ def _odd_cells(
     return log_cells_ratio if CELLS_SHARE < explained < 1 / CELLS_SHARE else None
 
 
+def _allowed_log_rates(experiment: Experiment, assay: int) -> tuple[float, float]:
+    """Return the range that an assay's bound allows, or else its estimate at both ends."""
+    profile = experiment.profiles[assay]
+    if profile.flat_side > 0:
+        return profile.confidence_limit(-BOUND_Z), math.inf
+    if profile.flat_side < 0:
+        return -math.inf, profile.confidence_limit(BOUND_Z)
+    return profile.mode, profile.mode
+
+
+def _gap_to_bounds(experiment: Experiment, assays: list[int]) -> float | None:
+    """Return the least log ratio to their repeats that the data allow, if any repeat is a bound."""
+    groups = experiment.design.groups
+    repeats = [peer for peer in _peers(experiment, assays) if groups[peer] == groups[assays[0]]]
+    if not any(experiment.profiles[repeat].flat_side for repeat in repeats):
+        return None
+    own_low, own_high = np.mean([_allowed_log_rates(experiment, own) for own in assays], axis=0)
+    ranges = [_allowed_log_rates(experiment, repeat) for repeat in repeats]
+    gaps = [max(own_low - high, 0) + min(own_high - low, 0) for low, high in ranges]
+    return float(np.median(gaps))
+
+
 def _by_residuals(experiment: Experiment, log_cells: Floats) -> Iterator[OddAssays]:
     places = experiment.regression.assays
     for outlier in outliers.outliers(experiment.fit):
         assays = places[outlier.assays].tolist()
         rivals = places[outlier.rivals].tolist()
         log_ratio = outlier.log_ratio
+        # The regression puts a bound at a likely rate beyond it, which is no evidence of a slip.
+        gap = _gap_to_bounds(experiment, assays)
+        if gap is not None and abs(gap) < LEAST_GAP_TO_BOUND:
+            continue
         cells = _odd_cells(experiment, assays, log_ratio, log_cells)
         if cells is None and rivals:
             cells = _odd_cells(experiment, rivals, -log_ratio, log_cells)
             if cells is not None:
                 assays, log_ratio = rivals, -log_ratio
         if cells is None:
+            log_ratio = log_ratio if gap is None else min(log_ratio, gap, key=abs)
             yield OddAssays(assays, math.exp(min(log_ratio, 700)), None, rivals)
         else:
             yield OddAssays(assays, math.exp(log_ratio), math.exp(cells), [])
