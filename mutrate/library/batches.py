@@ -7,11 +7,12 @@ from mutrate.errors import InputError, MutrateError
 from mutrate.library import backends
 from mutrate.library.arguments import Numbers, plain
 from mutrate.library.backends import Body
-from mutrate.library.results import Batch, NamedEstimate, Samples
+from mutrate.library.results import Batch, Experiment, NamedEstimate, Samples
 from mutrate.library.sources import Source
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.files import ReadSample
 from mutrate.services import files
+from mutrate.services.experiment import drop_warnings_of_no_classes
 from mutrate.services.job import notices
 
 BatchT = TypeVar("BatchT", bound=Batch)
@@ -39,6 +40,8 @@ def compute(result_type: type[BatchT], route: str, samples: SamplesLike, options
         _with_reading(outcome, sample, request, options)
         for outcome, sample, request in zip(result.samples, given_samples, requests, strict=True)
     ]
+    if isinstance(result, Experiment):
+        drop_warnings_of_no_classes(result)
     if isinstance(samples, Samples):
         result.warnings = samples.warnings + result.warnings
     return result

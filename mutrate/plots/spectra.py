@@ -115,8 +115,9 @@ def _legend_handles(spectra: Sequence[Spectrum], rates: Sequence[Quantity]) -> l
 
 
 def kinds_of(spectra: Sequence[Spectrum]) -> list[str]:
-    """Return every kind, in the order in which the spectra list them."""
-    return list(dict.fromkeys(kind for spectrum in spectra for kind in spectrum.rates))
+    """Return every kind, in the order in which the spectra list them, but with 'other' last."""
+    kinds = dict.fromkeys(kind for spectrum in spectra for kind in spectrum.rates)
+    return sorted(kinds, key=lambda kind: kind.casefold() in ("other", "others"))
 
 
 def draw(spectra: Sequence[Spectrum], options: FigureOptions) -> canvas.Picture:

@@ -105,6 +105,7 @@ class _Analysis:
         )
         group_of = {assay.name: assay.group for assay in self.assays}
         kind_groups.add_to_experiment(answer, experiment, self.entries, group_of)
+        drop_warnings_of_no_classes(answer)
         answer.methods = methods.experiment(answer)
         return answer
 
@@ -149,6 +150,14 @@ class _Analysis:
         if sentences:
             warnings.append(Notice(code="samples_left_out", message=" ".join(sentences)))
         return warnings
+
+
+def drop_warnings_of_no_classes(answer: schemas.ExperimentAnswer) -> None:
+    """Remove the warning that an assay has no sequenced mutants, wherever its group has some."""
+    served = {name for group in answer.groups if group.tallies for name in group.samples}
+    for sample in answer.samples:
+        if isinstance(sample, EstimatedSample) and sample.name in served:
+            sample.warnings = [own for own in sample.warnings if own.code != "no_classes"]
 
 
 def _groups(experiment: Experiment, assays: Sequence[Assay]) -> list[schemas.Group]:

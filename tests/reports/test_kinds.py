@@ -150,3 +150,20 @@ def test_the_route_draws_samples_or_groups_and_refuses_what_has_no_kinds(client)
     refusal = client.post("/plot/classes", json=body | {"final_cells": None}).json()
     assert "need classes and final_cells" in refusal["detail"]
     assert "block needs by" in client.post("/plot/classes", json=body | {"block": "day"}).text
+
+
+def test_an_assay_without_mutants_is_not_told_if_its_group_has_some(result):
+    assert "has no rates by kind" not in result.model_dump_json()
+    alone = mutrate.batch(REPEATS, classes=MUTANTS)
+    assert "has no rates by kind" in alone.model_dump_json()
+
+
+def test_the_figure_puts_other_last(result):
+    labels = mutrate.plot(result, "classes").axes[0].get_xticklabels()
+    assert [label.get_text() for label in labels] == ["transition", "G:C>T:A", "other"]
+
+
+def test_the_pages_rate_per_base_pair_prints_as_a_rate(result):
+    variables = {"kinds": result.to_pandas("kinds")}
+    exec(blocks("python")[1], variables)
+    assert "e-09" in str(variables["per_base_pair"])
