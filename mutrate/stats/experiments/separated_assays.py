@@ -26,7 +26,7 @@ from mutrate.stats.experiments.separated_profiles import (
 from mutrate.stats.experiments.separation import Separation
 from mutrate.stats.inference.intervals import Quantity
 from mutrate.stats.lazy import lazy
-from mutrate.stats.mixed_model.inference import ContrastEstimate, MixedModelFit
+from mutrate.stats.mixed_model.inference import ContrastEstimate, LowerStratum, MixedModelFit
 from mutrate.stats.profiles.combined import NormalProfile, ShiftedProfile, with_normal_error
 from mutrate.stats.profiles.mid_p import with_mid_p
 from mutrate.stats.profiles.profile_likelihood import ProfileLikelihood, RateProfile
@@ -40,6 +40,12 @@ def _as_normal(estimate: ContrastEstimate, z: float) -> RateProfile:
     """Return the normal likelihood whose limits at ±z are those of the estimate, by Student's t."""
     standard_error = estimate.margin_at(z) / z
     return NormalProfile(estimate.value, float(np.clip(standard_error, *STANDARD_ERRORS)))
+
+
+def _added_by_t(estimate: ContrastEstimate, z: float) -> float:
+    """Return the further variance that takes a normal limit at z to the estimate's own limit."""
+    standard_error = min(estimate.margin_at(z) / z, STANDARD_ERRORS[1])
+    return max(standard_error**2 - estimate.model_variance, 0)
 
 
 def _null_deviance(profile_at: Callable[[float], ProfileLikelihood]) -> float:
@@ -143,12 +149,49 @@ class SeparatedAssays:
         )
         if not others:
             of_counts = comparison.log_ratio_profile(terms)
-            of_bounded = with_normal_error(of_counts, float(np.dot(known, known)))
-            return comparison.of_profile(of_bounded, z)
+            scatters = self._estimated_scatters(bounded)
+
+            def profile_at(z: float) -> RateProfile:
+                # The pools hold the fitted variances already, so only what Student's t adds is new.
+                added = sum(_added_by_t(scatter, z) for scatter in scatters)
+                return with_normal_error(of_counts, float(np.dot(known, known)) + added)
+
+            return (
+                _comparison(profile_at, z) if scatters else comparison.of_profile(profile_at(z), z)
+            )
         prediction = self._predict(others, _Setting(-np.asarray(known)))
         return _comparison(
             lambda z: comparison.log_ratio_profile([*terms, (_as_normal(prediction, z), 1)]), z
         )
+
+    def _estimated_scatters(self, bounded: list[int]) -> list[ContrastEstimate]:
+        """Return the errors that a ratio of these groups would have from each estimated variance.
+
+        Each is that of groups with as many repeats, counted as precisely as the regression's.
+        """
+        if self._fitted is None:
+            return []
+        regression, _ = self._fitted
+        fit = regression.common_fit
+        used = [self._bounding_assays(group) for group in bounded]
+        scatters = []
+        if fit.residuals:
+            stratum: LowerStratum = "repeat" if "repeat" in fit.residuals else "assay"
+            units = self._design.repeats if stratum == "repeat" else np.arange(len(self._profiles))
+            own = fit.solution.own_variances(stratum)[fit.strata.informative_units(stratum)]
+            usual = own.size / float((1 / own).sum())
+            variance = sum(usual / np.unique(units[is_used]).size for is_used in used)
+            (mean_square,) = fit.mean_squares[stratum]
+            scatters.append(
+                ContrastEstimate(0, variance, mean_square.ratio * variance, mean_square.df)
+            )
+        if regression.terms.blocks is not None and self._design.blocks is not None:
+            blocks = [frozenset(self._design.blocks[is_used].tolist()) for is_used in used]
+            if len(set(blocks)) > 1:  # in the same blocks, their variance truly cancels
+                of_block = float(fit.solution.variances["block"][0])
+                variance = sum(of_block / len(of_group) for of_group in blocks)
+                scatters.append(ContrastEstimate(0, variance, variance, fit.strata.df["block"]))
+        return scatters
 
     def infinite_slope(self, index: int, z: float) -> tuple[Quantity, float]:
         """Return the one limit of a slope that is infinite, and the deviance of a slope of 0."""

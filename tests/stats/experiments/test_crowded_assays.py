@@ -136,7 +136,7 @@ def test_variation_between_repeats_lowers_a_crowded_groups_bound(block):
     over_wild_type, _, zeros_over_crowded = answer.pairs
     assert 1 < over_wild_type.fold_change.ci_low < exact.pairs[0].fold_change.ci_low
     assert exact.pairs[2].fold_change.ci_high < zeros_over_crowded.fold_change.ci_high < 0.01
-    assert zeros_over_crowded.p_value < 1e-6
+    assert 1e-6 < zeros_over_crowded.p_value < over_wild_type.p_value  # on 3 degrees of freedom
     assert "all_censored" in codes(answer.model_dump())
     assert "A group whose every count was censored" in answer.methods
 
