@@ -19,6 +19,7 @@ from benchmarks import (
     calibrate_sharing,
     calibrate_small_samples,
     calibrate_titres,
+    calibrate_vague,
 )
 from benchmarks.common import print_header, print_row
 from mutrate.stats.fitting.sample import Sample
@@ -126,6 +127,7 @@ TABLES: dict[str, tuple[tuple[str, ...], list[Callable[[int], Rows]]]] = {
     "spectra": (calibrate_kinds.ALARM_HEADINGS, calibrate_kinds.alarm_cells()),
     "zeros": (calibrate_small_samples.ZEROS_HEADINGS, calibrate_small_samples.zeros_cells()),
     "crowded": (calibrate_crowded.HEADINGS, calibrate_crowded.cells()),
+    "vague": (calibrate_vague.HEADINGS, calibrate_vague.cells()),
     "adjusted": (
         calibrate_small_samples.ADJUSTED_HEADINGS,
         calibrate_small_samples.adjusted_cells(),

@@ -126,7 +126,10 @@ class ExperimentData:
         design, names = labels.design_of(self.assays, options)
         errors = self._known_errors()
         freedom = self._error_freedom(len(errors))
-        design = replace(design, known_errors=errors, error_freedom=freedom)
+        has_ranges = np.array(
+            [self.samples[assay.name].cultures.is_range.any() for assay in self.assays]
+        )
+        design = replace(design, known_errors=errors, error_freedom=freedom, has_ranges=has_ranges)
         return Experiment(self._log_rate_profiles(), design, names, options.assay_sd, level)
 
 

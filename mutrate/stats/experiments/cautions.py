@@ -36,6 +36,17 @@ def _on_crowded(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
         yield Note("some_assays_censored", message)
 
 
+def _on_vague(experiment: Experiment) -> Iterator[Note]:
+    regression = experiment.regression
+    groups = np.unique(experiment.design.groups[regression.assays[regression.is_vague]])
+    if names := [experiment.names[group] for group in groups.tolist()]:
+        message = (
+            f"In some assays of {listed(names)} the ranges or the censoring are too wide to show"
+            " how repeats vary. They bear on the rate, but add no degrees of freedom."
+        )
+        yield Note("vague_assays", message)
+
+
 def _on_separation(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
     sides = zip(experiment.names, experiment.flat_sides, strict=True)
     if names := [name for name, side in sides if side < 0]:
@@ -63,8 +74,11 @@ def _on_separation(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]
 
 def _on_repeats(experiment: Experiment, groups: list[int], assay_sd: Quantity) -> Iterator[Note]:
     regression = experiment.regression
+    is_telling = regression.terms.unit_sums("repeat", (~regression.is_vague).astype(float)) > 0
     single = [
-        experiment.names[group] for group in groups if regression.repeats_of(group).sum() == 1
+        experiment.names[group]
+        for group in groups
+        if is_telling[regression.repeats_of(group)].sum() == 1
     ]
     if single:
         message = (
@@ -127,4 +141,5 @@ def design_cautions(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note
     if groups and assay_sd.estimated:
         yield from _on_repeats(experiment, groups, assay_sd)
     if groups:
+        yield from _on_vague(experiment)
         yield from _on_blocks(experiment, groups)

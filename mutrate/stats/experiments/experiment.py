@@ -227,5 +227,8 @@ class Experiment:
             return None
         only_blocks = regression.terms.variances(block=FIXED_VARIANCE)
         solution = reml.fit(regression.profiles, regression.terms, [], only_blocks)
-        deviance = solution.residual_sum_of_squares
+        # Vague assays have no degrees of freedom, so their own deviances are left out too.
+        own_deviances = solution.weighted_residuals**2 * solution.responses.variances
+        of_vague = float(own_deviances[regression.is_vague].sum())
+        deviance = max(solution.residual_sum_of_squares - of_vague, 0)
         return Heterogeneity(deviance, df, float(special.chdtrc(df, deviance)))

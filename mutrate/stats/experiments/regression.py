@@ -15,9 +15,11 @@ from mutrate.stats.arrays import Flags, Floats
 from mutrate.stats.experiments.comparison import PUBLISHED_ASSAY_SD
 from mutrate.stats.experiments.design import Design
 from mutrate.stats.experiments.separation import Separation
+from mutrate.stats.experiments.vague_assays import squared_residuals, vague_assays
 from mutrate.stats.lazy import lazy
 from mutrate.stats.mixed_model import reml
 from mutrate.stats.mixed_model.inference import MixedModelFit
+from mutrate.stats.mixed_model.least_squares import LeastSquares
 from mutrate.stats.mixed_model.reml import VarianceComponent
 from mutrate.stats.mixed_model.strata import Strata
 from mutrate.stats.mixed_model.terms import Contrast, Factor, Stratum, Terms, Variances
@@ -71,8 +73,10 @@ class Regression:
             error_freedom=self._design.error_freedom,
         )
         self.are_blocks_nested = terms.share_of_nested_blocks == 1
-        self._choose_terms(terms, np.ones(self.assays.size, bool))
-        is_informative = self._informative_assays()
+        self.is_vague = np.zeros(self.assays.size, bool)
+        self._choose_terms(terms, ~self.is_vague)
+        self.is_vague = self._vague_assays()
+        is_informative = self._informative_assays() & ~self.is_vague
         if not is_informative.all():
             self._choose_terms(terms, is_informative)
 
@@ -138,21 +142,33 @@ class Regression:
         solution = reml.fit(self.profiles, self.terms, components, given)
         return MixedModelFit(solution, self.strata, components)
 
+    def _vague_assays(self) -> Flags:
+        """Return True for each assay whose ranges or censoring are too wide to show scatter."""
+        is_coarse = np.array([profile.flat_side > 0 for profile in self.profiles])
+        if self._design.has_ranges is not None:
+            is_coarse |= self._design.has_ranges
+        if not is_coarse.any():
+            return is_coarse
+        return vague_assays(self._first_solution, is_coarse)
+
+    @lazy
+    def _first_solution(self) -> LeastSquares:
+        """Return the fit in which every assay is still taken to be informative."""
+        return self._fit_common().solution
+
     def _informative_assays(self) -> Flags:
         """Return False for each extreme assay whose counts the others predict anyway."""
         is_informative = np.ones(self.assays.size, bool)
         sides = {profile.flat_side for profile in self.profiles}
         if 1 not in sides and not (self._slope_scales.size and -1 in sides):
             return is_informative
-        solution = self._fit_common().solution
+        solution = self._first_solution
         log_rates = solution.predicted_log_rates.tolist()
         # For censored counts this is the deviance at what the other assays predict.
-        squared_residuals = solution.weighted_residuals**2 / np.maximum(
-            solution.score_variances("assay"), reml.LEAST_INFORMATION
-        )
+        deviances = squared_residuals(solution)
         for assay, (profile, log_rate) in enumerate(zip(self.profiles, log_rates, strict=True)):
             if profile.flat_side > 0:
-                is_informative[assay] = squared_residuals[assay] > 2 * LEAST_EXPECTED_MUTATIONS
+                is_informative[assay] = deviances[assay] > 2 * LEAST_EXPECTED_MUTATIONS
             elif profile.flat_side:
                 deviance = profile.deviance(max(log_rate, profile.mode))
                 is_informative[assay] = deviance > 2 * LEAST_EXPECTED_MUTATIONS
@@ -233,6 +249,12 @@ class Regression:
                 raise InputError("confounded_covariate", detail, "covariates")
 
     def _no_freedom(self) -> InputError:
+        if self.is_vague.any():
+            detail = (
+                "Some assays have ranges or censoring too wide to show how repeats vary, and the"
+                f" others leave no degrees of freedom to show it. {KNOWN_SD_ADVICE}"
+            )
+            return InputError("no_degrees_of_freedom", detail, "assay_sd")
         if self.terms.repeats.n_levels > self.terms.groups.n_levels:
             detail = (
                 "The groups and slopes use up every repeat, and leave no degrees of freedom to show"
