@@ -23,7 +23,17 @@ LEAST_IN_TAIL = 2  # replicates beyond a limit, for it to be more than the most 
 TIE_TOLERANCE = 1e-7  # small samples repeat themselves, and a tie must not hang on rounding
 
 # A replicate's fitted model, and its distance from that model if the fit is being tested.
-Refit = tuple[Model, float]
+Refit = tuple[Model | None, float]
+# With every count censored, the likelihood rises with α for ever, and the fit becomes perfect.
+ALL_CENSORED: Refit = None, 0.0
+
+
+def _percentile(finite: Sequence[float], n_infinite: int, share: float) -> float:
+    """Return Weibull's percentile of these values and so many infinite ones."""
+    rank = share * (len(finite) + n_infinite + 1)
+    if rank > len(finite):
+        return math.inf
+    return float(np.interp(rank, np.arange(1, len(finite) + 1), np.sort(finite)))
 
 
 @dataclass(frozen=True)
@@ -33,18 +43,34 @@ class Replicates:
     refits: list[Refit]
     n_failures: int
 
+    @property
+    def _models(self) -> list[Model]:
+        """Return the fits whose α is finite."""
+        return [model for model, _ in self.refits if model is not None]
+
+    @property
+    def _n_all_censored(self) -> int:
+        return len(self.refits) - len(self._models)
+
     def percentile_interval(self, name: str, level: float) -> tuple[float, float]:
-        """Return a parameter's limits. A replicate of all zeros has α = 0, and no other value."""
-        models = [model for model, _ in self.refits if name == "alpha" or model.alpha]
-        if len(models) * (1 - level) / 2 < LEAST_IN_TAIL:
+        """Return a parameter's limits. A replicate whose α is 0 or infinite has no other value."""
+        values = [getattr(model, name) for model in self._models if name == "alpha" or model.alpha]
+        n_infinite = self._n_all_censored if name == "alpha" else 0
+        n_usable = len(values) + n_infinite
+        if n_usable * (1 - level) / 2 < LEAST_IN_TAIL:
             detail = (
-                f"{len(models)} usable replicates are too few for a {level:g} interval. Raise"
+                f"{n_usable} usable replicates are too few for a {level:g} interval. Raise"
                 " replicates."
             )
             raise InputError("too_few_replicates", detail, "replicates")
-        values = [getattr(model, name) for model in models]
-        tails = [(1 - level) / 2, (1 + level) / 2]
-        low, high = np.quantile(values, tails, method="weibull").tolist()
+        low = _percentile(values, n_infinite, (1 - level) / 2)
+        high = _percentile(values, n_infinite, (1 + level) / 2)
+        if low == math.inf:
+            detail = (
+                f"{n_infinite} of {n_usable} bootstrap replicates have every count censored, which"
+                " leaves α with neither limit. Use method 'ml' with its profile interval."
+            )
+            raise InputError("bootstrap_failed", detail, "interval")
         return low, math.inf if high >= ESTIMABLE[name].high else high
 
     def p_value(self, distance: float) -> float:
@@ -55,7 +81,7 @@ class Replicates:
     def notes(self, intervals_of: Sequence[str]) -> list[Note]:
         """Return warnings on the replicates that failed, and on those that some interval lacks.
 
-        `intervals_of` names the nuisance parameters whose intervals come from the replicates.
+        `intervals_of` names the parameters whose intervals come from the replicates.
         """
         notes = []
         total = self.n_failures + len(self.refits)
@@ -65,13 +91,23 @@ class Replicates:
                 " left out."
             )
             notes.append(Note("bootstrap_failures", message))
-        n_at_zero = sum(not model.alpha for model, _ in self.refits)
-        if n_at_zero and intervals_of:
+        nuisance = " and ".join(name for name in intervals_of if name != "alpha")
+        n_at_zero = sum(not model.alpha for model in self._models)
+        if n_at_zero and nuisance:
             message = (
                 f"{n_at_zero} of {total} bootstrap replicates have α = 0, and are left out of the"
-                f" interval for {' and '.join(intervals_of)}."
+                f" interval for {nuisance}."
             )
             notes.append(Note("bootstrap_zeros", message))
+        if self._n_all_censored and intervals_of:
+            message = (
+                f"{self._n_all_censored} of {total} bootstrap replicates have every count censored,"
+                " and count as an infinite α. An upper limit that falls among them does not exist,"
+                " though the profile interval may have one."
+            )
+            if nuisance:
+                message += f" They are left out of the interval for {nuisance}."
+            notes.append(Note("bootstrap_all_censored", message))
         return notes
 
 
@@ -79,6 +115,9 @@ def _refit(replicates: Sequence[Sample], options: Options) -> Iterator[Refit | M
     """Yield each replicate's refit, or the reason why it has none."""
     batched = one_pass.fit_together(replicates) if options.method == "ml" else None
     for index, replicate in enumerate(replicates):
+        if replicate.cultures.all_censored:
+            yield ALL_CENSORED
+            continue
         try:
             if batched and (result := batched[index]):
                 model = result.fit.model

@@ -90,7 +90,7 @@ class Inference:
             notes += support.untestable_fit(self._sample)
         if self._replicates:
             is_percentile = self._interval == "bootstrap"
-            names = self._sample.family.nuisance_names if is_percentile else ()
+            names = self._sample.family.estimated_names if is_percentile else ()
             notes += self._replicates.notes(names)
 
         older_estimates = None

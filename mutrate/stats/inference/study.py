@@ -59,6 +59,9 @@ def _outcomes(estimator: Estimator, rows_of_counts: Floats, seeds: list[int]) ->
     z = max(map(options.deviance_root, samples))
     batched = one_pass.fit_together(samples, z=z) if options.method == "ml" else None
     for index, (sample, seed) in enumerate(zip(samples, seeds, strict=True)):
+        if sample.cultures.all_censored:  # α has no finite estimate, and so no bias or error
+            yield "all_censored"
+            continue
         own_options = replace(options, seed=seed) if options.needs_bootstrap else options
         try:
             inference = Inference(sample, own_options, batched[index] if batched else None)
