@@ -120,6 +120,11 @@ class EstimateRequest(Shared):
     )
 
     counts: f.Counts = Field(description="Mutant colonies, one number per culture.")
+    classes_name: f.Name | None = Field(
+        None,
+        description="Names the tally in `classes`. Among several samples, those with the same name"
+        " share one set of mutants, and those with different names never do.",
+    )
 
 
 class Quantity(Response):

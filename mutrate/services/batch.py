@@ -181,7 +181,7 @@ def _answer(fits: Fits) -> BatchAnswer:
     return BatchAnswer(
         samples=fits.answers,
         shared=fits.shared,
-        warnings=fits.warnings,
+        warnings=fits.warnings + tallies.spelling_warnings(fits.tallies),
         shared_tallies=tallies.shared_names(fits.tallies),
         methods=methods.batch(fits.answers),
     )

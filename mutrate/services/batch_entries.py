@@ -1,10 +1,11 @@
 """The samples of a request, each checked by itself. One that fails leaves the others standing."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mutrate import bench
-from mutrate.errors import InputError, MutrateError
+from mutrate.errors import InputError, MutrateError, listed, shorten
 from mutrate.schemas.batch import FailedSample, NamedSample, Samples
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
@@ -47,12 +48,32 @@ def entry_of(
         return failed_sample(given, error)
 
 
+def _named_tallies(request: Samples) -> dict[str, dict[str, int]]:
+    """Return the tally of each `classes_name`, and refuse a name that is given to two."""
+    holders: dict[str, NamedSample] = {}
+    for given in request.samples:
+        if not (isinstance(given, NamedSample) and given.classes_name and given.classes):
+            continue
+        first = holders.setdefault(given.classes_name, given)
+        if Counter(first.classes) != Counter(given.classes):  # a kind that is not listed is 0
+            detail = (
+                f"{listed([first.name, given.name])} have the classes_name"
+                f" '{shorten(given.classes_name)}', but different classes. Give them the same"
+                " tally, or different names."
+            )
+            raise InputError("conflicting_options", detail, "classes_name")
+    return {name: holder.classes or {} for name, holder in holders.items()}
+
+
 def entries_of(request: Samples, settings: Settings) -> Entries:
     """Return an entry or a failure for each sample of the request."""
     settings.check("samples", len(request.samples), "samples", "Send fewer at a time.", "samples")
     entries: list[Entry | FailedSample] = []
+    named_tallies = _named_tallies(request)
     for given in request.samples:
         if isinstance(given, NamedSample):
+            if given.classes_name in named_tallies:
+                given = given.model_copy(update={"classes": named_tallies[given.classes_name]})
             entries.append(entry_of(inherit(given, request), settings))
         else:  # it failed validation already
             entries.append(given)

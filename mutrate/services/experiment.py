@@ -103,7 +103,7 @@ class _Analysis:
                 "warnings": warnings,
             }
         )
-        group_of = {assay.name: assay.group for assay in self.assays}
+        group_of = labels.groups_by_name([entry.given for entry in self.entries], options)
         kind_groups.add_to_experiment(answer, experiment, self.entries, group_of)
         drop_warnings_of_no_classes(answer)
         answer.methods = methods.experiment(answer)

@@ -228,7 +228,9 @@ def _as_read_sample(entry: Entry | FailedSample) -> ReadSample | FailedSample:
     if isinstance(entry, FailedSample):
         return entry
     request = entry.given.model_dump(
-        include={"counts", *Shared.model_fields}, exclude_unset=True, exclude_none=True
+        include={"counts", "classes_name", *Shared.model_fields},
+        exclude_unset=True,
+        exclude_none=True,
     )
     return ReadSample(
         name=entry.given.name,

@@ -35,7 +35,7 @@ EQUAL_TALLIES = Notice(
     code="equal_tallies",
     message="The two sides have equal tallies in classes, which are taken to be of different"
     " mutants. If they are the same mutants, the test of the spectra means nothing, and each kind's"
-    " fold change is just that of the total rate.",
+    " fold change is just that of the total rate: give them one classes_name.",
 )
 UNTESTED = Notice(
     code="spectrum_not_tested",
@@ -145,6 +145,7 @@ def add_to_comparison(answer: CompareAnswer, sources: Sequence[Source], course: 
     add_to_pairs(answer.pairs, sides, course, z, answer.adjust)
     answer.shared_tallies = tallies.shared_names(sources)
     answer.warnings += dependence_warnings(sources)
+    answer.warnings += tallies.spelling_warnings(sources)
 
 
 def seconds(entries: Sequence[Entry], n_pairs: int) -> float:

@@ -63,15 +63,52 @@ def _disagreement_warnings(sides: Sides) -> list[Notice]:
     return [Notice(code="tallies_disagree", message=message)]
 
 
-def _sharing_warnings(shared: Sequence[Sequence[str]]) -> list[Notice]:
-    if not shared:
+def _sharing_warnings(used: Sequence[Source]) -> list[Notice]:
+    inferred = tallies.shared_names([source for source in used if not source.is_named])
+    if not inferred:
         return []
     message = (
-        f"Assays such as {listed(shared[0], 4)} have the same tally in classes, so it is taken to"
-        " be one set of mutants and is counted once. If they are different mutants, add them up and"
-        " give the sum for one of those assays."
+        f"Assays such as {listed(inferred[0], 4)} have the same tally in classes, so it is taken to"
+        " be one set of mutants and is counted once. If they are different mutants, give each assay"
+        " its own classes_name."
     )
     return [Notice(code="shared_tally", message=message)]
+
+
+def _equality_warnings(sides: Sides) -> list[Notice]:
+    ties = [equal for own in sides.values() for equal in tallies.equal_but_separate(own)]
+    if not ties:
+        return []
+    names = [source.names[0] for equal in ties for source in equal]
+    message = (
+        f"Assays of one group have equal tallies, which are added up as different mutants:"
+        f" {listed(names)}. If they are the same mutants, the kinds' intervals are too narrow and"
+        " the spectra's p-values too small. Then give those assays one classes_name, or list the"
+        " mutants only once in their file."
+    )
+    return [Notice(code="equal_tallies", message=message)]
+
+
+def _left_out_warnings(
+    sources: Sequence[Source], groups: Sequence[Group], group_of: Mapping[str, str]
+) -> list[Notice]:
+    """Return a warning on tallies that a group loses, since no assay that has them is in it."""
+    members = {group.name: set(group.samples) for group in groups}
+    names = [
+        name
+        for source in sources
+        if any(source.tally.values())
+        for name in source.names
+        if group_of.get(name) in members and members[group_of[name]].isdisjoint(source.names)
+    ]
+    if not names:
+        return []
+    message = (
+        f"The tally of {listed(names)} is not in its group's kinds, since the assay is excluded,"
+        " failed or has no final cells. To keep those mutants, add them to the classes of an assay"
+        " that stays. In a file of mutants, list them for the strain and not for the day."
+    )
+    return [Notice(code="tally_left_out", message=message)]
 
 
 def add_to_experiment(
@@ -80,7 +117,11 @@ def add_to_experiment(
     entries: Sequence[Entry],
     group_of: Mapping[str, str],
 ) -> None:
-    """Fill in the kinds' rates and fold changes. `group_of` has each assay's group, by its name."""
+    """Fill in the kinds' rates and fold changes.
+
+    `group_of` has each assay's group, by its name. The excluded are among them, so that leaving
+    one out does not change which of the others share a tally.
+    """
     sources = tallies.sources(entries, group_of)
     tallies.correct_warnings(answer.samples, sources)
     used_names = {name for group in answer.groups for name in group.samples}
@@ -89,6 +130,7 @@ def add_to_experiment(
     for source in used:
         for name in dict.fromkeys(group_of[name] for name in source.names if name in used_names):
             sides[name].append(source)
+    answer.warnings += _left_out_warnings(sources, answer.groups, group_of)
     if not sides:
         return
 
@@ -98,7 +140,9 @@ def add_to_experiment(
     answer.shared_tallies = tallies.shared_names(used)
     answer.warnings += kind_contrasts.dependence_warnings(used)
     answer.warnings += _disagreement_warnings(sides)
-    answer.warnings += _sharing_warnings(answer.shared_tallies)
+    answer.warnings += _sharing_warnings(used)
+    answer.warnings += _equality_warnings(sides)
+    answer.warnings += tallies.spelling_warnings(used)
     if experiment.design.slopes:
         answer.warnings.append(SHARES_IGNORE_COVARIATES)
 

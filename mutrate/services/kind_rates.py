@@ -1,6 +1,7 @@
 """One sample's rate for each kind of mutation, and the warnings on its tally."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from mutrate.errors import listed, shorten
 from mutrate.schemas.estimate import EstimateRequest
@@ -18,6 +19,10 @@ NO_FINAL_CELLS = Note(
     "classes_without_cells",
     "There is no final_cells, so there is no mutation rate to divide among the kinds in classes."
     " Give the final cells for a rate of each kind.",
+)
+NAME_WITHOUT_TALLY = Note(
+    "classes_missing",
+    "No sample with this classes_name has classes, so there are no rates by kind.",
 )
 EMPTY_TALLY = Note(
     "no_mutants_classified",
@@ -67,12 +72,29 @@ def independence_notes(tally: Tally, assays: Sequence[EstimateRequest]) -> list[
     return [Note(TOO_MANY_MUTANTS, message)]
 
 
+def spelling_notes(kinds: Iterable[str]) -> list[Note]:
+    """Return a warning on kinds that differ only in case or spacing."""
+    spellings = defaultdict(list)
+    for kind in dict.fromkeys(kinds):
+        spellings["".join(kind.casefold().split())].append(kind)
+    alike = [kind for own in spellings.values() if len(own) > 1 for kind in own]
+    if not alike:
+        return []
+    message = (
+        f"Some kinds differ only in case or spacing: {listed(alike)}. They are counted as different"
+        " kinds, which divides their mutants and can make spectra seem to differ. If they are the"
+        " same, spell them alike."
+    )
+    return [Note("classes_alike", message)]
+
+
 def notes(request: EstimateRequest) -> list[Note]:
     """Return the warnings on a sample's tally, taken as its own."""
     tally = request.classes
     if tally is None:
-        return []
+        return [NAME_WITHOUT_TALLY] if request.classes_name else []
     warnings = independence_notes(tally, [request])
+    warnings += spelling_notes(kind for kind, number in tally.items() if number)
     unseen = [shorten(kind) for kind, number in tally.items() if not number]
     if request.final_cells is None:
         warnings.append(NO_FINAL_CELLS)

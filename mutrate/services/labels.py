@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -116,6 +117,15 @@ def assays(samples: Sequence[Labelled], options: ExperimentOptions) -> list[Assa
             )
             raise InputError("invalid_input", detail, "by")
     return placed
+
+
+def groups_by_name(samples: Sequence[Labelled], options: ExperimentOptions) -> dict[str, str]:
+    """Return each sample's group, even if it is excluded."""
+    groups = {}
+    for sample in samples:
+        with suppress(InputError):  # one that is excluded may lack a label
+            groups[sample.name] = joined(_value(sample, label, "by") for label in options.by)
+    return groups
 
 
 def excluded_groups(

@@ -2,7 +2,8 @@
 
 A tally that was given once, for a request or for a strain, arrives as equal numbers in several
 samples, as a titre does. But small tallies are often equal by chance, so equal numbers are taken
-as one tally only where the request or the labels account for them.
+as one tally only where the request or the labels account for them. A sample with a `classes_name`
+needs no such inference.
 """
 
 from collections import Counter, defaultdict
@@ -17,6 +18,7 @@ from mutrate.errors import InputError
 from mutrate.parameters.table import CLASSES
 from mutrate.reading.guessing.names import marks_repeats
 from mutrate.schemas.batch import EstimatedSample, FailedSample
+from mutrate.schemas.fields import Notice
 from mutrate.services import kind_rates
 from mutrate.services.batch_entries import Entries, Entry, accepted
 from mutrate.services.job import notices
@@ -38,6 +40,11 @@ class Source:
     def names(self) -> list[str]:
         """Return the samples' names."""
         return [entry.given.name for entry in self.entries]
+
+    @property
+    def is_named(self) -> bool:
+        """Return whether the request said which samples it serves."""
+        return self.entries[0].given.classes_name is not None
 
 
 def with_every_kind(samples: Entries) -> Entries:
@@ -66,6 +73,11 @@ def with_every_kind(samples: Entries) -> Entries:
 def _numbers(entry: Entry) -> Hashable:
     """Return what two samples have in common if their tallies are equal."""
     return frozenset(item for item in (entry.given.classes or {}).items() if item[1])
+
+
+def _may_tie(entry: Entry) -> bool:
+    """Return whether a sample has mutants, and does not say which set of them they are."""
+    return entry.given.classes_name is None and bool(_numbers(entry))
 
 
 def _are_alike(entries: Sequence[Entry], places: Sequence[int]) -> bool:
@@ -99,6 +111,8 @@ def _given_by_labels(entries: Sequence[Entry]) -> Iterator[list[int]]:
     telling = {label for label, n_samples in n_samples_with.items() if n_samples < len(entries)}
     by_names: dict[Hashable, dict[LabelSet, list[int]]] = defaultdict(lambda: defaultdict(list))
     for place, entry in enumerate(entries):
+        if not _may_tie(entry):
+            continue
         for labels in _label_sets(frozenset(telling.intersection(entry.given.labels.items()))):
             names = frozenset(name for name, _ in labels)
             if not all(map(marks_repeats, names)):
@@ -116,11 +130,11 @@ def _given_in_groups(entries: Sequence[Entry], group_of: Mapping[str, str]) -> I
     candidates: dict[Hashable, list[int]] = defaultdict(list)
     for place, entry in enumerate(entries):
         group = group_of.get(entry.given.name)
-        if group is None:
+        if group is None or not _may_tie(entry):
             continue
         for labels in _label_sets(frozenset(entry.given.labels.items())):
             candidates["by labels", group, labels].append(place)
-        if _numbers(entry) and _chance_of_tie(entry.given.classes or {}) < IMPLAUSIBLE_TIE:
+        if _chance_of_tie(entry.given.classes or {}) < IMPLAUSIBLE_TIE:
             candidates["by numbers", group, _numbers(entry)].append(place)
     return (places for places in candidates.values() if _are_alike(entries, places))
 
@@ -129,21 +143,31 @@ def _inherited(entries: Sequence[Entry]) -> Iterable[list[int]]:
     """Return the places of the samples that hold each tally as the very same object."""
     by_identity = defaultdict(list)
     for place, entry in enumerate(entries):
-        by_identity[id(entry.given.classes)].append(place)
+        if _may_tie(entry):
+            by_identity[id(entry.given.classes)].append(place)
     return by_identity.values()
 
 
+def _named_alike(entries: Sequence[Entry]) -> Iterable[list[int]]:
+    """Return the places of the samples that have each `classes_name`."""
+    by_name = defaultdict(list)
+    for place, entry in enumerate(entries):
+        if entry.given.classes_name is not None and _numbers(entry):
+            by_name[entry.given.classes_name].append(place)
+    return by_name.values()
+
+
 def sources(entries: Sequence[Entry], group_of: Mapping[str, str] | None = None) -> list[Source]:
-    """Return each tally once. `group_of` has the group of each assay of an experiment."""
+    """Return each tally once. `group_of` has the group of every assay, even an excluded one."""
     places = [place for place, entry in enumerate(entries) if entry.given.classes]
     if not places:
         return []
     sets = scipy.cluster.hierarchy.DisjointSet(places)
     in_groups = _given_in_groups(entries, group_of or {})
-    for first, *others in (*_inherited(entries), *_given_by_labels(entries), *in_groups):
-        if _numbers(entries[first]):  # without mutants there is nothing to share
-            for other in others:
-                sets.merge(first, other)
+    inferred = *_inherited(entries), *_given_by_labels(entries), *in_groups
+    for first, *others in (*_named_alike(entries), *inferred):
+        for other in others:
+            sets.merge(first, other)
     served = [[entries[place] for place in sorted(subset)] for subset in sets.subsets()]
     return [Source(own[0].given.classes or {}, own) for own in served]
 
@@ -151,6 +175,20 @@ def sources(entries: Sequence[Entry], group_of: Mapping[str, str] | None = None)
 def shared_names(tallies: Sequence[Source]) -> list[list[str]]:
     """Return the samples of each tally that serves several."""
     return [source.names for source in tallies if len(source.entries) > 1]
+
+
+def equal_but_separate(tallies: Sequence[Source]) -> list[list[Source]]:
+    """Return each set of two or more tallies that have mutants, and the same numbers of them."""
+    by_numbers = defaultdict(list)
+    for source in tallies:
+        if numbers := _numbers(source.entries[0]):
+            by_numbers[numbers].append(source)
+    return [equal for equal in by_numbers.values() if len(equal) > 1]
+
+
+def spelling_warnings(tallies: Sequence[Source]) -> list[Notice]:
+    """Return a warning on kinds, among all the tallies, that differ only in case or spacing."""
+    return notices(kind_rates.spelling_notes(kind for source in tallies for kind in source.tally))
 
 
 def pooled(tallies: Sequence[Source]) -> dict[str, int]:

@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from mutrate.errors import InputError, listed
 from mutrate.reading import joining
 from mutrate.reading.classes.table import SHAPE, KnownLabels
 from mutrate.reading.classes.tallies import described
+from mutrate.reading.formats.grid import numbered
 from mutrate.reading.gathering import UNNAMED
 from mutrate.reading.guessing import names
 from mutrate.reading.plates import Labels
@@ -16,7 +17,18 @@ from mutrate.stats.notes import Note
 
 WHOLE_NAME = "sample name"  # rows may have this, as in 'WT / 1', in place of each label
 ORIGINS = "file", "sheet"  # labels that say where counts stood, and not what they are of
-TalliesByName = dict[str, Counter[str]]
+LONGEST_NAME = 280  # of a tally; a request allows 300 characters, and a number may be added
+
+
+@dataclass(frozen=True, eq=False)
+class Mutants:
+    """The mutants of the rows that have some labels. The samples that they serve all hold this."""
+
+    name: str
+    tally: Counter[str]
+
+
+TalliesByName = dict[str, Mutants]
 
 
 def _labels(sample: ParsedSample) -> dict[str, str]:
@@ -96,17 +108,18 @@ def _assign_alike(
     # 'wt' is taken for 'WT' even where other rows have 'WT'.
     misspelt = [texts for texts in texts_of.values() if texts not in by_texts]
     matches = joining.matches(misspelt, by_texts)
-    assigned: TalliesByName = defaultdict(Counter)
+    assigned: TalliesByName = {}
     unmatched = {}
     notes = []
     for labels, texts in texts_of.items():
         if served := by_texts.get(matches.get(texts, texts)):
             notes += _check_served(labels, served)
-            for sample in served:
-                assigned[sample.name].update(rows[labels])
+            mutants = assigned.get(served[0].name) or Mutants(described(labels), Counter())
+            mutants.tally.update(rows[labels])
+            assigned |= {sample.name: mutants for sample in served}
         else:
             unmatched[texts] = rows[labels].total()
-    return dict(assigned), notes + _unmatched_note(unmatched, list(by_texts))
+    return assigned, notes + _unmatched_note(unmatched, list(by_texts))
 
 
 def assign(
@@ -129,7 +142,7 @@ def assign(
             raise InputError("ambiguous_file", detail, "classes")
         assigned |= own
         notes += own_notes
-    assigned = {name: tally for name, tally in assigned.items() if tally.total()}
+    assigned = {name: mutants for name, mutants in assigned.items() if mutants.tally.total()}
     if not assigned:
         detail = (
             f"No mutant belongs to a sample. The mutants have {listed(map(described, tallies))},"
@@ -141,13 +154,18 @@ def assign(
 
 def with_classes(samples: Sequence[ParsedSample], assigned: TalliesByName) -> list[ParsedSample]:
     """Return the samples with their `classes`. A kind that only another sample has is 0."""
-    kinds = dict.fromkeys(kind for tally in assigned.values() for kind in tally)
+    distinct = list(dict.fromkeys(assigned.values()))
+    kinds = dict.fromkeys(kind for mutants in distinct for kind in mutants.tally)
+    own_names = numbered([mutants.name[:LONGEST_NAME] for mutants in distinct])
+    name_of = dict(zip(distinct, own_names, strict=True))
     message = "The table of mutants has none for this sample, so it has no rates by kind."
     joined = []
     for sample in samples:
         if sample.name in assigned:
-            classes = {kind: assigned[sample.name][kind] for kind in kinds}
-            joined.append(replace(sample, fields=sample.fields | {"classes": classes}))
+            mutants = assigned[sample.name]
+            classes = {kind: mutants.tally[kind] for kind in kinds}
+            fields = sample.fields | {"classes": classes, "classes_name": name_of[mutants]}
+            joined.append(replace(sample, fields=fields))
         else:
             joined.append(replace(sample, notes=[*sample.notes, Note("no_classes", message)]))
     return joined
