@@ -23,8 +23,27 @@ def named(samples):
     return [sample | {"name": str(index)} for index, sample in enumerate(samples)]
 
 
+@st.composite
+def with_ranges(draw, samples):
+    """Return such a sample, or one in which some counts are the lower ends of ranges."""
+    sample = draw(samples)
+    if draw(st.booleans()):
+        return sample
+    widths = [draw(st.none() | ANY_COUNT) for _ in sample["counts"]]
+    upper_ends = [
+        None if width is None else min(count + width, 10**15)
+        for count, width in zip(sample["counts"], widths, strict=True)
+    ]
+    return sample | {"counts_high": upper_ends}
+
+
 # These span all that the schema accepts.
 ANY_COUNT = st.one_of(st.integers(0, 5), st.integers(0, 300), powers_of_ten(0, 15).map(int))
+ANY_TALLY = st.dictionaries(
+    st.sampled_from(["GC", "gc", "AT", "indel"]),
+    st.integers(0, 3) | powers_of_ten(0, 9).map(int),
+    min_size=1,
+)
 ANY_SHAPE_FIELDS = {
     "rho": powers_of_ten(-2, 1.3),
     "delta": st.floats(0, 0.4999),

@@ -19,9 +19,11 @@ from tests.app.generated.strategies import (
     ANY_MODEL,
     ANY_SHAPE,
     ANY_SHAPE_FIELDS,
+    ANY_TALLY,
     delimited,
     named,
     powers_of_ten,
+    with_ranges,
 )
 from tests.reading import workbooks
 from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED
@@ -47,7 +49,7 @@ def test_no_request_from_the_schema_gives_a_500(case):
     case.call_and_validate(checks=CHECKS)
 
 
-SAMPLE = st.fixed_dictionaries(
+UNBINNED_SAMPLE = st.fixed_dictionaries(
     {"counts": st.lists(ANY_COUNT, min_size=1, max_size=12)},
     optional=ANY_SHAPE_FIELDS
     | {
@@ -56,8 +58,10 @@ SAMPLE = st.fixed_dictionaries(
         "censored_at": ANY_COUNT,
         "final_cells": powers_of_ten(0, 20),
         "confidence_level": st.floats(1e-9, 1 - 1e-9),
+        "classes": ANY_TALLY,
     },
 )
+SAMPLE = with_ranges(UNBINNED_SAMPLE)
 OPTIONS = st.fixed_dictionaries(
     {"method": st.sampled_from(["ml", "gf", "gf_inverse", "fixed_point"])},
     optional={
@@ -82,7 +86,7 @@ CORRECTIONS = st.lists(
     min_size=1,
     max_size=2,
 ).map(dict)
-LABELLED_SAMPLE = st.fixed_dictionaries(
+UNBINNED_LABELLED_SAMPLE = st.fixed_dictionaries(
     {
         "counts": st.lists(st.integers(0, 3) | st.integers(0, 3000), min_size=1, max_size=6),
         "labels": st.fixed_dictionaries(
@@ -94,8 +98,10 @@ LABELLED_SAMPLE = st.fixed_dictionaries(
                 "fraction": powers_of_ten(-9, -2),
             }
         ),
-    }
+    },
+    optional={"classes": ANY_TALLY, "classes_name": st.sampled_from("uvwxyz")},
 )
+LABELLED_SAMPLE = with_ranges(UNBINNED_LABELLED_SAMPLE)
 
 
 def estimate_or_refuse(body):
@@ -103,9 +109,9 @@ def estimate_or_refuse(body):
     answer = answer_or_refusal("/estimate", json=body)
     if answer is None:
         return
-    assert_interval_holds_estimate(answer["alpha"])
-    if answer["mutation_rate"] is not None:
-        assert_interval_holds_estimate(answer["mutation_rate"])
+    for quantity in answer["alpha"], answer["mutation_rate"], *(answer["classes"] or {}).values():
+        if quantity is not None and quantity["value"] is not None:
+            assert_interval_holds_estimate(quantity)
 
 
 @seed(FUZZ_SEED)

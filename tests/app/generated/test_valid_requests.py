@@ -14,6 +14,7 @@ from tests.app.generated.strategies import (
     ANY_COUNT,
     ANY_MODEL,
     ANY_SHAPE,
+    ANY_TALLY,
     delimited,
     named,
     powers_of_ten,
@@ -101,6 +102,20 @@ def test_an_interval_holds_its_estimate_and_the_rate_is_alpha_over_the_cells(
     for field in "value", "ci_low", "ci_high":
         expected = pytest.approx(answer["alpha"][field] / final_cells, rel=1e-9, abs=0)
         assert answer["mutation_rate"][field] == expected
+
+
+@seed(FUZZ_SEED)
+@settings(max_examples=20 * FUZZ_SCALE)
+@given(assays_with_mutants(), st.integers(1, 10), ANY_TALLY.filter(lambda own: any(own.values())))
+def test_the_kinds_divide_the_rate_of_binned_counts_by_their_shares(counts, bin_width, tally):
+    lower_ends = [count - count % bin_width for count in counts] + [bin_width]
+    upper_ends = [count + bin_width - 1 for count in lower_ends]
+    body = {"counts": lower_ends, "counts_high": upper_ends, "classes": tally, "final_cells": 1e8}
+    answer = answer_to("/estimate", body)
+    for kind, number in tally.items():
+        expected = answer["mutation_rate"]["value"] * number / sum(tally.values())
+        assert answer["classes"][kind]["value"] == pytest.approx(expected, rel=1e-9, abs=0)
+        assert_interval_holds_estimate(answer["classes"][kind])
 
 
 @seed(FUZZ_SEED)
