@@ -70,6 +70,12 @@ class Options(_CommonOptions, total=False):
     classes: Mapping[str, int] | None
 
 
+class SampleOptions(Options, total=False):
+    """The same, with what only a single sample can have."""
+
+    classes_name: str | None
+
+
 class BatchOptions(_CommonOptions, total=False):
     classes: Mapping[str, int] | Source | None
     shared: NuisanceName | Iterable[NuisanceName] | None

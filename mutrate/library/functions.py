@@ -11,6 +11,7 @@ from mutrate.library.arguments import (
     FileOptions,
     Numbers,
     Options,
+    SampleOptions,
     Shape,
     body_of,
     names,
@@ -107,7 +108,7 @@ def _is_counts(samples: Any) -> bool:
 
 
 @spelt_out(EstimateRequest)
-def estimate(counts: Numbers, **options: Unpack[Options]) -> results.Estimate:
+def estimate(counts: Numbers, **options: Unpack[SampleOptions]) -> results.Estimate:
     """Return the mutations per culture of one assay, and with `final_cells` its mutation rate.
 
     Read the result's `warnings` before reporting it. A refusal raises `MutrateError`.
@@ -117,7 +118,7 @@ def estimate(counts: Numbers, **options: Unpack[Options]) -> results.Estimate:
 
 @spelt_out(ScanRequest)
 def scan(
-    counts: Numbers, *, deltas: Numbers | None = None, **options: Unpack[Options]
+    counts: Numbers, *, deltas: Numbers | None = None, **options: Unpack[SampleOptions]
 ) -> results.Scan:
     """Return the fit of one assay at each of several death probabilities, and the best of them."""
     return _compute(results.Scan, "/estimate/scan", options, counts=counts, deltas=deltas)
