@@ -75,8 +75,15 @@ def _sharing_warnings(used: Sequence[Source]) -> list[Notice]:
     return [Notice(code="shared_tally", message=message)]
 
 
+def _is_expected_tie(equal: Sequence[Source]) -> bool:
+    """Return whether they are named as separate and have one kind, as in 12 of 12 each day."""
+    n_kinds_seen = sum(map(bool, equal[0].tally.values()))
+    return n_kinds_seen == 1 and all(source.is_named for source in equal)
+
+
 def _equality_warnings(sides: Sides) -> list[Notice]:
     ties = [equal for own in sides.values() for equal in tallies.equal_but_separate(own)]
+    ties = [equal for equal in ties if not _is_expected_tie(equal)]
     if not ties:
         return []
     names = [source.names[0] for equal in ties for source in equal]

@@ -102,3 +102,9 @@ def test_a_files_rows_say_which_assays_share(tmp_path, mutants, expected):
     from_files = experiment(counts_file, classes=mutants_file)
     from_samples = experiment(mutrate.read(counts_file, classes=mutants_file))
     assert from_files.groups[0].tallies == from_samples.groups[0].tallies == {"x": expected}
+
+
+@pytest.mark.parametrize(("tally", "is_warned"), [({"x": 4, "y": 0}, False), (FIRST, True)])
+def test_named_tallies_that_tie_are_warned_of_if_they_have_several_kinds(tally, is_warned):
+    answer = experiment(named(assays(tally, tally), "day 1", "day 2"))
+    assert ("equal_tallies" in codes(answer)) == is_warned
