@@ -105,7 +105,8 @@ def one_sided_limits(answer: ExperimentAnswer) -> list[str]:
     sentences = []
     if any(group.mutation_rate.value == 0 for group in answer.groups):
         sentences.append(
-            "A group with no mutants recorded was given an upper limit and tests by the mid-p rule."
+            "A group with no count known to be above 0 was given an upper limit and tests by the"
+            " mid-p rule."
         )
     crowded = {
         sample.name

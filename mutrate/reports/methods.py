@@ -71,7 +71,7 @@ def _small_samples(answers: Sequence[EstimateAnswer]) -> list[str]:
         )
     if any(warning.code == "all_zeros" for answer in answers for warning in answer.warnings):
         sentences.append(
-            "For a sample with no mutants recorded, limits and tests used the mid-p rule."
+            "For a sample with no count known to be above 0, limits and tests used the mid-p rule."
         )
     if any(answer.alpha.value is None for answer in answers):
         sentences.append(

@@ -74,7 +74,8 @@ def _ratio_warnings(ratio: Quantity, zeros: list[str], crowded: list[str]) -> li
     warnings = []
     if zeros:
         message = (
-            f"No mutant was recorded in {' or '.join(zeros)}, so the fold change has {extent}."
+            f"No count of {' or '.join(zeros)} is known to be above 0, so the fold change has"
+            f" {extent}."
         )
         warnings.append(Notice(code="all_zeros", message=message))
     if crowded:
@@ -104,7 +105,7 @@ def _ratio_fields(
     crowded = [name for name in powers if flat_sides[name] > 0]
     if len(zeros) > 1 and len({powers[name] for name in zeros}) == 1:
         message = (
-            f"No mutant was recorded in {' or '.join(zeros)}, so the ratio is not tested."
+            f"No count of {' or '.join(zeros)} is known to be above 0, so the ratio is not tested."
             " Written as an expression, it gets a bound."
         )
         return _without_numbers(Notice(code="all_zeros", message=message))

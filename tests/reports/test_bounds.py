@@ -18,7 +18,7 @@ def test_counts_under_a_limit_are_not_called_zeros(tmp_path):
     file = tmp_path / "counts.csv"
     file.write_text("strain,count\nwt,3\nwt,0\nwt,7\nwt,12\n" + "anti,<5\n" * 4)
     text = " ".join(str(mutrate.compare(file)).split())
-    assert "No mutant was recorded in anti" in text
+    assert "No count of anti is known to be above 0" in text
     assert "no mutant" not in text.lower()
 
 

@@ -51,7 +51,8 @@ def _on_separation(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]
     sides = zip(experiment.names, experiment.flat_sides, strict=True)
     if names := [name for name, side in sides if side < 0]:
         message = (
-            f"No mutant was recorded in {listed(names)}, so the rate is 0 with an upper bound."
+            f"No count of {listed(names)} is known to be above 0, so the rate is 0 with an upper"
+            " bound."
         )
         if assay_sd.value is None:
             message += " Zeros do not show how repeats vary, and the bound leaves that out."
