@@ -64,6 +64,10 @@ def _drawing_step(
     samples that were fitted, for the figures that show them, since an answer has no counts.
     """
 
+    for option in "order", "orientation", "italic", "colour_by", "p_values":
+        if getattr(options, option, None):
+            raise InputError("unsupported_option", f"{option} cannot be drawn yet.", option)
+
     def draw(answer: Any) -> Document:
         from mutrate.services import drawing
 
