@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # Work stealing keeps neighbouring tests, and so their servers, on one worker, and leaves none idle.
 PYTEST = $(BIN)/python -m pytest -n auto --dist worksteal
 
-.PHONY: run test lint bench load calibrate paper fuzz openapi pins
+.PHONY: run test lint lint-js format-js bench load calibrate paper fuzz openapi pins
 
 run: $(VENV)/.run
 	$(BIN)/mutrate serve
@@ -17,6 +17,15 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# The page's JavaScript. Only these two targets need Node.js.
+lint-js: node_modules/.installed
+	npm run --silent check:format
+	npm run --silent check:lint
+	npm run --silent check:types
+
+format-js: node_modules/.installed
+	npm run --silent format
 
 bench: $(VENV)/.run
 	$(BIN)/python -m benchmarks.speed
@@ -54,4 +63,8 @@ $(VENV)/.run: requirements.txt pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.run requirements-dev.txt
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --no-audit --no-fund
 	touch $@

@@ -1,4 +1,7 @@
-SwaggerUIBundle({
+// Starts Swagger UI on /docs.
+
+// @ts-expect-error: the script before this one in docs.html defines it.
+window.SwaggerUIBundle({
   url: new URL("openapi.json", location.href).href,
   dom_id: "#swagger-ui",
   deepLinking: true,
