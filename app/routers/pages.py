@@ -16,9 +16,8 @@ SWAGGER = Path(str(resources.files("fastapi_offline"))) / "static"
 OWN_PLACES = [
     WEB.parents[1] / name for name in ("docs/guide.md", "docs/guide.svg", "examples/assay.csv")
 ]
-FILES = {
-    path.name: path
-    for path in (*WEB.iterdir(), *SWAGGER.glob("swagger-ui*"), *filter(Path.exists, OWN_PLACES))
+FILES = {path.relative_to(WEB).as_posix(): path for path in WEB.rglob("*.*")} | {
+    path.name: path for path in (*SWAGGER.glob("swagger-ui*"), *filter(Path.exists, OWN_PLACES))
 }
 # Named here because Windows can have its own idea of a script's type, and modules are strict about
 # it.
@@ -71,7 +70,7 @@ async def parameters() -> Response:
     return Response(page_fields.script(), media_type=TYPES[".js"], headers=REVALIDATE)
 
 
-@router.get("/static/{name}")
+@router.get("/static/{name:path}")
 async def static(name: str) -> FileResponse:
     if name not in FILES or FILES[name].suffix not in TYPES:
         raise HTTPException(404)

@@ -1,18 +1,22 @@
-import { $, $$ } from "./dom.js";
-import "./estimate.js";
-import "./plan.js";
+// Starts each part of the page, and switches between its two views.
+
+import { find, findAll } from "./dom.js";
 import { cancelAll } from "./work.js";
 
 function showView() {
-  const name = location.hash === "#plan" ? "plan" : "estimate";
-  $$("[data-view]").forEach((view) => (view.hidden = view.dataset.view !== name));
-  $$("nav a").forEach((link) => (link.ariaCurrent = link.hash === `#${name}` ? "page" : null));
+  const shown = location.hash === "#plan" ? "plan" : "estimate";
+  for (const view of findAll("[data-view]")) {
+    view.hidden = view.dataset.view !== shown;
+  }
+  for (const link of findAll("nav a")) {
+    link.ariaCurrent = link.getAttribute("href") === `#${shown}` ? "page" : null;
+  }
 }
 
 addEventListener("hashchange", showView);
 showView();
-$("#cancel").addEventListener("click", cancelAll);
-$("#key-card").addEventListener("submit", (event) => event.preventDefault());
+find("#cancel").addEventListener("click", cancelAll);
+find("#key-card").addEventListener("submit", (event) => event.preventDefault());
 
-const health = await fetch("health").then((response) => response.json());
-$("#key-card").hidden = !health.key_required;
+const health = await (await fetch("health")).json();
+find("#key-card").hidden = !health.key_required;

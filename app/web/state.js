@@ -1,55 +1,138 @@
-// All that the user has entered. It is kept in the tab's own storage, so a reload loses nothing.
+// The page's state: one analysis. `inputs` is all that the user has entered, and the rest is what
+// the service made of it. Parts of the page change it with `update`, and follow it with `subscribe`.
 
-import { $, $$ } from "./dom.js";
-import { control, showChoices } from "./fields.js";
+/**
+ * @typedef {object} StoredFile
+ * @property {string} name
+ * @property {string} content Its bytes, in base 64.
+ *
+ * @typedef {object} Inputs
+ * @property {string} pasted Counts that were pasted or typed.
+ * @property {StoredFile[]} files Files of counts, or a saved workbook.
+ * @property {StoredFile | null} totals A file of final cells.
+ * @property {StoredFile | null} classes A file of sequenced mutants.
+ * @property {Record<string, any>} read Options for the reader: roles, answers, corrected cells.
+ * @property {Record<string, string>} settings The text of each field, by the API's name for it.
+ *   A parameter that is to be estimated has the text "estimate".
+ * @property {Record<string, Record<string, string>>} samples What is typed in each sample's row.
+ * @property {Record<string, any>} design The user's choices, which override the proposed design.
+ * @property {Record<string, string>} exclude The reason for each assay that is left out.
+ * @property {Record<string, any>} figure The figure's options, as the /plot routes take them.
+ *
+ * @typedef {object} Analysis As /analysis/save takes it.
+ * @property {string} route Such as /experiment.
+ * @property {Record<string, any>} request A body for that route.
+ * @property {Record<string, any>} [figure]
+ * @property {Record<string, any>} [record]
+ *
+ * @typedef {object} Result
+ * @property {Analysis} analysis What was asked. The figure's options are in `inputs.figure`.
+ * @property {any} answer The route's answer, with the reader's warnings and failed samples.
+ *
+ * @typedef {object} State
+ * @property {Inputs} inputs
+ * @property {any} prepared The last answer of /analysis/prepare, or null.
+ * @property {Result | null} result
+ * @property {boolean} stale Whether the inputs have changed since the result. A stale result must
+ *   not be downloaded or copied.
+ *
+ * @typedef {"inputs" | "figure" | "prepared" | "result" | "stale"} Topic
+ */
 
-const KEY = "mutrate-1";
-const FORMS = $$("form:not(#key-card)");
-export const form = $("#estimate-form");
+/** @returns {Inputs} */
+export function blankInputs() {
+  return {
+    pasted: "",
+    files: [],
+    totals: null,
+    classes: null,
+    read: {},
+    settings: {},
+    samples: {},
+    design: {},
+    exclude: {},
+    figure: {},
+  };
+}
 
-/** What belongs to one set of counts. A file is {name, data}, with its bytes in base 64. */
-export const blank = () => ({ files: [], totals: null, corrections: {}, edits: {}, labels: [], by: null, design: {}, estimated: false, example: false });
-export const state = { ...blank(), mapping: null, typed: {} };
+/** @type {State} */
+const current = { inputs: blankInputs(), prepared: null, result: null, stale: false };
 
-export function keep() {
-  const typed = (each) => Object.fromEntries($$("[name]", each).map((field) => [field.name, field.type === "checkbox" ? field.checked : field.value]));
-  state.typed = Object.fromEntries(FORMS.map((each) => [each.id, typed(each)]));
-  try {
-    sessionStorage.setItem(KEY, JSON.stringify(state));
-    $("#unsaved").hidden = true;
-  } catch {
-    $("#unsaved").hidden = false;
-    forget();
+/** @type {Readonly<State>} */
+export const state = current;
+
+const topics = new EventTarget();
+
+/**
+ * Call `listener` after each change to that part of the state.
+ * @param {Topic} topic "inputs" is any input but the figure's options.
+ * @param {() => void} listener
+ */
+export function subscribe(topic, listener) {
+  topics.addEventListener(topic, () => listener());
+}
+
+/** @param {Topic[]} changed */
+function announce(...changed) {
+  for (const topic of changed) {
+    topics.dispatchEvent(new Event(topic));
   }
 }
 
-function forget() {
-  try {
-    sessionStorage.removeItem(KEY); // an older state would come back as if it were this one
-  } catch {
-    // Storage is turned off.
+/**
+ * Replace some of the inputs. That makes the result stale, unless only `figure` changes.
+ * @param {Partial<Inputs>} changes
+ */
+export function update(changes) {
+  current.inputs = { ...current.inputs, ...changes };
+  const { figure, ...others } = changes;
+  if (Object.keys(others).length > 0) {
+    current.stale = current.result !== null;
+    announce("inputs", "stale");
+  }
+  if (figure) {
+    announce("figure");
   }
 }
 
-/** Tells every part of the page that the inputs are not what they were. */
-export const changed = () => form.dispatchEvent(new Event("input"));
-
-export function set(typed, where = form) {
-  for (const [name, value] of Object.entries(typed)) {
-    const field = control(where, name);
-    if (field) field[field.type === "checkbox" ? "checked" : "value"] = value;
-  }
-  showChoices(where);
+/**
+ * Set the text of some fields. An empty text puts a field back to its default.
+ * @param {Record<string, string>} texts
+ */
+export function updateSettings(texts) {
+  const settings = Object.entries({ ...current.inputs.settings, ...texts });
+  update({ settings: Object.fromEntries(settings.filter(([, text]) => text !== "")) });
 }
 
-try {
-  Object.assign(state, JSON.parse(sessionStorage.getItem(KEY)));
-} catch {
-  forget();
+/**
+ * Start another analysis, which has nothing of this one.
+ * @param {Partial<Inputs>} [inputs]
+ */
+export function startAnalysis(inputs = {}) {
+  current.inputs = { ...blankInputs(), ...inputs };
+  current.prepared = null;
+  current.result = null;
+  current.stale = false;
+  announce("result", "stale", "prepared", "inputs", "figure");
 }
-for (const each of FORMS) {
-  set(state.typed[each.id] ?? {}, each);
-  each.addEventListener("input", () => showChoices(each));
+
+/** @param {State["prepared"]} prepared */
+export function setPrepared(prepared) {
+  current.prepared = prepared;
+  announce("prepared");
 }
-addEventListener("pagehide", keep);
-document.addEventListener("visibilitychange", keep);
+
+/**
+ * @param {Result} result
+ * @param {boolean} [stale] Whether the inputs changed while it was being computed.
+ */
+export function setResult(result, stale = false) {
+  current.result = result;
+  current.stale = stale;
+  announce("result", "stale");
+}
+
+/** Estimate from the inputs as they now are, as pressing Estimate does. */
+export function requestEstimate() {
+  document.forms.namedItem("estimate-form")?.requestSubmit();
+}

@@ -1,45 +1,77 @@
 // Running requests, with one progress bar and one Cancel button for all of them.
 
 import { Problem } from "./api.js";
-import { $ } from "./dom.js";
+import { find } from "./dom.js";
 
 const QUIET_MS = 350; // work that ends sooner shows no bar
+
+/**
+ * @typedef {object} Job
+ * @property {string} label
+ * @property {AbortController} controller
+ * @property {boolean} visible
+ * @property {number} done
+ * @property {number} total
+ */
+
+/** @type {Map<string, Job>} */
 const running = new Map();
 
-function refresh() {
-  const job = [...running.values()].find((each) => each.visible);
-  $("#working").hidden = !job;
-  if (!job) return;
-  const counted = job.total > 1;
-  $("#working-label").textContent = counted ? `${job.label}: ${job.done} of ${job.total}` : `${job.label}…`;
-  if (counted) $("#working progress").value = job.done / job.total;
-  else $("#working progress").removeAttribute("value");
+function showProgress() {
+  const job = [...running.values()].find(({ visible }) => visible);
+  find("#working").hidden = !job;
+  if (!job) {
+    return;
+  }
+  const bar = find("#working progress");
+  if (job.total > 1) {
+    find("#working-label").textContent = `${job.label}: ${job.done} of ${job.total}`;
+    bar.setAttribute("value", String(job.done / job.total));
+  } else {
+    find("#working-label").textContent = `${job.label}…`;
+    bar.removeAttribute("value");
+  }
 }
 
 export function cancelAll() {
-  running.forEach((job) => job.controller.abort());
+  for (const job of running.values()) {
+    job.controller.abort();
+  }
 }
 
 /**
- * Run `task(watch)`, where `watch` is for `post`. Newer work with the same label replaces it.
- * `onProblem` gets a refusal, and `onCancel` hears when the user stops it.
+ * Run a task that calls the service. Newer work with the same label replaces it.
+ * @param {string} label What the progress bar says, such as "Estimating".
+ * @param {(watch: import("./api.js").Watch) => Promise<unknown>} task Gives `watch` to `post`.
+ * @param {(problem: Problem) => void} onProblem
  */
-export async function work(label, task, onProblem, onCancel) {
+export async function work(label, task, onProblem) {
   running.get(label)?.controller.abort();
-  const job = { label, controller: new AbortController() };
-  const update = (changes) => Object.assign(job, changes) && refresh();
-  const timer = setTimeout(update, QUIET_MS, { visible: true });
+  const job = { label, controller: new AbortController(), visible: false, done: 0, total: 0 };
   running.set(label, job);
+
+  /** @param {Partial<Job>} changes */
+  const report = (changes) => {
+    Object.assign(job, changes);
+    showProgress();
+  };
+  const timer = setTimeout(() => report({ visible: true }), QUIET_MS);
+  const { signal } = job.controller;
   try {
-    await task({ signal: job.controller.signal, onProgress: (done, total) => update({ done, total }) });
+    await task({ signal, onProgress: (done, total) => report({ done, total }) });
   } catch (error) {
-    if (job.controller.signal.aborted) {
-      if (running.get(label) === job) onCancel?.();
-    } else if (error instanceof Problem) onProblem(error);
-    else throw error;
+    if (signal.aborted) {
+      return;
+    }
+    if (!(error instanceof Problem)) {
+      throw error;
+    }
+    onProblem(error);
   } finally {
     clearTimeout(timer);
-    if (running.get(label) === job) running.delete(label);
-    refresh();
+    if (running.get(label) === job) {
+      running.delete(label);
+    }
+    showProgress();
   }
 }
