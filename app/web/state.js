@@ -6,18 +6,26 @@
  * @property {string} name
  * @property {string} content Its bytes, in base 64.
  *
- * @typedef {object} Inputs
+ * @typedef {object} Sources Where the counts come from.
  * @property {string} pasted Counts that were pasted or typed.
  * @property {StoredFile[]} files Files of counts, or a saved workbook.
  * @property {StoredFile | null} totals A file of final cells.
  * @property {StoredFile | null} classes A file of sequenced mutants.
- * @property {Record<string, any>} read Options for the reader: roles, answers, corrected cells.
- * @property {Record<string, string>} settings The text of each field, by the API's name for it.
- *   A parameter that is to be estimated has the text "estimate".
- * @property {Record<string, Record<string, string>>} samples What is typed in each sample's row.
- * @property {Record<string, any>} design The user's choices, which override the proposed design.
- * @property {Record<string, string>} exclude The reason for each assay that is left out.
- * @property {Record<string, any>} figure The figure's options, as the /plot routes take them.
+ *
+ * @typedef {object} Choices The `inputs` of /analysis/prepare, whose schema describes each.
+ * @property {Record<string, any>} reading
+ * @property {Record<string, any> | null} mapping
+ * @property {{cell: string, value: string, file?: string | null, sheet?: string | null}[]} corrections
+ * @property {Record<string, string>} bench
+ * @property {Record<string, Record<string, Record<string, string>>>} samples
+ * @property {string[]} added_labels
+ * @property {Record<string, string>} settings A parameter to be estimated has the text "estimate".
+ * @property {Record<string, any>} design
+ * @property {Record<string, string>} exclude
+ * @property {Record<string, any>} figure
+ * @property {boolean} opened
+ *
+ * @typedef {Sources & Choices} Inputs
  *
  * @typedef {object} Analysis As /analysis/save takes it.
  * @property {string} route Such as /experiment.
@@ -27,11 +35,13 @@
  *
  * @typedef {object} Result
  * @property {Analysis} analysis What was asked. The figure's options are in `inputs.figure`.
+ * @property {any} prepared The answer of /analysis/prepare that it was computed from.
  * @property {any} answer The route's answer, with the reader's warnings and failed samples.
  *
  * @typedef {object} State
  * @property {Inputs} inputs
- * @property {any} prepared The last answer of /analysis/prepare, or null.
+ * @property {any} prepared The last answer of /analysis/prepare, or null. It follows every
+ *   change of the inputs, the figure's options included.
  * @property {Result | null} result
  * @property {boolean} stale Whether the inputs have changed since the result. A stale result must
  *   not be downloaded or copied.
@@ -46,12 +56,17 @@ export function blankInputs() {
     files: [],
     totals: null,
     classes: null,
-    read: {},
-    settings: {},
+    reading: {},
+    mapping: null,
+    corrections: [],
+    bench: {},
     samples: {},
+    added_labels: [],
+    settings: {},
     design: {},
     exclude: {},
     figure: {},
+    opened: false,
   };
 }
 
