@@ -160,6 +160,18 @@ class ModelCheck(Response):
     contradicted: bool = Field(description="At 1%, after Bonferroni's correction.")
 
 
+class Outlier(Response):
+    """An assay, or the duplicates of one repeat, that stands apart from its repeats."""
+
+    samples: list[str]
+    rate_ratio: float = Field(description="Its rate over that which the other assays suggest.")
+    cells_ratio: float | None = Field(
+        description="Its final cells over those of like assays; null if it is its counts"
+        " that are odd."
+    )
+    rivals: list[str] = Field(description="Assays that could as well be the odd ones.")
+
+
 class ExperimentAnswer(ContrastsAnswer):
     groups: list[Group]
     pairs: list[GroupPair]
@@ -180,3 +192,4 @@ class ExperimentAnswer(ContrastsAnswer):
     model_checks: list[ModelCheck] = []
     outlying: list[str] = Field([], description="The assays that are flagged, and still used.")
     excluded: dict[str, str] = Field({}, description="Each assay left out, with the reason.")
+    outliers: list[Outlier] = Field([], description="What sets each of `outlying` apart.")

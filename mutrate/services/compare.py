@@ -108,7 +108,7 @@ def _fragility(pair: Pair, level: float) -> list[Notice]:
         return []
     message = (
         "It is not significant if repeats of these assays would vary as even the best published"
-        f" ones do (assay_sd {least_sd})."
+        f" ones do (a standard deviation of {least_sd} in the log rate)."
     )
     return [Notice(code="repeat_variation", message=message)]
 

@@ -85,6 +85,7 @@ class _Analysis:
                 "within": options.within or [],
                 "excluded": options.exclude or {},
                 "outlying": checks.outlying,
+                "outliers": checks.outliers,
                 "samples": fits.answers,
                 "shared": fits.shared,
                 "shared_titres": [titre.names for titre in data.shared_titres],

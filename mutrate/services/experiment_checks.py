@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mutrate.errors import listed
-from mutrate.schemas.experiment import ModelCheck
+from mutrate.schemas.experiment import ModelCheck, Outlier
 from mutrate.services.experiment_data import ExperimentData
 from mutrate.stats.arrays import Integers
 from mutrate.stats.diagnostics.misfit import ADVICE
@@ -44,6 +44,19 @@ class Checks:
     def outlying(self) -> list[str]:
         """Return the names of the assays that stand apart from their repeats."""
         return [name for odd in self._odd_assays for name in self._names(odd.assays)]
+
+    @property
+    def outliers(self) -> list[Outlier]:
+        """Return what sets each outlying assay, or set of duplicates, apart."""
+        return [
+            Outlier(
+                samples=self._names(odd.assays),
+                rate_ratio=odd.rate_ratio,
+                cells_ratio=odd.cells_ratio,
+                rivals=self._names(odd.rivals),
+            )
+            for odd in self._odd_assays
+        ]
 
     @property
     def suspects(self) -> list[list[str]]:

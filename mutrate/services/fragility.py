@@ -31,7 +31,7 @@ def _alternatives(
 ) -> Iterator[Alternative]:
     level = experiment.level
     if options.assay_sd == "estimate" and experiment.has_regression:
-        change = "if each group has its own scatter between repeats (assay_sd 'per_group')"
+        change = "if each group has its own scatter between repeats"
         yield Alternative("own_scatter", change, experiment.with_own_scatter)
 
     suspects = checks.suspects
@@ -42,10 +42,7 @@ def _alternatives(
         yield Alternative("without_outlier", f"without {listed(names)}", analyse)
 
     if checks.is_model_contradicted:
-        change = (
-            "if each assay's mutants have their own growth rate (an approximation to rho"
-            " 'estimate')"
-        )
+        change = "if each assay's mutants have their own growth rate (an approximate check)"
         yield Alternative("own_rho", change, lambda: checks.with_own_rho().analyse(options, level))
 
 

@@ -198,6 +198,10 @@ def test_a_slip_is_named_and_can_be_excluded(part):
     message = warnings(flagged)["outlying_assay"]
     assert "'b 2'" in message
     assert f"Its {part} are the odd part" in message
+    (outlier,) = flagged.outliers
+    assert outlier.samples == ["b 2"]
+    assert (outlier.cells_ratio is None) == (part == "counts")
+    assert (outlier.rate_ratio > 1) == (part == "counts")
 
     answer = mutrate.experiment(samples, "strain", exclude={"b 2": "A slip"}, shared="cv")
     without = mutrate.experiment(samples[:4] + samples[5:], "strain", shared="cv")
