@@ -14,6 +14,7 @@ from mutrate.schemas.plots import (
     FigureFormat,
     FigureOptions,
     ModelsPlot,
+    PlanPlot,
     RatesPlot,
     ScanPlot,
 )
@@ -100,3 +101,9 @@ async def plot_distribution(
 ) -> Response:
     """The probabilities of a model."""
     return await _draw(http, plot_jobs.distribution, body, format)
+
+
+@router.post("/plan", **FIGURE)
+async def plot_plan(body: PlanPlot, http: Request, format: FigureFormat | None = None) -> Response:
+    """A plan's power, or else its precision, over repeats and cultures."""
+    return await _draw(http, plot_jobs.plan, body, format)

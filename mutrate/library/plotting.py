@@ -33,6 +33,7 @@ FIGURES_OF_RESULT: dict[type[results.Result], tuple[str, ...]] = {
     results.Batch: ("rates", "classes"),
     results.Scan: ("scan",),
     results.Probabilities: ("distribution",),
+    results.Plan: ("plan",),
 }
 # The figures that take more options than a title and a size.
 OPTIONS_OF_FIGURE: dict[str, type[FigureOptions]] = {
@@ -57,8 +58,8 @@ def plot(
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
     a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a
-    choice of model "models", and probabilities "distribution". A result with rates by kind of
-    mutation has "classes".
+    choice of model "models", a plan "plan", and probabilities "distribution". A result with rates
+    by kind of mutation has "classes".
 
     `size` is "small", "medium" or "large". `fold_changes` adds those over the result's reference,
     or over each row's own if the result was computed `within` a label. `by` groups the samples of

@@ -10,6 +10,7 @@ from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import LIST, WORD, Name, Request, example
 from mutrate.schemas.models import ModelsRequest
+from mutrate.schemas.plan import PlanRequest
 
 FigureFormat = Literal["svg", "png", "pdf"]
 FigureSize = Literal["small", "medium", "large"]
@@ -126,6 +127,10 @@ class ClassesPlot(GroupsFigureOptions, ExperimentRequest):
 
 class ModelsPlot(FigureOptions, ModelsRequest):
     pass
+
+
+class PlanPlot(FigureOptions, PlanRequest):
+    model_config = example({"alpha": 2, "fold_change": 2, "n": 24, "repeats": 3, "assay_sd": 0.3})
 
 
 class DistributionPlot(FigureOptions, DistributionRequest):

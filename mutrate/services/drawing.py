@@ -11,6 +11,7 @@ from mutrate.plots import distribution as distribution_plot
 from mutrate.plots import fit as fit_plot
 from mutrate.plots import forest as forest_plot
 from mutrate.plots import models as models_plot
+from mutrate.plots import plan as plan_plot
 from mutrate.plots import profile as profile_plot
 from mutrate.plots import rates as rates_plot
 from mutrate.plots import scan as scan_plot
@@ -22,6 +23,7 @@ from mutrate.schemas.distribution import DistributionAnswer
 from mutrate.schemas.estimate import EstimateAnswer, Quantity, ScanAnswer
 from mutrate.schemas.experiment import Covariate, ExperimentAnswer
 from mutrate.schemas.models import ModelsAnswer
+from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.plots import (
     DistributionPlot,
     ExperimentFigureOptions,
@@ -80,6 +82,11 @@ def scan(answer: ScanAnswer, options: FigureOptions) -> Picture:
 def distribution(answer: DistributionAnswer, options: DistributionPlot) -> Picture:
     """Return the figure of a model's probabilities."""
     return distribution_plot.draw(answer, options)
+
+
+def plan(answer: PlanAnswer, options: FigureOptions) -> Picture:
+    """Return the figure of a plan's power, or its precision, over repeats and cultures."""
+    return plan_plot.draw(answer, options)
 
 
 def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Sample]) -> Picture:

@@ -16,6 +16,7 @@ from mutrate.services import distribution as distribution_service
 from mutrate.services import estimate as estimate_service
 from mutrate.services import experiment as experiment_service
 from mutrate.services import models as models_service
+from mutrate.services import plan as plan_service
 from mutrate.services.batch_entries import accepted, entries_of
 from mutrate.services.job import Document, Job, job
 from mutrate.services.routes import Route
@@ -170,7 +171,13 @@ def distribution(request: schemas.DistributionPlot, settings: Settings) -> Job[D
     return probabilities_job.then(_drawing_step("distribution", request), work.FIGURE)
 
 
+def plan(request: schemas.PlanPlot, settings: Settings) -> Job[Document]:
+    """Return the job that draws a plan's power, or its precision, over repeats and cultures."""
+    return plan_service.plan(request, settings).then(_drawing_step("plan", request), work.FIGURE)
+
+
 FIGURES = {
+    "/plot/plan": Route(schemas.PlanPlot, plan),
     "/plot/models": Route(schemas.ModelsPlot, models),
     "/plot/experiment": Route(schemas.ExperimentPlot, experiment),
     "/plot/fit": Route(schemas.EstimatePlot, fit),
