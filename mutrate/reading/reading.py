@@ -14,6 +14,8 @@ from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, origin
 from mutrate.reading.guessing import changed_lines, doubts, guess, table_doubts
 from mutrate.reading.guessing.guess import Guess
+from mutrate.reading.numbers import VOLUMES
+from mutrate.reading.plates import SamplePlates
 from mutrate.reading.questions import Asked
 from mutrate.reading.relocating import relocated
 from mutrate.reading.requests import ParsedSample
@@ -33,6 +35,8 @@ class Reading:
     account: Read
     notes: list[Note]
     cells: list[SheetCells] = field(default_factory=list)
+    has_volumes: bool = False  # whether the files give any
+    millilitres: float | None = None  # in the unit of those volumes, if the files show it
 
 
 def _on_sheet(mapping: Mapping, sheet: str) -> Mapping:
@@ -122,6 +126,10 @@ def _faults(samples: Sequence[ParsedSample], doubted: Sequence[Asked]) -> list[I
     return list(faults.values())
 
 
+def _has_volumes(sample: SamplePlates) -> bool:
+    return any(sample.value(role) is not None for role in VOLUMES)
+
+
 class _Reader:
     """Keeps as much as was found, for a refusal to show."""
 
@@ -136,7 +144,7 @@ class _Reader:
         self.blocks: list[Block] = []
         self.table: PlateTable | None = None
 
-    def read(self, labels: Collection[str]) -> Reading:
+    def read(self, labels: Collection[str], tries_bench: bool) -> Reading:
         options = self.options
         mutant_sheets = locating.locate(self.classes_file, self.sheets, options, self.settings)
         wishes = Edits(options, self.sheets.totals is not None)
@@ -163,7 +171,7 @@ class _Reader:
         plates, doubted = doubts.of(table.samples, mapping)
         has_threshold = mapping.constants.censored_at is not None
         doubted += questions.about_words(plates, has_threshold=has_threshold)
-        samples = [requests.request(sample, mapping) for sample in plates]
+        samples = [requests.request(sample, mapping, tries_bench=tries_bench) for sample in plates]
         if is_blocked:
             # Until every column has its role, a sample's error may be no fault of its own.
             is_open = any(block.having("unknown") for block in blocks)
@@ -192,7 +200,15 @@ class _Reader:
             questions=[*(question.question for question in doubted), *kinds.questions],
         )
         report = report.model_copy(update={"classes": kinds.account})
-        return Reading(kinds.samples, mapping, report, list(dict.fromkeys(notes)))
+        units = {block.millilitres for block in blocks} - {None}
+        return Reading(
+            kinds.samples,
+            mapping,
+            report,
+            list(dict.fromkeys(notes)),
+            has_volumes=any(map(_has_volumes, table.samples)),
+            millilitres=units.pop() if len(units) == 1 else None,
+        )
 
     def shown_cells(self) -> list[SheetCells]:
         return read_report.cells_of(self.sheets, self.blocks, self.table)
@@ -204,15 +220,18 @@ def read(
     settings: Settings,
     labels: Collection[str] = (),
     cells: bool = False,
+    *,
+    tries_bench: bool = True,
 ) -> Reading:
     """Return the files' samples and the report of how they were read.
 
     A column with one of the headings in `labels` is guessed to be a label, whatever it looks like.
-    With `cells`, the reading or the refusal also has the start of each sheet.
+    With `cells`, the reading or the refusal also has the start of each sheet. Without
+    `tries_bench`, a sample may lack bench values that the caller has yet to give it.
     """
     reader = _Reader(upload, options, settings)
     try:
-        reading = reader.read(labels)
+        reading = reader.read(labels, tries_bench)
     except InputError as error:
         hints = [note.message for note in _other_sheets(reader.sheets, options)]
         error.detail = " ".join([error.detail, *hints])  # the counts may be on another sheet

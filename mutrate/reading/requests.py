@@ -74,7 +74,7 @@ def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates
     return sample
 
 
-def _request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
+def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> ParsedSample:
     sample = _one_plate_a_culture(sample, mapping)
     fields = own_fields(sample, mapping)[0]
     counts = [plate.count for plate in sample.selective]
@@ -90,7 +90,7 @@ def _request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
         raise InputError("no_counts", "This sample has no counts.", "counts")
     inoculum = sample.value("inoculum")
     # The arithmetic is tried here, so that its slips are named with the file's other faults.
-    if inoculum is not None or fields.keys() & {"selective", "titre"}:
+    if inoculum is not None or (tries_bench and fields.keys() & {"selective", "titre"}):
         given = with_constants({name: fields[name] for name in fields.keys() - COUNTS}, mapping)
         working = bench.work_out(given, len(fields["counts"]))
         final_cells = working.fields.get("final_cells", given.final_cells)
@@ -106,13 +106,13 @@ def _request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
     return ParsedSample(sample.name, labels, fields, list(sample.notes), sample.worked_in, assays)
 
 
-def request(sample: SamplePlates, mapping: Mapping) -> ParsedSample:
+def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True) -> ParsedSample:
     """Return the sample as a request, or with the error that stands in its way."""
     checkpoint()
     error = sample.error
     if error is None:
         try:
-            return _request(sample, mapping)
+            return _request(sample, mapping, tries_bench)
         except InputError as failure:
             error = failure
     return ParsedSample(sample.name, dict(sample.labels), error=error)
