@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from mutrate.schemas import fields as f
+from mutrate.schemas.analysis import Analysis
 from mutrate.schemas.corrections import Corrections
 from mutrate.schemas.fields import Request, Response, example
 from mutrate.schemas.files import Read
@@ -66,7 +67,10 @@ class CovariateChoice(Request):
 
 
 class DesignChoices(Request):
-    """The choices that a person has made. Each that is absent or null is proposed."""
+    """The choices that a person has made. Each that is absent or null is proposed.
+
+    One that no longer fits the data is the problem `choice_lost`. Removing it mends that.
+    """
 
     by: LabelNames | None = Field(
         None, description="The labels that tell groups apart, those of `within` among them."
@@ -199,13 +203,6 @@ class Design(Response):
     groups: list[str] = Field(description="Their names.")
 
 
-class PreparedAnalysis(Response):
-    route: PreparedRoute
-    request: dict[str, Any]
-    figure: dict[str, Any]
-    record: dict[str, Any]
-
-
 class Call(Response):
     """A request that is ready to be posted."""
 
@@ -234,28 +231,35 @@ class PrepareAnswer(Response):
     )
     samples: list[PreparedSample]
     design: Design | None = Field(description="null if there is no sample to analyse.")
-    analysis: PreparedAnalysis | None = Field(
+    analysis: Analysis | None = Field(
+        None,
         description="Post its request to its route, or all of it to /analysis/save. null while"
-        " there are problems, or questions that leave no sample."
+        " there are problems, or questions that leave no sample.",
     )
-    plot: Call | None = Field(description="The figure of the analysis, with its options.")
-    trends: list[Call] = Field(description="The figure of the rates against each covariate.")
+    plot: Call | None = Field(None, description="The figure of the analysis, with its options.")
+    trends: list[Call] = Field([], description="The figure of the rates against each covariate.")
+    kinds: Call | None = Field(None, description="The figure of the kinds of mutation, if any.")
     models: Call | None = Field(
+        None,
         description="The choice of model, made afresh without any departure that was adopted."
-        " /plot/models takes the same request."
+        " /plot/models takes the same request.",
     )
     sample_figures: list[Call] = Field(
+        [],
         description="The figures that one sample has. To each request add the values of the"
-        " answer's `shared` parameters, and then the sample's `request`."
+        " answer's `shared` parameters, and then the sample's `request`.",
     )
     drawn_seed: str | None = Field(
-        description="A seed that was needed and not given. Keep it as settings.seed."
+        None, description="A seed that was needed and not given. Keep it as settings.seed."
     )
     start_from: PrepareInputs | None = Field(
+        None,
         description="The inputs of a saved workbook that has just been opened, which this answer"
-        " used. Replace all the inputs with them."
+        " used. Replace all the inputs with them.",
     )
-    saved_with: str | None = Field(description="The version of mutrate that saved the workbook.")
+    saved_with: str | None = Field(
+        None, description="The version of mutrate that saved the workbook."
+    )
 
 
 class PreparePlanRequest(Request):
