@@ -1,0 +1,156 @@
+"""The samples as the files give them, before anything that is typed in their rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mutrate.errors import InputError
+from mutrate.reading import reading
+from mutrate.reading.formats import workbook
+from mutrate.reading.guessing.names import marks_repeats
+from mutrate.reading.reading import Reading
+from mutrate.reading.requests import ParsedSample
+from mutrate.schemas.analysis import Record, RecordedWarning
+from mutrate.schemas.files import File, FileOptions, Read, Upload
+from mutrate.schemas.prepare import Place, PrepareInputs, Remark
+from mutrate.schemas.questions import Choice, Question, SheetCells
+from mutrate.schemas.text import validated
+from mutrate.services.preparing import label_kinds
+from mutrate.services.preparing.remarks import Remarks, of_error, of_note
+from mutrate.services.preparing.typed_fields import Values, flat, nested
+from mutrate.services.preparing.typed_inputs import TypedInputs
+from mutrate.settings import Settings
+
+NEEDS_THRESHOLD = "censored_at_required"
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the files hold. It has no samples if they were refused."""
+
+    samples: Sequence[ParsedSample] = ()
+    questions: Sequence[Question] = ()
+    read: Read | None = None
+    mapping: dict[str, Any] | None = None
+    cells: Sequence[SheetCells] = ()
+    constants: Values = field(default_factory=dict)  # of a saved mapping, for all samples
+    millilitres: float | None = None  # in the unit of its volumes, if it says
+    record: Record = field(default_factory=Record)
+
+
+def _options(inputs: PrepareInputs, typed: TypedInputs) -> FileOptions:
+    """Return the reader's options. The values for all go with them, as a sheet may need them."""
+    options = nested(typed.bench) | typed.reading
+    if "censored_at" in typed.settings:
+        options["censored_at"] = typed.settings["censored_at"]
+    if inputs.mapping is not None:
+        options["mapping"] = inputs.mapping
+    if inputs.corrections:
+        options["corrections"] = inputs.corrections
+    return validated(FileOptions, options)
+
+
+def _sheet_names(file: File, settings: Settings) -> list[str]:
+    if not workbook.is_workbook(file.content):
+        return []
+    return workbook.read_workbook(file.content, [None], settings)[0][0].sheets
+
+
+def _are_days(sheet_names: Sequence[str]) -> bool:
+    """Return whether sheets are named as the days of one experiment are."""
+    days = [name for name in sheet_names if marks_repeats(name) or label_kinds.is_date(name)]
+    # "Day 1" and "Day 2" are alike, and "Assay" and "Run notes" are not.
+    stems = {re.sub(r"[\d\W_]", "", name.casefold()) for name in days}
+    return len(days) == len(sheet_names) > 1 and len(stems) == 1
+
+
+def _read(upload: Upload, options: FileOptions, settings: Settings, remarks: Remarks) -> Reading:
+    """Return the reading. Sheets that are named like days are all read, unless one is chosen."""
+    if not options.sheet and not options.mapping and len(upload.files) == 1:
+        sheet_names = _sheet_names(upload.files[0], settings)
+        if _are_days(sheet_names):
+            options = options.model_copy(update={"sheet": "all"})
+            message = f"All {len(sheet_names)} sheets are read, since they are named like days."
+            place = Place(part="reading", field="sheet")
+            remarks.warnings.append(Remark(code="all_sheets_read", message=message, place=place))
+    return reading.read(upload, options, settings, cells=True, tries_bench=False)
+
+
+def _refused(error: InputError, remarks: Remarks) -> Source:
+    """Return as much as the reader found, and note the faults that no question is about."""
+    asked_cells = {cell for question in error.questions for cell in question.cells}
+    is_totals_asked = any(question.file == "totals" for question in error.questions)
+    for remark in of_error(error, error.cells):
+        place = remark.place or Place(part="file")
+        is_asked = place.cell in asked_cells or (place.part == "totals" and is_totals_asked)
+        if not is_asked and not (error.questions and place.part == "classes"):
+            remarks.problems.append(remark)
+    return Source(questions=error.questions, mapping=error.mapping, cells=error.cells)
+
+
+def _about_crowded_plates(parsed: Reading) -> list[Question]:
+    """Return the question of how many colonies can be counted, if any sample needs to know."""
+    for sample in parsed.samples:
+        if sample.error and sample.error.code == NEEDS_THRESHOLD:
+            place = of_error(sample.error, parsed.cells)[0].place or Place(part="file")
+            has_several_files = len({own.file for own in parsed.cells if not own.totals}) > 1
+            known = "you know the most colonies that you can count"
+            question = Question(
+                code=NEEDS_THRESHOLD,
+                message="A plate was too crowded to count. How many colonies can you count?",
+                file=place.file if has_several_files else None,
+                sheet=place.sheet,
+                cells=[place.cell] if place.cell else [],
+                choices=[Choice(label=known, options={}, asks=["censored_at"])],
+            )
+            return [question]
+    return []
+
+
+def _check_unit(source: Source, typed: TypedInputs, remarks: Remarks) -> None:
+    """Refuse a volume with a unit beside those of a file that does not say what theirs is."""
+    for place, volume in typed.volumes():
+        if volume.millilitres and source.millilitres is None:
+            message = (
+                "The file has volumes too, and their unit is not known. Type this one in the same"
+                " unit as those, and leave the unit out."
+            )
+            remarks.problem("unknown_unit", message, place)
+
+
+def in_unit_of(source: Source, typed: TypedInputs, remarks: Remarks) -> TypedInputs:
+    """Return the inputs with their volumes in the unit of the file's."""
+    _check_unit(source, typed, remarks)
+    return typed.in_unit(source.millilitres or 1)
+
+
+def of_files(
+    upload: Upload, inputs: PrepareInputs, typed: TypedInputs, settings: Settings, remarks: Remarks
+) -> Source:
+    """Return what a laboratory's files hold."""
+    try:
+        parsed = _read(upload, _options(inputs, typed.in_unit(1)), settings, remarks)
+        millilitres = parsed.millilitres if parsed.has_volumes else 1
+        if millilitres and typed.in_unit(millilitres) != typed.in_unit(1):
+            options = _options(inputs, typed.in_unit(millilitres))
+            parsed = _read(upload, options, settings, Remarks())
+    except InputError as error:
+        return _refused(error, remarks)
+    warnings = [of_note(note) for note in parsed.notes]
+    remarks.warnings += warnings
+    files = [*upload.files, *upload.extras.values()]
+    record = Record(
+        files=[file.name for file in files],
+        warnings=[RecordedWarning(code=own.code, message=own.message) for own in warnings],
+    )
+    return Source(
+        samples=label_kinds.with_names_split(parsed.samples),
+        questions=[*parsed.account.questions, *_about_crowded_plates(parsed)],
+        read=parsed.account,
+        mapping=parsed.account.mapping,
+        cells=parsed.cells,
+        constants=flat(parsed.mapping.constants.model_dump(exclude_unset=True, exclude_none=True)),
+        millilitres=millilitres,
+        record=record,
+    )
