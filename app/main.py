@@ -22,6 +22,7 @@ from app.routers import (
     pages,
     plan,
     plot,
+    prepare,
     simulate,
     upkeep,
 )
@@ -81,7 +82,18 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         metrics.jobs,
         [app.state.quick, app.state.medium],
     )
-    for module in estimate, compare, experiment, plan, distribution, simulate, plot, upkeep, pages:
+    for module in (
+        estimate,
+        compare,
+        experiment,
+        plan,
+        distribution,
+        simulate,
+        plot,
+        prepare,
+        upkeep,
+        pages,
+    ):
         app.include_router(module.router)
     app.openapi = cache(lambda: openapi.document(app))  # type: ignore[method-assign]
     problems.install(app)

@@ -16,7 +16,8 @@ from app.plumbing.problems import problem_of
 from mutrate.errors import DeadlineError, StalledError
 from mutrate.reading.formats.workbook import is_workbook
 from mutrate.schemas.batch import TableFormat
-from mutrate.schemas.files import FileOptions, TableOptions, Upload
+from mutrate.schemas.fields import Request as Options
+from mutrate.schemas.files import TableOptions, Upload
 from mutrate.schemas.media_types import NDJSON
 from mutrate.schemas.problems import STATUSES
 from mutrate.schemas.text import from_text
@@ -26,7 +27,7 @@ from mutrate.settings import Settings
 
 R = TypeVar("R")
 T = TypeVar("T")
-F = TypeVar("F", bound=FileOptions)
+F = TypeVar("F", bound=Options)
 # For each pool in turn: the most expected work that it takes, in seconds, and the longest body.
 POOLS = {"quick": (0.1, 64_000), "medium": (2.0, 1_000_000), "long": (math.inf, math.inf)}
 WORKBOOK_SECONDS = 0.15  # to start the process that opens one
