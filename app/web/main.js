@@ -1,6 +1,8 @@
 // Starts each part of the page, and switches between its two views.
 
 import { find, findAll } from "./dom.js";
+import "./plan/view.js";
+import "./results/view.js";
 import { cancelAll } from "./work.js";
 
 function showView() {
