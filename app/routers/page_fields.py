@@ -5,12 +5,9 @@ import json
 from mutrate.parameters.entry import SampleField
 from mutrate.parameters.table import SAMPLE_FIELDS
 
-# In a field that can be this large, a comma may separate thousands: 1,234 is no decimal.
-LARGE = 1e6
-
 
 def _described(field: SampleField) -> dict[str, object]:
-    """Return the field in the terms of web/fields.js."""
+    """Return the field in the terms of web/parameters.d.ts."""
     description: dict[str, object] = {
         "label": field.words.label,
         "hint": field.words.hint,
@@ -18,8 +15,6 @@ def _described(field: SampleField) -> dict[str, object]:
         "estimable": field.estimation is not None,
         "departure": bool(field.words.departure),
         "inModel": field.is_in_model,
-        "perCulture": field.is_per_culture,
-        "large": field.high >= LARGE,
     }
     if isinstance(field.default, int | float):
         description["usual"] = f"{field.default:g}"

@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 import zipfile
@@ -28,12 +27,10 @@ def installed(tmp_path_factory):
 
 
 def test_the_wheel_is_whole(installed):
-    for name in os.listdir(ROOT / "app" / "web"):
-        assert installed.get(
-            {"index.html": "/", "docs.html": "/docs", "guide.html": "/guide"}.get(
-                name, f"/static/{name}"
-            )
-        ).is_success
+    web = ROOT / "app" / "web"
+    files = [path for path in web.rglob("*.*") if path.suffix not in (".html", ".ts")]
+    for address in ("/docs", "/guide", *(f"/static/{path.relative_to(web)}" for path in files)):
+        assert installed.get(address).is_success, address
     assert "default-src 'none'" in installed.get("/").headers["content-security-policy"]
     assert installed.post("/estimate/file", content=workbooks.xlsx(A=[[3], [4]])).is_success
 
