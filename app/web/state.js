@@ -2,6 +2,8 @@
 // the service made of it. Parts of the page change it with `update`, and follow it with `subscribe`.
 
 /**
+ * @typedef {import("mutrate-api").PrepareAnswer} Prepared
+ *
  * @typedef {object} StoredFile
  * @property {string} name
  * @property {string} content Its bytes, in base 64.
@@ -12,10 +14,17 @@
  * @property {StoredFile | null} totals A file of final cells.
  * @property {StoredFile | null} classes A file of sequenced mutants.
  *
+ * @typedef {object} Correction
+ * @property {string} cell
+ * @property {string} value
+ * @property {string | null} [file]
+ * @property {string | null} [sheet]
+ * @property {string} [was] What the file holds there. The page shows it, and does not send it.
+ *
  * @typedef {object} Choices The `inputs` of /analysis/prepare, whose schema describes each.
  * @property {Record<string, any>} reading
  * @property {Record<string, any> | null} mapping
- * @property {{cell: string, value: string, file?: string | null, sheet?: string | null}[]} corrections
+ * @property {Correction[]} corrections
  * @property {Record<string, string>} bench
  * @property {Record<string, Record<string, Record<string, string>>>} samples
  * @property {string[]} added_labels
@@ -40,7 +49,7 @@
  *
  * @typedef {object} State
  * @property {Inputs} inputs
- * @property {any} prepared The last answer of /analysis/prepare, or null. It follows every
+ * @property {Prepared | null} prepared The last answer of /analysis/prepare. It follows every
  *   change of the inputs, the figure's options included.
  * @property {Result | null} result
  * @property {boolean} stale Whether the inputs have changed since the result. A stale result must
@@ -131,8 +140,24 @@ export function startAnalysis(inputs = {}) {
   announce("result", "stale", "prepared", "inputs", "figure");
 }
 
-/** @param {State["prepared"]} prepared */
+export function hasCounts() {
+  return current.inputs.files.length > 0 || current.inputs.pasted.trim() !== "";
+}
+
+/**
+ * Keep the service's account of the inputs, with any inputs that it supplied and has already used:
+ * those of a saved workbook, and a seed that it drew.
+ * @param {Prepared | null} prepared
+ */
 export function setPrepared(prepared) {
+  const supplied = /** @type {Partial<Choices> | null | undefined} */ (prepared?.start_from);
+  if (supplied) {
+    current.inputs = { ...current.inputs, ...supplied };
+  }
+  if (prepared?.drawn_seed) {
+    const settings = { ...current.inputs.settings, seed: prepared.drawn_seed };
+    current.inputs = { ...current.inputs, settings };
+  }
   current.prepared = prepared;
   announce("prepared");
 }

@@ -33,6 +33,11 @@ function showProgress() {
   }
 }
 
+/** @param {string} label */
+export function cancel(label) {
+  running.get(label)?.controller.abort();
+}
+
 export function cancelAll() {
   for (const job of running.values()) {
     job.controller.abort();
@@ -46,7 +51,7 @@ export function cancelAll() {
  * @param {(problem: Problem) => void} onProblem
  */
 export async function work(label, task, onProblem) {
-  running.get(label)?.controller.abort();
+  cancel(label);
   const job = { label, controller: new AbortController(), visible: false, done: 0, total: 0 };
   running.set(label, job);
 
