@@ -1,0 +1,90 @@
+// What the service made of the sheet, and the questions that only its owner can answer.
+
+import { button, element, fill, find } from "../dom.js";
+import { goTo } from "../problems.js";
+import { state } from "../state.js";
+import { addAnswer } from "./answers.js";
+import { followData } from "./following.js";
+import { LAYOUTS } from "./labels.js";
+import { controlNamed } from "./mending.js";
+import { showCell } from "./sheet/grid.js";
+import { distinctQuestions } from "./sheet/sheets.js";
+
+/** @typedef {import("mutrate-api").Question} Question */
+
+const MOST_QUESTIONS = 20;
+const NAMED_CELLS = 4;
+/** The page takes the share of a culture on a titre plate as its volume and dilution. */
+const FIELD_FOR = new Map([["titre.fraction", "titre.volume"]]);
+
+/**
+ * Take a choice, and go to the first empty field that it needs.
+ * @param {import("mutrate-api").Choice} choice
+ */
+function choose({ options, asks = [] }) {
+  find("#questions").focus({ preventScroll: true });
+  addAnswer(options);
+  const controls = asks.flatMap((name) => controlNamed(FIELD_FOR.get(name) ?? name) ?? []);
+  for (const control of controls) {
+    control.closest("details")?.setAttribute("open", "");
+    control.classList.add("asked");
+  }
+  const empty = controls.find((control) => control.matches(":placeholder-shown"));
+  if (empty) {
+    goTo(empty);
+  }
+}
+
+/**
+ * @param {Question} question
+ * @param {number} index
+ */
+function questionBox(question, index) {
+  const { file, sheet, cells, message, choices } = question;
+  const where = [file, sheet, ...cells.slice(0, NAMED_CELLS)].filter(Boolean).join(", ");
+  const link = button(`Question ${index + 1} (${where})`, () => showCell(question, cells[0]), {
+    className: "link",
+  });
+  const buttons = choices.map((choice) =>
+    button(choice.label[0].toUpperCase() + choice.label.slice(1), () => choose(choice)),
+  );
+  return element(
+    "div",
+    { className: "warning question" },
+    element("p", {}, link, " ", message),
+    element("div", { className: "actions" }, buttons),
+  );
+}
+
+function account() {
+  const { read, samples = [], warnings = [] } = state.prepared ?? {};
+  return {
+    layout: read?.layout,
+    samples: samples.length,
+    questions: distinctQuestions(),
+    warnings: warnings.map(({ message }) => message),
+  };
+}
+
+/** @param {ReturnType<typeof account>} shown */
+function showAccount({ layout, samples, questions, warnings }) {
+  const sentences = [];
+  if (samples > 0) {
+    const counted = samples === 1 ? "1 sample" : `${samples} samples`;
+    sentences.push(layout ? `Read as ${LAYOUTS[layout]}: ${counted}.` : `Read ${counted}.`);
+  }
+  if (questions.length > 0) {
+    const counted = questions.length === 1 ? "1 question" : `${questions.length} questions`;
+    sentences.push(`Please answer ${counted} about this sheet.`);
+  }
+  fill(
+    find("#questions"),
+    sentences.length > 0 && element("p", {}, element("strong", {}, sentences.join(" "))),
+    questions.slice(0, MOST_QUESTIONS).map(questionBox),
+    warnings.map((message) => element("p", { className: "warning" }, message)),
+  );
+}
+
+export function startQuestions() {
+  followData(account, showAccount);
+}
