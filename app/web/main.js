@@ -3,6 +3,7 @@
 import { find, findAll } from "./dom.js";
 import "./plan/view.js";
 import "./results/view.js";
+import { startInputs } from "./inputs/view.js";
 import { cancelAll } from "./work.js";
 
 function showView() {
@@ -19,6 +20,7 @@ addEventListener("hashchange", showView);
 showView();
 find("#cancel").addEventListener("click", cancelAll);
 find("#key-card").addEventListener("submit", (event) => event.preventDefault());
+startInputs();
 
 const health = await (await fetch("health")).json();
 find("#key-card").hidden = !health.key_required;

@@ -1,0 +1,137 @@
+// Leading from a problem to the input that mends it.
+
+import { find, findAll } from "../dom.js";
+import { askForKey, clearProblems, goTo, markInvalid, notice } from "../problems.js";
+import { state } from "../state.js";
+import { revealSample } from "./samples.js";
+import { showCell } from "./sheet/grid.js";
+
+/**
+ * @typedef {Partial<import("mutrate-api").Place>} Place
+ * @typedef {{message: string, place?: Place | null}} Remark
+ */
+
+const form = find("#estimate-form");
+const MOST_SHOWN = 5;
+
+/**
+ * Return the control that has this name, in a sample's row if one is given.
+ * @param {string} name
+ * @param {string | null} [sample]
+ */
+export function controlNamed(name, sample = null) {
+  if (sample !== null) {
+    revealSample(sample);
+  }
+  return findAll(`[name="${CSS.escape(name)}"]`, form).find(
+    (control) => (control.dataset.sample ?? null) === sample && !control.closest("[hidden]"),
+  );
+}
+
+/** @param {Place | null | undefined} place */
+function controlAt(place) {
+  if (!place) {
+    return undefined;
+  }
+  const name = place.field ?? "";
+  const inRow = place.sample ? controlNamed(name, place.sample) : undefined;
+  return inRow ?? controlNamed(name) ?? controlNamed(place.part ?? "");
+}
+
+/**
+ * Put the cursor where a problem can be mended, and return whether there is such a place.
+ * @param {Place | null | undefined} place
+ */
+function goToPlace(place) {
+  if (place?.cell && showCell(place, place.cell)) {
+    return true;
+  }
+  const control = controlAt(place);
+  if (control) {
+    goTo(control);
+  }
+  return control !== undefined;
+}
+
+export function clearInputProblems() {
+  clearProblems(form);
+  clearProblems(find("#key-card"));
+}
+
+/**
+ * Show each problem beside its field. The focus stays where it is, since the user may be typing.
+ * @param {Remark[]} problems
+ */
+export function showRemarks(problems) {
+  clearInputProblems();
+  for (const { message, place } of problems.slice(0, MOST_SHOWN)) {
+    const control = controlAt(place);
+    if (place?.cell) {
+      find("#sheet-problems").append(notice(message));
+    } else if (control) {
+      markInvalid(control, message);
+    } else {
+      const isOfSheet = place?.part === "reading" || place?.part === "corrections";
+      find(isOfSheet ? "#sheet-problems" : ".submit", form).append(notice(message));
+    }
+  }
+}
+
+/** @param {Remark} problem */
+function leadTo({ place }) {
+  if (!goToPlace(place)) {
+    findAll("[data-problem]", form)[0]?.scrollIntoView({ block: "center" });
+  }
+}
+
+/**
+ * Go to the first thing that stands in the way of an analysis.
+ * @param {import("mutrate-api").PrepareAnswer} prepared
+ */
+export function leadToMend({ problems }) {
+  const [question] = findAll("#questions .question");
+  if (problems.length > 0) {
+    leadTo(problems[0]);
+  } else if (question) {
+    goTo(findAll(".actions button", question)[0] ?? find("button", question));
+  }
+}
+
+/**
+ * Return the input that a path in the request came from, such as samples[2].titre.volume.
+ * @param {string} path
+ * @returns {Place}
+ */
+function placeOfPath(path) {
+  const index = /^samples\[(\d+)\]/.exec(path)?.[1];
+  const field = path.replace(/^samples\[\d+\]\./, "").replace(/\[\d+\].*/, "");
+  /** @type {Record<string, any>} */
+  const request = state.prepared?.analysis?.request ?? {};
+  const sample = index && request.samples?.[index]?.name;
+  const source = state.prepared?.samples.find(({ name }) => name === sample)?.bench[field]?.source;
+  if (field === "counts") {
+    return { part: "file" };
+  }
+  return { part: "settings", field, sample: source && source !== "all" ? sample : null };
+}
+
+/**
+ * Show why the service refused a request.
+ * @param {import("../api.js").Problem} problem
+ * @param {boolean} lead Whether to move the focus to the field.
+ */
+export function showRefusal(problem, lead) {
+  clearInputProblems();
+  if (askForKey(problem, lead)) {
+    return;
+  }
+  const placed = problem.errors.map(({ field, message }) => ({
+    message,
+    place: placeOfPath(field),
+  }));
+  const remarks = placed.length > 0 ? placed : [{ message: problem.message }];
+  showRemarks(remarks);
+  if (lead) {
+    leadTo(remarks[0]);
+  }
+}
