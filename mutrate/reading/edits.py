@@ -56,6 +56,15 @@ def _indices_by_name(names: Mapping[int, str]) -> list[dict[str, int]]:
     ]
 
 
+def _indices_in_span(text: str, names: Mapping[int, str]) -> list[int]:
+    """Return the columns that lie in a span such as C:F, or none if the text is no span."""
+    span = re.fullmatch(r"([A-Z]{1,3}):([A-Z]{1,3})", text)
+    if not span:
+        return []
+    first, last = map(index_of, span.groups())
+    return [index for index in names if first <= index <= last]
+
+
 def _named_twice(earlier: _Mention, later: _Mention, column: str) -> InputError:
     detail = (
         f"{earlier.option} '{earlier.text}' and {later.option} '{later.text}' both name column"
@@ -125,14 +134,9 @@ class Edits:
         latest: dict[int, tuple[_Mention, str]] = {}
         for mention, name, role in self._named_columns(grid):
             index = by_heading.get(name, by_key.get(key(name), by_letter.get(name.upper())))
-            if index is not None:
-                self._met.add(mention)
-                earlier, earlier_role = latest.get(index, (mention, role))
-                if earlier_role != role:
-                    raise _named_twice(earlier, mention, f"{letter(index)} ('{names[index]}')")
-                latest[index] = mention, role
-                wishes.append(Wish(mention.option, index, role))
-            elif role == "label" and name in ("file", "sheet") and (grid.file or grid.sheet):
+            indices = _indices_in_span(name, names) if index is None else [index]
+            is_origin = name in ("file", "sheet") and (grid.file or grid.sheet)
+            if indices or (role == "label" and is_origin):
                 self._met.add(mention)
             else:
                 detail = f"There is no column '{shorten(name)}'. The columns are"
@@ -140,6 +144,12 @@ class Edits:
                     "unknown_column", f"{detail} {listed(names.values())}.", mention.option
                 )
                 self._unmet[mention] = placed(error, None, grid.totals)
+            for index in indices:
+                earlier, earlier_role = latest.get(index, (mention, role))
+                if earlier_role != role:
+                    raise _named_twice(earlier, mention, f"{letter(index)} ('{names[index]}')")
+                latest[index] = mention, role
+                wishes.append(Wish(mention.option, index, role))
         return wishes
 
     def rows(self, grid: Grid) -> list[m.Row]:
