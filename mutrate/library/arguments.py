@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 from mutrate.library.sources import Source
@@ -112,6 +112,7 @@ class FileOptions(_CommonOptions, total=False):
     amounts_in_text: mappings.AmountsInText | None
     counts_are: mappings.CountsAre | None
     blank_upper_ends: mappings.BlankUpperEnds | None
+    corrections: Sequence[Mapping[str, str | float]] | None
     classes_sheet: str | None
     kind_column: str | None
     classes_roles: Mapping[str, mappings.ClassesRole] | None

@@ -138,7 +138,8 @@ class _Reader:
         self.settings = settings
         saved = options.mapping or options
         delimiter = options.delimiter or saved.delimiter
-        self.sheets = Sheets(upload, delimiter, options.encoding or saved.encoding, settings)
+        encoding = options.encoding or saved.encoding
+        self.sheets = Sheets(upload, delimiter, encoding, settings, options.corrections or ())
         self.classes_file = upload.classes
         self.mapping: Mapping | None = None
         self.blocks: list[Block] = []
@@ -182,7 +183,11 @@ class _Reader:
 
         skipped = read_report.skipped_cells(blocks, table)
         unused = unused_numbers(blocks, table.cells, skipped)
+        corrections, on_corrections = self.sheets.corrector.report(
+            [*(block.grid for block in blocks), *(source.grid for source in mutant_sheets)]
+        )
         notes = [
+            *on_corrections,
             *_other_sheets(self.sheets, options),
             *_idle_options(options, blocks, table, mapping),
             *guessed.notes,
@@ -199,7 +204,7 @@ class _Reader:
             unused=unused,
             questions=[*(question.question for question in doubted), *kinds.questions],
         )
-        report = report.model_copy(update={"classes": kinds.account})
+        report = report.model_copy(update={"classes": kinds.account, "corrections": corrections})
         units = {block.millilitres for block in blocks} - {None}
         return Reading(
             kinds.samples,

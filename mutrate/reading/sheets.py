@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mutrate.errors import InputError, MutrateError
+from mutrate.reading.corrections import Corrector
 from mutrate.reading.formats import workbook
 from mutrate.reading.formats.grid import Grid, numbered, placed, tidy
 from mutrate.reading.formats.text import read_text
+from mutrate.schemas.corrections import CellCorrection
 from mutrate.schemas.files import MOST_FILES, File, Upload
 from mutrate.schemas.mapping import ALL_SHEETS, Delimiter
 from mutrate.settings import Settings
@@ -18,13 +20,19 @@ LONGEST_FILE_NAME = 250  # leaves room for a number within a label's 300 charact
 
 class Sheets:
     def __init__(
-        self, upload: Upload, delimiter: Delimiter | None, encoding: str | None, settings: Settings
+        self,
+        upload: Upload,
+        delimiter: Delimiter | None,
+        encoding: str | None,
+        settings: Settings,
+        corrections: Sequence[CellCorrection] = (),
     ) -> None:
         if not 0 < len(upload.files) <= MOST_FILES:
             raise InputError("invalid_input", f"Give from 1 to {MOST_FILES} files.", "file")
         names = numbered([tidy(file.name)[-LONGEST_FILE_NAME:] or "file" for file in upload.files])
         self.files = list(map(File, names, (file.content for file in upload.files)))
         self.totals = upload.totals
+        self.corrector = Corrector(corrections, self.files, upload.extras, settings)
         self.opened: dict[tuple[File, str | None], Grid] = {}  # by the sheet's own name
         self.aside: dict[File, str] = {}  # each workbook's sheet that lists mutants, not counts
         self._requested: dict[tuple[File, str | None], list[Grid]] = {}  # as it was asked for
@@ -92,12 +100,11 @@ class Sheets:
         except MutrateError as error:
             raise placed(error, name, is_totals) from None
         for sheet, grids in zip(new_sheets, grids_by_sheet, strict=True):
-            self._requested[file, sheet] = [
-                self.opened.setdefault(
-                    (file, grid.sheet), replace(grid, file=name, totals=is_totals)
-                )
-                for grid in grids
-            ]
+            for grid in grids:
+                if (file, grid.sheet) not in self.opened:
+                    named = replace(grid, file=name, totals=is_totals)
+                    self.opened[file, grid.sheet] = self.corrector.corrected(file, named)
+            self._requested[file, sheet] = [self.opened[file, grid.sheet] for grid in grids]
         if len(self.opened) > 1:
             cells = sum(sum(map(len, grid.rows)) for grid in self.opened.values())
             self._settings.check("sheet_cells", cells, "cells in all", "Send fewer files.", "file")

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from mutrate.schemas import fields as f
+from mutrate.schemas.analysis import Correction
 from mutrate.schemas.batch import (
     BatchAnswer,
     CompareAnswer,
@@ -17,6 +18,7 @@ from mutrate.schemas.batch import (
     TableFormat,
 )
 from mutrate.schemas.bench import Amount
+from mutrate.schemas.corrections import Corrections
 from mutrate.schemas.estimate import ForManySamples
 from mutrate.schemas.experiment import ExperimentAnswer, ExperimentOptions
 from mutrate.schemas.fields import Answer, Notice, Request, Response
@@ -103,7 +105,9 @@ class ReadOptions(Request):
         description="What each part of the file is, as an earlier answer's read.mapping gave it.",
     )
     column_roles: Annotated[dict[f.Name, ColumnRole], FEW] | None = Field(
-        None, description='What columns are, by heading or letter, as in {"lb": "titre"}.'
+        None,
+        description='What columns are, by heading or letter, as in {"lb": "titre"}.'
+        " A span such as C:F names several.",
     )
     row_roles: Annotated[dict[f.Name, RowRole], FEW] | None = Field(
         None, description='What rows are, by label or number, as in {"Master": "ignore"}.'
@@ -154,6 +158,11 @@ class ReadOptions(Request):
     blank_upper_ends: BlankUpperEnds | None = Field(
         None,
         description="Whether a count above every range, with no upper end, is exact or 'or more'.",
+    )
+    corrections: Corrections | None = Field(
+        None,
+        description='Cells to read as something else, as in [{"cell": "B7", "value": "31"}], with'
+        " a file and a sheet if there are several. A mapping does not keep them.",
     )
 
 
@@ -219,6 +228,7 @@ class Read(Response):
     mapping: dict[str, Any] = Field(description="The one followed: save it, edit it, give it back.")
     questions: list[Question] = Field(description="On samples that failed for want of an answer.")
     classes: ClassesRead | None = Field(None, description="Of the table of mutants, if any.")
+    corrections: list[Correction] = Field([], description="The cells that were corrected.")
 
 
 class ReadSample(Named):

@@ -117,7 +117,8 @@ def locate(
     if file is not None:
         if name is None and saved and not saved.beside_counts:
             name = saved.sheet
-        return [Source(_own_file(file, name, settings), is_beside_counts=False)]
+        corrected = sheets.corrector.corrected(file, _own_file(file, name, settings))
+        return [Source(corrected, is_beside_counts=False)]
     if name is None and saved and saved.beside_counts:
         name = saved.sheet
     if (name and key(name) == NO_SHEET) or (name is None and options.mapping):
@@ -133,7 +134,8 @@ def locate(
             grid = _found_in(own, sheets, options.sheet, settings)
         if grid and grid.sheet:
             sheets.set_aside(own, grid.sheet)
-            sources.append(Source(replace(grid, file=sheets.name(own)), True, is_asked_for))
+            corrected = sheets.corrector.corrected(own, replace(grid, file=sheets.name(own)))
+            sources.append(Source(corrected, True, is_asked_for))
     if options.classes_sheet and not sources:
         detail = f"There is no sheet '{shorten(name)}' of mutants."
         if workbooks:

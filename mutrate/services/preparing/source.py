@@ -143,6 +143,7 @@ def of_files(
     record = Record(
         files=[file.name for file in files],
         warnings=[RecordedWarning(code=own.code, message=own.message) for own in warnings],
+        corrections=parsed.account.corrections,
     )
     return Source(
         samples=label_kinds.with_names_split(parsed.samples),
