@@ -11,7 +11,7 @@ from mutrate.schemas.prepare import (
 )
 from mutrate.services.preparing import plan, prepare
 
-router = make_router("/analysis/prepare", "Saved analyses")
+router = make_router("/analysis/prepare", "Preparation")
 
 
 @router.post("", response_model=PrepareAnswer, openapi_extra=openapi.upload(PrepareOptions))

@@ -14,9 +14,10 @@ from pydantic import Field
 from mutrate.schemas import fields as f
 from mutrate.schemas.analysis import Analysis
 from mutrate.schemas.corrections import Corrections
-from mutrate.schemas.fields import Request, Response, example
+from mutrate.schemas.fields import Answer, Request, Response, example
 from mutrate.schemas.files import Read
 from mutrate.schemas.questions import Question, SheetCells
+from mutrate.version import __version__
 
 BenchName = Literal[
     "final_cells",
@@ -29,9 +30,7 @@ BenchName = Literal[
     "selective.dilution",
     "selective.concentrated",
 ]
-PreparedRoute = Literal[
-    "/estimate", "/estimate/batch", "/estimate/models", "/compare", "/experiment"
-]
+PreparedRoute = Literal["/estimate/batch", "/compare", "/experiment"]
 Part = Literal[
     "file",
     "totals",
@@ -86,7 +85,8 @@ class DesignChoices(Request):
         None, description="Numeric labels that the rate depends on. None is ever proposed."
     )
     route: PreparedRoute | None = Field(
-        None, description="Set by a saved workbook. Leave it out to have it follow the design."
+        None,
+        description="Set by a saved workbook whose route is not the one that its design leads to.",
     )
 
 
@@ -260,6 +260,7 @@ class PrepareAnswer(Response):
     saved_with: str | None = Field(
         None, description="The version of mutrate that saved the workbook."
     )
+    version: str = __version__
 
 
 class PreparePlanRequest(Request):
@@ -270,7 +271,7 @@ class PreparePlanRequest(Request):
     settings: TypedFields = Field(description="Fields of /plan by name, as they were typed.")
 
 
-class PreparePlanAnswer(Response):
+class PreparePlanAnswer(Answer):
     request: dict[str, Any] | None = Field(
         description="A body for /plan, which asks for a power of 0.8 if a size is left open and no"
         " goal is given. null while there are problems."

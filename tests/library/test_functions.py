@@ -68,7 +68,9 @@ def test_a_signature_has_the_apis_fields(library, name, route):
 
 def test_every_route_is_in_the_table():
     assert (ROUTES | FIGURES).keys() == {
-        path for path, methods in SPEC["paths"].items() if "post" in methods
+        path
+        for path, methods in SPEC["paths"].items()
+        if "post" in methods and not path.startswith("/analysis/prepare")  # those serve the page
     }
 
 

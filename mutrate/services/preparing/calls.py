@@ -17,9 +17,7 @@ from mutrate.services.preparing.typed_fields import nested
 
 Fields = dict[str, Any]
 PLOTS: dict[PreparedRoute, tuple[str, type[plots.FigureOptions]]] = {
-    "/estimate": ("/plot/fit", plots.FigureOptions),
     "/estimate/batch": ("/plot/rates", plots.RatesFigureOptions),
-    "/estimate/models": ("/plot/models", plots.FigureOptions),
     "/compare": ("/plot/rates", plots.RatesFigureOptions),
     "/experiment": ("/plot/experiment", plots.ExperimentFigureOptions),
 }
@@ -116,7 +114,7 @@ def trends(design: Design, request: Fields, figure: Fields) -> list[Call]:
 
 def kinds(request: Fields, figure: Fields) -> Call | None:
     """Return the request for the figure of the kinds of mutation, if any sample has a tally."""
-    if not any(sample.get("classes") for sample in request.get("samples", ())):
+    if not any(sample.get("classes") for sample in request["samples"]):
         return None
     if "by" not in request:
         request = _without(request, *CompareOptions.model_fields)

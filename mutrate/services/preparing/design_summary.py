@@ -38,8 +38,6 @@ def summary(design: Design, samples: Sequence[Sample]) -> str:
     """Return what will be done with these samples, which are those that take part."""
     if design.route == "/experiment":
         return f"{_of_repeats(design, samples)} {_of_pairs(design, 'group')}".strip()
-    if design.route == "/estimate/models":
-        return "Each model is fitted to the counts, to find which fits best."
     if design.route == "/compare":
         has_repeats = len(design.groups) < len(samples)
         if has_repeats and not any(sample.has_rate for sample in samples):

@@ -89,10 +89,7 @@ def _calls(
     listed = every if design.route == "/experiment" else kept
     own_fields = [sample.fields() for sample in listed if sample.task]
     request = chosen.of_route(design.route, own_fields, remarks)
-    if design.route == "/estimate":
-        request |= own_fields[0]
-    else:
-        request |= calls.of_samples(listed) | calls.of_design(design, inputs.exclude)
+    request |= calls.of_samples(listed) | calls.of_design(design, inputs.exclude)
     figure = calls.figure_of(design, inputs.figure, remarks)
     route = ROUTES[design.route]
     try:

@@ -49,12 +49,11 @@ class RouteSettings:
     ) -> dict[str, Any]:
         """Return the fields for this route, with a warning on each setting that has no effect."""
         fields = dict(self.inherited)
-        shared = self._shared_parameters(own_fields)
-        if shared and route not in ("/estimate", "/estimate/models"):
+        if shared := self._shared_parameters(own_fields):
             fields["shared"] = shared
         for name, value in self.of_comparisons.items():
             place = Place(part="settings", field=name)
-            if route not in ("/compare", "/experiment"):
+            if route == "/estimate/batch":
                 remarks.unused(place, "nothing is compared")
             elif route == "/compare" and name == "assay_sd" and value in ONLY_WITH_REPEATS:
                 remarks.unused(place, "there are no repeats to estimate it from")
@@ -98,7 +97,8 @@ def settings_of(source: Source, typed: Values, remarks: Remarks) -> RouteSetting
 
     # The table and each figure are separate requests, so a bootstrap needs one seed for all.
     drawn_seed = None
-    if not any(map(_needs_seed, [fields, *(sample.fields for sample in source.samples)])):
+    unseeded = [sample.fields for sample in source.samples if "seed" not in sample.fields]
+    if not any(_needs_seed(fields | own) for own in unseeded):
         if fields.pop("seed", None) is not None:
             remarks.unused(Place(part="settings", field="seed"), "nothing is simulated")
     elif "seed" not in fields:
