@@ -6,13 +6,15 @@ import re
 import subprocess
 import sys
 import zipfile
+import zlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from mutrate.errors import InputError, LimitError, listed, shorten
-from mutrate.reading.formats.grid import Grid, tidy
+from mutrate.reading.formats.grid import Cell, Grid, tidy
 from mutrate.schemas.mapping import ALL_SHEETS
 from mutrate.settings import MIB, Settings
 
@@ -23,7 +25,17 @@ READER_SECONDS = 60
 READER_BASE_BYTES = 256 * MIB  # the cap on its memory is this,
 READER_CELL_BYTES = 200  # and this for each cell that the settings allow
 SHRINK = "Delete the unused rows and columns, or copy the counts to a new workbook."
+_ZIP_ERRORS = zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+
+
+@dataclass(frozen=True)
+class ExactSheet:
+    """A sheet whose text is as it was written, where a `Grid`'s is tidied."""
+
+    rows: list[list[Cell]]
+    # The row and column of each cell that seems blank, but holds an error or an unsaved formula.
+    without_value: frozenset[tuple[int, int]] = frozenset()
 
 
 def is_workbook(content: bytes) -> bool:
@@ -45,7 +57,7 @@ def _shared_bytes(content: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
-    except (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError) as error:
+    except _ZIP_ERRORS as error:
         raise _damaged(error) from None
     return sum(part.file_size for part in parts if not _SHEET.fullmatch(part.filename))
 
@@ -103,10 +115,8 @@ def _grids(book: dict[str, Any]) -> dict[str, Grid]:
     return grids
 
 
-def read_workbook(
-    content: bytes, wanted: Sequence[str | None], settings: Settings
-) -> list[list[Grid]]:
-    """Return the sheets that each of `wanted` means: a name, a number, all, or None (the first)."""
+def _open_whole(content: bytes, wanted: Sequence[str | None], settings: Settings) -> dict[str, Any]:
+    """Return the workbook, or refuse it if any wanted sheet was too large to be read."""
     book = _open(content, wanted, settings)
     n_bytes = _shared_bytes(content)
     n_cells = 0
@@ -118,6 +128,14 @@ def read_workbook(
         n_cells += sheet["cells"]
         settings.check("unpacked_bytes", n_bytes, f"unpacked bytes {where}", SHRINK, "file")
         settings.check("sheet_cells", n_cells, f"cells {where}", SHRINK, "file")
+    return book
+
+
+def read_workbook(
+    content: bytes, wanted: Sequence[str | None], settings: Settings
+) -> list[list[Grid]]:
+    """Return the sheets that each of `wanted` means: a name, a number, all, or None (the first)."""
+    book = _open_whole(content, wanted, settings)
     for wish, names in zip(wanted, book["meant"], strict=True):
         if not names and wish in (None, ALL_SHEETS):
             raise InputError("no_counts", "Every sheet of the workbook is empty.", "file")
@@ -127,6 +145,35 @@ def read_workbook(
             raise InputError("unknown_sheet", detail, "sheet")
     grids = _grids(book)
     return [[grids[name] for name in names] for names in book["meant"]]
+
+
+def exact_sheets(
+    content: bytes, wanted: Sequence[str], settings: Settings
+) -> dict[str, ExactSheet]:
+    """Return those of the wanted sheets that exist, under the names by which they were wanted."""
+    book = _open_whole(content, wanted, settings)
+    sheets = {}
+    for wish, names in zip(wanted, book["meant"], strict=True):
+        for name in names:
+            sheet = book["sheets"][name]
+            without_value = frozenset(map(tuple, sheet["without_value"]))
+            sheets[name if wish == ALL_SHEETS else wish] = ExactSheet(sheet["rows"], without_value)
+    return sheets
+
+
+def may_have_sheet(content: bytes, name: str, settings: Settings) -> bool:
+    """Return False if a file has no sheet of this name, without the cost of opening it."""
+    if content.startswith(OLE):
+        return name.encode() in content or name.encode("utf-16-le") in content
+    if not content.startswith(ZIP):
+        return False
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            listing = "content.xml" if "content.xml" in archive.namelist() else "xl/workbook.xml"
+            with archive.open(listing) as part:
+                return f'name="{name}"'.encode() in part.read(settings.max_unpacked_bytes)
+    except (KeyError, zlib.error, *_ZIP_ERRORS):
+        return False
 
 
 def small_sheets(content: bytes, most_cells: int, settings: Settings) -> list[Grid]:

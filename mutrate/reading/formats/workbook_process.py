@@ -19,6 +19,11 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f\b([^>]*)>([^<]*)')
+# A cell that holds an error such as #DIV/0!, or a formula with no value after it.
+WITHOUT_VALUE = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:[^<>]* t="e"|(?![^<>]* t="str")[^<>]*>'
+    rb"<f\b(?:[^<>]*/>|[^<>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)"
+)
 DIMENSION = re.compile(rb"<(?:\w+:)?dimension\s+ref=[\"'](?:[A-Z]+\d+:)?([A-Z]{1,7})(\d{1,18})")
 
 Part = tuple[zipfile.ZipFile, zipfile.ZipInfo]
@@ -101,7 +106,11 @@ def _read_sheet(
     room["cells"] -= size["cells"]
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
     merged = _merged(sheet.merged_cell_ranges or [], rows)
-    return {**size, "rows": rows, "summaries": _summaries(xml), "merged": merged}
+    without_value = [
+        (int(row) - 1, _column_number(letters) - 1) for letters, row in WITHOUT_VALUE.findall(xml)
+    ]
+    marked = {"summaries": _summaries(xml), "merged": merged, "without_value": without_value}
+    return {**size, "rows": rows, **marked}
 
 
 def read(content: bytes, wanted: list[str | None], room: dict[str, int]) -> dict[str, Any]:
