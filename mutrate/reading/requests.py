@@ -7,6 +7,7 @@ import numpy as np
 from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import merging
+from mutrate.reading.as_counted import plates_as_counted
 from mutrate.reading.fields import Fields, assumptions, own_fields, with_constants
 from mutrate.reading.plates import SamplePlates
 from mutrate.schemas.mapping import Mapping
@@ -27,6 +28,7 @@ class ParsedSample:
     merged: frozenset[str] = frozenset()  # the options that `fields` already take in
     assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
     error: InputError | None = None
+    steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
 
 
 def _with_zeros(fields: Fields, n_zeros: int) -> Fields:
@@ -75,6 +77,7 @@ def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates
 
 
 def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> ParsedSample:
+    as_counted = sample
     sample = _one_plate_a_culture(sample, mapping)
     fields = own_fields(sample, mapping)[0]
     counts = [plate.count for plate in sample.selective]
@@ -103,7 +106,9 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     if sample.selective and sample.selective[0].assay:
         assays = [" / ".join(text for _, text in plate.assay) for plate in sample.selective]
     labels = dict(sample.labels)
-    return ParsedSample(sample.name, labels, fields, list(sample.notes), sample.worked_in, assays)
+    steps = plates_as_counted(as_counted, sample)
+    notes = list(sample.notes)
+    return ParsedSample(sample.name, labels, fields, notes, sample.worked_in, assays, steps=steps)
 
 
 def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True) -> ParsedSample:

@@ -59,6 +59,9 @@ class Record(Request):
 
     files: list[Text] = Field([], description="The names of the files that were read.")
     warnings: list[RecordedWarning] = []
+    steps: list[RecordedWarning] = Field(
+        [], description="What the reader made of the plates, where the request holds the result."
+    )
     corrections: list[Correction] = []
     failed: list[UnreadSample] = []
 
