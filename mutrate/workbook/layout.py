@@ -1,0 +1,42 @@
+"""The names that the stored format fixes, and a sheet as it is handed to the writer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+# A change that an earlier release would misread takes the next number. Every earlier version must
+# still open, with the meaning that it had.
+FORMAT_VERSION = 1
+FORMAT_NAME = "mutrate analysis"
+
+PLATES = "Plates"
+ASSAYS = "Assays"
+MUTANTS = "Mutants"
+SETTINGS = "Settings"
+READING = "Reading"
+ABOUT = "About"
+FIGURE = "Figure"
+INPUT_SHEETS = PLATES, ASSAYS, MUTANTS, SETTINGS
+OWN_SHEETS = *INPUT_SHEETS, READING, ABOUT, FIGURE  # all the others hold results
+
+# Words with a meaning of their own. A name that is spelt like one is written in quotes.
+NONE = "(none)"  # JSON's null: not even the value that would be inherited
+EMPTY = "(empty)"  # a list or a group of settings with nothing in it
+ALL_ASSAYS = "(all assays)"  # in place of an assay's name
+
+Content = str | float | bool | None  # of a cell that is to be written; None is blank
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table under one row of headings."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Content]]
+    # The columns that hold sentences, with their widths in characters.
+    sentence_widths: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def n_cells(self) -> int:
+        """Return the size by which the limits of an upload judge it."""
+        return (len(self.rows) + 1) * len(self.headings)
