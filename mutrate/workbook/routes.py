@@ -1,0 +1,79 @@
+"""The routes that a workbook can hold, each with its request and the options of its figure."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from mutrate.schemas import distribution, plots
+from mutrate.schemas.analysis import AnalysisRoute
+from mutrate.schemas.batch import BatchRequest, CompareRequest, FailedSample
+from mutrate.schemas.estimate import EstimateRequest, ScanRequest
+from mutrate.schemas.experiment import ExperimentRequest
+from mutrate.schemas.fields import Request
+from mutrate.schemas.models import ModelsRequest
+from mutrate.schemas.plan import PlanRequest
+from mutrate.schemas.simulate import SimulateRequest, StudyRequest
+from mutrate.workbook.fields import Setting, settings_of
+from mutrate.workbook.tree import Body
+
+
+@dataclass(frozen=True)
+class SavedRoute:
+    request: type[Request]
+    figure: str | None = None  # the name of the figure that suits it
+    figure_options: type[plots.FigureOptions] = plots.FigureOptions
+
+    @property
+    def has_samples(self) -> bool:
+        return "samples" in self.request.model_fields
+
+    @property
+    def has_plates(self) -> bool:
+        return self.has_samples or "counts" in self.request.model_fields
+
+    @property
+    def has_exclusions(self) -> bool:
+        return "exclude" in self.request.model_fields
+
+    @property
+    def settings(self) -> dict[str, Setting]:
+        """Return what its Settings sheet can hold. The figure's options are under `figure`."""
+        return settings_of(self.request) | settings_of(self.figure_options, ("figure",))
+
+
+SAVED_ROUTES: dict[AnalysisRoute, SavedRoute] = {
+    "/distribution": SavedRoute(distribution.DistributionRequest, "distribution"),
+    "/distribution/quantile": SavedRoute(distribution.QuantileRequest),
+    "/distribution/pgf": SavedRoute(distribution.PgfRequest),
+    "/distribution/identifiability": SavedRoute(distribution.IdentifiabilityRequest),
+    "/simulate": SavedRoute(SimulateRequest),
+    "/simulate/study": SavedRoute(StudyRequest),
+    "/estimate": SavedRoute(EstimateRequest, "fit"),
+    "/estimate/scan": SavedRoute(ScanRequest, "scan"),
+    "/estimate/batch": SavedRoute(BatchRequest, "rates", plots.RatesFigureOptions),
+    "/estimate/models": SavedRoute(ModelsRequest, "models"),
+    "/compare": SavedRoute(CompareRequest, "rates", plots.RatesFigureOptions),
+    "/experiment": SavedRoute(ExperimentRequest, "experiment", plots.ExperimentFigureOptions),
+    "/plan": SavedRoute(PlanRequest, "plan"),
+}
+
+
+def body_of(value: Any) -> Any:
+    """Return a validated request as JSON, with only the fields that were given.
+
+    A sample that failed validation keeps its name and labels, and has no counts.
+    """
+    if isinstance(value, FailedSample):
+        return {"name": value.name, "labels": dict(value.labels), "counts": []}
+    if isinstance(value, BaseModel):
+        given = [name for name in type(value).model_fields if name in value.model_fields_set]
+        return {name: body_of(getattr(value, name)) for name in given}
+    if isinstance(value, list) and value and isinstance(value[0], BaseModel):
+        return [body_of(item) for item in value]
+    return value.copy() if isinstance(value, list | dict) else value
+
+
+def without_idle_nulls(body: Body) -> Body:
+    """Return the top of a request without its nulls, which there mean the same as no field."""
+    return {name: value for name, value in body.items() if value is not None}

@@ -1,0 +1,170 @@
+"""The Settings sheet: a row for each setting of the request and of the figure, defaults too."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from mutrate import bench
+from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.schemas.estimate import Shared
+from mutrate.stats.notes import Note
+from mutrate.workbook import tree
+from mutrate.workbook.cells import text_cell
+from mutrate.workbook.fields import Setting
+from mutrate.workbook.inheritance import inherits
+from mutrate.workbook.layout import ASSAYS, EMPTY, NONE, PLATES, SETTINGS, Content, Sheet
+from mutrate.workbook.meanings import meaning
+from mutrate.workbook.tables import Row, Table, among
+from mutrate.workbook.tree import ABSENT, Body, Read, find
+
+HEADINGS = "setting", "item", "value", "source", "meaning"
+# A default that is not marked as given stays out of the request, where it could conflict with
+# another field: a plated fraction of 1 does so with the volumes.
+GIVEN = "given"
+DEFAULT = "default"
+ON_OTHER_SHEETS = {"counts", "counts_high", "titre.counts", "classes"}
+Item = int | str | None  # a place in a list, a name, or None for a single value
+
+
+def _items(setting: Setting, body: Body) -> list[tuple[Item, Any]]:
+    """Return what a body gives for a setting. An item that lacks it has ABSENT."""
+    container = find(body, setting.path[: setting.items_depth]) if setting.items_depth else None
+    rest = setting.path[setting.items_depth :]
+    if container and isinstance(container, list):
+        return [(number, find(item, rest)) for number, item in enumerate(container, start=1)]
+    if container and isinstance(container, dict):
+        return list(container.items())
+    return [(None, find(body, setting.path))]
+
+
+def _n_inheriting(setting: Setting, samples: Sequence[Body]) -> int:
+    return sum(inherits(sample, setting.path) for sample in samples)
+
+
+def _is_replaced(setting: Setting, whole: Body) -> bool:
+    """Return whether something else is used in place of a setting's default."""
+    given = [name for name, value in whole.items() if value is not None]
+    has_stand_in = setting.path[0] in bench.settled_by(given).difference(given)
+    has_own_value = find(whole, setting.path) is not ABSENT  # it stands beside the plates
+    return has_stand_in or has_own_value or setting.name in (whole.get("shared") or ())
+
+
+def _rows(setting: Setting, body: Body, whole: Body) -> Iterator[list[Content]]:
+    samples = whole.get("samples", ()) if setting.path[0] in Shared.model_fields else ()
+    n_inheriting = _n_inheriting(setting, samples)
+    words = meaning(setting.name, setting.description)
+    if n_inheriting < len(samples):
+        which = "Some assays have their" if n_inheriting else "Every assay has its"
+        words += f" {which} own, or another in its place: see {ASSAYS} and {PLATES}."
+    shows_default = (n_inheriting or not samples) and not _is_replaced(setting, whole)
+    is_in_items = 0 < setting.items_depth < len(setting.path)
+    for item, value in _items(setting, body):
+        item_cell = text_cell(item) if isinstance(item, str) else item
+        if setting.kind == "group":
+            if value is None or value in ([], {}):
+                yield [setting.name, item_cell, setting.content(value), GIVEN, words]
+        elif value is not ABSENT:
+            yield [setting.name, item_cell, setting.content(value), GIVEN, words]
+        elif setting.name in ON_OTHER_SHEETS:
+            continue
+        elif setting.default is None or not shows_default or (is_in_items and item is None):
+            yield [setting.name, item_cell, None, None, words]
+        elif isinstance(setting.default, list):
+            for number, default in enumerate(setting.default, start=1):
+                yield [setting.name, number, setting.content(default), DEFAULT, words]
+        else:
+            yield [setting.name, item_cell, setting.content(setting.default), DEFAULT, words]
+
+
+def write(settings: Mapping[str, Setting], body: Body, whole: Body) -> Sheet:
+    """Return the sheet of `body`, which is the `whole` request less what other sheets hold."""
+    rows = []
+    for setting in settings.values():
+        for position, row in enumerate(_rows(setting, body, whole)):
+            rows.append([*row[:-1], None] if position else row)  # a list's meaning is said once
+    return Sheet(SETTINGS, HEADINGS, rows, {"meaning": 90})
+
+
+def _setting_of(row: Row, settings: Mapping[str, Setting]) -> Setting:
+    cell = row.filled("setting")
+    if cell.word in settings:
+        return settings[cell.word]
+    likely = get_close_matches(cell.word[:100], settings, n=1)
+    raise cell.error(
+        "is no setting of this analysis" + (f". The nearest is {likely[0]}" if likely else "")
+    )
+
+
+def _is_one_value(setting: Setting, rows: Sequence[Row]) -> bool:
+    """Return whether these rows give a setting as a whole, and not the items of a list."""
+    if not setting.items_depth:
+        return True
+    if len(rows) > 1 or not rows[0]["item"].is_blank or setting.items_depth < len(setting.path):
+        return False
+    cell = rows[0]["value"]
+    if cell.content in (NONE, EMPTY) or (setting.kind == "number" and cell.word.startswith("[")):
+        return True
+    return setting.takes_one_value and (setting.kind != "text" or cell.text in setting.words)
+
+
+def _item_keys(setting: Setting, rows: Sequence[Row]) -> list[str | float]:
+    """Return each row's name or number. Rows without a number follow those that have one."""
+    if setting.has_named_items:
+        return [row.filled("item").text for row in rows]
+    numbers = [None if row["item"].is_blank else row["item"].number() for row in rows]
+    last = max((number for number in numbers if number is not None), default=0)
+    later = itertools.count(last + 1)
+    return [next(later) if number is None else number for number in numbers]
+
+
+def _gather(setting: Setting, rows: Sequence[Row], body: Body) -> None:
+    """Add to the body what these rows give for a setting, unless that is its default."""
+    is_one_value = _is_one_value(setting, rows)
+    values = [Read(setting.value(row["value"], not is_one_value), row["value"]) for row in rows]
+    is_given = [row["source"].word == GIVEN for row in rows]
+    if is_one_value:
+        paths: list[Sequence[str | float]] = [setting.path] * len(rows)
+    else:
+        depth = setting.items_depth
+        keys = _item_keys(setting, rows)
+        paths = [(*setting.path[:depth], key, *setting.path[depth:]) for key in keys]
+        in_order = [values[place].value for place in sorted(range(len(keys)), key=keys.__getitem__)]
+        if in_order == setting.default and not any(is_given):
+            return
+    for path, read, given in zip(paths, values, is_given, strict=True):
+        if given or setting.default is None or read.value != setting.default:
+            tree.put(body, path, read, read.cell)
+
+
+def read(sheet: ExactSheet, settings: Mapping[str, Setting]) -> tuple[Body, list[Note]]:
+    """Return the tree of the settings that are given or were changed, and any warnings."""
+    table = Table(SETTINGS, sheet, ("setting", "value"), among(HEADINGS))
+    rows_by_name = defaultdict(list)
+    for row in table.rows():
+        if not row["value"].is_blank:
+            rows_by_name[_setting_of(row, settings).name].append(row)
+    body: Body = {}
+    for name, setting in settings.items():
+        if name in rows_by_name:
+            _gather(setting, rows_by_name[name], body)
+    return body, table.unread_notes()
+
+
+def overruled_notes(settings: Mapping[str, Setting], gathered: Body, request: Body) -> list[Note]:
+    """Return a warning on each setting that reaches no assay, so that an edit of it is in vain."""
+    notes = []
+    samples = request.get("samples")
+    for setting in settings.values():
+        node = find(gathered, setting.path)
+        if not samples or node is ABSENT or setting.kind == "group":
+            continue
+        cell = tree.cell_at(node, ())
+        if cell and setting.path[0] in Shared.model_fields and not _n_inheriting(setting, samples):
+            message = (
+                f"{cell.where}: {setting.name} is not used, since every assay has its own, or"
+                f" another in its place. Change it on {ASSAYS} or {PLATES}."
+            )
+            notes.append(Note("setting_overruled", message))
+    return notes
