@@ -1,0 +1,118 @@
+"""The Assays sheet: a row for each sample, with its labels, own settings and any exclusion."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from mutrate.errors import InputError
+from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.schemas.batch import NamedSample
+from mutrate.stats.notes import Note
+from mutrate.workbook import tree
+from mutrate.workbook.cells import Cell, text_cell, unquoted
+from mutrate.workbook.fields import Setting, settings_of
+from mutrate.workbook.layout import ALL_ASSAYS, ASSAYS, Content, Sheet
+from mutrate.workbook.tables import Row, Table, in_order
+from mutrate.workbook.tree import ABSENT, Body, Read, find
+
+LABEL = "label: "  # before a label's name, which may then be count or rho
+EXCLUDED = "excluded because"
+OWN_HEADINGS = "assay", "number", EXCLUDED
+
+
+@dataclass(frozen=True)
+class Assays:
+    """What the sheet gives, as trees."""
+
+    samples: dict[str, Body]  # by name, in order
+    exclusions: dict[str, Read]
+    notes: list[Note]
+
+    def owner(self, cell: Cell, top: Body) -> Body:
+        """Return the sample that a cell of another sheet names, or `top` for all of them."""
+        if cell.content == ALL_ASSAYS:
+            return top
+        if cell.text not in self.samples:
+            raise cell.error(
+                f"is no assay on sheet '{ASSAYS}'. Spell it as it is there, give it a row there,"
+                " or delete its rows here too"
+            )
+        return self.samples[cell.text]
+
+
+def sample_settings() -> dict[str, Setting]:
+    """Return the settings that a sample can have of its own."""
+    settings = settings_of(NamedSample)
+    return {name: settings[name] for name in settings if name not in ("name", "labels", "counts")}
+
+
+def _content(setting: Setting, sample: Body) -> Content:
+    value = find(sample, setting.path)
+    if value is ABSENT or (setting.kind == "group" and value):
+        return None
+    return setting.content(value)
+
+
+def write(
+    samples: Sequence[Body], exclusions: Mapping[str, str] | None, to_fill: Collection[str] = ()
+) -> Sheet:
+    """Return the sheet. `exclusions` is None if the route has none.
+
+    A setting has a column if any sample has its own, or if it is named in `to_fill`.
+    """
+    columns: dict[str, list[Content]] = {
+        "assay": [text_cell(sample["name"]) for sample in samples],
+        "number": list(range(1, len(samples) + 1)),
+    }
+    labels = [sample.get("labels", {}) for sample in samples]
+    for name in dict.fromkeys(name for own in labels for name in own):
+        values = [text_cell(own[name]) if name in own else None for own in labels]
+        columns[LABEL + text_cell(name)] = list(values)
+    for name, setting in sample_settings().items():
+        contents = [_content(setting, sample) for sample in samples]
+        if name in to_fill or any(content is not None for content in contents):
+            columns[name] = contents
+    if exclusions is not None:
+        reasons = [exclusions.get(sample["name"]) for sample in samples]
+        columns[EXCLUDED] = [reason and text_cell(reason) for reason in reasons]
+    return Sheet(ASSAYS, list(columns), list(zip(*columns.values(), strict=True)), {EXCLUDED: 40})
+
+
+def _column_name(heading: Cell) -> str | None:
+    if heading.word.startswith(LABEL.strip()):
+        return LABEL + unquoted(str(heading.content).partition(":")[2].strip())
+    if heading.word in OWN_HEADINGS or heading.word in settings_of(NamedSample):
+        return None if heading.word in ("name", "labels", "counts") else heading.word
+    return None
+
+
+def _sample(row: Row, settings: Mapping[str, Setting]) -> Body:
+    name = row.filled("assay")
+    sample: Body = {"name": Read(name.text, name)}
+    for heading in row.table.columns:
+        cell = row[heading]
+        if cell.is_blank or heading in OWN_HEADINGS:
+            continue
+        if heading.startswith(LABEL):
+            tree.put(sample, ("labels", heading.removeprefix(LABEL)), Read(cell.text, cell), cell)
+        else:
+            setting = settings[heading]
+            tree.put(sample, setting.path, Read(setting.value(cell), cell), cell)
+    return sample
+
+
+def read(sheet: ExactSheet) -> Assays:
+    """Return the samples, still without their plates and tallies."""
+    table = Table(ASSAYS, sheet, ("assay",), _column_name)
+    settings = sample_settings()
+    samples: dict[str, Body] = {}
+    exclusions = {}
+    for row in in_order(list(table.rows()), "number"):
+        name = row.filled("assay")
+        if name.text in samples:
+            raise name.error("is the name of two assays. Give each its own")
+        samples[name.text] = _sample(row, settings)
+        if not (reason := row[EXCLUDED]).is_blank:
+            exclusions[name.text] = Read(reason.text, reason)
+    if not samples:
+        raise InputError("invalid_workbook", f"Sheet '{ASSAYS}' lists no assay.", ASSAYS)
+    return Assays(samples, exclusions, table.unread_notes())

@@ -1,0 +1,220 @@
+"""Reading the Plates sheet: from rows to each sample's counts, titres and lists by plate."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from mutrate.errors import shorten
+from mutrate.reading.formats import cells as spellings
+from mutrate.reading.formats.rough import DASHES, has_growth, written_range
+from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.stats.notes import Note
+from mutrate.workbook import tree
+from mutrate.workbook.assays_sheet import Assays, sample_settings
+from mutrate.workbook.cells import LONGEST_NUMBER, Cell
+from mutrate.workbook.inheritance import in_force
+from mutrate.workbook.layout import ASSAYS, PLATES, SETTINGS
+from mutrate.workbook.plate_rows import HEADINGS, PER_PLATE, SELECTIVE, TITRE, by_plate
+from mutrate.workbook.tables import Row, Table, among, in_order
+from mutrate.workbook.tree import Body, Path, Read
+
+_KINDS = {"selective": SELECTIVE, "titre": TITRE, "titer": TITRE, "nonselective": TITRE}
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}", re.ASCII)
+_RANGE = re.compile(rf"(0|[1-9]\d*)[{DASHES}](0|[1-9]\d*)", re.ASCII)  # up to the largest count
+HOW_TO_COUNT = (
+    ". Write a count, a range such as 6-10, >300 for a crowded plate, or NA if it was lost"
+)
+CENSORED_AT = ("censored_at",)
+
+
+class Count(NamedTuple):
+    least: float
+    most: int | None = None  # of a range
+    is_crowded: bool = False
+
+
+def _is_lost(cell: Cell) -> bool:
+    return cell.word in spellings.MISSING
+
+
+def _colonies(cell: Cell, remedy: str = "") -> float:
+    """Return a number of colonies, in which a comma marks thousands and a slash is a slip."""
+    if isinstance(cell.content, str):
+        if _THOUSANDS.fullmatch(cell.content):
+            return int(cell.content.replace(",", ""))
+        if "/" in cell.content and cell.content[0] != "=" and cell.number() >= 1:
+            raise cell.error(f"is not one count{remedy}")
+    return cell.number(remedy=remedy)
+
+
+def _count(cell: Cell, threshold: int | None) -> Count:
+    """Return a selective plate's count. `threshold` is the most colonies that can be counted."""
+    text = cell.content
+    if not isinstance(text, str) or len(text) > LONGEST_NUMBER:
+        return Count(cell.number())
+    if match := _RANGE.fullmatch(text):
+        return Count(int(match[1]), int(match[2]))
+    if ends := written_range(text):
+        return Count(ends.low, ends.high)
+    if (grown := has_growth(text)) is not None:
+        if threshold != 1:  # a dash may as well be a lost plate
+            raise cell.error(f"scores a well, which needs a censored_at of 1{HOW_TO_COUNT}")
+        return Count(int(grown), is_crowded=grown)
+    if least := spellings.threshold(text):
+        return Count(_colonies(cell._replace(content=least), HOW_TO_COUNT), is_crowded=True)
+    if cell.word in spellings.CROWDED:
+        if threshold is None:
+            raise cell.error("needs the most colonies that you can count. Write it, as in >300")
+        return Count(threshold, is_crowded=True)
+    return Count(_colonies(cell, HOW_TO_COUNT))
+
+
+def _culture_order(rows: Sequence[Row]) -> list[Row]:
+    """Return an assay's plates of one kind by their numbers, of which none may be repeated."""
+    seen: dict[float, Cell] = {}
+    for row in rows:
+        if not (cell := row["culture"]).is_blank:
+            first = seen.setdefault(cell.number(), cell)
+            if first is not cell:
+                raise cell.error(
+                    f"is also the number in {first.place}. Give each plate of an assay its own"
+                    " number, or none. Two plates of one culture go in one row, added up"
+                )
+    return in_order(rows, "culture")
+
+
+class _Gathering:
+    """Adds the plates of one sample to its tree."""
+
+    def __init__(self, sample: Body, top: Body, notes: list[Note]) -> None:
+        self.sample = sample
+        self.notes = notes
+        self._own = tree.plain({name: sample[name] for name in sample if name != "samples"})
+        self._top = top
+
+    def _in_force(self, path: Path) -> Any:
+        return in_force(self._own, self._top, path)
+
+    def _replace(self, path: Path, values: list[Read]) -> None:
+        """Give the sample a value for each plate, in place of any one value of its own."""
+        if isinstance(tree.find(self.sample, path), Read):
+            del tree.find(self.sample, path[:-1])[path[-1]]
+        tree.put(self.sample, path, values, values[0].cell)
+
+    def _amounts(self, rows: Sequence[Row], heading: str, path: Path) -> list[Read] | None:
+        """Return a column's values, if it has any. A blank cell takes its assay's value."""
+        cells = [row[heading] for row in rows]
+        if all(cell.is_blank for cell in cells):
+            return None
+        setting = sample_settings()[".".join(path)]
+        own = tree.find(self.sample, path)
+        if isinstance(own, Read) and not any(cell.is_blank for cell in cells):
+            message = f"{own.cell.where} is not used: each plate has its own {heading} on {PLATES}."
+            self.notes.append(Note("setting_overruled", message))
+        usual = self._in_force(path)
+        if usual is None and heading == "dilution":
+            usual = setting.default
+        values = []
+        for cell, value in zip(cells, by_plate(usual, len(cells)), strict=True):
+            if cell.is_blank and value is None and path != CENSORED_AT:
+                raise cell.error(
+                    f"is blank, but other plates of its assay have a {heading}. Fill it in, or give"
+                    f" {setting.name} on {ASSAYS} or {SETTINGS}"
+                )
+            values.append(Read(value if cell.is_blank else setting.value(cell), cell))
+        return values
+
+    def _add_amounts(self, rows: Sequence[Row], kind: str) -> None:
+        for heading in PER_PLATE[SELECTIVE]:
+            if heading in PER_PLATE[kind]:
+                if values := self._amounts(rows, heading, PER_PLATE[kind][heading]):
+                    self._replace(PER_PLATE[kind][heading], values)
+            elif filled := [row[heading] for row in rows if not row[heading].is_blank]:
+                raise filled[0].error(f"cannot be used: a {kind} plate has no {heading}")
+
+    def add_selective(self, rows: Sequence[Row]) -> None:
+        """Add the counts, with their upper ends and thresholds."""
+        self._add_amounts(rows, SELECTIVE)
+        cells = [row["count"] for row in rows]
+        listed = self.sample.get("censored_at")
+        threshold = tree.plain(listed) if isinstance(listed, list) else self._in_force(CENSORED_AT)
+        thresholds = by_plate(threshold, len(cells))
+        counts = list(map(_count, cells, thresholds))
+        self.sample["counts"] = list(map(Read, (count.least for count in counts), cells))
+        if any(count.most is not None for count in counts):
+            self._replace(
+                ("counts_high",), list(map(Read, (count.most for count in counts), cells))
+            )
+        own_thresholds = [
+            count.least if count.is_crowded else usual
+            for count, usual in zip(counts, thresholds, strict=True)
+        ]
+        if own_thresholds != thresholds:
+            self.sample["censored_at"] = list(map(Read, own_thresholds, cells))
+
+    def add_titres(self, rows: Sequence[Row]) -> None:
+        """Add the counts of the titre plates. One that was lost is null."""
+        self._add_amounts(rows, TITRE)
+        cells = [row["count"] for row in rows]
+        counts = [Read(None if _is_lost(cell) else _colonies(cell), cell) for cell in cells]
+        tree.put(self.sample, ("titre", "counts"), counts, cells[0])
+
+    def paired(self, titres: list[Row], counted: list[Row], lost: list[Row]) -> list[Row]:
+        """Return the titres, which if they are the cultures' own must have those numbers."""
+        if not self._in_force(("titre", "per_culture")):
+            return titres
+        lost_cultures = {row["culture"].word for row in lost} - {""}
+        titres = [row for row in titres if row["culture"].word not in lost_cultures]
+        if len(titres) == len(counted):  # otherwise the estimate refuses them
+            for titre, plate in zip(titres, counted, strict=True):
+                if titre["culture"].word != plate["culture"].word:
+                    raise titre["culture"].error(
+                        f"is not the culture in {plate['culture'].place}. With titre.per_culture,"
+                        " each culture needs one selective plate and one titre plate"
+                    )
+        return titres
+
+
+def _left_out_notes(rows: Sequence[Row]) -> list[Note]:
+    if not rows:
+        return []
+    places = shorten(", ".join(row["count"].place for row in rows[:100]), 300)
+    message = f"{len(rows)} selective plate(s) have no count, and are left out: {places}."
+    return [Note("missing_counts", message)]
+
+
+def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
+    """Add the plates to the trees of the request and its samples, and return any warnings."""
+    required = ("assay", "plate", "count") if assays else ("plate", "count")
+    table = Table(PLATES, sheet, required, among({*HEADINGS, *PER_PLATE[SELECTIVE]}))
+    rows_of: dict[tuple[int, str], list[Row]] = defaultdict(list)
+    for row in table.rows():
+        owner = assays.owner(row.filled("assay"), top) if assays else top
+        kind = _KINDS.get(row.filled("plate").word)
+        if kind is None:
+            raise row["plate"].error(f"is neither {SELECTIVE} nor {TITRE}")
+        if assays and owner is top and kind == SELECTIVE:
+            raise row["assay"].error("can have only titre plates. Name this plate's assay")
+        rows_of[id(owner), kind].append(row)
+
+    notes = table.unread_notes()
+    left_out: list[Row] = []
+    inherited: Body = {}
+    for owner in (top, *(assays.samples.values() if assays else ())):
+        gathering = _Gathering(owner, inherited, notes)
+        counted: list[Row] = []
+        lost: list[Row] = []
+        for row in _culture_order(rows_of[id(owner), SELECTIVE]):
+            is_lost = row["count"].is_blank or _is_lost(row["count"])
+            (lost if is_lost else counted).append(row)
+        left_out += lost
+        if owner is not top or not assays:
+            gathering.add_selective(counted)
+        titres = _culture_order(rows_of[id(owner), TITRE])
+        titres = [row for row in titres if not row["count"].is_blank]
+        if titres := gathering.paired(titres, counted, lost):
+            gathering.add_titres(titres)
+        if owner is top:
+            inherited = tree.plain(top)
+    return notes + _left_out_notes(left_out)

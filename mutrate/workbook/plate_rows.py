@@ -1,0 +1,119 @@
+"""Writing the Plates sheet: a row for each plate, with whatever differs from plate to plate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from mutrate.stats.progress import checkpoint
+from mutrate.workbook.assays_sheet import sample_settings
+from mutrate.workbook.cells import number_cell, text_cell
+from mutrate.workbook.inheritance import in_force
+from mutrate.workbook.layout import ALL_ASSAYS, PLATES, Content, Sheet
+from mutrate.workbook.tree import Body, Path, find
+
+SELECTIVE = "selective"
+TITRE = "titre"
+HEADINGS = "assay", "plate", "culture", "count"
+# For each kind of plate, the further columns that it can have, and the fields that they hold.
+PER_PLATE: dict[str, dict[str, Path]] = {
+    SELECTIVE: {
+        "volume": ("selective", "volume"),
+        "dilution": ("selective", "dilution"),
+        "fraction": ("plating_efficiency",),
+        "final_cells": ("final_cells",),
+        "censored_at": ("censored_at",),
+    },
+    TITRE: {
+        "volume": ("titre", "volume"),
+        "dilution": ("titre", "dilution"),
+        "fraction": ("titre", "fraction"),
+    },
+}
+LOST = "NA"
+Columns = dict[str, list[Content]]
+
+
+def _take_list(body: Body, path: Path, length: int | None = None) -> list[Any] | None:
+    """Remove and return the list at a path. One of the wrong length stays, for a single cell."""
+    values = find(body, path)
+    if not isinstance(values, list) or length not in (None, len(values)):
+        return None
+    group = find(body, path[:-1])
+    del group[path[-1]]
+    if not group and len(path) > 1:
+        del body[path[0]]
+    return values
+
+
+def _take_amounts(body: Body, kind: str, n_plates: int) -> Columns:
+    settings = sample_settings()
+    columns: Columns = {}
+    for heading, path in PER_PLATE[kind].items():
+        if values := _take_list(body, path, n_plates):
+            columns[heading] = list(map(settings[".".join(path)].content, values))
+    return columns
+
+
+def by_plate(value: Any, n_plates: int) -> list[Any]:
+    """Return a value for each plate, which is None if a list does not match the plates."""
+    if not isinstance(value, list):
+        return [value] * n_plates
+    return value if len(value) == n_plates else [None] * n_plates
+
+
+def _count_cell(count: int, upper_end: int | None, threshold: int | None) -> Content:
+    if upper_end is not None:
+        return f"{count}-{upper_end}"
+    return f"≥{count}" if count == threshold else count
+
+
+def _take_selective(sample: Body, top: Body) -> Columns:
+    counts = sample.pop("counts")
+    n_plates = len(counts)
+    upper_ends = by_plate(_take_list(sample, ("counts_high",), n_plates), n_plates)
+    thresholds = by_plate(in_force(sample, top, ("censored_at",)), n_plates)
+    columns = {"count": list(map(_count_cell, counts, upper_ends, thresholds))}
+    columns |= _take_amounts(sample, SELECTIVE, n_plates)
+    counts_say_all = all(
+        threshold is None or cell == f"≥{threshold}"
+        for cell, threshold in zip(columns["count"], thresholds, strict=True)
+    )
+    if counts_say_all and top.get("censored_at") is None:
+        columns.pop("censored_at", None)
+    return columns
+
+
+def _take_titres(body: Body) -> Columns:
+    counts = _take_list(body, ("titre", "counts")) or []
+    columns: Columns = {"count": [LOST if own is None else number_cell(own) for own in counts]}
+    return columns | _take_amounts(body, TITRE, len(counts))
+
+
+def take(top: Body, samples: Sequence[Body], to_fill: dict[str, int] | None = None) -> Sheet:
+    """Return the sheet, and remove from the request and its samples the lists that it holds.
+
+    `to_fill` has the number of blank rows that each sample gets for each kind of plate.
+    """
+    blocks: list[tuple[str, str, Columns]] = []
+    for sample in samples:
+        checkpoint()
+        name = text_cell(sample["name"])
+        blocks.append((name, SELECTIVE, _take_selective(sample, top)))
+        blocks.append((name, TITRE, _take_titres(sample)))
+        for kind, n_rows in (to_fill or {}).items():
+            blocks.append((name, kind, {"count": [None] * n_rows}))
+    if not samples:  # the request is its one sample
+        blocks.append(("", SELECTIVE, _take_selective(top, {})))
+    blocks.append((ALL_ASSAYS, TITRE, _take_titres(top)))
+
+    used = {heading for _, _, columns in blocks for heading in columns}
+    amounts = [heading for heading in PER_PLATE[SELECTIVE] if heading in used]
+    first_column = 0 if samples else 1
+    rows: list[list[Content]] = []
+    for name, kind, columns in blocks:
+        checkpoint()
+        blank: list[Content] = [None] * len(columns["count"])
+        cells = [columns.get(heading, blank) for heading in ("count", *amounts)]
+        for number, plate in enumerate(zip(*cells, strict=True), start=1):
+            row: list[Content] = [name, kind, number, *plate]
+            rows.append(row[first_column:])
+    return Sheet(PLATES, (*HEADINGS, *amounts)[first_column:], rows)
