@@ -2,15 +2,16 @@
 
 import csv
 import io
+from collections.abc import Callable
 from typing import Any
 
 from mutrate.errors import LimitError
 from mutrate.reports.columns import Row
 from mutrate.reports.sheets import Sheets
+from mutrate.schemas.analysis import LONGEST_CELL
 from mutrate.stats.progress import checkpoint
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-LONGEST_CELL = 32_767  # characters, which is Excel's limit
 CUT_SHORT = "… (cut short: CSV and JSON have it all)"
 # Columns whose names start so hold numbers that are too small or too large to read in full.
 SCIENTIFIC_COLUMNS = "mutation_rate", "final_cells"
@@ -44,7 +45,7 @@ def to_csv(sheets: Sheets) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
+def write_cell(sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
     """Write a value in the worksheet, or refuse a table that does not fit in it."""
     if isinstance(value, str):
         if len(value) > LONGEST_CELL:
@@ -69,19 +70,19 @@ def _fill_sheet(sheet: Any, rows: list[Row], bold: Any, scientific: Any) -> None
     sheet.freeze_panes(1, 1)
     for column, heading in enumerate(rows[0]):
         checkpoint()
-        _write_cell(sheet, 0, column, heading, bold)
+        write_cell(sheet, 0, column, heading, bold)
         sheet.set_column(column, column, _column_width(heading, is_first=column == 0))
         number_style = scientific if heading.startswith(SCIENTIFIC_COLUMNS) else None
         for row_number, row in enumerate(rows, start=1):
             value = row[heading]
             if isinstance(value, str):
-                _write_cell(sheet, row_number, column, value)
+                write_cell(sheet, row_number, column, value)
             elif value is not None:
-                _write_cell(sheet, row_number, column, value, number_style)
+                write_cell(sheet, row_number, column, value, number_style)
 
 
-def to_xlsx(sheets: Sheets) -> bytes:
-    """Return a workbook with a worksheet for each sheet."""
+def to_xlsx(sheets: Sheets, add_more: Callable[[Any], None] | None = None) -> bytes:
+    """Return a workbook with a worksheet for each sheet. `add_more` is then given the book."""
     import xlsxwriter  # slow to load
 
     content = io.BytesIO()
@@ -90,4 +91,6 @@ def to_xlsx(sheets: Sheets) -> bytes:
         scientific = book.add_format({"num_format": "0.000E+00"})
         for title, rows in sheets.items():
             _fill_sheet(book.add_worksheet(title), rows, bold, scientific)
+        if add_more:
+            add_more(book)
     return content.getvalue()

@@ -1,0 +1,96 @@
+"""How the sheets of a saved analysis look: their formats, widths, tabs and the picture."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mutrate.reports import export
+from mutrate.reports.sheets import Sheets
+from mutrate.stats.progress import checkpoint
+from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, SETTINGS, Sheet
+
+INPUT_TAB_COLOUR = "#2E8B57"
+INPUT_HEADING_COLOUR = "#DDEEE3"
+NARROWEST, WIDEST = 10, 45  # columns, in characters
+ROWS_THAT_SET_WIDTHS = 2000
+LAST_ROW = 1_048_575
+NOT_AN_INPUT = {
+    "validate": "custom",
+    "value": "=FALSE",
+    "error_type": "warning",
+    "error_title": "This sheet holds results",
+    "error_message": "An edit here is never read. Change the sheets with green tabs instead.",
+}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """What the Figure sheet shows: a picture with its caption, or only why there is none."""
+
+    caption: str
+    png: bytes | None = None
+
+
+def drawn(png: bytes) -> Drawing:
+    """Return the drawing of a figure."""
+    return Drawing(f"Drawn from the results. Its options are the last rows of {SETTINGS}.", png)
+
+
+def _width(sheet: Sheet, column: int) -> int:
+    heading = sheet.headings[column]
+    if heading in sheet.sentence_widths:
+        return sheet.sentence_widths[heading]
+    cells = [heading, *(row[column] for row in sheet.rows[:ROWS_THAT_SET_WIDTHS])]
+    return min(max(NARROWEST, *(len(str(cell)) + 2 for cell in cells)), WIDEST)
+
+
+def _add_sheet(book: Any, sheet: Sheet) -> None:
+    worksheet = book.add_worksheet(sheet.title)
+    heading_style = book.add_format({"bold": True})
+    if sheet.title in INPUT_SHEETS:
+        worksheet.set_tab_color(INPUT_TAB_COLOUR)
+        heading_style.set_bg_color(INPUT_HEADING_COLOUR)
+    # In a cell that is formatted as text, a typed 6-10 or 1/10 does not turn into a date, nor 007
+    # into 7. The numbers that are written there stay numbers.
+    as_typed = {"num_format": "@", "align": "left", "valign": "top"}
+    plain = book.add_format(as_typed)
+    truth = book.add_format({"align": "left", "valign": "top"})  # as text, TRUE would show as 1
+    wrapped = book.add_format({"text_wrap": True, "align": "left", "valign": "top"})
+    worksheet.freeze_panes(1, 0)
+    worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    worksheet.fit_to_pages(1, 0)
+    styles = [wrapped if heading in sheet.sentence_widths else plain for heading in sheet.headings]
+    for column, heading in enumerate(sheet.headings):
+        worksheet.set_column(column, column, _width(sheet, column), styles[column])
+        export.write_cell(worksheet, 0, column, heading, heading_style)
+    for number, row in enumerate(sheet.rows, start=1):
+        checkpoint()
+        for column, content in enumerate(row):
+            if content is not None:
+                style = truth if isinstance(content, bool) else styles[column]
+                export.write_cell(worksheet, number, column, content, style)
+
+
+def _add_figure(book: Any, drawing: Drawing) -> None:
+    worksheet = book.add_worksheet(FIGURE)
+    worksheet.hide_gridlines(2)
+    worksheet.fit_to_pages(1, 0)
+    export.write_cell(worksheet, 0, 0, drawing.caption)
+    if drawing.png:
+        picture = {"image_data": io.BytesIO(drawing.png), "description": "The analysis's figure"}
+        worksheet.insert_image(2, 0, "figure.png", picture)
+
+
+def to_xlsx(results: Sheets, sheets: Sequence[Sheet], drawing: Drawing | None) -> bytes:
+    """Return the workbook: the results first, as they were released, and then the analysis."""
+
+    def add_analysis(book: Any) -> None:
+        for worksheet in book.worksheets():
+            worksheet.data_validation(0, 0, LAST_ROW, worksheet.dim_colmax, dict(NOT_AN_INPUT))
+        for sheet in sheets:
+            _add_sheet(book, sheet)
+        if drawing:
+            _add_figure(book, drawing)
+
+    return export.to_xlsx(results, add_analysis)
