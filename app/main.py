@@ -15,6 +15,7 @@ from app.plumbing import openapi, problems
 from app.plumbing.observing import Metrics, Observer, log
 from app.plumbing.pools import Pool
 from app.routers import (
+    analysis,
     compare,
     distribution,
     estimate,
@@ -90,6 +91,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         distribution,
         simulate,
         plot,
+        analysis,
         prepare,
         upkeep,
         pages,

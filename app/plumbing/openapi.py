@@ -87,6 +87,22 @@ def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str)
     }
 
 
+def workbook_upload(*options: type[BaseModel]) -> Json:
+    """`openapi_extra` for a route that takes one saved workbook."""
+    form = {"type": "object", "required": ["file"], "properties": {"file": BINARY}}
+    body = {
+        "required": True,
+        "description": "The workbook itself, or a form with it as `file`.",
+        "content": {"multipart/form-data": {"schema": form}} | BYTES,
+    }
+    return upload(*options) | {"requestBody": body}
+
+
+def workbook() -> dict[int | str, Json]:
+    """`responses` for a route that always answers with a workbook."""
+    return {200: {"content": files("xlsx")[200]["content"] | BYTES}}
+
+
 def _without_constants(part: Any) -> Any:
     """`const` as an `enum` of one: in a union, generated clients take it for the only choice."""
     if isinstance(part, list):

@@ -21,7 +21,7 @@ from mutrate.schemas.files import TableOptions, Upload
 from mutrate.schemas.media_types import NDJSON
 from mutrate.schemas.problems import STATUSES
 from mutrate.schemas.text import from_text
-from mutrate.services import downloads
+from mutrate.services import rendering
 from mutrate.services.job import Document, Job
 from mutrate.settings import Settings
 
@@ -121,7 +121,7 @@ async def respond(
 
     def prepare(seconds: float) -> Document | Job[Document]:
         """Work that belongs in this pool is done at once, which spares a change of thread."""
-        job = downloads.rendered(service(request, state.settings), request, format, state.settings)
+        job = rendering.rendered(service(request, state.settings), request, format, state.settings)
         return job.run() if not streams and job.seconds <= seconds else job
 
     found = await start(prepare, _pools(checking, len(await http.body())))

@@ -8,7 +8,7 @@ from typing import Any
 from mutrate.cli import computing, output
 from mutrate.errors import InputError, MutrateError, shorten
 from mutrate.library import sources
-from mutrate.library.backends import AnswerT, Body
+from mutrate.library.backends import AnswerT, Body, analysis_of
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.files import (
     CompareFileAnswer,
@@ -98,7 +98,7 @@ def _compute_and_write(
     """Return the route's answer, once it has been written where the flags say."""
     with computing.backend(arguments) as backend:
         answer = backend.answer(answer_type, route, body, upload)
-    output.write(answer, arguments)
+    output.write(answer, lambda: analysis_of(route, body, upload), arguments)
     return answer
 
 

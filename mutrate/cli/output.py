@@ -2,17 +2,19 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from mutrate.cli.wording import in_flags
 from mutrate.errors import InputError
 from mutrate.reports import readable, summary
+from mutrate.schemas.analysis import Analysis
 from mutrate.schemas.batch import BatchAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.spectra import spectra_of
-from mutrate.services import downloads
+from mutrate.services import downloads, saving
+from mutrate.settings import Settings
 
 KINDS_NOT_IN_CSV = "A CSV file holds one table. For the rates by kind, save as .xlsx or .json."
 
@@ -30,10 +32,16 @@ def check(arguments: Namespace) -> None:
     _check_output_paths(arguments)
 
 
-def write(answer: Answer, arguments: Namespace) -> None:
-    """Write the answer to its file or to standard output, and any remarks to standard error."""
+def write(answer: Answer, analysis: Callable[[], Analysis], arguments: Namespace) -> None:
+    """Write the answer to its file or to standard output, and any remarks to standard error.
+
+    `analysis` returns what gave the answer, which a workbook holds too.
+    """
     format = _output_format(arguments)
-    content = _content(answer, format)
+    if format == "xlsx":
+        content = saving.workbook_of(analysis(), answer, Settings.current())
+    else:
+        content = _content(answer, format)
     if arguments.output:
         arguments.output.write_bytes(content)
     else:

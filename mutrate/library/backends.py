@@ -10,9 +10,11 @@ from threadpoolctl import ThreadpoolController
 
 from mutrate.library import parallel
 from mutrate.library.convergence import compatible_convergence_errors
+from mutrate.schemas.analysis import Analysis
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
+from mutrate.services import saving
 from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
 from mutrate.stats import progress
@@ -93,6 +95,15 @@ class Local:
                 job = route.service(upload, request, settings)
             with progress.spreading(parallel.spread_for(job.seconds)):
                 return job.run()
+
+
+def analysis_of(route: str, body: Body, upload: Upload | None = None) -> Analysis:
+    """Return a call as the analysis that its workbook holds. Files are read, but not fitted."""
+    request = validated(ROUTES[route].request, body)
+    if upload is None:
+        return saving.analysis_of(request)
+    file_job = ROUTES[route].service(upload, request, Settings.current())
+    return saving.analysis_behind(file_job, request)
 
 
 _LOCAL = Local()

@@ -5,6 +5,8 @@ adds to the answer a report of how the file was read.
 """
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from mutrate import bench
@@ -12,6 +14,7 @@ from mutrate.errors import InputError
 from mutrate.reading import reading
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
+from mutrate.schemas.analysis import AnalysisRoute
 from mutrate.schemas.batch import FailedSample, NamedSample
 from mutrate.schemas.estimate import Assumptions, Shared
 from mutrate.schemas.fields import Answer
@@ -30,7 +33,7 @@ from mutrate.schemas.files import (
 )
 from mutrate.schemas.problems import Failure
 from mutrate.schemas.text import validated
-from mutrate.services import batch, compare, experiment, models, pooling
+from mutrate.services import batch, compare, experiment, file_analysis, models, pooling
 from mutrate.services.batch_entries import Entries, Entry, entry_of, inherit
 from mutrate.services.job import Job, job, notices
 from mutrate.settings import Settings
@@ -57,7 +60,8 @@ def estimate(upload: Upload, options: BatchFileOptions, settings: Settings) -> J
     """Return the job that estimates every sample in the file."""
     parsed_file, entries = _read_entries(upload, options, settings)
     batch_job = batch.estimate_all(entries, options, settings)
-    return _with_read_report(FileAnswer, batch_job, parsed_file, entries, settings=settings)
+    file_job = _with_read_report(FileAnswer, batch_job, parsed_file, entries, settings=settings)
+    return _saved_as("/estimate/batch", file_job, upload, options, parsed_file, entries)
 
 
 def comparisons(
@@ -66,9 +70,10 @@ def comparisons(
     """Return the job that gives the fold changes between the file's samples."""
     parsed_file, entries = _read_entries(upload, options, settings, labels=options.within or ())
     comparison_job = compare.compare_all(entries, options, options, options, settings)
-    return _with_read_report(
+    file_job = _with_read_report(
         CompareFileAnswer, comparison_job, parsed_file, entries, settings=settings
     )
+    return _saved_as("/compare", file_job, upload, options, parsed_file, entries)
 
 
 def experiments(
@@ -77,16 +82,33 @@ def experiments(
     """Return the job that gives one rate for each group of repeated assays in the file."""
     parsed_file, entries = _read_entries(upload, options, settings, labels=options.labels)
     experiment_job = experiment.analyse(entries, options, options, options, settings)
-    return _with_read_report(
+    file_job = _with_read_report(
         ExperimentFileAnswer, experiment_job, parsed_file, entries, settings=settings
     )
+    return _saved_as("/experiment", file_job, upload, options, parsed_file, entries)
 
 
 def model_choice(upload: Upload, options: FileOptions, settings: Settings) -> Job[ModelsFileAnswer]:
     """Return the job that finds which model fits the file's samples."""
     parsed_file, entries = _read_entries(upload, options, settings)
     choice_job = models.choose(entries, options, settings)
-    return _with_read_report(ModelsFileAnswer, choice_job, parsed_file, entries, settings=settings)
+    file_job = _with_read_report(
+        ModelsFileAnswer, choice_job, parsed_file, entries, settings=settings
+    )
+    return _saved_as("/estimate/models", file_job, upload, options, parsed_file, entries)
+
+
+def _saved_as(
+    route: AnalysisRoute,
+    file_job: Job[AnswerT],
+    upload: Upload,
+    options: FileOptions,
+    parsed_file: Reading,
+    entries: Entries,
+) -> Job[AnswerT]:
+    """Return the job, whose workbook is to hold the file's samples as a request to `route`."""
+    analysis = partial(file_analysis.analysis_of, route, upload, options, parsed_file, entries)
+    return replace(file_job, analysis=analysis)
 
 
 def overruled_option_notes(own_fields: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from mutrate.schemas.analysis import Analysis
 from mutrate.schemas.fields import Notice
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -29,6 +30,8 @@ class Job(Generic[T_co]):
 
     seconds: float  # expected, on one core
     run: Callable[[], T_co]
+    # What a workbook of its answer is to hold, if that is not simply the job's request.
+    analysis: Callable[[], Analysis] | None = None
 
     def then(self, step: Callable[[T_co], S], seconds: float = 0) -> "Job[S]":
         """Return the job that passes this one's result to `step`, which takes so many seconds."""

@@ -13,6 +13,7 @@ from mutrate.stats.profiles.combined import PooledProfile, ShiftedProfile
 
 SIGNIFICANCE = 0.05
 ASSAY_SECONDS = 1e-3
+DISAGREE = "pooled_assays_disagree"  # the code of the warning
 
 
 def _heterogeneity(sample: Sample, assay_of_culture: Integers) -> float:
@@ -47,4 +48,4 @@ def disagreement(sample: Sample, assay_names: list[str]) -> list[Note]:
         " therefore too narrow. Use /experiment (mutrate experiment) with `by` in place of"
         " `group_by`, for one rate that allows for the variation between repeats."
     )
-    return [Note("pooled_assays_disagree", message)]
+    return [Note(DISAGREE, message)]

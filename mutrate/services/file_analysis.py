@@ -1,0 +1,90 @@
+"""The samples that were read from files, as the analysis that a workbook holds."""
+
+from collections.abc import Iterable
+
+from mutrate import bench
+from mutrate.errors import InputError, shorten
+from mutrate.reading.reading import Reading
+from mutrate.reading.requests import ParsedSample
+from mutrate.schemas.analysis import Analysis, AnalysisRoute, Record, RecordedWarning, UnreadSample
+from mutrate.schemas.batch import FailedSample, NamedSample
+from mutrate.schemas.estimate import Assumptions
+from mutrate.schemas.fields import Notice
+from mutrate.schemas.files import FileOptions, Upload
+from mutrate.schemas.text import validated
+from mutrate.services.batch_entries import Entries, Entry
+from mutrate.stats.notes import Note
+from mutrate.workbook.routes import SAVED_ROUTES, body_of
+from mutrate.workbook.tree import Body
+
+LONGEST_MESSAGE = 20_000  # characters, which leaves room in a cell
+
+
+def recorded(notes: Iterable[Note | Notice], sample: str | None = None) -> list[RecordedWarning]:
+    """Return warnings as the record holds them."""
+    return [
+        RecordedWarning(
+            code=note.code, message=shorten(note.message, LONGEST_MESSAGE), sample=sample
+        )
+        for note in notes
+    ]
+
+
+def unread(sample: FailedSample) -> UnreadSample:
+    """Return a failed sample as the record holds it."""
+    message = shorten(sample.error.detail, LONGEST_MESSAGE)
+    return UnreadSample(sample=sample.name, code=sample.error.code, message=message)
+
+
+def _sample(parsed: ParsedSample) -> Body | None:
+    """Return a sample with only the fields that are its own, or None if no request can name it.
+
+    What it inherits stays at the top of the request, so a titre that was given once counts once.
+    """
+    named = {"name": parsed.name, "labels": parsed.labels}
+    try:
+        validated(NamedSample, named | {"counts": [0]})
+    except InputError:
+        return None
+    try:
+        return dict(body_of(validated(NamedSample, named | parsed.fields)))
+    except InputError:
+        return named | {"counts": []}
+
+
+def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
+    warnings = recorded(parsed_file.notes)
+    steps = []
+    if factor := parsed_file.mapping.multiplied_by:
+        message = f"The file's counts had been multiplied by {factor:g}, and were divided by it."
+        steps += recorded([Note("counts_divided", message)])
+    for skipped in parsed_file.account.cells_skipped:
+        place = " ".join(filter(None, [skipped.file, skipped.sheet, skipped.cell]))
+        message = f"Cell {place} ('{skipped.value}') was skipped: {skipped.reason}."
+        steps += recorded([Note("cell_skipped", message)], skipped.sample)
+    for parsed, entry in zip(parsed_file.samples, entries, strict=True):
+        steps += recorded(parsed.steps, parsed.name)
+        if isinstance(entry, Entry):
+            warnings += recorded(entry.warnings, parsed.name)
+    return Record(
+        files=[shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())],
+        warnings=warnings,
+        steps=steps,
+        failed=[unread(entry) for entry in entries if isinstance(entry, FailedSample)],
+    )
+
+
+def analysis_of(
+    route: AnalysisRoute,
+    upload: Upload,
+    options: FileOptions,
+    parsed_file: Reading,
+    entries: Entries,
+) -> Analysis:
+    """Return the request to `route` that has the file's answer, and the record of the reading."""
+    options = bench.inherit(options, parsed_file.mapping.constants, Assumptions.model_fields)
+    fields = SAVED_ROUTES[route].request.model_fields
+    top = {name: value for name, value in body_of(options).items() if name in fields}
+    samples = [sample for parsed in parsed_file.samples if (sample := _sample(parsed))]
+    record = _record(upload, parsed_file, entries)
+    return Analysis(route=route, request={"samples": samples} | top, record=record)

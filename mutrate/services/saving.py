@@ -1,0 +1,109 @@
+"""An answer and the analysis that gave it, as one workbook."""
+
+from typing import Any
+
+from mutrate.errors import LimitError
+from mutrate.schemas.analysis import Analysis, Record
+from mutrate.schemas.batch import BatchAnswer, EstimatedSample, FailedSample
+from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
+from mutrate.schemas.fields import Answer
+from mutrate.schemas.simulate import SimulateAnswer, StudyAnswer
+from mutrate.services import file_analysis, pooling, saved_figure
+from mutrate.services.job import Job
+from mutrate.settings import Settings
+from mutrate.workbook import saving as writer
+from mutrate.workbook.routes import SAVED_ROUTES, body_of
+from mutrate.workbook.tree import Body
+
+PLATE_SECONDS = 6e-5  # to write its row
+ASSAY_SECONDS = 5e-4
+
+
+def analysis_of(request: object) -> Analysis:
+    """Return the analysis of a validated request to one of the JSON routes."""
+    route = next(path for path, saved in SAVED_ROUTES.items() if type(request) is saved.request)
+    samples = getattr(request, "samples", ())
+    failed = [
+        file_analysis.unread(sample) for sample in samples if isinstance(sample, FailedSample)
+    ]
+    return Analysis(route=route, request=body_of(request), record=Record(failed=failed))
+
+
+def analysis_behind(answer_job: Job[Any], request: object) -> Analysis:
+    """Return the analysis that a job computes: its own, as for a file, or else its request's."""
+    return answer_job.analysis() if answer_job.analysis else analysis_of(request)
+
+
+def _n_values(part: object) -> int:
+    """Return how many rows the lists in a request take, roughly."""
+    if isinstance(part, dict):
+        return sum(map(_n_values, part.values()))
+    if isinstance(part, list):
+        return sum(map(_n_values, part)) if part and isinstance(part[0], dict) else len(part)
+    return 0
+
+
+def seconds(analysis: Analysis) -> float:
+    """Return the expected time of the sheets and the figure that a workbook adds to the results."""
+    n_assays = len(analysis.request.get("samples", ()))
+    writing = PLATE_SECONDS * _n_values(analysis.request) + ASSAY_SECONDS * n_assays
+    return writing + saved_figure.seconds(analysis)
+
+
+def _seed_used(answer: object) -> int | None:
+    if isinstance(answer, SimulateAnswer | StudyAnswer):
+        return answer.seed
+    if isinstance(answer, ScanAnswer):
+        answer = answer.best
+    return answer.assumptions.seed if isinstance(answer, EstimateAnswer) else None
+
+
+def _with_seed(body: Body, seed_given: int | None, seed_used: int | None) -> Body:
+    return body if seed_used in (None, seed_given) else body | {"seed": seed_used}
+
+
+def _with_drawn_seeds(request: Body, answer: Answer) -> Body:
+    """Return the request with each seed that was drawn, so that it gives this answer again."""
+    if not isinstance(answer, BatchAnswer):
+        return _with_seed(request, request.get("seed"), _seed_used(answer))
+    seeds = {sample.name: _seed_used(sample) for sample in answer.samples}
+    samples = [
+        _with_seed(sample, sample.get("seed", request.get("seed")), seeds.get(sample["name"]))
+        for sample in request["samples"]
+    ]
+    return request | {"samples": samples}
+
+
+def _with_pooling_warnings(record: Record, answer: Answer) -> Record:
+    """Return the record with the reader's only warnings that take a fit, and so come late."""
+    warnings = list(record.warnings)
+    for sample in answer.samples if isinstance(answer, BatchAnswer) else ():
+        if isinstance(sample, EstimatedSample):
+            late = [note for note in sample.warnings if note.code == pooling.DISAGREE]
+            new = [
+                note for note in file_analysis.recorded(late, sample.name) if note not in warnings
+            ]
+            warnings += new
+    return record.model_copy(update={"warnings": warnings})
+
+
+def workbook_of(
+    analysis: Analysis, answer: Answer, settings: Settings, *, must_reopen: bool = False
+) -> bytes:
+    """Return the workbook of an analysis and its answer. Nothing is fitted again.
+
+    If the inputs are too large to be reopened, it holds only the results and says so; or with
+    `must_reopen` it is refused.
+    """
+    completed = {
+        "request": _with_drawn_seeds(analysis.request, answer),
+        "record": _with_pooling_warnings(analysis.record, answer),
+    }
+    analysis = analysis.model_copy(update=completed)
+    drawing = saved_figure.drawing_of(analysis, answer, settings)
+    try:
+        return writer.whole(analysis, writer.input_sheets(analysis), answer, drawing, settings)
+    except LimitError as error:
+        if must_reopen:
+            raise
+        return writer.results_only(analysis, answer, drawing, error.detail)
