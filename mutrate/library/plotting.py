@@ -14,6 +14,8 @@ from mutrate.schemas.plots import (
     ExperimentFigureOptions,
     FigureOptions,
     FigureSize,
+    GroupsFigureOptions,
+    Orientation,
     RatesFigureOptions,
 )
 from mutrate.schemas.text import validated
@@ -22,6 +24,7 @@ from mutrate.settings import Settings
 from mutrate.stats.fitting.sample import Sample
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # The figures that each kind of result has, with its default first. The first kind that matches is
@@ -39,6 +42,7 @@ FIGURES_OF_RESULT: dict[type[results.Result], tuple[str, ...]] = {
 OPTIONS_OF_FIGURE: dict[str, type[FigureOptions]] = {
     "rates": RatesFigureOptions,
     "experiment": ExperimentFigureOptions,
+    "classes": GroupsFigureOptions,
     "distribution": DistributionPlot,
 }
 
@@ -53,6 +57,12 @@ def plot(
     fold_changes: bool = False,
     by: str | Iterable[str] | None = None,
     against: str | None = None,
+    order: str | Iterable[str] | None = None,
+    colour_by: str | None = None,
+    orientation: Orientation | None = None,
+    italic: str | Iterable[str] | None = None,
+    p_values: bool = False,
+    ax: "Axes | Iterable[Axes] | None" = None,
 ) -> "Figure":
     """Return a figure of the result, to show or `savefig`. pyplot and your settings are left alone.
 
@@ -64,21 +74,58 @@ def plot(
     `size` is "small", "medium" or "large". `fold_changes` adds those over the result's reference,
     or over each row's own if the result was computed `within` a label. `by` groups the samples of
     "rates" by labels, and `against` draws an experiment along a covariate.
+
+    `order` is "rate", or the names or labels' values to put first. `colour_by` is a label, and
+    `italic` the labels whose values are genotypes. `orientation` is "horizontal" or "vertical", and
+    `p_values` writes the adjusted ones against the reference.
+
+    `ax` is your own Matplotlib axes to draw on, in your own style, or a list with one for each
+    panel. Their figure is then returned, and nothing else in it is changed.
     """
-    from mutrate.services import drawing  # it loads Matplotlib
+    from mutrate.plots import canvas  # these load Matplotlib
+    from mutrate.services import drawing
 
     if sample is not None:
         result = _estimate_named(result, sample)
     figure_name = _choose_figure(result, figure)
     given = body_of(
-        {}, title=title, size=size, fold_changes=fold_changes or None, by=names(by), against=against
+        {},
+        title=title,
+        size=size,
+        fold_changes=fold_changes or None,
+        by=names(by),
+        against=against,
+        order=order if isinstance(order, str) and order == "rate" else names(order),
+        colour_by=colour_by,
+        orientation=orientation,
+        italic=names(italic),
+        p_values=p_values or None,
     )
+    users_axes = _users_axes(ax, size)
     options = _figure_options(figure_name, given, result)
     _check_drawable(figure_name, result)
     draw = getattr(drawing, figure_name)
-    with one_blas_thread(), compatible_convergence_errors():
+    with one_blas_thread(), compatible_convergence_errors(), canvas.drawing_into(users_axes):
         drawn: Figure = draw(result, options, **_counts_to_draw(figure_name, result))
+    if users_axes:
+        return users_axes[0].get_figure(root=True) or drawn
     return drawn
+
+
+def _users_axes(ax: object, size: FigureSize | None) -> "list[Axes]":
+    """Return the axes that `ax` gives, as a list."""
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        return []
+    given = list(ax) if isinstance(ax, Iterable) else [ax]
+    users_axes = [axes for axes in given if isinstance(axes, Axes)]
+    if not given or len(users_axes) < len(given):
+        raise InputError("invalid_input", "ax must be Matplotlib axes, or a list of them.", "ax")
+    if size:
+        detail = "size does not apply with ax, whose own figure has the size. Leave one out."
+        raise InputError("unsupported_option", detail, "size")
+    return users_axes
 
 
 def _estimate_named(result: results.Result, name: str) -> results.Estimate:

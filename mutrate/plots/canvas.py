@@ -1,18 +1,19 @@
-"""What every figure shares: its style, its size, its legend, and the lock it is drawn under."""
+"""What every figure shares: its style, its size, its axes, and the lock it is drawn under."""
 
 import io
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
-from matplotlib import rcParams, style
-from matplotlib.artist import Artist
+from matplotlib import rc_context, rcParams, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mutrate.errors import shorten
+from mutrate.errors import InputError, shorten
+from mutrate.plots import lettering
 from mutrate.schemas.plots import FigureFormat, FigureOptions
 
 # From Okabe and Ito's palette for colour-blind readers.
@@ -38,38 +39,35 @@ WIDE = 6.4
 DEFAULT_FONT_SIZE = 10
 # The width in mm and the type of a journal's column, its column and a half, and its page.
 JOURNAL_SIZES = {"small": (89, 8), "medium": (120, 9), "large": (183, 10)}
-TITLE_CHARACTERS_PER_INCH = 9  # of bold type
+TITLE_SIZE = 1.2  # as a multiple of the type
+LONGEST_TITLE = 150  # characters
+EDGE = 1  # ems that the margins take from the width, and from the height
 
 PRINT_DPI = 300  # what journals ask for
 TALL_FIGURE_HEIGHT = 20  # from this height a PNG has half that resolution, to spare memory
 NOTEBOOK_DPI = 110
 
-# A legend's width is estimated before it is drawn.
-CHARACTER_WIDTH = 0.5  # on average, as a share of the size of the type
-LEGEND_KEY_CHARACTERS = 7  # the room that an entry's symbol and its padding take
-MOST_LEGEND_COLUMNS = 4
-
-STYLE = {
+# A sample named $x^$ is text.
+LITERAL_TEXT: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False}
+STYLE = LITERAL_TEXT | {
     "axes.titlesize": "medium",
     "axes.titlelocation": "left",
     "axes.titlecolor": GREY,
-    "legend.fontsize": "small",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "grid.color": "#e6e6e6",
-    "legend.frameon": False,
-    "text.parse_math": False,  # a sample named $x^$ is text
     "pdf.fonttype": 42,  # journals ask for TrueType
     "svg.fonttype": "none",  # text stays editable
     "svg.hashsalt": "mutrate",  # the same request gives the same bytes
     "font.family": ["sans-serif"],
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.sans-serif": [lettering.FONT, "Verdana", "Arial"],
 }
 # A file carries no date, again so that the same request gives the same bytes.
 METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _LOCK = threading.RLock()  # Matplotlib's settings and font cache are global
+_USERS_AXES: ContextVar[Sequence[Axes]] = ContextVar("users_axes", default=())
 
 
 @contextmanager
@@ -86,6 +84,36 @@ class Picture(Figure):
     """A figure that is saved and shown in the style that it was drawn in."""
 
     font_size: float = DEFAULT_FONT_SIZE
+    users_axes: Sequence[Axes] = ()  # if there are any, they are drawn on and this stays empty
+    panels: Sequence[Axes] = ()
+
+    @property
+    def width_in_ems(self) -> float:
+        """The width that the panels and their text may take."""
+        inches = self.get_figwidth()
+        if self.users_axes:
+            first = self.users_axes[0]
+            inches = first.bbox.width / first.figure.dpi
+        return inches * POINTS_PER_INCH / self.font_size - EDGE
+
+    def add_height(self, ems: float) -> None:
+        """Make the figure taller by this much."""
+        self.set_figheight(self.get_figheight() + ems * self.font_size / POINTS_PER_INCH)
+
+    def add_panels(self, n_rows: int = 1, n_columns: int = 1, **layout: Any) -> Sequence[Axes]:
+        """Return the axes to draw on, row by row: the user's own, or else a new grid of them."""
+        n_panels = n_rows * n_columns
+        if not self.users_axes:
+            self.panels = list(self.subplots(n_rows, n_columns, squeeze=False, **layout).flat)
+        elif len(self.users_axes) == n_panels:
+            self.panels = self.users_axes
+        else:
+            detail = (
+                f"This figure needs {n_panels} axes, one for each panel, and ax has"
+                f" {len(self.users_axes)}. Several are given as a list."
+            )
+            raise InputError("invalid_input", detail, "ax")
+        return self.panels
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         """Save the figure as Matplotlib does, by default at the resolution of print."""
@@ -106,37 +134,70 @@ class Picture(Figure):
 
 
 @contextmanager
+def drawing_into(axes: Sequence[Axes]) -> Iterator[None]:
+    """Have any figure that is made within the block drawn on these axes of the user's, if any."""
+    token = _USERS_AXES.set(axes)
+    try:
+        yield
+    finally:
+        _USERS_AXES.reset(token)
+
+
+@contextmanager
 def new_figure(
-    options: FigureOptions, *, width: float, height: float, of_rows: bool = False
+    options: FigureOptions, *, width: float, height: float | None = None
 ) -> Iterator[Picture]:
     """Yield an empty figure to draw on within the block, and give it its title afterwards.
 
     `width` and `height` hold unless `options` asks for a size. The figure then keeps its shape, but
-    never shrinks in height by more than its type does. A figure `of_rows` has a line of text for
-    each row, so its height follows the type alone.
+    never shrinks in height by more than its type does. It grows to hold its legend and title. One
+    whose height depends on its text gives none, and calls `add_height`.
     """
+    if users_axes := _USERS_AXES.get():
+        with _on_users_axes(users_axes, options.title) as figure:
+            yield figure
+        return
     final_width = width
     font_size = DEFAULT_FONT_SIZE
     if options.size:
         width_mm, font_size = JOURNAL_SIZES[options.size]
         final_width = width_mm / MM_PER_INCH
-    font_scale = font_size / DEFAULT_FONT_SIZE
-    height_scale = font_scale if of_rows else max(final_width / width, font_scale)
+    if height is None:
+        final_height = EDGE * font_size / POINTS_PER_INCH
+    else:
+        final_height = height * max(final_width / width, font_size / DEFAULT_FONT_SIZE)
     with _our_style(font_size):
-        figure = Picture(figsize=(final_width, height * height_scale), layout="constrained")
+        figure = Picture(figsize=(final_width, final_height), layout="constrained")
         figure.font_size = font_size
         yield figure
         if options.title:
-            title = printable(options.title, round(TITLE_CHARACTERS_PER_INCH * final_width))
-            figure.suptitle(title, fontweight="bold", fontsize="large")
+            room = figure.width_in_ems / TITLE_SIZE / lettering.BOLD_WIDTH
+            title = lettering.wrapped(printable(options.title, LONGEST_TITLE), room)
+            figure.suptitle(title, fontweight="bold", fontsize=TITLE_SIZE * font_size)
+            figure.add_height(TITLE_SIZE * lettering.height(title))
 
 
-def width_in_default_type(options: FigureOptions, width: float) -> float:
-    """Return the width in inches that the figure would need to hold as much in the default type."""
-    if not options.size:
-        return width
-    width_mm, font_size = JOURNAL_SIZES[options.size]
-    return width_mm / MM_PER_INCH * DEFAULT_FONT_SIZE / font_size
+@contextmanager
+def _on_users_axes(users_axes: Sequence[Axes], title: str | None) -> Iterator[Picture]:
+    """Yield a figure whose panels are the user's axes. It is drawn in the user's own style."""
+    with _LOCK, rc_context(LITERAL_TEXT):
+        figure = Picture()
+        figure.font_size = rcParams["font.size"]
+        figure.users_axes = users_axes
+        yield figure
+        for axes in users_axes:
+            axes.set_axisbelow(True)
+            # The user's font may lack the superscripts of powers of ten.
+            axes.tick_params(labelfontfamily=[*rcParams["font.family"], lettering.FONT])
+            for label in axes.xaxis.label, axes.yaxis.label:
+                label.set(parse_math=False, usetex=False)
+        if title:
+            users_axes[0].set_title(title, parse_math=False, usetex=False)
+
+
+def small_type() -> float:
+    """Return the size in points of the type for numbers and notes."""
+    return lettering.SMALL * float(rcParams["font.size"])
 
 
 def printable(text: str, length: int) -> str:
@@ -152,19 +213,4 @@ def percent(confidence_level: float) -> str:
 
 def write_in_centre(axes: Axes, text: str) -> None:
     """Write across the middle of the axes why they have nothing to show."""
-    axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
-
-
-def add_legend(figure: Figure, handles: Sequence[Artist] | None = None) -> None:
-    """Put a legend under the axes, where it hides nothing, in as many columns as fit.
-
-    It lists the `handles`, or else everything in the figure that has a label.
-    """
-    if not handles:
-        handles = [handle for axes in figure.axes for handle in axes.get_legend_handles_labels()[0]]
-    longest_label = max((len(str(handle.get_label())) for handle in handles), default=0)
-    character_points = CHARACTER_WIDTH * rcParams["font.size"]
-    column_points = character_points * (longest_label + LEGEND_KEY_CHARACTERS)
-    fitting_columns = int(figure.get_figwidth() * POINTS_PER_INCH / column_points)
-    n_columns = max(min(fitting_columns, MOST_LEGEND_COLUMNS), 1)
-    figure.legend(handles=handles, loc="outside lower center", ncols=n_columns)
+    axes.text(0.5, 0.5, text, ha="center", fontsize=small_type(), transform=axes.transAxes)

@@ -1,20 +1,18 @@
 """The probabilities of a given model."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from mutrate.parameters.table import DELTA, MODEL_FIELDS, RHO
-from mutrate.plots import canvas, ticks
+from mutrate.plots import canvas, lettering, ticks
 from mutrate.schemas.distribution import DistributionAnswer
 from mutrate.schemas.plots import DistributionPlot
 from mutrate.stats.arrays import Floats, Integers
 
 MOST_BARS = 150  # a wider range of counts goes on log axes
 FEWEST_FOR_A_LINE = 50  # fewer counts are drawn as points
-TITLE_WIDTH = 60  # characters
+AXIS_WIDTH = 6  # ems at the left of the axes, which their title cannot use
 TINY = 1e-250  # a log axis needs room below its lowest value
 DEEPEST = 1e-8  # of the largest probability; the left tail can fall thousands of decades
 
@@ -42,8 +40,8 @@ def _draw_on_log_axes(axes: Axes, k: Integers, pmf: Floats) -> None:
     first = min(first_visible, k.size - 2)  # a log axis needs two points
     style = "o" if k.size < FEWEST_FOR_A_LINE else "-"
     axes.loglog(k[first:], pmf[first:], style, color=canvas.BLUE, markersize=4)
-    ticks.set_log_ticks(axes.xaxis, *axes.get_xlim())
-    ticks.set_log_ticks(axes.yaxis, *axes.get_ylim())
+    ticks.set_log_ticks(axes.xaxis)
+    ticks.set_log_ticks(axes.yaxis)
 
 
 def _parameters_text(request: DistributionPlot) -> str:
@@ -60,7 +58,7 @@ def _parameters_text(request: DistributionPlot) -> str:
             parts.append(f"{value} {symbol}")
         else:
             parts.append(f"{symbol} = {ticks.format_number(value, digits=4)}")
-    return textwrap.fill(", ".join(parts), TITLE_WIDTH)
+    return ", ".join(parts)
 
 
 def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Picture:
@@ -69,7 +67,7 @@ def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Pictur
     pmf = np.array(answer.pmf)[positions]
     fits_log_axes = (k > 0) & (pmf > TINY)
     with canvas.new_figure(request, width=canvas.NARROW, height=3.9) as figure:
-        axes = figure.subplots()
+        (axes,) = figure.add_panels()
         title = _parameters_text(request)
         if k[-1] - k[0] <= MOST_BARS or fits_log_axes.sum() < 2:
             _draw_bars(axes, k, pmf)
@@ -84,6 +82,6 @@ def draw(answer: DistributionAnswer, request: DistributionPlot) -> canvas.Pictur
         else:
             axes.set_xlabel("Colonies from one mutation")
         axes.set_ylabel("Probability")
-        axes.set_title(title)
+        axes.set_title(lettering.wrapped(title, figure.width_in_ems - AXIS_WIDTH))
         axes.grid(axis="y")
     return figure

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from mutrate.plots import canvas, ticks
+from mutrate.plots import canvas, legend, ticks
 from mutrate.schemas.estimate import EstimateAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.inference.survival import BAND, Tails
@@ -22,8 +22,8 @@ def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas
     left = tails.k[0] / MARGIN
     right = tails.k[-1]
     bottom = BOTTOM_SHARE / answer.n
-    with canvas.new_figure(options, width=canvas.NARROW, height=4.1) as figure:
-        axes = figure.subplots()
+    with canvas.new_figure(options, width=canvas.NARROW, height=3.6) as figure:
+        (axes,) = figure.add_panels()
         axes.set(xscale="log", yscale="log", xlim=(left, right), ylim=(bottom, MARGIN))
         _draw_observed(axes, tails)
         if tails.ranges.size:
@@ -35,11 +35,11 @@ def draw(tails: Tails, answer: EstimateAnswer, options: FigureOptions) -> canvas
             _draw_fitted(axes, tails, answer.n, bottom, label)
         else:
             canvas.write_in_centre(axes, "No culture is known to have a mutant")
-        ticks.set_log_ticks(axes.xaxis, left, right)
-        ticks.set_log_ticks(axes.yaxis, bottom, MARGIN)
+        ticks.set_log_ticks(axes.xaxis)
+        ticks.set_log_ticks(axes.yaxis)
         axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with\nat least this many")
         axes.grid()
-        canvas.add_legend(figure)
+        legend.add(figure)
     return figure
 
 

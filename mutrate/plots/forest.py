@@ -1,126 +1,171 @@
-"""An experiment as a forest plot: each group's rate with its interval, and its assays under it."""
+"""An experiment as a forest plot: each group's rate with its interval, and its assays beside it."""
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mutrate.plots import canvas, rows
+from mutrate.plots import canvas, chart, layout, panel, rows
 from mutrate.schemas.batch import EstimatedSample
-from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.plots import RowsFigureOptions
 
-# In rows, downwards from the middle of a group's row: where its estimate stands, and the range
-# over which its assays are spread so that they do not hide one another.
-ESTIMATE_OFFSET = -0.14
-ASSAY_OFFSETS = (0.14, 0.34)
-# Heights in inches: of the axis with its labels and legend, and of a row among few or many.
-FRAME_HEIGHT = 1.4
-ROOMY_ROW_HEIGHT = 0.5
-TIGHT_ROW_HEIGHT = 0.3
-MOST_ROOMY_ROWS = 8
+# Lengths are in ems. The estimate stands to one side of the middle of its row, and the assays in
+# lanes on the other. Assays that are next in rate take different lanes, so that both are seen.
+ROOMY = chart.Spacing(row=2.7, column=2.2, marker=panel.MARKER_SIZE, shift=-0.45)
+ROOMY_LANES = 0.27, 0.73
+CLOSE = chart.Spacing(row=1.9, column=1.45, marker=0.45, shift=-0.28)
+TIGHT = chart.Spacing(row=1.45, column=1.45, marker=0.36, shift=-0.25)  # 60 rows fill a page
+ONE_LANE = (0.3,)
+MOST_ROOMY_ROWS = 12
+MOST_CLOSE_ROWS = 40
+ASSAY_SIZE = 0.34
+# The marker of an assay that has a rate, of one with no mutants, and of one that is all censored.
+ASSAY_LABELS = {
+    "o": "One assay",
+    "<": "Upper bound, if no mutants",
+    ">": "Lower bound, if all censored",
+}
 
-_GREY_POINT: dict[str, Any] = {"color": canvas.GREY, "markersize": 4, "linestyle": ""}
-ASSAY_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "o", "fillstyle": "none"}
-UPPER_LIMIT_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "<", "fillstyle": "none"}
-LOWER_LIMIT_STYLE: dict[str, Any] = _GREY_POINT | {"marker": ">", "fillstyle": "none"}
-REFERENCE_STYLE: dict[str, Any] = _GREY_POINT | {"marker": "D", "fillstyle": "full"}
+Assays = Mapping[str, Sequence[rows.Item]]  # by the name of their group
 
 
 def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture:
-    """Return the forest plot of the groups, with their fold changes if those are asked for."""
-    assay_rates = _assay_rates_by_group(answer)
-    every_assay_rate = [rate for rates in assay_rates.values() for rate in rates]
-    assay_points = [_assay_point(rate) for rate in every_assay_rate]
-    limits = rows.axis_limits(
-        [group.mutation_rate for group in answer.groups],
-        other_points=[point for point in assay_points if not np.isnan(point)],
+    """Return the forest plot of the groups, with their comparisons if those are asked for."""
+    assays = _assays_by_group(answer)
+    every_assay = [assay for group_assays in assays.values() for assay in group_assays]
+    limits = panel.axis_limits(
+        [group.mutation_rate for group in answer.groups], other_points=map(_point, every_assay)
     )
+    references = rows.references(answer)
+    items = [
+        rows.Item(group.name, group.labels, group.mutation_rate, group.name in references)
+        for group in answer.groups
+    ]
     # Each condition's groups stand together, with their control.
-    labels_by_name = {
-        group.name: rows.led_by(answer.within, group.labels) for group in answer.groups
-    }
-    group_rows = rows.arrange(labels_by_name, with_headings=len(answer.by) > 1)
-    positions = {row.name: position for position, row in enumerate(group_rows)}
-    pairs = answer.pairs if options.fold_changes else []
-    height = _figure_height(len(group_rows))
-    with canvas.new_figure(options, width=canvas.WIDE, height=height, of_rows=True) as figure:
-        axes = rows.add_panels(
+    heading_labels = answer.within or answer.by[:1]
+    if not rows.other_labels(items, heading_labels):
+        heading_labels = []
+    group_rows = rows.arrange(
+        items, options, by=heading_labels or answer.by, n_headings=len(heading_labels)
+    )
+    group_colouring = chart.default_colouring(group_rows, heading_labels)
+    assay_colouring = chart.Colouring()
+    if label := options.colour_by:
+        in_order = [assay for row in group_rows for assay in assays[row.item.name]]
+        group_colouring = chart.colouring_of(label, in_order)
+        if any(len({assay.value(label) for assay in own}) > 1 for own in assays.values()):
+            group_colouring = chart.Colouring()  # the label is the assays' own, as the day is
+            assay_colouring = chart.colouring_of(label, every_assay)
+        else:
+            group_rows = [_with_label(row, label, assays) for row in group_rows]
+    spacing, lanes = _spacing(len(items))
+    with canvas.new_figure(options, width=canvas.WIDE) as figure:
+        places = chart.draw_rows(
             figure,
+            answer,
+            options,
             group_rows,
-            limits=limits,
-            label=canvas.RATE_LABEL,
-            pairs=pairs,
-            within=answer.within,
-            offset=ESTIMATE_OFFSET,
+            scale=layout.Scale(canvas.RATE_LABEL, limits),
+            spacing=spacing,
+            colouring=group_colouring,
         )
-        for group in answer.groups:
-            position = positions[group.name]
-            rows.draw_interval(axes, position + ESTIMATE_OFFSET, group.mutation_rate)
-            _draw_assays(axes, position, assay_rates[group.name])
-        handles = _legend_handles(
-            answer.confidence_level,
-            with_upper_limits=any(rate.value == 0 for rate in every_assay_rate),
-            with_lower_limits=any(rate.value is None for rate in every_assay_rate),
-            with_reference=bool(pairs),
-        )
-        canvas.add_legend(figure, handles + rows.arrow_handles(figure))
+        for place in places:
+            _draw_assays(place, assays[place.row.item.name], lanes, assay_colouring)
+        colours = [
+            (value, _assay_style("o", assay_colouring, value)) for value in assay_colouring.values
+        ]
+        if options.colour_by and not colours:
+            colours = [(value, group_colouring.style(value)) for value in group_colouring.values]
+        handles = _legend_handles(answer, every_assay, places[0].panels[0], group_colouring)
+        chart.add_legend(figure, answer, options, places, colours=colours, handles=handles)
     return figure
 
 
-def _assay_rates_by_group(answer: ExperimentAnswer) -> dict[str, list[Quantity]]:
-    """Return the rates of each group's single assays, by the name of the group."""
-    rates = {
-        sample.name: sample.mutation_rate
+def _spacing(n_groups: int) -> tuple[chart.Spacing, Sequence[float]]:
+    """Return the room for each group, and the lanes of its assays."""
+    if n_groups <= MOST_ROOMY_ROWS:
+        return ROOMY, ROOMY_LANES
+    return (CLOSE if n_groups <= MOST_CLOSE_ROWS else TIGHT), ONE_LANE
+
+
+def _assays_by_group(answer: ExperimentAnswer) -> Assays:
+    """Return each group's single assays. Those that are excluded are in no group."""
+    assays = {
+        sample.name: rows.Item(sample.name, sample.labels, sample.mutation_rate)
         for sample in answer.samples
-        if isinstance(sample, EstimatedSample) and sample.mutation_rate
+        if isinstance(sample, EstimatedSample)
     }
-    return {group.name: [rates[name] for name in group.samples] for group in answer.groups}
+    return {group.name: [assays[name] for name in group.samples] for group in answer.groups}
 
 
-def _assay_point(rate: Quantity) -> float:
+def _with_label(row: rows.Row, label: str, assays: Assays) -> rows.Row:
+    """Return a group's row with the value of a label that all of its assays share."""
+    value = assays[row.item.name][0].value(label)
+    return replace(row, item=replace(row.item, labels={**row.item.labels, label: value}))
+
+
+def _point(assay: rows.Item) -> float:
     """Return where an assay is drawn: at its rate, or at its limit if it has only that."""
-    return rate.value or rate.ci_high or rate.ci_low or np.nan
+    if assay.rate is None:
+        return 0
+    return assay.rate.value or assay.rate.ci_high or assay.rate.ci_low or 0
 
 
-def _figure_height(n_rows: int) -> float:
-    """Return the height in inches of a figure with this many rows."""
-    row_height = ROOMY_ROW_HEIGHT if n_rows <= MOST_ROOMY_ROWS else TIGHT_ROW_HEIGHT
-    return FRAME_HEIGHT + n_rows * row_height
+def _marker(assay: rows.Item) -> str:
+    """Return the marker that says whether an assay has a rate, or which bound it has."""
+    if assay.rate is None or assay.rate.value is None:
+        return ">"
+    return "o" if assay.rate.value else "<"
 
 
-def _draw_assays(axes: Axes, position: int, rates: list[Quantity]) -> None:
-    """Draw a group's single assays under its interval."""
-    x = np.array([_assay_point(rate) for rate in rates])
-    y = position + np.linspace(*ASSAY_OFFSETS, len(rates))
-    has_value = np.array([bool(rate.value) for rate in rates])
-    axes.add_line(Line2D(x[has_value], y[has_value], **ASSAY_STYLE))
-    is_zero = np.array([rate.value == 0 for rate in rates])
-    is_crowded = np.array([rate.value is None for rate in rates])
-    axes.add_line(Line2D(x[is_zero], y[is_zero], **UPPER_LIMIT_STYLE))
-    if is_crowded.any():
-        axes.add_line(Line2D(x[is_crowded], y[is_crowded], **LOWER_LIMIT_STYLE))
+def _assay_style(marker: str, colouring: chart.Colouring, value: str = "") -> panel.Style:
+    """Return the style of an assay: hollow and grey, unless its value of a label has a colour."""
+    style: panel.Style = {
+        "color": canvas.GREY,
+        "marker": marker,
+        "markersize": panel.points(ASSAY_SIZE),
+        "markeredgewidth": 0.6,
+        "fillstyle": "none",
+    }
+    if not colouring.values:
+        return style
+    own_style = colouring.style(value, ASSAY_SIZE)
+    return style | (own_style if marker == "o" else {"color": own_style["color"]})
+
+
+def _draw_assays(
+    place: layout.Place,
+    assays: Sequence[rows.Item],
+    lanes: Sequence[float],
+    colouring: chart.Colouring,
+) -> None:
+    """Draw a group's single assays beside its interval."""
+    points = defaultdict(list)
+    for rank, assay in enumerate(sorted(filter(_point, assays), key=_point)):
+        lane = lanes[rank % len(lanes)]
+        points[lane, _marker(assay), assay.value(colouring.label or "")].append(_point(assay))
+    for (lane, marker, value), values in points.items():
+        style = _assay_style(marker, colouring, value) | {"linestyle": ""}
+        place.panels[0].plot(values, place.position, style, lane)
 
 
 def _legend_handles(
-    confidence_level: float,
-    *,
-    with_upper_limits: bool,
-    with_lower_limits: bool,
-    with_reference: bool,
+    answer: ExperimentAnswer,
+    assays: Sequence[rows.Item],
+    rate_panel: panel.Panel,
+    colouring: chart.Colouring,
 ) -> list[Line2D]:
-    """Return an entry of the legend for each kind of marker that the figure has."""
-    rate_label = f"Rate, with {canvas.percent(confidence_level)} interval"
-    handles = [
-        Line2D([], [], label=rate_label, color=canvas.BLUE, marker="o", markersize=5),
-        Line2D([], [], label="One assay", **ASSAY_STYLE),
-    ]
-    if with_upper_limits:
-        handles.append(Line2D([], [], label="Upper bound, if no mutants", **UPPER_LIMIT_STYLE))
-    if with_lower_limits:
-        handles.append(Line2D([], [], label="Lower bound, if all censored", **LOWER_LIMIT_STYLE))
-    if with_reference:
-        handles.append(Line2D([], [], label="Reference", **REFERENCE_STYLE))
+    """Return an entry of the legend for the estimates, and for each marker that an assay has."""
+    rate_style = panel.series_style(0)
+    if colouring.values:  # the entry stands for every colour
+        rate_style |= {"color": canvas.GREY, "markerfacecolor": canvas.GREY}
+    rate_label = f"Rate, with {canvas.percent(answer.confidence_level)} interval"
+    handles = [Line2D([], [], label=rate_label, linewidth=1, **rate_style)]
+    markers = set(map(_marker, assays))
+    for marker, label in ASSAY_LABELS.items():
+        if marker in markers:
+            style = rate_panel.turned(_assay_style(marker, chart.Colouring()))
+            handles.append(Line2D([], [], label=label, linestyle="", **style))
     return handles

@@ -1,11 +1,10 @@
 """The observed tail against each model's, and what each model makes of the rate."""
 
-import textwrap
 from itertools import cycle
 
 import numpy as np
 
-from mutrate.plots import canvas, ticks
+from mutrate.plots import canvas, legend, ticks
 from mutrate.schemas.models import DEPARTURES, PAIR_DEPARTURES, Candidate, ModelsAnswer
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.arrays import Floats
@@ -25,7 +24,6 @@ STYLE_OF_MODEL = dict(
 )
 # These go to the best open pairs of departures. More lines could not be told apart.
 PAIR_STYLES = (canvas.SKY_BLUE, (0, (8, 2))), ("#5c3a21", (0, (2, 1)))
-LEGEND_WIDTH = 72  # characters in a line, at the figure's usual size
 OBSERVED_GREY = "#8c8c8c"
 MARGIN = 1.2  # the factor by which the log axes go past the data
 LOWER_MARGIN = 0.3  # wider, so that the models' tails show below the rarest count
@@ -60,7 +58,7 @@ def _legend_label(model: Candidate, best: Candidate) -> str:
     if model.rate_ratio and model.name != "standard":
         remark += f", rate ×{model.rate_ratio:.2g}"
     description = model.description.removeprefix("the ").capitalize()
-    return textwrap.fill(f"{description} ({remark})", LEGEND_WIDTH)
+    return f"{description} ({remark})"
 
 
 def draw(
@@ -81,8 +79,8 @@ def draw(
     is_positive = observed > 0
     is_step = is_positive & (np.diff(observed, append=0) != 0)
     lowest_share = LOWER_MARGIN * observed[is_positive].min(initial=1)
-    with canvas.new_figure(options, width=5.6, height=6.0) as figure:
-        axes = figure.subplots()
+    with canvas.new_figure(options, width=5.6, height=4.0) as figure:
+        (axes,) = figure.add_panels()
         axes.set(xscale="log", yscale="log")
         axes.set(xlim=(k[0] / MARGIN, k[-1] * MARGIN), ylim=(lowest_share, MARGIN))
         axes.plot(
@@ -98,10 +96,10 @@ def draw(
                 linewidth=2.2 if model is ranked[0] else 1.2,
                 label=_legend_label(model, best=ranked[0]),
             )
-        ticks.set_log_ticks(axes.xaxis, *axes.get_xlim())
-        ticks.set_log_ticks(axes.yaxis, lowest_share, MARGIN)
-        axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with at least this many")
+        ticks.set_log_ticks(axes.xaxis)
+        ticks.set_log_ticks(axes.yaxis)
+        axes.set(xlabel=canvas.COUNT_LABEL, ylabel="Share of cultures with\nat least this many")
         axes.grid()
-        axes.set_title(_omission_note(answer, ranked), loc="right", fontsize="small")
-        canvas.add_legend(figure)
+        axes.set_title(_omission_note(answer, ranked), loc="right", fontsize=canvas.small_type())
+        legend.add(figure)
     return figure

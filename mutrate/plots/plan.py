@@ -5,7 +5,7 @@ import math
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from mutrate.plots import canvas
+from mutrate.plots import canvas, legend
 from mutrate.schemas.plan import PlanAnswer, PlanRow
 from mutrate.schemas.plots import FigureOptions
 
@@ -54,8 +54,8 @@ def draw(answer: PlanAnswer, options: FigureOptions) -> canvas.Picture:
     """Return the figure: a line for each number of cultures, and a ring round the plan."""
     culture_numbers = sorted({row.n for row in answer.table})
     planned = PlanRow.model_validate(answer)
-    with canvas.new_figure(options, width=canvas.WIDE, height=4.0) as figure:
-        axes = figure.subplots()
+    with canvas.new_figure(options, width=canvas.WIDE, height=3.5) as figure:
+        (axes,) = figure.add_panels()
         for n, (colour, marker) in zip(culture_numbers, LINE_STYLES, strict=False):
             _draw_line(axes, [row for row in answer.table if row.n == n], colour, marker)
         ring = {"color": "black", "fillstyle": "none", "markersize": 14, "label": "This plan"}
@@ -63,5 +63,5 @@ def draw(answer: PlanAnswer, options: FigureOptions) -> canvas.Picture:
         hollow_label = "One assay, with its scatter assumed"
         axes.plot([], [], "o", color=canvas.GREY, fillstyle="none", label=hollow_label)
         _label_axes(axes, answer, planned)
-        canvas.add_legend(figure)
+        legend.add(figure)
     return figure

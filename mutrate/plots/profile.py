@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from mutrate.plots import canvas, ticks
+from mutrate.plots import canvas, legend, ticks
 from mutrate.schemas.estimate import EstimateAnswer, Quantity
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.inference.likelihood_curves import Profile, Region
@@ -18,8 +18,8 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
     is_at_zero = quantity.value == 0
     first_value = profile.values[0]
     last_value = profile.values[-1]
-    with canvas.new_figure(options, width=canvas.NARROW, height=4.1) as figure:
-        axes = figure.subplots()
+    with canvas.new_figure(options, width=canvas.NARROW, height=3.7) as figure:
+        (axes,) = figure.add_panels()
         _shade_interval(axes, profile, quantity, answer.confidence_level)
         axes.plot(profile.values, profile.relative, color=canvas.BLUE)
         axes.axhline(profile.cutoff, color=canvas.GREY, linestyle=":", linewidth=1)
@@ -28,15 +28,15 @@ def draw_curve(profile: Profile, answer: EstimateAnswer, options: FigureOptions)
         else:
             x, marker, label = quantity.value, "o", "Estimate"
         axes.plot(x, 1, marker, color=canvas.VERMILION, label=label, clip_on=False)
-        if not is_at_zero and last_value > WIDEST_LINEAR_RATIO * first_value:
-            axes.set_xscale("log")
-            ticks.set_log_ticks(axes.xaxis, first_value, last_value)
-        else:
-            ticks.set_linear_ticks(axes.xaxis)
         left = 0 if is_at_zero else first_value
         axes.set(xlim=(left, last_value), ylim=(0, 1.05))
+        if not is_at_zero and last_value > WIDEST_LINEAR_RATIO * first_value:
+            axes.set_xscale("log")
+            ticks.set_log_ticks(axes.xaxis)
+        else:
+            ticks.set_linear_ticks(axes.xaxis)
         axes.set(xlabel=_x_label(answer), ylabel=_y_label(profile, answer))
-        canvas.add_legend(figure)
+        legend.add(figure)
     return figure
 
 
@@ -47,8 +47,8 @@ def draw_region(
 
     A sample without final cells has α in place of the rate, and `rate_per_alpha` is then 1.
     """
-    with canvas.new_figure(options, width=canvas.NARROW, height=4.4) as figure:
-        axes = figure.subplots()
+    with canvas.new_figure(options, width=canvas.NARROW, height=4.0) as figure:
+        (axes,) = figure.add_panels()
         axes.fill_betweenx(
             region.rho,
             region.low * rate_per_alpha,
@@ -65,13 +65,12 @@ def draw_region(
             xlabel=_x_label(answer),
             ylabel=f"{canvas.RHO_LABEL}\n(higher: mutants are slower)",
         )
-        left, right = axes.get_xlim()
         bottom, top = axes.get_ylim()
         if bottom < 1 < top:
             axes.axhline(1, color=canvas.GREY, linestyle=":", linewidth=1, label="Equal growth")
-        ticks.set_log_ticks(axes.xaxis, left, right, most=5)  # a rate's labels are wide
-        ticks.set_log_ticks(axes.yaxis, bottom, top)
-        canvas.add_legend(figure)
+        ticks.set_log_ticks(axes.xaxis)
+        ticks.set_log_ticks(axes.yaxis)
+        legend.add(figure)
     return figure
 
 

@@ -1,16 +1,14 @@
 """Rates with their intervals, a row for each sample."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from mutrate.plots import canvas, rows
-from mutrate.schemas.batch import BatchAnswer, CompareAnswer, ContrastsAnswer, EstimatedSample
+from mutrate.plots import canvas, chart, layout, panel, rows
+from mutrate.schemas.batch import BatchAnswer, ContrastsAnswer, EstimatedSample
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.plots import RatesFigureOptions
 
-# Heights in inches: of the axis with its labels, and of a row in full and in small type.
-FRAME_HEIGHT = 1.1
-ROW_HEIGHT = 0.32
-SMALL_ROW_HEIGHT = 0.17
+ROOMY = chart.Spacing(row=2, column=1.3, marker=panel.MARKER_SIZE)
+TIGHT = chart.Spacing(row=1.25, column=1.3, marker=0.5)
 MOST_LEVELS_NAMED = 3  # samples may differ in their confidence level, and the label has one line
 
 
@@ -28,50 +26,49 @@ def draw(answer: BatchAnswer, options: RatesFigureOptions) -> canvas.Picture:
     if not quantities:
         quantities = {name: estimate.alpha for name, estimate in estimates.items()}
         quantity_label = canvas.ALPHA_LABEL
-    pairs = answer.pairs if options.fold_changes and isinstance(answer, CompareAnswer) else []
     within = answer.within if isinstance(answer, ContrastsAnswer) else []
     excluded = answer.excluded if isinstance(answer, ExperimentAnswer) else {}
-    sample_rows = _sample_rows(answer, options.by or within)
-    height = _figure_height(len(sample_rows))
-    with canvas.new_figure(options, width=canvas.WIDE, height=height, of_rows=True) as figure:
-        axes = rows.add_panels(
-            figure,
-            sample_rows,
-            limits=rows.axis_limits(
-                [quantities[name] for name in quantities if name not in excluded]
-            ),
-            label=f"{quantity_label}\n({_confidence_levels(estimates.values())} intervals)",
-            pairs=pairs,
-            within=within,
+    quantities = {name: quantities[name] for name in quantities if name not in excluded}
+    references = rows.references(answer)
+    items = [
+        rows.Item(
+            sample.name, sample.labels, quantities.get(sample.name), sample.name in references
         )
-        for position, row in enumerate(sample_rows):
-            if row.name in excluded:
-                rows.write_remark(axes, position, "excluded")
-            elif row.name in quantities:
-                rows.draw_interval(axes, position, quantities[row.name])
-            elif row.name in estimates:
-                rows.write_remark(axes, position, "no final cells, so no rate")
-            elif row.name:
-                rows.write_remark(axes, position, "no estimate")
-        if handles := rows.arrow_handles(figure):
-            canvas.add_legend(figure, handles)
+        for sample in answer.samples
+    ]
+    heading_labels = _heading_labels(items, options.by[:1] if options.by else within)
+    sample_rows = rows.arrange(
+        items, options, by=options.by or within, n_headings=len(heading_labels)
+    )
+    colouring = chart.colouring_of(options.colour_by, (row.item for row in sample_rows))
+    if within and not options.colour_by:
+        colouring = chart.default_colouring(sample_rows, heading_labels)
+    scale = layout.Scale(
+        f"{quantity_label}\n({_confidence_levels(estimates.values())} intervals)",
+        panel.axis_limits(list(quantities.values())),
+    )
+    spacing = ROOMY if len(items) <= layout.MOST_ROWS_IN_FULL_TYPE else TIGHT
+    with canvas.new_figure(options, width=canvas.WIDE) as figure:
+        places = chart.draw_rows(
+            figure, answer, options, sample_rows, scale=scale, spacing=spacing, colouring=colouring
+        )
+        for place in places:
+            name = place.row.item.name
+            if name in excluded:
+                place.panels[0].write_remark(place.position, "excluded")
+            elif name not in estimates:
+                place.panels[0].write_remark(place.position, "no estimate")
+            elif name not in quantities:
+                place.panels[0].write_remark(place.position, "no final cells, so no rate")
+        values = colouring.values if options.colour_by else ()
+        colours = [(value, colouring.style(value)) for value in values]
+        chart.add_legend(figure, answer, options, places, colours=colours)
     return figure
 
 
-def _sample_rows(answer: BatchAnswer, by: list[str]) -> list[rows.Row]:
-    """Return the samples' rows, grouped by the labels in `by`, or else in the answer's order."""
-    if not by:
-        return rows.arrange({sample.name: {} for sample in answer.samples}, with_headings=False)
-    labels_by_name = {sample.name: rows.led_by(by, sample.labels) for sample in answer.samples}
-    # Under a heading, a sample needs a second label to be shown by.
-    with_headings = all(len(labels) > 1 for labels in labels_by_name.values())
-    return rows.arrange(labels_by_name, with_headings)
-
-
-def _figure_height(n_rows: int) -> float:
-    """Return the height in inches of a figure with this many rows."""
-    row_height = ROW_HEIGHT if n_rows <= rows.MOST_ROWS_IN_FULL_TYPE else SMALL_ROW_HEIGHT
-    return FRAME_HEIGHT + n_rows * row_height
+def _heading_labels(items: Sequence[rows.Item], labels: Sequence[str]) -> Sequence[str]:
+    """Return these labels, or none if some sample has no other to be shown by under a heading."""
+    return labels if all(rows.other_labels([item], labels) for item in items) else []
 
 
 def _confidence_levels(estimates: Iterable[EstimatedSample]) -> str:

@@ -1,241 +1,220 @@
-"""Intervals on a log axis, one to a row: what the figures of samples and of groups share."""
+"""The samples or groups of a figure as rows: their order, their headings and their names."""
 
+import math
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-
-from mutrate.plots import canvas, ticks
+from mutrate.plots import lettering
 from mutrate.schemas.batch import Contrast
 from mutrate.schemas.estimate import Quantity
+from mutrate.schemas.plots import GroupsFigureOptions
 
-# Names are cut to this many characters, and to fewer in a figure no wider than NARROW_FIGURE.
-LONGEST_NAME = 32
-LONGEST_NAME_IF_NARROW = 18
-NARROW_FIGURE = 4  # inches
-NAME_CHARACTER_WIDTH = 0.075  # inches
-# Ticks for each inch that the names leave free: on a panel that has it all, and on each of two.
-TICKS_PER_INCH_ALONE = 1.5
-TICKS_PER_INCH_SHARED = 0.9
+OWN_NAME = "name"  # in `italic`, it stands for the name of a sample or a group
+MOST_IN_GIVEN_ORDER = 8  # more names than this are sorted by rate, unless they are numbered
+NUMBER = re.compile(r"(?:^-)?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 
-# A long figure helps the eye along: past these numbers of rows it has stripes, smaller names, and
-# the scale at the top as well.
-MOST_UNSTRIPED_ROWS = 6
-MOST_ROWS_IN_FULL_TYPE = 20
-MOST_ROWS_WITH_ONE_SCALE = 30
 
-# An axis runs past the data at each end by this share of their range on the log scale, and by this
-# factor at the least. An open interval gets a further factor, as room for its arrow.
-MARGIN_SHARE = 0.06
-LEAST_MARGIN = 1.02
-ARROW_ROOM = 4
+@dataclass(frozen=True)
+class Item:
+    """A sample or a group that is to have a row."""
+
+    name: str
+    labels: Mapping[str, str]
+    rate: Quantity | None
+    is_reference: bool = False
+
+    def value(self, label: str) -> str:
+        """Return its value of a label, which is blank if it has none."""
+        return value_of(self.labels, label) or ""
 
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the figure: a sample or a group, or else a heading over those that follow."""
+    """An item as it is shown. Rows that follow one another may share a heading."""
 
-    text: str
-    name: str | None = None  # None for a heading
+    item: Item
+    name: lettering.Name
+    heading: lettering.Name | None = None
 
 
-def arrange(labels_by_name: Mapping[str, Mapping[str, str]], with_headings: bool) -> list[Row]:
-    """Return a row for each name, in the order of the values of their labels.
+def value_of(labels: Mapping[str, str], label: str) -> str | None:
+    """Return the value of a label. Case is overlooked in its name, as it is in the analysis."""
+    if label in labels:
+        return labels[label]
+    return next((labels[key] for key in labels if key.casefold() == label.casefold()), None)
 
-    `with_headings` puts the rows under a heading for each value of the first label, and shows them
-    by their other labels in place of their names.
+
+def genotypes_of(name: str, labels: Mapping[str, str], italic: Sequence[str] | None) -> list[str]:
+    """Return the values of the labels that are to be in italics."""
+    values = (
+        value_of({**labels, OWN_NAME: labels.get(OWN_NAME, name)}, key) for key in italic or ()
+    )
+    return [value for value in values if value]
+
+
+def pairs_over_reference(answer: object) -> Sequence[Contrast]:
+    """Return the answer's pairs, unless some row has several references, or is one and has one."""
+    pairs: Sequence[Contrast] = getattr(answer, "pairs", ())
+    compared = {pair.sample for pair in pairs}
+    if len(compared) < len(pairs) or any(pair.reference in compared for pair in pairs):
+        return ()
+    return pairs
+
+
+def references(answer: object) -> set[str]:
+    """Return the names of the answer's references. In an experiment, their assays' are too."""
+    names = {pair.reference for pair in pairs_over_reference(answer)}
+    groups = [group for group in getattr(answer, "groups", ()) if group.name in names]
+    return names.union(*(group.samples for group in groups))
+
+
+def other_labels(items: Iterable[Item], labels: Sequence[str]) -> list[str]:
+    """Return the items' labels that are not among these."""
+    taken = {label.casefold() for label in labels}
+    every_label = dict.fromkeys(label for item in items for label in item.labels)
+    return [label for label in every_label if label.casefold() not in taken]
+
+
+def arrange(
+    items: Sequence[Item],
+    options: GroupsFigureOptions,
+    *,
+    by: Sequence[str] = (),
+    n_headings: int = 0,
+) -> list[Row]:
+    """Return the items' rows, in order.
+
+    They are sorted by the labels in `by`, and then by their others. The first `n_headings` of `by`
+    make headings, under which an item is shown by its other labels in place of its name.
     """
-    names = _sorted_by_labels(labels_by_name)
-    if not with_headings:
-        return [Row(text=name, name=name) for name in names]
+    labels = [*by, *other_labels(items, by)]
+    heading_labels, row_labels = labels[:n_headings], labels[n_headings:]
+    if by or len(items) > MOST_IN_GIVEN_ORDER:
+        ordered = _sorted_by_labels(items, labels)
+    else:
+        ordered = sorted(items, key=lambda item: not item.is_reference)
+    if options.order == "rate":
+        ordered = _in_sections(ordered, heading_labels, sorted(ordered, key=_rate_key))
+    elif options.order:
+        ordered = _in_given_order(ordered, options.order, heading_labels, row_labels)
+        named = [name for name in options.order if any(item.name == name for item in items)]
+        if [item.name for item in ordered if item.name in named] != named:  # headings prevent it
+            heading_labels = []
+            ordered = _in_given_order(ordered, options.order, [], labels)
     rows = []
-    current_heading = None
-    for name in names:
-        texts = [_label_text(label, value) for label, value in labels_by_name[name].items()]
-        heading, *other_texts = texts
-        if heading != current_heading:
-            rows.append(Row(text=heading))
-            current_heading = heading
-        rows.append(Row(text=", ".join(other_texts), name=name))
+    for item in ordered:
+        if heading_labels:
+            name = _name_by_labels(item, row_labels, options.italic)
+            rows.append(Row(item, name, _name_by_labels(item, heading_labels, options.italic)))
+        else:
+            genotypes = genotypes_of(item.name, item.labels, options.italic)
+            rows.append(Row(item, lettering.name_of(item.name, genotypes)))
     return rows
 
 
-def led_by(first_labels: Sequence[str], labels: Mapping[str, str]) -> dict[str, str]:
-    """Return the labels with these first, to decide the rows' order. One that is absent is blank.
+def label_name(label: str, value: str, italic: Sequence[str] | None) -> lettering.Name:
+    """Return a label's value as it is shown. A number says nothing alone, so it is "dose 2"."""
+    is_genotype = any(key.casefold() in (label.casefold(), OWN_NAME) for key in italic or ())
+    name = lettering.name_of(value or "(blank)", [value] if is_genotype else [])
+    if value[:1].isdigit() and not is_genotype:
+        return lettering.name_of(f"{label} ") + name
+    return name
 
-    Case is overlooked in their names, as it is in the analysis.
+
+def _name_by_labels(
+    item: Item, labels: Sequence[str], italic: Sequence[str] | None
+) -> lettering.Name:
+    """Return the item's values of these labels, with commas between them."""
+    present = [label for label in labels if value_of(item.labels, label) is not None]
+    name, *others = (label_name(label, item.value(label), italic) for label in present or labels)
+    for other in others:
+        name += lettering.plain(", ") + other
+    return name
+
+
+def _rate_key(item: Item) -> tuple[int, float]:
+    """Return a key that sorts zeros, then rates, then lower bounds, then items with no rate."""
+    if item.rate is None:
+        return 3, 0
+    if item.rate.value is None:
+        return 2, item.rate.ci_low or 0
+    if item.rate.value == 0:
+        return 0, item.rate.ci_high or 0
+    return 1, item.rate.value
+
+
+def _sorted_by_labels(items: Sequence[Item], labels: Sequence[str]) -> list[Item]:
+    """Return the items sorted by their first label, then by their second, and so on.
+
+    A label's values have one order throughout, so that each heading has the same rows under it.
     """
-    spellings = {label.casefold(): label for label in labels}
-    leading = [
-        label if label in labels else spellings.get(label.casefold(), label)
-        for label in first_labels
-    ]
-    return dict.fromkeys(leading, "") | dict(labels)
+    columns = [[item.value(label) for item in items] for label in labels]
+    columns.append([item.name for item in items])
+    ranks = [_ranks(column, items) for column in columns]
+    order = sorted(range(len(items)), key=lambda index: [column[index] for column in ranks])
+    return [items[index] for index in order]
 
 
-def _sorted_by_labels(labels_by_name: Mapping[str, Mapping[str, str]]) -> list[str]:
-    """Return the names sorted by their first label, then by their second, and so on."""
-    label_sets = labels_by_name.values()
-    all_labels = dict.fromkeys(label for labels in label_sets for label in labels)
-    ranks = {
-        label: _ranks([labels.get(label, "") for labels in label_sets]) for label in all_labels
-    }
+def _ranks(values: Sequence[str], items: Sequence[Item]) -> list[int]:
+    """Return the rank of each item's value. Those of the references come first.
 
-    def sort_key(name: str) -> list[float]:
-        return [ranks[label][labels_by_name[name].get(label, "")] for label in all_labels]
-
-    return sorted(labels_by_name, key=sort_key)
-
-
-def _ranks(values: Sequence[str]) -> dict[str, float]:
-    """Return a sort key for a label's values: by size if all are numbers, else as they appear."""
-    try:
-        return {value: float(value) for value in values}
-    except ValueError:
-        return {value: position for position, value in enumerate(dict.fromkeys(values))}
-
-
-def _label_text(label: str, value: str) -> str:
-    """Return a label's value as a row shows it. A number says nothing alone, so it is "dose 2"."""
-    return f"{label} {value}" if value[:1].isdigit() else value
-
-
-def axis_limits(
-    quantities: Sequence[Quantity], other_points: Iterable[float] = ()
-) -> tuple[float, float]:
-    """Return the ends of a log axis that holds these estimates, their intervals and the points."""
-    numbers: list[float | None] = list(other_points)
-    for quantity in quantities:
-        numbers += [quantity.value, quantity.ci_low, quantity.ci_high]
-    positive_numbers = [number for number in numbers if number]
-    smallest = min(positive_numbers, default=1)
-    largest = max(positive_numbers, default=1)
-    margin = max((largest / smallest) ** MARGIN_SHARE, LEAST_MARGIN)
-    low = smallest / margin
-    high = largest * margin
-    if any(not quantity.ci_low for quantity in quantities):
-        low /= ARROW_ROOM
-    if any(not quantity.ci_high for quantity in quantities):
-        high *= ARROW_ROOM
-    return low, high
-
-
-def add_panels(
-    figure: Figure,
-    rows: Sequence[Row],
-    *,
-    limits: tuple[float, float],
-    label: str,
-    pairs: Sequence[Contrast],
-    within: Sequence[str] = (),
-    offset: float = 0,
-) -> Axes:
-    """Return empty axes for the rates, with the rows named down their side.
-
-    If there are `pairs`, their fold changes are drawn in a second panel, `offset` rows below the
-    middle of each row. `within` are the labels whose every value has its own reference.
+    The rest are in numerical order if they differ in one number only, as doses do. Otherwise a few
+    stay as they were given, and many are sorted by rate.
     """
-    longest_text = min(max(len(row.text) for row in rows), LONGEST_NAME)
-    free_width = figure.get_figwidth() - NAME_CHARACTER_WIDTH * longest_text
-    rate_axes: Axes
-    if pairs:
-        rate_axes, fold_change_axes = figure.subplots(1, 2, sharey=True, width_ratios=[5, 3])
-        n_ticks = round(free_width * TICKS_PER_INCH_SHARED)
-    else:
-        rate_axes = figure.subplots()
-        n_ticks = round(free_width * TICKS_PER_INCH_ALONE)
-    _set_up_panel(rate_axes, rows, limits=limits, label=label, most_ticks=max(n_ticks, 2))
-    _name_rows(rate_axes, rows, figure.get_figwidth())
-    if pairs:
-        _draw_fold_changes(fold_change_axes, rows, pairs, offset=offset, most_ticks=max(n_ticks, 3))
-        if within:
-            condition = canvas.printable(" and ".join(within), LONGEST_NAME_IF_NARROW)
-            fold_change_axes.set_xlabel(f"Fold change,\nwithin {condition}")
-    return rate_axes
+    members: dict[str, list[Item]] = defaultdict(list)
+    for value, item in zip(values, items, strict=True):
+        members[value].append(item)
+    leading = [value for value in members if any(item.is_reference for item in members[value])]
+    if len(leading) == len(members):  # as with `within`, where every value has its reference
+        leading = []
+    rest = [value for value in members if value not in leading]
+    patterns = {NUMBER.sub("#", value) for value in rest if value != "0"}
+    if len(patterns) == 1:
+        numbers = {value: NUMBER.findall(value) for value in rest}
+        if all(len(found) == 1 for found in numbers.values()):  # dates have more, and stay
+            rest.sort(key=lambda value: float(numbers[value][0]))
+    elif len(members) > MOST_IN_GIVEN_ORDER:
+        rest.sort(key=lambda value: _typical_rate_key(members[value]))
+    rank_of = {value: rank for rank, value in enumerate(leading + rest)}
+    return [rank_of[value] for value in values]
 
 
-def _set_up_panel(
-    axes: Axes, rows: Sequence[Row], *, limits: tuple[float, float], label: str, most_ticks: int
-) -> None:
-    """Give a panel its log axis, and its rows from the top down, set apart by lines or stripes."""
-    n_rows = len(rows)
-    axes.set(xscale="log", xlim=limits, ylim=(n_rows - 0.4, -0.6), xlabel=label)
-    heading_positions = [position for position, row in enumerate(rows) if row.name is None]
-    if heading_positions:
-        for position in heading_positions[1:]:
-            axes.axhline(position - 0.5, color="#cccccc", linewidth=0.6)
-    elif n_rows > MOST_UNSTRIPED_ROWS:
-        for position in range(0, n_rows, 2):
-            axes.axhspan(position - 0.5, position + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
-    axes.tick_params(axis="y", length=0, pad=7)
-    axes.tick_params(axis="x", labeltop=n_rows > MOST_ROWS_WITH_ONE_SCALE, labelsize="small")
-    ticks.set_log_ticks(axes.xaxis, *limits, most=most_ticks)
-    axes.grid(axis="x")
+def _typical_rate_key(items: Sequence[Item]) -> tuple[int, float]:
+    """Return the `_rate_key` of the geometric mean of the items' rates, or else of a bound."""
+    rates = [item.rate.value for item in items if item.rate and item.rate.value]
+    if rates:
+        return 1, math.exp(fmean(map(math.log, rates)))
+    return min(map(_rate_key, items))
 
 
-def _name_rows(axes: Axes, rows: Sequence[Row], figure_width: float) -> None:
-    """Write each row's text beside it, with the headings in bold."""
-    longest = LONGEST_NAME if figure_width > NARROW_FIGURE else LONGEST_NAME_IF_NARROW
-    texts = [canvas.printable(row.text, longest) for row in rows]
-    font_size = "medium" if len(rows) <= MOST_ROWS_IN_FULL_TYPE else "small"
-    axes.set_yticks(range(len(rows)), texts, fontsize=font_size)
-    for row, tick_label in zip(rows, axes.get_yticklabels(), strict=True):
-        tick_label.set_fontweight("normal" if row.name else "bold")
+def _in_sections(
+    by_heading: Sequence[Item], heading_labels: Sequence[str], by_row: Sequence[Item]
+) -> list[Item]:
+    """Return the items with their headings in the first order, and under each in the second."""
+
+    def heading(item: Item) -> tuple[str, ...]:
+        return tuple(item.value(label) for label in heading_labels)
+
+    headings = list(dict.fromkeys(map(heading, by_heading)))
+    return sorted(by_row, key=lambda item: headings.index(heading(item)))
 
 
-def _draw_fold_changes(
-    axes: Axes, rows: Sequence[Row], pairs: Sequence[Contrast], *, offset: float, most_ticks: int
-) -> None:
-    """Draw each row's fold change with its interval, and a diamond at 1 for each reference."""
-    fold_changes = {
-        pair.sample: pair.fold_change for pair in pairs if pair.fold_change.ci_low is not None
-    }
-    references = {pair.reference for pair in pairs}
-    limits = axis_limits(list(fold_changes.values()), other_points=[1])
-    _set_up_panel(axes, rows, limits=limits, label="Fold change", most_ticks=most_ticks)
-    axes.axvline(1, color=canvas.GREY, linewidth=0.8, linestyle=":")
-    for position, row in enumerate(rows):
-        if row.name in fold_changes:
-            draw_interval(axes, position + offset, fold_changes[row.name], canvas.VERMILION)
-        elif row.name in references:
-            axes.plot(1, position + offset, "D", color=canvas.GREY, markersize=4)
+def _in_given_order(
+    items: Sequence[Item],
+    order: Sequence[str],
+    heading_labels: Sequence[str],
+    row_labels: Sequence[str],
+) -> list[Item]:
+    """Return first the items that `order` lists, by name or by a label's value, then the rest."""
+    rank_of = {name: rank for rank, name in enumerate(order)}
 
+    def ranks(item: Item, labels: Sequence[str]) -> list[int]:
+        texts = [item.name, *(item.value(label) for label in labels)]
+        return [rank_of.get(text, len(order)) for text in texts]
 
-def draw_interval(axes: Axes, y: float, quantity: Quantity, colour: str = canvas.BLUE) -> None:
-    """Draw an estimate with its interval. A limit of 0 or infinity is an arrow at the edge."""
-    left, right = axes.get_xlim()
-    low = quantity.ci_low or left
-    high = quantity.ci_high or right
-    low_marker = "|" if quantity.ci_low else "<"
-    high_marker = "|" if quantity.ci_high else ">"
-    axes.plot([low, high], [y, y], color=colour, linewidth=1.4, solid_capstyle="butt")
-    axes.plot(low, y, low_marker, color=colour, markersize=6, clip_on=False)
-    axes.plot(high, y, high_marker, color=colour, markersize=6, clip_on=False)
-    if quantity.value:
-        axes.plot(quantity.value, y, "o", color=colour, markersize=5)
-
-
-def arrow_handles(figure: Figure) -> list[Line2D]:
-    """Return an entry of the legend for the arrows of `draw_interval`, if the figure has any."""
-    for axes in figure.axes:
-        for line in axes.get_lines():
-            if line.get_marker() in ("<", ">") and line.get_fillstyle() == "full":
-                label = "Arrow: no limit on that side"
-                return [Line2D([], [], label=label, color=canvas.GREY, marker=line.get_marker())]
-    return []
-
-
-def write_remark(axes: Axes, y: float, text: str) -> None:
-    """Write at the left of a row why it has no interval."""
-    axes.text(
-        0.02,
-        y,
-        text,
-        transform=axes.get_yaxis_transform(),  # x is a share of the width, and y is in rows
-        va="center",
-        color=canvas.GREY,
-        fontsize="small",
-        style="italic",
-    )
+    by_heading = sorted(items, key=lambda item: ranks(item, heading_labels))
+    by_row = sorted(items, key=lambda item: ranks(item, row_labels))
+    return _in_sections(by_heading, heading_labels, by_row)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
-from mutrate.plots import canvas, ticks
+from mutrate.plots import canvas, legend, ticks
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer, ScanRow
 from mutrate.schemas.plots import FigureOptions
 from mutrate.stats.inference.intervals import normal_quantile
 
 MOST_MARKERS = 40  # more would merge into a thick line
 ESTIMATE_PANEL_HEIGHT = 1.9  # inches
-FIT_PANEL_HEIGHT = 2.3  # with the labels and the legend under it
+FIT_PANEL_HEIGHT = 2.0  # with the labels under it
 
 
 class EstimatePanel(NamedTuple):
@@ -31,7 +31,7 @@ def draw(answer: ScanAnswer, options: FigureOptions) -> canvas.Picture:
     panels = _estimate_panels(rows, answer.best)
     height = ESTIMATE_PANEL_HEIGHT * len(panels) + FIT_PANEL_HEIGHT
     with canvas.new_figure(options, width=canvas.WIDE, height=height) as figure:
-        *estimate_axes, fit_axes = figure.subplots(len(panels) + 1, sharex=True)
+        *estimate_axes, fit_axes = figure.add_panels(len(panels) + 1, sharex=True)
         for axes, panel in zip(estimate_axes, panels, strict=True):
             _draw_estimates(axes, rows, panel)
             _mark_best_delta(axes, answer.best, in_legend=False)
@@ -40,10 +40,10 @@ def draw(answer: ScanAnswer, options: FigureOptions) -> canvas.Picture:
         else:
             _draw_log_likelihood(fit_axes, rows, answer.best)
         _mark_best_delta(fit_axes, answer.best, in_legend=True)
-        for axes in figure.axes:
+        for axes in figure.panels:
             axes.grid(axis="y")
         fit_axes.set_xlabel("Assumed death probability of mutants, δ")
-        canvas.add_legend(figure)
+        legend.add(figure)
         figure.align_ylabels()
     return figure
 

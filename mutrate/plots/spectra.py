@@ -1,117 +1,36 @@
 """Rates by kind of mutation: the kinds side by side, each with an interval for every strain.
 
-Kinds that do not fit across the figure go on in further panels, which have the same scale.
+Upright, kinds that do not fit across the figure go on in further panels,
+which have the same scale.
 """
 
 import math
-import textwrap
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
 
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mutrate.plots import canvas, rows, ticks
+from mutrate.plots import canvas, layout, legend, lettering, panel, rows
+from mutrate.plots.panel import Panel
 from mutrate.schemas.estimate import Quantity
-from mutrate.schemas.plots import FigureOptions
+from mutrate.schemas.plots import GroupsFigureOptions
 from mutrate.schemas.spectra import Spectrum
 
-Style = dict[str, Any]
+Slots = dict[str, tuple[Panel, int]]  # the panel of each kind, and its position there
 
-# A strain is known by its shape and its place as well as by its colour. Past these, they repeat
-# with hollow markers.
-COLOURS = (
-    canvas.BLUE, canvas.VERMILION, canvas.GREEN, "black",
-    canvas.ORANGE, canvas.PURPLE, canvas.SKY_BLUE, canvas.GREY,
-)  # fmt: skip
-MARKERS = "o", "s", "D", "^", "P", "X", ">", "*"
-MOST_STRAINS = 2 * len(MARKERS)
+MOST_STRAINS = 2 * len(panel.MARKERS)
 MOST_KINDS = 36
 
-# Lengths are in inches, at the default size of type.
-AXIS_WIDTH = 0.95  # of the rate's label and numbers
-STRAIN_WIDTH = 0.095  # the least room for one interval
-WIDEST_STRAIN = 0.22
-CHARACTER_WIDTH = 0.07  # in a kind's name
-LONE_PANEL_HEIGHT = 2.8
-PANEL_HEIGHT = 1.9
-FRAME_HEIGHT = 0.35
-LEGEND_HEIGHT_PER_STRAIN = 0.08
-# A kind's name is cut and wrapped at these numbers of characters. A longer word widens its lines.
-LONGEST_KIND = 32
-USUAL_LINE = 10
-LONGEST_LINE = 16
+# Lengths are in ems.
+STRAIN_WIDTH = 0.7  # the least room for one interval
+WIDEST_STRAIN = 1.6
+MARKER_SIZE = 0.48
+LONE_PANEL_HEIGHT = 19
+PANEL_HEIGHT = 12
+FRAME_HEIGHT = 1.5  # of the margins round a panel
+# A kind's name is wrapped at the first width. A longer word widens its lines, up to the second.
+USUAL_LINE = 6
+LONGEST_LINE = 10
 SHARE_OF_SLOT = 0.8  # that a kind's intervals may take, leaving a gap before the next kind's
-MOST_TICKS = 6
-
-
-def _style(position: int) -> Style:
-    cycle, place = divmod(position, len(MARKERS))
-    colour = COLOURS[place]
-    return {
-        "color": colour,
-        "marker": MARKERS[place],
-        "markersize": 6.5 if MARKERS[place] == "*" else 4.5,
-        "markeredgewidth": 0.8 if cycle else 0.4,
-        "markerfacecolor": "white" if cycle else colour,
-    }
-
-
-def _name_lines(kind: str) -> list[str]:
-    text = canvas.printable(kind, LONGEST_KIND)
-    longest_word = max(map(len, text.split()), default=0)
-    return textwrap.wrap(text, min(max(longest_word, USUAL_LINE), LONGEST_LINE)) or [""]
-
-
-def _kinds_by_panel(kinds: list[str], n_strains: int, free_width: float) -> list[list[str]]:
-    """Return the kinds in as few panels as leave room for each one's intervals and its name."""
-    longest_line = max(len(line) for kind in kinds for line in _name_lines(kind))
-    slot_width = max(n_strains * STRAIN_WIDTH / SHARE_OF_SLOT, (longest_line + 1) * CHARACTER_WIDTH)
-    n_panels = math.ceil(len(kinds) / max(int(free_width / slot_width), 1))
-    per_panel = math.ceil(len(kinds) / n_panels)
-    return [kinds[start : start + per_panel] for start in range(0, len(kinds), per_panel)]
-
-
-def _draw_rate(axes: Axes, x: float, rate: Quantity, style: Style) -> None:
-    """Draw a rate with its interval. A limit of 0 or infinity is an arrow at the edge."""
-    bottom, top = axes.get_ylim()
-    low = rate.ci_low or bottom
-    high = rate.ci_high or top
-    colour = style["color"]
-    linestyle = "-" if rate.value else ":"
-    axes.plot(
-        [x, x], [low, high], color=colour, linewidth=1.1, linestyle=linestyle, solid_capstyle="butt"
-    )
-    for end, marker in (low, "_" if rate.ci_low else "v"), (high, "_" if rate.ci_high else "^"):
-        axes.plot(x, end, marker, color=colour, markersize=4, clip_on=False, zorder=3)
-    if rate.value:
-        axes.plot(x, rate.value, **style)
-
-
-def _set_up_panel(axes: Axes, kinds: list[str], n_slots: int, limits: tuple[float, float]) -> None:
-    axes.set(yscale="log", ylim=limits, xlim=(-0.5, n_slots - 0.5))
-    axes.set_xticks(range(len(kinds)), ["\n".join(_name_lines(kind)) for kind in kinds])
-    axes.tick_params(labelsize="small")
-    axes.tick_params(axis="x", length=0, pad=5)
-    axes.spines["bottom"].set_bounds(-0.5, len(kinds) - 0.5)
-    for position in range(1, len(kinds), 2):
-        axes.axvspan(position - 0.5, position + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
-    ticks.set_log_ticks(axes.yaxis, *limits, most=MOST_TICKS)
-    axes.grid(axis="y")
-
-
-def _legend_handles(spectra: Sequence[Spectrum], rates: Sequence[Quantity]) -> list[Line2D]:
-    """Return an entry for each strain, with the number of its mutants, and one for bounds."""
-    handles = []
-    for position, spectrum in enumerate(spectra):
-        name = canvas.printable(spectrum.name or "Sequenced mutants", rows.LONGEST_NAME)
-        label = f"{name} (n = {spectrum.n_mutants:,})"
-        handles.append(Line2D([], [], label=label, linestyle="", **_style(position)))
-    if any(not rate.value for rate in rates):
-        is_unseen = all(rate.value or not rate.ci_low for rate in rates)
-        label = "Bound, if none seen" if is_unseen else "Bound only"
-        handles.append(Line2D([], [], label=label, color=canvas.GREY, linestyle=":"))
-    return handles
 
 
 def kinds_of(spectra: Sequence[Spectrum]) -> list[str]:
@@ -120,30 +39,108 @@ def kinds_of(spectra: Sequence[Spectrum]) -> list[str]:
     return sorted(kinds, key=lambda kind: kind.casefold() in ("other", "others"))
 
 
-def draw(spectra: Sequence[Spectrum], options: FigureOptions) -> canvas.Picture:
+def draw(
+    spectra: Sequence[Spectrum], options: GroupsFigureOptions, references: Collection[str]
+) -> canvas.Picture:
     """Return the figure of each kind's rate in each of these samples or groups."""
+    kinds = kinds_of(spectra)
+    by_name = {spectrum.name or "Sequenced mutants": spectrum for spectrum in spectra}
+    items = [
+        rows.Item(name, spectrum.labels, _total_rate(spectrum), name in references)
+        for name, spectrum in by_name.items()
+    ]
+    strain_rows = rows.arrange(items, options)
+    spectra = [by_name[row.item.name] for row in strain_rows]
     rates = [rate for spectrum in spectra for rate in spectrum.rates.values()]
-    limits = rows.axis_limits(rates)
-    free_width = canvas.width_in_default_type(options, canvas.WIDE) - AXIS_WIDTH
-    panels = _kinds_by_panel(kinds_of(spectra), len(spectra), free_width)
-    n_slots = len(panels[0])
-    step = min(SHARE_OF_SLOT / len(spectra), WIDEST_STRAIN * n_slots / free_width)  # in slots
-    height = max(LONE_PANEL_HEIGHT, PANEL_HEIGHT * len(panels))
-    height += FRAME_HEIGHT + LEGEND_HEIGHT_PER_STRAIN * len(spectra)
     levels = sorted({canvas.percent(spectrum.confidence_level) for spectrum in spectra})
-    with canvas.new_figure(options, width=canvas.WIDE, height=height, of_rows=True) as figure:
-        every_axes = figure.subplots(len(panels), squeeze=False)[:, 0]
-        for axes, kinds in zip(every_axes, panels, strict=True):
-            _set_up_panel(axes, kinds, n_slots, limits)
-            for position, spectrum in enumerate(spectra):
-                offset = step * (position - (len(spectra) - 1) / 2)
-                for slot, kind in enumerate(kinds):
-                    if kind in spectrum.rates:
-                        _draw_rate(axes, slot + offset, spectrum.rates[kind], _style(position))
-        label = f"{canvas.RATE_LABEL}\n({' or '.join(levels)} intervals)"
-        if len(panels) == 1:
-            every_axes[0].set_ylabel(label)
-        else:
-            figure.supylabel(label, fontsize="medium", multialignment="center")
-        canvas.add_legend(figure, _legend_handles(spectra, rates))
+    label = f"{canvas.RATE_LABEL}\n({' or '.join(levels)} intervals)"
+    scale = layout.Scale(label, panel.axis_limits(rates))
+    is_vertical = options.orientation is None or options.is_vertical
+    with canvas.new_figure(options, width=canvas.WIDE) as figure:
+        lay_out = _upright if is_vertical else _across
+        slots, step = lay_out(figure, kinds, len(spectra), scale)
+        styles = [panel.series_style(index, MARKER_SIZE) for index in range(len(spectra))]
+        for index, spectrum in enumerate(spectra):
+            offset = step * (index - (len(spectra) - 1) / 2)
+            for kind, rate in spectrum.rates.items():
+                kind_panel, position = slots[kind]
+                line = "-" if rate.value else ":"
+                kind_panel.draw_interval(position + offset, rate, styles[index], line=line)
+        names = [
+            row.name + lettering.plain(f" (n = {spectrum.n_mutants:,})")
+            for row, spectrum in zip(strain_rows, spectra, strict=True)
+        ]
+        handles = [Line2D([], [], linestyle="", **style) for style in styles]
+        legend.add(figure, handles + _bound_handles(rates), names=names)
     return figure
+
+
+def _total_rate(spectrum: Spectrum) -> Quantity | None:
+    """Return a rate to sort the strains by: the sum over their kinds, or else a bound."""
+    first = next(iter(spectrum.rates.values()))
+    total = sum(rate.value or 0 for rate in spectrum.rates.values())
+    return first.model_copy(update={"value": total}) if total else first
+
+
+def _kind_text(kind: str) -> str:
+    """Return a kind's name in lines."""
+    text = lettering.name_of(kind).text
+    longest_word = max(map(lettering.width, text.split()), default=0)
+    return lettering.wrapped(text, min(max(longest_word, USUAL_LINE), LONGEST_LINE))
+
+
+def _set_up(kind_panel: Panel, kinds: Sequence[str], n_slots: int, scale: layout.Scale) -> Slots:
+    """Give a panel its axis and its kinds, and return where each kind stands."""
+    kind_panel.set_up(scale.limits, n_slots, scale.label)
+    kind_panel.stripe(range(1, len(kinds), 2))
+    names = [lettering.name_of(kind) for kind in kinds]
+    kind_panel.write_names(names, list(map(_kind_text, kinds)), fontsize=canvas.small_type())
+    return {kind: (kind_panel, position) for position, kind in enumerate(kinds)}
+
+
+def _across(
+    figure: canvas.Picture, kinds: Sequence[str], n_strains: int, scale: layout.Scale
+) -> tuple[Slots, float]:
+    """Lay out the kinds down the page. Return their slots, and the step between two strains."""
+    (axes,) = figure.add_panels()
+    text_height = max(lettering.height(_kind_text(kind)) for kind in kinds)
+    slot_height = max((n_strains + 1) * STRAIN_WIDTH / SHARE_OF_SLOT, text_height)
+    figure.add_height(
+        len(kinds) * slot_height + layout.TICKS_HEIGHT + lettering.height(scale.label)
+    )
+    slots = _set_up(Panel(axes, is_vertical=False), kinds, len(kinds), scale)
+    return slots, SHARE_OF_SLOT / n_strains
+
+
+def _upright(
+    figure: canvas.Picture, kinds: Sequence[str], n_strains: int, scale: layout.Scale
+) -> tuple[Slots, float]:
+    """Lay out the kinds in as few panels as leave room for each one's intervals and its name."""
+    texts = list(map(_kind_text, kinds))
+    free_width = figure.width_in_ems - layout.UPRIGHT_AXIS_WIDTH
+    text_width = lettering.SMALL * max(map(lettering.width, texts)) + layout.GAP / 2
+    slot_width = max(n_strains * STRAIN_WIDTH / SHARE_OF_SLOT, text_width)
+    n_panels = math.ceil(len(kinds) / max(int(free_width / slot_width), 1))
+    n_slots = len(kinds) if figure.users_axes else math.ceil(len(kinds) / n_panels)
+    parts = [kinds[start : start + n_slots] for start in range(0, len(kinds), n_slots)]
+    height = LONE_PANEL_HEIGHT
+    if len(parts) > 1:
+        decades = math.log10(scale.limits[1] / scale.limits[0])
+        height = max(PANEL_HEIGHT, math.ceil(layout.DECADE_HEIGHT * decades))
+        figure.supylabel(scale.label, fontsize="medium", multialignment="center")
+        scale = layout.Scale("", scale.limits)
+    figure.add_height(len(parts) * (height + max(map(lettering.height, texts)) + FRAME_HEIGHT))
+    slots: Slots = {}
+    for axes, part in zip(figure.add_panels(len(parts)), parts, strict=True):
+        slots |= _set_up(Panel(axes, is_vertical=True), part, n_slots, scale)
+        axes.spines["bottom"].set_bounds(-0.5, len(part) - 0.5)
+    return slots, min(SHARE_OF_SLOT / n_strains, WIDEST_STRAIN * n_slots / max(free_width, 1))
+
+
+def _bound_handles(rates: Sequence[Quantity]) -> list[Line2D]:
+    """Return an entry of the legend for bounds, if there are any."""
+    if all(rate.value for rate in rates):
+        return []
+    is_unseen = all(rate.value or not rate.ci_low for rate in rates)
+    label = "Bound, if none seen" if is_unseen else "Bound only"
+    return [Line2D([], [], label=label, color=canvas.GREY, linestyle=":")]

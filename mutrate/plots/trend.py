@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mutrate.plots import canvas, rows, ticks
+from mutrate.plots import canvas, legend, lettering, panel, rows, ticks
 from mutrate.schemas.batch import EstimatedSample
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer, Slope
-from mutrate.schemas.plots import FigureOptions
+from mutrate.schemas.plots import GroupsFigureOptions
 
 # Seven colours and five markers, each taken in turn, tell 35 groups apart.
 COLOURS = (
@@ -34,7 +34,6 @@ UPPER_LIMIT_STYLE: dict[str, Any] = {
 LOWER_LIMIT_STYLE: dict[str, Any] = UPPER_LIMIT_STYLE | {"marker": "^"}
 SLOPE_LIMIT_LINE: Final = "--"
 AXES_HEIGHT = 3.6  # inches
-LEGEND_HEIGHT_PER_GROUP = 0.1
 LONGEST_AXIS_LABEL = 60  # characters that fit under the axes
 
 
@@ -42,7 +41,7 @@ def draw(
     answer: ExperimentAnswer,
     covariate: str,
     covariate_values: Mapping[str, float],
-    options: FigureOptions,
+    options: GroupsFigureOptions,
 ) -> canvas.Picture:
     """Return the figure of rates along a covariate, whose values go by the assays' names."""
     rates = {
@@ -55,29 +54,34 @@ def draw(
     # A slope that all the groups share is under None.
     slopes = {slope.group: slope for slope in answer.slopes if slope.label == covariate}
     on_log_scale = any(slope.log for slope in slopes.values())
-    bottom, top = rows.axis_limits(list(rates.values()))
-    height = AXES_HEIGHT + LEGEND_HEIGHT_PER_GROUP * len(answer.groups)
-    with canvas.new_figure(options, width=canvas.NARROW, height=height) as figure:
-        axes = figure.subplots()
+    bottom, top = panel.axis_limits(list(rates.values()))
+    with canvas.new_figure(options, width=canvas.NARROW, height=AXES_HEIGHT) as figure:
+        (axes,) = figure.add_panels()
         axes.set(xscale="log" if on_log_scale else "linear", yscale="log", ylim=(bottom, top))
+        handles = []
+        names = []
         for index, group in enumerate(answer.groups):
             colour = COLOURS[index % len(COLOURS)]
             marker = MARKERS[index % len(MARKERS)]
             x = [covariate_values[name] for name in group.samples]
             assay_rates = [rates[name] for name in group.samples]
-            _draw_assays(axes, x, assay_rates, group_name=group.name, colour=colour, marker=marker)
+            _draw_assays(axes, x, assay_rates, colour=colour, marker=marker)
+            if len(answer.groups) > 1:
+                handles.append(
+                    Line2D([], [], color=colour, marker=marker, markersize=4, linestyle="")
+                )
+                genotypes = rows.genotypes_of(group.name, group.labels, options.italic)
+                names.append(lettering.name_of(group.name, genotypes))
             slope = slopes.get(group.name) or slopes.get(None)
             if slope and group.mutation_rate.value:
                 _draw_fitted_line(axes, x, group.mutation_rate.value, slope, colour=colour)
         if on_log_scale:
-            ticks.set_log_ticks(axes.xaxis, *axes.get_xlim())
-        ticks.set_log_ticks(axes.yaxis, bottom, top)
+            ticks.set_log_ticks(axes.xaxis)
+        ticks.set_log_ticks(axes.yaxis)
         axes.set(xlabel=canvas.printable(covariate, LONGEST_AXIS_LABEL), ylabel=canvas.RATE_LABEL)
         axes.grid(axis="y")
-        handles = axes.get_legend_handles_labels()[0] if len(answer.groups) > 1 else []
         handles += _limit_handles(rates.values(), slopes.values())
-        if handles:
-            canvas.add_legend(figure, handles)
+        legend.add(figure, handles, names=names)
     return figure
 
 
@@ -104,7 +108,7 @@ def _limit_handles(rates: Collection[Quantity], slopes: Iterable[Slope]) -> list
 
 
 def _draw_assays(
-    axes: Axes, x: list[float], rates: list[Quantity], *, group_name: str, colour: str, marker: str
+    axes: Axes, x: list[float], rates: list[Quantity], *, colour: str, marker: str
 ) -> None:
     """Draw a group's assays with their intervals. A limit of 0 or infinity runs to the edge."""
     bottom, top = axes.get_ylim()
@@ -112,9 +116,7 @@ def _draw_assays(
     upper_limits = [rate.ci_high or top for rate in rates]
     axes.vlines(x, lower_limits, upper_limits, colour, linewidth=0.8, alpha=0.6)
     estimates = [rate.value or np.nan for rate in rates]  # 0 has no place on a log axis
-    # Matplotlib leaves out of the legend any label that starts with an underscore.
-    label = canvas.printable(group_name, rows.LONGEST_NAME).lstrip("_")
-    axes.plot(x, estimates, marker, color=colour, markersize=4, label=label)
+    axes.plot(x, estimates, marker, color=colour, markersize=4)
     for value, limits, style in (
         (0, upper_limits, UPPER_LIMIT_STYLE),
         (None, lower_limits, LOWER_LIMIT_STYLE),

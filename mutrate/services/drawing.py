@@ -6,7 +6,7 @@ that do not suit the answer, computes any curve that the answer lacks, and calls
 
 from dataclasses import replace
 
-from mutrate.errors import InputError, listed
+from mutrate.errors import InputError
 from mutrate.plots import distribution as distribution_plot
 from mutrate.plots import fit as fit_plot
 from mutrate.plots import forest as forest_plot
@@ -14,6 +14,7 @@ from mutrate.plots import models as models_plot
 from mutrate.plots import plan as plan_plot
 from mutrate.plots import profile as profile_plot
 from mutrate.plots import rates as rates_plot
+from mutrate.plots import rows
 from mutrate.plots import scan as scan_plot
 from mutrate.plots import spectra as spectra_plot
 from mutrate.plots import trend as trend_plot
@@ -28,11 +29,11 @@ from mutrate.schemas.plots import (
     DistributionPlot,
     ExperimentFigureOptions,
     FigureOptions,
+    GroupsFigureOptions,
     RatesFigureOptions,
-    RowsFigureOptions,
 )
 from mutrate.schemas.spectra import HasSpectra, spectra_of
-from mutrate.services import labels
+from mutrate.services import figure_checks, labels
 from mutrate.stats.fitting import maximum_likelihood
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import likelihood_curves, survival
@@ -112,25 +113,20 @@ def models(answer: ModelsAnswer, options: FigureOptions, samples: dict[str, Samp
     return models_plot.draw(k, observed, fitted, answer, options)
 
 
-def _check_one_reference(answer: BatchAnswer, options: RowsFigureOptions) -> None:
-    """Refuse to draw fold changes unless each row has one reference, or else is one."""
-    if not options.fold_changes:
-        return
-    pairs = getattr(answer, "pairs", ())
-    compared = {pair.sample for pair in pairs}
-    if not pairs or any(pair.reference in compared for pair in pairs):
-        detail = "fold_changes are drawn over one reference. Name a reference."
-        raise InputError("invalid_input", detail, "reference")
-
-
 def rates(answer: BatchAnswer, options: RatesFigureOptions) -> Picture:
     """Return the figure of each sample's rate with its confidence interval."""
-    _check_one_reference(answer, options)
-    known_labels = {label for sample in answer.samples for label in sample.labels}
-    unknown_labels = [label for label in options.by or () if label not in known_labels]
-    if unknown_labels:
-        detail = f"No sample has the label {listed(unknown_labels)}."
-        raise InputError("unknown_label", detail, "by")
+    if isinstance(answer, ExperimentAnswer):
+        reason = "are of an experiment's groups. Draw its figure 'experiment' for them."
+        figure_checks.check_unused(options, ["fold_changes", "p_values"], reason)
+    figure_checks.check_comparisons(answer, options)
+    samples = {sample.name: sample.labels for sample in answer.samples}
+    figure_checks.check_labels(options.by or (), samples, "by")
+    figure_checks.check_order(options, samples)
+    figure_checks.check_colours(options, samples)
+    shown_labels = [options.colour_by] if options.colour_by else []
+    if options.by or getattr(answer, "within", None):  # rows are then shown by their labels
+        shown_labels = [label for sample in answer.samples for label in sample.labels]
+    figure_checks.check_italic(options, samples, shown_labels)
     failures = [sample.error for sample in answer.samples if isinstance(sample, FailedSample)]
     if len(failures) == len(answer.samples):
         detail = f"No sample has an estimate to draw. {failures[0].detail}"
@@ -138,7 +134,7 @@ def rates(answer: BatchAnswer, options: RatesFigureOptions) -> Picture:
     return rates_plot.draw(answer, options)
 
 
-def classes(answer: HasSpectra, options: FigureOptions) -> Picture:
+def classes(answer: HasSpectra, options: GroupsFigureOptions) -> Picture:
     """Return the figure of each kind of mutation's rate, in each sample or group that has them."""
     spectra = [spectrum for spectrum in spectra_of(answer) if spectrum.rates]
     if not spectra:
@@ -152,14 +148,26 @@ def classes(answer: HasSpectra, options: FigureOptions) -> Picture:
             " kinds, or group repeated assays in an experiment."
         )
         raise InputError("too_many_to_plot", detail, "samples")
-    return spectra_plot.draw(spectra, options)
+    strains = {spectrum.name: spectrum.labels for spectrum in spectra if spectrum.name}
+    figure_checks.check_order(options, strains)
+    figure_checks.check_italic(options, strains)
+    return spectra_plot.draw(spectra, options, rows.references(answer))
 
 
 def experiment(answer: ExperimentAnswer, options: ExperimentFigureOptions) -> Picture:
     """Return a forest plot of the groups' rates, or their trend along the covariate `against`."""
-    _check_one_reference(answer, options)
+    groups = {group.name: group.labels for group in answer.groups}
+    fitted_names = {name for group in answer.groups for name in group.samples}
+    fitted = [sample for sample in answer.samples if sample.name in fitted_names]
     if options.against is None:
+        figure_checks.check_comparisons(answer, options)
+        figure_checks.check_order(options, groups)
+        figure_checks.check_colours(options, {sample.name: sample.labels for sample in fitted})
+        figure_checks.check_italic(options, groups, [options.colour_by or rows.OWN_NAME])
         return forest_plot.draw(answer, options)
+    unused = ["order", "orientation", "colour_by", "p_values"]
+    figure_checks.check_unused(options, unused, "does not apply to a figure against a covariate.")
+    figure_checks.check_italic(options, groups)
     has_slope = any(slope.label == options.against for slope in answer.slopes)
     if options.fold_changes or not has_slope:
         detail = (
@@ -167,10 +175,5 @@ def experiment(answer: ExperimentAnswer, options: ExperimentFigureOptions) -> Pi
         )
         raise InputError("invalid_input", detail, "against")
     covariate = Covariate(label=options.against)
-    fitted_names = {name for group in answer.groups for name in group.samples}
-    covariate_values = {
-        sample.name: labels.number(sample, covariate)
-        for sample in answer.samples
-        if sample.name in fitted_names
-    }
+    covariate_values = {sample.name: labels.number(sample, covariate) for sample in fitted}
     return trend_plot.draw(answer, options.against, covariate_values, options)

@@ -9,7 +9,6 @@ from typing import Any
 
 from mutrate.errors import InputError
 from mutrate.schemas import plots as schemas
-from mutrate.schemas.batch import CompareOptions
 from mutrate.schemas.estimate import Options
 from mutrate.services import batch, compare, downloads, labels, work
 from mutrate.services import distribution as distribution_service
@@ -65,10 +64,6 @@ def _drawing_step(
     samples that were fitted, for the figures that show them, since an answer has no counts.
     """
 
-    for option in "order", "orientation", "italic", "colour_by", "p_values":
-        if getattr(options, option, None):
-            raise InputError("unsupported_option", f"{option} cannot be drawn yet.", option)
-
     def draw(answer: Any) -> Document:
         from mutrate.services import drawing
 
@@ -117,19 +112,22 @@ def scan(request: schemas.ScanPlot, settings: Settings) -> Job[Document]:
 
 
 def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
-    """Return the job that draws each sample's rate, and its fold change if that is asked for."""
+    """Return the job that draws each sample's rate, and its comparison if that is asked for."""
     n_rows = len(request.samples)
     check_rows(n_rows)
     draw = _drawing_step("rates", request)
     drawing_seconds = work.FIGURE + ROW_SECONDS * n_rows
-    if request.fold_changes:
+    shows_comparisons = request.fold_changes or request.p_values
+    if not shows_comparisons:  # reference and within still arrange the rows
+        unused_options = request.model_fields_set & {"adjust", "assay_sd", "expressions"}
+        if unused_options:
+            option = min(unused_options)
+            detail = f"{option} needs fold_changes or p_values."
+            raise InputError("unsupported_option", detail, option)
+    if shows_comparisons or request.reference or request.within:
         entries = entries_of(request, settings)
         comparison_job = compare.compare_all(entries, request, request, request, settings)
         return comparison_job.then(draw, drawing_seconds)
-    unused_options = request.model_fields_set & CompareOptions.model_fields.keys()
-    if unused_options:
-        option = min(unused_options)
-        raise InputError("unsupported_option", f"{option} needs fold_changes.", option)
     return batch.batch(request, settings).then(draw, drawing_seconds)
 
 

@@ -53,7 +53,7 @@ def test_each_drugs_fold_changes_are_over_its_own_control():
     names = [label.get_text() for label in rate_axes.get_yticklabels()]
     assert names == ["rif", "WT", "mutS", "nal", "WT", "mutS"]
     assert [names[round(y)] for _, y in points(fold_change_axes, "D")] == ["WT", "WT"]
-    drawn = sorted(x for x, _ in points(fold_change_axes, "o"))
+    drawn = sorted(x for x, _ in points(fold_change_axes, "s"))  # the second strain's marker
     assert drawn == sorted(pair.fold_change.value for pair in result.pairs)
 
     with pytest.raises(mutrate.InputError, match="Name a reference"):

@@ -3,6 +3,7 @@
 import pytest
 
 import mutrate
+from tests.plots.geometry import legend
 from tests.support import COUNTS
 
 CROWDED = [400] * 12
@@ -13,10 +14,6 @@ def marked(figure, marker):
     """Return the points that have this marker in the figure's first panel."""
     lines = [line for line in figure.axes[0].lines if line.get_marker() == marker]
     return [tuple(point) for line in lines for point in line.get_xydata()]
-
-
-def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 def test_the_fit_is_that_of_the_model_at_the_bound():
