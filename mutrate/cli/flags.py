@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 
 from mutrate.cli import commands
 from mutrate.cli.flag_types import exclusions, positive_integer
+from mutrate.cli.output import FIGURE_FLAGS
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
 from mutrate.services.routes import ROUTES
@@ -40,10 +41,8 @@ def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
         save_mapping=None,
         plot=None,
         figure=None,
-        size=None,
-        fold_changes=False,
-        against=None,
         sample=None,
+        **dict.fromkeys(FIGURE_FLAGS),
     )
     if issubclass(schema, FileOptions):
         parser.usage = f"mutrate {command_name} FILE [FILE ...] [options]"
@@ -113,8 +112,36 @@ def _add_plot_flags(parser: ArgumentParser, command_name: str) -> None:
             action="store_true",
             help="draw them beside the rates; needs --reference",
         )
+        parser.add_argument(
+            "--p-values", action="store_true", help="write the adjusted ones; needs --reference"
+        )
+    if command_name != "simulate":
+        _add_flags_for_rows(parser)
     if command_name == "experiment":
         parser.add_argument("--against", metavar="LABEL", help="draw rates along this covariate")
+
+
+def _add_flags_for_rows(parser: ArgumentParser) -> None:
+    """Add the flags of the figures that set samples or groups side by side."""
+    parser.add_argument(
+        "--order",
+        action="append",
+        metavar="rate|NAMES",
+        help="by rate, or with these names or values of labels first: separate them with commas, or"
+        " repeat the flag for each",
+    )
+    parser.add_argument("--colour-by", metavar="LABEL", help="a colour and marker for each value")
+    parser.add_argument(
+        "--orientation",
+        choices=("horizontal", "across", "vertical", "upright"),
+        help="of the rate's axis",
+    )
+    parser.add_argument(
+        "--italic",
+        action="append",
+        metavar="LABELS",
+        help="set their values in italics, as genotypes; 'name' is for whole names",
+    )
 
 
 def _add_output_flags(parser: ArgumentParser) -> None:

@@ -17,6 +17,10 @@ from mutrate.services import downloads, saving
 from mutrate.settings import Settings
 
 KINDS_NOT_IN_CSV = "A CSV file holds one table. For the rates by kind, save as .xlsx or .json."
+# The flags that change how a figure looks. Each is the argument of `mutrate.plot` with its name.
+FIGURE_FLAGS = (
+    "size", "fold_changes", "against", "order", "colour_by", "orientation", "italic", "p_values",
+)  # fmt: skip
 
 
 def format_by_suffix(path: Path) -> str:
@@ -68,7 +72,7 @@ def _check_plot_flags(arguments: Namespace) -> None:
     if arguments.plot and format_by_suffix(arguments.plot) not in ("svg", "png", "pdf"):
         detail = f"--plot needs a name that ends in .svg, .png or .pdf, not '{arguments.plot}'."
         raise InputError("invalid_input", detail)
-    for name in "figure", "size", "fold_changes", "against":
+    for name in "figure", *FIGURE_FLAGS:
         if getattr(arguments, name) and not arguments.plot:
             raise InputError("invalid_input", f"--{name.replace('_', '-')} needs --plot FILE.")
     if arguments.sample and arguments.figure in (None, "rates", "classes"):

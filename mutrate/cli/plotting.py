@@ -1,10 +1,11 @@
 """`--plot FILE`: which figure a command draws, and from what."""
 
 from argparse import Namespace
+from collections.abc import Collection
 from typing import Any
 
 from mutrate.cli import computing
-from mutrate.cli.output import format_by_suffix
+from mutrate.cli.output import FIGURE_FLAGS, format_by_suffix
 from mutrate.errors import InputError
 from mutrate.library import results
 from mutrate.library.backends import Body
@@ -119,19 +120,37 @@ def _save_from_result(
     result: results.Result, figure_name: str | None, arguments: Namespace, title: str | None = None
 ) -> None:
     """Draw a result that is already computed, and write the figure to the file of --plot."""
-    figure: Any = plot(
-        result,
-        figure_name,
-        title=title,
-        size=arguments.size,
-        fold_changes=arguments.fold_changes,
-        against=arguments.against,
-    )
+    options = {name: getattr(arguments, name) for name in FIGURE_FLAGS}
+    if arguments.order == ["rate"]:
+        options["order"] = "rate"
+    elif arguments.order:
+        options["order"] = _names(arguments.order, whole=_names_in(result))
+    if arguments.italic:
+        options["italic"] = _names(arguments.italic)
+    figure: Any = plot(result, figure_name, title=title, **options)
     arguments.plot.write_bytes(figure.content(format_by_suffix(arguments.plot)))
+
+
+def _names(texts: list[str], whole: Collection[str] = ()) -> list[str]:
+    """Return the names in a flag's texts. Each is split at its commas, unless it is one `whole`."""
+    names = []
+    for text in texts:
+        names += [text] if text in whole else [part.strip() for part in text.split(",")]
+    return names
+
+
+def _names_in(result: results.Result) -> set[str]:
+    """Return the names of the result's samples and groups, and the values of their labels."""
+    named = [*getattr(result, "samples", ()), *getattr(result, "groups", ())]
+    return {text for item in named for text in (item.name, *item.labels.values())}
 
 
 def _save_from_route(figure_name: str, body: Body, arguments: Namespace) -> None:
     """Have a /plot route compute and draw the figure, and write it to the file of --plot."""
+    for name in FIGURE_FLAGS:
+        if name != "size" and getattr(arguments, name):
+            detail = f"The {figure_name} figure takes no {name}."
+            raise InputError("unsupported_option", detail, name)
     appearance = {"format": format_by_suffix(arguments.plot), "size": arguments.size}
     with computing.backend(arguments) as backend:
         content = backend.figure(f"/plot/{figure_name}", body | appearance)
