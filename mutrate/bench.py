@@ -75,10 +75,12 @@ def _taken(plates: Plates, culture: float | None, n: int, name: str) -> Floats:
     """The volume on each plate, as a share of the culture's."""
     if plates.volume is None or culture is None:
         needed = "culture_volume" if plates.volume else f"{name}.volume"
-        other = "titre.fraction, the share of a culture on each plate" if name == "titre" else ""
+        other = "; or give plating_efficiency instead."
+        if name == "titre":
+            other = "; or give titre.fraction, the share of a culture on each plate instead."
         detail = (
             f"{needed} is missing. The {name} plates need the volume plated and the volume of a"
-            f" whole culture, in one unit; or give {other or 'plating_efficiency'} instead."
+            f" whole culture, in one unit{other}"
         )
         raise InputError("missing_volume", detail, needed)
     return _each(plates.volume, n, f"{name}.volume") / culture

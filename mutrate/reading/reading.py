@@ -23,7 +23,7 @@ from mutrate.reading.sheets import Sheets
 from mutrate.reading.unused import unused_numbers
 from mutrate.schemas.files import FileOptions, Read, Upload
 from mutrate.schemas.mapping import Mapping, Table
-from mutrate.schemas.questions import SheetCells
+from mutrate.schemas.questions import Question, SheetCells
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
@@ -35,6 +35,7 @@ class Reading:
     account: Read
     notes: list[Note]
     cells: list[SheetCells] = field(default_factory=list)
+    doubts: list[Question] = field(default_factory=list)  # that stop nothing, and are notes too
     has_volumes: bool = False  # whether the files give any
     millilitres: float | None = None  # in the unit of those volumes, if the files show it
 
@@ -211,6 +212,7 @@ class _Reader:
             mapping,
             report,
             list(dict.fromkeys(notes)),
+            doubts=[question for question, *_ in asked],
             has_volumes=any(map(_has_volumes, table.samples)),
             millilitres=units.pop() if len(units) == 1 else None,
         )

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mutrate import bench
-from mutrate.errors import InputError
 from mutrate.schemas import plots
 from mutrate.schemas.batch import CompareOptions
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.prepare import Call, Design, Place, PreparedRoute
 from mutrate.schemas.text import validated
 from mutrate.services.preparing.bench_values import is_bench
-from mutrate.services.preparing.remarks import Remarks, of_error
+from mutrate.services.preparing.remarks import Remarks, faults_of
 from mutrate.services.preparing.samples import Sample
 from mutrate.services.preparing.typed_fields import nested
 
@@ -83,12 +82,8 @@ def figure_of(design: Design, chosen: Mapping[str, Any], remarks: Remarks) -> Fi
     options = _only(options, schema.model_fields)
     if design.reference is None:
         options = _without(options, *OF_PAIRS)
-    try:
-        validated(schema, options)
-    except InputError as error:
-        for remark, (path, _) in zip(of_error(error), error.errors, strict=False):
-            field = path.partition("[")[0]
-            remarks.problem(remark.code, remark.message, Place(part="figure", field=field))
+    for name, value in options.items():
+        remarks.problems += faults_of(schema, {name: value}, Place(part="figure", field=name))
     return options
 
 

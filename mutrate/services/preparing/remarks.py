@@ -1,85 +1,44 @@
 """Refusals and warnings in the words of the page, each with the input that mends it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import Any, get_args
 
-from mutrate.errors import MutrateError
-from mutrate.parameters.table import SAMPLE_FIELDS
+from mutrate.errors import InputError, MutrateError
 from mutrate.reading.formats.grid import Grid, index_of
-from mutrate.schemas.fields import Notice
+from mutrate.schemas.fields import Notice, Request
 from mutrate.schemas.files import ReadOptions
 from mutrate.schemas.prepare import BenchName, DesignChoices, Part, Place, Remark
 from mutrate.schemas.problems import Failure
-from mutrate.schemas.questions import SheetCells
+from mutrate.schemas.questions import Question, SheetCells
+from mutrate.schemas.text import validated
+from mutrate.services.preparing.wording import fields_named, in_page_words, quoted_label
 from mutrate.stats.notes import Note
 
 BENCH_NAMES: tuple[BenchName, ...] = get_args(BenchName)
-LABELS = {name: own.words.label for name, own in SAMPLE_FIELDS.items() if own.words.label} | {
-    "culture_volume": "Culture volume",
-    "titre.counts": "Colonies on the titre plates",
-    "titre.volume": "Volume on each titre plate",
-    "titre.dilution": "Titre dilution",
-    "selective.volume": "Volume on each selective plate",
-    "selective.dilution": "Dilution before selective plating",
-    "selective.concentrated": "A dilution below 1, such as 0.1, means",
-    "header_row": "Row that holds the headings",
-    "multiplied_by": "Factor that the counts were multiplied by",
-    "too_many": "Value that stands for too many to count",
-    "assay_sd": "Variation between repeats",
-    "confidence_level": "Confidence level",
-    "goodness_of_fit": "Test how well the model fits",
-    "mutation_rate": "Expected mutation rate",
-    "fold_change": "Fold change to detect",
-}
-# Advice that is written for a program or a command line, and what a person at the page does
-# instead. A test checks that the service still says each of these.
-ADVICE = {
-    "Set sheet to read another, or all.": "Choose another sheet, or all of them.",
-    " If one lists sequenced mutants, name it in classes_sheet.": "",
-    "Set selective.concentrated to false or true.": "Say which it is.",
-    "Set decimal to 'point' or 'comma'": "Choose the decimal mark",
-    "; or give plating_efficiency instead.": ".",
-    "; or give titre.fraction, the share of a culture on each plate instead.": ".",
-    ": in a column, or as titre.fraction; or else culture_volume with titre.volume and"
-    " titre.dilution": ". Give culture_volume, titre.volume and titre.dilution",
-    " A file's label columns can be named in group_by.": "",
-}
+WHOLE_PARTS: tuple[Part, ...] = ("file", "totals", "classes", "mapping", "corrections", "exclude")
 # The input that a warning is about, where its code alone tells.
 PLACES = {
     "other_sheets": Place(part="reading", field="sheet"),
     "no_final_cells": Place(part="bench", field="final_cells"),
+    "cell_corrected": Place(part="corrections"),
     "zeros_added": Place(part="reading", field="cultures"),
 }
 _ADDRESS = re.compile(r"([A-Z]{1,3})([1-9]\d*)")
-_QUOTED_OR_NAME = re.compile(r"(?<!\w)'[^']*'|“[^”]*”|\b[a-z]+(?:[_.][a-z]+)+\b")
 
 
-def in_page_words(message: str) -> str:
-    """Return a message with the page's advice, and its labels for the names of fields."""
-    for for_programs, for_people in ADVICE.items():
-        message = message.replace(for_programs, for_people)
-    return _QUOTED_OR_NAME.sub(lambda name: quoted_label(name[0], name[0]), message)
-
-
-def quoted_label(name: str, otherwise: str | None = None) -> str:
-    """Return what the page calls a field, in quotes."""
-    return f"“{LABELS[name]}”" if name in LABELS else otherwise or f"“{name}”"
-
-
-def place_of_field(path: str, sample: str | None = None) -> Place:
+def _place_of_field(path: str) -> Place:
     """Return the input for a request's field, such as samples[2].titre.counts[0]."""
     name = re.sub(r"^samples\[\d+\]\.?|\[\d+\]", "", path)
     name = {"titre": "titre.volume", "titre.fraction": "titre.volume"}.get(name, name)
     name = {"selective": "selective.volume"}.get(name, name)
     first = name.partition(".")[0]
     if name in BENCH_NAMES:
-        return Place(part="samples" if sample else "bench", field=name, sample=sample)
-    whole_parts: tuple[Part, ...] = ("file", "totals", "classes", "mapping", "corrections")
-    for part in (*whole_parts, "exclude"):
+        return Place(part="bench", field=name)
+    for part in WHOLE_PARTS:
         if first == part:
-            return Place(part=part)  # type: ignore[arg-type]
+            return Place(part=part)
     if first in ("", "body", "samples", "counts", "counts_high", "name", "labels"):
         return Place(part="file")
     if first in ReadOptions.model_fields:
@@ -110,9 +69,19 @@ def of_error(error: MutrateError | Failure, sheets: Sequence[SheetCells] = ()) -
         if address := _ADDRESS.fullmatch(path):
             place = _place_of_cell(address, message, sheets)
         else:
-            place = place_of_field(path)
+            place = _place_of_field(path)
         remarks.append(Remark(code=failure.code, message=_about(place, message), place=place))
     return remarks
+
+
+def faults_of(schema: type[Request], fields: Mapping[str, Any], place: Place) -> list[Remark]:
+    """Return what a schema has against these fields, which were all typed at one place."""
+    try:
+        validated(schema, fields)
+    except InputError as error:
+        message = _about(place, error.errors[0][1])
+        return [Remark(code=error.code, message=message, place=place)]
+    return []
 
 
 def _about(place: Place, message: str) -> str:
@@ -124,7 +93,18 @@ def _about(place: Place, message: str) -> str:
 
 def of_note(note: Note | Notice) -> Remark:
     """Return a warning of the reader or of the bench arithmetic."""
-    return Remark(code=note.code, message=in_page_words(note.message), place=PLACES.get(note.code))
+    named = [_place_of_field(name) for name in fields_named(note.message)]
+    place = PLACES.get(note.code, named[0] if named else None)
+    return Remark(code=note.code, message=in_page_words(note.message), place=place)
+
+
+def without_choices(message: str, questions: Sequence[Question]) -> str:
+    """Return a message that spells out a question, without the options that would answer it."""
+    for question in questions:
+        opening, cause, _ = message.partition(question.message)
+        if cause:
+            return opening + cause
+    return message
 
 
 @dataclass
@@ -137,7 +117,10 @@ class Remarks:
     def problem(self, code: str, message: str, place: Place) -> None:
         self.problems.append(Remark(code=code, message=message, place=place))
 
+    def warning(self, code: str, message: str, place: Place) -> None:
+        self.warnings.append(Remark(code=code, message=message, place=place))
+
     def unused(self, place: Place, reason: str) -> None:
         """Warn that what is typed or chosen at this place has no effect."""
         message = f"{quoted_label(place.field or place.part)} is not used: {reason}."
-        self.warnings.append(Remark(code="unused_input", message=message, place=place))
+        self.warning("unused_input", message, place)

@@ -7,13 +7,14 @@ from typing import Any
 from mutrate.errors import InputError, listed
 from mutrate.parameters.table import NUISANCE
 from mutrate.schemas.estimate import ForManySamples, Shared
-from mutrate.schemas.prepare import Place, PreparedRoute, Remark
+from mutrate.schemas.prepare import Place, PreparedRoute
 from mutrate.schemas.text import validated
 from mutrate.services.job import seed_of
 from mutrate.services.preparing.bench_values import is_bench
-from mutrate.services.preparing.remarks import Remarks, of_error, quoted_label
+from mutrate.services.preparing.remarks import Remarks, of_error
 from mutrate.services.preparing.source import Source
 from mutrate.services.preparing.typed_fields import Values, nested
+from mutrate.services.preparing.wording import quoted_label
 from mutrate.services.shared_parameters import SUPPORTED_OPTIONS
 
 OF_COMPARISONS = ("adjust", "assay_sd", "expressions")
@@ -81,7 +82,7 @@ def _of_mapping(source: Source, typed: Values, remarks: Remarks) -> Values:
         given = ", ".join(f"{quoted_label(name)} to {value}" for name, value in values.items())
         message = f"The saved mapping also sets {given}."
         place = Place(part="mapping")
-        remarks.warnings.append(Remark(code="set_by_mapping", message=message, place=place))
+        remarks.warning("set_by_mapping", message, place)
     return values
 
 

@@ -60,11 +60,10 @@ class Sample:
 
     def answer(self, excluded: str | None) -> PreparedSample:
         """Return the sample as the answer lists it."""
-        # A value that was refused may be of any type.
         bench = {
             name: BenchValue(text=bench_values.brief(name, used.value), source=used.origin)
             for name in BENCH_NAMES
-            if (used := self.bench.get(name)) and (self.task or used.origin == "file")
+            if (used := self.bench.get(name))
         }
         return PreparedSample(
             name=self.name,
@@ -203,7 +202,7 @@ def _note_edits_of_no_sample(source: Source, inputs: PrepareInputs, remarks: Rem
         if name not in names and any(text.strip() for text in texts):
             message = f"What was typed for '{shorten(name)}' is not used: there is no such sample."
             place = Place(part="samples", sample=name)
-            remarks.warnings.append(Remark(code="unused_input", message=message, place=place))
+            remarks.warning("unused_input", message, place)
 
 
 def prepared(
@@ -224,7 +223,7 @@ def prepared(
         checkpoint()
         sample = Sample(parsed, _labels(parsed, names, inputs))
         if parsed.error:
-            samples.append(replace(sample, error=of_error(parsed.error, source.cells)[0]))
+            samples.append(replace(sample, error=source.remark_on(parsed.error)))
             continue
         own = typed.own_bench.get(parsed.name, {})
         bench = bench_values.merged(own, flat(parsed.fields), bench_for_all)

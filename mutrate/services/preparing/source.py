@@ -12,15 +12,22 @@ from mutrate.reading.guessing.names import marks_repeats
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.analysis import Record, RecordedWarning
-from mutrate.schemas.files import File, FileOptions, Read, Upload
+from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
 from mutrate.schemas.text import validated
 from mutrate.services.preparing import label_kinds
-from mutrate.services.preparing.remarks import Remarks, of_error, of_note
+from mutrate.services.preparing.remarks import (
+    Remarks,
+    faults_of,
+    of_error,
+    of_note,
+    without_choices,
+)
 from mutrate.services.preparing.typed_fields import Values, flat, nested
 from mutrate.services.preparing.typed_inputs import TypedInputs
 from mutrate.settings import Settings
+from mutrate.stats.notes import Note
 
 NEEDS_THRESHOLD = "censored_at_required"
 
@@ -38,14 +45,32 @@ class Source:
     millilitres: float | None = None  # in the unit of its volumes, if it says
     record: Record = field(default_factory=Record)
 
+    def remark_on(self, error: InputError) -> Remark:
+        """Return why a sample was not read. If it is for want of an answer, `questions` asks."""
+        remark = of_error(error, self.cells)[0]
+        return remark.model_copy(
+            update={"message": without_choices(remark.message, self.questions)}
+        )
 
-def _options(inputs: PrepareInputs, typed: TypedInputs) -> FileOptions:
-    """Return the reader's options. The values for all go with them, as a sheet may need them."""
-    options = nested(typed.bench) | typed.reading
+
+def _options(inputs: PrepareInputs, typed: TypedInputs, remarks: Remarks) -> FileOptions:
+    """Return the reader's options. The values for all go with them, as a sheet may need them.
+
+    An option that is refused is a problem, and the file is read without it.
+    """
+    options = nested(typed.bench)
     if "censored_at" in typed.settings:
         options["censored_at"] = typed.settings["censored_at"]
+    given = [
+        (name, value, Place(part="reading", field=name)) for name, value in typed.reading.items()
+    ]
     if inputs.mapping is not None:
-        options["mapping"] = inputs.mapping
+        given.append(("mapping", inputs.mapping, Place(part="mapping")))
+    for name, value, place in given:
+        faults = faults_of(ReadOptions, {name: value}, place)
+        remarks.problems += faults
+        if not faults:
+            options[name] = value
     if inputs.corrections:
         options["corrections"] = inputs.corrections
     return validated(FileOptions, options)
@@ -73,7 +98,7 @@ def _read(upload: Upload, options: FileOptions, settings: Settings, remarks: Rem
             options = options.model_copy(update={"sheet": "all"})
             message = f"All {len(sheet_names)} sheets are read, since they are named like days."
             place = Place(part="reading", field="sheet")
-            remarks.warnings.append(Remark(code="all_sheets_read", message=message, place=place))
+            remarks.warning("all_sheets_read", message, place)
     return reading.read(upload, options, settings, cells=True, tries_bench=False)
 
 
@@ -130,14 +155,15 @@ def of_files(
 ) -> Source:
     """Return what a laboratory's files hold."""
     try:
-        parsed = _read(upload, _options(inputs, typed.in_unit(1)), settings, remarks)
+        parsed = _read(upload, _options(inputs, typed.in_unit(1), remarks), settings, remarks)
         millilitres = parsed.millilitres if parsed.has_volumes else 1
         if millilitres and typed.in_unit(millilitres) != typed.in_unit(1):
-            options = _options(inputs, typed.in_unit(millilitres))
+            options = _options(inputs, typed.in_unit(millilitres), Remarks())
             parsed = _read(upload, options, settings, Remarks())
     except InputError as error:
         return _refused(error, remarks)
-    warnings = [of_note(note) for note in parsed.notes]
+    notes = [Note(own.code, without_choices(own.message, parsed.doubts)) for own in parsed.notes]
+    warnings = list(map(of_note, notes))
     remarks.warnings += warnings
     files = [*upload.files, *upload.extras.values()]
     record = Record(
@@ -147,7 +173,7 @@ def of_files(
     )
     return Source(
         samples=label_kinds.with_names_split(parsed.samples),
-        questions=[*parsed.account.questions, *_about_crowded_plates(parsed)],
+        questions=[*parsed.account.questions, *_about_crowded_plates(parsed), *parsed.doubts],
         read=parsed.account,
         mapping=parsed.account.mapping,
         cells=parsed.cells,

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.reading.typed import Volume
+from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.files import ReadOptions
-from mutrate.schemas.prepare import Place, PrepareInputs
+from mutrate.schemas.prepare import Part, Place, PrepareInputs
 from mutrate.schemas.text import NAME_LISTS
 from mutrate.services.preparing.bench_values import is_bench
-from mutrate.services.preparing.remarks import Remarks, quoted_label
-from mutrate.services.preparing.typed_fields import Values, flat, values_of
+from mutrate.services.preparing.remarks import BENCH_NAMES, Remarks, faults_of
+from mutrate.services.preparing.typed_fields import Values, flat, nested, values_of
+from mutrate.services.preparing.wording import quoted_label
 
 NUMERIC_READ_OPTIONS = {"header_row", "cultures", "multiplied_by", "titre_error"}
 
@@ -77,6 +80,24 @@ def _check_units(typed: TypedInputs, remarks: Remarks) -> None:
                 remarks.problem("missing_unit", message, place)
 
 
+def _in_range(values: Values, remarks: Remarks, sample: str | None = None) -> Values:
+    """Return the values without those that no sample can have, each of which is a problem.
+
+    The file is then read without them, and so stays in view while they are mended.
+    """
+    kept = {}
+    for name, value in values.items():
+        part: Part = "samples" if sample else "bench" if name in BENCH_NAMES else "settings"
+        field = nested({name: value.amount if isinstance(value, Volume) else value})
+        faults = []
+        if is_bench(name) or name in SAMPLE_FIELDS:
+            faults = faults_of(Assumptions, field, Place(part=part, field=name, sample=sample))
+        remarks.problems += faults
+        if not faults:
+            kept[name] = value
+    return kept
+
+
 def parse(inputs: PrepareInputs, remarks: Remarks) -> TypedInputs:
     """Return the inputs' values. Text that cannot be read is left out, with a problem."""
     values = flat(values_of(inputs.settings, "settings", remarks))
@@ -90,13 +111,14 @@ def parse(inputs: PrepareInputs, remarks: Remarks) -> TypedInputs:
                 f"An answer to a question has set {quoted_label(name)}, and another value is typed"
                 " for it. Empty that field, or take the answer back."
             )
-            part = "bench" if name in inputs.bench else "settings"
+            part: Part = "bench" if name in inputs.bench else "settings"
             remarks.problem("conflicting_options", message, Place(part=part, field=name))
+    values = _in_range(values, remarks)
     typed = TypedInputs(
         reading=reading,
         bench={name: value for name, value in values.items() if is_bench(name)},
         own_bench={
-            name: values_of(edits.bench, "samples", remarks, name)
+            name: _in_range(values_of(edits.bench, "samples", remarks, name), remarks, name)
             for name, edits in inputs.samples.items()
         },
         settings={name: value for name, value in values.items() if not is_bench(name)},
