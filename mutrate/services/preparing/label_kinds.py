@@ -87,9 +87,12 @@ def claim_to_be_compared(label: str, values: Collection[str]) -> tuple[int, ...]
 def control_among(names: Sequence[str]) -> str:
     """Return the likeliest reference: the wild type, a control, or else the first."""
 
-    def claim(name: str) -> tuple[int, int]:
-        signs = 2 * _has_word(name, WILD_TYPE_WORDS) + _has_word(name, CONTROL_WORDS)
-        return signs, -len(words(name)) if signs else 0  # "WT" comes before "WT + plasmid"
+    def claim(name: str) -> tuple[int, int, int]:
+        parts = name.split(" / ")  # one for each label
+        n_wild = sum(_has_word(part, WILD_TYPE_WORDS) for part in parts)
+        n_controls = sum(_has_word(part, CONTROL_WORDS) for part in parts)
+        brevity = -len(words(name)) if n_wild or n_controls else 0  # "WT" before "WT + plasmid"
+        return n_wild, n_controls, brevity
 
     return max(names, key=claim)
 

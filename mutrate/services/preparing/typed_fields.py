@@ -95,7 +95,7 @@ def text_of(name: str, value: Any) -> str:
 
 def flat(fields: Mapping[str, Any]) -> Values:
     """Return the fields with each part of the plates under its own name, as in titre.volume."""
-    values = {}
+    values: Values = {}
     for name, value in fields.items():
         if name in PLATES and isinstance(value, dict):
             values |= {f"{name}.{part}": own for part, own in value.items() if own is not None}
