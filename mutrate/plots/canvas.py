@@ -1,6 +1,7 @@
 """What every figure shares: its style, its size, its axes, and the lock it is drawn under."""
 
 import io
+import math
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -45,6 +46,7 @@ EDGE = 1  # ems that the margins take from the width, and from the height
 
 PRINT_DPI = 300  # what journals ask for
 TALL_FIGURE_HEIGHT = 20  # from this height a PNG has half that resolution, to spare memory
+TALLEST = 200  # the largest page that a PDF reader shows
 NOTEBOOK_DPI = 110
 
 # A sample named $x^$ is text.
@@ -90,15 +92,25 @@ class Picture(Figure):
     @property
     def width_in_ems(self) -> float:
         """The width that the panels and their text may take."""
-        inches = self.get_figwidth()
         if self.users_axes:
-            first = self.users_axes[0]
-            inches = first.bbox.width / first.figure.dpi
-        return inches * POINTS_PER_INCH / self.font_size - EDGE
+            return self.users_room(is_across=True) - EDGE
+        return self.get_figwidth() * POINTS_PER_INCH / self.font_size - EDGE
+
+    def users_room(self, *, is_across: bool) -> float:
+        """Return the width or height in ems of the user's axes. Without any, it is infinite."""
+        if not self.users_axes:
+            return math.inf
+        first = self.users_axes[0]
+        pixels = first.bbox.width if is_across else first.bbox.height
+        return pixels / first.figure.dpi * POINTS_PER_INCH / self.font_size
 
     def add_height(self, ems: float) -> None:
         """Make the figure taller by this much."""
-        self.set_figheight(self.get_figheight() + ems * self.font_size / POINTS_PER_INCH)
+        height = self.get_figheight() + ems * self.font_size / POINTS_PER_INCH
+        if height > TALLEST and not self.users_axes:
+            detail = "The figure would be over 5 m tall. Plot fewer rows, or shorten their names."
+            raise InputError("too_many_to_plot", detail, "samples")
+        self.set_figheight(height)
 
     def add_panels(self, n_rows: int = 1, n_columns: int = 1, **layout: Any) -> Sequence[Axes]:
         """Return the axes to draw on, row by row: the user's own, or else a new grid of them."""

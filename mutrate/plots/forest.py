@@ -60,8 +60,8 @@ def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture
             assay_colouring = chart.colouring_of(label, every_assay)
         else:
             group_rows = [_with_label(row, label, assays) for row in group_rows]
-    spacing, lanes = _spacing(len(items))
     with canvas.new_figure(options, width=canvas.WIDE) as figure:
+        spacing, lanes = _spacing(group_rows, figure.users_room(is_across=options.is_vertical))
         places = chart.draw_rows(
             figure,
             answer,
@@ -83,11 +83,15 @@ def draw(answer: ExperimentAnswer, options: RowsFigureOptions) -> canvas.Picture
     return figure
 
 
-def _spacing(n_groups: int) -> tuple[chart.Spacing, Sequence[float]]:
-    """Return the room for each group, and the lanes of its assays."""
-    if n_groups <= MOST_ROOMY_ROWS:
+def _spacing(group_rows: Sequence[rows.Row], room: float) -> tuple[chart.Spacing, Sequence[float]]:
+    """Return the room for each group, out of that for them all, and the lanes of its assays."""
+    n_headings = len({row.heading for row in group_rows if row.heading})
+    row_room = room / (len(group_rows) + n_headings)
+    if len(group_rows) <= MOST_ROOMY_ROWS and row_room >= ROOMY.row:
         return ROOMY, ROOMY_LANES
-    return (CLOSE if n_groups <= MOST_CLOSE_ROWS else TIGHT), ONE_LANE
+    if len(group_rows) <= MOST_CLOSE_ROWS and row_room >= CLOSE.row:
+        return CLOSE, ONE_LANE
+    return TIGHT, ONE_LANE
 
 
 def _assays_by_group(answer: ExperimentAnswer) -> Assays:

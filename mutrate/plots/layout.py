@@ -23,6 +23,7 @@ NAMES_SHARE = 0.36  # of the figure's width, past which names are wrapped
 WIDTH_SHARES = 5, 3  # of the rates and the fold changes, where there is room to choose
 NARROWEST_PANEL = 6
 NARROWEST_LABEL = 6.7  # it may overhang such a panel
+WRAPPED_GAP = 0.5  # between two names of several lines
 LINE_GAP = 0.15  # between two names of one line each
 TICKS_HEIGHT = 2.2  # of the numbers under a horizontal axis, with the margins
 TURNED_NUMBERS_HEIGHT = 1.5  # more, if they are turned so that every decade has room
@@ -158,7 +159,7 @@ def _widths_side_by_side(scales: Sequence[Scale], free_width: float) -> list[flo
 def _with_gap(texts: Sequence[str]) -> float:
     """Return the height of the tallest name. Wrapped ones need a wider gap to be told apart."""
     tallest = max(map(lettering.height, texts))
-    return tallest + (GAP if tallest > lettering.LINE_HEIGHT else LINE_GAP)
+    return tallest + (WRAPPED_GAP if tallest > lettering.LINE_HEIGHT else LINE_GAP)
 
 
 def _axis_label(label: str, room: float) -> str:

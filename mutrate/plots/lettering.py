@@ -47,10 +47,7 @@ def plain(text: str) -> Name:
 
 
 def name_of(text: str, genotypes: Iterable[str] = ()) -> Name:
-    """Return the text as it is printed, with any of these genotypes in it set in italics.
-
-    A very long one loses its middle, since its end may be what tells it from the next.
-    """
+    """Return the text as it is printed, with any of these genotypes in it set in italics."""
     italic = [False] * len(text)
     for genotype in genotypes:
         if place := find_word(genotype, text):
@@ -58,10 +55,16 @@ def name_of(text: str, genotypes: Iterable[str] = ()) -> Name:
     for part in UPRIGHT.finditer(text):
         italic[part.start() : part.end()] = [False] * len(part[0])
     text = "".join(character if character.isprintable() else " " for character in text)
-    if len(text) <= LONGEST_NAME:
-        return Name(text, tuple(italic))
+    return shortened(Name(text, tuple(italic)))
+
+
+def shortened(name: Name) -> Name:
+    """Return a very long name without its middle, since its end may tell it from the next."""
+    if len(name.text) <= LONGEST_NAME:
+        return name
     kept = LONGEST_NAME // 2
-    return Name(f"{text[:kept]}…{text[-kept:]}", (*italic[:kept], False, *italic[-kept:]))
+    start = Name(name.text[:kept], name.italic[:kept])
+    return start + plain("…") + Name(name.text[-kept:], name.italic[-kept:])
 
 
 def find_word(word: str, text: str) -> re.Match[str] | None:
@@ -90,7 +93,8 @@ def wrapped(text: str, room: float) -> str:
     unbroken = text.replace(" = ", f"{NO_BREAK}={NO_BREAK}")
     n_characters = len(text)
     while width(lines) > room and n_characters > 1:
-        n_characters = min(n_characters - 1, math.ceil(n_characters * room / width(lines)))
+        in_proportion = math.ceil(n_characters * room / width(lines))
+        n_characters = max(min(n_characters - 1, in_proportion), 1)
         lines = "\n".join(textwrap.fill(line, n_characters) for line in unbroken.split("\n"))
         lines = lines.replace(NO_BREAK, " ")
     return lines

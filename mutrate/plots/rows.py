@@ -120,7 +120,7 @@ def label_name(label: str, value: str, italic: Sequence[str] | None) -> letterin
     is_genotype = any(key.casefold() in (label.casefold(), OWN_NAME) for key in italic or ())
     name = lettering.name_of(value or "(blank)", [value] if is_genotype else [])
     if value[:1].isdigit() and not is_genotype:
-        return lettering.name_of(f"{label} ") + name
+        return lettering.shortened(lettering.name_of(f"{label} ") + name)
     return name
 
 
@@ -132,7 +132,7 @@ def _name_by_labels(
     name, *others = (label_name(label, item.value(label), italic) for label in present or labels)
     for other in others:
         name += lettering.plain(", ") + other
-    return name
+    return lettering.shortened(name)
 
 
 def _rate_key(item: Item) -> tuple[int, float]:

@@ -91,3 +91,13 @@ def test_the_other_figures_fit_one_column():
         (kinds, {"figure": "classes", "orientation": "across"}),
     ]:
         assert faults(mutrate.plot(result, size="small", **options)) == []
+
+
+def test_many_long_labels_cannot_make_a_page_that_nothing_opens():
+    labels = {f"label {index}": LONG for index in range(50)}
+    samples = [{"name": str(index), "counts": COUNTS, "labels": labels} for index in range(300)]
+    few = mutrate.plot(mutrate.batch(samples[:2]), by="label 0", size="small")
+    assert few.get_figheight() < 4
+    result = mutrate.compare(samples, reference="0")
+    with pytest.raises(mutrate.InputError, match="over 5 m tall"):
+        mutrate.plot(result, by="label 0", size="small", fold_changes=True, orientation="upright")
