@@ -92,7 +92,11 @@ def plot(design: Design, request: Fields, figure: Fields) -> Call:
     route = PLOTS[design.route][0]
     if route == "/plot/rates":
         if not any(figure.get(option) for option in OF_PAIRS):
-            request = _without(request, *CompareOptions.model_fields)
+            unused = CompareOptions.model_fields.keys() - {
+                "reference",
+                "within",
+            }  # these order rows
+            request = _without(request, *unused)
         if design.by and len(design.groups) > 1:
             request = {"by": design.by} | request
     return Call(route=route, request=request | figure)
