@@ -1,6 +1,7 @@
 """The options of the figures that set samples or groups side by side."""
 
 import re
+import shlex
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -216,3 +217,14 @@ def test_the_flags_draw_what_python_draws(tmp_path):
     assert main(["experiment", str(source), f"--plot={path}", *flags]) == 0
     figure = mutrate.plot(result, order=order, p_values=True, **options)
     assert runs(path.read_bytes()) == runs(figure.content("svg"))
+
+
+def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
+    command, program = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(command.replace("\\\n", " "))[1:]) == 0
+    assert (tmp_path / "rates.pdf").read_bytes().startswith(b"%PDF")
+    exec(program, variables := {})
+    assert names(variables["left"].xaxis)[0] == "wild type"
