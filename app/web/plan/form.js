@@ -41,8 +41,8 @@ const FIELDS = {
   assay_sd: {
     label: "Scatter between repeats",
     hint:
-      "0.3 is usual: a repeat’s rate is then typically 35% off. It is the standard deviation of " +
-      "the log rate, and published repeats show 0.18 to 0.58.",
+      "0.3 is usual: a repeat’s rate is then typically 35% off. It is the standard deviation " +
+      "of the log rate, and published repeats show 0.18 to 0.58.",
     usual: "0",
   },
   scoring: {

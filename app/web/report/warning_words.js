@@ -1,7 +1,7 @@
 // The page's own words for warnings, by their codes.
 
 const PRESS_MODELS = "Press “Which model fits?” to see how much that matters.";
-const UNDER_ANALYSIS = "Under “The analysis”,";
+const UNDER_ANALYSIS = "Under “What to compare”,";
 
 /**
  * For warnings whose message names options of the API. The message is folded away beneath.
@@ -17,8 +17,8 @@ export const IN_PAGE_WORDS = {
     "The counts vary too little for the model. Check that they come from separate cultures. " +
     PRESS_MODELS,
   few_cultures:
-    "With so few cultures the interval is rough. Under “Interval”, “Adjusted for few cultures” " +
-    "allows for that approximately.",
+    "With so few cultures the interval is rough. Under “Statistical methods”, the interval " +
+    "“Adjusted for few cultures” allows for that approximately.",
   few_final_cells:
     "The final cells are too few for a whole culture. Is that a plate count without its dilution?",
   implausible_rate:
@@ -30,8 +30,8 @@ export const IN_PAGE_WORDS = {
     "The counts share a factor. If they were multiplied for a dilution, the rate is wrong: give " +
     "the colonies as you counted them, with the plated fraction.",
   repeated_maximum:
-    "The largest count repeats. If it stands for too many to count, give it under “Most colonies " +
-    "you can count”.",
+    "The largest count repeats. If it stands for too many to count, give it under " +
+    "“Most colonies you can count”.",
   classes_without_cells: "Rates by kind of mutation need the final cells of a culture.",
   repeats_found:
     "By their labels, some of these samples are repeats of one another. Comparing them as single " +

@@ -144,7 +144,7 @@ function showExclusions() {
       { heading: "Reason", cell: ([name, reason]) => reasonBox(name, reason) },
       { heading: "Take it back in", cell: ([name]) => undoButton(name) },
     ]),
-    hint("The saved workbook keeps their counts, with these reasons. You can reword a reason."),
+    hint("The result leaves these out, and the saved workbook says why. You can reword a reason."),
   );
 }
 

@@ -5,7 +5,6 @@
 import { element, fill } from "../dom.js";
 import { field } from "../field.js";
 import { state, update } from "../state.js";
-import { hasOneReference } from "./answer.js";
 
 const SIZES = {
   "": "For the screen",
@@ -115,9 +114,10 @@ function italicOptions(labels, chosen) {
 /**
  * Return the options that only a figure of several samples or groups has.
  * @param {Answer} answer
- * @param {Record<string, any>} options
+ * @param {boolean} hasReference
  */
-function rowOptions({ experiment, fitted, pairs }, options) {
+function rowOptions({ experiment, fitted }, hasReference) {
+  const options = state.inputs.figure;
   const names = (experiment?.groups ?? fitted).map(({ name }) => name);
   const labels = experiment?.by ?? [...new Set(fitted.flatMap((own) => Object.keys(own.labels)))];
   const orientation = ORIENTATION_SYNONYMS[options.orientation] ?? options.orientation;
@@ -126,8 +126,7 @@ function rowOptions({ experiment, fitted, pairs }, options) {
    * @param {string} label
    */
   const pairOption = (name, label) =>
-    (hasOneReference(pairs) || options[name]) &&
-    checkbox(label, Boolean(options[name]), (checked) => setOption(name, checked));
+    hasReference && checkbox(label, Boolean(options[name]), (checked) => setOption(name, checked));
   return {
     menus: [
       textOption("orientation", { label: "Rate axis", choices: ORIENTATIONS }, orientation),
@@ -145,11 +144,11 @@ function rowOptions({ experiment, fitted, pairs }, options) {
 /**
  * Lay out the controls that suit this answer, with the analysis's values in them.
  * @param {Answer} answer
- * @param {Record<string, any>} proposed The options as the service completed them.
+ * @param {boolean} hasReference Without one, a figure has no fold changes and no p-values.
  */
-export function showFigureOptions(answer, proposed) {
-  const options = { ...proposed, ...state.inputs.figure };
-  const rows = answer.fitted.length > 1 ? rowOptions(answer, options) : null;
+export function showFigureOptions(answer, hasReference) {
+  const options = state.inputs.figure;
+  const rows = answer.fitted.length > 1 ? rowOptions(answer, hasReference) : null;
   fill(
     figureForm,
     element(

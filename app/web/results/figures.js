@@ -13,7 +13,6 @@ import { figureForm, showFigureOptions } from "./figure_options.js";
 import { spectraOf } from "./kinds.js";
 
 const SCAN_ROUTE = "/plot/scan";
-const OPTIONS_OF_KINDS = ["title", "size", "order", "orientation", "italic"];
 
 const ratesGallery = new Gallery("the rates");
 const kindsGallery = new Gallery("the kinds of mutation");
@@ -55,24 +54,6 @@ function rateFigures({ experiment, fitted }, { plot, trends }) {
 }
 
 /**
- * @param {Answer} answer
- * @param {PrepareAnswer} prepared
- */
-function kindFigures(answer, { analysis }) {
-  if (!analysis || spectraOf(answer).length === 0) {
-    return [];
-  }
-  const options = Object.entries(analysis.figure).filter(([name]) =>
-    OPTIONS_OF_KINDS.includes(name),
-  );
-  const isOneSample = analysis.route === "/estimate";
-  const data = isOneSample
-    ? { samples: [{ name: "sample", ...analysis.request }] }
-    : analysis.request;
-  return [{ route: "/plot/classes", request: { ...data, ...Object.fromEntries(options) } }];
-}
-
-/**
  * Return the figures of the chosen assay. A parameter that all share is held at its estimate.
  * @param {Answer} answer
  * @param {PrepareAnswer} prepared
@@ -110,7 +91,7 @@ function draw() {
   const fits = ofAssay.filter(({ route }) => route !== SCAN_ROUTE);
   scanSection.hidden = scans.length === 0;
   ratesGallery.show(rateFigures(shown, prepared));
-  kindsGallery.show(kindFigures(shown, prepared));
+  kindsGallery.show(prepared.kinds && spectraOf(shown).length > 0 ? [prepared.kinds] : []);
   fitGallery.show(assaySection.open ? fits : []);
   scanGallery.show(assaySection.open && scanSection.open ? scans : []);
 }
@@ -119,9 +100,9 @@ function draw() {
  * @param {Answer} answer
  * @param {import("../state.js").Result} result
  */
-export function showFigures(answer, { analysis }) {
+export function showFigures(answer, { prepared }) {
   shown = answer;
-  showFigureOptions(answer, analysis.figure ?? {});
+  showFigureOptions(answer, Boolean(prepared.design?.reference));
   fill(
     assayChoice.control,
     answer.fitted.map(({ name }) => option(name)),
