@@ -74,7 +74,7 @@ export function blankInputs() {
     settings: {},
     design: {},
     exclude: {},
-    figure: {},
+    figure: { fold_changes: true },
     opened: false,
   };
 }

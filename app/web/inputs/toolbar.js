@@ -9,7 +9,7 @@ import { startClean } from "./new_data.js";
 import { openWorkbook } from "./sources.js";
 
 /** Save the workbook. The result is brought up to date first, so the page shows what is saved. */
-function save() {
+export function saveWorkbook() {
   return estimate(async (analysis, watch) => {
     download(await post("/analysis/save", analysis, watch), "mutrate-analysis.xlsx");
   });
@@ -21,5 +21,5 @@ export function startToolbar() {
     goTo(find("#counts"));
   });
   chooseFilesWith(find("#open"), { accept: SHEET_TYPES }, openWorkbook);
-  find("#save").addEventListener("click", save);
+  find("#save").addEventListener("click", saveWorkbook);
 }

@@ -19,25 +19,23 @@ import { SAMPLE_FIELDS } from "../parameters.js";
  * @property {number} level The confidence level.
  * @property {string} methods
  * @property {Api.ExperimentAnswer | null} experiment The whole answer, if it is an experiment's.
- * @property {Api.ModelsAnswer | null} models The whole answer, if it is a choice of model.
  */
 
 const MISFIT_CODES = ["rho_contradicted", "underdispersed", "model_contradicted"];
 
 /**
- * @param {any} answer From /estimate, /estimate/batch, /estimate/models, /compare or /experiment.
+ * @param {any} answer From /estimate/batch, /compare or /experiment.
  * @returns {Answer}
  */
 export function inOneForm(answer) {
-  const isOneEstimate = "alpha" in answer;
   /** @type {(Api.EstimatedSample | Api.FailedSample)[]} */
-  const samples = isOneEstimate ? [{ name: "", labels: {}, ...answer }] : answer.samples;
+  const samples = answer.samples;
   const fitted = samples.filter((sample) => "alpha" in sample);
   return {
     fitted,
     failed: samples.filter((sample) => "error" in sample),
-    warnings: isOneEstimate ? [] : answer.warnings,
-    shared: answer.shared ?? {},
+    warnings: answer.warnings,
+    shared: answer.shared,
     pairs: answer.pairs ?? [],
     within: answer.within ?? [],
     interactions: answer.interactions ?? [],
@@ -45,7 +43,6 @@ export function inOneForm(answer) {
     level: answer.confidence_level ?? fitted[0]?.confidence_level,
     methods: answer.methods,
     experiment: "groups" in answer ? answer : null,
-    models: "models" in answer ? answer : null,
   };
 }
 

@@ -116,7 +116,7 @@ export function interactionsTable({ interactions, within, level }) {
     },
   ];
   return [
-    element("h3", {}, title),
+    element("h3", { className: "over-table" }, title),
     listing(title, interactions, columns, (test) =>
       test.warnings.map(({ message }) => remark(message)),
     ),

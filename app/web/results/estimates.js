@@ -14,8 +14,8 @@ import { assayTable, groupRemarks, groupTables, sampleTables } from "./rates.js"
 import { scatter, singleAssaysHint } from "./scatter.js";
 import { slopes } from "./slopes.js";
 
-// These stand beside their group, in the list of exclusions, and in the verdict on the models.
-const SHOWN_ELSEWHERE = ["outlying_assay", "assays_excluded", "models_undecided"];
+// These stand beside their group, and in the list of exclusions.
+const SHOWN_ELSEWHERE = ["outlying_assay", "assays_excluded"];
 
 /** @param {Answer} answer */
 function rates(answer) {
@@ -24,13 +24,14 @@ function rates(answer) {
     const isAlone = fitted.length === 1 && failed.length === 0;
     return isAlone
       ? sampleHeadline(fitted[0])
-      : [sampleTables(answer), pairs.length > 0 && singleAssaysHint()];
+      : [sampleTables(answer), interactionsTable(answer), pairs.length > 0 && singleAssaysHint()];
   }
   const [first, ...others] = experiment.groups;
   return [
     others.length === 0
       ? [groupHeadline(first, answer.level), groupRemarks(first, experiment)]
       : groupTables(answer, experiment),
+    interactionsTable(answer),
     slopes(experiment),
     scatter(experiment),
   ];
@@ -77,7 +78,6 @@ export function estimates(answer) {
     doubts(answer),
     experiment && folded(assaysTitle, assayTable(answer, experiment)),
     olderEstimators(fitted),
-    interactionsTable(answer),
     kinds(answer),
   ];
 }

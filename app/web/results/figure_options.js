@@ -88,7 +88,7 @@ function orderOption(order, names) {
  */
 function colourOption(labels, chosen) {
   const offered = [...labels, ...(chosen ? [chosen] : [])].map((label) => [label, label]);
-  const choices = { "": "One colour for all", ...Object.fromEntries(offered) };
+  const choices = { "": "As suits the figure", ...Object.fromEntries(offered) };
   return offered.length > 0 && textOption("colour_by", { label: "Colour by", choices }, chosen);
 }
 
@@ -136,7 +136,7 @@ function rowOptions({ experiment, fitted }, hasReference) {
     boxes: [
       pairOption("fold_changes", "Show fold changes"),
       pairOption("p_values", "Show p-values"),
-      italicOptions(experiment ? labels : [OWN_NAMES, ...labels], options.italic ?? []),
+      italicOptions(experiment || labels.length > 0 ? labels : [OWN_NAMES], options.italic ?? []),
     ],
   };
 }

@@ -77,8 +77,7 @@ function assayFigures({ shared }, { samples, sample_figures: calls }) {
 
 /** Draw what is unfolded. A gallery that already has its figures does nothing. */
 function draw() {
-  /** @type {PrepareAnswer | null} */
-  const prepared = state.prepared;
+  const { prepared } = state;
   if (!shown || !prepared || state.stale) {
     return;
   }

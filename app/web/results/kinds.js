@@ -85,7 +85,7 @@ function foldChangeColumn({ reference, classes }) {
  * @param {number} level
  */
 function spectrumTable({ name, tallies, rates }, pairs, level) {
-  return listing(`Kinds of mutation ${name}`.trim(), Object.keys(rates), [
+  return listing(`Kinds of mutation in ${name}`, Object.keys(rates), [
     { heading: "Kind of mutation", cell: (kind) => kind },
     { heading: "Mutants", cell: (kind) => tallies[kind] ?? 0 },
     {
@@ -113,7 +113,7 @@ export function kinds(answer) {
   const sections = spectra.map((spectrum) => {
     const pairs = answer.pairs.filter(({ sample }) => sample === spectrum.name);
     const mutants = Object.values(spectrum.tallies).reduce((sum, tally) => sum + tally, 0);
-    const title = [spectrum.name, counted(mutants, "sequenced mutant")].filter(Boolean).join(": ");
+    const title = `${spectrum.name}: ${counted(mutants, "sequenced mutant")}`;
     const section = folded(
       title,
       pairs.map((pair) => spectrumTest(pair, answer.level)),

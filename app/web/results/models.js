@@ -8,7 +8,7 @@ import { button, element, fill } from "../dom.js";
 import { SAMPLE_FIELDS } from "../parameters.js";
 import { folded, hint, listing, paragraph } from "../report/blocks.js";
 import { showProblemIn } from "../report/downloads.js";
-import { number, quotedList, valueOrBound, withInterval } from "../report/format.js";
+import { quotedList, timesHigherOrLower, valueOrBound, withInterval } from "../report/format.js";
 import { Gallery } from "../report/gallery.js";
 import { warnings } from "../report/warnings.js";
 import { requestEstimate, state, updateSettings } from "../state.js";
@@ -16,7 +16,9 @@ import { work } from "../work.js";
 import { hasMisfit, labelOf } from "./answer.js";
 
 const PAIR_SEPARATOR = "+"; // in the name of a model with two departures
+const ABOUT_THE_SAME = { min: 0.95, max: 1.05 }; // a ratio that would be written as 1.0
 
+const heading = element("h3", { tabIndex: -1 }, "Does the result depend on the model?");
 const verdict = element("div", { id: "models" });
 const gallery = new Gallery("the models");
 const start = button("Which model fits?", compareModels, { id: "which-model" });
@@ -25,6 +27,7 @@ const start = button("Which model fits?", compareModels, { id: "which-model" });
 export const modelsSection = element(
   "div",
   {},
+  heading,
   element("div", { className: "actions" }, start),
   verdict,
 );
@@ -62,6 +65,12 @@ function isAllowed(model) {
   return model.open ? "Yes" : "No";
 }
 
+/** @param {number} ratio */
+function ratioInWords(ratio) {
+  const { min, max } = ABOUT_THE_SAME;
+  return ratio > min && ratio < max ? "about the same" : timesHigherOrLower(ratio);
+}
+
 /**
  * Return the columns that say what each model does to the result.
  * @param {Candidate} best
@@ -79,7 +88,7 @@ function effectColumns({ samples }) {
   return [
     {
       heading: "Its rates, against the standard model’s",
-      cell: ({ rate_ratio: ratio }) => ratio !== null && [number(ratio, 2), " times as high"],
+      cell: ({ rate_ratio: ratio }) => ratio !== null && ratioInWords(ratio),
     },
     {
       heading: "Most that it moves a fold change",
@@ -140,10 +149,8 @@ function showVerdict(answer, request) {
     (one, other) => (one.aic ?? Number.MAX_VALUE) - (other.aic ?? Number.MAX_VALUE),
   );
   const failures = answer.warnings.filter(({ code }) => code === "model_failed");
-  const heading = element("h3", { tabIndex: -1 }, "Which model fits");
   fill(
     verdict,
-    heading,
     paragraph(answer.verdict),
     modelsTable(ranked),
     hint("AIC weighs a model’s fit against its parameters. A gap of under 4 decides nothing."),
@@ -151,7 +158,6 @@ function showVerdict(answer, request) {
     warnings([...failures, ...ranked[0].warnings]),
     foldedFigure(request),
   );
-  return heading;
 }
 
 function compareModels() {
@@ -165,7 +171,8 @@ function compareModels() {
   const task = async (watch) => {
     const answer = await post(call.route, call.request, watch);
     if (state.result === result) {
-      showVerdict(answer, call.request).focus();
+      showVerdict(answer, call.request);
+      heading.focus();
     }
   };
   work("Fitting each model", task, showProblemIn(verdict));
@@ -174,14 +181,9 @@ function compareModels() {
 /**
  * Forget the last verdict, and make the button stand out if the new result has a misfit.
  * @param {import("./answer.js").Answer} answer
- * @param {import("../state.js").Result} result
  */
-export function resetModels(answer, { analysis, prepared }) {
+export function resetModels(answer) {
   fill(verdict);
   gallery.show([]);
-  start.hidden = !prepared.models || answer.models !== null;
   start.className = [answer, ...answer.fitted].some(hasMisfit) ? "primary" : "";
-  if (answer.models) {
-    showVerdict(answer.models, analysis.request);
-  }
 }

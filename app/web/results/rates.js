@@ -7,7 +7,6 @@
 import { element } from "../dom.js";
 import { listing } from "../report/blocks.js";
 import { interval, percent, pValue, valueOrBound, withInterval } from "../report/format.js";
-import { remark } from "../report/warnings.js";
 import { hasMisfit, hasOneReference, labelOf, ownEstimates } from "./answer.js";
 import { pairColumns, pairRemarks, pairsTable } from "./comparisons.js";
 import { excludeButton, outlierRemark } from "./exclusions.js";
@@ -23,15 +22,19 @@ const MUTATIONS = "Mutations per culture";
  * @param {string} heading
  * @param {number} level
  * @param {(row: Row) => Quantity | null} quantityOf
+ * @param {(row: Row) => boolean} isMisfit A warning under the table says what to do about it.
  * @returns {Column<Row>[]}
  */
-function estimateColumns(heading, level, quantityOf) {
+function estimateColumns(heading, level, quantityOf, isMisfit) {
   return [
     {
       heading,
       cell: (row) => {
         const quantity = quantityOf(row);
-        return quantity ? element("strong", {}, valueOrBound(quantity)) : "no final cells";
+        return [
+          quantity ? element("strong", {}, valueOrBound(quantity)) : "no final cells",
+          isMisfit(row) && element("span", { className: "misfit" }, "poor fit: may be biased"),
+        ];
       },
     },
     {
@@ -62,9 +65,9 @@ function conditionOf({ labels }, within) {
  * @param {string} label
  * @param {Row[]} rows
  * @param {Column<Row>[]} columns
- * @param {(row: Row) => HTMLElement[]} remarksOn
+ * @param {(row: Row) => HTMLElement[]} [remarksOn]
  */
-function tablesWithPairs(answer, label, rows, columns, remarksOn) {
+function tablesWithPairs(answer, label, rows, columns, remarksOn = () => []) {
   const isInRows = hasOneReference(answer.pairs);
   const pairByName = new Map(isInRows ? answer.pairs.map((pair) => [pair.sample, pair]) : []);
   const references = new Set(answer.pairs.map(({ reference }) => reference));
@@ -86,7 +89,7 @@ function tablesWithPairs(answer, label, rows, columns, remarksOn) {
     const pairs = isInRows ? [] : answer.pairs.filter(({ sample }) => names.has(sample));
     const suffix = condition && `, ${condition}`;
     return [
-      condition && element("h3", { className: "condition" }, condition),
+      condition && element("h3", { className: "over-table" }, condition),
       listing(label + suffix, members, allColumns, allRemarksOn),
       pairs.length > 0 && pairsTable(answer, pairs, `Pairs${suffix}`),
     ];
@@ -94,20 +97,12 @@ function tablesWithPairs(answer, label, rows, columns, remarksOn) {
 }
 
 /**
- * Return a group's outlying assays, and its misfit if it has one.
+ * Return a remark on each of a group's outlying assays.
  * @param {Group} group
  * @param {ExperimentAnswer} experiment
  */
-export function groupRemarks(group, { outliers, model_checks: checks }) {
-  const own = outliers.filter(({ samples }) => group.samples.includes(samples[0]));
-  const remarks = own.map(outlierRemark);
-  const misfit = checks.find((check) => check.group === group.name && check.contradicted);
-  if (misfit) {
-    const jackpots = misfit.rho_factor > 1 ? "fewer" : "more";
-    const finding = `Its assays have ${jackpots} large counts than the model predicts`;
-    remarks.push(remark(`${finding}, so this rate may be biased.`));
-  }
-  return remarks;
+export function groupRemarks(group, { outliers }) {
+  return outliers.filter(({ samples }) => group.samples.includes(samples[0])).map(outlierRemark);
 }
 
 /**
@@ -115,11 +110,13 @@ export function groupRemarks(group, { outliers, model_checks: checks }) {
  * @param {ExperimentAnswer} experiment
  */
 export function groupTables(answer, experiment) {
-  const { groups } = experiment;
+  const { groups, model_checks: checks } = experiment;
+  /** @param {Group} group */
+  const isMisfit = ({ name }) => checks.some((check) => check.group === name && check.contradicted);
   /** @type {Column<Group>[]} */
   const columns = [
     { heading: experiment.by.join(" / ") || "Group", cell: (group) => group.name },
-    ...estimateColumns(RATE, answer.level, (/** @type {Group} */ group) => group.mutation_rate),
+    ...estimateColumns(RATE, answer.level, (group) => group.mutation_rate, isMisfit),
     { heading: "Repeats", cell: (group) => group.n_repeats },
     groups.some((group) => group.n_assays > group.n_repeats) && {
       heading: "Assays",
@@ -147,7 +144,7 @@ function assayColumns({ fitted, level }, isBrief) {
   const mainEstimate = (sample) => (hasRates ? sample.mutation_rate : sample.alpha);
   return [
     { heading: "Sample", cell: (sample) => sample.name },
-    ...estimateColumns(hasRates ? RATE : MUTATIONS, level, mainEstimate),
+    ...estimateColumns(hasRates ? RATE : MUTATIONS, level, mainEstimate, hasMisfit),
     hasRates && !isBrief && { heading: MUTATIONS, cell: (sample) => withInterval(sample.alpha) },
     ...[...parameters].map(parameterColumn),
     fitted.some((sample) => sample.goodness_of_fit) && {
@@ -172,19 +169,13 @@ function parameterColumn(parameter) {
   };
 }
 
-/** @param {EstimatedSample} sample */
-function assayRemarks(sample) {
-  const misfit = "Its counts do not fit the model, so this estimate may be biased.";
-  return hasMisfit(sample) ? [remark(misfit)] : [];
-}
-
 /**
  * Return the samples of a batch or a comparison.
  * @param {Answer} answer
  */
 export function sampleTables(answer) {
   const columns = assayColumns(answer, hasOneReference(answer.pairs));
-  return tablesWithPairs(answer, "Single assays", answer.fitted, columns, assayRemarks);
+  return tablesWithPairs(answer, "Single assays", answer.fitted, columns);
 }
 
 /**
@@ -199,5 +190,5 @@ export function assayTable(answer, { excluded }) {
     cell: ({ name }) => (Object.hasOwn(excluded, name) ? "excluded" : excludeButton(name)),
   };
   const columns = [...assayColumns(answer, false), exclusion];
-  return listing("Single assays", answer.fitted, columns, assayRemarks);
+  return listing("Single assays", answer.fitted, columns);
 }

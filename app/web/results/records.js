@@ -2,9 +2,9 @@
 
 import { apiKey } from "../api.js";
 import { button, element, fill } from "../dom.js";
+import { saveWorkbook } from "../inputs/toolbar.js";
 import { folded, hint } from "../report/blocks.js";
 import { downloadButton } from "../report/downloads.js";
-import { state } from "../state.js";
 import { curlCall } from "./curl.js";
 
 export const recordsSection = element("div", { id: "records" });
@@ -33,11 +33,6 @@ export function showRecords(answer, { analysis }) {
   const methods = element("p", { id: "methods", className: "quote" }, answer.methods);
   const curl = element("pre", { id: "curl", tabIndex: 0 }, curlCall(analysis, apiKey() !== ""));
   const status = element("span", { className: "hint", role: "status" });
-  const workbook = () => ({
-    route: "/analysis/save",
-    body: { ...analysis, figure: state.prepared?.analysis?.figure ?? analysis.figure },
-    name: "mutrate.xlsx",
-  });
   const table = () => ({
     route: `${analysis.route}?format=csv`,
     body: analysis.request,
@@ -49,7 +44,7 @@ export function showRecords(answer, { analysis }) {
     element(
       "div",
       { className: "actions" },
-      downloadButton("Download Excel", workbook),
+      button("Download Excel", saveWorkbook),
       downloadButton("Download CSV", table),
       button("Copy methods paragraph", () => copy(methods, status)),
       button("Copy curl call", () => copy(curl, status)),

@@ -31,49 +31,61 @@ export function wouldOutlastRepeats(tolerated) {
   if (tolerated === 0) {
     return "It is not significant even now.";
   }
-  const limit = `repeats may scatter ${asFold(tolerated)}`;
+  const limit = asFold(tolerated);
   if (tolerated < LEAST_PUBLISHED) {
-    return `No: ${limit} at most, and they usually scatter more.`;
+    return `Unlikely. It holds only if repeats scatter less than ${limit}, which is rare.`;
   }
   if (tolerated < MOST_PUBLISHED) {
-    return `Perhaps: ${limit}, and some laboratories’ scatter more.`;
+    return `Perhaps. It holds if your repeats scatter less than ${limit}.`;
   }
-  return `Yes: ${limit}, which is more than they usually do.`;
+  return `Yes, unless repeats scatter more than ${limit}, which is rare.`;
 }
 
 export function singleAssaysHint() {
   return hint(
     "These are single assays, so the intervals allow only for chance in the counts. Repeats on " +
-      `other days differ by more: published ones scatter ${PUBLISHED_RANGE} round their mean. ` +
-      "The last column says how much scatter each difference could bear and stay significant.",
+      `other days differ by more: published ones scatter ${PUBLISHED_RANGE} round their mean.`,
   );
 }
 
 /**
- * @param {string} subject
+ * Return a finding, and then the statistic behind it.
  * @param {Quantity | null} deviation
- * @param {string} [comparison]
+ * @param {(fold: string) => string} ifAny
+ * @param {string} ifNone
  */
-function scatterOf(subject, deviation, comparison = "") {
+function finding(deviation, ifAny, ifNone) {
   if (!deviation || deviation.value === null) {
     return null;
   }
-  const finding = deviation.value
-    ? `typically differ ${asFold(deviation.value)} from their mean`
-    : "agree as well as their counts allow";
   const source = deviation.estimated ? [" (", interval(deviation, 2), ")."] : ", as you gave it.";
   const detail = ["The log rate’s standard deviation is ", number(deviation.value, 2), source];
-  return paragraph(
-    `${subject} ${finding}. `,
-    element("span", { className: "hint" }, comparison, detail),
-  );
+  const words = deviation.value > 0 ? ifAny(asFold(deviation.value)) : ifNone;
+  return paragraph(`${words} `, element("span", { className: "hint" }, detail));
 }
 
 /** @param {ExperimentAnswer} experiment */
 export function scatter(experiment) {
+  const shift = `all the assays of one ${experiment.block} run high or low together`;
   return [
-    scatterOf("Repeats", experiment.assay_sd, `Published ones differ ${PUBLISHED_RANGE}. `),
-    scatterOf("Duplicates within one repeat", experiment.duplicate_sd),
-    scatterOf(`Taking all groups together, rates by ${experiment.block}`, experiment.block_sd),
+    finding(
+      experiment.assay_sd,
+      (fold) =>
+        `Repeats typically scatter ${fold} round their mean. ` +
+        `Published ones scatter ${PUBLISHED_RANGE}.`,
+      experiment.assay_sd.estimated
+        ? "Repeats agree as well as their counts allow."
+        : "Repeats are taken to differ only by chance in their counts.",
+    ),
+    finding(
+      experiment.duplicate_sd,
+      (fold) => `Duplicates within one repeat typically scatter ${fold} round their mean.`,
+      "Duplicates within one repeat agree as well as their counts allow.",
+    ),
+    finding(
+      experiment.block_sd,
+      (fold) => `Besides, ${shift}, typically by ${fold}.`,
+      `There is no sign that ${shift}.`,
+    ),
   ];
 }

@@ -51,7 +51,7 @@ function showResult() {
   }
   const answer = inOneForm(result.answer);
   fill(numbers, estimates(answer));
-  resetModels(answer, result);
+  resetModels(answer);
   showFigures(answer, result);
   showRecords(answer, result);
   heading.focus({ preventScroll: true });
