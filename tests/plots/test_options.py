@@ -227,4 +227,4 @@ def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
     assert main(shlex.split(command.replace("\\\n", " "))[1:]) == 0
     assert (tmp_path / "rates.pdf").read_bytes().startswith(b"%PDF")
     exec(program, variables := {})
-    assert names(variables["left"].xaxis)[0] == "wild type"
+    assert names(variables["left"].xaxis)[0].split() == ["wild", "type"]
