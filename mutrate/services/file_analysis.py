@@ -12,7 +12,7 @@ from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
-from mutrate.services.batch_entries import Entries, Entry
+from mutrate.services.batch_entries import Entries, accepted
 from mutrate.stats.notes import Note
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 from mutrate.workbook.tree import Body
@@ -52,8 +52,8 @@ def _sample(parsed: ParsedSample) -> Body | None:
         return named | {"counts": []}
 
 
-def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
-    warnings = recorded(parsed_file.notes)
+def steps_of(parsed_file: Reading) -> list[RecordedWarning]:
+    """Return what the reader made of the files' cells and plates, for the record."""
     steps = []
     if factor := parsed_file.mapping.multiplied_by:
         message = f"The file's counts had been multiplied by {factor:g}, and were divided by it."
@@ -62,14 +62,20 @@ def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
         place = " ".join(filter(None, [skipped.file, skipped.sheet, skipped.cell]))
         message = f"Cell {place} ('{skipped.value}') was skipped: {skipped.reason}."
         steps += recorded([Note("cell_skipped", message)], skipped.sample)
-    for parsed, entry in zip(parsed_file.samples, entries, strict=True):
+    for parsed in parsed_file.samples:
         steps += recorded(parsed.steps, parsed.name)
-        if isinstance(entry, Entry):
-            warnings += recorded(entry.warnings, parsed.name)
+    return steps
+
+
+def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
+    warnings = recorded(parsed_file.notes)
+    for entry in accepted(entries):
+        warnings += recorded(entry.warnings, entry.given.name)
     return Record(
         files=[shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())],
         warnings=warnings,
-        steps=steps,
+        steps=steps_of(parsed_file),
+        corrections=parsed_file.account.corrections,
         failed=[unread(entry) for entry in entries if isinstance(entry, FailedSample)],
     )
 

@@ -16,6 +16,7 @@ from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
 from mutrate.schemas.text import validated
+from mutrate.services import file_analysis
 from mutrate.services.preparing import label_kinds
 from mutrate.services.preparing.remarks import (
     Remarks,
@@ -169,6 +170,7 @@ def of_files(
     record = Record(
         files=[file.name for file in files],
         warnings=[RecordedWarning(code=own.code, message=own.message) for own in warnings],
+        steps=file_analysis.steps_of(parsed),
         corrections=parsed.account.corrections,
     )
     return Source(
