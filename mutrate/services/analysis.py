@@ -16,7 +16,7 @@ from mutrate.services.job import Job
 from mutrate.services.routes import ROUTES
 from mutrate.settings import Settings
 from mutrate.workbook import opening
-from mutrate.workbook.routes import SAVED_ROUTES
+from mutrate.workbook.routes import SAVED_ROUTES, checked_body
 
 AnswerT = TypeVar("AnswerT", bound=Answer)
 
@@ -45,20 +45,21 @@ def _with_record(answer: AnswerT, record: Record) -> AnswerT:
     for sample in answer.samples if isinstance(answer, BatchAnswer) else ():
         if not isinstance(sample, FailedSample):
             sample.warnings = warnings[sample.name] + sample.warnings
-        elif cause := causes.get(sample.name):
+        elif (cause := causes.get(sample.name)) and cause.message != sample.error.detail:
             sample.error = Failure(code=cause.code, detail=cause.message)
     return answer
 
 
 def _checked(analysis: Analysis, request: Request) -> Analysis:
     """Return the analysis with its request as validated, and with the failures that still stand."""
-    checked = saving.analysis_of(request)
+    invalid = saving.analysis_of(request).record.failed
     samples = analysis.request.get("samples", ())
     counted = {sample["name"] for sample in samples if sample.get("counts")}
     earlier = {own.sample: own for own in analysis.record.failed if own.sample not in counted}
-    failed = {own.sample: own for own in checked.record.failed} | earlier
+    failed = {own.sample: own for own in invalid} | earlier
     record = analysis.record.model_copy(update={"failed": list(failed.values())})
-    return checked.model_copy(update={"figure": analysis.figure, "record": record})
+    body = checked_body(analysis.route, analysis.request)
+    return Analysis(route=analysis.route, request=body, figure=analysis.figure, record=record)
 
 
 def computed(analysis: Analysis, settings: Settings) -> Job[Any]:

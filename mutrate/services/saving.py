@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from mutrate.errors import LimitError
 from mutrate.schemas.analysis import Analysis, Record
 from mutrate.schemas.batch import BatchAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
@@ -92,8 +91,7 @@ def workbook_of(
 ) -> bytes:
     """Return the workbook of an analysis and its answer. Nothing is fitted again.
 
-    If the inputs are too large to be reopened, it holds only the results and says so; or with
-    `must_reopen` it is refused.
+    One that is too large to be reopened says so, or with `must_reopen` is refused.
     """
     completed = {
         "request": _with_drawn_seeds(analysis.request, answer),
@@ -101,9 +99,5 @@ def workbook_of(
     }
     analysis = analysis.model_copy(update=completed)
     drawing = saved_figure.drawing_of(analysis, answer, settings)
-    try:
-        return writer.whole(analysis, writer.input_sheets(analysis), answer, drawing, settings)
-    except LimitError as error:
-        if must_reopen:
-            raise
-        return writer.results_only(analysis, answer, drawing, error.detail)
+    sheets = writer.input_sheets(analysis)
+    return writer.whole(analysis, sheets, answer, drawing, settings, must_reopen=must_reopen)

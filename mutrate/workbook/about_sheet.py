@@ -15,6 +15,8 @@ from mutrate.workbook.tables import Row, Table, among
 
 HEADINGS = "item", "text"
 NOT_SAVED = "cannot be reopened"
+TOO_LARGE = "too large"
+CHECKSUM = "checksum of "  # before the title of a result sheet
 HOW_TO_REOPEN = (
     "Open this file on mutrate's page, or run: mutrate rerun FILE.xlsx. In Python it is"
     " mutrate.rerun(path). All results are then computed again from the inputs."
@@ -35,6 +37,7 @@ NOT_INPUTS = (
 class About:
     route: AnalysisRoute
     saved_with: str | None
+    checksums: dict[str, str]  # by the titles of result sheets
 
 
 def _methods(answer: Answer) -> str:
@@ -44,16 +47,20 @@ def _methods(answer: Answer) -> str:
 
 
 def write(
-    route: str, titles: Sequence[str], answer: Answer | None, obstacle: str | None = None
+    route: str,
+    titles: Sequence[str],
+    answer: Answer | None,
+    remarks: dict[str, str],
+    checksums: dict[str, str],
 ) -> Sheet:
-    """Return the sheet. `obstacle` says why the workbook cannot be reopened, if it cannot."""
+    """Return the sheet. `remarks` say what stands in the way of reopening, if anything does."""
     rows: list[tuple[str, str | int]] = [
         ("format", FORMAT_NAME),
         ("format version", FORMAT_VERSION),
         ("saved with", answer.version if answer else __version__),
         ("route", route),
     ]
-    rows.append((NOT_SAVED, obstacle) if obstacle else ("to reopen", HOW_TO_REOPEN))
+    rows += (remarks or {"to reopen": HOW_TO_REOPEN}).items()
     if inputs := [title for title in titles if title in INPUT_SHEETS]:
         advice = "What you change there is what is used when the analysis is run again."
         rows.append(("inputs", f"The sheets with green tabs: {', '.join(inputs)}. {advice}"))
@@ -64,6 +71,7 @@ def write(
         if methods := _methods(answer):
             rows.append(("methods", methods))
         rows += [("warning", warning.message) for warning in answer.warnings]
+    rows += [(CHECKSUM + title, checksum) for title, checksum in checksums.items()]
     return Sheet(ABOUT, HEADINGS, rows, {"text": 110})
 
 
@@ -109,7 +117,12 @@ def read(sheet: ExactSheet | None) -> About:
     route = _row(rows, "route").filled("text")
     if route.word not in get_args(AnalysisRoute):
         raise route.error(f"is none of the routes {', '.join(get_args(AnalysisRoute))}")
-    return About(cast(AnalysisRoute, route.word), saved_with)
+    checksums = {
+        row["item"].text.removeprefix(CHECKSUM): row["text"].text
+        for item, row in rows.items()
+        if item.startswith(CHECKSUM)
+    }
+    return About(cast(AnalysisRoute, route.word), saved_with, checksums)
 
 
 def _row(rows: dict[str, Row], item: str) -> Row:

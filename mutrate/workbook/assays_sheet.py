@@ -11,7 +11,7 @@ from mutrate.workbook import tree
 from mutrate.workbook.cells import Cell, text_cell, unquoted
 from mutrate.workbook.fields import Setting, settings_of
 from mutrate.workbook.layout import ALL_ASSAYS, ASSAYS, Content, Sheet
-from mutrate.workbook.tables import Row, Table, in_order
+from mutrate.workbook.tables import Row, Table, among, in_order
 from mutrate.workbook.tree import ABSENT, Body, Read, find
 
 LABEL = "label: "  # before a label's name, which may then be count or rho
@@ -80,9 +80,7 @@ def write(
 def _column_name(heading: Cell) -> str | None:
     if heading.word.startswith(LABEL.strip()):
         return LABEL + unquoted(str(heading.content).partition(":")[2].strip())
-    if heading.word in OWN_HEADINGS or heading.word in settings_of(NamedSample):
-        return None if heading.word in ("name", "labels", "counts") else heading.word
-    return None
+    return among({*OWN_HEADINGS, *sample_settings()})(heading)
 
 
 def _sample(row: Row, settings: Mapping[str, Setting]) -> Body:

@@ -14,7 +14,7 @@ from mutrate.reading.formats.rough import ranges_of_date
 from mutrate.workbook.layout import ALL_ASSAYS, EMPTY, NONE
 
 KEPT_DIGITS = 15  # Excel and LibreOffice round every number to so many
-LARGEST_DENOMINATOR = 10**6  # of a number that is written as a fraction
+LARGEST_NUMERATOR, LARGEST_DENOMINATOR = 1000, 10**6  # of a number that is written as a fraction
 LONGEST_NUMBER = 100  # characters
 # Text that a spreadsheet, or the library that reads one, would change: an XML escape, rich text
 # and a date's midnight.
@@ -40,18 +40,18 @@ def text_cell(text: str) -> str:
 def unquoted(text: str) -> str:
     """Return the text that `text_cell` was given."""
     if _is_quoted(text):
-        with suppress(ValueError):
-            return str(json.loads(text))
+        with suppress(ValueError):  # no JSON, or half of a character
+            return str(json.loads(text).encode().decode())
     return text
 
 
 def number_cell(number: float, *, as_fraction: bool = True) -> float | str:
     """Return the number, or as text one that has more digits than a spreadsheet keeps."""
-    if float(f"{number:.{KEPT_DIGITS}g}") == number and number < 1e300:
+    if float(f"{number:.{KEPT_DIGITS}g}") == number:
         return number
-    if as_fraction and number < 1:
+    if as_fraction:
         fraction = Fraction(number).limit_denominator(LARGEST_DENOMINATOR)
-        if float(fraction) == number:
+        if float(fraction) == number and fraction.numerator <= LARGEST_NUMERATOR:
             return str(fraction)
     return repr(number)
 

@@ -53,7 +53,7 @@ class Setting:
         if isinstance(value, list):
             return json.dumps(value)
         if isinstance(value, bool):
-            return value
+            return "TRUE" if value else "FALSE"  # a cell formatted as text would show 1 or 0
         if isinstance(value, str):
             return text_cell(value)
         # As a dilution, 1/3 would be read as threefold.

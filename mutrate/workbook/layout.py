@@ -23,7 +23,8 @@ NONE = "(none)"  # JSON's null: not even the value that would be inherited
 EMPTY = "(empty)"  # a list or a group of settings with nothing in it
 ALL_ASSAYS = "(all assays)"  # in place of an assay's name
 
-Content = str | float | bool | None  # of a cell that is to be written; None is blank
+MOST_ROWS = 1_048_575  # of a worksheet, below its headings
+Content = str | float | None  # of a cell that is to be written; None is blank
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, LimitError, shorten
 from mutrate.reading.formats import workbook as loader
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.reports.sheets import Sheets
@@ -25,6 +25,7 @@ from mutrate.workbook import (
     reading_sheet,
     settings_sheet,
     tree,
+    unread_edits,
 )
 from mutrate.workbook.layout import (
     ABOUT,
@@ -46,7 +47,7 @@ def is_saved_analysis(content: bytes, settings: Settings) -> bool:
         return False
     try:
         sheets = loader.exact_sheets(content, [ABOUT], settings)
-    except InputError:
+    except (InputError, LimitError):
         return False
     return about_sheet.is_ours(sheets.get(ABOUT))
 
@@ -124,9 +125,11 @@ def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
     if not loader.is_workbook(content):
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")
-    sheets = loader.exact_sheets(content, [ABOUT, *INPUT_SHEETS, READING], settings)
+    wanted = [ABOUT, *INPUT_SHEETS, READING, *unread_edits.WATCHED_SHEETS]
+    sheets = loader.exact_sheets(content, wanted, settings)
     about = about_sheet.read(sheets.get(ABOUT))
     request, figure, notes = _gather(SAVED_ROUTES[about.route], sheets, settings)
+    notes += unread_edits.notes(_result_tables(sheets), about.checksums)
     return SavedAnalysis(
         route=about.route,
         request=request,
@@ -142,9 +145,13 @@ def stored_results(content: bytes, settings: Settings) -> Sheets:
 
     A number is a float, a blank is None, and a truth value is the text True or False.
     """
+    return _result_tables(loader.exact_sheets(content, [ALL_SHEETS], settings))
+
+
+def _result_tables(sheets: Mapping[str, ExactSheet]) -> Sheets:
     own_titles = {title.casefold() for title in OWN_SHEETS}
     results: Sheets = {}
-    for title, sheet in loader.exact_sheets(content, [ALL_SHEETS], settings).items():
+    for title, sheet in sheets.items():
         rows = [row for row in sheet.rows if any(cell != "" for cell in row)]
         if rows and title.casefold() not in own_titles:
             results[title] = [_by_heading(rows[0], row) for row in rows[1:]]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from mutrate.errors import shorten
 from mutrate.reading.formats import cells as spellings
-from mutrate.reading.formats.rough import DASHES, has_growth, written_range
+from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_range
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.stats.notes import Note
 from mutrate.workbook import tree
@@ -43,7 +43,7 @@ def _colonies(cell: Cell, remedy: str = "") -> float:
     if isinstance(cell.content, str):
         if _THOUSANDS.fullmatch(cell.content):
             return int(cell.content.replace(",", ""))
-        if "/" in cell.content and cell.content[0] != "=" and cell.number() >= 1:
+        if OUT_OF.fullmatch(cell.content):
             raise cell.error(f"is not one count{remedy}")
     return cell.number(remedy=remedy)
 

@@ -84,7 +84,9 @@ def _take_selective(sample: Body, top: Body) -> Columns:
 
 def _take_titres(body: Body) -> Columns:
     counts = _take_list(body, ("titre", "counts")) or []
-    columns: Columns = {"count": [LOST if own is None else number_cell(own) for own in counts]}
+    columns: Columns = {
+        "count": [LOST if own is None else number_cell(own, as_fraction=False) for own in counts]
+    }
     return columns | _take_amounts(body, TITRE, len(counts))
 
 

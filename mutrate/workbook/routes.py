@@ -1,19 +1,22 @@
 """The routes that a workbook can hold, each with its request and the options of its figure."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import BaseModel
 
+from mutrate.errors import InputError
 from mutrate.schemas import distribution, plots
 from mutrate.schemas.analysis import AnalysisRoute
-from mutrate.schemas.batch import BatchRequest, CompareRequest, FailedSample
+from mutrate.schemas.batch import BatchRequest, CompareRequest, FailedSample, NamedSample
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Request
 from mutrate.schemas.models import ModelsRequest
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest, StudyRequest
+from mutrate.schemas.text import validated
 from mutrate.workbook.fields import Setting, settings_of
 from mutrate.workbook.tree import Body
 
@@ -39,7 +42,9 @@ class SavedRoute:
     @property
     def settings(self) -> dict[str, Setting]:
         """Return what its Settings sheet can hold. The figure's options are under `figure`."""
-        return settings_of(self.request) | settings_of(self.figure_options, ("figure",))
+        settings = settings_of(self.request) | settings_of(self.figure_options, ("figure",))
+        settings.pop("counts", None)  # only Plates gives them
+        return settings
 
 
 SAVED_ROUTES: dict[AnalysisRoute, SavedRoute] = {
@@ -72,6 +77,17 @@ def body_of(value: Any) -> Any:
     if isinstance(value, list) and value and isinstance(value[0], BaseModel):
         return [body_of(item) for item in value]
     return value.copy() if isinstance(value, list | dict) else value
+
+
+def checked_body(route: AnalysisRoute, given: Body) -> Body:
+    """Return a request as `body_of` does, but a sample that only lacks counts keeps the rest."""
+    body: Body = body_of(validated(SAVED_ROUTES[route].request, given))
+    for position, sample in enumerate(given.get("samples", ())):
+        if not sample.get("counts"):
+            with suppress(InputError):
+                counted = validated(NamedSample, sample | {"counts": [0]})
+                body["samples"][position] = body_of(counted) | {"counts": []}
+    return body
 
 
 def without_idle_nulls(body: Body) -> Body:

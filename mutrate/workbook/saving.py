@@ -1,9 +1,11 @@
 """From an analysis, and its answer if it has one, to the bytes of a workbook."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from mutrate.errors import LimitError
 from mutrate.reports import sheets as result_sheets
+from mutrate.reports.sheets import Sheets
 from mutrate.schemas.analysis import LONGEST_CELL, Analysis
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.text import validated
@@ -15,14 +17,23 @@ from mutrate.workbook import (
     plate_rows,
     reading_sheet,
     settings_sheet,
+    unread_edits,
     worksheets,
 )
-from mutrate.workbook.layout import Sheet
-from mutrate.workbook.routes import SAVED_ROUTES, body_of, without_idle_nulls
+from mutrate.workbook.layout import MOST_ROWS, Sheet
+from mutrate.workbook.routes import SAVED_ROUTES, body_of, checked_body, without_idle_nulls
 from mutrate.workbook.worksheets import Drawing
 
-MOST_ROWS = 1_048_575  # of a worksheet, below its headings
 SPLIT = "Split the analysis, or keep its request as JSON."
+
+
+def _copy(part: Any) -> Any:
+    """Return a copy of a request from which fields can be taken. It shares the lists of numbers."""
+    if isinstance(part, dict):
+        return {name: _copy(value) for name, value in part.items()}
+    if isinstance(part, list) and part and isinstance(part[0], dict):
+        return list(map(_copy, part))
+    return part
 
 
 def input_sheets(
@@ -32,8 +43,8 @@ def input_sheets(
 ) -> list[Sheet]:
     """Return the sheets that are read back. Each takes its part, and Settings has the rest."""
     route = SAVED_ROUTES[analysis.route]
-    request = validated(route.request, analysis.request)
-    top = without_idle_nulls(body_of(request))
+    request = checked_body(analysis.route, analysis.request)
+    top = without_idle_nulls(_copy(request))
     samples = top.pop("samples", [])
     sheets = []
     if route.has_plates:
@@ -42,13 +53,12 @@ def input_sheets(
         exclusions = top.pop("exclude", {}) if route.has_exclusions else None
         sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns))
     top["figure"] = without_idle_nulls(body_of(validated(route.figure_options, analysis.figure)))
-    settings = {name: setting for name, setting in route.settings.items() if name != "exclude"}
-    sheets.append(settings_sheet.write(settings, top, whole=body_of(request)))
+    sheets.append(settings_sheet.write(route.settings, top, whole=request))
     return [*sheets, reading_sheet.write(analysis.record)]
 
 
-def _check_size(sheets: Sequence[Sheet], settings: Settings) -> None:
-    """Refuse sheets that a spreadsheet could not hold, or that could not be opened again."""
+def _check_worksheets(sheets: Sequence[Sheet]) -> None:
+    """Refuse sheets that a spreadsheet could not hold."""
     for sheet in sheets:
         if len(sheet.rows) > MOST_ROWS:
             detail = (
@@ -63,19 +73,18 @@ def _check_size(sheets: Sequence[Sheet], settings: Settings) -> None:
                 " which is all that a cell holds."
             )
             raise LimitError("table_limit", detail)
-    n_cells = sum(sheet.n_cells for sheet in sheets)
-    settings.check("sheet_cells", n_cells, "cells of inputs", SPLIT)
 
 
 def _workbook(
     route: str,
     sheets: Sequence[Sheet],
     answer: Answer | None,
+    results: Sheets,
     drawing: Drawing | None,
-    obstacle: str | None = None,
+    remarks: dict[str, str],
 ) -> bytes:
-    about = about_sheet.write(route, [sheet.title for sheet in sheets], answer, obstacle)
-    results = result_sheets.sheets_of(answer) if answer else {}
+    titles = [sheet.title for sheet in sheets]
+    about = about_sheet.write(route, titles, answer, remarks, unread_edits.checksums(results))
     return worksheets.to_xlsx(results, [*sheets, about], drawing)
 
 
@@ -85,17 +94,30 @@ def whole(
     answer: Answer | None,
     drawing: Drawing | None,
     settings: Settings,
+    *,
+    must_reopen: bool = True,
 ) -> bytes:
-    """Return the workbook with these input sheets, or refuse one that could not be reopened."""
-    _check_size(sheets, settings)
-    content = _workbook(analysis.route, sheets, answer, drawing)
-    settings.check("body_bytes", len(content), "bytes in a workbook to be reopened", SPLIT)
+    """Return the workbook with these input sheets, unless it could not be reopened.
+
+    Without `must_reopen`, such a workbook says so. It keeps its inputs if a worksheet holds them.
+    """
+    results = result_sheets.sheets_of(answer) if answer else {}
+    n_cells = sum(sheet.n_cells for sheet in sheets)
+    n_cells += sum((len(rows) + 1) * len(rows[0]) for rows in results.values() if rows)
+    try:
+        _check_worksheets(sheets)
+        settings.check("sheet_cells", n_cells, "cells in a workbook", SPLIT)
+        content = _workbook(analysis.route, sheets, answer, results, drawing, {})
+        settings.check("body_bytes", len(content), "bytes in a workbook", SPLIT)
+    except LimitError as error:
+        if must_reopen:
+            raise
+        if error.code == "table_limit":
+            sheets, remarks = [], {about_sheet.NOT_SAVED: error.detail}
+        else:
+            remarks = {about_sheet.TOO_LARGE: f"Reopening it needs a higher limit. {error.detail}"}
+        return _workbook(analysis.route, sheets, answer, results, drawing, remarks)
     return content
-
-
-def results_only(analysis: Analysis, answer: Answer, drawing: Drawing | None, cause: str) -> bytes:
-    """Return a workbook without the inputs, which says why it cannot be reopened."""
-    return _workbook(analysis.route, [], answer, drawing, obstacle=cause)
 
 
 def blank(

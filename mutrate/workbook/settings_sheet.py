@@ -24,7 +24,7 @@ HEADINGS = "setting", "item", "value", "source", "meaning"
 # another field: a plated fraction of 1 does so with the volumes.
 GIVEN = "given"
 DEFAULT = "default"
-ON_OTHER_SHEETS = {"counts", "counts_high", "titre.counts", "classes"}
+ON_OTHER_SHEETS = {"counts_high", "titre.counts", "classes", "exclude"}
 Item = int | str | None  # a place in a list, a name, or None for a single value
 
 
@@ -84,6 +84,7 @@ def write(settings: Mapping[str, Setting], body: Body, whole: Body) -> Sheet:
     for setting in settings.values():
         for position, row in enumerate(_rows(setting, body, whole)):
             rows.append([*row[:-1], None] if position else row)  # a list's meaning is said once
+    rows.sort(key=lambda row: row[HEADINGS.index("source")] != GIVEN)  # what was chosen is on top
     return Sheet(SETTINGS, HEADINGS, rows, {"meaning": 90})
 
 
@@ -101,12 +102,16 @@ def _is_one_value(setting: Setting, rows: Sequence[Row]) -> bool:
     """Return whether these rows give a setting as a whole, and not the items of a list."""
     if not setting.items_depth:
         return True
-    if len(rows) > 1 or not rows[0]["item"].is_blank or setting.items_depth < len(setting.path):
+    if setting.items_depth < len(setting.path) or not all(row["item"].is_blank for row in rows):
+        return False
+    if setting.takes_one_value and setting.kind == "number":  # a second row is a slip, not a list
+        return True
+    if len(rows) > 1:
         return False
     cell = rows[0]["value"]
     if cell.content in (NONE, EMPTY) or (setting.kind == "number" and cell.word.startswith("[")):
         return True
-    return setting.takes_one_value and (setting.kind != "text" or cell.text in setting.words)
+    return setting.takes_one_value and cell.text in setting.words
 
 
 def _item_keys(setting: Setting, rows: Sequence[Row]) -> list[str | float]:
@@ -133,6 +138,8 @@ def _gather(setting: Setting, rows: Sequence[Row], body: Body) -> None:
         in_order = [values[place].value for place in sorted(range(len(keys)), key=keys.__getitem__)]
         if in_order == setting.default and not any(is_given):
             return
+        if depth == len(setting.path):  # every item of a list counts, even one like the default
+            is_given = [True] * len(rows)
     for path, read, given in zip(paths, values, is_given, strict=True):
         if given or setting.default is None or read.value != setting.default:
             tree.put(body, path, read, read.cell)

@@ -1,6 +1,7 @@
 """How the sheets of a saved analysis look: their formats, widths, tabs and the picture."""
 
 import io
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +9,15 @@ from typing import Any
 from mutrate.reports import export
 from mutrate.reports.sheets import Sheets
 from mutrate.stats.progress import checkpoint
-from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, SETTINGS, Sheet
+from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, MOST_ROWS, SETTINGS, Content, Sheet
 
 INPUT_TAB_COLOUR = "#2E8B57"
 INPUT_HEADING_COLOUR = "#DDEEE3"
 NARROWEST, WIDEST = 10, 45  # columns, in characters
 ROWS_THAT_SET_WIDTHS = 2000
-LAST_ROW = 1_048_575
+LINE_HEIGHT, TALLEST_ROW = 15, 409  # in points; the second is Excel's limit
+WRAPPING_SLACK = 1.05  # lines end at words
+FIXED_IN_PLACE = 3  # XlsxWriter's code for a picture that does not move or stretch with cells
 NOT_AN_INPUT = {
     "validate": "custom",
     "value": "=FALSE",
@@ -34,7 +37,9 @@ class Drawing:
 
 def drawn(png: bytes) -> Drawing:
     """Return the drawing of a figure."""
-    return Drawing(f"Drawn from the results. Its options are the last rows of {SETTINGS}.", png)
+    return Drawing(
+        f"Drawn from the results. Its options are on {SETTINGS}, as figure.size and so on.", png
+    )
 
 
 def _width(sheet: Sheet, column: int) -> int:
@@ -43,6 +48,16 @@ def _width(sheet: Sheet, column: int) -> int:
         return sheet.sentence_widths[heading]
     cells = [heading, *(row[column] for row in sheet.rows[:ROWS_THAT_SET_WIDTHS])]
     return min(max(NARROWEST, *(len(str(cell)) + 2 for cell in cells)), WIDEST)
+
+
+def _n_lines(sheet: Sheet, row: Sequence[Content]) -> int:
+    """Return the lines that a row's sentences take. Not every spreadsheet works that out itself."""
+    lines = [
+        math.ceil(WRAPPING_SLACK * len(str(content)) / sheet.sentence_widths[heading])
+        for heading, content in zip(sheet.headings, row, strict=True)
+        if heading in sheet.sentence_widths
+    ]
+    return max(lines, default=1)
 
 
 def _add_sheet(book: Any, sheet: Sheet) -> None:
@@ -55,7 +70,6 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
     # into 7. The numbers that are written there stay numbers.
     as_typed = {"num_format": "@", "align": "left", "valign": "top"}
     plain = book.add_format(as_typed)
-    truth = book.add_format({"align": "left", "valign": "top"})  # as text, TRUE would show as 1
     wrapped = book.add_format({"text_wrap": True, "align": "left", "valign": "top"})
     worksheet.freeze_panes(1, 0)
     worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -66,10 +80,11 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
         export.write_cell(worksheet, 0, column, heading, heading_style)
     for number, row in enumerate(sheet.rows, start=1):
         checkpoint()
+        if (n_lines := _n_lines(sheet, row)) > 1:
+            worksheet.set_row(number, min(n_lines * LINE_HEIGHT, TALLEST_ROW))
         for column, content in enumerate(row):
             if content is not None:
-                style = truth if isinstance(content, bool) else styles[column]
-                export.write_cell(worksheet, number, column, content, style)
+                export.write_cell(worksheet, number, column, content, styles[column])
 
 
 def _add_figure(book: Any, drawing: Drawing) -> None:
@@ -79,7 +94,7 @@ def _add_figure(book: Any, drawing: Drawing) -> None:
     export.write_cell(worksheet, 0, 0, drawing.caption)
     if drawing.png:
         picture = {"image_data": io.BytesIO(drawing.png), "description": "The analysis's figure"}
-        worksheet.insert_image(2, 0, "figure.png", picture)
+        worksheet.insert_image(2, 0, "figure.png", picture | {"object_position": FIXED_IN_PLACE})
 
 
 def to_xlsx(results: Sheets, sheets: Sequence[Sheet], drawing: Drawing | None) -> bytes:
@@ -87,7 +102,7 @@ def to_xlsx(results: Sheets, sheets: Sequence[Sheet], drawing: Drawing | None) -
 
     def add_analysis(book: Any) -> None:
         for worksheet in book.worksheets():
-            worksheet.data_validation(0, 0, LAST_ROW, worksheet.dim_colmax, dict(NOT_AN_INPUT))
+            worksheet.data_validation(0, 0, MOST_ROWS, worksheet.dim_colmax, dict(NOT_AN_INPUT))
         for sheet in sheets:
             _add_sheet(book, sheet)
         if drawing:

@@ -104,5 +104,7 @@ class Book:
     @property
     def content(self):
         file = io.BytesIO()
+        for sheet in self.book:
+            sheet._images.clear()  # openpyxl can save a picture only once
         self.book.save(file)
         return file.getvalue()
