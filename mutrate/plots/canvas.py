@@ -46,7 +46,7 @@ EDGE = 1  # ems that the margins take from the width, and from the height
 
 PRINT_DPI = 300  # what journals ask for
 TALL_FIGURE_HEIGHT = 20  # from this height a PNG has half that resolution, to spare memory
-TALLEST = 200  # the largest page that a PDF reader shows
+MOST_PIXELS_HIGH = 30_000  # a PNG that would be taller still has a lower resolution
 NOTEBOOK_DPI = 110
 
 # A sample named $x^$ is text.
@@ -106,11 +106,7 @@ class Picture(Figure):
 
     def add_height(self, ems: float) -> None:
         """Make the figure taller by this much."""
-        height = self.get_figheight() + ems * self.font_size / POINTS_PER_INCH
-        if height > TALLEST and not self.users_axes:
-            detail = "The figure would be over 5 m tall. Plot fewer rows, or shorten their names."
-            raise InputError("too_many_to_plot", detail, "samples")
-        self.set_figheight(height)
+        self.set_figheight(self.get_figheight() + ems * self.font_size / POINTS_PER_INCH)
 
     def add_panels(self, n_rows: int = 1, n_columns: int = 1, **layout: Any) -> Sequence[Axes]:
         """Return the axes to draw on, row by row: the user's own, or else a new grid of them."""
@@ -130,7 +126,8 @@ class Picture(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         """Save the figure as Matplotlib does, by default at the resolution of print."""
         is_tall = self.get_figheight() >= TALL_FIGURE_HEIGHT
-        options.setdefault("dpi", PRINT_DPI // 2 if is_tall else PRINT_DPI)
+        dpi = PRINT_DPI // 2 if is_tall else PRINT_DPI
+        options.setdefault("dpi", min(dpi, MOST_PIXELS_HIGH / self.get_figheight()))
         with _our_style(self.font_size):
             super().savefig(*arguments, **options)
 

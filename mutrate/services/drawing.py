@@ -4,6 +4,7 @@ There is one function for each kind of figure, and it has that figure's name. It
 that do not suit the answer, computes any curve that the answer lacks, and calls on `plots`.
 """
 
+import warnings
 from dataclasses import replace
 
 from mutrate.errors import InputError
@@ -117,7 +118,10 @@ def rates(answer: BatchAnswer, options: RatesFigureOptions) -> Picture:
     """Return the figure of each sample's rate with its confidence interval."""
     if isinstance(answer, ExperimentAnswer):
         reason = "are of an experiment's groups. Draw its figure 'experiment' for them."
-        figure_checks.check_unused(options, ["fold_changes", "p_values"], reason)
+        figure_checks.check_unused(options, ["p_values"], reason)
+        if options.fold_changes:  # programs that were written for 0.2.0 may ask for them
+            warnings.warn(f"fold_changes {reason}", stacklevel=3)
+            options = options.model_copy(update={"fold_changes": False})
     figure_checks.check_comparisons(answer, options)
     samples = {sample.name: sample.labels for sample in answer.samples}
     figure_checks.check_labels(options.by or (), samples, "by")

@@ -228,3 +228,9 @@ def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
     assert (tmp_path / "rates.pdf").read_bytes().startswith(b"%PDF")
     exec(program, variables := {})
     assert names(variables["left"].xaxis)[0].split() == ["wild", "type"]
+
+
+def test_an_experiments_assays_are_drawn_without_fold_changes_and_it_says_so(drugs):
+    with pytest.warns(UserWarning, match="fold_changes are of an experiment's groups"):
+        figure = mutrate.plot(drugs, "rates", fold_changes=True)
+    assert len(figure.axes) == 1

@@ -93,11 +93,14 @@ def test_the_other_figures_fit_one_column():
         assert faults(mutrate.plot(result, size="small", **options)) == []
 
 
-def test_many_long_labels_cannot_make_a_page_that_nothing_opens():
+def test_many_long_labels_are_cut_short():
     labels = {f"label {index}": LONG for index in range(50)}
-    samples = [{"name": str(index), "counts": COUNTS, "labels": labels} for index in range(300)]
-    few = mutrate.plot(mutrate.batch(samples[:2]), by="label 0", size="small")
-    assert few.get_figheight() < 4
-    result = mutrate.compare(samples, reference="0")
-    with pytest.raises(mutrate.InputError, match="over 5 m tall"):
-        mutrate.plot(result, by="label 0", size="small", fold_changes=True, orientation="upright")
+    samples = [{"name": str(index), "counts": COUNTS, "labels": labels} for index in range(2)]
+    assert mutrate.plot(mutrate.batch(samples), by="label 0", size="small").get_figheight() < 4
+
+
+def test_a_figure_many_metres_tall_has_a_bounded_number_of_pixels():
+    figure = mutrate.plot(mutrate.batch({"a": COUNTS}), size="small")
+    figure.set_figheight(1000)
+    png_height = int.from_bytes(figure.content("png")[20:24])
+    assert png_height == 30_000
