@@ -1,7 +1,7 @@
 """The Assays sheet: a row for each sample, with its labels, own settings and any exclusion."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mutrate.errors import InputError
 from mutrate.reading.formats.workbook import ExactSheet
@@ -26,11 +26,14 @@ class Assays:
     samples: dict[str, Body]  # by name, in order
     exclusions: dict[str, Read]
     notes: list[Note]
+    not_done: dict[str, Body] = field(default_factory=dict)  # those whose plates are blank
 
     def owner(self, cell: Cell, top: Body) -> Body:
         """Return the sample that a cell of another sheet names, or `top` for all of them."""
         if cell.content == ALL_ASSAYS:
             return top
+        if cell.text in self.not_done:
+            return self.not_done[cell.text]
         if cell.text not in self.samples:
             raise cell.error(
                 f"is no assay on sheet '{ASSAYS}'. Spell it as it is there, give it a row there,"

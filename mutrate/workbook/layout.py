@@ -15,8 +15,9 @@ SETTINGS = "Settings"
 READING = "Reading"
 ABOUT = "About"
 FIGURE = "Figure"
+INSTRUCTIONS = "Instructions"  # only a template has them
 INPUT_SHEETS = PLATES, ASSAYS, MUTANTS, SETTINGS
-OWN_SHEETS = *INPUT_SHEETS, READING, ABOUT, FIGURE  # all the others hold results
+OWN_SHEETS = *INPUT_SHEETS, READING, ABOUT, FIGURE, INSTRUCTIONS  # all the others hold results
 
 # Words with a meaning of their own. A name that is spelt like one is written in quotes.
 NONE = "(none)"  # JSON's null: not even the value that would be inherited
@@ -36,6 +37,9 @@ class Sheet:
     rows: Sequence[Sequence[Content]]
     # The columns that hold sentences, with their widths in characters.
     sentence_widths: dict[str, int] = field(default_factory=dict)
+    # Of a template: the rows and columns of the cells to fill in, and the rows under a line.
+    to_fill: frozenset[tuple[int, int]] = frozenset()
+    ruled_rows: frozenset[int] = frozenset()
 
     @property
     def n_cells(self) -> int:

@@ -20,6 +20,7 @@ from mutrate.stats.progress import checkpoint
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
+    left_blank,
     mutants_sheet,
     plate_counts,
     reading_sheet,
@@ -31,6 +32,7 @@ from mutrate.workbook.layout import (
     ABOUT,
     ASSAYS,
     INPUT_SHEETS,
+    INSTRUCTIONS,
     MUTANTS,
     OWN_SHEETS,
     PLATES,
@@ -104,6 +106,7 @@ def _gather(
         _check_counts(top)
         return tree.plain(top), tree.plain(figure), notes
 
+    samples = list(assays.samples.values())  # without those that were left blank
     for name, reason in assays.exclusions.items():
         if not route.has_exclusions:
             raise reason.cell.error(
@@ -117,6 +120,8 @@ def _gather(
     _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
     request = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, request)
+    if INSTRUCTIONS in sheets:
+        notes += left_blank.of_template_settings(request)
     return request, tree.plain(figure), notes
 
 
@@ -125,12 +130,12 @@ def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
     if not loader.is_workbook(content):
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")
-    wanted = [ABOUT, *INPUT_SHEETS, READING, *unread_edits.WATCHED_SHEETS]
+    wanted = [ABOUT, *INPUT_SHEETS, READING, INSTRUCTIONS, *unread_edits.WATCHED_SHEETS]
     sheets = loader.exact_sheets(content, wanted, settings)
     about = about_sheet.read(sheets.get(ABOUT))
     request, figure, notes = _gather(SAVED_ROUTES[about.route], sheets, settings)
     notes += unread_edits.notes(_result_tables(sheets), about.checksums)
-    return SavedAnalysis(
+    analysis = SavedAnalysis(
         route=about.route,
         request=request,
         figure=figure,
@@ -138,6 +143,7 @@ def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
         saved_with=about.saved_with,
         warnings=[Notice(code=note.code, message=shorten(note.message, 1000)) for note in notes],
     )
+    return left_blank.while_one_repeat_is_done(analysis)
 
 
 def stored_results(content: bytes, settings: Settings) -> Sheets:

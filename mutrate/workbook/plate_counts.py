@@ -2,15 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from mutrate.errors import shorten
 from mutrate.reading.formats import cells as spellings
 from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_range
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.stats.notes import Note
-from mutrate.workbook import tree
+from mutrate.workbook import left_blank, tree
 from mutrate.workbook.assays_sheet import Assays, sample_settings
 from mutrate.workbook.cells import LONGEST_NUMBER, Cell
 from mutrate.workbook.inheritance import in_force
@@ -176,16 +175,25 @@ class _Gathering:
         return titres
 
 
-def _left_out_notes(rows: Sequence[Row]) -> list[Note]:
-    if not rows:
-        return []
-    places = shorten(", ".join(row["count"].place for row in rows[:100]), 300)
-    message = f"{len(rows)} selective plate(s) have no count, and are left out: {places}."
-    return [Note("missing_counts", message)]
+def _drop_blank_assays(assays: Assays, rows_of: Mapping[tuple[int, str], list[Row]]) -> list[Note]:
+    """Take out the assays that have selective plates but no count, and return the warning."""
+    blank_names = []
+    for name, sample in assays.samples.items():
+        rows = rows_of.get((id(sample), SELECTIVE))
+        if rows and all(row["count"].is_blank for row in rows):
+            blank_names.append(name)
+    notes = left_blank.of_assays(blank_names, len(assays.samples))
+    for name in blank_names:
+        assays.not_done[name] = assays.samples.pop(name)
+        assays.exclusions.pop(name, None)
+    return notes
 
 
 def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
-    """Add the plates to the trees of the request and its samples, and return any warnings."""
+    """Add the plates to the trees of the request and its samples, and return any warnings.
+
+    An assay whose selective plates are all blank was not done, and is taken out of `assays`.
+    """
     required = ("assay", "plate", "count") if assays else ("plate", "count")
     table = Table(PLATES, sheet, required, among({*HEADINGS, *PER_PLATE[SELECTIVE]}))
     rows_of: dict[tuple[int, str], list[Row]] = defaultdict(list)
@@ -200,7 +208,10 @@ def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
 
     notes = table.unread_notes()
     left_out: list[Row] = []
+    blank_titres: list[Row] = []
     inherited: Body = {}
+    if assays:
+        notes += _drop_blank_assays(assays, rows_of)
     for owner in (top, *(assays.samples.values() if assays else ())):
         gathering = _Gathering(owner, inherited, notes)
         counted: list[Row] = []
@@ -212,9 +223,11 @@ def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
         if owner is not top or not assays:
             gathering.add_selective(counted)
         titres = _culture_order(rows_of[id(owner), TITRE])
+        blank_titres += [row for row in titres if row["count"].is_blank]
         titres = [row for row in titres if not row["count"].is_blank]
         if titres := gathering.paired(titres, counted, lost):
             gathering.add_titres(titres)
         if owner is top:
             inherited = tree.plain(top)
-    return notes + _left_out_notes(left_out)
+    notes += left_blank.of_plates("missing_counts", SELECTIVE, left_out)
+    return notes + left_blank.of_plates("missing_titre", TITRE, blank_titres)
