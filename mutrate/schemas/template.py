@@ -37,8 +37,8 @@ class TemplateRequest(Request):
         {"strain": ["wild type", "mutant"]},
         min_length=1,
         max_length=MOST_LABELS,
-        description="Each label with its values; every combination is assayed. The first strain is"
-        " the reference. A label such as day or repeat names the repeats.",
+        description="Each label with its values; every combination is assayed. The wild type, or"
+        " else the first strain, is the reference. A label such as day names the repeats.",
     )
     repeats: Annotated[int, Field(ge=1, le=MOST_VALUES), f.WHOLE] | None = Field(
         None,

@@ -4,6 +4,7 @@ from typing import Any
 
 from mutrate.reports import sheets
 from mutrate.schemas.analysis import Analysis
+from mutrate.schemas.template import TemplateRequest
 from mutrate.services import downloads, saving
 from mutrate.services.job import Document, Job, job
 from mutrate.settings import Settings
@@ -20,6 +21,8 @@ def rendered(
     A table is checked and costed before the work that fills it. Each label adds a column. Only
     samples sent as JSON are counted for that, since an uploaded file has few labels.
     """
+    if isinstance(request, TemplateRequest):  # its answer is a file already
+        return answer_job
     seconds = answer_job.seconds
     if format in ("csv", "xlsx"):
         samples = getattr(request, "samples", ())

@@ -118,20 +118,3 @@ def whole(
             remarks = {about_sheet.TOO_LARGE: f"Reopening it needs a higher limit. {error.detail}"}
         return _workbook(analysis.route, sheets, answer, results, drawing, remarks)
     return content
-
-
-def blank(
-    analysis: Analysis,
-    settings: Settings,
-    *,
-    n_cultures: int,
-    n_titres: int,
-    assay_columns: Collection[str] = (),
-) -> bytes:
-    """Return a workbook to be filled in, from an analysis whose samples have `counts: []`.
-
-    Each sample gets so many blank selective and titre plates. `assay_columns` are the settings,
-    such as final_cells, that get a blank column on Assays.
-    """
-    plates = {plate_rows.SELECTIVE: n_cultures, plate_rows.TITRE: n_titres}
-    return whole(analysis, input_sheets(analysis, plates, assay_columns), None, None, settings)

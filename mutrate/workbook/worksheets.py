@@ -13,6 +13,8 @@ from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, MOST_ROWS, SETTINGS, C
 
 INPUT_TAB_COLOUR = "#2E8B57"
 INPUT_HEADING_COLOUR = "#DDEEE3"
+TO_FILL = {"bg_color": "#FFF6BF", "border": 1, "border_color": "#C8C8C8"}
+RULED = {"top": 1, "top_color": "#000000"}
 NARROWEST, WIDEST = 10, 45  # columns, in characters
 ROWS_THAT_SET_WIDTHS = 2000
 LINE_HEIGHT, TALLEST_ROW = 15, 409  # in points; the second is Excel's limit
@@ -60,6 +62,16 @@ def _n_lines(sheet: Sheet, row: Sequence[Content]) -> int:
     return max(lines, default=1)
 
 
+def _mark_cells(book: Any, worksheet: Any, sheet: Sheet, as_typed: dict[str, str]) -> None:
+    """Colour the cells of a template that are to be filled in, and rule its blocks of rows."""
+    plain, ruled = (book.add_format(as_typed | TO_FILL | line) for line in ({}, RULED))
+    for row, column in sorted(sheet.to_fill):
+        worksheet.write_blank(row + 1, column, None, ruled if row in sheet.ruled_rows else plain)
+    if sheet.to_fill:
+        row, column = min(sheet.to_fill)
+        worksheet.set_selection(row + 1, column, row + 1, column)
+
+
 def _add_sheet(book: Any, sheet: Sheet) -> None:
     worksheet = book.add_worksheet(sheet.title)
     heading_style = book.add_format({"bold": True})
@@ -78,13 +90,16 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
     for column, heading in enumerate(sheet.headings):
         worksheet.set_column(column, column, _width(sheet, column), styles[column])
         export.write_cell(worksheet, 0, column, heading, heading_style)
+    ruled = book.add_format(as_typed | RULED)
     for number, row in enumerate(sheet.rows, start=1):
         checkpoint()
         if (n_lines := _n_lines(sheet, row)) > 1:
             worksheet.set_row(number, min(n_lines * LINE_HEIGHT, TALLEST_ROW))
         for column, content in enumerate(row):
             if content is not None:
-                export.write_cell(worksheet, number, column, content, styles[column])
+                style = ruled if number - 1 in sheet.ruled_rows else styles[column]
+                export.write_cell(worksheet, number, column, content, style)
+    _mark_cells(book, worksheet, sheet, as_typed)
 
 
 def _add_figure(book: Any, drawing: Drawing) -> None:
