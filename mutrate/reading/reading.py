@@ -21,6 +21,7 @@ from mutrate.reading.relocating import relocated
 from mutrate.reading.requests import ParsedSample
 from mutrate.reading.sheets import Sheets
 from mutrate.reading.unused import unused_numbers
+from mutrate.schemas.analysis import Record
 from mutrate.schemas.files import FileOptions, Read, Upload
 from mutrate.schemas.mapping import Mapping, Table
 from mutrate.schemas.questions import Question, SheetCells
@@ -38,6 +39,7 @@ class Reading:
     doubts: list[Question] = field(default_factory=list)  # that stop nothing, and are notes too
     has_volumes: bool = False  # whether the files give any
     millilitres: float | None = None  # in the unit of those volumes, if the files show it
+    earlier_record: Record = field(default_factory=Record)  # if the file is a saved analysis
 
 
 def _on_sheet(mapping: Mapping, sheet: str) -> Mapping:

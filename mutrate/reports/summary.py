@@ -39,6 +39,8 @@ def _how_file_was_read(answer: Answer) -> list[str]:
     read: Read | None = getattr(answer, "read", None)
     if read is None:
         return []
+    if read.saved_design is not None:
+        return ["Read as a saved analysis, with its own assays and their settings."]
     used = [f"{column} ({role})" for column, role in read.columns_used.items()]
     ignored = [f"{column.column} ({column.reason})" for column in read.columns_ignored]
     text = f"Read as layout '{read.layout}'. Used: {first_few(used, NAMED_COLUMNS)}."

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from mutrate.schemas import fields as f
-from mutrate.schemas.analysis import Correction
+from mutrate.schemas.analysis import Correction, RecordedWarning
 from mutrate.schemas.batch import (
     BatchAnswer,
     CompareAnswer,
@@ -229,6 +229,11 @@ class Read(Response):
     questions: list[Question] = Field(description="On samples that failed for want of an answer.")
     classes: ClassesRead | None = Field(None, description="Of the table of mutants, if any.")
     corrections: list[Correction] = Field([], description="The cells that were corrected.")
+    saved_design: dict[str, Any] | None = Field(
+        None,
+        description="Only for a saved analysis or a template: its options that are not a sample's,"
+        " such as by, reference and exclude.",
+    )
 
 
 class ReadSample(Named):
@@ -243,6 +248,9 @@ class ReadAnswer(Answer):
     samples: list[ReadSample | FailedSample]
     read: Read
     cells: list[SheetCells] = []
+    steps: list[RecordedWarning] = Field(
+        [], description="What was made of the plates, for the record of a saved analysis."
+    )
 
 
 class FileAnswer(BatchAnswer):

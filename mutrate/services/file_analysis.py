@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 
-from mutrate import bench
 from mutrate.errors import InputError, shorten
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.analysis import Analysis, AnalysisRoute, Record, RecordedWarning, UnreadSample
 from mutrate.schemas.batch import FailedSample, NamedSample
-from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
@@ -54,7 +52,7 @@ def _sample(parsed: ParsedSample) -> Body | None:
 
 def steps_of(parsed_file: Reading) -> list[RecordedWarning]:
     """Return what the reader made of the files' cells and plates, for the record."""
-    steps = []
+    steps = list(parsed_file.earlier_record.steps)
     if factor := parsed_file.mapping.multiplied_by:
         message = f"The file's counts had been multiplied by {factor:g}, and were divided by it."
         steps += recorded([Note("counts_divided", message)])
@@ -68,11 +66,12 @@ def steps_of(parsed_file: Reading) -> list[RecordedWarning]:
 
 
 def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
+    file_names = [shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())]
     warnings = recorded(parsed_file.notes)
     for entry in accepted(entries):
         warnings += recorded(entry.warnings, entry.given.name)
     return Record(
-        files=[shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())],
+        files=[*parsed_file.earlier_record.files, *file_names],
         warnings=warnings,
         steps=steps_of(parsed_file),
         corrections=parsed_file.account.corrections,
@@ -88,7 +87,6 @@ def analysis_of(
     entries: Entries,
 ) -> Analysis:
     """Return the request to `route` that has the file's answer, and the record of the reading."""
-    options = bench.inherit(options, parsed_file.mapping.constants, Assumptions.model_fields)
     fields = SAVED_ROUTES[route].request.model_fields
     top = {name: value for name, value in body_of(options).items() if name in fields}
     samples = [sample for parsed in parsed_file.samples if (sample := _sample(parsed))]

@@ -33,9 +33,10 @@ from mutrate.schemas.files import (
 )
 from mutrate.schemas.problems import Failure
 from mutrate.schemas.text import validated
-from mutrate.services import batch, compare, experiment, file_analysis, models, pooling
+from mutrate.services import batch, compare, experiment, file_analysis, models, pooling, saved_files
 from mutrate.services.batch_entries import Entries, Entry, entry_of, inherit
 from mutrate.services.job import Job, job, notices
+from mutrate.services.saved_files import OptionsT
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
@@ -46,11 +47,14 @@ POOLING_CHECK_FITS = 2  # testing whether a sample's pooled assays agree costs a
 
 def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAnswer]:
     """Return the job that lists the file's samples, each as a request, without fitting them."""
-    parsed_file, entries = _read_entries(upload, options, settings, with_cells=True)
+    parsed_file, entries, options = _read_entries(upload, options, settings, with_cells=True)
 
     def list_samples() -> ReadAnswer:
         samples = [_as_read_sample(entry) for entry in entries]
-        return ReadAnswer(samples=samples, read=parsed_file.account, cells=parsed_file.cells)
+        steps = file_analysis.steps_of(parsed_file)
+        return ReadAnswer(
+            samples=samples, read=parsed_file.account, cells=parsed_file.cells, steps=steps
+        )
 
     listing_job = Job(seconds=0, run=list_samples)
     return _with_read_report(ReadAnswer, listing_job, parsed_file, entries, settings=settings)
@@ -58,7 +62,7 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAn
 
 def estimate(upload: Upload, options: BatchFileOptions, settings: Settings) -> Job[FileAnswer]:
     """Return the job that estimates every sample in the file."""
-    parsed_file, entries = _read_entries(upload, options, settings)
+    parsed_file, entries, options = _read_entries(upload, options, settings)
     batch_job = batch.estimate_all(entries, options, settings)
     file_job = _with_read_report(FileAnswer, batch_job, parsed_file, entries, settings=settings)
     return _saved_as("/estimate/batch", file_job, upload, options, parsed_file, entries)
@@ -68,7 +72,9 @@ def comparisons(
     upload: Upload, options: CompareFileOptions, settings: Settings
 ) -> Job[CompareFileAnswer]:
     """Return the job that gives the fold changes between the file's samples."""
-    parsed_file, entries = _read_entries(upload, options, settings, labels=options.within or ())
+    parsed_file, entries, options = _read_entries(
+        upload, options, settings, labels=options.within or ()
+    )
     comparison_job = compare.compare_all(entries, options, options, options, settings)
     file_job = _with_read_report(
         CompareFileAnswer, comparison_job, parsed_file, entries, settings=settings
@@ -80,7 +86,7 @@ def experiments(
     upload: Upload, options: ExperimentFileOptions, settings: Settings
 ) -> Job[ExperimentFileAnswer]:
     """Return the job that gives one rate for each group of repeated assays in the file."""
-    parsed_file, entries = _read_entries(upload, options, settings, labels=options.labels)
+    parsed_file, entries, options = _read_entries(upload, options, settings, labels=options.labels)
     experiment_job = experiment.analyse(entries, options, options, options, settings)
     file_job = _with_read_report(
         ExperimentFileAnswer, experiment_job, parsed_file, entries, settings=settings
@@ -90,7 +96,7 @@ def experiments(
 
 def model_choice(upload: Upload, options: FileOptions, settings: Settings) -> Job[ModelsFileAnswer]:
     """Return the job that finds which model fits the file's samples."""
-    parsed_file, entries = _read_entries(upload, options, settings)
+    parsed_file, entries, options = _read_entries(upload, options, settings)
     choice_job = models.choose(entries, options, settings)
     file_job = _with_read_report(
         ModelsFileAnswer, choice_job, parsed_file, entries, settings=settings
@@ -134,20 +140,27 @@ def _overrules(own_fields: Mapping[str, Any], name: str, option: Any) -> bool:
 
 def _read_entries(
     upload: Upload,
-    options: FileOptions,
+    options: OptionsT,
     settings: Settings,
     *,
     labels: Collection[str] = (),
     with_cells: bool = False,
-) -> tuple[Reading, Entries]:
-    """Return the parsed file, and an entry for each of its samples. One at least must be usable.
+) -> tuple[Reading, Entries, OptionsT]:
+    """Return the parsed file, an entry for each of its samples, and the options then in force.
 
+    One sample at least must be usable. A saved workbook adds its settings to the options.
     Columns with the headings in `labels` are read as labels. `with_cells` also keeps the sheet's
     cells, for the page to show.
     """
-    parsed_file = reading.read(upload, options, settings, labels, with_cells)
-    options = bench.inherit(options, parsed_file.mapping.constants, Assumptions.model_fields)
-    given_options = options.model_dump(
+    if saved := saved_files.opened(upload, options, settings):
+        # A setting of the workbook that an assay overrules is no option of the caller's.
+        asked = options
+        parsed_file, options = saved_files.reading_of(saved, options)
+    else:
+        parsed_file = reading.read(upload, options, settings, labels, with_cells)
+        constants = parsed_file.mapping.constants
+        asked = options = bench.inherit(options, constants, Assumptions.model_fields)
+    given_options = asked.model_dump(
         include=set(Assumptions.model_fields), exclude_unset=True, exclude_none=True
     )
     file_has_final_cells = any(
@@ -166,7 +179,7 @@ def _read_entries(
     failures = [entry.error for entry in entries if isinstance(entry, FailedSample)]
     if len(failures) == len(entries):
         raise _refusal_of_file(parsed_file, failures)
-    return parsed_file, entries
+    return parsed_file, entries, options
 
 
 def _entry(
