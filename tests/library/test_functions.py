@@ -17,6 +17,7 @@ import pytest
 import mutrate
 from mutrate.services.plot_jobs import FIGURES
 from mutrate.services.routes import ROUTES
+from mutrate.services.workbook_routes import WORKBOOK_ROUTES
 from tests.support import COUNTS, EXAMPLES, ROOT, free_port
 
 SPEC = json.loads((ROOT / "openapi.json").read_text())
@@ -67,7 +68,7 @@ def test_a_signature_has_the_apis_fields(library, name, route):
 
 
 def test_every_route_is_in_the_table():
-    assert (ROUTES | FIGURES).keys() == {
+    assert (ROUTES | FIGURES | WORKBOOK_ROUTES).keys() == {
         path
         for path, methods in SPEC["paths"].items()
         if "post" in methods and not path.startswith("/analysis/prepare")  # those serve the page

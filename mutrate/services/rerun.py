@@ -1,0 +1,49 @@
+"""Computing a saved analysis again, and saying where the answer differs from the workbook's."""
+
+from dataclasses import replace
+from typing import Any
+
+from mutrate.errors import InputError
+from mutrate.reports import changes
+from mutrate.reports.sheets import sheets_of
+from mutrate.schemas.analysis import Analysis, SavedAnalysis
+from mutrate.schemas.fields import Answer, Request
+from mutrate.schemas.files import Upload
+from mutrate.services import analysis as saved_analyses
+from mutrate.services import file_analysis
+from mutrate.services.job import Job
+from mutrate.settings import Settings
+from mutrate.workbook import left_blank, opening
+
+CELL_SECONDS = 2e-6  # to compare one
+
+
+def with_blanks_on_record(saved: SavedAnalysis) -> Analysis:
+    """Return the analysis with what was left blank in its record. Saved again, it has no blanks."""
+    blanks = [warning for warning in saved.warnings if warning.code in left_blank.CODES]
+    warnings = [*saved.record.warnings, *file_analysis.recorded(blanks)]
+    record = saved.record.model_copy(update={"warnings": warnings})
+    return Analysis(route=saved.route, request=saved.request, figure=saved.figure, record=record)
+
+
+def rerun(upload: Upload, _options: Request, settings: Settings) -> Job[Any]:
+    """Return the job that answers as the workbook's route does, from its inputs as they stand."""
+    content = saved_analyses.only_file(upload)
+    saved = opening.open_analysis(content, settings)
+    saved_results = opening.stored_results(content, settings)
+    try:
+        answer_job = saved_analyses.computed(with_blanks_on_record(saved), settings)
+    except InputError as error:  # such as a reference that is not found, because it is blank
+        hints = [warning.message for warning in saved.warnings if warning.code == "blank_assays"]
+        error.detail = " ".join([error.detail, *hints])
+        error.args = (error.detail,)
+        raise
+    doubts = [warning for warning in saved.warnings if warning.code not in left_blank.CODES]
+
+    def compare(answer: Answer) -> Answer:
+        changed = changes.warnings_of_changes(saved_results, sheets_of(answer), saved.saved_with)
+        answer.warnings = changed + doubts + answer.warnings
+        return answer
+
+    n_cells = sum(len(row) for rows in saved_results.values() for row in rows)
+    return replace(answer_job.then(compare, CELL_SECONDS * n_cells), analysis=answer_job.analysis)
