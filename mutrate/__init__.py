@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     )
     from mutrate.library.parallel import cores
     from mutrate.library.plotting import plot
+    from mutrate.library.workbooks import rerun, template
 else:  # hidden from type checkers, which would take any misspelt name for one of these
 
     def __getattr__(name: str) -> object:
@@ -50,6 +51,8 @@ _MODULE_OF_NAME = {
     "YD": "distributions",
     "cores": "parallel",
     "plot": "plotting",
+    "rerun": "workbooks",
+    "template": "workbooks",
 }
 __all__ = [
     "LDD",
@@ -73,9 +76,11 @@ __all__ = [
     "plot",
     "quantile",
     "read",
+    "rerun",
     "scan",
     "simulate",
     "study",
+    "template",
 ]
 
 

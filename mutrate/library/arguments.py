@@ -175,3 +175,12 @@ def body_of(options: Mapping[str, Any], **named: Any) -> dict[str, Any]:
 def names(given: object) -> object:
     """Return a single name as a list of one, and anything else as it is."""
     return [given] if isinstance(given, str) else given
+
+
+def figure_body(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a figure's options as its route takes them, where one name is a list of one."""
+    body = body_of(options)
+    for option in "by", "order", "italic":
+        if option in body and (option, body[option]) != ("order", "rate"):
+            body[option] = names(body[option])
+    return body

@@ -6,12 +6,12 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
 
+from pydantic import BaseModel
 from threadpoolctl import ThreadpoolController
 
 from mutrate.library import parallel
 from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.analysis import Analysis
-from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
 from mutrate.services import saving
@@ -19,7 +19,7 @@ from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
 from mutrate.stats import progress
 
-AnswerT = TypeVar("AnswerT", bound=Answer)
+AnswerT = TypeVar("AnswerT", bound=BaseModel)
 Body = dict[str, Any]  # a request's fields, as its JSON would hold them
 
 
@@ -31,8 +31,8 @@ class Backend(Protocol):
     ) -> AnswerT:
         """Return the route's answer to this request, as an `answer_type`."""
 
-    def figure(self, route: str, body: Body) -> bytes:
-        """Return the figure file that a /plot route draws for this request."""
+    def document(self, route: str, body: Body) -> bytes:
+        """Return the file that the route answers with: a figure, or a template."""
 
 
 class _BlasThreadLimit:
@@ -68,6 +68,16 @@ class _BlasThreadLimit:
 one_blas_thread = _BlasThreadLimit()
 
 
+def _route(path: str) -> Route:
+    """Return the route at this path. Those of figures and workbooks are slow to load."""
+    if path in ROUTES:
+        return ROUTES[path]
+    from mutrate.services.plot_jobs import FIGURES
+    from mutrate.services.workbook_routes import WORKBOOK_ROUTES
+
+    return (FIGURES | WORKBOOK_ROUTES)[path]
+
+
 class Local:
     """The backend that runs a route's service in this process."""
 
@@ -75,13 +85,11 @@ class Local:
         self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload | None = None
     ) -> AnswerT:
         """Return the route's answer to this request, as an `answer_type`."""
-        return answer_type.model_validate(self._run(ROUTES[route], body, upload))
+        return answer_type.model_validate(self._run(_route(route), body, upload))
 
-    def figure(self, route: str, body: Body) -> bytes:
-        """Return the figure file that a /plot route draws for this request."""
-        from mutrate.services.plot_jobs import FIGURES  # slow to load
-
-        document = self._run(FIGURES[route], body, upload=None)
+    def document(self, route: str, body: Body) -> bytes:
+        """Return the file that the route answers with: a figure, or a template."""
+        document = self._run(_route(route), body, upload=None)
         return bytes(document.content)
 
     def _run(self, route: Route, body: Body, upload: Upload | None) -> Any:

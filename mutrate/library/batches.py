@@ -1,5 +1,6 @@
 """Samples in any form as a batch, with what their reading had to say kept beside them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -7,13 +8,16 @@ from mutrate.errors import InputError, MutrateError
 from mutrate.library import backends
 from mutrate.library.arguments import Numbers, plain
 from mutrate.library.backends import Body
-from mutrate.library.results import Batch, Experiment, NamedEstimate, Samples
+from mutrate.library.results import Batch, Experiment, NamedEstimate, Result, Samples
 from mutrate.library.sources import Source
+from mutrate.schemas.analysis import Record
 from mutrate.schemas.batch import FailedSample
+from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import ReadSample
-from mutrate.services import files
+from mutrate.services import file_analysis, files, saved_files
 from mutrate.services.experiment import drop_warnings_of_no_classes
 from mutrate.services.job import notices
+from mutrate.services.routes import ROUTES
 
 BatchT = TypeVar("BatchT", bound=Batch)
 Fields = Mapping[str, Any]  # one sample, as in the API's JSON
@@ -27,24 +31,82 @@ def compute(result_type: type[BatchT], route: str, samples: SamplesLike, options
     is what the route's twin for files would have answered.
     """
     given_samples = _as_list(samples)
-    requests = [_as_request(sample) for sample in given_samples]
-    backend = backends.current_backend.get()
+    requests = [as_request(sample) for sample in given_samples]
+    record = record_of(samples, given_samples)
+    if isinstance(samples, Samples) and samples.read.saved_design:
+        options, record = _with_saved_design(samples.read.saved_design, route, options, record)
+    request = options | {"samples": requests}
     try:
-        result = backend.answer(result_type, route, options | {"samples": requests})
+        result = backends.current_backend.get().answer(result_type, route, request)
     except MutrateError as error:
         for sample in given_samples:
             if isinstance(sample, FailedSample):
                 error.add_note(f"'{sample.name}' could not be read. {sample.error.detail}")
         raise
     result.samples = [
-        _with_reading(outcome, sample, request, options)
-        for outcome, sample, request in zip(result.samples, given_samples, requests, strict=True)
+        _with_reading(outcome, sample, options)
+        for outcome, sample in zip(result.samples, given_samples, strict=True)
     ]
     if isinstance(result, Experiment):
         drop_warnings_of_no_classes(result)
-    if isinstance(samples, Samples):
-        result.warnings = samples.warnings + result.warnings
+    general = [own for own in record.warnings if own.sample is None]
+    result.warnings = [Notice.model_validate(own) for own in general] + result.warnings
+    keep_inputs(result, request, record)
     return result
+
+
+def record_of(samples: object, listed_samples: list[Any]) -> Record:
+    """Return what the reading of these samples had to say, if they were read."""
+    warnings = []
+    failed = []
+    for sample in listed_samples:
+        if isinstance(sample, ReadSample):
+            warnings += file_analysis.recorded(sample.warnings, sample.name)
+        elif isinstance(sample, FailedSample):
+            failed.append(file_analysis.unread(sample))
+    if not isinstance(samples, Samples):
+        return Record(warnings=warnings, failed=failed)
+    warnings = file_analysis.recorded(samples.warnings) + warnings
+    return Record(
+        files=samples._record.files,
+        warnings=warnings,
+        steps=samples.steps,
+        corrections=samples.read.corrections,
+        failed=failed,
+    )
+
+
+def _with_saved_design(
+    saved_design: Body, route: str, options: Body, record: Record
+) -> tuple[Body, Record]:
+    """Return the options with a saved workbook's exclusions, and the record of what is not used."""
+    accepted = ROUTES[route].request.model_fields
+    # A function passes on its defaults, which the caller has not chosen.
+    chosen = {
+        name: value
+        for name, value in options.items()
+        if name in accepted and value != accepted[name].default
+    }
+    adopted, notes = saved_files.design_for_call(saved_design, chosen, accepted)
+    warnings = record.warnings + file_analysis.recorded(notes)
+    return options | adopted, record.model_copy(update={"warnings": warnings})
+
+
+def keep_inputs(result: Result, request: Body, record: Record) -> None:
+    """Give the result, and each estimate in it, what is needed to draw it and to save it."""
+    result._request = request
+    result._record = record
+    if not isinstance(result, Batch):
+        return
+    warnings_by_sample = defaultdict(list)
+    for warning in record.warnings:
+        warnings_by_sample[warning.sample].append(warning.model_copy(update={"sample": None}))
+    inherited = {name: value for name, value in request.items() if name != "samples"}
+    for outcome, sample in zip(result.samples, request["samples"], strict=True):
+        if isinstance(outcome, NamedEstimate):
+            outcome._request = sample
+            outcome._inherited = inherited
+            outcome._record = Record(files=record.files, warnings=warnings_by_sample[outcome.name])
 
 
 def _as_list(samples: Any) -> list[Any]:
@@ -61,7 +123,7 @@ def _as_list(samples: Any) -> list[Any]:
     return list(samples)
 
 
-def _as_request(sample: object) -> Any:
+def as_request(sample: object) -> Any:
     """Return one sample as it stands in the JSON of a request."""
     if isinstance(sample, ReadSample):
         return plain(sample.request | {"name": sample.name, "labels": sample.labels})
@@ -72,14 +134,12 @@ def _as_request(sample: object) -> Any:
 
 
 def _with_reading(
-    outcome: NamedEstimate | FailedSample, given: object, request: Body, options: Body
+    outcome: NamedEstimate | FailedSample, given: object, options: Body
 ) -> NamedEstimate | FailedSample:
     """Return one sample's outcome, with the failure or the warnings from when it was read."""
     if isinstance(given, FailedSample):
         return given  # it has the true cause, where the service only saw that it had no counts
-    if isinstance(outcome, NamedEstimate):
-        outcome._request = request
-        if isinstance(given, ReadSample):
-            overruled = notices(files.overruled_option_notes(given.request, options))
-            outcome.warnings = given.warnings + overruled + outcome.warnings
+    if isinstance(outcome, NamedEstimate) and isinstance(given, ReadSample):
+        overruled = notices(files.overruled_option_notes(given.request, options))
+        outcome.warnings = given.warnings + overruled + outcome.warnings
     return outcome

@@ -9,7 +9,7 @@ from typing import Concatenate, ParamSpec, Self, TypeVar
 import httpx
 
 from mutrate.errors import MutrateError
-from mutrate.library import backends, functions, plotting
+from mutrate.library import backends, functions, plotting, workbooks
 from mutrate.library.remote import Remote
 from mutrate.schemas.media_types import NDJSON
 from mutrate.stats.progress import set_temporarily
@@ -95,4 +95,6 @@ class Client:
     quantile = _remotely(functions.quantile)
     pgf = _remotely(functions.pgf)
     identifiability = _remotely(functions.identifiability)
+    rerun = _remotely(workbooks.rerun)
+    template = _remotely(workbooks.template)
     plot = staticmethod(plotting.plot)

@@ -22,6 +22,7 @@ from mutrate.library.batches import BatchT, SamplesLike
 from mutrate.schemas import batch as batch_schemas
 from mutrate.schemas import distribution as distribution_schemas
 from mutrate.schemas import files
+from mutrate.schemas.analysis import Record
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.models import ModelsRequest
@@ -55,6 +56,13 @@ def _named_labels(fields: Mapping[str, Any]) -> list[str]:
     return [label for label in labels if label and isinstance(label, str)]
 
 
+def _samples_of(upload: files.Upload, body: dict[str, Any]) -> results.Samples:
+    """Return the samples of the files, whose names they keep for the record."""
+    samples = backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
+    samples._record = Record(files=[file.name for file in (*upload.files, *upload.extras.values())])
+    return samples
+
+
 def _read_with_labels(
     file: sources.Source, labels: list[str], options: Mapping[str, Any]
 ) -> results.Samples:
@@ -64,16 +72,15 @@ def _read_with_labels(
     options = dict(options)
     # A file object can be read only once.
     upload, known_options = sources.load_upload(file, None, sources.take_classes_file(options))
-    backend = backends.current_backend.get()
     body = known_options | body_of(options)
     roles = {"column_roles": dict.fromkeys(labels, "label")}
     try:
-        return backend.answer(results.Samples, "/estimate/read", body | roles, upload)
+        return _samples_of(upload, body | roles)
     except InputError as error:
         if error.code != "unknown_column":
             raise
     # A label need not be a column: it may come from the headings, or from the names of sheets.
-    return backend.answer(results.Samples, "/estimate/read", body, upload)
+    return _samples_of(upload, body)
 
 
 def _compute_for_samples(
@@ -148,7 +155,7 @@ def read(
     given["group_by"] = names(given.get("group_by"))
     given["ignore_columns"] = names(given.get("ignore_columns"))
     body = known_options | body_of(given)
-    return backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
+    return _samples_of(upload, body)
 
 
 @spelt_out(batch_schemas.BatchRequest)

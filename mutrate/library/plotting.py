@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from mutrate.errors import InputError, shorten
 from mutrate.library import results
-from mutrate.library.arguments import body_of, names
+from mutrate.library.arguments import figure_body
 from mutrate.library.backends import one_blas_thread
 from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.estimate import Assumptions, EstimateRequest, Options
@@ -54,14 +54,14 @@ def plot(
     sample: str | None = None,
     title: str | None = None,
     size: FigureSize | None = None,
-    fold_changes: bool = False,
+    fold_changes: bool | None = None,
     by: str | Iterable[str] | None = None,
     against: str | None = None,
     order: str | Iterable[str] | None = None,
     colour_by: str | None = None,
     orientation: Orientation | None = None,
     italic: str | Iterable[str] | None = None,
-    p_values: bool = False,
+    p_values: bool | None = None,
     ax: "Axes | Iterable[Axes] | None" = None,
 ) -> "Figure":
     """Return a figure of the result, to show or `savefig`. pyplot and your settings are left alone.
@@ -81,6 +81,8 @@ def plot(
 
     `ax` is your own Matplotlib axes to draw on, in your own style, or a list with one for each
     panel. Their figure is then returned, and nothing else in it is changed.
+
+    A result from `rerun` is drawn with its workbook's options, where you give no others.
     """
     from mutrate.plots import canvas  # these load Matplotlib
     from mutrate.services import drawing
@@ -88,19 +90,22 @@ def plot(
     if sample is not None:
         result = _estimate_named(result, sample)
     figure_name = _choose_figure(result, figure)
-    given = body_of(
-        {},
-        title=title,
-        size=size,
-        fold_changes=fold_changes or None,
-        by=names(by),
-        against=against,
-        order=order if isinstance(order, str) and order == "rate" else names(order),
-        colour_by=colour_by,
-        orientation=orientation,
-        italic=names(italic),
-        p_values=p_values or None,
-    )
+    arguments = {
+        "title": title,
+        "size": size,
+        "fold_changes": fold_changes,
+        "by": by,
+        "against": against,
+        "order": order,
+        "colour_by": colour_by,
+        "orientation": orientation,
+        "italic": italic,
+        "p_values": p_values,
+    }
+    given = _saved_options(figure_name, result) | figure_body(arguments)
+    given = {name: value for name, value in given.items() if value is not False}
+    if ax is not None:
+        given.pop("size", None)
     users_axes = _users_axes(ax, size)
     options = _figure_options(figure_name, given, result)
     _check_drawable(figure_name, result)
@@ -110,6 +115,12 @@ def plot(
     if users_axes:
         return users_axes[0].get_figure(root=True) or drawn
     return drawn
+
+
+def _saved_options(figure_name: str, result: results.Result) -> dict[str, Any]:
+    """Return those of the options in the result's workbook that this figure takes."""
+    accepted = OPTIONS_OF_FIGURE.get(figure_name, FigureOptions).model_fields
+    return {name: value for name, value in result._figure.items() if name in accepted}
 
 
 def _users_axes(ax: object, size: FigureSize | None) -> "list[Axes]":

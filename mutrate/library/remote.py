@@ -29,8 +29,8 @@ class Remote:
         """Return the route's answer to this request, as an `answer_type`."""
         return answer_type.model_validate_json(self._post(route, body, upload))
 
-    def figure(self, route: str, body: Body) -> bytes:
-        """Return the figure file that a /plot route draws for this request."""
+    def document(self, route: str, body: Body) -> bytes:
+        """Return the file that the route answers with: a figure, or a template."""
         return self._post(route, body, upload=None)
 
     def _post(self, route: str, body: Body, upload: Upload | None) -> bytes:

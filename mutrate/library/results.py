@@ -1,5 +1,6 @@
 """The API's answers, able to show themselves."""
 
+import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from mutrate.errors import InputError
 from mutrate.reports import readable
 from mutrate.reports.sheets import sheets_of
 from mutrate.schemas import distribution
+from mutrate.schemas.analysis import AnalysisRoute, Record
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
@@ -21,12 +23,17 @@ from mutrate.schemas.simulate import SimulateAnswer, StudyAnswer
 if TYPE_CHECKING:
     import pandas
 
+    from mutrate.library.workbooks import Labels, Workbook
+
 
 class Result(Answer):
     """The fields of the API's answer, as attributes. `model_dump()` gives its JSON as a dict."""
 
     # The request that gave this result. A figure needs its counts, which the answer leaves out.
     _request: dict[str, Any] = PrivateAttr(default_factory=dict)
+    # What else its workbook holds: how its files were read, and the options of its figure.
+    _record: Record = PrivateAttr(default_factory=Record)
+    _figure: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __repr__(self) -> str:
         return readable.prompt(self)
@@ -36,6 +43,16 @@ class Result(Answer):
     def _repr_html_(self) -> str:
         """Return the tables that a notebook shows."""
         return readable.html(self)
+
+    def save(self, path: str | os.PathLike[str], **figure: Any) -> None:
+        """Write the result as it stands, to a file whose name ends in .xlsx, .csv or .json.
+
+        A workbook holds the whole analysis, and `mutrate.rerun` opens it. `figure` has the options
+        of its figure, as `plot` takes them. A CSV file holds only the first table.
+        """
+        from mutrate.library import saving  # it draws, and so needs these classes
+
+        saving.save(self, path, figure)
 
     def to_pandas(self, table: str | None = None) -> "pandas.DataFrame":
         """Return the table of the CSV file, or another of the workbook's, such as "samples"."""
@@ -57,6 +74,8 @@ class Estimate(Result, EstimateAnswer):
 
 class NamedEstimate(Estimate, EstimatedSample):
     """An estimate in a batch, with its `name` and `labels`."""
+
+    _inherited: dict[str, Any] = PrivateAttr(default_factory=dict)  # the batch's request
 
 
 class Scan(Result, ScanAnswer):
@@ -104,6 +123,19 @@ class Plan(Result, PlanAnswer):
     `table` has the same for other sizes, as does `to_pandas("table")`.
     """
 
+    def template(
+        self, labels: "Labels | None" = None, *, titre_plates: int | None = None
+    ) -> "Workbook":
+        """Return a blank workbook with the plan's repeats and cultures, as `mutrate.template` does.
+
+        Without `labels` it has two strains, or one if the plan compares none.
+        """
+        from mutrate.library import workbooks  # it needs these classes
+
+        if labels is None and self.power is None:
+            labels = {"strain": "wild type"}
+        return workbooks.template(labels, self.repeats, self.n, titre_plates=titre_plates)
+
 
 class Simulation(Result, SimulateAnswer):
     """Simulated `counts`, and the `seed` that gives them again."""
@@ -127,3 +159,20 @@ class GeneratingFunction(Result, distribution.PgfAnswer):
 
 class Mimics(Result, distribution.IdentifiabilityAnswer):
     """For each δ, in `rows`, the distribution that has the same P(0) and P(1) as the given one."""
+
+
+RESULT_OF_ROUTE: dict[AnalysisRoute, type[Result]] = {
+    "/distribution": Probabilities,
+    "/distribution/quantile": Quantiles,
+    "/distribution/pgf": GeneratingFunction,
+    "/distribution/identifiability": Mimics,
+    "/simulate": Simulation,
+    "/simulate/study": Study,
+    "/estimate": Estimate,
+    "/estimate/scan": Scan,
+    "/estimate/batch": Batch,
+    "/estimate/models": Models,
+    "/compare": Comparison,
+    "/experiment": Experiment,
+    "/plan": Plan,
+}

@@ -35,11 +35,11 @@ def to_csv(sheets: Sheets) -> bytes:
     rows = next(iter(sheets.values()))
     stream = io.StringIO()
     writer = csv.writer(stream)
-    headings = rows[0].keys()
+    headings = list({heading: None for row in rows for heading in row})
     writer.writerow(map(_escape_formula, headings))
     for row in rows:
         checkpoint()
-        writer.writerow(map(_escape_formula, row.values()))
+        writer.writerow(map(_escape_formula, map(row.get, headings)))
     text = stream.getvalue()
     # Excel reads CSV as UTF-8 only after a byte-order mark, which plain ASCII does not need.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
