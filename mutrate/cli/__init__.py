@@ -1,4 +1,4 @@
-"""The command line: mutrate serve | estimate | compare | experiment | models | simulate | plan.
+"""The command line: `mutrate COMMAND`, for each of the commands in `arguments`.
 
 Modules are imported as late as they can be, so that `--help` and `--version` answer at once.
 """

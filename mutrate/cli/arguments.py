@@ -47,6 +47,16 @@ COMMANDS = {
         route="/plan",
         example="--mutation-rate 2e-8 --final-cells 2e8 --fold-change 2 --repeats 4 --assay-sd 0.2",
     ),
+    "template": Command(
+        summary="write a blank workbook to fill in at the bench",
+        route="/analysis/template",
+        example="--label strain=WT,mutS --label drug=Rif,Nal --repeats 3 --n 12 -o counts.xlsx",
+    ),
+    "rerun": Command(
+        summary="compute a saved workbook again, or a template that is filled in",
+        route="/analysis/rerun",
+        example="analysis.xlsx --plot rates.pdf",
+    ),
 }
 
 

@@ -3,11 +3,14 @@
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from shlex import quote
 from typing import Any
 
 from mutrate.cli import computing, output
 from mutrate.errors import InputError, MutrateError, shorten
-from mutrate.library import sources
+from mutrate.library import results, sources
 from mutrate.library.backends import AnswerT, Body, analysis_of
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.files import (
@@ -17,8 +20,8 @@ from mutrate.schemas.files import (
     ModelsFileAnswer,
     Upload,
 )
-from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import SimulateAnswer
+from mutrate.schemas.template import TemplateRequest
 from mutrate.schemas.text import from_text
 from mutrate.services.routes import ROUTES
 
@@ -65,8 +68,62 @@ def plan(arguments: Namespace) -> int:
     if given_names.isdisjoint({"power", "precision", "n"}):
         arguments.options.append(("power", str(DEFAULT_POWER)))
     body = _checked_request("/plan", arguments)
-    _compute_and_write(PlanAnswer, "/plan", body, arguments)
+    labels = _merged_labels(arguments.label)
+    if labels and not arguments.template:
+        raise InputError("invalid_input", "--label needs --template FILE.")
+    result = _compute_and_write(results.Plan, "/plan", body, arguments)
+    if arguments.template:
+        with computing.for_library(arguments):
+            result.template(labels or None).save(arguments.template)
+        print(f"mutrate: {_how_to_go_on(arguments.template)}", file=sys.stderr)
     return 0
+
+
+def template(arguments: Namespace) -> int:
+    """Write a blank workbook."""
+    from mutrate.library import workbooks  # slow to load
+
+    if labels := _merged_labels(arguments.label):
+        arguments.options.append(("labels", json.dumps(labels)))
+    request = from_text(TemplateRequest, arguments.options)
+    output.check_template_path("-o", arguments.output)
+    with computing.for_library(arguments):
+        workbook = workbooks.template(**request.model_dump())
+    workbook.save(arguments.output)
+    print(_how_to_go_on(arguments.output))
+    return 0
+
+
+def rerun(arguments: Namespace) -> int:
+    """Compute a saved workbook again. Return 0, or 1 if any of its samples failed."""
+    from mutrate.library import saving, workbooks  # slow to load
+
+    output.check(arguments)
+    with computing.for_library(arguments):
+        result = workbooks.rerun(_source(arguments.files[0]))
+    output.write(result, lambda: saving.analysis_of(result), arguments)
+    if arguments.plot:
+        from mutrate.cli import plotting
+
+        plotting.plot_saved(result, arguments)
+    return _status(getattr(result, "samples", ()))
+
+
+def _how_to_go_on(template: Path) -> str:
+    return f"Fill in the yellow cells of {template}, then run: mutrate rerun {quote(str(template))}"
+
+
+def _status(samples: Iterable[object]) -> int:
+    """Return 0, or 1 if any sample failed."""
+    return int(any(isinstance(sample, FailedSample) for sample in samples))
+
+
+def _merged_labels(flag_values: list[tuple[str, list[str]]]) -> dict[str, list[str]]:
+    """Return the values of all the --label flags. A label that is named again gains values."""
+    labels: dict[str, list[str]] = {}
+    for label, values in flag_values:
+        labels.setdefault(label, []).extend(values)
+    return labels
 
 
 def _merged_exclusions(flag_values: list[dict[str, object]]) -> dict[str, object]:
@@ -118,9 +175,7 @@ def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Names
         from mutrate.cli import plotting  # slow to load
 
         plotting.plot_file_answer(answer, body, upload, arguments)
-    if any(isinstance(sample, FailedSample) for sample in answer.samples):
-        return 1
-    return 0
+    return _status(answer.samples)
 
 
 def _read_files(arguments: Namespace) -> Upload:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
-from mutrate.library.backends import Backend, Local
+from mutrate.library.backends import Backend, Local, current_backend
 from mutrate.library.parallel import cores
 from mutrate.stats import progress
 
@@ -39,6 +39,13 @@ class ProgressBar:
     def close(self) -> None:
         """Take the bar off the screen."""
         self._bar.close()
+
+
+@contextmanager
+def for_library(arguments: Namespace) -> Iterator[None]:
+    """Have the library's functions compute where the flags say."""
+    with backend(arguments) as chosen, progress.set_temporarily(current_backend, chosen):
+        yield
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Parsers for the values of the flags that the API's schema does not read."""
 
+import csv
 import json
 from argparse import ArgumentTypeError
 
@@ -27,3 +28,15 @@ def exclusions(text: str) -> dict[str, object]:
     if not name.strip() or not reason.strip():
         raise ArgumentTypeError("give the assay's name and a reason, as in 'WT / 2=contaminated'")
     return {name.strip(): reason.strip()}
+
+
+def label_values(text: str) -> tuple[str, list[str]]:
+    """Return a label and its values, from NAME=A,B. A value with a comma is in double quotes."""
+    name, _, values = text.partition("=")
+    if not name.strip() or not values.strip():
+        raise ArgumentTypeError("give the label and its values, as in strain=WT,mutS")
+    try:
+        (parts,) = csv.reader([values], skipinitialspace=True, strict=True)
+    except csv.Error:
+        raise ArgumentTypeError(f"the quotes or lines of '{values}' are not whole") from None
+    return name.strip(), [part.strip() for part in parts]

@@ -8,10 +8,11 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from mutrate.cli import commands
-from mutrate.cli.flag_types import exclusions, positive_integer
+from mutrate.cli.flag_types import exclusions, label_values, positive_integer
 from mutrate.cli.output import FIGURE_FLAGS
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
+from mutrate.schemas.template import TemplateRequest
 from mutrate.services.routes import ROUTES
 
 
@@ -31,7 +32,6 @@ class _FileOrTally(Action):
 
 def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
     """Add all of a command's flags to its parser, in the order that its help lists them."""
-    schema = ROUTES[route].request
     # Every command has these attributes, even if it lacks their flags, so one check serves all.
     parser.set_defaults(
         command=getattr(commands, command_name),
@@ -39,11 +39,65 @@ def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
         totals=None,
         classes=None,
         save_mapping=None,
+        template=None,
         plot=None,
         figure=None,
         sample=None,
         **dict.fromkeys(FIGURE_FLAGS),
     )
+    if command_name == "rerun":
+        _add_rerun_flags(parser)
+    elif command_name == "template":
+        _add_template_flags(parser)
+    else:
+        _add_flags_of_route(parser, command_name, ROUTES[route].request)
+
+
+def _add_rerun_flags(parser: ArgumentParser) -> None:
+    """Add the flags of `rerun`, whose workbook has all the options of the analysis."""
+    parser.usage = "mutrate rerun FILE [options]"
+    parser.add_argument(
+        "files", nargs=1, metavar="FILE", help="a workbook of mutrate's; - reads standard input"
+    )
+    _add_choice_of_figure(parser)
+    _add_plot_flags(parser, "rerun")
+    _add_output_flags(parser)
+    _add_backend_flags(parser)
+
+
+def _add_template_flags(parser: ArgumentParser) -> None:
+    """Add the flags of `template`."""
+    parser.usage = "mutrate template -o FILE [options]"
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="ending in .xlsx"
+    )
+    _add_label_flag(parser)
+    _add_backend_flags(parser)
+    _add_api_options(parser, TemplateRequest)
+
+
+def _add_label_flag(parser: ArgumentParser) -> None:
+    """Add --label, which is given once for each label of a template, so that it needs no JSON."""
+    parser.add_argument(
+        "--label",
+        action="append",
+        type=label_values,
+        default=[],
+        metavar="NAME=VALUES",
+        help="a label of the template with its values, such as strain=WT,mutS; repeat it for each",
+    )
+
+
+def _add_flags_of_route(parser: ArgumentParser, command_name: str, schema: type[Request]) -> None:
+    """Add the flags of a command that computes the request which they make."""
+    if command_name == "plan":
+        parser.add_argument(
+            "--template",
+            type=Path,
+            metavar="FILE",
+            help="also write a blank workbook with the plan's repeats and cultures",
+        )
+        _add_label_flag(parser)
     if issubclass(schema, FileOptions):
         parser.usage = f"mutrate {command_name} FILE [FILE ...] [options]"
         _add_file_flags(parser)
@@ -106,18 +160,22 @@ def _add_plot_flags(parser: ArgumentParser, command_name: str) -> None:
     parser.add_argument(
         "--size", choices=("small", "medium", "large"), help="of the figure: 89, 120 or 183 mm wide"
     )
-    if command_name in ("compare", "experiment"):
+    if command_name in ("compare", "experiment", "rerun"):
         parser.add_argument(
             "--fold-changes",
             action="store_true",
+            default=None,
             help="draw them beside the rates; needs --reference",
         )
         parser.add_argument(
-            "--p-values", action="store_true", help="write the adjusted ones; needs --reference"
+            "--p-values",
+            action="store_true",
+            default=None,
+            help="write the adjusted ones; needs --reference",
         )
     if command_name != "simulate":
         _add_flags_for_rows(parser)
-    if command_name == "experiment":
+    if command_name in ("experiment", "rerun"):
         parser.add_argument("--against", metavar="LABEL", help="draw rates along this covariate")
 
 
@@ -189,7 +247,8 @@ def _add_api_options(parser: ArgumentParser, schema: type[Request]) -> None:
             _add_exclude_flag(parser)
             continue
         behaviour = _collect_into_options(name, field)
-        group.add_argument(f"--{name.replace('_', '-')}", help=_help(field), **behaviour)
+        help = SUPPRESS if name == "labels" else _help(field)  # --label says the same without JSON
+        group.add_argument(f"--{name.replace('_', '-')}", help=help, **behaviour)
         if "_" in name:
             group.add_argument(f"--{name}", help=SUPPRESS, **behaviour)
     parser.set_defaults(options=[])

@@ -33,7 +33,18 @@ def check(arguments: Namespace) -> None:
     _check_plot_flags(arguments)
     if _output_format(arguments) == "xlsx" and not arguments.output and sys.stdout.isatty():
         raise InputError("invalid_input", "A workbook cannot be shown here. Name a file with -o.")
+    if arguments.template:
+        check_template_path("--template", arguments.template)
     _check_output_paths(arguments)
+
+
+def check_template_path(flag: str, path: Path) -> None:
+    """Refuse to write a blank workbook over a file, which may be one that was filled in."""
+    if format_by_suffix(path) != "xlsx":
+        raise InputError("invalid_input", f"{flag} needs a name that ends in .xlsx, not '{path}'.")
+    if path.exists():
+        detail = f"{flag} would overwrite '{path}' with a blank workbook. Choose another name."
+        raise InputError("invalid_input", detail)
 
 
 def write(answer: Answer, analysis: Callable[[], Analysis], arguments: Namespace) -> None:
@@ -88,6 +99,7 @@ def _check_output_paths(arguments: Namespace) -> None:
         "-o": arguments.output,
         "--plot": arguments.plot,
         "--save-mapping": arguments.save_mapping,
+        "--template": arguments.template,
     }
     for flag, path in output_paths.items():
         if path is None:

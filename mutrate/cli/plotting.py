@@ -1,7 +1,8 @@
 """`--plot FILE`: which figure a command draws, and from what."""
 
 from argparse import Namespace
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 from mutrate.cli import computing
@@ -10,6 +11,7 @@ from mutrate.errors import InputError
 from mutrate.library import results
 from mutrate.library.backends import Body
 from mutrate.library.plotting import plot
+from mutrate.library.saving import request_alone
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
 from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
@@ -31,7 +33,31 @@ def plot_file_answer(
     answer: BatchAnswer, options: Body, upload: Upload, arguments: Namespace
 ) -> None:
     """Save a figure of the answer itself, so that it shows the same numbers as the table."""
-    result = _as_result(answer)
+    attach_counts = partial(_attach_counts, options=options, upload=upload, arguments=arguments)
+    _plot_samples(_as_result(answer), attach_counts, arguments)
+
+
+def plot_saved(result: results.Result, arguments: Namespace) -> None:
+    """Save the figure of a workbook's result, with the saved options unless flags give others."""
+    if isinstance(result, results.Batch):
+        _plot_samples(result, partial(_attach_saved_options, result), arguments)
+    elif isinstance(result, results.Simulation):
+        plot_simulation(result._request, result.counts, arguments)
+    else:
+        _save_from_result(result, arguments.figure, arguments)
+
+
+def _attach_saved_options(result: results.Batch, estimates: Estimates) -> None:
+    """Give each estimate its whole request, and the size of the workbook's figure."""
+    for estimate in estimates.values():
+        estimate._request = request_alone(estimate)
+        estimate._figure = result._figure
+
+
+def _plot_samples(
+    result: results.Batch, attach_counts: Callable[[Estimates], None], arguments: Namespace
+) -> None:
+    """Save a figure of several samples. `attach_counts` is called if the figure shows counts."""
     estimates = {
         sample.name: sample
         for sample in result.samples
@@ -42,7 +68,7 @@ def plot_file_answer(
         figure_name = "fit"
     if figure_name in ONE_SAMPLE_FIGURES:
         sample_name = _sample_to_draw(figure_name, estimates, arguments)
-        _attach_counts(estimates, options, upload, arguments)
+        attach_counts(estimates)
         title = sample_name if len(estimates) > 1 else None
         if figure_name == "scan":  # the answer holds no scan, so one is computed
             _save_from_route("scan", estimates[sample_name]._request | {"title": title}, arguments)
@@ -50,7 +76,7 @@ def plot_file_answer(
             _save_from_result(estimates[sample_name], figure_name, arguments, title=title)
     else:
         if isinstance(result, results.Models):
-            _attach_counts(estimates, options, upload, arguments)
+            attach_counts(estimates)
         _save_from_result(result, figure_name, arguments)
 
 
@@ -153,5 +179,5 @@ def _save_from_route(figure_name: str, body: Body, arguments: Namespace) -> None
             raise InputError("unsupported_option", detail, name)
     appearance = {"format": format_by_suffix(arguments.plot), "size": arguments.size}
     with computing.backend(arguments) as backend:
-        content = backend.figure(f"/plot/{figure_name}", body | appearance)
+        content = backend.document(f"/plot/{figure_name}", body | appearance)
     arguments.plot.write_bytes(content)

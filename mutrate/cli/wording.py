@@ -11,6 +11,7 @@ from mutrate.services.routes import ROUTES
 _API_FIELDS = {name for route in ROUTES.values() for name in route.request.model_fields}
 # Counts and samples come from a file, and figures have three flags that those routes lack.
 FIELDS_WITH_FLAGS = (_API_FIELDS - {"counts", "samples"}) | {"fold_changes", "against", "size"}
+FIELDS_WITH_FLAGS |= {"titre_plates"}  # of a template
 # "Give rho" asks for a field. Other plain words after "give" are taken as English.
 _FIELDS_AFTER_GIVE = {
     "alpha",

@@ -167,6 +167,8 @@ def test_each_helps_example_runs(run, capsys, command, monkeypatch, tmp_path):
     example = capsys.readouterr().out.split("example:")[1].splitlines()[1]
     (tmp_path / "examples").symlink_to(EXAMPLES)
     monkeypatch.chdir(tmp_path)
+    if command == "rerun":
+        run("estimate", "examples/list.txt", "-o", "analysis.xlsx")
     assert run(*shlex.split(example)[1:]).out
 
 
