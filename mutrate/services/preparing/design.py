@@ -49,10 +49,13 @@ class _Table:
         return sum(n > 1 for n in n_conditions.values()) > 1
 
 
-def _proposed_by(table: _Table, names: Sequence[str], added: Collection[str]) -> list[str]:
+def _proposed_by(
+    table: _Table, names: Sequence[str], added: Collection[str], doses: Collection[str]
+) -> list[str]:
     repeats = label_kinds.repeat_labels({label: table.values(label) for label in names})
     by = [label for label in names if label not in repeats]
-    if any(label in added for label in by):  # it was added to say more than the samples' names do
+    # A label was added to say more than the samples' names do.
+    if any(label in added for label in (*by, *doses)):
         return [label for label in by if label != label_kinds.NAME]
     return by
 
@@ -174,7 +177,7 @@ def design_of(
     if chosen_by is not None and _fits("by", chosen_by, by_choices, remarks):
         by = list(dict.fromkeys(chosen_by))
     else:
-        by = _proposed_by(table, by_choices, inputs.added_labels)
+        by = _proposed_by(table, by_choices, inputs.added_labels, doses)
         by = [label for label in by if label != choices.block]
     route = choices.route or _route(table, by, can_compare=can_compare)
     _note_unused(choices, route, remarks)

@@ -115,6 +115,9 @@ def _bench_fields(every: Sequence[Sample], files: Source, remarks: Remarks) -> l
     names |= {problem.place.field or "" for problem in remarks.problems if problem.place}
     for question in files.questions:
         names.update(question.choices[0].asks if question.choices else ())
+    has_titres = any("titre" in row for sheet in files.cells for row in sheet.roles)
+    if has_titres and remarks.problems:  # a column that was just called a titre lacks its volume
+        names.add("titre.volume")
     return [name for name in BENCH_NAMES if name in names]
 
 
