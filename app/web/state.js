@@ -160,6 +160,9 @@ export function setPrepared(prepared) {
   }
   current.prepared = prepared;
   announce("prepared");
+  if (supplied) {
+    announce("inputs", "figure");
+  }
 }
 
 /**

@@ -81,7 +81,10 @@ function menu(name, design, { label, hint, none }) {
 }
 
 /** @param {Design} design */
-function covariateBoxes({ covariates, covariate_choices: offered }) {
+function covariateBoxes({ covariate_choices: offered }) {
+  // None is ever proposed. One that is chosen stays ticked even if the service cannot use it.
+  /** @type {Covariate[]} */
+  const covariates = state.inputs.design.covariates ?? [];
   const chosen = new Map(covariates.map((covariate) => [covariate.label, covariate]));
 
   /**
@@ -155,20 +158,34 @@ function showDesign(design) {
   keepingFocus(find("#design"), () => fill(find("#design"), design && controls(design)));
 }
 
-/** @param {boolean} isChosen */
-function offerProposal(isChosen) {
-  const useProposal = () => {
-    update({ design: {} });
+/** Return whether the user has chosen anything, and the choices that no longer fit the data. */
+function ownChoices() {
+  const { design } = state.inputs;
+  const lost = (state.prepared?.problems ?? []).filter(({ code }) => code === "choice_lost");
+  return {
+    isChosen: Object.values(design).some((choice) => choice !== null),
+    lost: Object.keys(design).filter((name) => lost.some(({ place }) => place?.field === name)),
+  };
+}
+
+/** @param {ReturnType<typeof ownChoices>} choices */
+function offerProposal({ isChosen, lost }) {
+  /** @param {(name: string) => boolean} isKept */
+  const keepChoices = (isKept) => {
+    const kept = Object.entries(state.inputs.design).filter(([name]) => isKept(name));
+    update({ design: Object.fromEntries(kept) });
     find("#design-summary").focus();
   };
-  const reset = button("Go back to the proposed design", useProposal, { name: "design" });
-  fill(find("#design-reset"), isChosen && reset);
+  fill(
+    find("#design-reset"),
+    lost.length > 0 &&
+      button("Use the design that is shown", () => keepChoices((name) => !lost.includes(name))),
+    isChosen &&
+      button("Go back to the proposed design", () => keepChoices(() => false), { name: "design" }),
+  );
 }
 
 export function startDesign() {
   followData(() => state.prepared?.design ?? null, showDesign);
-  followData(
-    () => Object.values(state.inputs.design).some((choice) => choice !== null),
-    offerProposal,
-  );
+  followData(ownChoices, offerProposal);
 }

@@ -18,6 +18,7 @@ const READING = "Reading";
 
 let pause = 0;
 let edits = 0;
+let editsAtOpening = -1; // while `edits` equals it, the inputs are those of an opened workbook
 
 /**
  * Return the route's answer with what the reader had to say: its warnings, and the samples that
@@ -61,7 +62,7 @@ async function changesSinceSaving(watch) {
  */
 async function compute(prepared, analysis, watch) {
   const editsBefore = edits;
-  const changes = prepared.start_from ? await changesSinceSaving(watch) : [];
+  const changes = edits === editsAtOpening ? await changesSinceSaving(watch) : [];
   const computed = await post(analysis.route, analysis.request, watch);
   /** @type {{error?: import("../api.js").Failure}[]} */
   const samples = computed.samples ?? [];
@@ -73,8 +74,18 @@ async function compute(prepared, analysis, watch) {
   setResult({ analysis, prepared, answer }, edits !== editsBefore);
 }
 
+/** @param {Watch} watch */
+async function readInputs(watch) {
+  const prepared = await prepare(watch);
+  if (prepared.start_from) {
+    editsAtOpening = edits;
+  }
+  showRemarks(prepared.problems);
+  return prepared;
+}
+
 /**
- * Return the analysis with what the service said of it, or else lead to what is missing.
+ * Return what the inputs come to. If that is no analysis, lead to what is missing.
  * @param {Watch} watch
  */
 async function prepareOrLead(watch) {
@@ -83,8 +94,7 @@ async function prepareOrLead(watch) {
     const errors = [{ field: "file", message }];
     throw new Problem({ code: "no_counts", detail: message, errors });
   }
-  const prepared = await prepare(watch);
-  showRemarks(prepared.problems);
+  const prepared = await readInputs(watch);
   if (!prepared.analysis) {
     leadToMend(prepared);
   }
@@ -125,8 +135,7 @@ function preview() {
   }
   /** @param {Watch} watch */
   const task = async (watch) => {
-    const prepared = await prepare(watch);
-    showRemarks(prepared.problems);
+    const prepared = await readInputs(watch);
     const { analysis } = prepared;
     // A workbook that has just been opened shows its result at once.
     if (prepared.start_from && analysis) {

@@ -35,20 +35,21 @@ export const IN_PAGE_WORDS = {
   classes_without_cells: "Rates by kind of mutation need the final cells of a culture.",
   repeats_found:
     "By their labels, some of these samples are repeats of one another. Comparing them as single " +
-    `assays finds too many differences. ${UNDER_ANALYSIS} leave the day out of the labels that ` +
-    "tell groups apart, and give the final cells.",
+    `assays finds too many differences. ${UNDER_ANALYSIS} untick the day under “Give a ` +
+    "separate rate for each”, and give the final cells.",
   repeats_disagree:
     "Your repeats differ far more than published ones do. Check each assay’s final cells and " +
-    "plating, and that every label which changes the rate is used to tell groups apart.",
+    "plating, and that every label which changes the rate is ticked under “Give a separate rate for each”.",
   duplicates_found:
     "Some assays of one group were done together. Such duplicates agree better than true " +
-    `repeats, so the intervals may be too narrow. ${UNDER_ANALYSIS} choose the label of the day.`,
+    `repeats, so the intervals may be too narrow. ${UNDER_ANALYSIS} choose the day under ` +
+    "“Label that marks each repeat”.",
   label_ignored:
     "Assays that differ in a label were taken as repeats, though that label may change the rate. " +
-    `${UNDER_ANALYSIS} add it to the labels that tell groups apart.`,
+    `${UNDER_ANALYSIS} tick it under “Give a separate rate for each”.`,
   reference_crosses_label:
     "Some fold changes mix two effects, such as those of a strain and of a drug. " +
-    `${UNDER_ANALYSIS} choose to compare within each drug or condition.`,
+    `${UNDER_ANALYSIS} tick the drug or condition under “Compare only within the same”.`,
   approximate_interval:
     "The intervals of a model with two parameters are approximate here. Adopt it for better ones.",
 };
