@@ -11,6 +11,7 @@ from mutrate.schemas.prepare import Call, Design, Place, PreparedRoute
 from mutrate.schemas.text import validated
 from mutrate.services.preparing.bench_values import is_bench
 from mutrate.services.preparing.remarks import Remarks, faults_of
+from mutrate.services.preparing.route_settings import OF_COMPARISONS
 from mutrate.services.preparing.samples import Sample
 from mutrate.services.preparing.typed_fields import nested
 
@@ -92,11 +93,7 @@ def plot(design: Design, request: Fields, figure: Fields) -> Call:
     route = PLOTS[design.route][0]
     if route == "/plot/rates":
         if not any(figure.get(option) for option in OF_PAIRS):
-            unused = CompareOptions.model_fields.keys() - {
-                "reference",
-                "within",
-            }  # these order rows
-            request = _without(request, *unused)
+            request = _without(request, *OF_COMPARISONS)
         if design.by and len(design.groups) > 1:
             request = {"by": design.by} | request
     return Call(route=route, request=request | figure)
@@ -121,13 +118,18 @@ def kinds(request: Fields, figure: Fields) -> Call | None:
     return Call(route="/plot/classes", request=request | looks)
 
 
-def models(samples: Sequence[Sample], inherited: Fields) -> Call:
-    """Return the choice of model, made afresh: what is estimated is a departure to be tried."""
+def models(samples: Sequence[Sample], inherited: Fields, *, keeps_lifetimes: bool) -> Call:
+    """Return the choice of model, made afresh.
+
+    What is estimated is a departure to be tried again. So are constant lifetimes, unless kept.
+    """
 
     def known(fields: Fields) -> Fields:
         return {name: value for name, value in fields.items() if value != "estimate"}
 
-    names = (Assumptions.model_fields.keys() - {"lifetimes"}) | {"confidence_level"}
+    names = {*Assumptions.model_fields, "confidence_level"}
+    if not keeps_lifetimes:
+        names.remove("lifetimes")
     request = known(_only(inherited, names)) | of_samples(samples)
     request["samples"] = [known(sample) for sample in request["samples"]]
     return Call(route="/estimate/models", request=request)

@@ -99,6 +99,8 @@ def settings_of(source: Source, typed: Values, remarks: Remarks) -> RouteSetting
     # The table and each figure are separate requests, so a bootstrap needs one seed for all.
     drawn_seed = None
     unseeded = [sample.fields for sample in source.samples if "seed" not in sample.fields]
+    if not source.samples:
+        unseeded = [{}]
     if not any(_needs_seed(fields | own) for own in unseeded):
         if fields.pop("seed", None) is not None:
             remarks.unused(Place(part="settings", field="seed"), "nothing is simulated")

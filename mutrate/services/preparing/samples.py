@@ -215,6 +215,8 @@ def prepared(
     remarks: Remarks,
 ) -> list[Sample]:
     """Return the source's samples. `for_all` has the settings that each inherits."""
+    if not source.samples:  # nothing typed is unused while the file has yet to be read
+        return []
     names = label_names(source, inputs)
     bench_for_all = {name: value for name, value in source.constants.items() if is_bench(name)}
     bench_for_all |= typed.bench

@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mutrate.errors import InputError
+from mutrate.errors import InputError, shorten
 from mutrate.reading import reading
 from mutrate.reading.formats import workbook
 from mutrate.reading.guessing.names import marks_repeats
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
-from mutrate.schemas.analysis import Record, RecordedWarning
+from mutrate.schemas.analysis import Record, SavedAnalysis
 from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
 from mutrate.schemas.text import validated
-from mutrate.services import file_analysis
+from mutrate.services.file_analysis import recorded, steps_of
 from mutrate.services.preparing import label_kinds
 from mutrate.services.preparing.remarks import (
     Remarks,
@@ -45,6 +45,7 @@ class Source:
     constants: Values = field(default_factory=dict)  # of a saved mapping, for all samples
     millilitres: float | None = None  # in the unit of its volumes, if it says
     record: Record = field(default_factory=Record)
+    saved: SavedAnalysis | None = None  # if it is a saved workbook
 
     def remark_on(self, error: InputError) -> Remark:
         """Return why a sample was not read. If it is for want of an answer, `questions` asks."""
@@ -137,7 +138,7 @@ def _about_crowded_plates(parsed: Reading) -> list[Question]:
 def _check_unit(source: Source, typed: TypedInputs, remarks: Remarks) -> None:
     """Refuse a volume with a unit beside those of a file that does not say what theirs is."""
     for place, volume in typed.volumes():
-        if volume.millilitres and source.millilitres is None:
+        if volume.millilitres and source.samples and source.millilitres is None:
             message = (
                 "The file has volumes too, and their unit is not known. Type this one in the same"
                 " unit as those, and leave the unit out."
@@ -151,26 +152,47 @@ def in_unit_of(source: Source, typed: TypedInputs, remarks: Remarks) -> TypedInp
     return typed.in_unit(source.millilitres or 1)
 
 
+def _unit_of(parsed: Reading) -> float | None:
+    """Return the ml in the unit of the files' volumes. Where they have none, it is the ml."""
+    return parsed.millilitres if parsed.has_volumes else 1
+
+
+def _has_titre_fractions(parsed: Reading) -> bool:
+    """Return whether a typed volume or dilution clashes with the file's own shares of a culture."""
+    faults = (sample.error.errors for sample in parsed.samples if sample.error)
+    return any(path == "titre.fraction" for errors in faults for path, _ in errors)
+
+
+def _for_second_reading(parsed: Reading, typed: TypedInputs, remarks: Remarks) -> TypedInputs:
+    """Return the inputs as they suit the file, now that a first reading has shown what it holds."""
+    bench = dict(typed.bench)
+    for name in ("titre.volume", "titre.dilution") if _has_titre_fractions(parsed) else ():
+        if bench.pop(name, None) is not None:
+            reason = "the file gives the share of a culture on each titre plate"
+            remarks.unused(Place(part="bench", field=name), reason)
+    return replace(typed, bench=bench).in_unit(_unit_of(parsed) or 1)
+
+
 def of_files(
     upload: Upload, inputs: PrepareInputs, typed: TypedInputs, settings: Settings, remarks: Remarks
 ) -> Source:
     """Return what a laboratory's files hold."""
+    in_millilitres = typed.in_unit(1)
     try:
-        parsed = _read(upload, _options(inputs, typed.in_unit(1), remarks), settings, remarks)
-        millilitres = parsed.millilitres if parsed.has_volumes else 1
-        if millilitres and typed.in_unit(millilitres) != typed.in_unit(1):
-            options = _options(inputs, typed.in_unit(millilitres), Remarks())
-            parsed = _read(upload, options, settings, Remarks())
+        parsed = _read(upload, _options(inputs, in_millilitres, remarks), settings, remarks)
+        suited = _for_second_reading(parsed, typed, remarks)
+        if suited.bench != in_millilitres.bench:
+            said_already = Remarks()
+            parsed = _read(upload, _options(inputs, suited, said_already), settings, said_already)
     except InputError as error:
         return _refused(error, remarks)
     notes = [Note(own.code, without_choices(own.message, parsed.doubts)) for own in parsed.notes]
     warnings = list(map(of_note, notes))
     remarks.warnings += warnings
-    files = [*upload.files, *upload.extras.values()]
     record = Record(
-        files=[file.name for file in files],
-        warnings=[RecordedWarning(code=own.code, message=own.message) for own in warnings],
-        steps=file_analysis.steps_of(parsed),
+        files=[shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())],
+        warnings=recorded(Note(warning.code, warning.message) for warning in warnings),
+        steps=steps_of(parsed),
         corrections=parsed.account.corrections,
     )
     return Source(
@@ -180,6 +202,6 @@ def of_files(
         mapping=parsed.account.mapping,
         cells=parsed.cells,
         constants=flat(parsed.mapping.constants.model_dump(exclude_unset=True, exclude_none=True)),
-        millilitres=millilitres,
+        millilitres=_unit_of(parsed),
         record=record,
     )

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support import EXAMPLES
+
 COUNTS = "WT,mutS\n1,30\n2,41\n0,52\n7,38\n"
 WITH_CELLS = (
     "strain,count,final cells\nWT,1,2e8\nWT,4,2e8\nWT,0,2e8\nmutS,30,\nmutS,41,\nmutS,52,\n"
@@ -115,3 +117,10 @@ def test_a_saved_mapping_says_what_it_sets_and_yields_to_what_is_typed(prepare, 
     result = run(prepare(COUNTS, mapping=mapping, bench=PLATES, settings={"delta": "0"}))
     assert assumed(result, "final_cells") == pytest.approx([2.35e9] * 2)
     assert assumed(result, "delta") == [0, 0]
+
+
+def test_a_typed_volume_yields_to_the_files_share_of_a_culture(prepare):
+    sheet = (EXAMPLES / "plates.csv").read_bytes()
+    answer = prepare(sheet, bench={"titre.volume": "0.1"})
+    assert answer["analysis"]["request"] == prepare(sheet)["analysis"]["request"]
+    assert places(answer["warnings"]) == [("bench", "titre.volume", None)]
