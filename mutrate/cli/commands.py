@@ -110,7 +110,9 @@ def rerun(arguments: Namespace) -> int:
 
 
 def _how_to_go_on(template: Path) -> str:
-    return f"Fill in the yellow cells of {template}, then run: mutrate rerun {quote(str(template))}"
+    return (
+        f"Fill in the coloured cells of {template}, then run: mutrate rerun {quote(str(template))}"
+    )
 
 
 def _status(samples: Iterable[object]) -> int:

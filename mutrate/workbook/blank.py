@@ -21,6 +21,8 @@ from mutrate.workbook.plate_rows import SELECTIVE, TITRE
 from mutrate.workbook.settings_sheet import GIVEN
 from mutrate.workbook.tree import Body
 
+YELLOW = "#FFF6BF"
+BLUE = "#DCEBFA"  # of titre plates, so that typing down the column does not run on into them
 OF_SELECTIVE_PLATES = "culture_volume", "selective.volume", "selective.dilution"
 OF_TITRE_PLATES = "titre.volume", "titre.dilution"
 # A 1 that is typed for these must be told from a blank, which draws a warning.
@@ -41,7 +43,8 @@ ABOUT_OWN_VALUES = (
     f" on sheet {ASSAYS}."
 )
 ABOUT_TITRES = (
-    "Titre plates are the nonselective ones, which count the cells. If you know the cells in a"
+    f"The blue cells of sheet {PLATES} are for the titre plates, on which all cells grow. If the"
+    " same cultures went on two drugs, type the same titres for both. If you know the cells in a"
     f" whole culture in another way, leave them blank, and type final_cells on sheet {ASSAYS}."
 )
 ABOUT_FINAL_CELLS = f"On sheet {ASSAYS}, type the cells in one whole culture under final_cells."
@@ -79,16 +82,21 @@ def _instructions(request: Body, has_titres: bool) -> Sheet:
     return Sheet(INSTRUCTIONS, ("step", "what to do"), rows, {"what to do": 90})
 
 
-def _whole_column(sheet: Sheet, heading: str) -> frozenset[tuple[int, int]]:
+def _whole_column(sheet: Sheet, heading: str) -> dict[tuple[int, int], str]:
     column = sheet.headings.index(heading)
-    return frozenset((row, column) for row in range(len(sheet.rows)))
+    return {(row, column): YELLOW for row in range(len(sheet.rows))}
 
 
 def _plates(sheet: Sheet) -> Sheet:
     """Return the sheet with its counts marked, and a line above each assay."""
     names = [row[0] for row in sheet.rows]
     first_rows = frozenset(row for row in range(1, len(names)) if names[row] != names[row - 1])
-    return replace(sheet, to_fill=_whole_column(sheet, "count"), ruled_rows=first_rows)
+    kind = sheet.headings.index("plate")
+    colours = {
+        (row, column): BLUE if sheet.rows[row][kind] == TITRE else colour
+        for (row, column), colour in _whole_column(sheet, "count").items()
+    }
+    return replace(sheet, to_fill=colours, ruled_rows=first_rows)
 
 
 def _settings(sheet: Sheet, to_fill: Sequence[str]) -> Sheet:
@@ -108,7 +116,7 @@ def _settings(sheet: Sheet, to_fill: Sequence[str]) -> Sheet:
     return replace(
         sheet,
         rows=[*first.values(), *given_first],
-        to_fill=frozenset((row, column) for row in range(len(first))),
+        to_fill={(row, column): YELLOW for row in range(len(first))},
     )
 
 

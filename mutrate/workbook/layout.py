@@ -37,8 +37,8 @@ class Sheet:
     rows: Sequence[Sequence[Content]]
     # The columns that hold sentences, with their widths in characters.
     sentence_widths: dict[str, int] = field(default_factory=dict)
-    # Of a template: the rows and columns of the cells to fill in, and the rows under a line.
-    to_fill: frozenset[tuple[int, int]] = frozenset()
+    # Of a template: the colour of each cell to fill in, by row and column; and rows under a line.
+    to_fill: dict[tuple[int, int], str] = field(default_factory=dict)
     ruled_rows: frozenset[int] = frozenset()
 
     @property

@@ -95,6 +95,11 @@ class _Gathering:
     def _in_force(self, path: Path) -> Any:
         return in_force(self._own, self._top, path)
 
+    @property
+    def has_final_cells(self) -> bool:
+        """Return whether they are given as a number, so that no titre plate is missed."""
+        return self._in_force(("final_cells",)) is not None
+
     def _replace(self, path: Path, values: list[Read]) -> None:
         """Give the sample a value for each plate, in place of any one value of its own."""
         if isinstance(tree.find(self.sample, path), Read):
@@ -223,7 +228,8 @@ def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
         if owner is not top or not assays:
             gathering.add_selective(counted)
         titres = _culture_order(rows_of[id(owner), TITRE])
-        blank_titres += [row for row in titres if row["count"].is_blank]
+        if not gathering.has_final_cells:
+            blank_titres += [row for row in titres if row["count"].is_blank]
         titres = [row for row in titres if not row["count"].is_blank]
         if titres := gathering.paired(titres, counted, lost):
             gathering.add_titres(titres)

@@ -13,7 +13,7 @@ from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, MOST_ROWS, SETTINGS, C
 
 INPUT_TAB_COLOUR = "#2E8B57"
 INPUT_HEADING_COLOUR = "#DDEEE3"
-TO_FILL = {"bg_color": "#FFF6BF", "border": 1, "border_color": "#C8C8C8"}
+TO_FILL = {"border": 1, "border_color": "#C8C8C8"}
 RULED = {"top": 1, "top_color": "#000000"}
 NARROWEST, WIDEST = 10, 45  # columns, in characters
 ROWS_THAT_SET_WIDTHS = 2000
@@ -64,10 +64,15 @@ def _n_lines(sheet: Sheet, row: Sequence[Content]) -> int:
 
 def _mark_cells(book: Any, worksheet: Any, sheet: Sheet, as_typed: dict[str, str]) -> None:
     """Colour the cells of a template that are to be filled in, and rule its blocks of rows."""
-    plain, ruled = (book.add_format(as_typed | TO_FILL | line) for line in ({}, RULED))
-    for row, column in sorted(sheet.to_fill):
-        worksheet.write_blank(row + 1, column, None, ruled if row in sheet.ruled_rows else plain)
+    styles = {
+        (colour, is_ruled): book.add_format(as_typed | TO_FILL | line | {"bg_color": colour})
+        for colour in dict.fromkeys(sheet.to_fill.values())
+        for is_ruled, line in ((False, {}), (True, RULED))
+    }
+    for (row, column), colour in sheet.to_fill.items():
+        worksheet.write_blank(row + 1, column, None, styles[colour, row in sheet.ruled_rows])
     if sheet.to_fill:
+        worksheet.repeat_rows(0)  # on each page, when it is printed for the bench
         row, column = min(sheet.to_fill)
         worksheet.set_selection(row + 1, column, row + 1, column)
 

@@ -119,19 +119,19 @@ def test_the_design_suits_the_labels(post, labels, repeats, route, n_assays, des
     assert "samples_left_out" not in codes(answer)
 
 
-def test_only_the_cells_to_fill_are_yellow():
+def test_only_the_cells_to_fill_are_coloured():
     book = Book(mutrate.template(LABELS, repeats=2, n=5)).book
-    yellow = [
+    coloured = [
         (sheet.title, row[0].value, cell.value)
         for sheet in book
         for row in sheet.iter_rows()
         for cell in row
-        if cell.fill.fgColor.rgb == "FFFFF6BF"
+        if cell.fill.fgColor.rgb in ("FFFFF6BF", "FFDCEBFA")
     ]
     assert book.sheetnames[0] == "Instructions"
-    assert {value for _, _, value in yellow} == {None}
-    assert len([title for title, _, _ in yellow if title == "Plates"]) == 8 * (5 + 3)
-    assert {name for title, name, _ in yellow if title == "Settings"} == {
+    assert {value for _, _, value in coloured} == {None}
+    assert len([title for title, _, _ in coloured if title == "Plates"]) == 8 * (5 + 3)
+    assert {name for title, name, _ in coloured if title == "Settings"} == {
         *templates.VOLUMES,
         "selective.dilution",
         "titre.dilution",
