@@ -1,6 +1,7 @@
 """Computing a saved analysis again, and saying where the answer differs from the workbook's."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from mutrate.errors import InputError
@@ -26,24 +27,35 @@ def with_blanks_on_record(saved: SavedAnalysis) -> Analysis:
     return Analysis(route=saved.route, request=saved.request, figure=saved.figure, record=record)
 
 
+@contextmanager
+def _blanks_as_hints(saved: SavedAnalysis) -> Iterator[None]:
+    """Add to a refusal what is blank, which is its likely cause: a volume, or the reference."""
+    try:
+        yield
+    except InputError as error:
+        hints = [own.message for own in saved.warnings if own.code in left_blank.GRAVE_CODES]
+        error.detail = " ".join([error.detail, *hints])
+        error.args = (error.detail,)
+        raise
+
+
 def rerun(upload: Upload, _options: Request, settings: Settings) -> Job[Any]:
     """Return the job that answers as the workbook's route does, from its inputs as they stand."""
     content = saved_analyses.only_file(upload)
     saved = opening.open_analysis(content, settings)
     saved_results = opening.stored_results(content, settings)
-    try:
+    with _blanks_as_hints(saved):
         answer_job = saved_analyses.computed(with_blanks_on_record(saved), settings)
-    except InputError as error:  # such as a reference that is not found, because it is blank
-        hints = [warning.message for warning in saved.warnings if warning.code == "blank_assays"]
-        error.detail = " ".join([error.detail, *hints])
-        error.args = (error.detail,)
-        raise
     doubts = [warning for warning in saved.warnings if warning.code not in left_blank.CODES]
 
-    def compare(answer: Answer) -> Answer:
+    def compute_and_compare() -> Answer:
+        with _blanks_as_hints(saved):
+            answer: Answer = answer_job.run()
         changed = changes.warnings_of_changes(saved_results, sheets_of(answer), saved.saved_with)
         answer.warnings = changed + doubts + answer.warnings
         return answer
 
     n_cells = sum(len(row) for rows in saved_results.values() for row in rows)
-    return replace(answer_job.then(compare, CELL_SECONDS * n_cells), analysis=answer_job.analysis)
+    return Job(
+        answer_job.seconds + CELL_SECONDS * n_cells, compute_and_compare, answer_job.analysis
+    )

@@ -13,7 +13,8 @@ from mutrate.workbook.routes import SAVED_ROUTES
 from mutrate.workbook.tables import Row
 from mutrate.workbook.tree import Body
 
-CODES = "missing_counts", "missing_titre", "blank_assays", "blank_setting", "no_repeats_yet"
+GRAVE_CODES = "blank_assays", "blank_setting"  # what they name can stop an analysis
+CODES = *GRAVE_CODES, "missing_counts", "missing_titre", "no_repeats_yet"
 SHOWN_CELLS = 12
 
 
@@ -56,7 +57,7 @@ def _lacking(request: Body, samples: Sequence[Body], *paths: tuple[str, ...]) ->
 
 
 def of_template_settings(request: Body) -> list[Note]:
-    """Return warnings on the blanks of a template whose defaults may be far from the truth."""
+    """Return the warning on a template's blank volumes, whose defaults may be far from true."""
     samples = request["samples"]
     messages = []
     if names := _lacking(request, samples, ("selective", "volume"), ("plating_efficiency",)):
@@ -64,12 +65,17 @@ def of_template_settings(request: Body) -> list[Note]:
             f"'selective.volume' is blank, so for {names} the whole culture is taken as plated."
         )
     with_titres = [own for own in samples if in_force(own, request, ("titre", "counts"))]
+    for path in ("culture_volume",), ("titre", "volume"):
+        if names := _lacking(request, with_titres, path, ("titre", "fraction")):
+            messages.append(f"'{'.'.join(path)}' is blank, and the titres of {names} need it.")
     if names := _lacking(request, with_titres, ("titre", "dilution"), ("titre", "fraction")):
         messages.append(
             f"'titre.dilution' is blank, so for {names} the titre plates are taken as undiluted."
         )
-    remedy = f"Fill it in on sheet '{SETTINGS}', or for one assay on sheet '{ASSAYS}'."
-    return [Note("blank_setting", f"{message} {remedy}") for message in messages]
+    if not messages:
+        return []
+    remedy = f"Fill that in on sheet '{SETTINGS}', or for one assay on sheet '{ASSAYS}'."
+    return [Note("blank_setting", " ".join([*messages, remedy]))]
 
 
 def _labels_of_only_repeat(request: Body) -> list[str] | None:

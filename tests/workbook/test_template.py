@@ -67,11 +67,20 @@ def test_the_first_day_alone_is_compared_as_single_assays(tmp_path):
 def test_blank_volumes_are_not_assumed_quietly(tmp_path):
     settings = {"culture_volume": 200, "titre.volume": 50}
     path = templates.filled(tmp_path / "filled.xlsx", templates.assays(), settings)
-    first, second = opened(path.read_bytes()).warnings
-    assert "the whole culture is taken as plated" in first.message
-    assert "taken as undiluted" in second.message
+    blanks = message(mutrate.rerun(path), "blank_setting")
+    assert "the whole culture is taken as plated" in blanks
+    assert "taken as undiluted" in blanks
     settings |= {"titre.dilution": 1, "plating_efficiency": 1}
     assert not opened(templates.filled(path, templates.assays(), settings).read_bytes()).warnings
+
+
+def test_a_refusal_names_the_blanks_behind_it(tmp_path):
+    path = tmp_path / "filled.xlsx"
+    with pytest.raises(mutrate.InputError, match="'culture_volume' is blank"):
+        mutrate.rerun(templates.filled(path, templates.assays(), {}))
+    mutants = [sample for sample in templates.assays() if sample["labels"]["strain"] != "WT"]
+    with pytest.raises(mutrate.InputError, match="are blank: 'WT / Rif / day 1'"):
+        mutrate.rerun(templates.filled(path, mutants))
 
 
 @pytest.mark.parametrize("route", ["/analysis/rerun", "/analysis/open", "/estimate/read"])
