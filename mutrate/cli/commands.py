@@ -6,13 +6,14 @@ from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 from shlex import quote
-from typing import Any
+from typing import Any, TypeVar
 
 from mutrate.cli import computing, output
 from mutrate.errors import InputError, MutrateError, shorten
 from mutrate.library import results, sources
-from mutrate.library.backends import AnswerT, Body, analysis_of
+from mutrate.library.backends import Body, analysis_of
 from mutrate.schemas.batch import FailedSample
+from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import (
     CompareFileAnswer,
     ExperimentFileAnswer,
@@ -25,6 +26,7 @@ from mutrate.schemas.template import TemplateRequest
 from mutrate.schemas.text import from_text
 from mutrate.services.routes import ROUTES
 
+AnswerT = TypeVar("AnswerT", bound=Answer)
 DEFAULT_POWER = 0.8  # the conventional aim, which the page also starts with
 AnswerForFile = FileAnswer | CompareFileAnswer | ExperimentFileAnswer | ModelsFileAnswer
 
