@@ -14,6 +14,7 @@ import { SAMPLE_FIELDS } from "../parameters.js";
  */
 
 const GUESS = { "": "Work it out from the sheet" };
+const UNDILUTED = "from the sheet, or else undiluted";
 const ESTIMATE = { word: "estimate", label: "Estimate it from the counts", brief: "estimated" };
 
 /** @type {Record<string, string>} */
@@ -92,7 +93,10 @@ const READING = {
 /** @type {Record<string, Words>} */
 const BENCH = {
   final_cells: SAMPLE_FIELDS.final_cells,
-  plating_efficiency: SAMPLE_FIELDS.plating_efficiency,
+  plating_efficiency: {
+    ...SAMPLE_FIELDS.plating_efficiency,
+    usual: "from the sheet or volumes, or else 1",
+  },
   culture_volume: {
     label: "Culture volume",
     hint: "Of one whole culture, such as 1 ml. It is needed if you give any other volume.",
@@ -104,7 +108,7 @@ const BENCH = {
   "selective.dilution": {
     label: "Dilution before selective plating",
     hint: "10 or 1:10 for tenfold.",
-    usual: "1",
+    usual: UNDILUTED,
   },
   "selective.concentrated": {
     label: "A dilution below 1, such as 0.1, means",
@@ -114,7 +118,11 @@ const BENCH = {
     label: "Volume on each titre plate",
     hint: "Titre plates have no drug, so all cells grow on them.",
   },
-  "titre.dilution": { label: "Titre dilution", hint: "Such as 10^-5 or 1:100000.", usual: "1" },
+  "titre.dilution": {
+    label: "Titre dilution",
+    hint: "Such as 10^-5 or 1:100000.",
+    usual: UNDILUTED,
+  },
   "titre.counts": {
     label: "Colonies on the titre plates",
     hint: "Such as 176 191 183. Leave it empty if the sheet has them.",

@@ -72,13 +72,18 @@ export function startClean(inputs) {
   const reusable = reusableSettings(last);
   const goBack = { "Go back to the last analysis": () => replaceAnalysis(last) };
   if (reusable.length > 0) {
-    const { bench, settings, mapping } = last;
-    tell(`This is a new analysis. It does not use your last settings (${reusable.join("; ")}).`, {
-      "Use those settings here": () => update({ bench, settings, mapping }),
+    const reuse = () =>
+      update({
+        bench: { ...state.inputs.bench, ...last.bench },
+        settings: { ...state.inputs.settings, ...last.settings },
+        mapping: last.mapping,
+      });
+    tell(`This analysis does not use your last settings (${reusable.join("; ")}).`, {
+      "Use those settings here": reuse,
       ...goBack,
     });
   } else if (hadCounts && allSettings(last).length > 0) {
-    tell("This is a new analysis. It keeps nothing from the last one.", goBack);
+    tell("This analysis keeps nothing from the last one.", goBack);
   } else {
     fill(find("#carried"));
   }

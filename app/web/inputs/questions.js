@@ -1,6 +1,6 @@
 // What the service made of the sheet, and the questions that only its owner can answer.
 
-import { button, element, fill, find } from "../dom.js";
+import { button, element, fill, find, findAll } from "../dom.js";
 import { goTo } from "../problems.js";
 import { state } from "../state.js";
 import { addAnswer } from "./answers.js";
@@ -14,6 +14,9 @@ import { distinctQuestions } from "./sheet/sheets.js";
 
 const MOST_QUESTIONS = 20;
 const NAMED_CELLS = 4;
+const ABOUT_WORKBOOK =
+  "This workbook brings its own settings, which are shown below. To correct a count, change it " +
+  "in the workbook’s sheet “Plates”, and open the workbook again.";
 /** The page takes the share of a culture on a titre plate as its volume and dilution. */
 const FIELD_FOR = new Map([["titre.fraction", "titre.volume"]]);
 
@@ -60,6 +63,7 @@ function account() {
   const { read, samples = [], warnings = [] } = state.prepared ?? {};
   return {
     layout: read?.layout,
+    isWorkbook: state.inputs.opened,
     samples: samples.length,
     questions: distinctQuestions(),
     warnings: warnings.map(({ message }) => message),
@@ -67,7 +71,10 @@ function account() {
 }
 
 /** @param {ReturnType<typeof account>} shown */
-function showAccount({ layout, samples, questions, warnings }) {
+function showAccount({ layout, isWorkbook, samples, questions, warnings }) {
+  if (questions.length === 0) {
+    findAll(".asked").forEach((control) => control.classList.remove("asked"));
+  }
   const sentences = [];
   if (samples > 0) {
     const counted = samples === 1 ? "1 sample" : `${samples} samples`;
@@ -80,6 +87,7 @@ function showAccount({ layout, samples, questions, warnings }) {
   fill(
     find("#questions"),
     sentences.length > 0 && element("p", {}, element("strong", {}, sentences.join(" "))),
+    isWorkbook && element("p", { className: "hint" }, ABOUT_WORKBOOK),
     questions.slice(0, MOST_QUESTIONS).map(questionBox),
     warnings.map((message) => element("p", { className: "warning" }, message)),
   );

@@ -4,7 +4,6 @@
 import { button, element, fill, find, findAll, table } from "../dom.js";
 import { state, subscribe, update } from "../state.js";
 import { followData, keepingFocus } from "./following.js";
-import { WORDS } from "./labels.js";
 import { entryOf, withEntry } from "./records.js";
 
 /** @typedef {import("mutrate-api").PreparedSample} Sample */
@@ -102,7 +101,7 @@ function samplesTable(samples) {
       return cellInput(sample.name, "labels", label, { heading: label, inherited });
     }),
     ...columns.map(([name, heading]) => {
-      const inherited = sample.bench[name]?.text ?? WORDS.bench[name].usual ?? "";
+      const inherited = sample.bench[name]?.text ?? "";
       return cellInput(sample.name, "bench", name, { heading, inherited });
     }),
   ]);

@@ -1,6 +1,6 @@
 // Making a blank workbook, for a laboratory that has no sheet of its own.
 
-import { post } from "../api.js";
+import { post, Problem } from "../api.js";
 import { download, element, find, findAll } from "../dom.js";
 import { field } from "../field.js";
 import { clearProblems, showProblem } from "../problems.js";
@@ -44,9 +44,14 @@ function request() {
     .getAll("label")
     .map((name, index) => ({ name: String(name).trim(), values: values[index] }))
     .filter(({ name, values }) => name || values.length > 0);
-  const labels = Object.fromEntries(others.map(({ name, values }) => [name, values]));
+  const all = [{ name: "strain", values: linesOf(typed.get("labels")) }, ...others];
+  const labels = Object.fromEntries(all.map(({ name, values }) => [name, values]));
+  if (Object.keys(labels).length < all.length) {
+    const detail = "Give each label a name of its own. “strain” is already taken.";
+    throw new Problem({ code: "invalid_input", detail });
+  }
   return {
-    labels: { strain: linesOf(typed.get("labels")), ...labels },
+    labels,
     repeats: numberIn("repeats"),
     n: numberIn("n"),
     titre_plates: numberIn("titre_plates"),

@@ -14,8 +14,8 @@ import { assayTable, groupRemarks, groupTables, sampleTables } from "./rates.js"
 import { scatter, singleAssaysHint } from "./scatter.js";
 import { slopes } from "./slopes.js";
 
-// These stand beside their group, and in the list of exclusions.
-const SHOWN_ELSEWHERE = ["outlying_assay", "assays_excluded"];
+// These stand beside their group, in the list of exclusions, and above the numbers.
+const SHOWN_ELSEWHERE = ["outlying_assay", "assays_excluded", "results_changed"];
 
 /** @param {Answer} answer */
 function rates(answer) {
@@ -73,6 +73,7 @@ export function estimates(answer) {
   const { experiment, fitted } = answer;
   const assaysTitle = `The ${counted(fitted.length, "single assay")}, and excluding one`;
   return [
+    warnings(answer.warnings.filter(({ code }) => code === "results_changed")),
     rates(answer),
     otherEstimates(answer),
     doubts(answer),
