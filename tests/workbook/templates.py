@@ -6,6 +6,7 @@ import mutrate
 
 LABELS = {"strain": ["WT", "mutS"], "drug": ["Rif", "Nal"]}
 VOLUMES = {"culture_volume": 200, "selective.volume": 100, "titre.volume": 50}
+SETTINGS = VOLUMES | {"titre.dilution": "10^-5"}
 BENCH = {
     "culture_volume": 200,
     "selective": {"volume": 100},
@@ -36,9 +37,14 @@ def set_settings(book, values):
         rows[name][2].value = value
 
 
-def filled(path, samples, settings=VOLUMES | {"titre.dilution": "10^-5"}):
+def filled(path, samples, settings=SETTINGS):
     """Save a template with these samples' plates typed in, and return its path."""
     mutrate.template(LABELS, repeats=3, n=12).save(path)
+    return fill_in(path, samples, settings)
+
+
+def fill_in(path, samples, settings=SETTINGS):
+    """Type these samples' plates and the settings into a template, and return its path."""
     counts = {}
     for sample in samples:
         plates = {"selective": sample["counts"], "titre": sample.get("titre", {}).get("counts", [])}
