@@ -12,6 +12,7 @@ from mutrate.cli import computing, output
 from mutrate.errors import InputError, MutrateError, shorten
 from mutrate.library import results, sources
 from mutrate.library.backends import Body, analysis_of
+from mutrate.schemas.analysis import Analysis, RecordedWarning
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import (
@@ -25,6 +26,8 @@ from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.template import TemplateRequest
 from mutrate.schemas.text import from_text
 from mutrate.services.routes import ROUTES
+from mutrate.version import __version__
+from mutrate.workbook.routes import SAVED_ROUTES
 
 AnswerT = TypeVar("AnswerT", bound=Answer)
 DEFAULT_POWER = 0.8  # the conventional aim, which the page also starts with
@@ -159,8 +162,28 @@ def _compute_and_write(
     """Return the route's answer, once it has been written where the flags say."""
     with computing.backend(arguments) as backend:
         answer = backend.answer(answer_type, route, body, upload)
-    output.write(answer, lambda: analysis_of(route, body, upload), arguments)
+    output.write(
+        answer, lambda: _as_saved(analysis_of(route, body, upload), answer, arguments), arguments
+    )
     return answer
+
+
+def _as_saved(analysis: Analysis, answer: Answer, arguments: Namespace) -> Analysis:
+    """Return the analysis with the options of --plot, and with a note on an unlike server."""
+    if arguments.plot and not arguments.figure:
+        from mutrate.cli import plotting  # slow to load
+
+        known = SAVED_ROUTES[analysis.route].figure_options.model_fields
+        options = plotting.figure_options(answer, arguments)
+        figure = {name: value for name, value in options.items() if name in known}
+        analysis = analysis.model_copy(update={"figure": figure})
+    if analysis.record.files and answer.version != __version__:
+        message = (
+            f"The results are from a server of version {answer.version}, but the plates were read"
+            f" here, by version {__version__}. Run the analysis again to check that they agree."
+        )
+        analysis.record.warnings.append(RecordedWarning(code="versions_differ", message=message))
+    return analysis
 
 
 def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Namespace) -> int:

@@ -14,6 +14,7 @@ from mutrate.library.plotting import plot
 from mutrate.library.saving import request_alone
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer
 from mutrate.schemas.experiment import ExperimentAnswer
+from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import FileOptions, ReadAnswer, ReadSample, Upload
 from mutrate.schemas.models import ModelsAnswer
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT
@@ -142,18 +143,23 @@ def _attach_counts(
             estimates[sample.name]._request = sample.request
 
 
+def figure_options(answer: Answer, arguments: Namespace) -> dict[str, Any]:
+    """Return the options that the flags give a figure of this answer."""
+    options = {name: value for name in FIGURE_FLAGS if (value := getattr(arguments, name))}
+    if arguments.order == ["rate"]:
+        options["order"] = "rate"
+    elif arguments.order:
+        options["order"] = _names(arguments.order, whole=_names_in(answer))
+    if arguments.italic:
+        options["italic"] = _names(arguments.italic)
+    return options
+
+
 def _save_from_result(
     result: results.Result, figure_name: str | None, arguments: Namespace, title: str | None = None
 ) -> None:
     """Draw a result that is already computed, and write the figure to the file of --plot."""
-    options = {name: getattr(arguments, name) for name in FIGURE_FLAGS}
-    if arguments.order == ["rate"]:
-        options["order"] = "rate"
-    elif arguments.order:
-        options["order"] = _names(arguments.order, whole=_names_in(result))
-    if arguments.italic:
-        options["italic"] = _names(arguments.italic)
-    figure: Any = plot(result, figure_name, title=title, **options)
+    figure: Any = plot(result, figure_name, title=title, **figure_options(result, arguments))
     arguments.plot.write_bytes(figure.content(format_by_suffix(arguments.plot)))
 
 
@@ -165,7 +171,7 @@ def _names(texts: list[str], whole: Collection[str] = ()) -> list[str]:
     return names
 
 
-def _names_in(result: results.Result) -> set[str]:
+def _names_in(result: Answer) -> set[str]:
     """Return the names of the result's samples and groups, and the values of their labels."""
     named = [*getattr(result, "samples", ()), *getattr(result, "groups", ())]
     return {text for item in named for text in (item.name, *item.labels.values())}

@@ -1,5 +1,6 @@
 """Where a call is computed: here, by the API's own services, unless a `Client` is making it."""
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -110,7 +111,9 @@ def analysis_of(route: str, body: Body, upload: Upload | None = None) -> Analysi
     request = validated(ROUTES[route].request, body)
     if upload is None:
         return saving.analysis_of(request)
-    file_job = ROUTES[route].service(upload, request, Settings.current())
+    # The job is not run, so the limit on work does not apply. A server's may be higher than ours.
+    settings = Settings.current().model_copy(update={"max_work_seconds": math.inf})
+    file_job = ROUTES[route].service(upload, request, settings)
     return saving.analysis_behind(file_job, request)
 
 

@@ -19,6 +19,7 @@ NARROWEST, WIDEST = 10, 45  # columns, in characters
 ROWS_THAT_SET_WIDTHS = 2000
 LINE_HEIGHT, TALLEST_ROW = 15, 409  # in points; the second is Excel's limit
 WRAPPING_SLACK = 1.05  # lines end at words
+FIGURE_COLUMN_WIDTH, FIGURE_ROW_HEIGHT = 130, 18  # that column holds the widest figure
 FIXED_IN_PLACE = 3  # XlsxWriter's code for a picture that does not move or stretch with cells
 NOT_AN_INPUT = {
     "validate": "custom",
@@ -111,6 +112,9 @@ def _add_figure(book: Any, drawing: Drawing) -> None:
     worksheet = book.add_worksheet(FIGURE)
     worksheet.hide_gridlines(2)
     worksheet.fit_to_pages(1, 0)
+    # A picture is anchored to cells, and would stretch if their sizes depended on the font.
+    worksheet.set_column(0, 0, FIGURE_COLUMN_WIDTH)
+    worksheet.set_default_row(FIGURE_ROW_HEIGHT)
     export.write_cell(worksheet, 0, 0, drawing.caption)
     if drawing.png:
         picture = {"image_data": io.BytesIO(drawing.png), "description": "The analysis's figure"}
