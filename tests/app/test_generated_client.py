@@ -10,6 +10,7 @@ import pytest
 
 from tests.reading import workbooks
 from tests.support import COUNTS, EXAMPLES, ROOT
+from tests.workbook.books import PLAIN, written
 
 SPEC = json.loads((ROOT / "openapi.json").read_text())
 POSTS = [methods["post"] for methods in SPEC["paths"].values() if "post" in methods]
@@ -39,10 +40,12 @@ def call(module, server):
 
 def test_every_route_reads_the_answer_to_its_example(module, call):
     for operation in POSTS:
-        name = f"{operation['tags'][0].lower()}.{operation['operationId']}"
+        name = f"{operation['tags'][0].lower().replace(' ', '_')}.{operation['operationId']}"
         content = next(iter(operation["requestBody"]["content"].values()))
         if "example" in content:
             body = module("types").File(io.BytesIO(content["example"].encode()))
+        elif "$ref" not in content["schema"]:
+            body = module("types").File(io.BytesIO(written(PLAIN)))
         else:
             schema = content["schema"]["$ref"].split("/")[-1]
             example = SPEC["components"]["schemas"][schema]["examples"][0]
@@ -55,6 +58,8 @@ def test_every_route_reads_the_answer_to_its_example(module, call):
         answer = call(name, body=body, **query)
         if name.startswith("figures"):
             assert answer.payload.read().startswith(b"<?xml"), name
+        elif "application/json" not in operation["responses"]["200"]["content"]:
+            assert answer.payload.read().startswith(b"PK"), name
         else:
             assert "warnings" in answer.to_dict(), answer
 

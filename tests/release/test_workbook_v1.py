@@ -30,6 +30,6 @@ def test_it_gives_its_numbers(analysis, post):
         checked += [(rates[name], expected) for name, expected in numbers[part].items()]
     for quantity, expected in checked:
         given = [quantity["value"], quantity["ci_low"], quantity["ci_high"]]
-        assert given == pytest.approx(expected, rel=1e-4, abs=0)
+        assert given == [number and pytest.approx(number, rel=1e-4, abs=0) for number in expected]
     for given_once in "shared_titres", "shared_tallies":
         assert answer[given_once] == numbers[given_once]

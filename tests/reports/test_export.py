@@ -34,7 +34,7 @@ def test_a_formula_stays_text_in_a_workbook(client, post):
     book = openpyxl.load_workbook(
         io.BytesIO(client.post("/compare?format=xlsx", json=BODY).content)
     )
-    assert book.sheetnames == ["Comparisons", "Samples"]
+    assert book.sheetnames[:3] == ["Comparisons", "Samples", "Plates"]
     assert (book["Samples"]["A2"].value, book["Samples"]["A2"].data_type) == ("=1+1", "s")
     pair = dict(zip(*book["Comparisons"].values, strict=True))
     assert pair["p_value"] == pytest.approx(

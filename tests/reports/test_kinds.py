@@ -87,10 +87,8 @@ def test_the_workbook_has_the_answers_numbers_after_the_released_sheets(client, 
     files = {"file": REPEATS.read_bytes(), "classes": MUTANTS.read_bytes()}
     options = {"by": "strain", "reference": "wild type", "format": "xlsx"}
     content = client.post("/experiment/file", files=files, data=options).content
-    assert openpyxl.load_workbook(io.BytesIO(content)).sheetnames[-2:] == [
-        "Kinds",
-        "Kind comparisons",
-    ]
+    titles = openpyxl.load_workbook(io.BytesIO(content)).sheetnames
+    assert titles[: titles.index("Plates")][-2:] == ["Kinds", "Kind comparisons"]
     sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="openpyxl")
     groups = {group.name: group for group in result.groups}
     assert len(sheets["Kinds"]) == 12

@@ -266,7 +266,7 @@ def test_tables_and_figure(client):
         io.BytesIO(client.post("/experiment?format=xlsx", json=body).content)
     )
     released = ["Groups", "Comparisons", "Variation", "Samples", "Methods"]
-    assert book.sheetnames == [*released, "Model checks"]
+    assert book.sheetnames[: book.sheetnames.index("Plates")] == [*released, "Model checks"]
     drawn = {x for line in mutrate.plot(found).axes[0].lines for x in line.get_xdata()}
     assert {each.mutation_rate.value for each in (*found.groups, *found.samples)} <= drawn
 
