@@ -89,11 +89,11 @@ def upload(*options: type[BaseModel], file: str = EXAMPLE_FILE, **examples: str)
 
 def workbook_upload(*options: type[BaseModel]) -> Json:
     """`openapi_extra` for a route that takes one saved workbook."""
-    form = {"type": "object", "required": ["file"], "properties": {"file": BINARY}}
     body = {
         "required": True,
         "description": "The workbook itself, or a form with it as `file`.",
-        "content": {"multipart/form-data": {"schema": form}} | BYTES,
+        # With the form beside it, openapi-python-client writes a module that cannot be imported.
+        "content": BYTES,
     }
     return upload(*options) | {"requestBody": body}
 

@@ -10,7 +10,7 @@ import pytest
 
 from tests.reading import workbooks
 from tests.support import COUNTS, EXAMPLES, ROOT
-from tests.workbook.books import PLAIN, written
+from tests.workbook.books import EXPERIMENT, written
 
 SPEC = json.loads((ROOT / "openapi.json").read_text())
 POSTS = [methods["post"] for methods in SPEC["paths"].values() if "post" in methods]
@@ -45,7 +45,7 @@ def test_every_route_reads_the_answer_to_its_example(module, call):
         if "example" in content:
             body = module("types").File(io.BytesIO(content["example"].encode()))
         elif "$ref" not in content["schema"]:
-            body = module("types").File(io.BytesIO(written(PLAIN)))
+            body = module("types").File(io.BytesIO(written(EXPERIMENT)))
         else:
             schema = content["schema"]["$ref"].split("/")[-1]
             example = SPEC["components"]["schemas"][schema]["examples"][0]
