@@ -1,7 +1,8 @@
 """A result as a Matplotlib figure."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from mutrate.errors import InputError, shorten
 from mutrate.library import results
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+PlotT = TypeVar("PlotT", bound=Callable[..., "Figure"])
 # The figures that each kind of result has, with its default first. The first kind that matches is
 # taken, so a class comes before those that it extends.
 FIGURES_OF_RESULT: dict[type[results.Result], tuple[str, ...]] = {
@@ -47,6 +49,30 @@ OPTIONS_OF_FIGURE: dict[str, type[FigureOptions]] = {
 }
 
 
+def _with_saved_options(function: PlotT) -> PlotT:
+    """Return `plot`, with the options of the result's workbook in place of those not given.
+
+    `plot` itself could not tell a fold_changes=False that is given from its default.
+    """
+
+    @wraps(function)
+    def wrapper(result: results.Result, figure: str | None = None, **given: Any) -> "Figure":
+        saved = getattr(result, "_figure", None)
+        if not saved:
+            return function(result, figure, **given)
+        drawn = result if given.get("sample") is None else _estimate_named(result, given["sample"])
+        schema = OPTIONS_OF_FIGURE.get(_choose_figure(drawn, figure), FigureOptions)
+        accepted = schema.model_fields.keys() - {"format"}
+        if given.get("ax") is not None:
+            accepted.remove("size")
+        options = {name: value for name, value in saved.items() if name in accepted}
+        options |= {name: value for name, value in given.items() if value is not None}
+        return function(result, figure, **options)
+
+    return cast(PlotT, wrapper)
+
+
+@_with_saved_options
 def plot(
     result: results.Result,
     figure: str | None = None,
@@ -54,14 +80,14 @@ def plot(
     sample: str | None = None,
     title: str | None = None,
     size: FigureSize | None = None,
-    fold_changes: bool | None = None,
+    fold_changes: bool = False,
     by: str | Iterable[str] | None = None,
     against: str | None = None,
     order: str | Iterable[str] | None = None,
     colour_by: str | None = None,
     orientation: Orientation | None = None,
     italic: str | Iterable[str] | None = None,
-    p_values: bool | None = None,
+    p_values: bool = False,
     ax: "Axes | Iterable[Axes] | None" = None,
 ) -> "Figure":
     """Return a figure of the result, to show or `savefig`. pyplot and your settings are left alone.
@@ -93,19 +119,16 @@ def plot(
     arguments = {
         "title": title,
         "size": size,
-        "fold_changes": fold_changes,
+        "fold_changes": fold_changes or None,
         "by": by,
         "against": against,
         "order": order,
         "colour_by": colour_by,
         "orientation": orientation,
         "italic": italic,
-        "p_values": p_values,
+        "p_values": p_values or None,
     }
-    given = _saved_options(figure_name, result) | figure_body(arguments)
-    given = {name: value for name, value in given.items() if value is not False}
-    if ax is not None:
-        given.pop("size", None)
+    given = figure_body(arguments)
     users_axes = _users_axes(ax, size)
     options = _figure_options(figure_name, given, result)
     _check_drawable(figure_name, result)
@@ -115,12 +138,6 @@ def plot(
     if users_axes:
         return users_axes[0].get_figure(root=True) or drawn
     return drawn
-
-
-def _saved_options(figure_name: str, result: results.Result) -> dict[str, Any]:
-    """Return those of the options in the result's workbook that this figure takes."""
-    accepted = OPTIONS_OF_FIGURE.get(figure_name, FigureOptions).model_fields
-    return {name: value for name, value in result._figure.items() if name in accepted}
 
 
 def _users_axes(ax: object, size: FigureSize | None) -> "list[Axes]":
