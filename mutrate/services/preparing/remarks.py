@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
-from mutrate.errors import InputError, MutrateError
+from mutrate.errors import InputError, LimitError, MutrateError
 from mutrate.reading.formats.grid import Grid, index_of
 from mutrate.schemas.fields import Notice, Request
 from mutrate.schemas.files import ReadOptions
@@ -72,6 +72,13 @@ def of_error(error: MutrateError | Failure, sheets: Sequence[SheetCells] = ()) -
             place = _place_of_field(path)
         remarks.append(Remark(code=failure.code, message=_about(place, message), place=place))
     return remarks
+
+
+def check_mendable(error: MutrateError) -> None:
+    """Raise the error if it is a file past a limit, which is refused as on any other route."""
+    place = of_error(error)[0].place
+    if isinstance(error, LimitError) and place and place.part in ("file", "totals", "classes"):
+        raise error
 
 
 def faults_of(schema: type[Request], fields: Mapping[str, Any], place: Place) -> list[Remark]:

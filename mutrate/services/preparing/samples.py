@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mutrate.errors import InputError, MutrateError, shorten
+from mutrate.errors import InputError, LimitError, MutrateError, shorten
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.estimate import Shared
@@ -13,7 +13,13 @@ from mutrate.schemas.text import validated
 from mutrate.services.batch_entries import inherit
 from mutrate.services.preparing import bench_values
 from mutrate.services.preparing.bench_values import Used, is_bench
-from mutrate.services.preparing.remarks import BENCH_NAMES, Remarks, of_error, of_note
+from mutrate.services.preparing.remarks import (
+    BENCH_NAMES,
+    Remarks,
+    check_mendable,
+    of_error,
+    of_note,
+)
 from mutrate.services.preparing.source import Source
 from mutrate.services.preparing.typed_fields import Values, flat, nested
 from mutrate.services.preparing.typed_inputs import TypedInputs
@@ -139,7 +145,8 @@ def _checked(sample: Sample, own: Values, for_all: Shared, settings: Settings) -
         _check_not_worked_in(sample.parsed, own)
         fields = {"name": sample.name, "labels": sample.labels} | sample.fields()
         task = Task.from_request(inherit(validated(NamedSample, fields), for_all), settings)
-    except InputError as error:
+    except (InputError, LimitError) as error:
+        check_mendable(error)
         return replace(sample, error=_placed(error, sample, own))
     sample = replace(sample, task=task)
     notes = [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, LimitError, MutrateError, shorten
 from mutrate.reading import reading
 from mutrate.reading.formats import workbook
 from mutrate.reading.guessing.names import marks_repeats
@@ -20,6 +20,7 @@ from mutrate.services.file_analysis import recorded, steps_of
 from mutrate.services.preparing import label_kinds
 from mutrate.services.preparing.remarks import (
     Remarks,
+    check_mendable,
     faults_of,
     of_error,
     of_note,
@@ -104,7 +105,7 @@ def _read(upload: Upload, options: FileOptions, settings: Settings, remarks: Rem
     return reading.read(upload, options, settings, cells=True, tries_bench=False)
 
 
-def _refused(error: InputError, remarks: Remarks) -> Source:
+def _refused(error: MutrateError, remarks: Remarks) -> Source:
     """Return as much as the reader found, and note the faults that no question is about."""
     asked_cells = {cell for question in error.questions for cell in question.cells}
     is_totals_asked = any(question.file == "totals" for question in error.questions)
@@ -184,7 +185,8 @@ def of_files(
         if suited.bench != in_millilitres.bench:
             said_already = Remarks()
             parsed = _read(upload, _options(inputs, suited, said_already), settings, said_already)
-    except InputError as error:
+    except (InputError, LimitError) as error:
+        check_mendable(error)
         return _refused(error, remarks)
     notes = [Note(own.code, without_choices(own.message, parsed.doubts)) for own in parsed.notes]
     warnings = list(map(of_note, notes))

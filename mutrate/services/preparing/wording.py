@@ -61,6 +61,7 @@ ADVICE = {
     "Use /experiment (mutrate experiment) with `by` in place of `group_by`": "Give the label of the"
     " repeats a column of its own",
 }
+_VARIABLE = re.compile(r" \(MUTRATE_\w+\)")  # that sets a limit, which is the operator's to change
 # A name with _ or . is never an ordinary word, and neither is one that is to be set.
 _QUOTED_OR_NAME = re.compile(
     r"(?<!\w)'[^']*'|“[^”]*”|\b[a-z]+(?:[_.][a-z]+)+\b|(?<=\b[Ss]et )[a-z]+\b"
@@ -81,6 +82,7 @@ def in_page_words(message: str) -> str:
     """Return a message with the page's advice, and its labels for the names of fields."""
     for for_programs, for_people in ADVICE.items():
         message = message.replace(for_programs, for_people)
+    message = _VARIABLE.sub("", message)
     return _QUOTED_OR_NAME.sub(
         lambda name: quoted_label(name[0]) if name[0] in LABELS else name[0], message
     )

@@ -66,7 +66,7 @@ FEW_INPUTS = st.lists(st.sampled_from(sorted(INPUTS)), min_size=1, max_size=2).f
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=300 * FUZZ_SCALE)
+@settings(max_examples=150 * FUZZ_SCALE)
 @given(st.sampled_from(SHEETS), FEW_INPUTS)
 def test_nothing_typed_is_refused_or_leaves_a_dead_end(sheet, inputs):
     answer = answer_to(

@@ -29,6 +29,7 @@ def place_of(remark):
         ({"settings": {"assay_sd": "-1"}}, "settings", "assay_sd"),
         ({"settings": {"sigma": "1"}}, "settings", "sigma"),
         ({"reading": {"cultures": "2"}}, "reading", "cultures"),
+        ({"settings": {"interval": "bootstrap", "replicates": "1e9"}}, "settings", "replicates"),
         ({"reading": {"column_roles": {"mutL": "ignore"}}}, "reading", "column_roles"),
         ({"mapping": {"version": 1}}, "mapping", None),
         ({"figure": {"size": "huge"}}, "figure", "size"),
@@ -90,6 +91,11 @@ def test_an_unreadable_file_is_a_problem_and_one_past_a_limit_is_refused(prepare
     (problem,) = prepare(b"PK\x03\x04 no workbook")["problems"]
     assert place_of(problem) == {"part": "file"}
     assert client.post("/analysis/prepare", content="1," * 2_000_000).status_code == 413
+
+
+def test_a_typed_value_past_a_limit_is_a_problem(prepare):
+    (problem,) = prepare(COUNTS, reading={"cultures": "2e8"})["problems"]
+    assert place_of(problem) == {"part": "reading", "field": "cultures"}
 
 
 def test_the_advice_that_is_reworded_is_still_given():
