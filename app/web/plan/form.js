@@ -25,7 +25,7 @@ const FIELDS = {
   unknown: {
     label: "What to work out",
     choices: {
-      "": "What these repeats and cultures can do",
+      "": "What this experiment can do",
       repeats: "How many repeats I need",
       n: "How many cultures I need",
     },

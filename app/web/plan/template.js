@@ -47,7 +47,7 @@ export function templateOffer(plan) {
       `It is laid out with ${sizeText(plan)} for each strain. Type your counts into it, and ` +
         "open it under “Estimate a rate”.",
     ),
-    isWells && hint("Write 0 for a well that stayed clear, and >0 (not 1) for one that grew."),
+    isWells && hint("Write + for a well that grew, and - for one that stayed clear."),
     element("div", { className: "fields" }, strains.block, drugs.block),
     element(
       "div",

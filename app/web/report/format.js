@@ -98,7 +98,8 @@ export function valueOrBound(quantity) {
 export function estimate(quantity) {
   const hasInterval = Boolean(quantity.value) && quantity.ci_low !== null;
   const value = element("strong", {}, valueOrBound(quantity));
-  return [value, hasInterval && [" (", interval(quantity), ")"]];
+  const limits = element("span", { className: "limits" }, "(", interval(quantity), ")");
+  return [value, hasInterval && [" ", limits]];
 }
 
 /**

@@ -16,6 +16,8 @@ import { slopes } from "./slopes.js";
 
 // These stand beside their group, in the list of exclusions, and above the numbers.
 const SHOWN_ELSEWHERE = ["outlying_assay", "assays_excluded", "results_changed"];
+// These have no bearing where the kinds of mutation are shown for the whole group.
+const ON_ONE_ASSAYS_KINDS = ["no_classes", "class_not_seen"];
 
 /** @param {Answer} answer */
 function rates(answer) {
@@ -58,9 +60,11 @@ function doubts(answer) {
     code: error.code,
     message: error.detail,
   }));
-  const ofSamples = fitted.flatMap((sample) =>
-    sample.warnings.map((warning) => ({ ...warning, name: sample.name })),
-  );
+  const groupsWithKinds = answer.experiment?.groups.filter(({ tallies }) => tallies) ?? [];
+  const pooled = new Set(groupsWithKinds.flatMap(({ samples }) => samples));
+  const ofSamples = fitted
+    .flatMap((sample) => sample.warnings.map((warning) => ({ ...warning, name: sample.name })))
+    .filter(({ name, code }) => !(pooled.has(name) && ON_ONE_ASSAYS_KINDS.includes(code)));
   return [
     sampleNotices(errors, sampleCount, "error"),
     warnings(answer.warnings.filter(({ code }) => !SHOWN_ELSEWHERE.includes(code))),

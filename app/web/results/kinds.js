@@ -120,6 +120,7 @@ export function kinds(answer) {
       spectrumTable(spectrum, pairs, answer.level),
       pairs.map(kindRemarks),
     );
+    section.className = "spectrum";
     section.open = spectra.length <= MOST_UNFOLDED;
     return section;
   });

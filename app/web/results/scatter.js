@@ -66,7 +66,7 @@ function finding(deviation, ifAny, ifNone) {
 
 /** @param {ExperimentAnswer} experiment */
 export function scatter(experiment) {
-  const shift = `all the assays of one ${experiment.block} run high or low together`;
+  const batch = `all the assays of one ${experiment.block}`;
   return [
     finding(
       experiment.assay_sd,
@@ -84,8 +84,8 @@ export function scatter(experiment) {
     ),
     finding(
       experiment.block_sd,
-      (fold) => `Besides, ${shift}, typically by ${fold}.`,
-      `There is no sign that ${shift}.`,
+      (fold) => `Besides, ${batch} may run high or low together, by about ${fold}.`,
+      `There is no sign that ${batch} run high or low together.`,
     ),
   ];
 }
