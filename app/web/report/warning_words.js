@@ -55,6 +55,16 @@ export const IN_PAGE_WORDS = {
 };
 
 /**
+ * The same for a sample's warnings. Of a group or a pair, these two codes mean something else.
+ * @type {Record<string, string>}
+ */
+export const OF_A_SAMPLE = {
+  ...IN_PAGE_WORDS,
+  all_censored: "Every plate is crowded, or every well grew, so there is only a lower bound.",
+  all_zeros: "No culture has a mutant, so there is only an upper bound.",
+};
+
+/**
  * For a warning that many samples have, each with a message of its own.
  * @type {Record<string, string>}
  */
@@ -62,7 +72,5 @@ export const SUMMARIES = {
   no_final_cells: "There are no final cells, and so no rate.",
   missing_cultures: "Missing cultures were left out, and not counted as zeros.",
   missing_titre: "Titre plates without a count were left out.",
-  all_censored: "Every plate is crowded, or every well grew, so there is only a lower bound.",
-  all_zeros: "No culture has a mutant, so there is only an upper bound.",
   final_cells_averaged: "The final cells are the mean of several values.",
 };

@@ -5,7 +5,7 @@
 
 import { element } from "../dom.js";
 import { folded, paragraph } from "./blocks.js";
-import { IN_PAGE_WORDS, SUMMARIES } from "./warning_words.js";
+import { IN_PAGE_WORDS, OF_A_SAMPLE, SUMMARIES } from "./warning_words.js";
 
 /** @typedef {Notice & {name: string}} SampleNotice */
 
@@ -63,12 +63,12 @@ function ofOneCode(notices, sampleCount) {
   const isMany = names.length > MOST_NAMES;
   const who = isMany ? `${names.length} of ${sampleCount} samples` : names.join(", ");
   const subject = sampleCount > 1 && element("strong", {}, `${who}: `);
-  if (byMessage.size === 1 && !isMany && !(code in IN_PAGE_WORDS)) {
+  if (byMessage.size === 1 && !isMany && !(code in OF_A_SAMPLE)) {
     return paragraph(subject, message);
   }
   const example = byMessage.size > 1 ? `For example: ${message}` : message;
   return [
-    paragraph(subject, IN_PAGE_WORDS[code] ?? SUMMARIES[code] ?? example),
+    paragraph(subject, OF_A_SAMPLE[code] ?? SUMMARIES[code] ?? example),
     folded(sampleCount > 1 ? "Which, and why" : "The details", messageList(byMessage)),
   ];
 }

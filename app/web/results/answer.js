@@ -16,6 +16,7 @@ import { SAMPLE_FIELDS } from "../parameters.js";
  * @property {string[]} within
  * @property {Api.Interaction[]} interactions
  * @property {Record<string, Api.Quantity>} expressions
+ * @property {number} givenScatter The assay_sd that a comparison of single assays was given.
  * @property {number} level The confidence level.
  * @property {string} methods
  * @property {Api.ExperimentAnswer | null} experiment The whole answer, if it is an experiment's.
@@ -40,6 +41,7 @@ export function inOneForm(answer) {
     within: answer.within ?? [],
     interactions: answer.interactions ?? [],
     expressions: answer.expressions ?? {},
+    givenScatter: typeof answer.assay_sd === "number" ? answer.assay_sd : 0,
     level: answer.confidence_level ?? fitted[0]?.confidence_level,
     methods: answer.methods,
     experiment: "groups" in answer ? answer : null,

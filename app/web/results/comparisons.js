@@ -39,7 +39,7 @@ export function pairColumns({ pairs, level }, pairOf, otherwise = () => "") {
       heading: "Would it stay significant with repeats?",
       cell: (row) => {
         const pair = pairOf(row);
-        return pair && "tolerated_assay_sd" in pair && wouldOutlastRepeats(pair.tolerated_assay_sd);
+        return pair && "tolerated_assay_sd" in pair && wouldOutlastRepeats(pair, level);
       },
     },
   ];

@@ -26,7 +26,11 @@ function rates(answer) {
     const isAlone = fitted.length === 1 && failed.length === 0;
     return isAlone
       ? sampleHeadline(fitted[0])
-      : [sampleTables(answer), interactionsTable(answer), pairs.length > 0 && singleAssaysHint()];
+      : [
+          sampleTables(answer),
+          interactionsTable(answer),
+          pairs.length > 0 && singleAssaysHint(answer.givenScatter),
+        ];
   }
   const [first, ...others] = experiment.groups;
   return [

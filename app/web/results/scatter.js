@@ -1,6 +1,6 @@
 // How much repeats differ, in words.
 
-/** @import { ExperimentAnswer, Quantity } from "mutrate-api" */
+/** @import { ExperimentAnswer, Pair, Quantity } from "mutrate-api" */
 
 import { element } from "../dom.js";
 import { hint, paragraph } from "../report/blocks.js";
@@ -22,13 +22,14 @@ const PUBLISHED_RANGE = `${asFold(LEAST_PUBLISHED)} to ${asFold(MOST_PUBLISHED)}
 
 /**
  * Return whether a difference between single assays would outlast the scatter of repeats.
- * @param {number | null} tolerated The scatter at which it would stop being significant.
+ * @param {Pair} pair
+ * @param {number} level
  */
-export function wouldOutlastRepeats(tolerated) {
-  if (tolerated === null) {
+export function wouldOutlastRepeats({ tolerated_assay_sd: tolerated, p_adjusted: p }, level) {
+  if (tolerated === null || p === null) {
     return "It cannot be tested.";
   }
-  if (tolerated === 0) {
+  if (tolerated === 0 || p >= 1 - level) {
     return "It is not significant even now.";
   }
   const limit = asFold(tolerated);
@@ -41,7 +42,14 @@ export function wouldOutlastRepeats(tolerated) {
   return `Yes, unless repeats scatter more than ${limit}, which is rare.`;
 }
 
-export function singleAssaysHint() {
+/** @param {number} givenScatter The standard deviation between repeats that the user gave, or 0. */
+export function singleAssaysHint(givenScatter) {
+  if (givenScatter > 0) {
+    return hint(
+      `The fold changes allow for repeats that scatter ${asFold(givenScatter)}, as you gave it. ` +
+        "Each sample’s own interval allows only for chance in its counts.",
+    );
+  }
   return hint(
     "These are single assays, so the intervals allow only for chance in the counts. Repeats on " +
       `other days differ by more: published ones scatter ${PUBLISHED_RANGE} round their mean.`,
