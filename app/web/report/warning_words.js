@@ -32,6 +32,9 @@ export const IN_PAGE_WORDS = {
   repeated_maximum:
     "The largest count repeats. If it stands for too many to count, give it under " +
     "“Most colonies you can count”.",
+  wells_assumed_equal:
+    "All wells are taken to hold equally many cells, which growth alone cannot show. If they " +
+    "differ, the true rate is higher: give “Spread of culture sizes” if you know it.",
   classes_without_cells: "Rates by kind of mutation need the final cells of a culture.",
   repeats_found:
     "By their labels, some of these samples are repeats of one another. Comparing them as single " +
