@@ -12,7 +12,7 @@ const USUAL_STRAINS = "wild type, mutant";
 
 const strains = field("strains", {
   label: "Strains",
-  hint: "With commas between them. The first is the reference.",
+  hint: "With commas between them. The wild type, or else the first, is the reference.",
   usual: USUAL_STRAINS,
 });
 const drugs = field("drugs", {
@@ -47,7 +47,7 @@ export function templateOffer(plan) {
       `It is laid out with ${sizeText(plan)} for each strain. Type your counts into it, and ` +
         "open it under “Estimate a rate”.",
     ),
-    isWells && hint("Write + for a well that grew, and - for one that stayed clear."),
+    isWells && hint("Write 0 for a well that stayed clear, and >=1 (not 1) for one that grew."),
     element("div", { className: "fields" }, strains.block, drugs.block),
     element(
       "div",

@@ -42,7 +42,8 @@ export const IN_PAGE_WORDS = {
     "separate rate for each”, and give the final cells.",
   repeats_disagree:
     "Your repeats differ far more than published ones do. Check each assay’s final cells and " +
-    "plating, and that every label which changes the rate is ticked under “Give a separate rate for each”.",
+    "plating, and that every label which changes the rate is ticked under “Give a separate " +
+    "rate for each”.",
   duplicates_found:
     "Some assays of one group were done together. Such duplicates agree better than true " +
     `repeats, so the intervals may be too narrow. ${UNDER_ANALYSIS} choose the day under ` +
