@@ -198,6 +198,14 @@ def test_the_figures_options_are_drawn_and_saved(page, client, tmp_path):
     assert b"/MediaBox [ 0 0 252.28" in pdf  # 89 mm, in points
     assert saved_analysis(page, client, tmp_path)["figure"].items() >= chosen.items()
 
+    press(page, "New analysis")
+    expect(page.locator("#results")).to_be_hidden()
+    choose(page, tmp_path / "mutrate-analysis.xlsx", button="Open workbook")
+    expect_figures(page, 1)
+    expect(form.get_by_label("Rate axis")).to_have_value("upright")
+    expect(form.get_by_label("Names in their order")).to_have_value("mutS\nWT")
+    expect(form.get_by_label("Set each strain in italics")).to_be_checked()
+
 
 def test_bounds_read_at_most_and_at_least(page):
     rows = [f"{count}\t0\t>300" for count in COUNTS]
