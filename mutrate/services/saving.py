@@ -7,7 +7,7 @@ from mutrate.schemas.batch import BatchAnswer, EstimatedSample, FailedSample
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.simulate import SimulateAnswer, StudyAnswer
-from mutrate.services import file_analysis, pooling, saved_figure
+from mutrate.services import file_analysis, pooling
 from mutrate.services.job import Job
 from mutrate.settings import Settings
 from mutrate.workbook import saving as writer
@@ -44,6 +44,8 @@ def _n_values(part: object) -> int:
 
 def seconds(analysis: Analysis) -> float:
     """Return the expected time of the sheets and the figure that a workbook adds to the results."""
+    from mutrate.services import saved_figure  # slow to load
+
     n_assays = len(analysis.request.get("samples", ()))
     writing = PLATE_SECONDS * _n_values(analysis.request) + ASSAY_SECONDS * n_assays
     return writing + saved_figure.seconds(analysis)
@@ -93,6 +95,8 @@ def workbook_of(
 
     One that is too large to be reopened says so, or with `must_reopen` is refused.
     """
+    from mutrate.services import saved_figure  # slow to load
+
     completed = {
         "request": _with_drawn_seeds(analysis.request, answer),
         "record": _with_pooling_warnings(analysis.record, answer),

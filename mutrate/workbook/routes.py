@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from mutrate.errors import InputError
-from mutrate.schemas import distribution, plots
+from mutrate.schemas import distribution
 from mutrate.schemas.analysis import AnalysisRoute
 from mutrate.schemas.batch import BatchRequest, CompareRequest, FailedSample, NamedSample
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
@@ -25,7 +25,17 @@ from mutrate.workbook.tree import Body
 class SavedRoute:
     request: type[Request]
     figure: str | None = None  # the name of the figure that suits it
-    figure_options: type[plots.FigureOptions] = plots.FigureOptions
+
+    @property
+    def figure_options(self) -> type[Request]:
+        """Return the schema of that figure's options."""
+        from mutrate.schemas import plots  # slow to load, and only a workbook needs it here
+
+        if self.figure == "rates":
+            return plots.RatesFigureOptions
+        if self.figure == "experiment":
+            return plots.ExperimentFigureOptions
+        return plots.FigureOptions
 
     @property
     def has_samples(self) -> bool:
@@ -56,10 +66,10 @@ SAVED_ROUTES: dict[AnalysisRoute, SavedRoute] = {
     "/simulate/study": SavedRoute(StudyRequest),
     "/estimate": SavedRoute(EstimateRequest, "fit"),
     "/estimate/scan": SavedRoute(ScanRequest, "scan"),
-    "/estimate/batch": SavedRoute(BatchRequest, "rates", plots.RatesFigureOptions),
+    "/estimate/batch": SavedRoute(BatchRequest, "rates"),
     "/estimate/models": SavedRoute(ModelsRequest, "models"),
-    "/compare": SavedRoute(CompareRequest, "rates", plots.RatesFigureOptions),
-    "/experiment": SavedRoute(ExperimentRequest, "experiment", plots.ExperimentFigureOptions),
+    "/compare": SavedRoute(CompareRequest, "rates"),
+    "/experiment": SavedRoute(ExperimentRequest, "experiment"),
     "/plan": SavedRoute(PlanRequest, "plan"),
 }
 
