@@ -7,6 +7,7 @@ from fastapi.testclient import TestClient
 from app.main import create_app
 from mutrate.settings import Settings
 from tests.support import COUNTS, ROOT, STREAM, codes
+from tests.workbook.books import EXPERIMENT, written
 
 SPEC = json.loads((ROOT / "openapi.json").read_text())
 POSTS = {path: methods["post"] for path, methods in SPEC["paths"].items() if "post" in methods}
@@ -19,9 +20,13 @@ def test_openapi_json_is_current(client):
 @pytest.mark.parametrize("path", POSTS)
 def test_every_route_has_a_working_example(client, path):
     media_type, content = next(iter(POSTS[path]["requestBody"]["content"].items()))
-    body = content.get("example") or json.dumps(
-        SPEC["components"]["schemas"][content["schema"]["$ref"].split("/")[-1]]["examples"][0]
-    )
+    if "example" in content:
+        body = content["example"]
+    elif "$ref" in content["schema"]:
+        schema = SPEC["components"]["schemas"][content["schema"]["$ref"].split("/")[-1]]
+        body = json.dumps(schema["examples"][0])
+    else:  # a workbook, which a schema cannot quote
+        media_type, body = "application/octet-stream", written(EXPERIMENT)
     query = {
         each["name"]: each["example"]
         for each in POSTS[path].get("parameters", [])
