@@ -126,10 +126,8 @@ class ExperimentData:
         design, names = labels.design_of(self.assays, options)
         errors = self._known_errors()
         freedom = self._error_freedom(len(errors))
-        has_ranges = np.array(
-            [self.samples[assay.name].cultures.is_range.any() for assay in self.assays]
-        )
-        design = replace(design, known_errors=errors, error_freedom=freedom, has_ranges=has_ranges)
+        is_binned = np.array([self.samples[assay.name].cultures.is_binned for assay in self.assays])
+        design = replace(design, known_errors=errors, error_freedom=freedom, is_binned=is_binned)
         return Experiment(self._log_rate_profiles(), design, names, options.assay_sd, level)
 
 

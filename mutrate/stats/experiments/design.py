@@ -30,7 +30,7 @@ class Design:
     # change in every assay's log rate for one standard deviation of it.
     known_errors: Sequence[Floats] = ()
     error_freedom: ErrorFreedom | None = None
-    has_ranges: Flags | None = None  # whether some of an assay's counts are ranges
+    is_binned: Flags | None = None  # whether an assay has ranges, and few exact counts
 
     @property
     def repeats(self) -> Integers:
@@ -58,5 +58,5 @@ class Design:
             slopes=[replace(slope, values=slope.values[is_kept]) for slope in self.slopes],
             known_errors=[error[is_kept] for error in self.known_errors],
             error_freedom=self.error_freedom.subset(is_kept) if self.error_freedom else None,
-            has_ranges=None if self.has_ranges is None else self.has_ranges[is_kept],
+            is_binned=None if self.is_binned is None else self.is_binned[is_kept],
         )

@@ -145,8 +145,8 @@ class Regression:
     def _vague_assays(self) -> Flags:
         """Return True for each assay whose ranges or censoring are too wide to show scatter."""
         is_coarse = np.array([profile.flat_side > 0 for profile in self.profiles])
-        if self._design.has_ranges is not None:
-            is_coarse |= self._design.has_ranges
+        if self._design.is_binned is not None:
+            is_coarse |= self._design.is_binned
         if not is_coarse.any():
             return is_coarse
         return vague_assays(self._first_solution, is_coarse)

@@ -27,7 +27,7 @@ def squared_residuals(solution: LeastSquares) -> Floats:
 
 
 def vague_assays(solution: LeastSquares, is_coarse: Flags) -> Flags:
-    """Return which assays are vague, of the coarse ones: those with ranges, or wholly censored."""
+    """Return which assays are vague, of the coarse ones: mostly ranges, or wholly censored."""
     variances = solution.responses.variances
     usual = variances.min() if is_coarse.all() else np.median(variances[~is_coarse])
     limit = np.clip(TIMES_USUAL_VARIANCE * usual, LEAST_VAGUE_VARIANCE, ALWAYS_VAGUE_VARIANCE)

@@ -127,6 +127,11 @@ class Cultures:
         """Return the most that each count can be, which is infinite if it is censored."""
         return np.where(self.is_censored, np.inf, self.capped_counts_high)
 
+    @property
+    def is_binned(self) -> bool:
+        """Return whether there are ranges, and exact counts for under half of the cultures."""
+        return self.n_ranges > 0 and 2 * int(np.count_nonzero(self.is_exact)) < self.n
+
     @lazy
     def largest_count(self) -> float:
         """Return the largest count whose probability, or whose tail's, the likelihood needs."""

@@ -84,3 +84,11 @@ def test_zeros_over_crowded_plates_have_the_degrees_of_freedom_of_assay_sd():
     at_p = experiment(bounded_groups(), confidence_level=0.999).pairs[2]
     assert (at_p.fold_change.ci_high < 1) == (both.p_value < 0.001)
     assert experiment(bounded_groups(), assay_sd=0.3).pairs[2].p_value < 1e-50
+
+
+def test_one_range_among_exact_counts_makes_no_assay_vague():
+    exact = experiment([*COUNTED, assay("a", 2, [0, 1, 8])])
+    answer = experiment([*COUNTED, assay("a", 2, [0, 1, 6], counts_high=[None, None, 10])])
+    assert "vague_assays" not in codes(answer.model_dump())
+    assert answer.pairs[0].df == pytest.approx(exact.pairs[0].df)
+    assert answer.pairs[0].p_value == pytest.approx(exact.pairs[0].p_value, rel=0.01)
