@@ -103,7 +103,7 @@ const BENCH = {
   },
   "selective.volume": {
     label: "Volume on each selective plate",
-    hint: "Such as 100 µl. With no unit, it is in that of the culture volume.",
+    hint: "Such as 100 µl. Volumes without units must all be in the same one.",
   },
   "selective.dilution": {
     label: "Dilution before selective plating",

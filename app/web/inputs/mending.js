@@ -93,7 +93,7 @@ export function leadToMend({ problems }) {
   if (problems.length > 0) {
     leadTo(problems[0]);
   } else if (question) {
-    goTo(findAll(".actions button", question)[0] ?? find("button", question));
+    goTo(findAll(".actions button", question)[0] ?? find("#questions"));
   }
 }
 

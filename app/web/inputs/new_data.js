@@ -2,11 +2,14 @@
 // offered the last settings. Counts that are only edited keep them, and the user is told which.
 
 import { button, element, fill, find } from "../dom.js";
-import { blankInputs, hasCounts, startAnalysis, state, update } from "../state.js";
+import { blankInputs, hasCounts, startAnalysis, state, subscribe, update } from "../state.js";
 import { cancelAll } from "../work.js";
 import { describeField } from "./labels.js";
 
 /** @typedef {import("../state.js").Inputs} Inputs */
+
+/** @type {Inputs | null} The analysis that this one replaced, if it held more than counts. */
+let replaced = null;
 
 /**
  * Return, in words, the settings that could serve another set of counts.
@@ -61,32 +64,51 @@ function replaceAnalysis(inputs) {
   startAnalysis(inputs);
 }
 
+/** @param {Inputs} last */
+function wayBackTo(last) {
+  return { "Go back to the last analysis": () => replaceAnalysis(last) };
+}
+
+/** @param {Inputs} last */
+function offerSettingsOf(last) {
+  const reuse = () =>
+    update({
+      bench: { ...state.inputs.bench, ...last.bench },
+      settings: { ...state.inputs.settings, ...last.settings },
+      mapping: last.mapping,
+    });
+  tell(`This analysis does not use your last settings (${reusableSettings(last).join("; ")}).`, {
+    "Use those settings here": reuse,
+    ...wayBackTo(last),
+  });
+}
+
 /**
  * Start an analysis that has only these inputs, and offer the way back.
  * @param {Partial<Inputs>} inputs
  */
 export function startClean(inputs) {
   const last = state.inputs;
-  const hadCounts = hasCounts();
+  replaced = allSettings(last).length > 0 ? last : null;
   replaceAnalysis(inputs);
-  const reusable = reusableSettings(last);
-  const goBack = { "Go back to the last analysis": () => replaceAnalysis(last) };
-  if (reusable.length > 0) {
-    const reuse = () =>
-      update({
-        bench: { ...state.inputs.bench, ...last.bench },
-        settings: { ...state.inputs.settings, ...last.settings },
-        mapping: last.mapping,
-      });
-    tell(`This analysis does not use your last settings (${reusable.join("; ")}).`, {
-      "Use those settings here": reuse,
-      ...goBack,
-    });
-  } else if (hadCounts && allSettings(last).length > 0) {
-    tell("This analysis keeps nothing from the last one.", goBack);
+  if (reusableSettings(last).length > 0) {
+    offerSettingsOf(last);
+  } else {
+    offerWayBack();
+  }
+}
+
+function offerWayBack() {
+  if (replaced) {
+    tell("This analysis keeps nothing from the last one.", wayBackTo(replaced));
   } else {
     fill(find("#carried"));
   }
+}
+
+/** A saved workbook has settings of its own, so the last ones are no longer offered. */
+export function startNewData() {
+  subscribe("prepared", () => state.prepared?.start_from && offerWayBack());
 }
 
 /**

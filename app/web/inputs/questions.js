@@ -8,7 +8,7 @@ import { followData } from "./following.js";
 import { LAYOUTS } from "./labels.js";
 import { controlNamed } from "./mending.js";
 import { showCell } from "./sheet/grid.js";
-import { distinctQuestions } from "./sheet/sheets.js";
+import { allSheets, distinctQuestions, isOn } from "./sheet/sheets.js";
 
 /** @typedef {import("mutrate-api").Question} Question */
 
@@ -44,10 +44,14 @@ function choose({ options, asks = [] }) {
  */
 function questionBox(question, index) {
   const { file, sheet, cells, message, choices } = question;
-  const where = [file, sheet, ...cells.slice(0, NAMED_CELLS)].filter(Boolean).join(", ");
-  const link = button(`Question ${index + 1} (${where})`, () => showCell(question, cells[0]), {
-    className: "link",
-  });
+  const isOfMutants = file === "classes";
+  const origin = isOfMutants ? "the table of mutants" : file;
+  const where = [origin, sheet, ...cells.slice(0, NAMED_CELLS)].filter(Boolean).join(", ");
+  const title = `Question ${index + 1} (${where})`;
+  const isOnPage = cells.length > 0 && allSheets().some((shown) => isOn(question, shown));
+  const link = isOnPage
+    ? button(title, () => showCell(question, cells[0]), { className: "link" })
+    : element("strong", {}, title);
   const buttons = choices.map((choice) =>
     button(choice.label[0].toUpperCase() + choice.label.slice(1), () => choose(choice)),
   );

@@ -32,10 +32,12 @@ function orRefuse(take) {
 
 const takeCounts = orRefuse(async (files) => {
   replaceCounts({ pasted: "", files: await Promise.all(files.map(toStored)) });
+  scrollTo({ top: 0 });
 });
 
 export const openWorkbook = orRefuse(async ([file]) => {
   startClean({ files: [await toStored(file)] });
+  scrollTo({ top: 0 }); // where any problem with it will be shown
 });
 
 const addCounts = orRefuse(async (files) => {
@@ -48,7 +50,11 @@ const addCounts = orRefuse(async (files) => {
 const takeTotals = orRefuse(async ([file]) => update({ totals: await toStored(file) }));
 const takeMutants = orRefuse(async ([file]) => update({ classes: await toStored(file) }));
 const takeMapping = orRefuse(async ([file]) => {
-  update({ mapping: JSON.parse(await file.text()), reading: {} });
+  const mapping = JSON.parse(await file.text());
+  if (mapping?.constructor !== Object) {
+    throw new SyntaxError("It is not a saved layout.");
+  }
+  update({ mapping, reading: {} });
 });
 
 /** @param {string} name */

@@ -5,6 +5,7 @@ import { startDesign } from "./design.js";
 import { startEstimating } from "./estimating.js";
 import { startFields } from "./fields.js";
 import { startMutants } from "./mutants.js";
+import { startNewData } from "./new_data.js";
 import { startQuestions } from "./questions.js";
 import { startSamples } from "./samples.js";
 import { startCorrections } from "./sheet/corrections.js";
@@ -19,6 +20,7 @@ import { startToolbar } from "./toolbar.js";
 export function startInputs() {
   startToolbar();
   startSources();
+  startNewData();
   startTemplate();
   startQuestions();
   startGrid();

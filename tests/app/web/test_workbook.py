@@ -138,3 +138,14 @@ def test_a_template_cannot_have_a_label_twice(page):
     page.get_by_label("Its values").fill("mutS")
     press(page, "Download the workbook")
     expect(page.get_by_role("alert")).to_contain_text("a name of its own")
+
+
+def test_a_file_that_cannot_be_opened_says_so_in_view(page, tmp_path):
+    press(page, "Three strains, three days")
+    estimate(page)
+    broken = tmp_path / "broken.xlsx"
+    broken.write_bytes(b"PK\x03\x04 and no more")
+    open_workbook(page, broken)
+    expect(page.get_by_role("alert")).to_be_in_viewport()
+    press(page, "Go back to the last analysis")
+    expect(field(page, "Culture volume")).to_have_value("1 ml")
