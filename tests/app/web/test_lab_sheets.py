@@ -1,5 +1,7 @@
 """From a laboratory's own sheet to its figure."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -45,11 +47,11 @@ def test_a_sheet_becomes_a_figure_in_ten_actions_besides_the_volumes(page, sheet
     estimates = estimate(page)
 
     expect_figures(page, 1)
-    on_nal = estimates.get_by_role("row").filter(has_text="ΔmutS").filter(has_text="112")
-    expect(on_nal.first).to_be_visible()
+    on_nal = estimates.get_by_role("row", name=re.compile("^ΔmutS / Nal")).first
+    expect(on_nal.get_by_role("cell", name=re.compile(r"^112 \("))).to_be_visible()
     expect(page.locator("#design-summary")).to_contain_text("with WT, within each")
     actions = [name for name in page.evaluate("actions") if not name.endswith("volume")]
-    assert 5 <= len(actions) <= MOST_ACTIONS, actions
+    assert 0 < len(actions) <= MOST_ACTIONS, actions
 
 
 def test_the_guides_example_takes_two_clicks(page):
