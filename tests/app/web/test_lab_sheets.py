@@ -47,7 +47,7 @@ def test_a_sheet_becomes_a_figure_in_ten_actions_besides_the_volumes(page, sheet
     estimates = estimate(page)
 
     expect_figures(page, 1)
-    on_nal = estimates.get_by_role("row", name=re.compile("^ΔmutS / Nal")).first
+    on_nal = estimates.get_by_role("row", name="ΔmutS / Nal").first
     expect(on_nal.get_by_role("cell", name=re.compile(r"^112 \("))).to_be_visible()
     expect(page.locator("#design-summary")).to_contain_text("with WT, within each")
     actions = [name for name in page.evaluate("actions") if not name.endswith("volume")]
