@@ -134,7 +134,14 @@ class Plan(Result, PlanAnswer):
 
         if labels is None and self.power is None:
             labels = {"strain": "wild type"}
-        return workbooks.template(labels, self.repeats, self.n, titre_plates=titre_plates)
+        censored_at = self.assumptions.get("censored_at")
+        return workbooks.template(
+            labels,
+            self.repeats,
+            self.n,
+            titre_plates=titre_plates,
+            censored_at=int(censored_at) if censored_at else None,
+        )
 
 
 class Simulation(Result, SimulateAnswer):

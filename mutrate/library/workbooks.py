@@ -54,15 +54,18 @@ def template(
     n: int | None = None,
     *,
     titre_plates: int | None = None,
+    censored_at: int | None = None,
 ) -> Workbook:
     """Return a blank workbook with a row for each plate. Keep it with `.save(path)`.
 
     `labels` has each label's values, as in {"strain": ["WT", "mutS"], "drug": ["Rif", "Nal"]}.
     Every combination is assayed on each of `repeats` days (3, unless a label names the days), with
-    `n` cultures (12) and so many `titre_plates` (3). Once it is filled in, give it to `rerun`.
+    `n` cultures (12) and so many `titre_plates` (3). With `censored_at=1` the cultures are wells,
+    to be scored 0 or 1. Once it is filled in, give it to `rerun`.
     """
     values: object = labels
     if isinstance(labels, Mapping):
         values = {label: names(own) for label, own in labels.items()}
-    body = body_of({}, labels=values, repeats=repeats, n=n, titre_plates=titre_plates)
+    plates = {"titre_plates": titre_plates, "censored_at": censored_at}
+    body = body_of(plates, labels=values, repeats=repeats, n=n)
     return Workbook(backends.current_backend.get().document("/analysis/template", body))

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from mutrate.errors import shorten
+from mutrate.parameters.table import MAX_COUNT
 from mutrate.schemas import fields as f
 from mutrate.schemas.fields import Request, example
 
@@ -48,6 +49,9 @@ class TemplateRequest(Request):
     n: f.Size = Field(12, description="Cultures in each assay.")
     titre_plates: Annotated[int, Field(ge=0, le=MOST_TITRE_PLATES), f.WHOLE] = Field(
         3, description="Nonselective plates in each assay; 0 if you will type its final cells."
+    )
+    censored_at: Annotated[int, Field(ge=1, le=MAX_COUNT), f.WHOLE] | None = Field(
+        None, description="The most colonies that you can count; 1 for wells scored as 0 or 1."
     )
 
     @field_validator("labels")

@@ -108,6 +108,7 @@ def template(request: TemplateRequest, settings: Settings) -> Job[Document]:
         detail = f"{n_plates:,} plates are too many. A template holds {MOST_PLATES:,}. {FEWER}"
         raise LimitError("table_limit", detail, "n")
     route, options = _design(of_groups, of_repeats)
+    options |= request.model_dump(include={"censored_at"}, exclude_none=True)
     analysis = Analysis(route=route, request={"samples": _assays(of_groups, of_repeats)} | options)
 
     def write() -> Document:

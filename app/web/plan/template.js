@@ -27,13 +27,13 @@ function namesIn(text) {
 }
 
 /** @param {PlanAnswer} plan */
-function templateRequest({ repeats, n }) {
+function templateRequest({ repeats, n, assumptions }) {
   const strain = namesIn(strains.control.value.trim() || USUAL_STRAINS);
   const drug = namesIn(drugs.control.value);
   const labels = drug.length > 0 ? { strain, drug } : { strain };
   return {
     route: "/analysis/template",
-    body: { labels, repeats, n },
+    body: { labels, repeats, n, censored_at: assumptions.censored_at },
     name: "mutrate-template.xlsx",
   };
 }
@@ -47,7 +47,7 @@ export function templateOffer(plan) {
       `It is laid out with ${sizeText(plan)} for each strain. Type your counts into it, and ` +
         "open it under “Estimate a rate”.",
     ),
-    isWells && hint("Write 0 for a well that stayed clear, and >=1 (not 1) for one that grew."),
+    isWells && hint("Write 0 for a well that stayed clear, and 1 for one that grew."),
     element("div", { className: "fields" }, strains.block, drugs.block),
     element(
       "div",

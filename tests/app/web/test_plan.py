@@ -97,11 +97,11 @@ def test_the_template_has_the_plans_repeats_and_cultures(planning, tmp_path):
 def test_a_template_for_wells_is_read_as_its_hint_says(planning, client, tmp_path):
     field(planning, "What you will score").select_option("wells")
     press(planning, "Plan")
-    expect(planning.locator("#plan-answer")).to_contain_text("and >=1 (not 1) for one that grew")
+    expect(planning.locator("#plan-answer")).to_contain_text("and 1 for one that grew")
     template = downloaded(planning, "Download the template", tmp_path)
     sheets = openpyxl.load_workbook(template)
     for place, (_, plate, _, count, *_) in enumerate(sheets["Plates"].iter_rows(min_row=2)):
-        count.value = (0, ">=1")[place % 2] if plate.value == "selective" else None
+        count.value = place % 2 if plate.value == "selective" else None
     headings = [cell.value for cell in sheets["Assays"][1]]
     for cells in sheets["Assays"].iter_rows(min_row=2):
         cells[headings.index("final_cells")].value = 1e7
