@@ -104,14 +104,14 @@ def _settings(sheet: Sheet, to_fill: Sequence[str]) -> Sheet:
     first: dict[Content, Sequence[Content]] = dict.fromkeys(to_fill, ())
     others = []
     for row in sheet.rows:
-        name, item, _, _, meaning = row
+        name, _, item, _, meaning = row
         if name in first or name in NOT_TO_BE_ASSUMED:
-            row = [name, item, None, GIVEN if name in NOT_TO_BE_ASSUMED else None, meaning]
+            row = [name, None, item, None, meaning]
         if name in first:
             first[name] = row
         else:
             others.append(row)
-    given_first = sorted(others, key=lambda row: row[2] is None or row[3] != GIVEN)
+    given_first = sorted(others, key=lambda row: row[3] != GIVEN)
     column = sheet.headings.index("value")
     return replace(
         sheet,

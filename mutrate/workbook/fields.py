@@ -41,6 +41,11 @@ class Setting:
         return ".".join(self.path)
 
     @property
+    def is_part_of_items(self) -> bool:
+        """Return whether each item of a list has this field, as each covariate has a label."""
+        return 0 < self.items_depth < len(self.path)
+
+    @property
     def _is_dilution(self) -> bool:
         return self.path[-1] == "dilution"
 

@@ -1,5 +1,8 @@
 """What each setting means, in the words of the Settings sheet."""
 
+import re
+from collections.abc import Sequence
+
 from mutrate.parameters.table import SAMPLE_FIELDS
 from mutrate.stats.inference.options import DEFAULT_REPLICATES
 
@@ -43,8 +46,16 @@ _MEANINGS = {
     "p": "A probability whose quantile is wanted. A row each.",
     "z": "A point at which the generating function is wanted. A row each.",
     "figure.format": "The kind of file in which the figure is downloaded.",
+    "figure.size": "small, medium or large: 89, 120 or 183 mm wide, with type to match.",
     "figure.title": "The title above the figure.",
 }
+
+
+def with_choices(sentences: str, words: Sequence[str]) -> str:
+    """Return a meaning, with the words that its setting takes unless it has them all already."""
+    if set(words) <= set(re.findall(r"[\w-]+", sentences)):
+        return sentences
+    return f"{sentences} You can type: {', '.join(dict.fromkeys(words))}.".strip()
 
 
 def meaning(name: str, description: str) -> str:

@@ -68,7 +68,7 @@ def _owners(row: Row, top: Body, assays: Assays | None) -> list[Body]:
 
 def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
     """Add the tallies to the trees of the request and its samples, and return any warnings."""
-    table = Table(MUTANTS, sheet, ("kind", "mutants"), among(HEADINGS))
+    table = Table(MUTANTS, sheet, ("kind", "mutants"), among(HEADINGS if assays else HEADINGS[2:]))
     owners: dict[tuple[str | float, ...], list[Body]] = {}
     for row in in_order(list(table.rows()), "number"):
         kind, mutants = row.filled("kind"), row.filled("mutants")

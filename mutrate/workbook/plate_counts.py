@@ -200,7 +200,8 @@ def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
     An assay whose selective plates are all blank was not done, and is taken out of `assays`.
     """
     required = ("assay", "plate", "count") if assays else ("plate", "count")
-    table = Table(PLATES, sheet, required, among({*HEADINGS, *PER_PLATE[SELECTIVE]}))
+    headings = HEADINGS if assays else HEADINGS[1:]
+    table = Table(PLATES, sheet, required, among({*headings, *PER_PLATE[SELECTIVE]}))
     rows_of: dict[tuple[int, str], list[Row]] = defaultdict(list)
     for row in table.rows():
         owner = assays.owner(row.filled("assay"), top) if assays else top

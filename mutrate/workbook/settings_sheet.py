@@ -11,16 +11,16 @@ from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.schemas.estimate import Shared
 from mutrate.stats.notes import Note
 from mutrate.workbook import tree
-from mutrate.workbook.cells import text_cell
+from mutrate.workbook.cells import Cell, text_cell
 from mutrate.workbook.fields import Setting
 from mutrate.workbook.inheritance import inherits
 from mutrate.workbook.layout import ASSAYS, EMPTY, NONE, PLATES, SETTINGS, Content, Sheet
-from mutrate.workbook.meanings import meaning
-from mutrate.workbook.tables import Row, Table, among
+from mutrate.workbook.meanings import meaning, with_choices
+from mutrate.workbook.tables import Row, Table, among, unread_cell_notes
 from mutrate.workbook.tree import ABSENT, Body, Read, find
 
-HEADINGS = "setting", "item", "value", "source", "meaning"
-# A default that is not marked as given stays out of the request, where it could conflict with
+HEADINGS = "setting", "value", "item", "source", "meaning"
+# A default that is marked as one stays out of the request, where it could conflict with
 # another field: a plated fraction of 1 does so with the volumes.
 GIVEN = "given"
 DEFAULT = "default"
@@ -54,28 +54,31 @@ def _is_replaced(setting: Setting, whole: Body) -> bool:
 def _rows(setting: Setting, body: Body, whole: Body) -> Iterator[list[Content]]:
     samples = whole.get("samples", ()) if setting.path[0] in Shared.model_fields else ()
     n_inheriting = _n_inheriting(setting, samples)
-    words = meaning(setting.name, setting.description)
+    words = with_choices(meaning(setting.name, setting.description), setting.words)
     if n_inheriting < len(samples):
         which = "Some assays have their" if n_inheriting else "Every assay has its"
         words += f" {which} own, or another in its place: see {ASSAYS} and {PLATES}."
     shows_default = (n_inheriting or not samples) and not _is_replaced(setting, whole)
-    is_in_items = 0 < setting.items_depth < len(setting.path)
     for item, value in _items(setting, body):
         item_cell = text_cell(item) if isinstance(item, str) else item
         if setting.kind == "group":
             if value is None or value in ([], {}):
-                yield [setting.name, item_cell, setting.content(value), GIVEN, words]
+                yield [setting.name, setting.content(value), item_cell, GIVEN, words]
         elif value is not ABSENT:
-            yield [setting.name, item_cell, setting.content(value), GIVEN, words]
+            yield [setting.name, setting.content(value), item_cell, GIVEN, words]
         elif setting.name in ON_OTHER_SHEETS:
             continue
-        elif setting.default is None or not shows_default or (is_in_items and item is None):
-            yield [setting.name, item_cell, None, None, words]
+        elif (
+            setting.default is None
+            or not shows_default
+            or (setting.is_part_of_items and item is None)
+        ):
+            yield [setting.name, None, item_cell, None, words]
         elif isinstance(setting.default, list):
             for number, default in enumerate(setting.default, start=1):
-                yield [setting.name, number, setting.content(default), DEFAULT, words]
+                yield [setting.name, setting.content(default), number, DEFAULT, words]
         else:
-            yield [setting.name, item_cell, setting.content(setting.default), DEFAULT, words]
+            yield [setting.name, setting.content(setting.default), item_cell, DEFAULT, words]
 
 
 def write(settings: Mapping[str, Setting], body: Body, whole: Body) -> Sheet:
@@ -124,11 +127,51 @@ def _item_keys(setting: Setting, rows: Sequence[Row]) -> list[str | float]:
     return [next(later) if number is None else number for number in numbers]
 
 
+def _is_given(row: Row) -> bool:
+    """Return whether a value counts even if it equals the default, as one typed in a blank does."""
+    return "source" in row.table.columns and row["source"].word != DEFAULT
+
+
+def _has_use_for_item(setting: Setting, row: Row, n_rows: int) -> bool:
+    """Return whether a row's item can be a place or a name, and not a value one column off."""
+    if not setting.items_depth:
+        return False
+    number = row["item"].word
+    is_a_place = number.isdecimal() and len(number) <= len(str(n_rows)) and int(number) <= n_rows
+    if not row["value"].is_blank:
+        is_single_value = n_rows == 1 and setting.takes_one_value and not setting.is_part_of_items
+        return is_a_place or not is_single_value
+    if setting.is_part_of_items:
+        return is_a_place
+    was_cleared = not row["source"].is_blank  # the row was written with a value
+    return was_cleared and (is_a_place or setting.has_named_items)
+
+
+def _check_items(setting: Setting, rows: Sequence[Row]) -> None:
+    """Refuse what is typed under `item` and would not be read as it was meant."""
+    for row in rows:
+        if not row["item"].is_blank and not _has_use_for_item(setting, row, len(rows)):
+            raise row["item"].error(
+                f"stands under 'item', which is for the rows of a list. The value of {setting.name}"
+                f" goes in {row['value'].place}. Clear this cell"
+            )
+
+
+def _stray_cells(row: Row) -> Iterator[Cell]:
+    """Yield the cells that only explain a setting, if something else has been typed in them."""
+    if row["source"].word not in ("", GIVEN, DEFAULT):
+        yield row["source"]
+    words = row["meaning"].text
+    is_sentence = " " in words or words.endswith(".")
+    if words and not is_sentence:
+        yield row["meaning"]
+
+
 def _gather(setting: Setting, rows: Sequence[Row], body: Body) -> None:
     """Add to the body what these rows give for a setting, unless that is its default."""
     is_one_value = _is_one_value(setting, rows)
     values = [Read(setting.value(row["value"], not is_one_value), row["value"]) for row in rows]
-    is_given = [row["source"].word == GIVEN for row in rows]
+    is_given = [_is_given(row) for row in rows]
     if is_one_value:
         paths: list[Sequence[str | float]] = [setting.path] * len(rows)
     else:
@@ -149,14 +192,19 @@ def read(sheet: ExactSheet, settings: Mapping[str, Setting]) -> tuple[Body, list
     """Return the tree of the settings that are given or were changed, and any warnings."""
     table = Table(SETTINGS, sheet, ("setting", "value"), among(HEADINGS))
     rows_by_name = defaultdict(list)
+    stray: list[Cell] = []
     for row in table.rows():
-        if not row["value"].is_blank:
+        stray += _stray_cells(row)
+        is_in_use = not (row["value"].is_blank and row["item"].is_blank)
+        if is_in_use:
             rows_by_name[_setting_of(row, settings).name].append(row)
     body: Body = {}
     for name, setting in settings.items():
-        if name in rows_by_name:
-            _gather(setting, rows_by_name[name], body)
-    return body, table.unread_notes()
+        _check_items(setting, rows_by_name[name])
+        if filled := [row for row in rows_by_name[name] if not row["value"].is_blank]:
+            _gather(setting, filled, body)
+    remedy = "A setting's value goes under 'value'."
+    return body, table.unread_notes() + unread_cell_notes(stray, remedy)
 
 
 def overruled_notes(settings: Mapping[str, Setting], gathered: Body, request: Body) -> list[Note]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.formats.grid import letter
 from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.reports.formatting import first_few
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook.cells import Cell
 
+SHOWN_CELLS = 8
 NO_VALUE = (
     "holds an error, or a formula whose value was not saved. Open the workbook in a spreadsheet,"
     " mend the cell if need be, and save it"
@@ -94,6 +96,22 @@ class Table:
                 yield Row(self, number)
 
     def unread_notes(self) -> list[Note]:
+        """Return the warnings on what stands outside the table."""
+        remedy = "Only the rows under the headings are. Move the headings to the top."
+        return self._unread_column_notes() + unread_cell_notes(self._above_headings(), remedy)
+
+    def _above_headings(self) -> list[Cell]:
+        """Return the cells of any rows that sorting has put there. A title has only one cell."""
+        cells = []
+        for row in range(self.headings[0].row):
+            checkpoint()
+            whole_row = [self._any_cell(row, heading.column) for heading in self.headings]
+            filled = [cell for cell in whole_row if not cell.is_blank]
+            if len(filled) > 1:
+                cells += filled
+        return cells
+
+    def _unread_column_notes(self) -> list[Note]:
         """Return a warning on the added columns that hold anything. One may be a misspelling."""
         read = set(self.columns.values())
         unread = [
@@ -109,6 +127,15 @@ class Table:
             f" the workbook's own: {shorten(', '.join(unread), 500)}."
         )
         return [Note("column_not_read", message)]
+
+
+def unread_cell_notes(cells: Sequence[Cell], remedy: str) -> list[Note]:
+    """Return the warning on these cells, which hold something that has no effect."""
+    if not cells:
+        return []
+    places = first_few([f"{cell.place} ('{shorten(cell.text)}')" for cell in cells], SHOWN_CELLS)
+    verb = "is" if len(cells) == 1 else "are"
+    return [Note("cell_not_read", f"{places} {verb} not read. {remedy}")]
 
 
 def among(names: Collection[str]) -> Callable[[Cell], str | None]:

@@ -34,7 +34,7 @@ def assays(days=(1, 2, 3), n_cultures=12, n_titres=3):
 def set_settings(book, values):
     rows = {row[0].value: row for row in book["Settings"].iter_rows()}
     for name, value in values.items():
-        rows[name][2].value = value
+        rows[name][1].value = value
 
 
 def filled(path, samples, settings=SETTINGS):

@@ -114,18 +114,18 @@ def test_a_setting_that_cannot_be_used_names_its_cell(book, name, typed, cause):
 
 def test_a_misspelt_or_repeated_setting_is_refused(book):
     sheet = book.book["Settings"]
-    sheet.append(["final cells", None, 1e9])
+    sheet.append(["final cells", 1e9])
     assert_refused(book, sheet.cell(sheet.max_row, 1), "The nearest is final_cells")
     sheet.cell(sheet.max_row, 1).value = "final_cells"
-    assert_refused(book, sheet.cell(sheet.max_row, 3), "already")
+    assert_refused(book, sheet.cell(sheet.max_row, 2), "already")
 
 
 def test_an_added_row_replaces_a_default_and_a_list_keeps_every_item(book):
     sheet = book.book["Settings"]
-    sheet.append(["plating_efficiency", None, 0.1])
+    sheet.append(["plating_efficiency", 0.1])
     book.setting("selective.dilution").value = None
     for item, dilution in enumerate([10, 1, 10], start=1):
-        sheet.append(["selective.dilution", item, dilution])
+        sheet.append(["selective.dilution", dilution, item])
     added = {"plating_efficiency": 0.1, "selective": {"dilution": [10, 1, 10]}}
     assert opened(book.content).request == PLAIN | added
 
