@@ -73,6 +73,7 @@ def record_of(samples: object, listed_samples: list[Any]) -> Record:
         steps=samples.steps,
         corrections=samples.read.corrections,
         failed=failed,
+        uncounted=samples.uncounted,
     )
 
 

@@ -9,7 +9,6 @@ from mutrate.errors import InputError, shorten
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import body_of, names
 from mutrate.schemas.analysis import SavedAnalysis
-from mutrate.services.rerun import with_blanks_on_record
 
 Labels = Mapping[str, str | Iterable[str | float]]  # each label's value, or its values
 
@@ -41,7 +40,7 @@ def rerun(file: sources.Source) -> Any:
     upload, _ = sources.load_upload(file, None, None)
     backend = backends.current_backend.get()
     # The answer alone has neither the counts nor the options that a figure and a new file need.
-    analysis = with_blanks_on_record(backend.answer(SavedAnalysis, "/analysis/open", {}, upload))
+    analysis = backend.answer(SavedAnalysis, "/analysis/open", {}, upload)
     result = backend.answer(results.RESULT_OF_ROUTE[analysis.route], "/analysis/rerun", {}, upload)
     result._figure = analysis.figure
     batches.keep_inputs(result, analysis.request, analysis.record)

@@ -54,6 +54,49 @@ class UnreadSample(Request):
     message: Text
 
 
+PlateHeading = Literal[
+    "culture", "count", "volume", "dilution", "fraction", "final_cells", "censored_at"
+]
+
+
+class PlateRows(Request):
+    """An assay's plates of one kind, where a workbook had more than the request shows."""
+
+    sample: Text | None = Field(None, description="null for those at the top of the request.")
+    plate: Literal["selective", "titre"]
+    cultures: list[float | None] = Field(description="The numbers of the plates in the request.")
+    left_out: list[dict[PlateHeading, Text | float]] = Field(
+        [], description="The cells of each other plate, such as a lost one, by their headings."
+    )
+
+
+class BlankAssay(Request):
+    """An assay whose selective plates are all still blank."""
+
+    name: f.Name
+    position: int = Field(ge=0, le=10**9, description="How many assays stand before it.")
+    fields: dict[str, Any] = Field({}, description="Its labels and own settings, as in a sample.")
+    excluded_because: Text | None = None
+
+
+class AwaitedExperiment(Request):
+    """The design of an experiment that is answered as a comparison, until it has repeats."""
+
+    within: list[f.Name] = []
+    repeat_labels: list[f.Name] = Field(description="The comparison adds these to within.")
+    request: dict[str, Any] = Field(description="The fields that the comparison does not take.")
+    figure: dict[str, Any] = Field({}, description="The options that its figure does not take.")
+
+
+class Uncounted(Request):
+    """What a workbook's input sheets hold beside the request. Saving writes it back there."""
+
+    plates: list[PlateRows] = []
+    assays: list[BlankAssay] = []
+    experiment: AwaitedExperiment | None = None
+    is_template: bool = Field(False, description="If so, a blank volume draws a warning.")
+
+
 class Record(Request):
     """What a request cannot say: where its samples came from. It changes no number."""
 
@@ -64,6 +107,7 @@ class Record(Request):
     )
     corrections: list[Correction] = []
     failed: list[UnreadSample] = []
+    uncounted: Uncounted | None = None
 
 
 class Analysis(Request):

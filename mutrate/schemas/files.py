@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from mutrate.schemas import fields as f
-from mutrate.schemas.analysis import Correction, RecordedWarning
+from mutrate.schemas.analysis import Correction, RecordedWarning, Uncounted
 from mutrate.schemas.batch import (
     BatchAnswer,
     CompareAnswer,
@@ -250,6 +250,9 @@ class ReadAnswer(Answer):
     cells: list[SheetCells] = []
     steps: list[RecordedWarning] = Field(
         [], description="What was made of the plates, for the record of a saved analysis."
+    )
+    uncounted: Uncounted | None = Field(
+        None, description="If the file is a saved analysis, its lost plates and blank assays."
     )
 
 

@@ -76,6 +76,7 @@ def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
         steps=steps_of(parsed_file),
         corrections=parsed_file.account.corrections,
         failed=[unread(entry) for entry in entries if isinstance(entry, FailedSample)],
+        uncounted=parsed_file.earlier_record.uncounted,
     )
 
 

@@ -53,7 +53,11 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAn
         samples = [_as_read_sample(entry) for entry in entries]
         steps = file_analysis.steps_of(parsed_file)
         return ReadAnswer(
-            samples=samples, read=parsed_file.account, cells=parsed_file.cells, steps=steps
+            samples=samples,
+            read=parsed_file.account,
+            cells=parsed_file.cells,
+            steps=steps,
+            uncounted=parsed_file.earlier_record.uncounted,
         )
 
     listing_job = Job(seconds=0, run=list_samples)

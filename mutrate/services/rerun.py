@@ -7,24 +7,15 @@ from typing import Any
 from mutrate.errors import InputError
 from mutrate.reports import changes
 from mutrate.reports.sheets import sheets_of
-from mutrate.schemas.analysis import Analysis, SavedAnalysis
+from mutrate.schemas.analysis import SavedAnalysis
 from mutrate.schemas.fields import Answer, Request
 from mutrate.schemas.files import Upload
 from mutrate.services import analysis as saved_analyses
-from mutrate.services import file_analysis
 from mutrate.services.job import Job
 from mutrate.settings import Settings
 from mutrate.workbook import left_blank, opening
 
 CELL_SECONDS = 2e-6  # to compare one
-
-
-def with_blanks_on_record(saved: SavedAnalysis) -> Analysis:
-    """Return the analysis with what was left blank in its record. Saved again, it has no blanks."""
-    blanks = [warning for warning in saved.warnings if warning.code in left_blank.CODES]
-    warnings = [*saved.record.warnings, *file_analysis.recorded(blanks)]
-    record = saved.record.model_copy(update={"warnings": warnings})
-    return Analysis(route=saved.route, request=saved.request, figure=saved.figure, record=record)
 
 
 @contextmanager
@@ -45,14 +36,13 @@ def rerun(upload: Upload, _options: Request, settings: Settings) -> Job[Any]:
     saved = opening.open_analysis(content, settings)
     saved_results = opening.stored_results(content, settings)
     with _blanks_as_hints(saved):
-        answer_job = saved_analyses.computed(with_blanks_on_record(saved), settings)
-    doubts = [warning for warning in saved.warnings if warning.code not in left_blank.CODES]
+        answer_job = saved_analyses.computed(saved, settings)
 
     def compute_and_compare() -> Answer:
         with _blanks_as_hints(saved):
             answer: Answer = answer_job.run()
         changed = changes.warnings_of_changes(saved_results, sheets_of(answer), saved.saved_with)
-        answer.warnings = changed + doubts + answer.warnings
+        answer.warnings = changed + saved.warnings + answer.warnings
         return answer
 
     n_cells = sum(len(row) for rows in saved_results.values() for row in rows)

@@ -88,6 +88,17 @@ def _with_pooling_warnings(record: Record, answer: Answer) -> Record:
     return record.model_copy(update={"warnings": warnings})
 
 
+def _with_standing_failures(record: Record, answer: Answer) -> Record:
+    """Return the record without the failures that have been mended since it was made."""
+    names = {own.sample for own in record.failed}
+    failed = [
+        file_analysis.unread(sample)
+        for sample in (answer.samples if isinstance(answer, BatchAnswer) else ())
+        if isinstance(sample, FailedSample) and sample.name in names
+    ]
+    return record.model_copy(update={"failed": failed})
+
+
 def workbook_of(
     analysis: Analysis, answer: Answer, settings: Settings, *, must_reopen: bool = False
 ) -> bytes:
@@ -99,7 +110,7 @@ def workbook_of(
 
     completed = {
         "request": _with_drawn_seeds(analysis.request, answer),
-        "record": _with_pooling_warnings(analysis.record, answer),
+        "record": _with_standing_failures(_with_pooling_warnings(analysis.record, answer), answer),
     }
     analysis = analysis.model_copy(update=completed)
     drawing = saved_figure.drawing_of(analysis, answer, settings)

@@ -16,6 +16,8 @@ from mutrate.workbook.tables import Row, Table, among
 HEADINGS = "item", "text"
 NOT_SAVED = "cannot be reopened"
 TOO_LARGE = "too large"
+STARTED_AS = "started as"
+TEMPLATE = "a template"
 CHECKSUM = "checksum of "  # before the title of a result sheet
 HOW_TO_REOPEN = (
     "Open this file on mutrate's page, or run: mutrate rerun FILE.xlsx. In Python it is"
@@ -38,6 +40,7 @@ class About:
     route: AnalysisRoute
     saved_with: str | None
     checksums: dict[str, str]  # by the titles of result sheets
+    was_template: bool
 
 
 def _methods(answer: Answer) -> str:
@@ -52,6 +55,8 @@ def write(
     answer: Answer | None,
     remarks: dict[str, str],
     checksums: dict[str, str],
+    *,
+    was_template: bool,
 ) -> Sheet:
     """Return the sheet. `remarks` say what stands in the way of reopening, if anything does."""
     rows: list[tuple[str, str | int]] = [
@@ -60,6 +65,8 @@ def write(
         ("saved with", answer.version if answer else __version__),
         ("route", route),
     ]
+    if was_template:
+        rows.append((STARTED_AS, TEMPLATE))
     rows += (remarks or {"to reopen": HOW_TO_REOPEN}).items()
     if inputs := [title for title in titles if title in INPUT_SHEETS]:
         advice = "What you change there is what is used when the analysis is run again."
@@ -122,7 +129,7 @@ def read(sheet: ExactSheet | None) -> About:
         for item, row in rows.items()
         if item.startswith(CHECKSUM)
     }
-    return About(cast(AnalysisRoute, route.word), saved_with, checksums)
+    return About(cast(AnalysisRoute, route.word), saved_with, checksums, STARTED_AS in rows)
 
 
 def _row(rows: dict[str, Row], item: str) -> Row:

@@ -18,15 +18,13 @@ from mutrate.workbook.layout import (
     Sheet,
 )
 from mutrate.workbook.plate_rows import SELECTIVE, TITRE
-from mutrate.workbook.settings_sheet import GIVEN
+from mutrate.workbook.settings_sheet import GIVEN, without_assumptions
 from mutrate.workbook.tree import Body
 
 YELLOW = "#FFF6BF"
 BLUE = "#DCEBFA"  # of titre plates, so that typing down the column does not run on into them
 OF_SELECTIVE_PLATES = "culture_volume", "selective.volume", "selective.dilution"
 OF_TITRE_PLATES = "titre.volume", "titre.dilution"
-# A 1 that is typed for these must be told from a blank, which draws a warning.
-NOT_TO_BE_ASSUMED = "titre.dilution", "plating_efficiency"
 
 ABOUT_COUNTS = (
     f"On sheet {PLATES}, type each plate's colonies in its yellow cell. Type 0 for a plate with no"
@@ -103,12 +101,10 @@ def _settings(sheet: Sheet, to_fill: Sequence[str]) -> Sheet:
     """Return the sheet with the settings to fill at its top, blank and marked."""
     first: dict[Content, Sequence[Content]] = dict.fromkeys(to_fill, ())
     others = []
-    for row in sheet.rows:
+    for row in without_assumptions(sheet).rows:
         name, _, item, _, meaning = row
-        if name in first or name in NOT_TO_BE_ASSUMED:
-            row = [name, None, item, None, meaning]
         if name in first:
-            first[name] = row
+            first[name] = [name, None, item, None, meaning]
         else:
             others.append(row)
     given_first = sorted(others, key=lambda row: row[3] != GIVEN)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mutrate.errors import InputError, listed
 from mutrate.reports.formatting import counted, first_few
-from mutrate.schemas.analysis import AnalysisRoute, SavedAnalysis
+from mutrate.schemas.analysis import AnalysisRoute, AwaitedExperiment, SavedAnalysis, Uncounted
 from mutrate.schemas.fields import Notice
 from mutrate.stats.notes import Note
 from mutrate.workbook.inheritance import in_force
@@ -14,7 +14,7 @@ from mutrate.workbook.tables import Row
 from mutrate.workbook.tree import Body
 
 GRAVE_CODES = "blank_assays", "blank_setting"  # what they name can stop an analysis
-CODES = *GRAVE_CODES, "missing_counts", "missing_titre", "no_repeats_yet"
+CODES = *GRAVE_CODES, "missing_counts", "blank_titres", "no_repeats_yet"
 SHOWN_CELLS = 12
 
 
@@ -87,6 +87,11 @@ def _labels_of_only_repeat(request: Body) -> list[str] | None:
     return None
 
 
+def stand_in_route(request: Body) -> AnalysisRoute:
+    """Return the route that answers for an experiment while it has no repeats."""
+    return "/compare" if len(request["samples"]) > 1 else "/estimate/batch"
+
+
 def while_one_repeat_is_done(analysis: SavedAnalysis) -> SavedAnalysis:
     """Return the analysis; or as a comparison, an experiment that is blank after its first repeat.
 
@@ -100,10 +105,20 @@ def while_one_repeat_is_done(analysis: SavedAnalysis) -> SavedAnalysis:
     repeat_labels = _labels_of_only_repeat(request)
     if needs_experiment or repeat_labels is None:
         return analysis
-    route: AnalysisRoute = "/compare" if len(request["samples"]) > 1 else "/estimate/batch"
-    request = request | {"within": [*request.get("within", []), *repeat_labels]}
+    route = stand_in_route(request)
     request_fields = SAVED_ROUTES[route].request.model_fields
     figure_fields = SAVED_ROUTES[route].figure_options.model_fields
+    within = request.get("within", [])
+    awaited = AwaitedExperiment(
+        within=within,
+        repeat_labels=repeat_labels,
+        request={name: own for name, own in request.items() if name not in request_fields},
+        figure={name: own for name, own in analysis.figure.items() if name not in figure_fields},
+    )
+    uncounted = (analysis.record.uncounted or Uncounted()).model_copy(
+        update={"experiment": awaited}
+    )
+    request = request | {"within": [*within, *repeat_labels]}
     message = (
         "The assays that are filled in have no repeats yet, so each is taken by itself. Intervals"
         " and p-values leave out the variation between repeats, and so claim too much."
@@ -112,6 +127,7 @@ def while_one_repeat_is_done(analysis: SavedAnalysis) -> SavedAnalysis:
         "route": route,
         "request": {name: own for name, own in request.items() if name in request_fields},
         "figure": {name: own for name, own in analysis.figure.items() if name in figure_fields},
+        "record": analysis.record.model_copy(update={"uncounted": uncounted}),
         "warnings": [*analysis.warnings, Notice(code="no_repeats_yet", message=message)],
     }
     return analysis.model_copy(update=update)

@@ -1,6 +1,6 @@
 """From the bytes of a workbook to the analysis that it holds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import ValidationError
@@ -9,7 +9,7 @@ from mutrate.errors import InputError, LimitError, shorten
 from mutrate.reading.formats import workbook as loader
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.reports.sheets import Sheets
-from mutrate.schemas.analysis import Record, SavedAnalysis
+from mutrate.schemas.analysis import BlankAssay, PlateRows, Record, SavedAnalysis, Uncounted
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.fields import TAGS, Notice, Request
 from mutrate.schemas.mapping import ALL_SHEETS
@@ -28,6 +28,7 @@ from mutrate.workbook import (
     tree,
     unread_edits,
 )
+from mutrate.workbook.assays_sheet import Assays
 from mutrate.workbook.layout import (
     ABOUT,
     ASSAYS,
@@ -38,6 +39,7 @@ from mutrate.workbook.layout import (
     PLATES,
     READING,
     SETTINGS,
+    Sheet,
 )
 from mutrate.workbook.routes import SAVED_ROUTES, SavedRoute
 from mutrate.workbook.tree import Body
@@ -85,18 +87,36 @@ def _check_counts(sample: Body) -> None:
                 raise low.cell.error("is a range that ends below its start")
 
 
+def _blank_assays(assays: Assays, in_order: Sequence[str]) -> list[BlankAssay]:
+    """Return the assays that are not done yet, and take their exclusions out of `assays`."""
+    blank = []
+    for position, name in enumerate(in_order):
+        if name in assays.not_done:
+            _check(NamedSample, assays.not_done[name], {"counts": [0]})
+            fields = tree.plain(assays.not_done[name])
+            reason = tree.plain(assays.exclusions.pop(name, None))
+            del fields["name"]
+            blank.append(
+                BlankAssay(name=name, position=position, fields=fields, excluded_because=reason)
+            )
+    return blank
+
+
 def _gather(
-    route: SavedRoute, sheets: Mapping[str, ExactSheet], settings: Settings
-) -> tuple[Body, Body, list[Note]]:
-    """Return the request, the options of its figure, and the warnings on the sheets."""
+    route: SavedRoute, sheets: Mapping[str, ExactSheet], record: Record, settings: Settings
+) -> tuple[Body, Body, Uncounted, list[Note]]:
+    """Return the request, its figure's options, what else the sheets hold, and their warnings."""
     top, notes = settings_sheet.read(_needed(sheets, SETTINGS), route.settings)
     figure = top.pop("figure", {})
     _check(route.figure_options, figure)
     assays = assays_sheet.read(_needed(sheets, ASSAYS)) if route.has_samples else None
     samples = list(assays.samples.values()) if assays else []
     settings.check("samples", len(samples), "assays", "Split the workbook.", ASSAYS)
+    names = list(assays.samples) if assays else []
+    plates: list[PlateRows] = []
     if route.has_plates:
-        notes += plate_counts.read(_needed(sheets, PLATES), top, assays)
+        plates, on_plates = plate_counts.read(_needed(sheets, PLATES), top, assays)
+        notes += on_plates
         if MUTANTS in sheets:
             notes += mutants_sheet.read(sheets[MUTANTS], top, assays)
     if assays is None:
@@ -104,25 +124,59 @@ def _gather(
             raise InputError("no_counts", f"Sheet '{PLATES}' has no selective count.", PLATES)
         _check(route.request, top)
         _check_counts(top)
-        return tree.plain(top), tree.plain(figure), notes
+        return tree.plain(top), tree.plain(figure), Uncounted(plates=plates), notes
 
     samples = list(assays.samples.values())  # without those that were left blank
+    uncounted = Uncounted(plates=plates, assays=_blank_assays(assays, names))
     for name, reason in assays.exclusions.items():
         if not route.has_exclusions:
             raise reason.cell.error(
                 "cannot be used: only an experiment excludes assays. Delete this assay's rows"
             )
         tree.put(top, ("exclude", name), reason, reason.cell)
+    failed = {sample.sample for sample in record.failed}
     for sample in samples:  # in a request, a bad value would only fail its own sample
         checkpoint()
+        if sample["name"].value in failed:  # as it did when it was saved, until it is mended
+            continue
         _check(NamedSample, sample, None if sample["counts"] else {"counts": [0]})
         _check_counts(sample)
     _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
     request = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, request)
-    if INSTRUCTIONS in sheets:
+    return request, tree.plain(figure), uncounted, notes
+
+
+def _analysis(sheets: Mapping[str, ExactSheet], settings: Settings) -> SavedAnalysis:
+    about = about_sheet.read(sheets.get(ABOUT))
+    route = SAVED_ROUTES[about.route]
+    record = reading_sheet.read(sheets[READING]) if READING in sheets else Record()
+    request, figure, uncounted, notes = _gather(route, sheets, record, settings)
+    if route.has_samples and (about.was_template or INSTRUCTIONS in sheets):
+        uncounted = uncounted.model_copy(update={"is_template": True})
         notes += left_blank.of_template_settings(request)
-    return request, tree.plain(figure), notes
+    if uncounted != Uncounted():
+        record = record.model_copy(update={"uncounted": uncounted})
+    notes += unread_edits.notes(_result_tables(sheets), about.checksums)
+    analysis = SavedAnalysis(
+        route=about.route,
+        request=request,
+        figure=figure,
+        record=record,
+        saved_with=about.saved_with,
+        warnings=[Notice(code=note.code, message=shorten(note.message, 1000)) for note in notes],
+    )
+    return left_blank.while_one_repeat_is_done(analysis)
+
+
+def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Notice]:
+    """Return what opening a workbook with these sheets will say of their blanks."""
+    sheets = {}
+    for sheet in written:
+        rows = [["" if cell is None else cell for cell in row] for row in sheet.rows]
+        sheets[sheet.title] = ExactSheet([list(sheet.headings), *rows])
+    warnings = _analysis(sheets, settings).warnings
+    return [warning for warning in warnings if warning.code in left_blank.CODES]
 
 
 def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
@@ -131,19 +185,7 @@ def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")
     wanted = [ABOUT, *INPUT_SHEETS, READING, INSTRUCTIONS, *unread_edits.WATCHED_SHEETS]
-    sheets = loader.exact_sheets(content, wanted, settings)
-    about = about_sheet.read(sheets.get(ABOUT))
-    request, figure, notes = _gather(SAVED_ROUTES[about.route], sheets, settings)
-    notes += unread_edits.notes(_result_tables(sheets), about.checksums)
-    analysis = SavedAnalysis(
-        route=about.route,
-        request=request,
-        figure=figure,
-        record=reading_sheet.read(sheets[READING]) if READING in sheets else Record(),
-        saved_with=about.saved_with,
-        warnings=[Notice(code=note.code, message=shorten(note.message, 1000)) for note in notes],
-    )
-    return left_blank.while_one_repeat_is_done(analysis)
+    return _analysis(loader.exact_sheets(content, wanted, settings), settings)
 
 
 def stored_results(content: bytes, settings: Settings) -> Sheets:

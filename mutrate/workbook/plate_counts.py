@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from mutrate.reading.formats import cells as spellings
 from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_range
 from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.schemas.analysis import PlateRows
+from mutrate.schemas.text import validated
 from mutrate.stats.notes import Note
 from mutrate.workbook import left_blank, tree
 from mutrate.workbook.assays_sheet import Assays, sample_settings
@@ -91,6 +93,8 @@ class _Gathering:
         self.notes = notes
         self._own = tree.plain({name: sample[name] for name in sample if name != "samples"})
         self._top = top
+        paths = {path for of_kind in PER_PLATE.values() for path in of_kind.values()}
+        self._on_assays = {path: tree.find(sample, path) for path in paths}
 
     def _in_force(self, path: Path) -> Any:
         return in_force(self._own, self._top, path)
@@ -164,6 +168,33 @@ class _Gathering:
         counts = [Read(None if _is_lost(cell) else _colonies(cell), cell) for cell in cells]
         tree.put(self.sample, ("titre", "counts"), counts, cells[0])
 
+    def _cells(self, row: Row, kind: str) -> dict[str, str | float]:
+        """Return what is typed in a row, with the assay's values that are now given by plate."""
+        cells = {heading: row[heading] for heading in ("count", *PER_PLATE[SELECTIVE])}
+        for heading, path in PER_PLATE[kind].items():
+            own = self._on_assays[path]
+            is_by_plate = isinstance(tree.find(self.sample, path), list)
+            if cells[heading].is_blank and is_by_plate and isinstance(own, Read):
+                cells[heading] = own.cell
+        typed = {heading: cell.content for heading, cell in cells.items() if not cell.is_blank}
+        return typed if row["culture"].is_blank else typed | {"culture": row["culture"].number()}
+
+    def beside_request(
+        self, kind: str, rows: Sequence[Row], used: Sequence[Row]
+    ) -> list[PlateRows]:
+        """Return the cultures' numbers and the unused rows, unless the request says it all."""
+        cultures = [None if row["culture"].is_blank else row["culture"].number() for row in used]
+        if len(used) == len(rows) and cultures == list(range(1, len(used) + 1)):
+            return []
+        used_numbers = {row.number for row in used}
+        plates = {
+            "sample": self._own.get("name"),
+            "plate": kind,
+            "cultures": cultures,
+            "left_out": [self._cells(row, kind) for row in rows if row.number not in used_numbers],
+        }
+        return [validated(PlateRows, plates)]
+
     def paired(self, titres: list[Row], counted: list[Row], lost: list[Row]) -> list[Row]:
         """Return the titres, which if they are the cultures' own must have those numbers."""
         if not self._in_force(("titre", "per_culture")):
@@ -190,12 +221,11 @@ def _drop_blank_assays(assays: Assays, rows_of: Mapping[tuple[int, str], list[Ro
     notes = left_blank.of_assays(blank_names, len(assays.samples))
     for name in blank_names:
         assays.not_done[name] = assays.samples.pop(name)
-        assays.exclusions.pop(name, None)
     return notes
 
 
-def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
-    """Add the plates to the trees of the request and its samples, and return any warnings.
+def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> tuple[list[PlateRows], list[Note]]:
+    """Add the plates to the trees of the request and its samples. Return the rest, and warnings.
 
     An assay whose selective plates are all blank was not done, and is taken out of `assays`.
     """
@@ -216,25 +246,33 @@ def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
     left_out: list[Row] = []
     blank_titres: list[Row] = []
     inherited: Body = {}
+    rest: list[PlateRows] = []
     if assays:
         notes += _drop_blank_assays(assays, rows_of)
     for owner in (top, *(assays.samples.values() if assays else ())):
         gathering = _Gathering(owner, inherited, notes)
         counted: list[Row] = []
         lost: list[Row] = []
-        for row in _culture_order(rows_of[id(owner), SELECTIVE]):
+        selective = _culture_order(rows_of[id(owner), SELECTIVE])
+        for row in selective:
             is_lost = row["count"].is_blank or _is_lost(row["count"])
             (lost if is_lost else counted).append(row)
         left_out += lost
         if owner is not top or not assays:
             gathering.add_selective(counted)
-        titres = _culture_order(rows_of[id(owner), TITRE])
+        all_titres = _culture_order(rows_of[id(owner), TITRE])
         if not gathering.has_final_cells:
-            blank_titres += [row for row in titres if row["count"].is_blank]
-        titres = [row for row in titres if not row["count"].is_blank]
+            blank_titres += [row for row in all_titres if row["count"].is_blank]
+        titres = [row for row in all_titres if not row["count"].is_blank]
         if titres := gathering.paired(titres, counted, lost):
             gathering.add_titres(titres)
+        rest += gathering.beside_request(SELECTIVE, selective, counted)
+        rest += gathering.beside_request(TITRE, all_titres, titres)
         if owner is top:
             inherited = tree.plain(top)
+    for sample in assays.not_done.values() if assays else ():
+        gathering = _Gathering(sample, inherited, notes)
+        for kind in SELECTIVE, TITRE:
+            rest += gathering.beside_request(kind, _culture_order(rows_of[id(sample), kind]), [])
     notes += left_blank.of_plates("missing_counts", SELECTIVE, left_out)
-    return notes + left_blank.of_plates("missing_titre", TITRE, blank_titres)
+    return rest, notes + left_blank.of_plates("blank_titres", TITRE, blank_titres)

@@ -7,16 +7,19 @@ from mutrate.errors import LimitError
 from mutrate.reports import sheets as result_sheets
 from mutrate.reports.sheets import Sheets
 from mutrate.schemas.analysis import LONGEST_CELL, Analysis
-from mutrate.schemas.fields import Answer
+from mutrate.schemas.fields import Answer, Notice
 from mutrate.schemas.text import validated
 from mutrate.settings import Settings
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
+    left_blank,
     mutants_sheet,
+    opening,
     plate_rows,
     reading_sheet,
     settings_sheet,
+    uncounted,
     unread_edits,
     worksheets,
 )
@@ -25,6 +28,19 @@ from mutrate.workbook.routes import SAVED_ROUTES, body_of, checked_body, without
 from mutrate.workbook.worksheets import Drawing
 
 SPLIT = "Split the analysis, or keep its request as JSON."
+# Warnings on a workbook as it stood when it was opened. They need not be true of the next one.
+PASSING_CODES = frozenset(
+    {
+        *left_blank.CODES,
+        "cell_not_read",
+        "column_not_read",
+        "edit_not_read",
+        "notes_not_saved",
+        "results_changed",
+        "saved_design_not_used",
+        "setting_overruled",
+    }
+)
 
 
 def _copy(part: Any) -> Any:
@@ -36,12 +52,17 @@ def _copy(part: Any) -> Any:
     return part
 
 
+def _was_template(analysis: Analysis) -> bool:
+    return analysis.record.uncounted is not None and analysis.record.uncounted.is_template
+
+
 def input_sheets(
     analysis: Analysis,
     blank_plates: dict[str, int] | None = None,
     blank_columns: Collection[str] = (),
 ) -> list[Sheet]:
     """Return the sheets that are read back. Each takes its part, and Settings has the rest."""
+    analysis = uncounted.with_blank_assays(analysis)
     route = SAVED_ROUTES[analysis.route]
     request = checked_body(analysis.route, analysis.request)
     top = without_idle_nulls(_copy(request))
@@ -49,12 +70,47 @@ def input_sheets(
     sheets = []
     if route.has_plates:
         sheets = [plate_rows.take(top, samples, blank_plates), mutants_sheet.take(top, samples)]
+        if analysis.record.uncounted:
+            names = [sample["name"] for sample in samples]
+            sheets[0] = uncounted.with_plates(sheets[0], analysis.record.uncounted, names)
     if route.has_samples:
         exclusions = top.pop("exclude", {}) if route.has_exclusions else None
         sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns))
     top["figure"] = without_idle_nulls(body_of(validated(route.figure_options, analysis.figure)))
     sheets.append(settings_sheet.write(route.settings, top, whole=request))
-    return [*sheets, reading_sheet.write(analysis.record)]
+    if _was_template(analysis):
+        sheets[-1] = settings_sheet.without_assumptions(sheets[-1])
+    history = [own for own in analysis.record.warnings if own.code not in PASSING_CODES]
+    return [*sheets, reading_sheet.write(analysis.record.model_copy(update={"warnings": history}))]
+
+
+def _about(
+    analysis: Analysis,
+    sheets: Sequence[Sheet],
+    answer: Answer | None,
+    remarks: dict[str, str],
+    results: Sheets,
+) -> Sheet:
+    return about_sheet.write(
+        uncounted.with_blank_assays(analysis).route,
+        [sheet.title for sheet in sheets],
+        answer,
+        remarks,
+        unread_edits.checksums(results),
+        was_template=_was_template(analysis),
+    )
+
+
+def _as_saved(
+    answer: Answer, analysis: Analysis, sheets: Sequence[Sheet], settings: Settings
+) -> Answer:
+    """Return the answer with the warnings on these sheets, in place of those on earlier ones."""
+    on_blanks: list[Notice] = []
+    if analysis.record.uncounted:
+        about = _about(analysis, sheets, None, {}, {})
+        on_blanks = opening.warnings_on_blanks([*sheets, about], settings)
+    lasting = [warning for warning in answer.warnings if warning.code not in PASSING_CODES]
+    return answer.model_copy(update={"warnings": on_blanks + lasting})
 
 
 def _check_worksheets(sheets: Sequence[Sheet]) -> None:
@@ -76,15 +132,14 @@ def _check_worksheets(sheets: Sequence[Sheet]) -> None:
 
 
 def _workbook(
-    route: str,
+    analysis: Analysis,
     sheets: Sequence[Sheet],
     answer: Answer | None,
     results: Sheets,
     drawing: Drawing | None,
     remarks: dict[str, str],
 ) -> bytes:
-    titles = [sheet.title for sheet in sheets]
-    about = about_sheet.write(route, titles, answer, remarks, unread_edits.checksums(results))
+    about = _about(analysis, sheets, answer, remarks, results)
     return worksheets.to_xlsx(results, [*sheets, about], drawing)
 
 
@@ -101,13 +156,14 @@ def whole(
 
     Without `must_reopen`, such a workbook says so. It keeps its inputs if a worksheet holds them.
     """
+    answer = answer and _as_saved(answer, analysis, sheets, settings)
     results = result_sheets.sheets_of(answer) if answer else {}
     n_cells = sum(sheet.n_cells for sheet in sheets)
     n_cells += sum((len(rows) + 1) * len(rows[0]) for rows in results.values() if rows)
     try:
         _check_worksheets(sheets)
         settings.check("sheet_cells", n_cells, "cells in a workbook", SPLIT)
-        content = _workbook(analysis.route, sheets, answer, results, drawing, {})
+        content = _workbook(analysis, sheets, answer, results, drawing, {})
         settings.check("body_bytes", len(content), "bytes in a workbook", SPLIT)
     except LimitError as error:
         if must_reopen:
@@ -116,5 +172,5 @@ def whole(
             sheets, remarks = [], {about_sheet.NOT_SAVED: error.detail}
         else:
             remarks = {about_sheet.TOO_LARGE: f"Reopening it needs a higher limit. {error.detail}"}
-        return _workbook(analysis.route, sheets, answer, results, drawing, remarks)
+        return _workbook(analysis, sheets, answer, results, drawing, remarks)
     return content

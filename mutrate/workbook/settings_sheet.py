@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -25,6 +26,8 @@ HEADINGS = "setting", "value", "item", "source", "meaning"
 GIVEN = "given"
 DEFAULT = "default"
 ON_OTHER_SHEETS = {"counts_high", "titre.counts", "classes", "exclude"}
+# A 1 that is typed for these in a template must be told from a blank, which draws a warning.
+NOT_TO_BE_ASSUMED = "titre.dilution", "plating_efficiency"
 Item = int | str | None  # a place in a list, a name, or None for a single value
 
 
@@ -89,6 +92,17 @@ def write(settings: Mapping[str, Setting], body: Body, whole: Body) -> Sheet:
             rows.append([*row[:-1], None] if position else row)  # a list's meaning is said once
     rows.sort(key=lambda row: row[HEADINGS.index("source")] != GIVEN)  # what was chosen is on top
     return Sheet(SETTINGS, HEADINGS, rows, {"meaning": 90})
+
+
+def without_assumptions(sheet: Sheet) -> Sheet:
+    """Return a template's sheet with a blank for each default that must not pass unnoticed."""
+    rows = [
+        [name, None, item, None, words]
+        if name in NOT_TO_BE_ASSUMED and source != GIVEN
+        else [name, value, item, source, words]
+        for name, value, item, source, words in sheet.rows
+    ]
+    return replace(sheet, rows=rows)
 
 
 def _setting_of(row: Row, settings: Mapping[str, Setting]) -> Setting:

@@ -51,7 +51,7 @@ def test_what_is_blank_is_left_out_and_named_also_when_saved_again(tmp_path):
     assert "'WT / Rif / day 3'" in message(result, "blank_assays")
     assert message(result, "missing_counts").startswith("16 selective plates have no count")
     assert "Plates!D12, Plates!D13, Plates!D27" in message(result, "missing_counts")
-    assert message(result, "missing_titre").startswith("8 titre plates have no count")
+    assert message(result, "blank_titres").startswith("8 titre plates have no count")
     result.save(tmp_path / "again.xlsx")
     assert mutrate.rerun(tmp_path / "again.xlsx").warnings == result.warnings
 

@@ -75,6 +75,7 @@ export const OF_A_SAMPLE = {
 export const SUMMARIES = {
   no_final_cells: "There are no final cells, and so no rate.",
   missing_cultures: "Missing cultures were left out, and not counted as zeros.",
+  blank_titres: "Titre plates without a count were left out.",
   missing_titre: "Titre plates without a count were left out.",
   final_cells_averaged: "The final cells are the mean of several values.",
 };

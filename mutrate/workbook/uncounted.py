@@ -1,0 +1,98 @@
+"""Writing back what a workbook held beside its request: lost plates, blank assays and the design.
+
+Opening puts these in the record, since no request can hold them.
+"""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import groupby
+
+from mutrate.schemas.analysis import Analysis, Uncounted
+from mutrate.workbook import left_blank
+from mutrate.workbook.cells import text_cell
+from mutrate.workbook.layout import ALL_ASSAYS, Content, Sheet
+from mutrate.workbook.plate_rows import HEADINGS, PER_PLATE, SELECTIVE, TITRE
+from mutrate.workbook.routes import SAVED_ROUTES
+
+Plate = dict[str, Content]  # a row of the Plates sheet, by its headings
+
+
+def _with_design(analysis: Analysis, uncounted: Uncounted) -> Analysis:
+    """Return the experiment that a comparison stands in for, unless another design was chosen."""
+    awaited = uncounted.experiment
+    if awaited is None:
+        return analysis
+    request = analysis.request
+    if analysis.route != left_blank.stand_in_route(request):
+        return analysis
+    within = set(request.get("within") or ())
+    if analysis.route == "/compare" and within != {*awaited.within, *awaited.repeat_labels}:
+        return analysis
+    fields = SAVED_ROUTES["/experiment"].request.model_fields
+    figure_fields = SAVED_ROUTES["/experiment"].figure_options.model_fields
+    request = {name: own for name, own in request.items() if name in fields and name != "within"}
+    figure = {name: own for name, own in analysis.figure.items() if name in figure_fields}
+    if awaited.within:
+        request["within"] = awaited.within
+    update = {
+        "route": "/experiment",
+        "request": awaited.request | request,
+        "figure": awaited.figure | figure,
+    }
+    return analysis.model_copy(update=update)
+
+
+def with_blank_assays(analysis: Analysis) -> Analysis:
+    """Return the analysis as its sheets are to hold it, with the assays that are still to come."""
+    uncounted = analysis.record.uncounted
+    if uncounted is None or not SAVED_ROUTES[analysis.route].has_samples:
+        return analysis
+    analysis = _with_design(analysis, uncounted)
+    samples = list(analysis.request["samples"])
+    exclusions = dict(analysis.request.get("exclude") or {})
+    names = {sample["name"] for sample in samples}
+    for assay in uncounted.assays:
+        if assay.name in names:  # the request has been given its counts since
+            continue
+        samples.insert(assay.position, assay.fields | {"name": assay.name, "counts": []})
+        if assay.excluded_because and SAVED_ROUTES[analysis.route].has_exclusions:
+            exclusions[assay.name] = assay.excluded_because
+    request = analysis.request | {"samples": samples}
+    if exclusions:
+        request["exclude"] = exclusions
+    return analysis.model_copy(update={"request": request})
+
+
+def _culture(plate: Plate) -> float:
+    number = plate.get("culture")
+    return number if isinstance(number, int | float) else math.inf
+
+
+def with_plates(sheet: Sheet, uncounted: Uncounted, names: Collection[str]) -> Sheet:
+    """Return the Plates sheet with its own culture numbers, and the rows that are in no request.
+
+    `names` has the assays in order. A route with one sample has none.
+    """
+    owners = [*map(text_cell, names), ALL_ASSAYS]
+    blocks: dict[tuple[Content, Content], list[Plate]] = {
+        (owner, kind): [] for owner in owners for kind in (SELECTIVE, TITRE)
+    }
+    written = (dict(zip(sheet.headings, row, strict=True)) for row in sheet.rows)
+    for key, rows in groupby(written, lambda row: (row.get("assay", ALL_ASSAYS), row["plate"])):
+        blocks[key] += rows
+    for plates in uncounted.plates:
+        owner = ALL_ASSAYS if plates.sample is None else text_cell(plates.sample)
+        block = blocks.get((owner, plates.plate))
+        # Otherwise the request has been changed since, and the numbers no longer fit its plates.
+        if block is None or len(block) != len(plates.cultures):
+            continue
+        for plate, number in zip(block, plates.cultures, strict=True):
+            plate["culture"] = number
+        block += [{**cells, "assay": owner, "plate": plates.plate} for cells in plates.left_out]
+        block.sort(key=_culture)
+    all_plates = [plate for block in blocks.values() for plate in block]
+    used = {*sheet.headings, *(name for plate in all_plates for name in plate if name != "assay")}
+    headings = [heading for heading in (*HEADINGS, *PER_PLATE[SELECTIVE]) if heading in used]
+    all_rows = [[plate.get(heading) for heading in headings] for plate in all_plates]
+    return replace(sheet, headings=headings, rows=all_rows)
