@@ -32,6 +32,14 @@ def failed_sample(given: NamedSample, error: MutrateError) -> FailedSample:
     return FailedSample(name=given.name, labels=given.labels, error=Failure.of(error))
 
 
+def refusal_for(failed: FailedSample, samples: Sequence[object], error: InputError) -> InputError:
+    """Return the refusal of a whole request, with the fields for which this sample failed."""
+    position = next(index for index, sample in enumerate(samples) if sample is failed)
+    faults = [(f"samples[{position}].{own.field}", own.message) for own in failed.error.errors]
+    error.errors = [*error.errors, *faults]
+    return error
+
+
 def inherit(given: NamedSample, defaults: Shared) -> NamedSample:
     """Return the sample, with those fields of the whole request that it does not set itself."""
     return bench.inherit(given, defaults, Shared.model_fields)

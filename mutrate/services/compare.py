@@ -18,7 +18,7 @@ from mutrate.schemas.batch import (
 from mutrate.schemas.estimate import Shared
 from mutrate.schemas.fields import Notice
 from mutrate.services import batch, contrasts, kind_contrasts, tallies
-from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
+from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of, refusal_for
 from mutrate.services.compared_rates import ComparedRates
 from mutrate.services.job import Job, job
 from mutrate.services.pairing import Labels, Pairing
@@ -75,12 +75,14 @@ def _failure_warnings(
     answers: Sequence[EstimatedSample | FailedSample], references: Sequence[str]
 ) -> list[Notice]:
     """Return a warning that names the samples with no estimate, or refuse if no pair is left."""
-    failed = {answer.name: answer.error for answer in answers if isinstance(answer, FailedSample)}
+    failed = {answer.name: answer for answer in answers if isinstance(answer, FailedSample)}
     has_lost_reference = bool(references) and all(name in failed for name in references)
     if has_lost_reference or len(answers) - len(failed) < 2:
         name = references[0] if has_lost_reference else next(iter(failed))
         detail = f"Nothing can be compared, because '{shorten(name)}' has no estimate."
-        raise InputError(failed[name].code, f"{detail} {failed[name].detail}", "samples")
+        cause = failed[name].error
+        error = InputError(cause.code, f"{detail} {cause.detail}", "samples")
+        raise refusal_for(failed[name], answers, error)
     if not failed:
         return []
     message = f"{len(failed)} sample(s) have no estimate and are in no pair: {listed(failed)}."

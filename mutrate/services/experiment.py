@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -22,7 +22,7 @@ from mutrate.services import (
     tallies,
     titres,
 )
-from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of
+from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of, refusal_for
 from mutrate.services.experiment_checks import Checks
 from mutrate.services.experiment_data import ExperimentData, ratio_of_groups
 from mutrate.services.job import Job, job, notices
@@ -39,6 +39,28 @@ REGRESSION_SECONDS = 2e-8
 CHECK_SECONDS = 1e-3  # for each assay, in the test of the model
 OWN_SD_SECONDS = 1e-5  # for each assay and group, in the intervals of the groups' own scatter
 MOST_CELLS = 5_000_000  # assays times columns
+SHOWN_CAUSES = SHOWN_NAMES = 3  # in a refusal
+
+Answers = Sequence[EstimatedSample | FailedSample]
+
+
+def _without_rates(
+    finding: str, names: Collection[str], answers: Answers, field: str
+) -> InputError:
+    """Return the refusal that gives the causes for which these assays have no rate."""
+    own_answers = [answer for answer in answers if answer.name in names]
+    names_by_cause = defaultdict(list)
+    for answer in own_answers:
+        cause = (
+            answer.error.detail if isinstance(answer, FailedSample) else "No final cells are given."
+        )
+        names_by_cause[cause].append(answer.name)
+    sentences = [f"In {listed(own, SHOWN_NAMES)}: {cause}" for cause, own in names_by_cause.items()]
+    if len(sentences) > SHOWN_CAUSES:
+        sentences[SHOWN_CAUSES:] = ["The rest have other causes."]
+    error = InputError("no_usable_assays", " ".join([finding, *sentences]), field)
+    failed = [answer for answer in own_answers if isinstance(answer, FailedSample)]
+    return refusal_for(failed[0], answers, error) if failed else error
 
 
 @dataclass(frozen=True)
@@ -56,7 +78,7 @@ class _Analysis:
         """Return the answer, given the assays' own fits."""
         options = self.options
         data = ExperimentData.from_fits(self.assays, self.entries, fits)
-        self._check_usable(data)
+        self._check_usable(data, fits.answers)
         experiment = data.analyse(options, self.level)
         checks = Checks(experiment, data)
 
@@ -110,21 +132,18 @@ class _Analysis:
         answer.methods = methods.experiment(answer)
         return answer
 
-    def _check_usable(self, data: ExperimentData) -> None:
+    def _check_usable(self, data: ExperimentData, answers: Answers) -> None:
         if not data.assays:
-            detail = "No assay has a rate: each failed, or has no final cells."
-            raise InputError("no_usable_assays", detail, "samples")
+            names = {assay.name for assay in self.assays}
+            raise _without_rates("No assay has a rate.", names, answers, "samples")
         groups = {assay.group for assay in data.assays}
-        if self.options.reference is not None and groups.isdisjoint(self.pairing.references):
-            detail = (
-                f"No assay of the reference '{shorten(self.options.reference)}' has a rate: each"
-                " failed, or has no final cells."
-            )
-            raise InputError("no_usable_assays", detail, "reference")
+        references = set(self.pairing.references)
+        if self.options.reference is not None and groups.isdisjoint(references):
+            names = {assay.name for assay in self.assays if assay.group in references}
+            finding = f"No assay of the reference '{shorten(self.options.reference)}' has a rate."
+            raise _without_rates(finding, names, answers, "reference")
 
-    def _left_out(
-        self, answers: Sequence[EstimatedSample | FailedSample], groups: Sequence[str]
-    ) -> list[Notice]:
+    def _left_out(self, answers: Answers, groups: Sequence[str]) -> list[Notice]:
         """Return the warnings that name the assays which are in no group, and say why."""
         excluded = self.options.exclude or {}
         warnings = []

@@ -22,7 +22,14 @@ from mutrate.schemas.models import (
 )
 from mutrate.schemas.problems import Failure
 from mutrate.services import batch, contrasts, model_verdict, shared_parameters
-from mutrate.services.batch_entries import Entries, Entry, accepted, entries_of, entry_of
+from mutrate.services.batch_entries import (
+    Entries,
+    Entry,
+    accepted,
+    entries_of,
+    entry_of,
+    refusal_for,
+)
 from mutrate.services.job import Job, job
 from mutrate.services.shared_parameters import JointFit
 from mutrate.settings import Settings
@@ -54,7 +61,7 @@ def _refuse_failures(samples: Entries | Answers) -> None:
     for sample in samples:
         if isinstance(sample, FailedSample):
             detail = f"In '{shorten(sample.name)}'. {sample.error.detail}"
-            raise InputError(sample.error.code, detail)
+            raise refusal_for(sample, samples, InputError(sample.error.code, detail))
 
 
 def _refuse_nuisance_parameters(entries: Sequence[Entry]) -> None:
