@@ -32,9 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         Settings.current()  # a bad variable is named before anything starts
         status: int = arguments.command(arguments)
     except MutrateError as error:
-        from mutrate.cli.wording import in_flags
+        from mutrate.cli.wording import for_command
 
-        print(f"mutrate: {in_flags(error.detail)}", file=sys.stderr)
+        print(f"mutrate: {for_command(error.detail, arguments)}", file=sys.stderr)
         return FAILED
     except BrokenPipeError:  # as in `mutrate simulate … | head`
         # Python flushes the output as it exits, which would break the pipe a second time.

@@ -56,6 +56,7 @@ def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
 def _add_rerun_flags(parser: ArgumentParser) -> None:
     """Add the flags of `rerun`, whose workbook has all the options of the analysis."""
     parser.usage = "mutrate rerun FILE [options]"
+    parser.set_defaults(fields_are_cells=True)
     parser.add_argument(
         "files", nargs=1, metavar="FILE", help="a workbook of mutrate's; - reads standard input"
     )

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from mutrate.cli.wording import in_flags
+from mutrate.cli.wording import for_command
 from mutrate.errors import InputError
 from mutrate.reports import readable, summary
 from mutrate.schemas.analysis import Analysis
@@ -65,7 +65,7 @@ def write(answer: Answer, analysis: Callable[[], Analysis], arguments: Namespace
     table_on_screen = format == "table" and not arguments.output
     if format == "csv" and isinstance(answer, BatchAnswer) and spectra_of(answer):
         print(f"mutrate: {KINDS_NOT_IN_CSV}", file=sys.stderr)
-    for remark in _remarks(answer, table_on_screen):
+    for remark in _remarks(answer, table_on_screen, arguments):
         print(f"mutrate: {remark}", file=sys.stderr)
 
 
@@ -129,11 +129,11 @@ def _table(answer: Answer) -> str:
     return "culture\tcount\n" + "".join(lines)
 
 
-def _remarks(answer: Answer, table_on_screen: bool) -> Iterator[str]:
+def _remarks(answer: Answer, table_on_screen: bool, arguments: Namespace) -> Iterator[str]:
     """Yield what the output itself leaves unsaid, or says where nobody is looking."""
     if isinstance(answer, SimulateAnswer):
         yield f"seed {answer.seed}"
     if isinstance(answer, SimulateAnswer) or not table_on_screen:
         yield from summary.warnings_of(answer)
     for failure in summary.failures_of(answer):
-        yield in_flags(failure)
+        yield for_command(failure, arguments)

@@ -5,6 +5,7 @@ plain word such as "power" is one only where the message sets it, asks for it or
 """
 
 import re
+from argparse import Namespace
 
 from mutrate.services.routes import ROUTES
 
@@ -38,6 +39,11 @@ _WORD_IN_CONTEXT = re.compile(
 )
 _ROUTE_WITH_COMMAND = re.compile(r"/[a-z/]+ \((mutrate \w+)\)")  # as in "/plan (mutrate plan)"
 _NAME_IN_BACKTICKS = re.compile(r"`(by|within|exclude)`")  # fields that are also English words
+
+
+def for_command(message: str, arguments: Namespace) -> str:
+    """Return the message in a command's words. A workbook's settings have the API's own names."""
+    return message if "fields_are_cells" in arguments else in_flags(message)
 
 
 def in_flags(message: str) -> str:

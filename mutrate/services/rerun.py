@@ -8,39 +8,51 @@ from mutrate.errors import InputError
 from mutrate.reports import changes
 from mutrate.reports.sheets import sheets_of
 from mutrate.schemas.analysis import SavedAnalysis
+from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Answer, Request
 from mutrate.schemas.files import Upload
 from mutrate.services import analysis as saved_analyses
 from mutrate.services.job import Job
 from mutrate.settings import Settings
 from mutrate.workbook import left_blank, opening
+from mutrate.workbook.places import Places
 
 CELL_SECONDS = 2e-6  # to compare one
 
 
 @contextmanager
-def _blanks_as_hints(saved: SavedAnalysis) -> Iterator[None]:
-    """Add to a refusal what is blank, which is its likely cause: a volume, or the reference."""
+def _in_terms_of_cells(saved: SavedAnalysis, places: Places) -> Iterator[None]:
+    """Add to a refusal its cells, and what is blank, which is its likely cause."""
     try:
         yield
     except InputError as error:
+        places.locate(error)
         hints = [own.message for own in saved.warnings if own.code in left_blank.GRAVE_CODES]
         error.detail = " ".join([error.detail, *hints])
         error.args = (error.detail,)
         raise
 
 
+def _locate_failures(answer: Answer, saved: SavedAnalysis, places: Places) -> None:
+    """Name the cells for which each assay failed, unless it had failed before it was saved."""
+    on_record = {(own.sample, own.message) for own in saved.record.failed}
+    for sample in getattr(answer, "samples", ()):
+        if isinstance(sample, FailedSample) and (sample.name, sample.error.detail) not in on_record:
+            sample.error.detail = places.explained(sample.name, sample.error)
+
+
 def rerun(upload: Upload, _options: Request, settings: Settings) -> Job[Any]:
     """Return the job that answers as the workbook's route does, from its inputs as they stand."""
     content = saved_analyses.only_file(upload)
-    saved = opening.open_analysis(content, settings)
+    saved, places = opening.open_with_places(content, settings)
     saved_results = opening.stored_results(content, settings)
-    with _blanks_as_hints(saved):
+    with _in_terms_of_cells(saved, places):
         answer_job = saved_analyses.computed(saved, settings)
 
     def compute_and_compare() -> Answer:
-        with _blanks_as_hints(saved):
+        with _in_terms_of_cells(saved, places):
             answer: Answer = answer_job.run()
+        _locate_failures(answer, saved, places)
         changed = changes.warnings_of_changes(saved_results, sheets_of(answer), saved.saved_with)
         answer.warnings = changed + saved.warnings + answer.warnings
         return answer

@@ -26,6 +26,8 @@ class Assays:
     samples: dict[str, Body]  # by name, in order
     exclusions: dict[str, Read]
     notes: list[Note]
+    blank_labels: dict[tuple[str, str], Cell]  # by the assay's name, and the label's in lower case
+    faults: dict[str, str] = field(default_factory=dict)  # why its plates will fail an assay
     not_done: dict[str, Body] = field(default_factory=dict)  # those whose plates are blank
 
     def owner(self, cell: Cell, top: Body) -> Body:
@@ -107,6 +109,7 @@ def read(sheet: ExactSheet) -> Assays:
     settings = sample_settings()
     samples: dict[str, Body] = {}
     exclusions = {}
+    blank_labels = {}
     for row in in_order(list(table.rows()), "number"):
         name = row.filled("assay")
         if name.text in samples:
@@ -114,6 +117,9 @@ def read(sheet: ExactSheet) -> Assays:
         samples[name.text] = _sample(row, settings)
         if not (reason := row[EXCLUDED]).is_blank:
             exclusions[name.text] = Read(reason.text, reason)
+        for heading in table.columns:
+            if heading.startswith(LABEL) and row[heading].is_blank:
+                blank_labels[name.text, heading.removeprefix(LABEL).casefold()] = row[heading]
     if not samples:
         raise InputError("invalid_workbook", f"Sheet '{ASSAYS}' lists no assay.", ASSAYS)
-    return Assays(samples, exclusions, table.unread_notes())
+    return Assays(samples, exclusions, table.unread_notes(), blank_labels)

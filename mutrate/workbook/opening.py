@@ -41,6 +41,7 @@ from mutrate.workbook.layout import (
     SETTINGS,
     Sheet,
 )
+from mutrate.workbook.places import Places
 from mutrate.workbook.routes import SAVED_ROUTES, SavedRoute
 from mutrate.workbook.tree import Body
 
@@ -104,8 +105,8 @@ def _blank_assays(assays: Assays, in_order: Sequence[str]) -> list[BlankAssay]:
 
 def _gather(
     route: SavedRoute, sheets: Mapping[str, ExactSheet], record: Record, settings: Settings
-) -> tuple[Body, Body, Uncounted, list[Note]]:
-    """Return the request, its figure's options, what else the sheets hold, and their warnings."""
+) -> tuple[Body, Body, Uncounted, list[Note], Places]:
+    """Return the request, its figure's options, what else the sheets hold, warnings and cells."""
     top, notes = settings_sheet.read(_needed(sheets, SETTINGS), route.settings)
     figure = top.pop("figure", {})
     _check(route.figure_options, figure)
@@ -124,7 +125,13 @@ def _gather(
             raise InputError("no_counts", f"Sheet '{PLATES}' has no selective count.", PLATES)
         _check(route.request, top)
         _check_counts(top)
-        return tree.plain(top), tree.plain(figure), Uncounted(plates=plates), notes
+        return (
+            tree.plain(top),
+            tree.plain(figure),
+            Uncounted(plates=plates),
+            notes,
+            Places(top, None),
+        )
 
     samples = list(assays.samples.values())  # without those that were left blank
     uncounted = Uncounted(plates=plates, assays=_blank_assays(assays, names))
@@ -144,14 +151,14 @@ def _gather(
     _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
     request = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, request)
-    return request, tree.plain(figure), uncounted, notes
+    return request, tree.plain(figure), uncounted, notes, Places(top, assays)
 
 
-def _analysis(sheets: Mapping[str, ExactSheet], settings: Settings) -> SavedAnalysis:
+def _analysis(sheets: Mapping[str, ExactSheet], settings: Settings) -> tuple[SavedAnalysis, Places]:
     about = about_sheet.read(sheets.get(ABOUT))
     route = SAVED_ROUTES[about.route]
     record = reading_sheet.read(sheets[READING]) if READING in sheets else Record()
-    request, figure, uncounted, notes = _gather(route, sheets, record, settings)
+    request, figure, uncounted, notes, places = _gather(route, sheets, record, settings)
     if route.has_samples and (about.was_template or INSTRUCTIONS in sheets):
         uncounted = uncounted.model_copy(update={"is_template": True})
         notes += left_blank.of_template_settings(request)
@@ -166,7 +173,7 @@ def _analysis(sheets: Mapping[str, ExactSheet], settings: Settings) -> SavedAnal
         saved_with=about.saved_with,
         warnings=[Notice(code=note.code, message=shorten(note.message, 1000)) for note in notes],
     )
-    return left_blank.while_one_repeat_is_done(analysis)
+    return left_blank.while_one_repeat_is_done(analysis), places
 
 
 def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Notice]:
@@ -175,12 +182,17 @@ def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Not
     for sheet in written:
         rows = [["" if cell is None else cell for cell in row] for row in sheet.rows]
         sheets[sheet.title] = ExactSheet([list(sheet.headings), *rows])
-    warnings = _analysis(sheets, settings).warnings
-    return [warning for warning in warnings if warning.code in left_blank.CODES]
+    analysis, _ = _analysis(sheets, settings)
+    return [warning for warning in analysis.warnings if warning.code in left_blank.CODES]
 
 
 def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
     """Return the analysis in a workbook, as its input sheets now stand."""
+    return open_with_places(content, settings)[0]
+
+
+def open_with_places(content: bytes, settings: Settings) -> tuple[SavedAnalysis, Places]:
+    """Return the analysis in a workbook, and where its values stand."""
     if not loader.is_workbook(content):
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from mutrate.errors import InputError
 from mutrate.reading.formats import cells as spellings
 from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_range
 from mutrate.reading.formats.workbook import ExactSheet
@@ -26,6 +27,7 @@ _RANGE = re.compile(rf"(0|[1-9]\d*)[{DASHES}](0|[1-9]\d*)", re.ASCII)  # up to t
 HOW_TO_COUNT = (
     ". Write a count, a range such as 6-10, >300 for a crowded plate, or NA if it was lost"
 )
+HOW_TO_PAIR = "With titre.per_culture, each culture needs one selective plate and one titre plate"
 CENSORED_AT = ("censored_at",)
 
 
@@ -85,12 +87,26 @@ def _culture_order(rows: Sequence[Row]) -> list[Row]:
     return in_order(rows, "culture")
 
 
+def _without_partner(titres: Sequence[Row], counted: Sequence[Row]) -> InputError | None:
+    """Return the refusal of a culture that has only one of its two plates."""
+    if not titres or not counted:
+        return None
+    rows, others = sorted((titres, counted), key=len, reverse=True)
+    numbers = {row["culture"].word for row in others}
+    row = next((row for row in rows if row["culture"].word not in numbers), rows[-1])
+    lacking = SELECTIVE if rows is titres else TITRE
+    return row["culture"].error(
+        f"is a culture with no {lacking} plate. {HOW_TO_PAIR}. Add that plate, or delete this row"
+    )
+
+
 class _Gathering:
     """Adds the plates of one sample to its tree."""
 
     def __init__(self, sample: Body, top: Body, notes: list[Note]) -> None:
         self.sample = sample
         self.notes = notes
+        self.fault: InputError | None = None  # for which the estimate will refuse the sample
         self._own = tree.plain({name: sample[name] for name in sample if name != "samples"})
         self._top = top
         paths = {path for of_kind in PER_PLATE.values() for path in of_kind.values()}
@@ -201,12 +217,13 @@ class _Gathering:
             return titres
         lost_cultures = {row["culture"].word for row in lost} - {""}
         titres = [row for row in titres if row["culture"].word not in lost_cultures]
-        if len(titres) == len(counted):  # otherwise the estimate refuses them
+        if len(titres) != len(counted):
+            self.fault = _without_partner(titres, counted)
+        else:
             for titre, plate in zip(titres, counted, strict=True):
                 if titre["culture"].word != plate["culture"].word:
                     raise titre["culture"].error(
-                        f"is not the culture in {plate['culture'].place}. With titre.per_culture,"
-                        " each culture needs one selective plate and one titre plate"
+                        f"is not the culture in {plate['culture'].place}. {HOW_TO_PAIR}"
                     )
         return titres
 
@@ -268,6 +285,10 @@ def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> tuple[list[Plat
             gathering.add_titres(titres)
         rest += gathering.beside_request(SELECTIVE, selective, counted)
         rest += gathering.beside_request(TITRE, all_titres, titres)
+        if gathering.fault:
+            if assays is None:
+                raise gathering.fault
+            assays.faults[owner["name"].value] = gathering.fault.detail
         if owner is top:
             inherited = tree.plain(top)
     for sample in assays.not_done.values() if assays else ():
