@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mutrate.errors import shorten
+from mutrate.errors import listed, shorten
 from mutrate.reports.columns import Row
+from mutrate.reports.formatting import counted
 from mutrate.reports.sheets import Sheets
 from mutrate.schemas.fields import Notice
 from mutrate.version import __version__
@@ -23,15 +24,17 @@ NAMING_COLUMNS = "label", "group", "sample", "reference", "condition", "baseline
 UNCERTAINTY_SUFFIXES = "_se", "_ci_low", "_ci_high"
 FIRST_ROW = 2  # of a sheet, under its headings
 SHOWN_CHANGES = 8
+SHOWN_ROWS = 3  # of each sheet, among those that are new or gone
 FEWEST_DIGITS = 3
 MOST_DIGITS = 8  # enough to show the least change that counts
 
 RowKey = tuple[tuple[str, ...], int]  # a row's names, and how many rows above have the same
+KeyedRows = dict[RowKey, Row]
 
 
 @dataclass(frozen=True)
 class Change:
-    """A number that differs. None stands for an empty cell, or for a row that is absent."""
+    """A number that differs. None stands for an empty cell."""
 
     sheet: str
     row: str  # its names; or else its number, as in "row 2"
@@ -63,7 +66,7 @@ def _printable(name: str) -> str:
     return " ".join("".join(sign if sign.isprintable() else " " for sign in name).split())
 
 
-def _rows_by_key(rows: Sequence[Row], naming_columns: Sequence[str]) -> dict[RowKey, Row]:
+def _rows_by_key(rows: Sequence[Row], naming_columns: Sequence[str]) -> KeyedRows:
     """Return the rows by their names, so that sorting a sheet changes nothing."""
     seen: Counter[tuple[str, ...]] = Counter()
     rows_by_key = {}
@@ -83,34 +86,67 @@ def _agree(column: str, saved: float | None, computed: float | None) -> bool:
     return math.isclose(saved, computed, rel_tol=RELATIVE_TOLERANCE, abs_tol=allowance)
 
 
-def _sheet_changes(title: str, saved: Sequence[Row], computed: Sequence[Row]) -> Iterator[Change]:
-    """Yield the changes in one sheet. A column that the workbook lacks is new, and is no change."""
-    naming_columns = _naming_columns(computed[0])
-    saved_rows = _rows_by_key(saved, naming_columns)
-    computed_rows = _rows_by_key(computed, naming_columns)
-    columns = [column for column in saved[0] if column in computed[0]]
-    for key in computed_rows | saved_rows:
-        names, n_above = key
-        row_name = ", ".join(names) or f"row {FIRST_ROW + n_above}"
-        for column in columns:
-            old = _number(saved_rows.get(key, {}).get(column))
-            new = _number(computed_rows.get(key, {}).get(column))
+def _row_name(key: RowKey) -> str:
+    names, n_above = key
+    return ", ".join(names) or f"row {FIRST_ROW + n_above}"
+
+
+def _sheets_of_both(saved: Sheets, computed: Sheets) -> Iterator[tuple[str, KeyedRows, KeyedRows]]:
+    """Yield the title, the saved rows and the computed rows of each sheet that both have.
+
+    A template has no results, and a person may add sheets of their own.
+    """
+    for title, rows in saved.items():
+        if rows and computed.get(title):
+            naming = _naming_columns(computed[title][0])
+            yield title, _rows_by_key(rows, naming), _rows_by_key(computed[title], naming)
+
+
+def _row_changes(title: str, name: str, saved: Row, computed: Row) -> Iterator[Change]:
+    """Yield the changes in one row. A column that the workbook lacks is new, and is no change."""
+    for column in saved:
+        if column in computed:
+            old, new = _number(saved[column]), _number(computed[column])
             if not _agree(column, old, new):
-                yield Change(title, row_name, column, old, new)
+                yield Change(title, name, column, old, new)
 
 
 def changes(saved: Sheets, computed: Sheets) -> list[Change]:
-    """Return each number that differs, with estimates before their errors and limits.
-
-    Only sheets that both have are compared. A template has none, and a person may add their own.
-    """
+    """Return each number that differs in a row that both have, with estimates before errors."""
     differing = [
         change
-        for title, rows in saved.items()
-        if rows and computed.get(title)
-        for change in _sheet_changes(title, rows, computed[title])
+        for title, saved_rows, computed_rows in _sheets_of_both(saved, computed)
+        for key, row in computed_rows.items()
+        if key in saved_rows
+        for change in _row_changes(title, _row_name(key), saved_rows[key], row)
     ]
     return sorted(differing, key=lambda change: change.column.endswith(UNCERTAINTY_SUFFIXES))
+
+
+def _only_in(rows: KeyedRows, others: KeyedRows) -> list[str]:
+    """Return the names of the rows that the others lack. One with no number may be a remark."""
+    return [
+        shorten(_row_name(key))
+        for key, row in rows.items()
+        if key not in others and any(_number(cell) is not None for cell in row.values())
+    ]
+
+
+def _about_rows(saved: Sheets, computed: Sheets) -> Iterator[str]:
+    """Yield a sentence on the rows that are new, and one on those that are gone, if any are."""
+    new, gone = {}, {}
+    for title, saved_rows, computed_rows in _sheets_of_both(saved, computed):
+        new[title] = _only_in(computed_rows, saved_rows)
+        gone[title] = _only_in(saved_rows, computed_rows)
+    for state, names_by_sheet in ("new", new), ("gone", gone):
+        places = [
+            f"sheet {title}, {listed(names, SHOWN_ROWS)}"
+            for title, names in names_by_sheet.items()
+            if names
+        ]
+        if n_rows := sum(map(len, names_by_sheet.values())):
+            verb = "is" if n_rows == 1 else "are"
+            yield f"{counted(n_rows, 'row')} of results {verb} {state}: {'; '.join(places)}."
 
 
 def _shown(value: float | None, digits: int) -> str:
@@ -131,8 +167,8 @@ def _cause(saved_with: str | None) -> str:
     """Return what can be said of the cause. A workbook keeps no second copy of its inputs."""
     if saved_with == __version__:
         return (
-            f"It was saved by this same version, {__version__}, so a count, a setting or a result"
-            " has been edited in it since."
+            f"It was saved by this same version, {__version__}, so a name, a count, a setting or a"
+            " result has been edited in it since."
         )
     return (
         f"It was saved by mutrate {shorten(saved_with or 'of an unknown version')}, and this is"
@@ -141,17 +177,21 @@ def _cause(saved_with: str | None) -> str:
     )
 
 
-def warnings_of_changes(saved: Sheets, computed: Sheets, saved_with: str | None) -> list[Notice]:
-    """Return a warning that names the numbers which differ from the workbook's, if any do."""
-    differing = changes(saved, computed)
+def _about_numbers(differing: Sequence[Change]) -> str:
     if not differing:
-        return []
+        return "No number differs in the other rows."
     subject = "1 number differs" if len(differing) == 1 else f"{len(differing):,} numbers differ"
     descriptions = [_described(change) for change in differing[:SHOWN_CHANGES]]
     if len(differing) > SHOWN_CHANGES:
         descriptions.append(f"and {len(differing) - SHOWN_CHANGES:,} more")
-    message = (
-        f"{subject} from the results in the workbook: {'; '.join(descriptions)}."
-        f" {_cause(saved_with)}"
-    )
+    return f"{subject} from the results in the workbook: {'; '.join(descriptions)}."
+
+
+def warnings_of_changes(saved: Sheets, computed: Sheets, saved_with: str | None) -> list[Notice]:
+    """Return a warning that names the rows and numbers which differ from the workbook's, if any."""
+    about_rows = list(_about_rows(saved, computed))
+    differing = changes(saved, computed)
+    if not about_rows and not differing:
+        return []
+    message = " ".join([*about_rows, _about_numbers(differing), _cause(saved_with)])
     return [Notice(code="results_changed", message=message)]

@@ -43,16 +43,16 @@ def test_only_a_log_may_miss_zero():
     assert changes(saved, computed) == [Change("Variation", "row 2", "p_value", 1e-20, 1e-12)]
 
 
-def test_rows_that_come_and_go_are_changes():
+def test_rows_that_come_and_go_are_named_as_rows():
     pair = {"sample": "mutS", "reference": "WT", "fold_change": 120}
     saved = {"Groups": GROUPS[:1], "Comparisons": [pair]}
     computed = {"Groups": GROUPS, "Comparisons": [pair | {"sample": "mutL"}]}
-    assert changes(saved, computed) == [
-        Change("Groups", "mutS", "mutation_rate", None, 3e-7),
-        Change("Comparisons", "mutL, WT", "fold_change", None, 120),
-        Change("Comparisons", "mutS, WT", "fold_change", 120, None),
-        Change("Groups", "mutS", "mutation_rate_se", None, 5e-8),
-    ]
+    assert changes(saved, computed) == []
+    (warning,) = warnings_of_changes(saved, computed, None)
+    assert warning.message.startswith(
+        "2 rows of results are new: sheet Groups, 'mutS'; sheet Comparisons, 'mutL, WT'."
+        " 1 row of results is gone: sheet Comparisons, 'mutS, WT'."
+    )
 
 
 def test_the_warning_shows_the_digits_that_differ_and_both_versions():

@@ -80,6 +80,24 @@ def test_an_edited_count_is_used_and_the_change_is_said_once(post, rerun, saved)
     assert "results_changed" not in codes(rerun(rerun(content, "xlsx")))
 
 
+def test_rows_that_are_new_or_gone_are_not_numbers_that_changed(client, rerun):
+    samples = [{"name": name, "counts": [3, 12, 0, 5]} for name in ("wt", "mutS")]
+    book = Book(client.post("/estimate/batch?format=xlsx", json={"samples": samples}).content)
+    for title in "Assays", "Plates":
+        for name, *_ in book.book[title].iter_rows():
+            name.value = name.value.replace("mutS", "mutL")
+    rows = (
+        "1 row of results is new: sheet Samples, 'mutL'."
+        " 1 row of results is gone: sheet Samples, 'mutS'."
+    )
+    assert changed(rerun(book.content)).startswith(f"{rows} No number differs")
+    book.count("wt", 1).value = 30
+    message = changed(rerun(book.content))
+    assert message.startswith(rows)
+    assert "'wt', 'alpha' was" in message
+    assert "empty" not in message
+
+
 def test_the_readers_warnings_and_failures_outlast_two_saves(client, rerun):
     answer = client.post("/estimate/file", content=UNTIDY).json()
     del answer["read"]
