@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from mutrate.errors import LimitError
@@ -15,12 +16,21 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 CUT_SHORT = "… (cut short: CSV and JSON have it all)"
 # Columns whose names start so hold numbers that are too small or too large to read in full.
 SCIENTIFIC_COLUMNS = "mutation_rate", "final_cells"
-# Columns whose names end so hold sentences.
-SENTENCE_COLUMNS = "warnings", "fragile", "reason", "excluded_assays", "excluded_because"
+STYLES: dict[str, dict[str, object]] = {
+    "over text": {"bold": True},
+    "over numbers": {"bold": True, "align": "right"},
+    "text": {"text_wrap": True},
+    "number": {},
+    "scientific": {"num_format": "0.000E+00"},
+}
 # The widths of a worksheet's columns, in characters.
-SENTENCES_WIDTH = 60
-NAME_WIDTH = 24
-NUMBER_WIDTH = 12
+SENTENCES_WIDTH = 60  # longer text is wrapped
+PARAGRAPH_WIDTH = 110  # of sentences that lead a sheet, as the methods do
+NUMBER_LENGTH = 10
+WRAPPING_SLACK = 1.05  # lines end at words
+LINE_HEIGHT, TALLEST_ROW = 15, 409  # in points; the second is Excel's limit
+PRINT_SCALE = 70  # per cent, at which the type is of nearly 8 points
+PRINT_MARGIN = 0.4  # inches, at the sides
 
 
 def _escape_formula(value: object) -> object:
@@ -58,27 +68,58 @@ def write_cell(sheet: Any, row: int, column: int, value: object, style: Any = No
         raise LimitError("table_limit", detail)
 
 
-def _column_width(heading: str, is_first: bool) -> int:
-    """Return a width that shows the heading, and the usual contents of such a column."""
-    if heading.endswith(SENTENCE_COLUMNS):
-        return SENTENCES_WIDTH
-    return max(len(heading) + 2, NAME_WIDTH if is_first else NUMBER_WIDTH)
+def _column_width(heading: str, values: Sequence[object], is_first: bool) -> int:
+    """Return a width that shows the heading and the values, of which sentences are wrapped."""
+    longest = max(
+        len(value) if isinstance(value, str) else NUMBER_LENGTH for value in values or [""]
+    )
+    widest = PARAGRAPH_WIDTH if is_first else SENTENCES_WIDTH
+    return max(len(heading) + 2, min(longest + 2, widest))
 
 
-def _fill_sheet(sheet: Any, rows: list[Row], bold: Any, scientific: Any) -> None:
-    """Write the rows in the worksheet, under headings that stay in view."""
-    sheet.freeze_panes(1, 1)
+def fit_row(sheet: Any, row: int, texts_and_widths: Iterable[tuple[object, int]]) -> None:
+    """Make a row tall enough for its wrapped text. Not every spreadsheet works that out itself."""
+    lines = (WRAPPING_SLACK * len(str(text)) / width for text, width in texts_and_widths)
+    if (n_lines := math.ceil(max(lines, default=1))) > 1:
+        sheet.set_row(row, min(n_lines * LINE_HEIGHT, TALLEST_ROW))
+
+
+def print_with_headings(sheet: Any) -> None:
+    """Have each printed page of a worksheet show its headings, its title and its number."""
+    sheet.repeat_rows(0)
+    sheet.set_footer("&L&A&RPage &P")
+
+
+def _fill_sheet(sheet: Any, rows: list[Row], styles: Mapping[str, Any]) -> None:
+    """Write the rows in the worksheet. Headings and names stay in view, and on every page."""
+    widths = []
     for column, heading in enumerate(rows[0]):
         checkpoint()
-        write_cell(sheet, 0, column, heading, bold)
-        sheet.set_column(column, column, _column_width(heading, is_first=column == 0))
-        number_style = scientific if heading.startswith(SCIENTIFIC_COLUMNS) else None
+        values = [row[heading] for row in rows if row[heading] is not None]
+        widths.append(_column_width(heading, values, is_first=column == 0))
+        sheet.set_column(column, column, widths[-1])
+        has_text = any(isinstance(value, str) for value in values)
+        write_cell(sheet, 0, column, heading, styles["over text" if has_text else "over numbers"])
+        number_style = styles["scientific" if heading.startswith(SCIENTIFIC_COLUMNS) else "number"]
         for row_number, row in enumerate(rows, start=1):
             value = row[heading]
             if isinstance(value, str):
-                write_cell(sheet, row_number, column, value)
+                write_cell(sheet, row_number, column, value, styles["text"])
             elif value is not None:
                 write_cell(sheet, row_number, column, value, number_style)
+    wide = [pair for pair in zip(rows[0], widths, strict=True) if pair[1] >= SENTENCES_WIDTH]
+    for row_number, row in enumerate(rows, start=1):
+        fit_row(sheet, row_number, [(row[heading], width) for heading, width in wide])
+
+    sheet.set_landscape()
+    sheet.hide_gridlines(0)  # that is, print them too
+    sheet.set_print_scale(PRINT_SCALE)
+    sheet.set_margins(left=PRINT_MARGIN, right=PRINT_MARGIN)
+    print_with_headings(sheet)
+    leads_with_names = bool(widths) and widths[0] <= SENTENCES_WIDTH
+    sheet.freeze_panes(1, 1 if leads_with_names else 0)
+    if leads_with_names:
+        sheet.repeat_columns(0)
 
 
 def to_xlsx(sheets: Sheets, add_more: Callable[[Any], None] | None = None) -> bytes:
@@ -87,10 +128,11 @@ def to_xlsx(sheets: Sheets, add_more: Callable[[Any], None] | None = None) -> by
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        scientific = book.add_format({"num_format": "0.000E+00"})
+        styles = {
+            name: book.add_format(style | {"valign": "top"}) for name, style in STYLES.items()
+        }
         for title, rows in sheets.items():
-            _fill_sheet(book.add_worksheet(title), rows, bold, scientific)
+            _fill_sheet(book.add_worksheet(title), rows, styles)
         if add_more:
             add_more(book)
     return content.getvalue()

@@ -1,7 +1,6 @@
 """How the sheets of a saved analysis look: their formats, widths, tabs and the picture."""
 
 import io
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from mutrate.reports import export
 from mutrate.reports.sheets import Sheets
 from mutrate.stats.progress import checkpoint
-from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, MOST_ROWS, SETTINGS, Content, Sheet
+from mutrate.workbook.layout import FIGURE, INPUT_SHEETS, MOST_ROWS, SETTINGS, Sheet
 
 INPUT_TAB_COLOUR = "#2E8B57"
 INPUT_HEADING_COLOUR = "#DDEEE3"
@@ -17,8 +16,6 @@ TO_FILL = {"border": 1, "border_color": "#C8C8C8"}
 RULED = {"top": 1, "top_color": "#000000"}
 NARROWEST, WIDEST = 10, 45  # columns, in characters
 ROWS_THAT_SET_WIDTHS = 2000
-LINE_HEIGHT, TALLEST_ROW = 15, 409  # in points; the second is Excel's limit
-WRAPPING_SLACK = 1.05  # lines end at words
 FIGURE_COLUMN_WIDTH, FIGURE_ROW_HEIGHT = 130, 18  # that column holds the widest figure
 FIXED_IN_PLACE = 3  # XlsxWriter's code for a picture that does not move or stretch with cells
 NOT_AN_INPUT = {
@@ -53,16 +50,6 @@ def _width(sheet: Sheet, column: int) -> int:
     return min(max(NARROWEST, *(len(str(cell)) + 2 for cell in cells)), WIDEST)
 
 
-def _n_lines(sheet: Sheet, row: Sequence[Content]) -> int:
-    """Return the lines that a row's sentences take. Not every spreadsheet works that out itself."""
-    lines = [
-        math.ceil(WRAPPING_SLACK * len(str(content)) / sheet.sentence_widths[heading])
-        for heading, content in zip(sheet.headings, row, strict=True)
-        if heading in sheet.sentence_widths
-    ]
-    return max(lines, default=1)
-
-
 def _mark_cells(book: Any, worksheet: Any, sheet: Sheet, as_typed: dict[str, str]) -> None:
     """Colour the cells of a template that are to be filled in, and rule its blocks of rows."""
     styles = {
@@ -73,7 +60,6 @@ def _mark_cells(book: Any, worksheet: Any, sheet: Sheet, as_typed: dict[str, str
     for (row, column), colour in sheet.to_fill.items():
         worksheet.write_blank(row + 1, column, None, styles[colour, row in sheet.ruled_rows])
     if sheet.to_fill:
-        worksheet.repeat_rows(0)  # on each page, when it is printed for the bench
         row, column = min(sheet.to_fill)
         worksheet.set_selection(row + 1, column, row + 1, column)
 
@@ -92,15 +78,22 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
     worksheet.freeze_panes(1, 0)
     worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     worksheet.fit_to_pages(1, 0)
+    export.print_with_headings(worksheet)
+    if any(width > WIDEST for width in sheet.sentence_widths.values()):
+        worksheet.set_landscape()
     styles = [wrapped if heading in sheet.sentence_widths else plain for heading in sheet.headings]
     for column, heading in enumerate(sheet.headings):
         worksheet.set_column(column, column, _width(sheet, column), styles[column])
         export.write_cell(worksheet, 0, column, heading, heading_style)
+    sentences = [
+        (column, sheet.sentence_widths[heading])
+        for column, heading in enumerate(sheet.headings)
+        if heading in sheet.sentence_widths
+    ]
     ruled = book.add_format(as_typed | RULED)
     for number, row in enumerate(sheet.rows, start=1):
         checkpoint()
-        if (n_lines := _n_lines(sheet, row)) > 1:
-            worksheet.set_row(number, min(n_lines * LINE_HEIGHT, TALLEST_ROW))
+        export.fit_row(worksheet, number, [(row[column], width) for column, width in sentences])
         for column, content in enumerate(row):
             if content is not None:
                 style = ruled if number - 1 in sheet.ruled_rows else styles[column]
