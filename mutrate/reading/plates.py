@@ -92,6 +92,7 @@ class SamplePlates:
     skipped: tuple[Skipped, ...] = ()
     unknown_words: tuple[tuple[str, CellRef], ...] = ()  # each with the role of its cell
     error: InputError | None = None
+    unread_cells: tuple[CellRef, ...] = ()  # of its plates, if they could not be read
 
     def noting(self, *notes: Note) -> Self:
         return replace(self, notes=self.notes + notes)

@@ -7,7 +7,7 @@ import numpy as np
 from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import merging
-from mutrate.reading.as_counted import plates_as_counted
+from mutrate.reading.as_counted import plates_as_counted, plates_of_failed
 from mutrate.reading.fields import Fields, assumptions, own_fields, with_constants
 from mutrate.reading.plates import SamplePlates
 from mutrate.schemas.mapping import Mapping
@@ -120,4 +120,6 @@ def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True)
             return _request(sample, mapping, tries_bench)
         except InputError as failure:
             error = failure
-    return ParsedSample(sample.name, dict(sample.labels), error=error)
+    return ParsedSample(
+        sample.name, dict(sample.labels), error=error, steps=plates_of_failed(sample)
+    )

@@ -402,4 +402,5 @@ def read_plates(cells: SampleCells, mapping: Mapping) -> SamplePlates:
         skipped=tuple(reader.skipped),
         unknown_words=tuple(reader.unknown_words()),
         error=error,
+        unread_cells=tuple(plate.cell for plate in (*cells.counts, *cells.titres)),
     )

@@ -28,6 +28,7 @@ from mutrate.stats.experiments.comparison import Adjustment
 from mutrate.stats.kinds.spectra import SpectrumMethod
 
 TableFormat = Literal["json", "csv", "xlsx"]
+OUT_OF_RANGE = "greater_than", "greater_than_equal", "less_than", "less_than_equal"
 EXAMPLE_BATCH = {
     "samples": [
         {"name": "wild type", "counts": EXAMPLE_COUNTS, "final_cells": 2e8},
@@ -57,6 +58,15 @@ class FailedSample(Named):
     error: Failure
 
 
+class InvalidSample(FailedSample):
+    """A sample of a request that failed validation, which a workbook keeps to be mended.
+
+    `given` has its fields as they were sent, if their only fault is a number out of range.
+    """
+
+    given: dict[str, Any] = Field(exclude=True)
+
+
 class EstimatedSample(EstimateAnswer, Named):
     pass
 
@@ -77,8 +87,11 @@ def _spare_the_others(
         named = validate(
             {key: value[key] for key in ("name", "labels") if key in value} | {"counts": [0]}
         )
-        return FailedSample(
-            name=named.name, labels=named.labels, error=Failure.of(invalid(complaints))
+        error_of_sample = Failure.of(invalid(complaints))
+        is_out_of_range = all(complaint["type"] in OUT_OF_RANGE for complaint in complaints)
+        given = value if is_out_of_range else {}
+        return InvalidSample(
+            name=named.name, labels=named.labels, error=error_of_sample, given=given
         )
     return sample
 

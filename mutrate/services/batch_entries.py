@@ -84,7 +84,7 @@ def entries_of(request: Samples, settings: Settings) -> Entries:
                 given = given.model_copy(update={"classes": named_tallies[given.classes_name]})
             entries.append(entry_of(inherit(given, request), settings))
         else:  # it failed validation already
-            entries.append(given)
+            entries.append(FailedSample(name=given.name, labels=given.labels, error=given.error))
     return entries
 
 

@@ -6,7 +6,7 @@ from mutrate.errors import InputError, shorten
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.analysis import Analysis, AnalysisRoute, Record, RecordedWarning, UnreadSample
-from mutrate.schemas.batch import FailedSample, NamedSample
+from mutrate.schemas.batch import FailedSample, NamedSample, Samples
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
@@ -45,7 +45,7 @@ def _sample(parsed: ParsedSample) -> Body | None:
     except InputError:
         return None
     try:
-        return dict(body_of(validated(NamedSample, named | parsed.fields)))
+        return dict(body_of(validated(Samples, {"samples": [named | parsed.fields]}).samples[0]))
     except InputError:
         return named | {"counts": []}
 

@@ -1,6 +1,8 @@
 """The routes that a workbook can hold, each with its request and the options of its figure."""
 
+import sys
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +11,13 @@ from pydantic import BaseModel
 from mutrate.errors import InputError
 from mutrate.schemas import distribution
 from mutrate.schemas.analysis import AnalysisRoute
-from mutrate.schemas.batch import BatchRequest, CompareRequest, FailedSample, NamedSample
+from mutrate.schemas.batch import (
+    BatchRequest,
+    CompareRequest,
+    FailedSample,
+    InvalidSample,
+    NamedSample,
+)
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
 from mutrate.schemas.experiment import ExperimentRequest
 from mutrate.schemas.fields import Request
@@ -74,11 +82,26 @@ SAVED_ROUTES: dict[AnalysisRoute, SavedRoute] = {
 }
 
 
+def _fits_in_cells(sample: Body) -> bool:
+    """Return whether a sample with numbers out of range would be read back as it is."""
+    ends = [*sample["counts"], *(sample.get("counts_high") or ())]
+    has_negative_range = "counts_high" in sample and any(end and end < 0 for end in ends)
+    return not has_negative_range and not _has_huge_integer(sample)
+
+
+def _has_huge_integer(part: Any) -> bool:
+    if isinstance(part, dict | list):
+        return any(map(_has_huge_integer, part.values() if isinstance(part, dict) else part))
+    return isinstance(part, int) and abs(part) > sys.float_info.max
+
+
 def body_of(value: Any) -> Any:
     """Return a validated request as JSON, with only the fields that were given.
 
-    A sample that failed validation keeps its name and labels, and has no counts.
+    A sample that failed validation keeps its name and labels, and the rest if cells can hold it.
     """
+    if isinstance(value, InvalidSample) and value.given and _fits_in_cells(value.given):
+        return deepcopy(value.given)
     if isinstance(value, FailedSample):
         return {"name": value.name, "labels": dict(value.labels), "counts": []}
     if isinstance(value, BaseModel):

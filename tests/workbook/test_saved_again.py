@@ -108,3 +108,28 @@ def test_a_new_workbook_does_not_say_that_it_was_edited(saved_again, client):
     text = all_text(saved_again(book.content))
     assert "has been edited" not in text
     assert "has been changed" not in text
+
+
+def test_a_sample_with_a_number_out_of_range_is_mended_in_the_workbook(saved_again, client, post):
+    samples = [
+        {"name": "good", "counts": [1, 5, 0]},
+        {"name": "negative", "counts": [1, -2, 3]},
+        {"name": "slow", "counts": [4, 0, 9], "rho": -1},
+    ]
+    first = client.post("/estimate/batch?format=xlsx", json={"samples": samples}).content
+    again = saved_again(first)
+    answer = client.post("/analysis/rerun", content=again).json()
+    assert answer["samples"] == post("/estimate/batch", {"samples": samples})["samples"]
+    book = Book(again)
+    book.count("negative", 2).value = 2
+    book.cell("Assays", "rho", assay="slow").value = 0.9
+    mended = saved_again(book.content)
+    assert [sample.n for sample in mutrate.rerun(mended).samples] == [3, 3, 3]
+    assert not opened(mended).record.failed
+
+
+def test_the_plates_of_a_sample_that_could_not_be_read_are_listed(client):
+    counts = b"strain,count\nwt,1\nwt,5\nwt,0\nbad,17\nbad,-4\nbad,23\n"
+    record = opened(client.post("/estimate/file?format=xlsx", content=counts).content).record
+    (listed,) = [step.message for step in record.steps if step.sample == "bad"]
+    assert listed.endswith("17 (B5); -4 (B6); 23 (B7).")

@@ -1,6 +1,7 @@
 """The requests of an analysis: for its route, its figures and the choice of model."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from mutrate import bench
@@ -13,7 +14,7 @@ from mutrate.services.preparing.bench_values import is_bench
 from mutrate.services.preparing.remarks import Remarks, faults_of
 from mutrate.services.preparing.route_settings import OF_COMPARISONS
 from mutrate.services.preparing.samples import Sample
-from mutrate.services.preparing.typed_fields import nested
+from mutrate.services.preparing.typed_fields import flat, nested
 
 Fields = dict[str, Any]
 PLOTS: dict[PreparedRoute, tuple[str, type[plots.FigureOptions]]] = {
@@ -55,12 +56,27 @@ def _bench_for_all(samples: Sequence[Sample]) -> Fields:
     return nested(values)
 
 
+def _without_inherited(sample: Sample, for_all: Fields) -> Fields:
+    """Return a sample's fields, without the values for all that the request says once."""
+    said_once = flat(for_all)
+    own = {
+        name: used
+        for name, used in sample.bench.items()
+        if used.origin != "all" or name not in said_once
+    }
+    return replace(sample, bench=own).fields()
+
+
 def of_samples(samples: Sequence[Sample]) -> Fields:
-    """Return a request's samples and bench values. One that failed is listed with no counts."""
+    """Return a request's samples and bench values. One that could not be read has no counts."""
     for_all = _bench_for_all([sample for sample in samples if sample.task])
     bodies = []
     for sample in samples:
-        fields = sample.fields(with_those_for_all=not for_all) if sample.task else {"counts": []}
+        fields: Fields = {"counts": []}
+        if sample.task:
+            fields = sample.fields(with_those_for_all=not for_all)
+        elif sample.is_refused:  # it fails again, and a workbook keeps its plates to be mended
+            fields = _without_inherited(sample, for_all)
         bodies.append({"name": sample.name, "labels": sample.labels} | fields)
     return {"samples": bodies} | for_all
 

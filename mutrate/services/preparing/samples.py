@@ -45,6 +45,7 @@ class Sample:
     warnings: list[Remark] = field(default_factory=list)
     task: Task | None = None
     error: Remark | None = None
+    is_refused: bool = False  # its route refuses its fields, with that same error
 
     @property
     def name(self) -> str:
@@ -136,6 +137,12 @@ def _placed(error: MutrateError, sample: Sample, own: Values) -> Remark:
     if remark.place and remark.place.field in own:
         place = Place(part="samples", field=remark.place.field, sample=sample.name)
         return remark.model_copy(update={"place": place})
+    if (
+        remark.place
+        and remark.place.part == "settings"
+        and remark.place.field in sample.parsed.fields
+    ):
+        return remark.model_copy(update={"place": None})  # the file's own value overrules that
     return remark
 
 
@@ -143,11 +150,15 @@ def _checked(sample: Sample, own: Values, for_all: Shared, settings: Settings) -
     """Return the sample with its task, or with the reason why its route would refuse it."""
     try:
         _check_not_worked_in(sample.parsed, own)
+    except InputError as error:
+        return replace(sample, error=_placed(error, sample, own))
+    try:
         fields = {"name": sample.name, "labels": sample.labels} | sample.fields()
         task = Task.from_request(inherit(validated(NamedSample, fields), for_all), settings)
     except (InputError, LimitError) as error:
         check_mendable(error)
-        return replace(sample, error=_placed(error, sample, own))
+        is_refused = isinstance(error, InputError)
+        return replace(sample, error=_placed(error, sample, own), is_refused=is_refused)
     sample = replace(sample, task=task)
     notes = [
         note
