@@ -21,9 +21,16 @@ from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import Performance, SimulateAnswer, StudyAnswer
 
-__all__ = ["Sheets", "label_names", "sheets_of"]
+__all__ = ["TITLES", "Sheets", "label_names", "sheets_of"]
 
 Sheets = dict[str, list[Row]]
+# Of every table below. A workbook's reader tells them from the sheets that a user has added.
+TITLES = (
+    "Comparisons", "Counts", "Cultures", "Estimate", "Excluded", "Expressions", "Groups",
+    "Interactions", "Kind comparisons", "Kinds", "Methods", "Model checks", "Models", "Plan",
+    "Points", "Rates", "Rows", "Samples", "Slope differences", "Slopes", "Study", "Table",
+    "Variation",
+)  # fmt: skip
 
 
 def _as_rows(columns: Mapping[str, Sequence[object]]) -> list[Row]:

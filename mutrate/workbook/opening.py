@@ -154,7 +154,9 @@ def _gather(
     return request, tree.plain(figure), uncounted, notes, Places(top, assays)
 
 
-def _analysis(sheets: Mapping[str, ExactSheet], settings: Settings) -> tuple[SavedAnalysis, Places]:
+def _analysis(
+    sheets: Mapping[str, ExactSheet], titles: Sequence[str], settings: Settings
+) -> tuple[SavedAnalysis, Places]:
     about = about_sheet.read(sheets.get(ABOUT))
     route = SAVED_ROUTES[about.route]
     record = reading_sheet.read(sheets[READING]) if READING in sheets else Record()
@@ -165,6 +167,7 @@ def _analysis(sheets: Mapping[str, ExactSheet], settings: Settings) -> tuple[Sav
     if uncounted != Uncounted():
         record = record.model_copy(update={"uncounted": uncounted})
     notes += unread_edits.notes(_result_tables(sheets), about.checksums)
+    notes += unread_edits.of_added_sheets(titles)
     analysis = SavedAnalysis(
         route=about.route,
         request=request,
@@ -182,7 +185,7 @@ def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Not
     for sheet in written:
         rows = [["" if cell is None else cell for cell in row] for row in sheet.rows]
         sheets[sheet.title] = ExactSheet([list(sheet.headings), *rows])
-    analysis, _ = _analysis(sheets, settings)
+    analysis, _ = _analysis(sheets, list(sheets), settings)
     return [warning for warning in analysis.warnings if warning.code in left_blank.CODES]
 
 
@@ -197,7 +200,8 @@ def open_with_places(content: bytes, settings: Settings) -> tuple[SavedAnalysis,
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")
     wanted = [ABOUT, *INPUT_SHEETS, READING, INSTRUCTIONS, *unread_edits.WATCHED_SHEETS]
-    return _analysis(loader.exact_sheets(content, wanted, settings), settings)
+    sheets, titles = loader.exact_sheets_and_titles(content, wanted, settings)
+    return _analysis(sheets, titles, settings)
 
 
 def stored_results(content: bytes, settings: Settings) -> Sheets:

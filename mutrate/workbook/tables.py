@@ -124,7 +124,8 @@ class Table:
             return []
         message = (
             f"Sheet '{self.title}' has columns that are not read, since their headings are not"
-            f" the workbook's own: {shorten(', '.join(unread), 500)}."
+            f" the workbook's own: {shorten(', '.join(unread), 500)}. A workbook that mutrate"
+            " saves from this one will not have them."
         )
         return [Note("column_not_read", message)]
 

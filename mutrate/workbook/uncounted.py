@@ -89,7 +89,8 @@ def with_plates(sheet: Sheet, uncounted: Uncounted, names: Collection[str]) -> S
             continue
         for plate, number in zip(block, plates.cultures, strict=True):
             plate["culture"] = number
-        block += [{**cells, "assay": owner, "plate": plates.plate} for cells in plates.left_out]
+        for cells in plates.left_out:
+            block.append(dict([("assay", owner), ("plate", plates.plate), *cells.items()]))
         block.sort(key=_culture)
     all_plates = [plate for block in blocks.values() for plate in block]
     used = {*sheet.headings, *(name for plate in all_plates for name in plate if name != "assay")}

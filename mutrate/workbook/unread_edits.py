@@ -1,17 +1,18 @@
-"""Noticing an edit in a result sheet that repeats inputs, where it has no effect.
+"""Noticing an added sheet, or an edit in a result sheet that repeats inputs. Neither is read.
 
-The About sheet keeps a checksum of each such sheet. That is no copy: nothing is restored from it.
+About keeps a checksum of each such result sheet. That is no copy: nothing is restored from it.
 """
 
 import hashlib
 import re
 from collections.abc import Mapping, Sequence
 
+from mutrate.errors import listed
 from mutrate.reports.columns import Row
-from mutrate.reports.sheets import Sheets
+from mutrate.reports.sheets import TITLES, Sheets
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
-from mutrate.workbook.layout import ASSAYS, SETTINGS
+from mutrate.workbook.layout import ASSAYS, OWN_SHEETS, SETTINGS
 
 WATCHED_SHEETS = "Samples", "Excluded"
 # Only so much of a cell counts, since a save in a spreadsheet may change the rest.
@@ -54,3 +55,16 @@ def notes(results: Sheets, saved: Mapping[str, str]) -> list[Note]:
         for title, checksum in checksums(results).items()
         if saved.get(title, checksum) != checksum
     ]
+
+
+def of_added_sheets(titles: Sequence[str]) -> list[Note]:
+    """Return a warning on the sheets that mutrate did not write, and will not write again."""
+    known = {title.casefold() for title in (*OWN_SHEETS, *TITLES)}
+    added = [title for title in titles if title.casefold() not in known]
+    if not added:
+        return []
+    message = (
+        "A workbook that mutrate saves from this one will not have the sheets that were added to"
+        f" it: {listed(added)}. Save it under another name, and copy them over."
+    )
+    return [Note("notes_not_saved", message)]

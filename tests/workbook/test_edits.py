@@ -140,7 +140,6 @@ def test_rows_columns_and_sheets_may_move():
         for row in [headings, *reversed(rows)]:
             sheet.append([None, *reversed(row)])
             sheet.append([])
-    book.book.create_sheet("Notes").append(["by hand"])
     analysis = opened(book.content)
     assert (analysis.request, analysis.warnings) == (EXPERIMENT, [])
     assert list(analysis.request["classes"]) == ["GC", "AT"]

@@ -133,3 +133,15 @@ def test_the_plates_of_a_sample_that_could_not_be_read_are_listed(client):
     record = opened(client.post("/estimate/file?format=xlsx", content=counts).content).record
     (listed,) = [step.message for step in record.steps if step.sample == "bad"]
     assert listed.endswith("17 (B5); -4 (B6); 23 (B7).")
+
+
+def test_notes_that_a_save_would_lose_are_named(client):
+    book = Book(client.post("/experiment?format=xlsx", json=EXPERIMENT).content)
+    book.book.create_sheet("My notes").append(["by hand"])
+    book.cell("Plates", "remark", culture=1).value = "a little dry"
+    analysis = opened(book.content)
+    assert analysis.request == EXPERIMENT
+    on_column, on_sheet = (warning.message for warning in analysis.warnings)
+    assert "('remark')" in on_column
+    assert "will not have them" in on_column
+    assert "will not have the sheets that were added to it: 'My notes'." in on_sheet

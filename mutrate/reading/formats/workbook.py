@@ -151,6 +151,13 @@ def exact_sheets(
     content: bytes, wanted: Sequence[str], settings: Settings
 ) -> dict[str, ExactSheet]:
     """Return those of the wanted sheets that exist, under the names by which they were wanted."""
+    return exact_sheets_and_titles(content, wanted, settings)[0]
+
+
+def exact_sheets_and_titles(
+    content: bytes, wanted: Sequence[str], settings: Settings
+) -> tuple[dict[str, ExactSheet], list[str]]:
+    """Return what `exact_sheets` does, and the titles of all the workbook's sheets."""
     book = _open_whole(content, wanted, settings)
     sheets = {}
     for wish, names in zip(wanted, book["meant"], strict=True):
@@ -158,7 +165,7 @@ def exact_sheets(
             sheet = book["sheets"][name]
             without_value = frozenset(map(tuple, sheet["without_value"]))
             sheets[name if wish == ALL_SHEETS else wish] = ExactSheet(sheet["rows"], without_value)
-    return sheets
+    return sheets, book["names"]
 
 
 def may_have_sheet(content: bytes, name: str, settings: Settings) -> bool:
