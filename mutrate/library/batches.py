@@ -102,12 +102,20 @@ def keep_inputs(result: Result, request: Body, record: Record) -> None:
     warnings_by_sample = defaultdict(list)
     for warning in record.warnings:
         warnings_by_sample[warning.sample].append(warning.model_copy(update={"sample": None}))
+    steps_by_sample = defaultdict(list)
+    for step in record.steps:
+        steps_by_sample[step.sample].append(step)
     inherited = {name: value for name, value in request.items() if name != "samples"}
     for outcome, sample in zip(result.samples, request["samples"], strict=True):
         if isinstance(outcome, NamedEstimate):
             outcome._request = sample
             outcome._inherited = inherited
-            outcome._record = Record(files=record.files, warnings=warnings_by_sample[outcome.name])
+            outcome._record = Record(
+                files=record.files,
+                warnings=warnings_by_sample[outcome.name],
+                steps=steps_by_sample[None] + steps_by_sample[outcome.name],
+                corrections=record.corrections,
+            )
 
 
 def _as_list(samples: Any) -> list[Any]:

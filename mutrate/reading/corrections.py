@@ -1,7 +1,7 @@
 """Cells that are read as something other than the file holds, each of which goes on record."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from mutrate.errors import InputError, listed, shorten
@@ -12,6 +12,7 @@ from mutrate.schemas.files import File
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
+LONGEST_NAMES = 2000  # characters, for the samples that share one cell
 _ADDRESS = re.compile(r"([A-Z]+)(\d+)")
 
 
@@ -93,9 +94,11 @@ class Corrector:
         merged = {cell: first for cell, first in grid.merged.items() if cell not in texts}
         return replace(grid, rows=rows, summaries=grid.summaries.difference(texts), merged=merged)
 
-    def report(self, used: Sequence[Grid]) -> tuple[list[Correction], list[Note]]:
+    def report(
+        self, used: Sequence[Grid], samples_of: Callable[[Grid, int, int], Sequence[str]]
+    ) -> tuple[list[Correction], list[Note]]:
         """Return the corrections of the sheets that were used, and a note on every correction."""
-        sheets_used = {(grid.file, grid.totals, grid.sheet) for grid in used}
+        sheets_used = {(grid.file, grid.totals, grid.sheet): grid for grid in used}
         made = []
         notes = []
         for index, (correction, file) in enumerate(self._corrections):
@@ -114,7 +117,15 @@ class Corrector:
             (grid,) = grids
             was, now = shown(grid.cell(row, column)), tidy(correction.value)
             cell = reference(row, column)
-            made.append(Correction(file=file.name, sheet=grid.sheet, cell=cell, was=was, now=now))
+            names = samples_of(sheets_used[grid.file, grid.totals, grid.sheet], row, column)
+            sample = shorten("; ".join(names), LONGEST_NAMES) or None
+            made.append(
+                Correction(
+                    sample=sample, file=file.name, sheet=grid.sheet, cell=cell, was=was, now=now
+                )
+            )
             message = f"{grid.place(row, column)}: {_quoted(was)} is corrected to {_quoted(now)}."
+            if names:
+                message += f" It belongs to {listed(names)}."
             notes.append(Note("cell_corrected", message))
         return made, notes

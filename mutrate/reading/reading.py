@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from mutrate.errors import InputError, listed
-from mutrate.reading import apply_mapping, edits, fit, questions, read_report, requests
+from mutrate.reading import apply_mapping, edits, fit, left_out, questions, read_report, requests
 from mutrate.reading.apply_mapping import PlateTable
 from mutrate.reading.block import Block
 from mutrate.reading.classes import locating
@@ -15,6 +15,7 @@ from mutrate.reading.formats.grid import Grid, origin
 from mutrate.reading.guessing import changed_lines, doubts, guess, table_doubts
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.numbers import VOLUMES
+from mutrate.reading.owners import Owners
 from mutrate.reading.plates import SamplePlates
 from mutrate.reading.questions import Asked
 from mutrate.reading.relocating import relocated
@@ -37,6 +38,7 @@ class Reading:
     notes: list[Note]
     cells: list[SheetCells] = field(default_factory=list)
     doubts: list[Question] = field(default_factory=list)  # that stop nothing, and are notes too
+    steps: list[Note] = field(default_factory=list)  # what was left out, and what it was told
     has_volumes: bool = False  # whether the files give any
     millilitres: float | None = None  # in the unit of those volumes, if the files show it
     earlier_record: Record = field(default_factory=Record)  # if the file is a saved analysis
@@ -187,7 +189,8 @@ class _Reader:
         skipped = read_report.skipped_cells(blocks, table)
         unused = unused_numbers(blocks, table.cells, skipped)
         corrections, on_corrections = self.sheets.corrector.report(
-            [*(block.grid for block in blocks), *(source.grid for source in mutant_sheets)]
+            [*(block.grid for block in blocks), *(source.grid for source in mutant_sheets)],
+            Owners(table).of,
         )
         notes = [
             *on_corrections,
@@ -215,6 +218,10 @@ class _Reader:
             report,
             list(dict.fromkeys(notes)),
             doubts=[question for question, *_ in asked],
+            steps=[
+                *left_out.of_answers(options, mapping),
+                *left_out.of_sheets(blocks, skipped, unused),
+            ],
             has_volumes=any(map(_has_volumes, table.samples)),
             millilitres=units.pop() if len(units) == 1 else None,
         )

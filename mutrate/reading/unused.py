@@ -21,7 +21,7 @@ IGNORED = "in a row or a column that is left out"
 RowsByColumn = dict[int, set[int]]
 
 
-def _rows_read(cells: SampleCells) -> Iterator[tuple[SheetColumn, list[int]]]:
+def rows_read(cells: SampleCells) -> Iterator[tuple[SheetColumn, list[int]]]:
     """Yield each column that gives the sample anything, with the rows in which it does."""
     for plates in cells.counts, cells.titres:
         rows_by_source = defaultdict(list)
@@ -75,7 +75,7 @@ def unused_numbers(
     read: dict[Grid, RowsByColumn] = defaultdict(lambda: defaultdict(set))
     for cells in samples:
         checkpoint()
-        for column, own_rows in _rows_read(cells):
+        for column, own_rows in rows_read(cells):
             read[column.block.grid][column.index].update(own_rows)
     known: dict[Grid, RowsByColumn] = defaultdict(lambda: defaultdict(set))
     blocks_by_grid = defaultdict(list)

@@ -44,6 +44,9 @@ class Correction(Request):
     was: Text = Field("", description="What the file holds.")
     now: Text = Field("", description="What was read in its place.")
     reason: Text | None = None
+    sample: Text | None = Field(
+        None, description="The assay that the cell belongs to. Several are parted by semicolons."
+    )
 
 
 class UnreadSample(Request):
@@ -103,7 +106,7 @@ class Record(Request):
     files: list[Text] = Field([], description="The names of the files that were read.")
     warnings: list[RecordedWarning] = []
     steps: list[RecordedWarning] = Field(
-        [], description="What the reader made of the plates, where the request holds the result."
+        [], description="What the reader was told, what it left out, and what it made of plates."
     )
     corrections: list[Correction] = []
     failed: list[UnreadSample] = []

@@ -52,7 +52,7 @@ def _sample(parsed: ParsedSample) -> Body | None:
 
 def steps_of(parsed_file: Reading) -> list[RecordedWarning]:
     """Return what the reader made of the files' cells and plates, for the record."""
-    steps = list(parsed_file.earlier_record.steps)
+    steps = list(parsed_file.earlier_record.steps) + recorded(parsed_file.steps)
     if factor := parsed_file.mapping.multiplied_by:
         message = f"The file's counts had been multiplied by {factor:g}, and were divided by it."
         steps += recorded([Note("counts_divided", message)])

@@ -23,7 +23,7 @@ def test_a_correction_is_read_warned_of_and_not_kept_in_the_mapping(post):
     answer = response.json()
     assert counts_of(response) == [[1, 2, 0], [30, 40, 52]]
     assert answer["cells"][0]["rows"][2] == ["2", "40"]
-    message = "Row 3, column B: '4o' is corrected to '40'."
+    message = "Row 3, column B: '4o' is corrected to '40'. It belongs to 'mutS'."
     assert answer["warnings"] == [{"code": "cell_corrected", "message": message}]
     (made,) = answer["read"]["corrections"]
     assert (made["file"], made["cell"], made["was"], made["now"]) == ("counts", "B3", "4o", "40")

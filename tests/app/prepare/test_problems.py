@@ -67,7 +67,8 @@ def test_a_bad_cell_is_placed_on_its_sheet_and_its_correction_is_on_record(prepa
 
     del place["part"]
     record = prepare(book, "days.xlsx", corrections=[place | {"value": "5"}])["analysis"]["record"]
-    assert record["corrections"] == [place | {"was": "-5", "now": "5", "reason": None}]
+    change = {"was": "-5", "now": "5", "reason": None, "sample": "Day 2 / WT"}
+    assert record["corrections"] == [place | change]
     assert "cell_corrected" in [warning["code"] for warning in record["warnings"]]
     assert (record["files"], record["failed"]) == (["days.xlsx"], [])
 

@@ -65,7 +65,9 @@ def test_a_saved_analysis_opens_whole_in_a_fresh_browser(page, fresh_page, tmp_p
     expect(fresh_page.get_by_label(f"Reason for excluding {EXCLUDED}")).to_have_value(
         "contaminated"
     )
-    expect(fresh_page.locator("#corrections")).to_contain_text("Cell G2: “14” is read as “41”")
+    expect(fresh_page.locator("#corrections")).to_contain_text(
+        "WT / Rif, from row-per-assay.tsv. Cell G2: “14” is read as “41”"
+    )
     expect_figures(fresh_page, 1)
 
 

@@ -69,6 +69,16 @@ function inWords({ sheet, cell, was, value }) {
   return `Cell ${place}: ${quoted(was)} is read as ${quoted(value)}`;
 }
 
+/**
+ * Return a saved correction by its assay and its file, since that sheet is no longer in view.
+ * @param {import("mutrate-api").Correction} saved
+ */
+function savedInWords(saved) {
+  const origin = [saved.sample, saved.file && `from ${saved.file}`].filter(Boolean).join(", ");
+  const change = inWords({ ...saved, value: saved.now });
+  return `${origin && `${origin}. `}${change} (corrected before this workbook was saved)`;
+}
+
 /** @param {number} index */
 function undo(index) {
   update({ corrections: state.inputs.corrections.toSpliced(index, 1) });
@@ -80,16 +90,15 @@ function shownCorrections() {
   const onRecord = opened ? (state.prepared?.analysis?.record?.corrections ?? []) : [];
   return {
     own: corrections.map(inWords),
-    saved: onRecord.map((saved) => inWords({ ...saved, value: saved.now })),
+    saved: onRecord.map(savedInWords),
   };
 }
 
 /** @param {ReturnType<typeof shownCorrections>} shown */
 function listCorrections({ own, saved }) {
-  const earlier = saved.filter((text) => !own.includes(text));
   fill(
     find("#corrections ul"),
-    earlier.map((text) => element("li", {}, `${text} (corrected before this workbook was saved)`)),
+    saved.map((text) => element("li", {}, text)),
     own.map((text, index) =>
       element(
         "li",
@@ -99,7 +108,7 @@ function listCorrections({ own, saved }) {
       ),
     ),
   );
-  find("#corrections").hidden = own.length + earlier.length === 0;
+  find("#corrections").hidden = own.length + saved.length === 0;
 }
 
 export function startCorrections() {
