@@ -11,7 +11,7 @@ from typing import NamedTuple
 from mutrate.errors import shorten
 from mutrate.reading.formats.cells import MISSING, Numbers, readings
 from mutrate.reading.formats.grid import tidy
-from mutrate.reading.formats.units import MILLILITRES, parse_volume
+from mutrate.reading.formats.units import MILLILITRES, Unit, parse_volume
 from mutrate.reading.numbers import UNDILUTED
 from mutrate.schemas.bench import stated_dilution
 
@@ -25,6 +25,12 @@ _HOW_TO_LIST = "Put a space between plates, and no mark between thousands, as in
 class Volume(NamedTuple):
     amount: float
     millilitres: float | None  # in one of its unit, if it was typed with one
+
+    def in_unit(self, millilitres: float) -> float:
+        """Return the amount in the unit of so many ml. One with no unit stays as it is."""
+        if self.millilitres is None or self.millilitres == millilitres:
+            return self.amount
+        return float(f"{self.amount * self.millilitres / millilitres:.13g}")
 
 
 def _quoted(text: str) -> str:
@@ -88,6 +94,14 @@ def volume(typed: str) -> Volume:
     if "," in text and len(set(readings(text).values())) > 1:  # with no unit, it may be either
         raise _in_two_ways(text)
     return Volume(_plain(text, large=False), None)
+
+
+def volume_text(amount: float, unit: Unit) -> str:
+    """Return text that `volume` reads as exactly this amount of this unit."""
+    digits = repr(amount).removesuffix(".0")
+    if len(set(readings(digits).values())) > 1:  # 1.125 could have thousands, and 1.1250 cannot
+        digits += "0"
+    return f"{digits} {unit}"
 
 
 def _could_be_thousands(first: str, second: str) -> bool:

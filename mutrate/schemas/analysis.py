@@ -110,6 +110,9 @@ class Record(Request):
     )
     corrections: list[Correction] = []
     failed: list[UnreadSample] = []
+    volume_unit: Literal["ml", "µl"] | None = Field(
+        None, description="Of all the request's volumes, if it is known. Their cells then show it."
+    )
     uncounted: Uncounted | None = None
 
 

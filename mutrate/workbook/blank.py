@@ -32,8 +32,8 @@ ABOUT_COUNTS = (
     " a zero. For a crowded plate, type the most that you can count, as in >300."
 )
 ABOUT_VOLUMES = (
-    f"On sheet {SETTINGS}, fill in the yellow cells. Give all volumes in one unit, as a plain"
-    " number: 200 and 100, or 0.2 and 0.1. If you plated the whole culture, give its volume twice."
+    f"On sheet {SETTINGS}, fill in the yellow cells. Give each volume with its unit, as in 1 ml"
+    " and 100 µl. If you plated the whole culture, give its volume twice."
     " A dilution is written 100000 or 10^-5. Leave selective.dilution blank if there was none."
 )
 ABOUT_OWN_VALUES = (

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+from mutrate.reading.formats.units import parse_volume
 from mutrate.schemas.bench import stated_dilution
 from mutrate.schemas.fields import Request
 from mutrate.workbook.cells import Cell, number_cell, text_cell
@@ -18,6 +19,7 @@ from mutrate.workbook.tree import Path
 
 Schema = dict[str, Any]
 Kind = Literal["group", "text", "word", "boolean", "number"]
+VOLUME_PATHS = ("culture_volume",), ("selective", "volume"), ("titre", "volume")
 LEAST_THOUSANDS = 1000  # a quantity that stays below it has no mark of thousands
 
 
@@ -85,6 +87,8 @@ class Setting:
         if isinstance(cell.content, str) and cell.content.startswith("["):
             with suppress(ValueError, RecursionError):
                 return json.loads(cell.content)
+        if self.path in VOLUME_PATHS and parse_volume(cell.word):
+            return cell.word  # `volume_units` makes a number of it, once all volumes are known
         if self._is_dilution and (factor := stated_dilution(cell.word)):
             return factor
         remedy = f". Write a number, or {' or '.join(self.words)}" if self.words else ""

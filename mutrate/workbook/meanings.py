@@ -8,7 +8,7 @@ from mutrate.stats.inference.options import DEFAULT_REPLICATES
 
 # In place of the API's descriptions, where those are missing or are written for programmers.
 _MEANINGS = {
-    "culture_volume": "The volume of one whole culture, in the unit of the plated volumes.",
+    "culture_volume": "The volume of one whole culture. All volumes have a unit, or none has.",
     "selective.volume": "The volume spread on a selective plate.",
     "selective.dilution": "How many fold the culture was diluted for a selective plate.",
     "selective.concentrated": "For a dilution of 0.1: TRUE if the culture was concentrated tenfold,"

@@ -27,6 +27,7 @@ from mutrate.workbook import (
     settings_sheet,
     tree,
     unread_edits,
+    volume_units,
 )
 from mutrate.workbook.assays_sheet import Assays
 from mutrate.workbook.layout import (
@@ -105,8 +106,8 @@ def _blank_assays(assays: Assays, in_order: Sequence[str]) -> list[BlankAssay]:
 
 def _gather(
     route: SavedRoute, sheets: Mapping[str, ExactSheet], record: Record, settings: Settings
-) -> tuple[Body, Body, Uncounted, list[Note], Places]:
-    """Return the request, its figure's options, what else the sheets hold, warnings and cells."""
+) -> tuple[Body, Body, Record, list[Note], Places]:
+    """Return the request, its figure's options, the completed record, warnings and cells."""
     top, notes = settings_sheet.read(_needed(sheets, SETTINGS), route.settings)
     figure = top.pop("figure", {})
     _check(route.figure_options, figure)
@@ -120,18 +121,14 @@ def _gather(
         notes += on_plates
         if MUTANTS in sheets:
             notes += mutants_sheet.read(sheets[MUTANTS], top, assays)
+    record = record.model_copy(update={"volume_unit": volume_units.take_off([top, *samples])})
     if assays is None:
         if top.get("counts") == []:
             raise InputError("no_counts", f"Sheet '{PLATES}' has no selective count.", PLATES)
         _check(route.request, top)
         _check_counts(top)
-        return (
-            tree.plain(top),
-            tree.plain(figure),
-            Uncounted(plates=plates),
-            notes,
-            Places(top, None),
-        )
+        record = record.model_copy(update={"uncounted": Uncounted(plates=plates)})
+        return tree.plain(top), tree.plain(figure), record, notes, Places(top, None)
 
     samples = list(assays.samples.values())  # without those that were left blank
     uncounted = Uncounted(plates=plates, assays=_blank_assays(assays, names))
@@ -151,7 +148,8 @@ def _gather(
     _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
     request = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, request)
-    return request, tree.plain(figure), uncounted, notes, Places(top, assays)
+    record = record.model_copy(update={"uncounted": uncounted})
+    return request, tree.plain(figure), record, notes, Places(top, assays)
 
 
 def _analysis(
@@ -160,12 +158,13 @@ def _analysis(
     about = about_sheet.read(sheets.get(ABOUT))
     route = SAVED_ROUTES[about.route]
     record = reading_sheet.read(sheets[READING]) if READING in sheets else Record()
-    request, figure, uncounted, notes, places = _gather(route, sheets, record, settings)
+    request, figure, record, notes, places = _gather(route, sheets, record, settings)
+    uncounted = record.uncounted or Uncounted()
     if route.has_samples and (about.was_template or INSTRUCTIONS in sheets):
         uncounted = uncounted.model_copy(update={"is_template": True})
         notes += left_blank.of_template_settings(request)
-    if uncounted != Uncounted():
-        record = record.model_copy(update={"uncounted": uncounted})
+    has_uncounted = uncounted != Uncounted()
+    record = record.model_copy(update={"uncounted": uncounted if has_uncounted else None})
     notes += unread_edits.notes(_result_tables(sheets), about.checksums)
     notes += unread_edits.of_added_sheets(titles)
     analysis = SavedAnalysis(

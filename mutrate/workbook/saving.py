@@ -21,6 +21,7 @@ from mutrate.workbook import (
     settings_sheet,
     uncounted,
     unread_edits,
+    volume_units,
     worksheets,
 )
 from mutrate.workbook.layout import MOST_ROWS, Sheet
@@ -67,6 +68,8 @@ def input_sheets(
     request = checked_body(analysis.route, analysis.request)
     top = without_idle_nulls(_copy(request))
     samples = top.pop("samples", [])
+    if unit := analysis.record.volume_unit:
+        volume_units.put_on([top, *samples], unit)
     sheets = []
     if route.has_plates:
         sheets = [plate_rows.take(top, samples, blank_plates), mutants_sheet.take(top, samples)]

@@ -44,6 +44,7 @@ def _opened(
         source = Source()
     typed = typed_inputs.parse(inputs, remarks)
     source = source or source_steps.of_files(upload, inputs, typed, settings, remarks)
+    source = source_steps.with_unit_on_record(source, typed)
     return source, inputs, source_steps.in_unit_of(source, typed, remarks)
 
 

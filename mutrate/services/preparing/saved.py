@@ -5,7 +5,9 @@ from typing import Any
 
 from mutrate.errors import InputError
 from mutrate.parameters.table import NUISANCE
+from mutrate.reading.formats.units import MILLILITRES
 from mutrate.reading.reading import Reading
+from mutrate.reading.typed import volume_text
 from mutrate.schemas.analysis import SavedAnalysis
 from mutrate.schemas.experiment import ExperimentOptions
 from mutrate.schemas.files import FileOptions, Upload
@@ -92,6 +94,10 @@ def _inputs(saved: SavedAnalysis, reading: Reading, for_all: FileOptions) -> Pre
     )
     values = _with_sharing(values, saved.request.get("shared") or [], len(reading.samples))
     texts = {name: text_of(name, value) for name, value in values.items()}
+    if unit := saved.record.volume_unit:
+        for name in VOLUMES & values.keys():
+            if not isinstance(values[name], list):
+                texts[name] = volume_text(values[name], unit)
     return validated(
         PrepareInputs,
         {
@@ -129,10 +135,13 @@ def source_and_inputs(
     has_volumes = any(flat(sample.fields).keys() & VOLUMES for sample in reading.samples)
     # Each sample brings its own warnings back to the record.
     of_files = [warning for warning in saved.record.warnings if warning.sample is None]
+    unit = saved.record.volume_unit
+    # If no sample has a volume of its own, the unit is whichever the page's fields now give.
+    kept = {"warnings": of_files, "volume_unit": unit if has_volumes else None}
     source = Source(
         samples=reading.samples,
-        millilitres=None if has_volumes else 1,
-        record=saved.record.model_copy(update={"warnings": of_files}),
+        millilitres=MILLILITRES[unit] if unit else None if has_volumes else 1,
+        record=saved.record.model_copy(update=kept),
         saved=saved,
     )
     return source, inputs

@@ -8,6 +8,7 @@ from typing import Any
 from mutrate.errors import InputError, LimitError, MutrateError, shorten
 from mutrate.reading import reading
 from mutrate.reading.formats import workbook
+from mutrate.reading.formats.units import MILLILITRES
 from mutrate.reading.guessing.names import marks_repeats
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
@@ -32,6 +33,7 @@ from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
 NEEDS_THRESHOLD = "censored_at_required"
+UNITS = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
 
 
 @dataclass(frozen=True)
@@ -153,6 +155,14 @@ def in_unit_of(source: Source, typed: TypedInputs, remarks: Remarks) -> TypedInp
     return typed.in_unit(source.millilitres or 1)
 
 
+def with_unit_on_record(source: Source, typed: TypedInputs) -> Source:
+    """Return the source with the unit that typed volumes are converted to, if they have one."""
+    if not any(volume.millilitres for _, volume in typed.volumes()):
+        return source
+    unit = UNITS.get(source.millilitres or 0)
+    return replace(source, record=source.record.model_copy(update={"volume_unit": unit}))
+
+
 def _unit_of(parsed: Reading) -> float | None:
     """Return the ml in the unit of the files' volumes. Where they have none, it is the ml."""
     return parsed.millilitres if parsed.has_volumes else 1
@@ -196,6 +206,7 @@ def of_files(
         warnings=recorded(Note(warning.code, warning.message) for warning in warnings),
         steps=steps_of(parsed),
         corrections=parsed.account.corrections,
+        volume_unit=UNITS.get(parsed.millilitres or 0) if parsed.has_volumes else None,
     )
     return Source(
         samples=label_kinds.with_names_split(parsed.samples),

@@ -39,11 +39,7 @@ class TypedInputs:
         """Return the inputs with each volume that has a unit in the unit of so many ml."""
 
         def number(value: Any) -> Any:
-            if not isinstance(value, Volume):
-                return value
-            if value.millilitres is None:
-                return value.amount
-            return float(f"{value.amount * value.millilitres / millilitres:.13g}")
+            return value.in_unit(millilitres) if isinstance(value, Volume) else value
 
         def converted(values: Values) -> Values:
             return {name: number(value) for name, value in values.items()}
