@@ -7,8 +7,11 @@ import pytest
 import mutrate
 from tests.workbook.books import opened, written
 
-SHEET = "Strain,C1,C2,C3,C4,C5\nWT,1,0,7,lost,2\nmutS,30,41,52,28,66\nmutL,12,9,20,31,17\n"
-ANSWERS = {"column_roles": {"B:F": "count", "C:D": "ignore"}, "words": {"lost": "missing"}}
+SHEET = (
+    "Strain,C1,C2,C3,C4,C5,C6,C7,C8\n"
+    "WT,1,0,7,3,lost,2,0,5\nmutS,30,41,52,28,66,35,90,44\nmutL,12,9,20,31,17,8,11,25\n"
+)
+ANSWERS = {"column_roles": {"D:E": "ignore"}, "words": {"lost": "missing"}}
 
 
 def messages(steps, code):
@@ -18,11 +21,11 @@ def messages(steps, code):
 def test_unused_columns_and_answers_are_on_record_by_every_way_in(prepare, client, tmp_path):
     steps = prepare(SHEET, reading=ANSWERS)["analysis"]["record"]["steps"]
     first, second = messages(steps, "column_left_out")
-    assert first.startswith("Column C ('C2') was not used")
+    assert first.startswith("Column D ('C3') was not used")
     assert second.endswith("It holds 3 number(s), in 3 filled cell(s) from row 2 to row 4.")
     assert messages(steps, "reader_told") == [
         "'lost' was read as a lost culture or plate.",
-        'The reader was told that column_roles is {"C:D": "ignore"}.',
+        'The reader was told that column_roles is {"D:E": "ignore"}.',
     ]
 
     options = {name: json.dumps(value) for name, value in ANSWERS.items()} | {"format": "xlsx"}
