@@ -111,7 +111,9 @@ def test_a_prepared_analysis_is_saved_and_reopened_with_its_record(prepare, save
     sheet = "WT,mutS,mutY\n1,30,-4\nNA,4o,9\n0,52,3\n7,38,5\n"
     inputs = {"corrections": [{"cell": "B3", "value": "40"}], "bench": {"final_cells": "2e8"}}
     analysis = prepare(sheet, **inputs)["analysis"]
-    assert all(part for name, part in analysis["record"].items() if name != "uncounted")
+    assert all(
+        analysis["record"][name] for name in ("files", "warnings", "steps", "corrections", "failed")
+    )
     reopened = prepare(save(**analysis))
     assert reopened["analysis"] == analysis
     assert reopened["saved_with"]
