@@ -19,6 +19,8 @@ DILUTIONS = {"titre.dilution", "selective.dilution"}
 # In a field that can reach a million, a comma may separate thousands.
 LARGE = {name for name, field in SAMPLE_FIELDS.items() if field.high >= 1e6}
 LARGE |= {"replicates", "seed", "n", "repeats", "cultures", "multiplied_by", "header_row"}
+# In these, a number from 1 to 100 is a percentage that lacks its sign.
+PERCENTAGES = {"confidence_level", "power", "precision"}
 PLATES = ("titre", "selective")
 TRUTH = {"true": True, "false": False}
 _WORD = re.compile(r"[a-z_]+", re.IGNORECASE)
@@ -53,9 +55,10 @@ def value_of(name: str, text: str) -> Any:
         return typed.dilution(text)
     if _WORD.fullmatch(text):
         return text.casefold()
-    if _WHOLE.fullmatch(text):
-        return int(text)
-    return typed.number(text, large=name in LARGE)
+    value = int(text) if _WHOLE.fullmatch(text) else typed.number(text, large=name in LARGE)
+    if name in PERCENTAGES and 1 < value <= 100 and not text.endswith("%"):
+        raise ValueError(f"“{shorten(text)}” is more than 1. For a percentage, write {value:g}%.")
+    return value
 
 
 def values_of(

@@ -100,3 +100,12 @@ def test_a_plans_problem_names_its_field(post, typed, field):
     answer = post("/analysis/prepare/plan", {"settings": typed})
     assert answer["request"] is None
     assert [problem["place"]["field"] for problem in answer["problems"]] == [field]
+
+
+def test_a_percentage_without_its_sign_is_told_how_to_be_written(prepare, post):
+    (problem,) = prepare("3\n0\n7\n", settings={"confidence_level": "95"})["problems"]
+    assert "write 95%" in problem["message"]
+    plan = {"alpha": "2", "fold_change": "2", "power": "80"}
+    (problem,) = post("/analysis/prepare/plan", {"settings": plan})["problems"]
+    assert problem["place"]["field"] == "power"
+    assert "write 80%" in problem["message"]
