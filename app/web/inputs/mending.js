@@ -1,14 +1,14 @@
 // Leading from a problem to the input that mends it.
 
-import { find, findAll } from "../dom.js";
+import { button, find, findAll } from "../dom.js";
 import { askForKey, clearProblems, goTo, markInvalid, notice } from "../problems.js";
-import { state } from "../state.js";
+import { state, update } from "../state.js";
 import { revealSample } from "./samples.js";
 import { showCell } from "./sheet/grid.js";
 
 /**
  * @typedef {Partial<import("mutrate-api").Place>} Place
- * @typedef {{message: string, place?: Place | null}} Remark
+ * @typedef {{code?: string, message: string, place?: Place | null}} Remark
  */
 
 const form = find("#estimate-form");
@@ -59,14 +59,32 @@ export function clearInputProblems() {
 }
 
 /**
+ * Return the problem of an exclusion whose sample is gone, with a button that takes it back.
+ * @param {string} message
+ * @param {string} sample
+ */
+function lostExclusion(message, sample) {
+  const undo = () => {
+    const others = Object.entries(state.inputs.exclude).filter(([name]) => name !== sample);
+    update({ exclude: Object.fromEntries(others) });
+    find(".submit button", form).focus();
+  };
+  const problem = notice(`${message} `);
+  problem.append(button("Undo this exclusion", undo));
+  return problem;
+}
+
+/**
  * Show each problem beside its field. The focus stays where it is, since the user may be typing.
  * @param {Remark[]} problems
  */
 export function showRemarks(problems) {
   clearInputProblems();
-  for (const { message, place } of problems.slice(0, MOST_SHOWN)) {
+  for (const { code, message, place } of problems.slice(0, MOST_SHOWN)) {
     const control = controlAt(place);
-    if (place?.cell) {
+    if (code === "choice_lost" && place?.part === "exclude" && place.sample) {
+      find(".submit", form).append(lostExclusion(message, place.sample));
+    } else if (place?.cell) {
       find("#sheet-problems").append(notice(message));
     } else if (control) {
       markInvalid(control, message);
