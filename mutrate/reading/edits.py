@@ -95,6 +95,7 @@ class Edits:
 
     options: FileOptions
     has_totals: bool
+    is_file_first: bool = False  # bench values among the options never keep the file's own unread
     _met: set[_Mention] = field(default_factory=set)
     _unmet: dict[_Mention, MutrateError] = field(default_factory=dict)
 

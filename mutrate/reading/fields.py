@@ -7,7 +7,7 @@ import numpy as np
 from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.parameters.table import SAMPLE_FIELDS
-from mutrate.reading.plates import SamplePlates
+from mutrate.reading.plates import TITRE_AMOUNTS, SamplePlates
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.mapping import Mapping
 from mutrate.schemas.text import validated
@@ -93,7 +93,10 @@ def own_fields(sample: SamplePlates, mapping: Mapping) -> tuple[Fields, list[Not
     fields = _parameters(sample)
     culture_volume, selective, titre = _bench_values(sample)
     messages = []
-    if selective == {"dilution": 1}:
+    # Undiluted plates need no volumes. But where options describe the plates, the 1 must stand, or
+    # the sample would inherit their dilution.
+    inherits_plates = mapping.constants.selective and "plating_efficiency" not in fields
+    if selective == {"dilution": 1} and not inherits_plates:
         selective = {}
     if selective and "plating_efficiency" in fields:
         selective = {}
@@ -115,6 +118,12 @@ def own_fields(sample: SamplePlates, mapping: Mapping) -> tuple[Fields, list[Not
         elif value and name not in sample.worked_in:
             fields[name] = value
     return fields, [Note("unused_option", message) for message in messages]
+
+
+def titre_amounts(sample: SamplePlates) -> Fields:
+    """Return the titre's volume, dilution and fraction, even if the file has no counts for it."""
+    amounts = {**sample.blank_titre, **_given(sample, list(TITRE_AMOUNTS.values()), "titre_")}
+    return {"fraction": amounts["fraction"]} if "fraction" in amounts else amounts
 
 
 def with_constants(fields: Fields, mapping: Mapping) -> Assumptions:

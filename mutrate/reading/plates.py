@@ -81,6 +81,8 @@ class SamplePlates:
     selective: tuple[Plate, ...] = ()
     titres: tuple[Plate, ...] = ()
     values: Mapping[str, Any] = field(default_factory=dict)  # by role: a number, or a word
+    # The volume, dilution or fraction that is written for titres that have no counts.
+    blank_titre: Mapping[str, float] = field(default_factory=dict)
     n_missing: int = 0  # cultures that are listed without a count
     from_frequencies: bool = False
     are_wells: bool = False  # scored only for growth

@@ -150,10 +150,10 @@ class _Reader:
         self.blocks: list[Block] = []
         self.table: PlateTable | None = None
 
-    def read(self, labels: Collection[str], tries_bench: bool) -> Reading:
+    def read(self, labels: Collection[str], tries_bench: bool, is_file_first: bool) -> Reading:
         options = self.options
         mutant_sheets = locating.locate(self.classes_file, self.sheets, options, self.settings)
-        wishes = Edits(options, self.sheets.totals is not None)
+        wishes = Edits(options, self.sheets.totals is not None, is_file_first)
         if options.mapping:
             guessed = _saved(options.mapping, wishes, self.sheets, self.settings)
         else:
@@ -238,16 +238,18 @@ def read(
     cells: bool = False,
     *,
     tries_bench: bool = True,
+    is_file_first: bool = False,
 ) -> Reading:
     """Return the files' samples and the report of how they were read.
 
     A column with one of the headings in `labels` is guessed to be a label, whatever it looks like.
     With `cells`, the reading or the refusal also has the start of each sheet. Without
-    `tries_bench`, a sample may lack bench values that the caller has yet to give it.
+    `tries_bench`, a sample may lack bench values that the caller has yet to give it. With
+    `is_file_first`, the file's titres and volumes are read even where an option could replace them.
     """
     reader = _Reader(upload, options, settings)
     try:
-        reading = reader.read(labels, tries_bench)
+        reading = reader.read(labels, tries_bench, is_file_first)
     except InputError as error:
         hints = [note.message for note in _other_sheets(reader.sheets, options)]
         error.detail = " ".join([error.detail, *hints])  # the counts may be on another sheet

@@ -8,7 +8,7 @@ from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import merging
 from mutrate.reading.as_counted import plates_as_counted, plates_of_failed
-from mutrate.reading.fields import Fields, assumptions, own_fields, with_constants
+from mutrate.reading.fields import Fields, assumptions, own_fields, titre_amounts, with_constants
 from mutrate.reading.plates import SamplePlates
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
@@ -29,6 +29,7 @@ class ParsedSample:
     assays: list[str] = field(default_factory=list)  # of each culture, where group_by pools some
     error: InputError | None = None
     steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
+    spare_titre: Fields = field(default_factory=dict)  # amounts for counts that the file lacks
 
 
 def _with_zeros(fields: Fields, n_zeros: int) -> Fields:
@@ -108,7 +109,10 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     labels = dict(sample.labels)
     steps = plates_as_counted(as_counted, sample)
     notes = list(sample.notes)
-    return ParsedSample(sample.name, labels, fields, notes, sample.worked_in, assays, steps=steps)
+    spare = {} if "titre" in fields else titre_amounts(sample)
+    return ParsedSample(
+        sample.name, labels, fields, notes, sample.worked_in, assays, steps=steps, spare_titre=spare
+    )
 
 
 def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True) -> ParsedSample:

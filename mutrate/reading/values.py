@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import repeat
 from typing import Any
@@ -102,6 +103,7 @@ class _SampleReader:
             selective=selective,
             titres=titres,
             values=self.values,
+            blank_titre={} if titres else self._blank_titre(),
             n_missing=n_missing,
             from_frequencies=bool(counted) and "frequency" in counted[0].source.beside,
             are_wells=self.is_tallied or _are_scored(counted),
@@ -210,6 +212,18 @@ class _SampleReader:
                     titre = titre.with_amounts(culture_volume=self._value(volume, "culture_volume"))
             titres.append(titre)
         return tuple(titres)
+
+    def _blank_titre(self) -> dict[str, float]:
+        """Return the amounts beside titres that have no counts, where each has one clear value."""
+        plates = self.cells.titres or self.cells.counts
+        amounts = {}
+        for role in TITRE_AMOUNTS.keys() & set(plates.roles_beside):
+            cells = [plate.beside(role) for plate in plates if role in plate.source.beside]
+            with suppress(InputError):  # the sample needs none of them, so it must not fail
+                values = {number(cell, role) for cell in cells if cell.has_value(role)}
+                if len(values) == 1:
+                    amounts[TITRE_AMOUNTS[role]] = values.pop()
+        return amounts
 
     def _value(self, cell: CellRef, role: str) -> Any:
         """Return the cell as a number, or as a word if its role takes one."""

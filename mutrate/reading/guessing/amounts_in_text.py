@@ -39,7 +39,6 @@ def _mentions(draft: Draft) -> dict[Column, dict[str, Mention]]:
 
     What the file or an option gives in its own right is left out.
     """
-    at_hand = quantities_at_hand(draft, [])
     if _is_settled(draft):
         return {}
     headings = count_headings(draft)
@@ -51,13 +50,19 @@ def _mentions(draft: Draft) -> dict[Column, dict[str, Mention]]:
     for column in draft.having(None, "label", "numbering", "notes"):
         if not is_wide or column.index > first_count or draft.role(column) == "notes":
             found[column] = mentions.in_column(column.heading, _texts(draft, column))
-    given: dict[str, Any] = {"dilution": None} if at_hand & DILUTIONS else {}
+    has_dilution = quantities_at_hand(draft.without_fallbacks, []) & DILUTIONS
+    given: dict[str, Any] = {"dilution": None} if has_dilution else {}
     given |= {"volume": None} if "volume" in draft.known else {}
+    is_vague_answered = given or draft.fallbacks & DILUTIONS
     unplaced: dict[Column, dict[str, Mention]] = defaultdict(dict)
     for column, own in found.items():
         for text, mention in sorted(own.items()):
             rest = mention._replace(**given)
-            if rest.dilution or rest.volume or (mention is mentions.VAGUE and not given):
+            if (
+                rest.dilution
+                or rest.volume
+                or (mention is mentions.VAGUE and not is_vague_answered)
+            ):
                 unplaced[column][text] = rest
     return unplaced
 

@@ -28,6 +28,7 @@ from mutrate.reading.guessing.table import Line, Row, listed
 from mutrate.schemas.bench import stated_dilution
 from mutrate.schemas.questions import Choice
 
+BEARS_ON_PLATING = "bears on how much of each culture was plated."
 MEANINGS: dict[Role, str] = {
     "dilution": "it is the dilution of the plates with mutants",
     "volume": "it is the volume spread on the plate",
@@ -58,7 +59,7 @@ def _place_titres(draft: Draft) -> Findings:
     needed: list[Role] = ["culture_volume", "titre_volume", "titre_dilution"]
     if "titre_fraction" in at_hand:
         needed = ["titre_fraction"]
-    is_given = not at_hand.isdisjoint(("final_cells", "titre_counts"))
+    is_given = not draft.without_fallbacks.known.isdisjoint(("final_cells", "titre_counts"))
     lines = [*titres, *unplaced_lines(draft, *needed)]
     yield from _placed(draft, lines, "the titres have all that they need", is_given)
 
@@ -73,7 +74,7 @@ def _place_selective_plates(draft: Draft) -> Findings:
     if is_unclear and unplaced_lines(draft, *OF_EITHER_PLATE):
         return
     lines = unplaced_lines(draft, "culture_volume", *OF_SELECTIVE)
-    is_given = "plating_efficiency" in at_hand
+    is_given = "plating_efficiency" in draft.without_fallbacks.known
     yield from _placed(draft, lines, "the volumes give the plated fraction", is_given)
 
 
@@ -145,7 +146,7 @@ def _ask_of_plating(draft: Draft) -> Findings:
         others = at_hand - {str(draft.role(line))}
         if draft.role(line) == "volume":
             others -= {"selective_volume"}
-        cause = f"'{line.name}' bears on how much of each culture was plated."
+        cause = f"'{line.name}' {BEARS_ON_PLATING}"
         if unit := parse_heading(line.heading).unit:
             cause += f" Give any other volume in {unit} too."
         yield draft.ask([line], cause, *_choices(draft, line, others | draft.known, bool(titres)))
@@ -189,7 +190,7 @@ def _amounts_in_titre_headings(draft: Draft) -> Findings:
         constants = {
             name: value
             for name, value in stated.items()
-            if value and f"titre_{name}" not in draft.known
+            if value and f"titre_{name}" not in draft.without_fallbacks.known
         }
         if constants and not draft.is_open(line):
             yield read_as(line, "titre", "its heading says what was plated", constants=constants)

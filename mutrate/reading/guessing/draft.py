@@ -70,6 +70,7 @@ class Draft:
     layout: Layout = "rows"
     verdicts: Mapping[Line, Verdict] = field(default_factory=dict)
     remainder: tuple[Finding, ...] = ()  # the findings that are no verdicts
+    fallbacks: frozenset[str] = frozenset()  # those of `given` that yield to the file's own
 
     def after(self, *rules: Rule) -> "Draft":
         """Return the draft with the findings of each rule, which sees those of the ones before."""
@@ -127,6 +128,11 @@ class Draft:
         """Return the roles that the options give, or that some line is sure to have."""
         sure = [line for line, verdict in self.verdicts.items() if verdict.is_settled]
         return self.given | {str(self.role(line)) for line in [*sure, *self.chosen]}
+
+    @lazy
+    def without_fallbacks(self) -> "Draft":
+        """Return the draft as it would be without the options that yield to the file."""
+        return replace(self, given=self.given - self.fallbacks, fallbacks=frozenset())
 
     @lazy
     def positions(self) -> Sequence[int]:

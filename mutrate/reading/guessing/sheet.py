@@ -126,7 +126,8 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
         for column in table.columns
         if column.heading.casefold() in folded
     ]
-    given = amounts.given(options) | {rule.role for rule in rows} | {entry.role for entry in cells}
+    placed: set[str] = {rule.role for rule in rows} | {entry.role for entry in cells}
+    given = amounts.given(options) | placed
     if table.divider:
         given.add(table.divider.role)
     if grid.totals:
@@ -134,7 +135,10 @@ def _start(grid: Grid, wishes: Edits, labels: Collection[str], settings: Setting
     elif wishes.has_totals:
         given.add("totals")
     columns = _wished_columns(table, wishes) + forced
-    return roles.first_draft(table, options, columns, given - {"count"}).after(lambda _: findings)
+    draft = roles.first_draft(table, options, columns, given - {"count"})
+    if wishes.is_file_first:
+        draft = replace(draft, fallbacks=frozenset(amounts.given(options) - placed))
+    return draft.after(lambda _: findings)
 
 
 def _by_layout(draft: Draft, rules: Sequence[m.Row]) -> Draft:

@@ -1,15 +1,21 @@
 """Which bench value a sample uses: the one typed in its row, the file's, or the one for all."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from mutrate.services.preparing.typed_fields import PLATES, Values
+from mutrate.services.preparing.wording import quoted_label
 
 Origin = Literal["sample", "file", "all"]
 Layers = Mapping[Origin, Values]  # in that order, which is that of precedence
 PLAIN_FIELDS = ("final_cells", "final_cells_se", "plating_efficiency", "culture_volume")
 SHOWN_PLATES = 8
+# A result, and the fields that it stands in place of.
+RIVALS = {
+    "plating_efficiency": ("selective.volume", "selective.dilution"),
+    "final_cells": ("titre.counts",),
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,16 @@ class Used:
 def is_bench(name: str) -> bool:
     """Return whether a field bears on the final cells or on the plated fraction."""
     return name in PLAIN_FIELDS or name.partition(".")[0] in PLATES
+
+
+def clashes(names: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Yield each result that is filled in beside its plates, with what to do about it."""
+    for result, plates in RIVALS.items():
+        rivals = " and ".join(quoted_label(name) for name in plates if name in names)
+        if result in names and rivals:
+            label = quoted_label(result)
+            advice = f"Clear {label} to have it worked out, or else clear {rivals}."
+            yield result, f"{label} is given in two ways. {advice}"
 
 
 def _first(layers: Layers, *names: str) -> dict[str, Used]:

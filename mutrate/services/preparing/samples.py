@@ -150,6 +150,9 @@ def _checked(sample: Sample, own: Values, for_all: Shared, settings: Settings) -
     """Return the sample with its task, or with the reason why its route would refuse it."""
     try:
         _check_not_worked_in(sample.parsed, own)
+        if clash := next(bench_values.clashes(sample.bench), None):
+            name, detail = clash
+            raise InputError("conflicting_options", detail, name)
     except InputError as error:
         return replace(sample, error=_placed(error, sample, own))
     try:
@@ -186,7 +189,12 @@ def _with_missing_cells_noted(samples: list[Sample]) -> list[Sample]:
     return noted
 
 
-def _reason_unused(name: str, is_for_all: bool) -> str:
+def _reason_unused(name: str, samples: Sequence[Sample], *, is_for_all: bool) -> str:
+    used = {field for sample in samples for field in sample.bench}
+    if is_for_all and name in used:
+        return "every sample that needs it has its own, in the sheet or in its row"
+    if is_for_all and name == "final_cells" and "titre.counts" in used:
+        return "every sample has titres or final cells of its own, in the sheet or in its row"
     if name == "culture_volume":
         return "no plate has a volume, or the file gives its own"
     if name in ("titre.volume", "titre.dilution"):
@@ -205,12 +213,13 @@ def _note_unused(samples: Sequence[Sample], typed: TypedInputs, remarks: Remarks
         )
         if not is_used:
             part = "bench" if name in BENCH_NAMES else "settings"
-            remarks.unused(Place(part=part, field=name), _reason_unused(name, is_for_all=True))
+            reason = _reason_unused(name, samples, is_for_all=True)
+            remarks.unused(Place(part=part, field=name), reason)
     for sample in samples:
         for name in typed.own_bench.get(sample.name, ()):
             if sample.task and name not in sample.bench:
                 place = Place(part="samples", field=name, sample=sample.name)
-                remarks.unused(place, _reason_unused(name, is_for_all=False))
+                remarks.unused(place, _reason_unused(name, [sample], is_for_all=False))
 
 
 def _note_edits_of_no_sample(source: Source, inputs: PrepareInputs, remarks: Remarks) -> None:
@@ -246,7 +255,8 @@ def prepared(
             samples.append(replace(sample, error=source.remark_on(parsed.error)))
             continue
         own = typed.own_bench.get(parsed.name, {})
-        bench = bench_values.merged(own, flat(parsed.fields), bench_for_all)
+        of_file = flat({"titre": parsed.spare_titre}) | flat(parsed.fields)
+        bench = bench_values.merged(own, of_file, bench_for_all)
         samples.append(_checked(replace(sample, bench=bench), own, for_all, settings))
     _note_unused(samples, typed, remarks)
     _note_edits_of_no_sample(source, inputs, remarks)

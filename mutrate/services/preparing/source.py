@@ -18,7 +18,7 @@ from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
 from mutrate.schemas.text import validated
 from mutrate.services.file_analysis import recorded, steps_of
-from mutrate.services.preparing import label_kinds
+from mutrate.services.preparing import displaced, label_kinds
 from mutrate.services.preparing.remarks import (
     Remarks,
     check_mendable,
@@ -104,7 +104,9 @@ def _read(upload: Upload, options: FileOptions, settings: Settings, remarks: Rem
             message = f"All {len(sheet_names)} sheets are read, since they are named like days."
             place = Place(part="reading", field="sheet")
             remarks.warning("all_sheets_read", message, place)
-    return reading.read(upload, options, settings, cells=True, tries_bench=False)
+    return reading.read(
+        upload, options, settings, cells=True, tries_bench=False, is_file_first=True
+    )
 
 
 def _refused(error: MutrateError, remarks: Remarks) -> Source:
@@ -197,9 +199,12 @@ def of_files(
             parsed = _read(upload, _options(inputs, suited, said_already), settings, said_already)
     except (InputError, LimitError) as error:
         check_mendable(error)
-        return _refused(error, remarks)
+        source = _refused(error, remarks)
+        questions = displaced.check_results(source.questions, typed.bench, remarks)
+        return replace(source, questions=questions)
+    displaced.check_results([], typed.bench, remarks)
     notes = [Note(own.code, without_choices(own.message, parsed.doubts)) for own in parsed.notes]
-    warnings = list(map(of_note, notes))
+    warnings = [*displaced.titres_replaced(parsed, typed.bench), *map(of_note, notes)]
     remarks.warnings += warnings
     record = Record(
         files=[shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())],
