@@ -172,6 +172,7 @@ def design_of(
     if not _fits("covariates", [own.label for own in covariates], numeric, remarks):
         covariates = []
     doses = {covariate.label for covariate in covariates}
+    offered = [own for own in numeric if own in doses or not label_kinds.numbers_assays(own)]
     by_choices = [label for label in names if label not in doses]
     chosen_by = None if choices.by is None else [own for own in choices.by if own not in doses]
     if chosen_by is not None and _fits("by", chosen_by, by_choices, remarks):
@@ -202,7 +203,7 @@ def design_of(
         reference=None,
         reference_choices=[],
         covariates=covariates if route == "/experiment" else [],
-        covariate_choices=numeric if can_compare and any(own.has_rate for own in kept) else [],
+        covariate_choices=offered if can_compare and any(own.has_rate for own in kept) else [],
         groups=list(dict.fromkeys(_Table(kept).names(by))),
     )
     if route in COMPARING:

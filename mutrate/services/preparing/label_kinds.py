@@ -97,6 +97,28 @@ def control_among(names: Sequence[str]) -> str:
     return max(names, key=claim)
 
 
+def with_days_named(samples: Sequence[ParsedSample]) -> Sequence[ParsedSample]:
+    """Return the samples with the label "day" for "sheet", if each sheet is named as a day is.
+
+    Sheets such as "Run 1" may not be days. A file that has a label for its days keeps to that.
+    """
+    sheets = {sample.labels.get("sheet", "") for sample in samples}
+    are_days = all(_has_word(sheet, {"day"}) or is_date(sheet) for sheet in sheets)
+    labels = {label for sample in samples for label in sample.labels}
+    if not are_days or any(_has_word(label, {"day", "date"}) for label in labels):
+        return samples
+
+    def renamed(own: dict[str, str]) -> dict[str, str]:
+        return {"day" if label == "sheet" else label: value for label, value in own.items()}
+
+    return [replace(sample, labels=renamed(sample.labels)) for sample in samples]
+
+
+def numbers_assays(label: str) -> bool:
+    """Return whether a label is the number that the reader gives to assays with equal labels."""
+    return bool(re.fullmatch(r"assay(?: \(\d+\))?", label))
+
+
 def with_names_split(samples: Sequence[ParsedSample]) -> Sequence[ParsedSample]:
     """Return the samples with a strain and a drug for labels, if they are named like "WT Rif".
 

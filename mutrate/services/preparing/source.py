@@ -214,7 +214,7 @@ def of_files(
         volume_unit=UNITS.get(parsed.millilitres or 0) if parsed.has_volumes else None,
     )
     return Source(
-        samples=label_kinds.with_names_split(parsed.samples),
+        samples=label_kinds.with_names_split(label_kinds.with_days_named(parsed.samples)),
         questions=[*parsed.account.questions, *_about_crowded_plates(parsed), *parsed.doubts],
         read=parsed.account,
         mapping=parsed.account.mapping,

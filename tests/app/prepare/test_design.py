@@ -4,6 +4,8 @@ from itertools import product
 
 import pytest
 
+from tests.support import EXAMPLES
+
 COUNTS = [3, 12, 0, 5, 41, 7]
 STRAINS = ["mutS", "WT"]
 DAYS = ["1", "2", "3"]
@@ -153,3 +155,9 @@ def test_an_exclusion_is_on_record_with_any_route(designed, run):
     answer = designed(strain=[*STRAINS, "mutY"], inputs={"exclude": {"mutY": "contaminated"}})
     assert [sample["name"] for sample in run(answer)["samples"]] == STRAINS
     assert "contaminated" in answer["analysis"]["record"]["warnings"][-1]["message"]
+
+
+def test_no_line_is_offered_against_the_number_of_an_assay(prepare):
+    answer = prepare((EXAMPLES / "wells.csv").read_bytes())
+    assert "assay" in answer["labels"]
+    assert answer["design"]["covariate_choices"] == []

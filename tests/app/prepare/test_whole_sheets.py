@@ -31,7 +31,14 @@ def test_the_volumes_leave_two_questions(prepare, sheet):
 def test_two_answers_give_the_experiment(prepare, run, sheet):
     answer = prepare(sheet, bench=VOLUMES, **ANSWERS)
     assert answer["questions"] == []
-    assert answer["design"]["block"] in ("Date", "sheet")
+    assert answer["design"]["block"] in ("Date", "day")
     pairs = {(pair["sample"], pair["reference"]): pair for pair in run(answer)["pairs"]}
     assert len(pairs) == 6
     assert round(pairs["ΔmutS / Nal", "WT / Nal"]["fold_change"]["value"]) == 112
+
+
+def test_sheets_that_are_days_are_called_days(prepare, run, shared):
+    book = (shared / "forms" / "tab-per-day.xlsx").read_bytes()
+    answer = prepare(book, bench=VOLUMES, **ANSWERS)
+    assert answer["labels"] == ["day", "strain", "drug"]
+    assert "a random effect of day" in run(answer)["methods"]
