@@ -171,7 +171,9 @@ class PreparedSample(Response):
     labels: dict[str, str] = Field(description="With its edits, and with every label in use.")
     file_labels: dict[str, str] = Field(description="As the file has them, for placeholders.")
     n_cultures: int = Field(description="0 if it could not be read.")
-    counts: list[str] = Field(description="The first few, such as 12, 10–20 or ≥300.")
+    counts_in_brief: str = Field(
+        description='Such as "12 cultures (7, 0, ≥300, …)" or "35 of 96 wells grew"; or empty.'
+    )
     bench: dict[BenchName, BenchValue] = Field(description="The values that it uses.")
     working: list[str] = Field(description="The arithmetic on volumes, dilutions and titres.")
     warnings: list[Remark]

@@ -9,6 +9,7 @@ import { entryOf, withEntry } from "./records.js";
 /** @typedef {import("mutrate-api").PreparedSample} Sample */
 
 const ROWS_AT_A_TIME = 50;
+const MOST_NAMED = 5; // of the samples with a warning or an error
 /** Each value that can be given as it is, with the section whose fields work it out instead. */
 const WORKED_OUT_IN = { plating_efficiency: "#from-volumes", final_cells: "#from-titres" };
 /** The bench fields that can differ by sample, with headings short enough for a table. */
@@ -23,6 +24,8 @@ const HEADINGS = {
   "titre.counts": "Titre colonies",
 };
 
+const scrollCue = element("p", { className: "hint scroll-cue" });
+const resizes = new ResizeObserver(([{ target }]) => showScrollCue(target));
 let rowsShown = ROWS_AT_A_TIME;
 
 /** Return the bench columns: those in use, and those whose fields are in view above. */
@@ -66,11 +69,8 @@ function cellInput(sample, part, key, { heading, inherited }) {
 }
 
 /** @param {Sample} sample */
-function countsInBrief({ n_cultures: cultures, counts }) {
-  if (cultures === 0) {
-    return "not read";
-  }
-  return `${cultures} (${counts.join(", ")}${cultures > counts.length ? " …" : ""})`;
+function nameAndCounts({ name, counts_in_brief: counts }) {
+  return [name, element("small", {}, counts || "not read")];
 }
 
 /**
@@ -94,8 +94,7 @@ function samplesTable(samples) {
   const labels = state.prepared?.labels ?? [];
   const columns = benchColumns();
   const rows = samples.map((sample) => [
-    sample.name,
-    countsInBrief(sample),
+    nameAndCounts(sample),
     ...labels.map((label) => {
       const inherited = entryOf(sample.file_labels, label) ?? "";
       return cellInput(sample.name, "labels", label, { heading: label, inherited });
@@ -106,7 +105,7 @@ function samplesTable(samples) {
     }),
   ]);
   const benchHeadings = columns.map(([, heading]) => heading);
-  const headings = ["Sample", "Cultures (first counts)", ...labels, ...benchHeadings];
+  const headings = ["Sample", ...labels, ...benchHeadings];
   const region = table("Samples", headings, rows);
   findAll("tbody tr", region).forEach((row, index) => {
     row.after(...workingRow(samples[index], headings.length));
@@ -114,19 +113,56 @@ function samplesTable(samples) {
   return region;
 }
 
+/** @param {string} name */
+function goToSample(name) {
+  revealSample(name);
+  const index = state.prepared?.samples.findIndex((sample) => sample.name === name) ?? 0;
+  const row = findAll("#samples tbody tr:not(.working)")[index];
+  row.scrollIntoView({ block: "center" });
+  row.querySelector("input")?.focus({ preventScroll: true });
+}
+
 /**
- * Return how many samples have an error, and how many a warning, since they may be out of view.
- * @param {Sample[]} samples
+ * Return a line that names some of the samples, since their rows may be out of view.
+ * @param {string} subject
+ * @param {string} className
+ * @param {Sample[]} concerned
+ * @param {number} sampleCount
  */
+function tallyLine(subject, className, concerned, sampleCount) {
+  const links = concerned
+    .slice(0, MOST_NAMED)
+    .map(({ name }, index) => [
+      index > 0 && ", ",
+      button(name, () => goToSample(name), { className: "link" }),
+    ]);
+  const unnamed = concerned.length - links.length;
+  const opening = `${subject}: ${concerned.length} of ${sampleCount}. The table says why, under `;
+  const ending = unnamed > 0 ? ` and ${unnamed} more.` : ".";
+  return concerned.length > 0 && element("p", { className }, opening, links, ending);
+}
+
+/** @param {Sample[]} samples */
 function tally(samples) {
-  const failed = samples.filter(({ error }) => error).length;
-  const doubted = samples.filter(({ warnings }) => warnings.length > 0).length;
-  const ofAll = `of ${samples.length}. The table says why.`;
+  const failed = samples.filter(({ error }) => error);
+  const doubted = samples.filter(({ warnings }) => warnings.length > 0);
   return [
-    failed > 0 && element("p", { className: "error" }, `Samples left out: ${failed} ${ofAll}`),
-    doubted > 0 &&
-      element("p", { className: "warning" }, `Samples with a warning: ${doubted} ${ofAll}`),
+    tallyLine("Samples left out", "error", failed, samples.length),
+    tallyLine("Samples with a warning", "warning", doubted, samples.length),
   ];
+}
+
+/**
+ * Say how to see the rest of the table, if any is out of view.
+ * @param {Element} region
+ */
+function showScrollCue(region) {
+  const sampleCount = state.prepared?.samples.length;
+  const ways = [
+    region.scrollHeight > region.clientHeight + 1 && `down for all ${sampleCount} samples`,
+    region.scrollWidth > region.clientWidth + 1 && "sideways for more columns",
+  ].filter(Boolean);
+  scrollCue.textContent = ways.length > 0 ? `Scroll the table ${ways.join(", and ")}.` : "";
 }
 
 function draw() {
@@ -143,7 +179,9 @@ function draw() {
     const region = samplesTable(samples.slice(0, rowsShown));
     const hasMore = samples.length > rowsShown;
     const more = hasMore && button(`Show more of the ${samples.length} samples`, showMore);
-    fill(part, region, more, samples.length > 1 && tally(samples));
+    fill(part, region, scrollCue, more, samples.length > 1 && tally(samples));
+    resizes.disconnect();
+    resizes.observe(region);
     region.scrollTo(scrolled);
   });
 }

@@ -13,6 +13,7 @@ from mutrate.schemas.text import validated
 from mutrate.services.batch_entries import inherit
 from mutrate.services.preparing import bench_values
 from mutrate.services.preparing.bench_values import Used, is_bench
+from mutrate.services.preparing.brief_counts import counts_in_brief
 from mutrate.services.preparing.remarks import (
     BENCH_NAMES,
     Remarks,
@@ -27,7 +28,6 @@ from mutrate.services.task import Task
 from mutrate.settings import Settings
 from mutrate.stats.progress import checkpoint
 
-SHOWN_COUNTS = 5
 # For each kind of plate that the reader may work out itself: the fields that go into that.
 WORKED_IN = {
     "selective": ("culture_volume", "selective.", "plating_efficiency"),
@@ -77,7 +77,7 @@ class Sample:
             labels=self.labels,
             file_labels=self.parsed.labels,
             n_cultures=len(self.parsed.fields.get("counts", ())),
-            counts=_first_counts(self.task) if self.task else [],
+            counts_in_brief=counts_in_brief(self.task.request) if self.task else "",
             bench=bench,
             working=self.task.working.lines if self.task else [],
             warnings=self.warnings,
@@ -85,20 +85,6 @@ class Sample:
             excluded=excluded,
             request=self.fields() if self.task else None,
         )
-
-
-def _first_counts(task: Task) -> list[str]:
-    request = task.request
-    texts = []
-    for index, count in enumerate(request.counts[:SHOWN_COUNTS]):
-        high = request.counts_high[index] if request.counts_high else None
-        limits = request.censored_at
-        limit = limits[index] if isinstance(limits, list) else limits
-        if limit is not None and count >= limit:
-            texts.append(f"≥{limit}")
-        else:
-            texts.append(str(count) if high in (None, count) else f"{count}–{high}")
-    return texts
 
 
 def label_names(source: Source, inputs: PrepareInputs) -> list[str]:

@@ -41,7 +41,7 @@ def test_a_workbook_is_read_by_answers_whose_layout_serves_again(page, tmp_path)
     press(page, "'rif' holds the mutants, and 'lb'")
     fill(page, {"Volume on each titre plate": "0.1", "Titre dilution": "1e5"})
     fill(page, {"Culture volume": "2"})
-    expect(page.locator("#samples")).to_contain_text(f"{len(COUNTS) + 1} (")
+    expect(page.locator("#samples")).to_contain_text(f"{len(COUNTS) + 1} cultures (")
 
     cell(page, "B1").click()
     for _ in range(6):
