@@ -31,7 +31,7 @@ REFIT_SECONDS = {1: 0.02, 2: 0.5}  # for a pair, by the number of shared paramet
 
 COMPARES_ALPHA = Notice(
     code="compares_alpha",
-    message="Final cells are absent, so this compares α, the mutations per culture. That is the"
+    message="Final cells are absent, so this compares the mutations per culture. That is the"
     " fold change in rate only if the cultures grew to the same size.",
 )
 

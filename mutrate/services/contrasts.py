@@ -80,7 +80,8 @@ def _ratio_warnings(ratio: Quantity, zeros: list[str], crowded: list[str]) -> li
         warnings.append(Notice(code="all_zeros", message=message))
     if crowded:
         message = (
-            f"Every count of {' and '.join(crowded)} is censored, so the fold change has {extent}."
+            f"Every plate of {' and '.join(crowded)} is crowded, or every well grew, so the fold"
+            f" change has {extent}."
         )
         if not has_bound:
             message += " The data cannot tell whether these rates differ."

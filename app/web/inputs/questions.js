@@ -19,6 +19,8 @@ const ABOUT_WORKBOOK =
   "in the workbook’s sheet “Plates”, and open the workbook again.";
 /** The page takes the share of a culture on a titre plate as its volume and dilution. */
 const FIELD_FOR = new Map([["titre.fraction", "titre.volume"]]);
+/** A choice's label completes “If …”. One that only leads to a field is better as an order. */
+const BUTTON_FOR = new Map([["censored_at_required", "Type the most colonies that you can count"]]);
 
 /**
  * Take a choice, and go to the first empty field that it needs.
@@ -53,7 +55,10 @@ function questionBox(question, index) {
     ? button(title, () => showCell(question, cells[0]), { className: "link" })
     : element("strong", {}, title);
   const buttons = choices.map((choice) =>
-    button(choice.label[0].toUpperCase() + choice.label.slice(1), () => choose(choice)),
+    button(
+      BUTTON_FOR.get(question.code) ?? choice.label[0].toUpperCase() + choice.label.slice(1),
+      () => choose(choice),
+    ),
   );
   return element(
     "div",

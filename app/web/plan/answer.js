@@ -4,7 +4,7 @@
 
 import { element, table } from "../dom.js";
 import { folded, hint } from "../report/blocks.js";
-import { counted } from "../report/format.js";
+import { counted, plainNumber } from "../report/format.js";
 import { warnings } from "../report/warnings.js";
 
 const HIGHEST_POWER = 0.999; // no plan is certain
@@ -31,6 +31,21 @@ function precisionText(precision) {
     return `worse than ±${100 * WIDEST_PRECISION}%`;
   }
   return `±${Math.round(100 * precision)}%`;
+}
+
+/**
+ * Return what a precision means. An interval is the rate times exp(±m), and its precision sinh(m).
+ * @param {number | null} precision
+ */
+function precisionExplained(precision) {
+  const meaning = "Precision is half the width of the rate’s confidence interval, over the rate.";
+  if (precision === null || precision > WIDEST_PRECISION) {
+    return meaning;
+  }
+  const fold = Math.exp(Math.asinh(precision));
+  const [low, high] = [1 / fold, fold].map((factor) => plainNumber(factor));
+  const extent = `from about ${low} to ${high} times the estimate`;
+  return `${meaning} At ${precisionText(precision)}, the interval runs ${extent}.`;
 }
 
 /** @param {PlanAnswer} plan */
@@ -60,6 +75,7 @@ export function planInWords(plan, isSizeWorkedOut) {
   return [
     element("p", { className: "headline" }, headline),
     element("p", { className: "interval" }, sentence),
+    hint(precisionExplained(plan.precision)),
     warnings(plan.warnings, IN_PAGE_WORDS),
   ];
 }

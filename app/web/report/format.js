@@ -91,6 +91,19 @@ export function valueOrBound(quantity) {
 }
 
 /**
+ * Return the interval that stands beside `valueOrBound`, which must not repeat a bound.
+ * @param {Quantity} quantity
+ * @returns {Content}
+ */
+export function intervalBeside(quantity) {
+  const { value, ci_low: low, ci_high: high } = quantity;
+  if (!value && low && high === null) {
+    return "no upper limit";
+  }
+  return interval(quantity);
+}
+
+/**
  * Return a rate or a ratio in bold, and then its interval unless it is only a bound.
  * @param {Quantity} quantity
  * @returns {Content}

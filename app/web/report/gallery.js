@@ -26,7 +26,11 @@ const CAPTIONS = {
   scan:
     "The estimate for each assumed death probability. If the lowest curve is flat, the counts " +
     "cannot tell how many cells die.",
-  plan: "What other numbers of repeats and cultures would reach.",
+  plan:
+    "What other numbers of repeats and cultures would reach. One repeat (hollow marks) can look " +
+    "better than two, but is not. It cannot show how much repeats differ, so its mark takes the " +
+    "scatter that you typed on trust. From two repeats on, the scatter is measured, and the " +
+    "test allows for how roughly a few repeats measure it.",
   distribution: "The counts to expect from the reference strain.",
 };
 

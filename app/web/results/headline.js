@@ -4,7 +4,7 @@
 
 import { element } from "../dom.js";
 import { hint, paragraph } from "../report/blocks.js";
-import { counted, interval, percent, pValue } from "../report/format.js";
+import { counted, intervalBeside, percent, pValue } from "../report/format.js";
 import { valueOrBound, withInterval } from "../report/format.js";
 import { labelOf, ownEstimates } from "./answer.js";
 
@@ -20,7 +20,12 @@ function headline(title, quantity, level) {
   return [
     paragraph(title),
     element("p", { className: "headline" }, valueOrBound(quantity)),
-    element("p", { className: "interval" }, `${percent(level)} interval: `, interval(quantity)),
+    element(
+      "p",
+      { className: "interval" },
+      `${percent(level)} interval: `,
+      intervalBeside(quantity),
+    ),
   ];
 }
 

@@ -6,7 +6,7 @@
 
 import { element } from "../dom.js";
 import { listing } from "../report/blocks.js";
-import { interval, percent, pValue, valueOrBound, withInterval } from "../report/format.js";
+import { intervalBeside, percent, pValue, valueOrBound, withInterval } from "../report/format.js";
 import { hasMisfit, hasOneReference, labelOf, ownEstimates } from "./answer.js";
 import { pairColumns, pairRemarks, pairsTable } from "./comparisons.js";
 import { excludeButton, outlierRemark } from "./exclusions.js";
@@ -41,7 +41,7 @@ function estimateColumns(heading, level, quantityOf, isMisfit) {
       heading: `${percent(level)} interval`,
       cell: (row) => {
         const quantity = quantityOf(row);
-        return quantity && interval(quantity);
+        return quantity && intervalBeside(quantity);
       },
     },
   ];

@@ -23,14 +23,16 @@ def _on_crowded(experiment: Experiment, assay_sd: Quantity) -> Iterator[Note]:
         (wholly if experiment.flat_sides[group] else partly).append(experiment.names[group])
     if wholly:
         message = (
-            f"Every count of {listed(wholly)} is censored, so the rate has only a lower bound."
+            f"Every plate of {listed(wholly)} is crowded, or every well grew, so the rate has only"
+            " a lower bound."
         )
         if assay_sd.value is None:
             message += " Such counts do not show how repeats vary, and the bound leaves that out."
         yield Note("all_censored", message)
     if partly:
         message = (
-            f"In some assays of {listed(partly)} every count is censored. They are in the analysis"
+            f"In some assays of {listed(partly)} every plate is crowded, or every well grew. They"
+            " are in the analysis"
             " as lower bounds, so the result leans on how the other repeats vary."
         )
         yield Note("some_assays_censored", message)

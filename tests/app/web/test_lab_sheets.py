@@ -42,7 +42,7 @@ def test_a_sheet_becomes_a_figure_in_ten_actions_besides_the_volumes(page, sheet
     expect(field(page, "Culture volume")).to_be_focused()
     fill(page, VOLUMES)
     press(page, "It is a lost culture or plate")
-    press(page, "You know the most colonies that you can count")
+    press(page, "Type the most colonies that you can count")
     page.keyboard.type("500")
     estimates = estimate(page)
 
@@ -50,6 +50,9 @@ def test_a_sheet_becomes_a_figure_in_ten_actions_besides_the_volumes(page, sheet
     on_nal = estimates.get_by_role("row", name="ΔmutS / Nal").first
     expect(on_nal.get_by_role("cell", name=re.compile(r"^112 \("))).to_be_visible()
     expect(page.locator("#design-summary")).to_contain_text("with WT, within each")
+    samples = page.locator("#samples")
+    expect(samples.locator(".scroll-cue")).to_have_text("Scroll the table down for all 24 samples.")
+    expect(samples.locator("p.warning").get_by_role("button")).to_contain_text([" / "])
     actions = [name for name in page.evaluate("actions") if not name.endswith("volume")]
     assert 0 < len(actions) <= MOST_ACTIONS, actions
 

@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pytest
 from playwright.sync_api import expect
@@ -59,6 +61,10 @@ def test_repeats_cultures_and_precision_are_worked_out(planning, post):
     press(page, "Plan")
     n = post("/plan", STRAIN | {"precision": 0.4, "repeats": 8, "assay_sd": 0.3})["n"]
     expect(headline(page)).to_have_text(f"8 repeats of {n} cultures")
+    # ±40% is half of 1.48 − 0.68, and 0.68 is 1/1.48.
+    expect(page.locator("#plan-answer")).to_contain_text(
+        re.compile(r"0\.6[78]\d to 1\.4[78] times")
+    )
 
 
 def test_a_plan_takes_wells(planning, post):

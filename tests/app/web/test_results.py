@@ -215,6 +215,7 @@ def test_bounds_read_at_most_and_at_least(page):
     table = region(page, "Single assays")
     expect(row(table, "clean").locator("strong")).to_have_text([re.compile("^at most ")] * 2)
     expect(row(table, "mutS").locator("strong")).to_have_text([re.compile("^at least ")] * 2)
+    expect(row(table, "mutS")).to_contain_text("no upper limit")
 
 
 def test_single_assays_say_whether_a_difference_would_outlast_repeats(page):
