@@ -24,18 +24,24 @@ MEANINGS = {
 RECORDED_ELSEWHERE = "mapping", "corrections", "words", "multiplied_by"
 
 
-def _unread_rows(column: SheetColumn, blocks: Sequence[Block]) -> set[int]:
-    """Return the rows in which the column holds something that no table of its sheet reads."""
-    rows = {row for row, cell in column.cells.items() if cell != ""}
+def _rows_in_use(blocks: Sequence[Block]) -> dict[int, set[int]]:
+    """Return the rows that one table of a sheet reads, in each column that another leaves out."""
+    left_out = {column.index for block in blocks for column in block.having(*UNREAD)}
+    rows: dict[int, set[int]] = {index: set() for index in left_out}
     for block in blocks:
-        spec = block.specs.get(column.index)
-        if spec and spec.role not in UNREAD:
-            rows.difference_update(block.rows)
+        for index, spec in block.specs.items():
+            if index in left_out and spec.role not in UNREAD:
+                rows[index].update(block.rows)
     return rows
+
+
+def _filled_rows(column: SheetColumn) -> set[int]:
+    return {row for row, cell in column.cells.items() if cell != ""}
 
 
 def _on_columns(blocks: Sequence[Block]) -> Iterator[Note]:
     """Yield a note on each column of one sheet that holds anything, and plays no part."""
+    in_use = _rows_in_use(blocks)
     for block in blocks:
         for column in block.columns:
             name = f"Column {letter(column.index)}"
@@ -44,7 +50,9 @@ def _on_columns(blocks: Sequence[Block]) -> Iterator[Note]:
             if column.spec.pooled:
                 message = f"{name} does not tell samples apart: rows that differ in it were pooled."
                 yield Note("column_pooled", message)
-            elif column.spec.role in UNREAD and (rows := _unread_rows(column, blocks)):
+            elif column.spec.role in UNREAD and (
+                rows := _filled_rows(column) - in_use[column.index]
+            ):
                 n_numbers = sum(block.could_be_count(column.cells[row]) for row in rows)
                 reason = f" ({column.spec.note})" if column.spec.note else ""
                 message = (
