@@ -39,3 +39,9 @@ def gauss_legendre(size: int) -> tuple[Floats, Floats]:
     """
     nodes, weights = np.polynomial.legendre.leggauss(size)
     return (nodes + 1) / 2, weights / 2
+
+
+def log_of(probabilities: Numbers) -> Floats:
+    """Return the logs, with no warning for a zero."""
+    with np.errstate(divide="ignore"):
+        return np.log(probabilities)

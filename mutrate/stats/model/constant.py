@@ -12,11 +12,11 @@ import math
 import numpy as np
 
 from mutrate.errors import InputError
-from mutrate.stats.arrays import Derivatives, Flags, Floats, Integers, Numbers
+from mutrate.stats.arrays import Derivatives, Flags, Floats, Integers, Numbers, log_of
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
 from mutrate.stats.model.convolution import convolve
-from mutrate.stats.model.panjer import TINY, CloneNumber, PanjerRecursion, log_of
+from mutrate.stats.model.panjer import TINY, CloneNumber, PanjerRecursion
 from mutrate.stats.model.parameters import CONSTANT_MAX_COUNT, Model
 from mutrate.stats.progress import checkpoint
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mutrate.stats.arrays import Floats
+from mutrate.stats.arrays import Floats, log_of
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
 from mutrate.stats.model.convolution import BLOCK, Convolution, whole_blocks
@@ -54,12 +54,6 @@ class CloneNumber:
             first_ratio=self.first_ratio + self.last_ratio,
             odds=self.odds,
         )
-
-
-def log_of(probabilities: Floats) -> Floats:
-    """Return the logs, with no warning for a zero."""
-    with np.errstate(divide="ignore"):
-        return np.log(probabilities)
 
 
 class _Weights:

@@ -24,9 +24,9 @@ from mutrate.stats.arrays import (
     Derivatives,
     Floats,
     Integers,
-    Numbers,
     gauss_legendre,
     log_derivatives,
+    log_of,
 )
 from mutrate.stats.lazy import lazy
 from mutrate.stats.model import mixing
@@ -196,18 +196,12 @@ def _log_tilt(clones: Clones) -> float:
     return min(clones.cut_start, max(room, 0))
 
 
-def _log(probabilities: Numbers) -> Floats:
-    """Return the logs, with no warning for a zero."""
-    with np.errstate(divide="ignore"):
-        return np.log(probabilities)
-
-
 def _log_poisson_sf(k: Floats, mean: float) -> Floats:
     """Return log P(N > k) for a Poisson N.
 
     Where that would underflow, it is P(N = k + 1) · ₁F₁(1; k + 2; mean).
     """
-    log_sf = _log(special.pdtrc(k, mean))
+    log_sf = log_of(special.pdtrc(k, mean))
     tiny = log_sf < MIN_LOG_POISSON_TAIL
     if tiny.any():
         log_first_term = (k[tiny] + 1) * math.log(mean) - mean - special.gammaln(k[tiny] + 2)
@@ -274,7 +268,7 @@ class SmallCounts:
     def _log_table(self) -> Floats:
         """Return the table's logs, without the tilt and with the factor exp(−background)."""
         untilt = self._log_tilt * (_CLONE_NUMBERS[: self._size] - self._k[:, None])
-        return np.asarray(_log(self._table) + untilt - self._background)
+        return np.asarray(log_of(self._table) + untilt - self._background)
 
     def __call__(self, alpha: Floats) -> Derivatives:
         """Return the log-probabilities and their derivatives in log α.
@@ -323,7 +317,7 @@ class SmallCounts:
             derivatives = _add_constant(derivatives, _log_poisson_sf(self._k, self._background))
 
         # A small cdf is summed directly, so that it keeps its digits.
-        log_cdf_terms = _log(self._cdf_table) + log_clone_pmf[..., :size] - self._background
+        log_cdf_terms = log_of(self._cdf_table) + log_clone_pmf[..., :size] - self._background
         cdf = np.exp(log_cdf_terms).sum(axis=-1)
         np.log1p(-cdf, out=derivatives[0], where=cdf < 0.5)
         return derivatives
