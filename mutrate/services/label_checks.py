@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mutrate.errors import listed, shorten
-from mutrate.reading.formats.grid import words
-from mutrate.reading.guessing.names import marks_repeats
+from mutrate.reading.guessing.names import has_numbered_word, marks_repeats
 from mutrate.schemas.experiment import ExperimentOptions
 from mutrate.services.labels import Assay
 from mutrate.stats.arrays import Floats
@@ -28,10 +27,6 @@ SPLITTING_LEVEL = 0.002  # low, since every spare label is tested
 # A covariate is the cell number if their ratio varies by less than this share of the cells' spread.
 PROPORTIONAL_SHARE = 0.05
 SUSPECT_CORRELATION = 0.9  # with the cells, of a covariate whose name suggests them
-
-
-def _has_word(label: str, vocabulary: set[str]) -> bool:
-    return any(word.rstrip("0123456789") in vocabulary for word in words(label))
 
 
 def _spare_labels(assays: Sequence[Assay]) -> dict[str, list[str]]:
@@ -68,7 +63,7 @@ def _duplicates(assays: Sequence[Assay], days: list[str]) -> list[str]:
 
 def _duplicates_found(assays: Sequence[Assay]) -> Iterator[Note]:
     for label, values in _spare_labels(assays).items():
-        if not _has_word(label, DAY_WORDS):
+        if not has_numbered_word(label, DAY_WORDS):
             continue
         advice = f"Set block to '{shorten(label)}', so that they count as one repeat."
         names = _duplicates(assays, values)
@@ -93,7 +88,7 @@ def _labels_ignored(experiment: Experiment, assays: Sequence[Assay]) -> Iterator
         p_value = splitting.p_value(experiment, np.unique(values, return_inverse=True)[1])
         if p_value is not None and p_value < SPLITTING_LEVEL:
             finding = f"have different rates (p = {p_value:.1g}), and are pooled as repeats"
-        elif _has_word(label, TREATMENT_WORDS):
+        elif has_numbered_word(label, TREATMENT_WORDS):
             finding = "are pooled as repeats, although its name suggests that it changes the rate"
         else:
             continue
@@ -111,7 +106,7 @@ def _is_cell_number(label: str, values: Floats, is_log: bool, log_cells: Floats)
         return False
     allowed = PROPORTIONAL_SHARE * log_cells.std()
     candidates = [values] if is_log or values.min() <= 0 else [values, np.log(values)]
-    if _has_word(label, CELLS_WORDS):
+    if has_numbered_word(label, CELLS_WORDS):
         correlations = (np.corrcoef(candidate, log_cells)[0, 1] for candidate in candidates)
         if max(correlations) > SUSPECT_CORRELATION:
             return True

@@ -16,7 +16,6 @@ from mutrate.reading.requests import ParsedSample
 from mutrate.stats.notes import Note
 
 WHOLE_NAME = "sample name"  # rows may have this, as in 'WT / 1', in place of each label
-ORIGINS = "file", "sheet"  # labels that say where counts stood, and not what they are of
 LONGEST_NAME = 280  # of a tally; a request allows 300 characters, and a number may be added
 
 
@@ -61,7 +60,7 @@ def _differing_labels(samples: Sequence[ParsedSample]) -> list[str]:
     return [
         name
         for name in samples[0].labels
-        if name not in ORIGINS and not names.marks_repeats(name)
+        if name not in names.ORIGINS and not names.marks_repeats(name)
         if len({sample.labels.get(name) for sample in samples}) > 1
     ]
 

@@ -21,6 +21,7 @@ from mutrate.reading.guessing import amounts, bench, names, value_rows
 from mutrate.reading.guessing.draft import MOST_ASKED
 from mutrate.reading.guessing.summaries import LEAST_TITRE
 from mutrate.reading.guessing.table import MOST_COLONIES, PLAINLY_CELLS
+from mutrate.reading.numbers import VOLUMES
 from mutrate.reading.questions import Asked, choice
 from mutrate.schemas import mapping as m
 from mutrate.schemas.estimate import Assumptions
@@ -36,7 +37,6 @@ MEANINGS = {
     "titre_dilution": "it is the dilution of the titre plates",
 }
 SAME_AS = {"volume": "selective_volume", "dilution": "selective_dilution"}
-VOLUMES = {"culture_volume", "selective_volume", "titre_volume"}
 REPEATABLE = "titre", "final_cells", "ignore"  # several lines may hold these
 WITHOUT = {  # what a sheet means that lacks one of these
     "plating_efficiency": "whole cultures were plated",

@@ -1,6 +1,7 @@
 """The words that laboratories use for columns and rows, and what each stands for."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 from itertools import permutations
 from typing import Literal, cast
@@ -85,6 +86,7 @@ SHARE_WORDS = {"fraction", "percent", "percentage", "pct", "proportion", "share"
 ONE_CULTURE = {"culture", "tube", "well", "flask"}
 REPEAT_WORDS = {"day", "date", "week", "experiment", "expt", "exp", "assay", "batch", "run"}
 REPEAT_WORDS |= {"replicate", "rep", "repeat", "trial", "block"}
+ORIGINS = "file", "sheet"  # labels that say where counts stood, and not what they are of
 IDENTIFIER_WORDS = {"id", "no", "nr", "number"}
 LABEL_WORDS = _BY_WORD["label"] | IDENTIFIER_WORDS
 DILUTION_WORDS = {"dil", "dilution", "diluted", "df", *_FOREIGN_DILUTION.split()}
@@ -102,6 +104,11 @@ _OF_A_TITRE_PLATE = TITRE_WORDS | PLAIN_MEDIA | {"count", "counts", "colonies", 
 def has_word(heading: str, wanted: set[str]) -> bool:
     """Return whether any of these words stands in the heading."""
     return not wanted.isdisjoint(words(heading))
+
+
+def has_numbered_word(text: str, wanted: Collection[str]) -> bool:
+    """Return whether any of these words stands in the text, alone or numbered as in day2."""
+    return any(word.rstrip("0123456789") in wanted for word in words(text))
 
 
 @lru_cache(maxsize=4096)
@@ -180,4 +187,4 @@ def surely_a_sample(heading: str) -> bool:
 
 def marks_repeats(label: str) -> bool:
     """Return whether a label of this name tells repeats of an assay apart, as a day does."""
-    return any(word.rstrip("0123456789") in REPEAT_WORDS for word in words(label))
+    return has_numbered_word(label, REPEAT_WORDS)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from mutrate.errors import InputError, listed, shorten
+from mutrate.reading.guessing.names import ORIGINS
 from mutrate.schemas.batch import Named
 from mutrate.schemas.experiment import Covariate
 from mutrate.schemas.prepare import Design, DesignChoices, Place, PreparedRoute, PrepareInputs
@@ -78,7 +79,7 @@ def _proposed_block(table: _Table, by: Sequence[str], choices: Sequence[str]) ->
     """Return the day, if some assays share one and some group has more than one."""
     groups = table.names(by)
     # A label that is named as a day says more than the file or sheet that a sample is in.
-    for label in sorted(choices, key=lambda own: own in label_kinds.ORIGINS):
+    for label in sorted(choices, key=lambda own: own in ORIGINS):
         days = table.values(label)
         days_of_group = defaultdict(set)
         for group, day in zip(groups, days, strict=True):

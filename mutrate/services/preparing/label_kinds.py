@@ -6,11 +6,15 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from mutrate.reading.formats.grid import words
-from mutrate.reading.guessing.names import SELECTIVE_AGENTS, marks_repeats
+from mutrate.reading.guessing.names import (
+    ORIGINS,
+    SELECTIVE_AGENTS,
+    has_numbered_word,
+    marks_repeats,
+)
 from mutrate.reading.requests import ParsedSample
 from mutrate.services.label_checks import DAY_WORDS
 
-ORIGINS = ("file", "sheet")  # the labels that say where a sample was read
 NAME = "sample"  # the label of samples that the file only names
 STRAIN_WORDS = {"strain", "genotype", "mutant", "isolate", "clone", "line", "allele", "construct"}
 MARKER_WORDS = {"drug", "antibiotic", "marker", "selection", "selective", "agent", "reporter"}
@@ -24,17 +28,13 @@ _DATE = re.compile(r"(?:\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./](?:\d\d){1
 _STRAIN_AND_MARKER = re.compile(r"(.*[^\s_/,+-])[\s_/,+-]+([^\s_/,+-]+)")
 
 
-def _has_word(text: str, vocabulary: Collection[str]) -> bool:
-    return any(word.rstrip("0123456789") in vocabulary for word in words(text))
-
-
 def is_date(text: str) -> bool:
     return bool(_DATE.fullmatch(text))
 
 
 def is_day(label: str, values: Collection[str]) -> bool:
     """Return whether a label that tells repeats apart says which were done together."""
-    return label in ORIGINS or _has_word(label, DAY_WORDS) or all(map(is_date, values))
+    return label in ORIGINS or has_numbered_word(label, DAY_WORDS) or all(map(is_date, values))
 
 
 def repeat_labels(values_by_label: dict[str, list[str]]) -> list[str]:
@@ -60,25 +60,27 @@ def repeat_labels(values_by_label: dict[str, list[str]]) -> list[str]:
 
 def is_marker(label: str, values: Iterable[str]) -> bool:
     """Return whether a label says what the mutants were selected on."""
-    return _has_word(label, MARKER_WORDS) or all(_has_word(value, MARKERS) for value in values)
+    if has_numbered_word(label, MARKER_WORDS):
+        return True
+    return all(has_numbered_word(value, MARKERS) for value in values)
 
 
 def is_condition(label: str, values: Iterable[str]) -> bool:
     """Return whether a label says how cultures were grown or selected."""
-    return _has_word(label, CONDITION_WORDS) or is_marker(label, values)
+    return has_numbered_word(label, CONDITION_WORDS) or is_marker(label, values)
 
 
 def has_wild_type(values: Iterable[str]) -> bool:
-    return any(_has_word(value, WILD_TYPE_WORDS) for value in values)
+    return any(has_numbered_word(value, WILD_TYPE_WORDS) for value in values)
 
 
 def claim_to_be_compared(label: str, values: Collection[str]) -> tuple[int, ...]:
     """Return a key that is highest for the label whose values are set against one another."""
     return (
         has_wild_type(values),
-        _has_word(label, STRAIN_WORDS),
+        has_numbered_word(label, STRAIN_WORDS),
         not is_marker(label, values),
-        any(_has_word(value, CONTROL_WORDS) for value in values),
+        any(has_numbered_word(value, CONTROL_WORDS) for value in values),
         not is_condition(label, values),
         len(set(values)),
     )
@@ -89,8 +91,8 @@ def control_among(names: Sequence[str]) -> str:
 
     def claim(name: str) -> tuple[int, int, int]:
         parts = name.split(" / ")  # one for each label
-        n_wild = sum(_has_word(part, WILD_TYPE_WORDS) for part in parts)
-        n_controls = sum(_has_word(part, CONTROL_WORDS) for part in parts)
+        n_wild = sum(has_numbered_word(part, WILD_TYPE_WORDS) for part in parts)
+        n_controls = sum(has_numbered_word(part, CONTROL_WORDS) for part in parts)
         brevity = -len(words(name)) if n_wild or n_controls else 0  # "WT" before "WT + plasmid"
         return n_wild, n_controls, brevity
 
@@ -103,9 +105,9 @@ def with_days_named(samples: Sequence[ParsedSample]) -> Sequence[ParsedSample]:
     Sheets such as "Run 1" may not be days. A file that has a label for its days keeps to that.
     """
     sheets = {sample.labels.get("sheet", "") for sample in samples}
-    are_days = all(_has_word(sheet, {"day"}) or is_date(sheet) for sheet in sheets)
+    are_days = all(has_numbered_word(sheet, {"day"}) or is_date(sheet) for sheet in sheets)
     labels = {label for sample in samples for label in sample.labels}
-    if not are_days or any(_has_word(label, {"day", "date"}) for label in labels):
+    if not are_days or any(has_numbered_word(label, {"day", "date"}) for label in labels):
         return samples
 
     def renamed(own: dict[str, str]) -> dict[str, str]:
@@ -126,7 +128,7 @@ def with_names_split(samples: Sequence[ParsedSample]) -> Sequence[ParsedSample]:
     """
     labels = {label.casefold() for sample in samples for label in sample.labels}
     matches = [_STRAIN_AND_MARKER.fullmatch(sample.labels.get(NAME, "")) for sample in samples]
-    parts = [match.groups() for match in matches if match and _has_word(match[2], MARKERS)]
+    parts = [match.groups() for match in matches if match and has_numbered_word(match[2], MARKERS)]
     n_drugs = Counter(strain for strain, _ in set(parts))
     is_crossed = sum(n > 1 for n in n_drugs.values()) > 1
     if len(parts) < len(samples) or not is_crossed or labels & {"strain", "drug"}:
