@@ -6,7 +6,6 @@ import os
 import re
 import time
 import uuid
-from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -62,11 +61,14 @@ class Metrics:
             multiprocess_mode="livesum",
             registry=registry,
         )
+        # The first series of a metric opens its file in the workers' folder.
+        # Opened now, the files go on counting if that folder is later cleaned away.
+        self.requests.labels("GET", "/health", 200)
+        self.seconds.labels("/health")
 
     def count(self, method: str, route: str, status: int, seconds: float) -> None:
-        with suppress(FileNotFoundError):  # the workers' folder was cleaned away before this began
-            self.requests.labels(method, route, status).inc()
-            self.seconds.labels(route).observe(seconds)
+        self.requests.labels(method, route, status).inc()
+        self.seconds.labels(route).observe(seconds)
 
     def text(self) -> bytes:
         directory = os.environ.get(METRICS_VARIABLE)

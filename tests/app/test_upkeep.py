@@ -1,7 +1,10 @@
 """What an operator relies on: settings, health, metrics, and the pools that keep them in reach."""
 
 import json
+import os
 import shutil
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -14,7 +17,7 @@ from mutrate.errors import LimitError
 from mutrate.reports import export
 from mutrate.services import files
 from mutrate.settings import METRICS_VARIABLE, Settings
-from tests.support import COUNTS, HTTP, serving, wait_until
+from tests.support import COUNTS, HTTP, ROOT, serving, wait_until
 
 
 def test_keys_that_list_nothing_are_refused(monkeypatch):
@@ -40,6 +43,25 @@ def test_metrics_outlive_their_folder(monkeypatch, tmp_path):
         assert HTTP.post(f"{server.url}/estimate", json={"counts": COUNTS}).is_success
         # A request is counted just after its answer has been sent.
         wait_until(lambda: server.metric('mutrate_requests_total{method="POST"') == 1)
+
+
+def test_the_first_request_is_counted_after_the_folder_has_gone(tmp_path):
+    script = """
+import shutil, sys
+from app.plumbing.observing import Metrics
+metrics = Metrics()
+shutil.rmtree(sys.argv[1])
+metrics.count("POST", "/estimate", 200, 0.1)
+print(metrics.text().decode())
+"""
+    (folder := tmp_path / "metrics").mkdir()
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script, folder],
+        env=os.environ | {METRICS_VARIABLE: str(folder)},
+        cwd=ROOT,
+        text=True,
+    )
+    assert 'mutrate_requests_total{method="POST",route="/estimate",status="200"} 1.0' in printed
 
 
 def spy(monkeypatch, module, name):
