@@ -17,7 +17,7 @@ from mutrate.reading.requests import ParsedSample
 from mutrate.schemas import mapping as mappings
 from mutrate.schemas.analysis import RecordedWarning, SavedAnalysis
 from mutrate.schemas.estimate import EstimateRequest, Shared
-from mutrate.schemas.files import FileOptions, Read, ReadOptions, Upload
+from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.text import validated
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -29,6 +29,16 @@ from mutrate.workbook.tree import Body
 OptionsT = TypeVar("OptionsT", bound=FileOptions)
 ONLY_SAMPLE = "sample"  # the name of the counts of a single estimate
 OF_ONE_SAMPLE = "counts", "counts_high", "classes_name"
+
+
+def check_alone(workbook: File, upload: Upload) -> None:
+    """Refuse an upload that has any other file beside its saved analysis."""
+    if len(upload.files) > 1 or upload.extras:
+        detail = (
+            f"'{shorten(workbook.name)}' is a saved analysis, and is read alone. Copy any other"
+            f" data into its sheets {PLATES}, {ASSAYS} and {MUTANTS}."
+        )
+        raise InputError("conflicting_options", detail, "file")
 
 
 def opened(upload: Upload, options: FileOptions, settings: Settings) -> SavedAnalysis | None:
@@ -45,12 +55,7 @@ def opened(upload: Upload, options: FileOptions, settings: Settings) -> SavedAna
         saved = opening.open_analysis(file.content, settings)
         if not SAVED_ROUTES[saved.route].has_plates:
             continue
-        if len(upload.files) > 1 or upload.extras:
-            detail = (
-                f"'{shorten(file.name)}' is a saved analysis, and is read alone. Copy any other"
-                f" data into its sheets {PLATES}, {ASSAYS} and {MUTANTS}."
-            )
-            raise InputError("conflicting_options", detail, "file")
+        check_alone(file, upload)
         return saved
     return None
 

@@ -152,9 +152,10 @@ def _gather(
     return request, tree.plain(figure), record, notes, Places(top, assays)
 
 
-def _analysis(
+def analysis_in(
     sheets: Mapping[str, ExactSheet], titles: Sequence[str], settings: Settings
 ) -> tuple[SavedAnalysis, Places]:
+    """Return the analysis in the sheets that `load` gives, and where its values stand."""
     about = about_sheet.read(sheets.get(ABOUT))
     route = SAVED_ROUTES[about.route]
     record = reading_sheet.read(sheets[READING]) if READING in sheets else Record()
@@ -184,7 +185,7 @@ def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Not
     for sheet in written:
         rows = [["" if cell is None else cell for cell in row] for row in sheet.rows]
         sheets[sheet.title] = ExactSheet([list(sheet.headings), *rows])
-    analysis, _ = _analysis(sheets, list(sheets), settings)
+    analysis, _ = analysis_in(sheets, list(sheets), settings)
     return [warning for warning in analysis.warnings if warning.code in left_blank.CODES]
 
 
@@ -195,12 +196,16 @@ def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
 
 def open_with_places(content: bytes, settings: Settings) -> tuple[SavedAnalysis, Places]:
     """Return the analysis in a workbook, and where its values stand."""
+    return analysis_in(*load(content, settings), settings)
+
+
+def load(content: bytes, settings: Settings) -> tuple[dict[str, ExactSheet], list[str]]:
+    """Return the sheets that an analysis is opened from, and the titles of all the workbook's."""
     if not loader.is_workbook(content):
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")
     wanted = [ABOUT, *INPUT_SHEETS, READING, INSTRUCTIONS, *unread_edits.WATCHED_SHEETS]
-    sheets, titles = loader.exact_sheets_and_titles(content, wanted, settings)
-    return _analysis(sheets, titles, settings)
+    return loader.exact_sheets_and_titles(content, wanted, settings)
 
 
 def stored_results(content: bytes, settings: Settings) -> Sheets:
