@@ -10,6 +10,7 @@ from mutrate.reports.columns import Row
 from mutrate.reports.formatting import counted
 from mutrate.reports.sheets import Sheets
 from mutrate.schemas.fields import Notice
+from mutrate.schemas.passing import PassingNote
 from mutrate.version import __version__
 
 # A spreadsheet keeps 15 digits of an input, and a search may then stop at a slightly different
@@ -194,4 +195,4 @@ def warnings_of_changes(saved: Sheets, computed: Sheets, saved_with: str | None)
     if not about_rows and not differing:
         return []
     message = " ".join([*about_rows, _about_numbers(differing), _cause(saved_with)])
-    return [Notice(code="results_changed", message=message)]
+    return [PassingNote("results_changed", message).notice()]

@@ -18,6 +18,7 @@ from mutrate.schemas import mapping as mappings
 from mutrate.schemas.analysis import RecordedWarning, SavedAnalysis
 from mutrate.schemas.estimate import EstimateRequest, Shared
 from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
+from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -143,7 +144,7 @@ def _idle_option_notes(options: FileOptions) -> list[Note]:
 
 def design_for_call(
     saved_design: Mapping[str, Any], given: Mapping[str, Any], accepted: Collection[str]
-) -> tuple[Body, list[Note]]:
+) -> tuple[Body, list[PassingNote]]:
     """Return the workbook's exclusions as an option, and notes on the design that is not used.
 
     `given` has the call's options, and `accepted` the names of all that its route takes.
@@ -158,7 +159,7 @@ def design_for_call(
         message = (
             f"The workbook excludes {reasons}. Only an experiment does so: they are kept here."
         )
-        notes.append(Note("saved_design_not_used", message))
+        notes.append(PassingNote("saved_design_not_used", message))
     unused = [
         f"{name} is {shorten(json.dumps(value, ensure_ascii=False))}"
         for name, value in saved_design.items()
@@ -169,7 +170,7 @@ def design_for_call(
             f"In the workbook, {', and '.join(unused)}. That is not used here. Give it with the"
             " call, or use /analysis/rerun (mutrate rerun) for the analysis as it was saved."
         )
-        notes.append(Note("saved_design_not_used", message))
+        notes.append(PassingNote("saved_design_not_used", message))
     return adopted, notes
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from mutrate.errors import InputError
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.schemas.batch import NamedSample
-from mutrate.stats.notes import Note
+from mutrate.schemas.passing import PassingNote
 from mutrate.workbook import tree
 from mutrate.workbook.cells import Cell, text_cell, unquoted
 from mutrate.workbook.fields import Setting, settings_of
@@ -25,7 +25,7 @@ class Assays:
 
     samples: dict[str, Body]  # by name, in order
     exclusions: dict[str, Read]
-    notes: list[Note]
+    notes: list[PassingNote]
     blank_labels: dict[tuple[str, str], Cell]  # by the assay's name, and the label's in lower case
     faults: dict[str, str] = field(default_factory=dict)  # why its plates will fail an assay
     not_done: dict[str, Body] = field(default_factory=dict)  # those whose plates are blank

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from mutrate.errors import InputError, listed
 from mutrate.reports.formatting import counted, first_few
 from mutrate.schemas.analysis import AnalysisRoute, AwaitedExperiment, SavedAnalysis, Uncounted
-from mutrate.schemas.fields import Notice
-from mutrate.stats.notes import Note
+from mutrate.schemas.passing import BlankCode, PassingNote
 from mutrate.workbook.inheritance import in_force
 from mutrate.workbook.layout import ASSAYS, PLATES, SETTINGS
 from mutrate.workbook.routes import SAVED_ROUTES
@@ -14,21 +13,20 @@ from mutrate.workbook.tables import Row
 from mutrate.workbook.tree import Body
 
 GRAVE_CODES = "blank_assays", "blank_setting"  # what they name can stop an analysis
-CODES = *GRAVE_CODES, "missing_counts", "blank_titres", "no_repeats_yet"
 SHOWN_CELLS = 12
 
 
-def of_plates(code: str, kind: str, rows: Sequence[Row]) -> list[Note]:
+def of_plates(code: BlankCode, kind: str, rows: Sequence[Row]) -> list[PassingNote]:
     """Return the warning on these plates of one kind, which have no count."""
     if not rows:
         return []
     places = first_few([row["count"].place for row in rows], SHOWN_CELLS)
     verbs = "has no count, and is" if len(rows) == 1 else "have no count, and are"
     message = f"{counted(len(rows), f'{kind} plate')} {verbs} left out: {places}."
-    return [Note(code, message)]
+    return [PassingNote(code, message)]
 
 
-def of_assays(blank_names: Sequence[str], n_assays: int) -> list[Note]:
+def of_assays(blank_names: Sequence[str], n_assays: int) -> list[PassingNote]:
     """Return the warning on the assays that were not done, or refuse a workbook with no other."""
     if len(blank_names) == n_assays:
         detail = (
@@ -41,7 +39,7 @@ def of_assays(blank_names: Sequence[str], n_assays: int) -> list[Note]:
     message = (
         f"These assays are left out, as their selective plates are blank: {listed(blank_names)}."
     )
-    return [Note("blank_assays", message)]
+    return [PassingNote("blank_assays", message)]
 
 
 def _lacking(request: Body, samples: Sequence[Body], *paths: tuple[str, ...]) -> str | None:
@@ -56,7 +54,7 @@ def _lacking(request: Body, samples: Sequence[Body], *paths: tuple[str, ...]) ->
     return "every assay" if len(names) == len(request["samples"]) else listed(names)
 
 
-def of_template_settings(request: Body) -> list[Note]:
+def of_template_settings(request: Body) -> list[PassingNote]:
     """Return the warning on a template's blank volumes, whose defaults may be far from true."""
     samples = request["samples"]
     messages = []
@@ -75,7 +73,7 @@ def of_template_settings(request: Body) -> list[Note]:
     if not messages:
         return []
     remedy = f"Fill that in on sheet '{SETTINGS}', or for one assay on sheet '{ASSAYS}'."
-    return [Note("blank_setting", " ".join([*messages, remedy]))]
+    return [PassingNote("blank_setting", " ".join([*messages, remedy]))]
 
 
 def _labels_of_only_repeat(request: Body) -> list[str] | None:
@@ -128,6 +126,6 @@ def while_one_repeat_is_done(analysis: SavedAnalysis) -> SavedAnalysis:
         "request": {name: own for name, own in request.items() if name in request_fields},
         "figure": {name: own for name, own in analysis.figure.items() if name in figure_fields},
         "record": analysis.record.model_copy(update={"uncounted": uncounted}),
-        "warnings": [*analysis.warnings, Notice(code="no_repeats_yet", message=message)],
+        "warnings": [*analysis.warnings, PassingNote("no_repeats_yet", message).notice()],
     }
     return analysis.model_copy(update=update)

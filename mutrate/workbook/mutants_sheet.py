@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mutrate.reading.formats.workbook import ExactSheet
-from mutrate.stats.notes import Note
+from mutrate.schemas.passing import PassingNote
 from mutrate.workbook import tree
 from mutrate.workbook.assays_sheet import Assays
 from mutrate.workbook.cells import Cell, text_cell
@@ -66,7 +66,7 @@ def _owners(row: Row, top: Body, assays: Assays | None) -> list[Body]:
     return _holders(row["classes_name"], assays)
 
 
-def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[Note]:
+def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> list[PassingNote]:
     """Add the tallies to the trees of the request and its samples, and return any warnings."""
     table = Table(MUTANTS, sheet, ("kind", "mutants"), among(HEADINGS if assays else HEADINGS[2:]))
     owners: dict[tuple[str | float, ...], list[Body]] = {}

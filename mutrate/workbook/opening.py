@@ -13,9 +13,9 @@ from mutrate.schemas.analysis import BlankAssay, PlateRows, Record, SavedAnalysi
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.fields import TAGS, Notice, Request
 from mutrate.schemas.mapping import ALL_SHEETS
+from mutrate.schemas.passing import PassingNote, is_on_blanks
 from mutrate.schemas.problems import invalid
 from mutrate.settings import Settings
-from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook import (
     about_sheet,
@@ -106,7 +106,7 @@ def _blank_assays(assays: Assays, in_order: Sequence[str]) -> list[BlankAssay]:
 
 def _gather(
     route: SavedRoute, sheets: Mapping[str, ExactSheet], record: Record, settings: Settings
-) -> tuple[Body, Body, Record, list[Note], Places]:
+) -> tuple[Body, Body, Record, list[PassingNote], Places]:
     """Return the request, its figure's options, the completed record, warnings and cells."""
     top, notes = settings_sheet.read(_needed(sheets, SETTINGS), route.settings)
     figure = top.pop("figure", {})
@@ -186,7 +186,7 @@ def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Not
         rows = [["" if cell is None else cell for cell in row] for row in sheet.rows]
         sheets[sheet.title] = ExactSheet([list(sheet.headings), *rows])
     analysis, _ = analysis_in(sheets, list(sheets), settings)
-    return [warning for warning in analysis.warnings if warning.code in left_blank.CODES]
+    return [warning for warning in analysis.warnings if is_on_blanks(warning.code)]
 
 
 def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:

@@ -10,8 +10,8 @@ from mutrate.reading.formats import cells as spellings
 from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_range
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.schemas.analysis import PlateRows
+from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
-from mutrate.stats.notes import Note
 from mutrate.workbook import left_blank, tree
 from mutrate.workbook.assays_sheet import Assays, sample_settings
 from mutrate.workbook.cells import LONGEST_NUMBER, Cell
@@ -103,7 +103,7 @@ def _without_partner(titres: Sequence[Row], counted: Sequence[Row]) -> InputErro
 class _Gathering:
     """Adds the plates of one sample to its tree."""
 
-    def __init__(self, sample: Body, top: Body, notes: list[Note]) -> None:
+    def __init__(self, sample: Body, top: Body, notes: list[PassingNote]) -> None:
         self.sample = sample
         self.notes = notes
         self.fault: InputError | None = None  # for which the estimate will refuse the sample
@@ -135,7 +135,7 @@ class _Gathering:
         own = tree.find(self.sample, path)
         if isinstance(own, Read) and not any(cell.is_blank for cell in cells):
             message = f"{own.cell.where} is not used: each plate has its own {heading} on {PLATES}."
-            self.notes.append(Note("setting_overruled", message))
+            self.notes.append(PassingNote("setting_overruled", message))
         usual = self._in_force(path)
         if usual is None and heading == "dilution":
             usual = setting.default
@@ -228,7 +228,9 @@ class _Gathering:
         return titres
 
 
-def _drop_blank_assays(assays: Assays, rows_of: Mapping[tuple[int, str], list[Row]]) -> list[Note]:
+def _drop_blank_assays(
+    assays: Assays, rows_of: Mapping[tuple[int, str], list[Row]]
+) -> list[PassingNote]:
     """Take out the assays that have selective plates but no count, and return the warning."""
     blank_names = []
     for name, sample in assays.samples.items():
@@ -241,7 +243,9 @@ def _drop_blank_assays(assays: Assays, rows_of: Mapping[tuple[int, str], list[Ro
     return notes
 
 
-def read(sheet: ExactSheet, top: Body, assays: Assays | None) -> tuple[list[PlateRows], list[Note]]:
+def read(
+    sheet: ExactSheet, top: Body, assays: Assays | None
+) -> tuple[list[PlateRows], list[PassingNote]]:
     """Add the plates to the trees of the request and its samples. Return the rest, and warnings.
 
     An assay whose selective plates are all blank was not done, and is taken out of `assays`.

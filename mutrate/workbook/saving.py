@@ -8,12 +8,12 @@ from mutrate.reports import sheets as result_sheets
 from mutrate.reports.sheets import Sheets
 from mutrate.schemas.analysis import LONGEST_CELL, Analysis
 from mutrate.schemas.fields import Answer, Notice
+from mutrate.schemas.passing import is_passing
 from mutrate.schemas.text import validated
 from mutrate.settings import Settings
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
-    left_blank,
     mutants_sheet,
     opening,
     plate_rows,
@@ -29,19 +29,6 @@ from mutrate.workbook.routes import SAVED_ROUTES, body_of, checked_body, without
 from mutrate.workbook.worksheets import Drawing
 
 SPLIT = "Split the analysis, or keep its request as JSON."
-# Warnings on a workbook as it stood when it was opened. They need not be true of the next one.
-PASSING_CODES = frozenset(
-    {
-        *left_blank.CODES,
-        "cell_not_read",
-        "column_not_read",
-        "edit_not_read",
-        "notes_not_saved",
-        "results_changed",
-        "saved_design_not_used",
-        "setting_overruled",
-    }
-)
 
 
 def _copy(part: Any) -> Any:
@@ -83,7 +70,7 @@ def input_sheets(
     sheets.append(settings_sheet.write(route.settings, top, whole=request))
     if _was_template(analysis):
         sheets[-1] = settings_sheet.without_assumptions(sheets[-1])
-    history = [own for own in analysis.record.warnings if own.code not in PASSING_CODES]
+    history = [own for own in analysis.record.warnings if not is_passing(own.code)]
     return [*sheets, reading_sheet.write(analysis.record.model_copy(update={"warnings": history}))]
 
 
@@ -112,7 +99,7 @@ def _as_saved(
     if analysis.record.uncounted:
         about = _about(analysis, sheets, None, {}, {})
         on_blanks = opening.warnings_on_blanks([*sheets, about], settings)
-    lasting = [warning for warning in answer.warnings if warning.code not in PASSING_CODES]
+    lasting = [warning for warning in answer.warnings if not is_passing(warning.code)]
     return answer.model_copy(update={"warnings": on_blanks + lasting})
 
 

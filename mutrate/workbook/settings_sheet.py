@@ -10,7 +10,7 @@ from typing import Any
 from mutrate import bench
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.schemas.estimate import Shared
-from mutrate.stats.notes import Note
+from mutrate.schemas.passing import PassingNote
 from mutrate.workbook import tree
 from mutrate.workbook.cells import Cell, text_cell
 from mutrate.workbook.fields import Setting
@@ -202,7 +202,7 @@ def _gather(setting: Setting, rows: Sequence[Row], body: Body) -> None:
             tree.put(body, path, read, read.cell)
 
 
-def read(sheet: ExactSheet, settings: Mapping[str, Setting]) -> tuple[Body, list[Note]]:
+def read(sheet: ExactSheet, settings: Mapping[str, Setting]) -> tuple[Body, list[PassingNote]]:
     """Return the tree of the settings that are given or were changed, and any warnings."""
     table = Table(SETTINGS, sheet, ("setting", "value"), among(HEADINGS))
     rows_by_name = defaultdict(list)
@@ -221,7 +221,9 @@ def read(sheet: ExactSheet, settings: Mapping[str, Setting]) -> tuple[Body, list
     return body, table.unread_notes() + unread_cell_notes(stray, remedy)
 
 
-def overruled_notes(settings: Mapping[str, Setting], gathered: Body, request: Body) -> list[Note]:
+def overruled_notes(
+    settings: Mapping[str, Setting], gathered: Body, request: Body
+) -> list[PassingNote]:
     """Return a warning on each setting that reaches no assay, so that an edit of it is in vain."""
     notes = []
     samples = request.get("samples")
@@ -235,5 +237,5 @@ def overruled_notes(settings: Mapping[str, Setting], gathered: Body, request: Bo
                 f"{cell.where}: {setting.name} is not used, since every assay has its own, or"
                 f" another in its place. Change it on {ASSAYS} or {PLATES}."
             )
-            notes.append(Note("setting_overruled", message))
+            notes.append(PassingNote("setting_overruled", message))
     return notes

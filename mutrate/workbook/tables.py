@@ -7,7 +7,7 @@ from mutrate.errors import InputError, listed, shorten
 from mutrate.reading.formats.grid import letter
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.reports.formatting import first_few
-from mutrate.stats.notes import Note
+from mutrate.schemas.passing import PassingNote
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook.cells import Cell
 
@@ -95,7 +95,7 @@ class Table:
             if any(not self.cell(number, column).is_blank for column in self.columns.values()):
                 yield Row(self, number)
 
-    def unread_notes(self) -> list[Note]:
+    def unread_notes(self) -> list[PassingNote]:
         """Return the warnings on what stands outside the table."""
         remedy = "Only the rows under the headings are. Move the headings to the top."
         return self._unread_column_notes() + unread_cell_notes(self._above_headings(), remedy)
@@ -111,7 +111,7 @@ class Table:
                 cells += filled
         return cells
 
-    def _unread_column_notes(self) -> list[Note]:
+    def _unread_column_notes(self) -> list[PassingNote]:
         """Return a warning on the added columns that hold anything. One may be a misspelling."""
         read = set(self.columns.values())
         unread = [
@@ -127,16 +127,16 @@ class Table:
             f" the workbook's own: {shorten(', '.join(unread), 500)}. A workbook that mutrate"
             " saves from this one will not have them."
         )
-        return [Note("column_not_read", message)]
+        return [PassingNote("column_not_read", message)]
 
 
-def unread_cell_notes(cells: Sequence[Cell], remedy: str) -> list[Note]:
+def unread_cell_notes(cells: Sequence[Cell], remedy: str) -> list[PassingNote]:
     """Return the warning on these cells, which hold something that has no effect."""
     if not cells:
         return []
     places = first_few([f"{cell.place} ('{shorten(cell.text)}')" for cell in cells], SHOWN_CELLS)
     verb = "is" if len(cells) == 1 else "are"
-    return [Note("cell_not_read", f"{places} {verb} not read. {remedy}")]
+    return [PassingNote("cell_not_read", f"{places} {verb} not read. {remedy}")]
 
 
 def among(names: Collection[str]) -> Callable[[Cell], str | None]:

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from mutrate.errors import listed
 from mutrate.reports.columns import Row
 from mutrate.reports.sheets import TITLES, Sheets
-from mutrate.stats.notes import Note
+from mutrate.schemas.passing import PassingNote
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook.layout import ASSAYS, OWN_SHEETS, SETTINGS
 
@@ -44,10 +44,10 @@ def checksums(results: Sheets) -> dict[str, str]:
     return {title: _checksum(results[title]) for title in WATCHED_SHEETS if title in results}
 
 
-def notes(results: Sheets, saved: Mapping[str, str]) -> list[Note]:
+def notes(results: Sheets, saved: Mapping[str, str]) -> list[PassingNote]:
     """Return a warning on each watched sheet that no longer has the checksum that was saved."""
     return [
-        Note(
+        PassingNote(
             "edit_not_read",
             f"Sheet '{title}' has been changed, but it holds results and is not read. To change"
             f" a setting or an exclusion, edit {ASSAYS} or {SETTINGS}.",
@@ -57,7 +57,7 @@ def notes(results: Sheets, saved: Mapping[str, str]) -> list[Note]:
     ]
 
 
-def of_added_sheets(titles: Sequence[str]) -> list[Note]:
+def of_added_sheets(titles: Sequence[str]) -> list[PassingNote]:
     """Return a warning on the sheets that mutrate did not write, and will not write again."""
     known = {title.casefold() for title in (*OWN_SHEETS, *TITLES)}
     added = [title for title in titles if title.casefold() not in known]
@@ -67,4 +67,4 @@ def of_added_sheets(titles: Sequence[str]) -> list[Note]:
         "A workbook that mutrate saves from this one will not have the sheets that were added to"
         f" it: {listed(added)}. Save it under another name, and copy them over."
     )
-    return [Note("notes_not_saved", message)]
+    return [PassingNote("notes_not_saved", message)]
