@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
@@ -12,7 +12,8 @@ from threadpoolctl import ThreadpoolController
 
 from mutrate.library import parallel
 from mutrate.library.convergence import compatible_convergence_errors
-from mutrate.schemas.analysis import Analysis
+from mutrate.schemas.analysis import Analysis, AnalysisRoute
+from mutrate.schemas.fields import Request
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
 from mutrate.services import saving
@@ -34,6 +35,11 @@ class Backend(Protocol):
 
     def document(self, route: str, body: Body) -> bytes:
         """Return the file that the route answers with: a figure, or a template."""
+
+    def rerun(
+        self, answer_types: Mapping[AnalysisRoute, type[AnswerT]], upload: Upload
+    ) -> tuple[AnswerT, Analysis]:
+        """Return a saved workbook's answer, as the type for its route, and its analysis."""
 
 
 class _BlasThreadLimit:
@@ -92,6 +98,15 @@ class Local:
         """Return the file that the route answers with: a figure, or a template."""
         document = self._run(_route(route), body, upload=None)
         return bytes(document.content)
+
+    def rerun(
+        self, answer_types: Mapping[AnalysisRoute, type[AnswerT]], upload: Upload
+    ) -> tuple[AnswerT, Analysis]:
+        """Return a saved workbook's answer, as the type for its route, and its analysis."""
+        from mutrate.services.rerun import rerun_with_analysis  # slow to load
+
+        answer, analysis = self._run(Route(Request, rerun_with_analysis), {}, upload)
+        return answer_types[analysis.route].model_validate(answer), analysis
 
     def _run(self, route: Route, body: Body, upload: Upload | None) -> Any:
         """Validate the request, have the route's service make its job, and return what it gives."""

@@ -1,7 +1,7 @@
 """Calls computed by a mutrate service, over HTTP."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ import httpx
 from mutrate.errors import MutrateError, shorten
 from mutrate.library.backends import AnswerT, Body
 from mutrate.library.convergence import compatible_convergence_errors
+from mutrate.schemas.analysis import Analysis, AnalysisRoute, SavedAnalysis
 from mutrate.schemas.files import Upload
 from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
 from mutrate.schemas.problems import Problem
@@ -32,6 +33,13 @@ class Remote:
     def document(self, route: str, body: Body) -> bytes:
         """Return the file that the route answers with: a figure, or a template."""
         return self._post(route, body, upload=None)
+
+    def rerun(
+        self, answer_types: Mapping[AnalysisRoute, type[AnswerT]], upload: Upload
+    ) -> tuple[AnswerT, Analysis]:
+        """Return a saved workbook's answer, as the type for its route, and its analysis."""
+        analysis = self.answer(SavedAnalysis, "/analysis/open", {}, upload)
+        return self.answer(answer_types[analysis.route], "/analysis/rerun", {}, upload), analysis
 
     def _post(self, route: str, body: Body, upload: Upload | None) -> bytes:
         """Return the content of the service's answer, or raise its refusal."""

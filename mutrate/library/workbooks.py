@@ -8,7 +8,6 @@ from typing import Any
 from mutrate.errors import InputError, shorten
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import body_of, names
-from mutrate.schemas.analysis import SavedAnalysis
 
 Labels = Mapping[str, str | Iterable[str | float]]  # each label's value, or its values
 
@@ -38,10 +37,8 @@ def rerun(file: sources.Source) -> Any:
     options.
     """
     upload, _ = sources.load_upload(file, None, None)
-    backend = backends.current_backend.get()
     # The answer alone has neither the counts nor the options that a figure and a new file need.
-    analysis = backend.answer(SavedAnalysis, "/analysis/open", {}, upload)
-    result = backend.answer(results.RESULT_OF_ROUTE[analysis.route], "/analysis/rerun", {}, upload)
+    result, analysis = backends.current_backend.get().rerun(results.RESULT_OF_ROUTE, upload)
     result._figure = analysis.figure
     batches.keep_inputs(result, analysis.request, analysis.record)
     return result

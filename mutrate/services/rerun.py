@@ -7,11 +7,12 @@ from typing import Any
 from mutrate.errors import InputError
 from mutrate.reports import changes
 from mutrate.reports.sheets import sheets_of
-from mutrate.schemas.analysis import SavedAnalysis
+from mutrate.schemas.analysis import Analysis, SavedAnalysis
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Answer, Request
 from mutrate.schemas.files import Upload
 from mutrate.services import analysis as saved_analyses
+from mutrate.services import saving
 from mutrate.services.job import Job
 from mutrate.settings import Settings
 from mutrate.workbook import left_blank, opening
@@ -44,8 +45,9 @@ def _locate_failures(answer: Answer, saved: SavedAnalysis, places: Places) -> No
 def rerun(upload: Upload, _options: Request, settings: Settings) -> Job[Any]:
     """Return the job that answers as the workbook's route does, from its inputs as they stand."""
     content = saved_analyses.only_file(upload)
-    saved, places = opening.open_with_places(content, settings)
-    saved_results = opening.stored_results(content, settings)
+    sheets, titles = opening.load(content, settings, with_results=True)
+    saved, places = opening.analysis_in(sheets, titles, settings)
+    saved_results = opening.stored_results(sheets)
     with _in_terms_of_cells(saved, places):
         answer_job = saved_analyses.computed(saved, settings)
 
@@ -61,3 +63,12 @@ def rerun(upload: Upload, _options: Request, settings: Settings) -> Job[Any]:
     return Job(
         answer_job.seconds + CELL_SECONDS * n_cells, compute_and_compare, answer_job.analysis
     )
+
+
+def rerun_with_analysis(
+    upload: Upload, options: Request, settings: Settings
+) -> Job[tuple[Answer, Analysis]]:
+    """Return the job that gives the answer of `rerun`, and the analysis that it computed."""
+    answer_job = rerun(upload, options, settings)
+    analysis = saving.analysis_behind(answer_job, options)
+    return answer_job.then(lambda answer: (answer, analysis))

@@ -166,7 +166,7 @@ def analysis_in(
         notes += left_blank.of_template_settings(request)
     has_uncounted = uncounted != Uncounted()
     record = record.model_copy(update={"uncounted": uncounted if has_uncounted else None})
-    notes += unread_edits.notes(_result_tables(sheets), about.checksums)
+    notes += unread_edits.notes(stored_results(sheets), about.checksums)
     notes += unread_edits.of_added_sheets(titles)
     analysis = SavedAnalysis(
         route=about.route,
@@ -191,32 +191,30 @@ def warnings_on_blanks(written: Sequence[Sheet], settings: Settings) -> list[Not
 
 def open_analysis(content: bytes, settings: Settings) -> SavedAnalysis:
     """Return the analysis in a workbook, as its input sheets now stand."""
-    return open_with_places(content, settings)[0]
+    return analysis_in(*load(content, settings), settings)[0]
 
 
-def open_with_places(content: bytes, settings: Settings) -> tuple[SavedAnalysis, Places]:
-    """Return the analysis in a workbook, and where its values stand."""
-    return analysis_in(*load(content, settings), settings)
+def load(
+    content: bytes, settings: Settings, *, with_results: bool = False
+) -> tuple[dict[str, ExactSheet], list[str]]:
+    """Return the sheets that an analysis is opened from, and the titles of all the workbook's.
 
-
-def load(content: bytes, settings: Settings) -> tuple[dict[str, ExactSheet], list[str]]:
-    """Return the sheets that an analysis is opened from, and the titles of all the workbook's."""
+    `with_results` adds every other visible sheet, for `stored_results`.
+    """
     if not loader.is_workbook(content):
         detail = "This file is no workbook. A saved analysis is an XLSX file that mutrate wrote."
         raise InputError("not_an_analysis", detail, "file")
     wanted = [ABOUT, *INPUT_SHEETS, READING, INSTRUCTIONS, *unread_edits.WATCHED_SHEETS]
+    if with_results:
+        wanted.append(ALL_SHEETS)
     return loader.exact_sheets_and_titles(content, wanted, settings)
 
 
-def stored_results(content: bytes, settings: Settings) -> Sheets:
+def stored_results(sheets: Mapping[str, ExactSheet]) -> Sheets:
     """Return the workbook's other sheets as tables, as `reports.sheets.sheets_of` gives them.
 
     A number is a float, a blank is None, and a truth value is the text True or False.
     """
-    return _result_tables(loader.exact_sheets(content, [ALL_SHEETS], settings))
-
-
-def _result_tables(sheets: Mapping[str, ExactSheet]) -> Sheets:
     own_titles = {title.casefold() for title in OWN_SHEETS}
     results: Sheets = {}
     for title, sheet in sheets.items():

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import subprocess
+from unittest import mock
 
 import pytest
 
@@ -37,6 +39,13 @@ def test_a_clients_result_keeps_the_reading_and_saves_without_the_server(server,
     again.save(path)
     assert str(mutrate.rerun(path)) == str(result)
     assert "bad failed" in str(result)
+
+
+def test_a_rerun_parses_its_workbook_once(path):
+    mutrate.estimate(COUNTS).save(path)
+    with mock.patch("subprocess.run", wraps=subprocess.run) as start_process:
+        mutrate.rerun(path)
+    assert start_process.call_count == 1
 
 
 def test_the_files_are_on_record(path):
