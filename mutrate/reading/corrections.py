@@ -115,7 +115,7 @@ class Corrector:
                 notes.append(Note("unused_option", message))
                 continue
             (grid,) = grids
-            was, now = shown(grid.cell(row, column)), tidy(correction.value)
+            was, now = tidy(shown(grid.cell(row, column))), tidy(correction.value)
             cell = reference(row, column)
             names = samples_of(sheets_used[grid.file, grid.totals, grid.sheet], row, column)
             sample = shorten("; ".join(names), LONGEST_NAMES) or None

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from mutrate.schemas import fields as f
-from mutrate.schemas.analysis import Analysis
+from mutrate.schemas.analysis import Analysis, Correction
 from mutrate.schemas.corrections import Corrections
 from mutrate.schemas.fields import Answer, Request, Response, example
 from mutrate.schemas.files import Read
@@ -130,6 +130,11 @@ class PrepareInputs(Request):
         description="Whether these inputs started from the saved workbook that is the file. While"
         " it is false, the workbook's own are used in their place, and returned as `start_from`.",
     )
+    opened_with: Corrections = Field(
+        [],
+        description="The corrections of that workbook which these inputs already follow. Send it"
+        " as `start_from` gave it.",
+    )
 
 
 class PrepareOptions(Request):
@@ -227,6 +232,12 @@ class PrepareAnswer(Response):
     read: Read | None = Field(description="How the files were read; null if they were not.")
     mapping: dict[str, Any] | None = Field(description="The one followed, or the best so far.")
     cells: list[SheetCells] = Field(description="With the corrections made.")
+    has_fixed_roles: bool = Field(
+        False, description="Whether `cells` are a saved workbook's, so that no role can be chosen."
+    )
+    earlier_corrections: list[Correction] = Field(
+        [], description="Those that were on record when the workbook was saved."
+    )
     labels: list[str] = Field(description="The columns of labels in the table of samples.")
     bench_fields: list[BenchName] = Field(
         description="The bench fields that the file gives, needs or is given, so must be shown."
@@ -256,8 +267,8 @@ class PrepareAnswer(Response):
     )
     start_from: PrepareInputs | None = Field(
         None,
-        description="The inputs of a saved workbook that has just been opened, which this answer"
-        " used. Replace all the inputs with them.",
+        description="The inputs of a saved workbook that has just been opened, or whose corrected"
+        " cells have changed them. This answer used them. Replace all the inputs with them.",
     )
     saved_with: str | None = Field(
         None, description="The version of mutrate that saved the workbook."

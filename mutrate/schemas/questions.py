@@ -28,7 +28,9 @@ class SheetCells(Response):
     sheet: str | None
     n_rows: int
     n_columns: int
-    rows: list[list[str]] = Field(description="From A1, as far as 500 rows and 100 columns.")
+    rows: list[list[str]] = Field(
+        description="From A1, as far as 100 columns and 500 rows, or more of a saved workbook's."
+    )
     roles: list[list[str]] = Field(
         description="What each of those cells was taken for; empty if the sheet was not read."
     )

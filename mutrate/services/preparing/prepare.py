@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from mutrate.errors import InputError
 from mutrate.schemas.files import Upload
 from mutrate.schemas.prepare import (
     BenchName,
-    Place,
     PrepareAnswer,
     PrepareInputs,
     PrepareOptions,
@@ -33,19 +31,14 @@ SAMPLE_SECONDS = 1e-3  # to write one sample into the requests, and have its rou
 
 def _opened(
     upload: Upload, inputs: PrepareInputs, settings: Settings, remarks: Remarks
-) -> tuple[Source, PrepareInputs, TypedInputs]:
-    """Return what the files hold, the inputs that go with them, and those inputs' values."""
-    source = None
-    try:
-        if analysis := saved.opened(upload, settings):
-            source, inputs = saved.source_and_inputs(analysis, inputs, remarks)
-    except InputError as error:  # it names a cell of the workbook, which the page does not show
-        remarks.problem(error.code, error.detail, Place(part="file"))
-        source = Source()
+) -> tuple[Source, PrepareInputs | None, TypedInputs]:
+    """Return what the files hold, any inputs that replace the given ones, and the typed values."""
+    source, start_from = saved.source_and_start(upload, inputs, settings, remarks)
+    inputs = start_from or inputs
     typed = typed_inputs.parse(inputs, remarks)
     source = source or source_steps.of_files(upload, inputs, typed, settings, remarks)
     source = source_steps.with_unit_on_record(source, typed)
-    return source, inputs, source_steps.in_unit_of(source, typed, remarks)
+    return source, start_from, source_steps.in_unit_of(source, typed, remarks)
 
 
 def _note_errors(samples: Sequence[Sample], source: Source, remarks: Remarks) -> None:
@@ -102,8 +95,8 @@ def _route_left_free(
 def prepare(upload: Upload, options: PrepareOptions, settings: Settings) -> Job[PrepareAnswer]:
     """Return the job that says what the files and the inputs come to."""
     remarks = Remarks()
-    source, inputs, typed = _opened(upload, options.inputs, settings, remarks)
-    is_just_opened = source.saved is not None and not options.inputs.opened
+    source, start_from, typed = _opened(upload, options.inputs, settings, remarks)
+    inputs = start_from or options.inputs
     chosen = route_settings.settings_of(source, typed.settings, remarks)
     unchecked = sample_steps.prepared(
         source, inputs, typed, for_all=chosen.checked, settings=settings, remarks=remarks
@@ -113,12 +106,12 @@ def prepare(upload: Upload, options: PrepareOptions, settings: Settings) -> Job[
 
     def answer() -> PrepareAnswer:
         samples = list(map(_with_pooling_checked, unchecked))
-        fields: dict[str, Any] = {"design": None, "start_from": inputs if is_just_opened else None}
+        fields: dict[str, Any] = {"design": None, "start_from": start_from}
         if usable := [sample for sample in samples if sample.task]:
             assembly.check_exclusions(samples, inputs, remarks)
             design = design_of(usable, inputs, remarks, can_compare=chosen.can_compare)
             fields["design"] = design
-            if is_just_opened:
+            if start_from:
                 fields["start_from"] = _route_left_free(inputs, usable, chosen)
             if not remarks.problems:
                 parts = assembly.Assembly(source, samples, design, chosen, inputs)
@@ -130,6 +123,8 @@ def prepare(upload: Upload, options: PrepareOptions, settings: Settings) -> Job[
             read=source.read,
             mapping=source.mapping,
             cells=list(source.cells),
+            has_fixed_roles=source.has_fixed_roles,
+            earlier_corrections=list(source.earlier_corrections),
             labels=sample_steps.label_names(source, inputs),
             bench_fields=_bench_fields(samples, source, remarks),
             samples=[sample.answer(inputs.exclude.get(sample.name)) for sample in samples],

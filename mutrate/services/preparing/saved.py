@@ -1,6 +1,7 @@
 """A saved workbook or a filled template as the file: its samples, and its inputs to start from."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from mutrate.errors import InputError
@@ -14,31 +15,31 @@ from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.prepare import DesignChoices, Place, PrepareInputs
 from mutrate.schemas.text import validated
 from mutrate.services import labels, saved_files
+from mutrate.services.preparing import saved_sheets
 from mutrate.services.preparing.remarks import BENCH_NAMES, Remarks, of_note
 from mutrate.services.preparing.route_settings import OF_COMPARISONS
+from mutrate.services.preparing.saved_sheets import SavedSheets
 from mutrate.services.preparing.source import Source
 from mutrate.services.preparing.typed_fields import VOLUMES, flat, text_of
 from mutrate.settings import Settings
-from mutrate.workbook import opening
+from mutrate.workbook.layout import INPUT_SHEETS
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 
+NOT_OF_COUNTS = "not_an_analysis_of_counts"
 WITHOUT_COUNTS = {"plan": "a plan", "simulate": "a simulation", "distribution": "a distribution"}
 # The routes whose answer is one step beyond the estimates of their samples.
 BEYOND_ESTIMATES = {"/estimate/models": "a choice of model", "/estimate/scan": "a scan along δ"}
+# The parts of the inputs that start from the workbook's cells.
+PARTS_FROM_CELLS = "bench", "settings", "design", "exclude", "figure"
 
 
-def opened(upload: Upload, settings: Settings) -> SavedAnalysis | None:
-    """Return the saved analysis that is the upload, if it is one. It must have counts."""
-    saved = saved_files.opened(upload, FileOptions(), settings)
-    content = upload.files[0].content
-    if saved is None and opening.is_saved_analysis(content, settings):
-        route = opening.open_analysis(content, settings).route
+def _check_has_counts(saved: SavedAnalysis) -> None:
+    if not SAVED_ROUTES[saved.route].has_plates:
         detail = (
-            f"This workbook holds {WITHOUT_COUNTS[route.split('/')[1]]} ({route}), and no counts"
-            " to analyse. The command “mutrate rerun” computes it again."
+            f"This workbook holds {WITHOUT_COUNTS[saved.route.split('/')[1]]} ({saved.route}), and"
+            " no counts to analyse. The command “mutrate rerun” computes it again."
         )
-        raise InputError("not_an_analysis_of_counts", detail, "file")
-    return saved
+        raise InputError(NOT_OF_COUNTS, detail, "file")
 
 
 def _as_samples_spell(label: str, reading: Reading) -> str:
@@ -82,7 +83,8 @@ def _with_sharing(values: Mapping[str, Any], shared: list[str], n_samples: int) 
     return {**values, "shared": " ".join(shared)}
 
 
-def _inputs(saved: SavedAnalysis, reading: Reading, for_all: FileOptions) -> PrepareInputs:
+def _own_inputs(saved: SavedAnalysis) -> PrepareInputs:
+    reading, for_all = saved_files.reading_of(saved, FileOptions())
     fields = SAVED_ROUTES[saved.route].request.model_fields
     given = body_of(for_all) | {name: saved.request.get(name) for name in OF_COMPARISONS}
     values = flat(
@@ -111,13 +113,45 @@ def _inputs(saved: SavedAnalysis, reading: Reading, for_all: FileOptions) -> Pre
     )
 
 
-def source_and_inputs(
-    saved: SavedAnalysis, inputs: PrepareInputs, remarks: Remarks
-) -> tuple[Source, PrepareInputs]:
-    """Return the workbook's samples, and the inputs to use: its own, unless it is already open."""
-    reading, for_all = saved_files.reading_of(saved, FileOptions())
+def _with_changes(
+    inputs: PrepareInputs, before: PrepareInputs, after: PrepareInputs
+) -> PrepareInputs:
+    """Return the inputs with each field that differs between `before` and `after` as it now is."""
+    parts, old, new = inputs.model_dump(), before.model_dump(), after.model_dump()
+    for part in PARTS_FROM_CELLS:
+        for name in old[part].keys() - new[part].keys():
+            parts[part].pop(name, None)
+        for name, value in new[part].items():
+            if name not in old[part] or value != old[part][name]:
+                parts[part][name] = value
+    return validated(PrepareInputs, parts)
+
+
+def _start_from(
+    saved: SavedAnalysis, sheets: SavedSheets, inputs: PrepareInputs
+) -> PrepareInputs | None:
+    """Return the inputs that must replace the given ones, if any must.
+
+    Some cells, such as a volume on Settings, are used only through the inputs that start from them.
+    When such a cell is corrected, or its correction is undone, its input has to follow.
+    """
     if not inputs.opened:
-        inputs = _inputs(saved, reading, for_all)
+        replacement = _own_inputs(saved)
+    elif inputs.corrections == inputs.opened_with:
+        return None
+    else:
+        before, after = _own_inputs(sheets.analysis(inputs.opened_with)), _own_inputs(saved)
+        if before == after:
+            return None
+        replacement = _with_changes(inputs, before, after)
+    corrections = {"corrections": inputs.corrections, "opened_with": inputs.corrections}
+    return replacement.model_copy(update=corrections)
+
+
+def _with_samples(
+    shown: Source, saved: SavedAnalysis, inputs: PrepareInputs, remarks: Remarks
+) -> Source:
+    reading, _ = saved_files.reading_of(saved, FileOptions())
     remarks.warnings += map(of_note, reading.notes)
     if saved.route in BEYOND_ESTIMATES:
         message = (
@@ -128,20 +162,51 @@ def source_and_inputs(
     for place, given in (
         (Place(part="reading"), inputs.reading),
         (Place(part="mapping"), inputs.mapping),
-        (Place(part="corrections"), inputs.corrections),
     ):
         if given:
-            remarks.unused(place, "a saved workbook is read as it stands, and corrected in itself")
+            remarks.unused(place, "the sheets of a saved workbook say what they hold")
     has_volumes = any(flat(sample.fields).keys() & VOLUMES for sample in reading.samples)
     # Each sample brings its own warnings back to the record.
     of_files = [warning for warning in saved.record.warnings if warning.sample is None]
     unit = saved.record.volume_unit
     # If no sample has a volume of its own, the unit is whichever the page's fields now give.
     kept = {"warnings": of_files, "volume_unit": unit if has_volumes else None}
-    source = Source(
+    return replace(
+        shown,
         samples=reading.samples,
         millilitres=MILLILITRES[unit] if unit else None if has_volumes else 1,
         record=saved.record.model_copy(update=kept),
         saved=saved,
     )
-    return source, inputs
+
+
+def source_and_start(
+    upload: Upload, inputs: PrepareInputs, settings: Settings, remarks: Remarks
+) -> tuple[Source | None, PrepareInputs | None]:
+    """Return what a saved workbook holds, if the upload is one, and any inputs to start from.
+
+    One that cannot be opened still shows its cells, so that the one at fault can be corrected.
+    """
+    shown = Source()
+    try:
+        sheets = saved_sheets.in_upload(upload, settings)
+        if sheets is None:
+            return None, None
+        shown = Source(cells=sheets.cells(inputs.corrections), has_fixed_roles=True)
+        shown = replace(shown, earlier_corrections=sheets.earlier_corrections())
+        saved = sheets.analysis(inputs.corrections)
+        _check_has_counts(saved)
+        start_from = _start_from(saved, sheets, inputs)
+        return _with_samples(shown, saved, start_from or inputs, remarks), start_from
+    except InputError as error:
+        remarks.problem(error.code, error.detail, _place_of(error, upload))
+        return Source() if error.code == NOT_OF_COUNTS else shown, None
+
+
+def _place_of(error: InputError, upload: Upload) -> Place:
+    """Return the cell that a refusal names, as in Plates!D7, or else the part that it is about."""
+    field = error.errors[0][0] if error.errors else ""
+    sheet, _, cell = field.rpartition("!")
+    if sheet in INPUT_SHEETS:
+        return Place(part="file", file=upload.files[0].name, sheet=sheet, cell=cell)
+    return Place(part="corrections" if field == "corrections" else "file")

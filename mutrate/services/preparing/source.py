@@ -12,7 +12,7 @@ from mutrate.reading.formats.units import MILLILITRES
 from mutrate.reading.guessing.names import marks_repeats
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
-from mutrate.schemas.analysis import Record, SavedAnalysis
+from mutrate.schemas.analysis import Correction, Record, SavedAnalysis
 from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
@@ -48,7 +48,9 @@ class Source:
     constants: Values = field(default_factory=dict)  # of a saved mapping, for all samples
     millilitres: float | None = None  # in the unit of its volumes, if it says
     record: Record = field(default_factory=Record)
-    saved: SavedAnalysis | None = None  # if it is a saved workbook
+    saved: SavedAnalysis | None = None  # if it is a saved workbook that opens
+    has_fixed_roles: bool = False  # as the cells of any saved workbook have
+    earlier_corrections: Sequence[Correction] = ()
 
     def remark_on(self, error: InputError) -> Remark:
         """Return why a sample was not read. If it is for want of an answer, `questions` asks."""

@@ -142,3 +142,57 @@ def test_a_workbook_without_counts_is_said_to_be_one(prepare, save):
     (problem,) = prepare(save("/plan", {"alpha": 1, "fold_change": 2, "power": 0.8}))["problems"]
     assert "holds a plan" in problem["message"]
     assert problem["place"]["part"] == "file"
+
+
+def with_cell(book, sheet, cell, value):
+    edited = openpyxl.load_workbook(io.BytesIO(book))
+    edited[sheet][cell] = value
+    content = io.BytesIO()
+    edited.save(content)
+    return content.getvalue()
+
+
+def test_a_corrected_count_is_used_and_is_saved_after_the_earlier_corrections(prepare, save):
+    sheet = "WT,mutS\n1,30\n3,4o\n0,52\n"
+    book = save(**prepare(sheet, corrections=[{"cell": "B3", "value": "40"}])["analysis"])
+    inputs = prepare(book)["start_from"]
+    inputs["corrections"] = [{"sheet": "Plates", "cell": "D3", "value": "13"}]
+    corrected = prepare(book, "saved.xlsx", **inputs)
+    assert [own["sheet"] for own in corrected["cells"][:2]] == ["Plates", "Assays"]
+    assert corrected["cells"][0]["rows"][2][:4] == ["WT", "selective", "2", "13"]
+    assert corrected["cells"][0]["roles"][2][:4] == ["label", "kind", "culture", "count"]
+    assert [own["cell"] for own in corrected["earlier_corrections"]] == ["B3"]
+    assert corrected["start_from"] is None
+
+    reopened = prepare(save(**corrected["analysis"]))
+    assert reopened["analysis"]["request"]["samples"][0]["counts"] == [1, 13, 0]
+    fields = "sample", "file", "sheet", "cell", "was", "now"
+    assert [[own[name] for name in fields] for own in reopened["earlier_corrections"]] == [
+        ["mutS", "counts.csv", None, "B3", "4o", "40"],
+        ["WT", "saved.xlsx", "Plates", "D3", "3", "13"],
+    ]
+
+
+@pytest.mark.parametrize("bad", ["1o2", "=1/0"])
+def test_a_bad_cell_is_shown_and_opens_once_it_is_corrected(prepare, save, bad):
+    book = with_cell(save("/estimate/batch", EXAMPLE_BATCH), "Plates", "D2", bad)
+    refused = prepare(book)
+    (problem,) = refused["problems"]
+    assert (problem["place"]["sheet"], problem["place"]["cell"]) == ("Plates", "D2")
+    assert refused["has_fixed_roles"]
+    assert refused["cells"][0]["rows"][2][3] == str(WILD_TYPE["counts"][1])
+    mended = prepare(book, corrections=[{"sheet": "Plates", "cell": "D2", "value": "102"}])
+    assert mended["analysis"]["request"]["samples"][0]["counts"][0] == 102
+
+
+def test_an_input_follows_the_correction_of_its_cell_and_the_others_stay(prepare, save):
+    book = save("/estimate", {"counts": COUNTS} | PLATES)
+    opened = prepare(book)
+    inputs = opened["start_from"] | {"settings": {"rho": "1.2"}}
+    first_titre = {"sheet": "Plates", "cell": f"C{len(COUNTS) + 2}", "value": "118"}
+    corrected = prepare(book, **inputs | {"corrections": [first_titre]})
+    request = corrected["analysis"]["request"]
+    assert (request["titre"]["counts"], request["rho"]) == ([118, 120, None], 1.2)
+    assert prepare(book, **corrected["start_from"])["start_from"] is None
+    undone = prepare(book, **corrected["start_from"] | {"corrections": []})
+    assert undone["start_from"] == inputs
