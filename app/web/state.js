@@ -33,6 +33,7 @@
  * @property {Record<string, string>} exclude
  * @property {Record<string, any>} figure
  * @property {boolean} opened
+ * @property {Correction[]} opened_with
  *
  * @typedef {Sources & Choices} Inputs
  *
@@ -76,6 +77,7 @@ export function blankInputs() {
     exclude: {},
     figure: { fold_changes: true },
     opened: false,
+    opened_with: [],
   };
 }
 
@@ -152,7 +154,8 @@ export function hasCounts() {
 export function setPrepared(prepared) {
   const supplied = /** @type {Partial<Choices> | null | undefined} */ (prepared?.start_from);
   if (supplied) {
-    current.inputs = { ...current.inputs, ...supplied };
+    // The page's own corrections are the same, and also say what each cell held.
+    current.inputs = { ...current.inputs, ...supplied, corrections: current.inputs.corrections };
   }
   if (prepared?.drawn_seed) {
     const settings = { ...current.inputs.settings, seed: prepared.drawn_seed };

@@ -76,8 +76,9 @@ async function compute(prepared, analysis, watch) {
 
 /** @param {Watch} watch */
 async function readInputs(watch) {
+  const wasOpen = state.inputs.opened;
   const prepared = await prepare(watch);
-  if (prepared.start_from) {
+  if (prepared.start_from && !wasOpen && state.inputs.corrections.length === 0) {
     editsAtOpening = edits;
   }
   showRemarks(prepared.problems);
@@ -135,15 +136,19 @@ function preview() {
   }
   /** @param {Watch} watch */
   const task = async (watch) => {
+    const wasOpen = state.inputs.opened;
+    const isFirstReading = state.prepared === null;
     const prepared = await readInputs(watch);
     const { analysis } = prepared;
-    // A workbook that has just been opened shows its result at once.
-    if (prepared.start_from && analysis) {
+    // A workbook that has just been opened shows its result at once, or what stands in the way.
+    if (prepared.start_from && !wasOpen && analysis) {
       work(
         "Estimating",
         (watch) => compute(prepared, analysis, watch),
         (problem) => showRefusal(problem, true),
       );
+    } else if (isFirstReading && prepared.has_fixed_roles) {
+      leadToMend(prepared);
     }
   };
   work(READING, task, (problem) => showRefusal(problem, false));

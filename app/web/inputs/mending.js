@@ -75,6 +75,17 @@ function lostExclusion(message, sample) {
 }
 
 /**
+ * Return the problem of a cell, with a button that goes there.
+ * @param {string} message
+ * @param {Place} place
+ */
+function problemOfCell(message, place) {
+  const problem = notice(`${message} `);
+  problem.append(button(`Go to cell ${place.cell}`, () => goToPlace(place)));
+  return problem;
+}
+
+/**
  * Show each problem beside its field. The focus stays where it is, since the user may be typing.
  * @param {Remark[]} problems
  */
@@ -85,7 +96,7 @@ export function showRemarks(problems) {
     if (code === "choice_lost" && place?.part === "exclude" && place.sample) {
       find(".submit", form).append(lostExclusion(message, place.sample));
     } else if (place?.cell) {
-      find("#sheet-problems").append(notice(message));
+      find("#sheet-problems").append(problemOfCell(message, place));
     } else if (control) {
       markInvalid(control, message);
     } else {

@@ -15,8 +15,8 @@ import { allSheets, distinctQuestions, isOn } from "./sheet/sheets.js";
 const MOST_QUESTIONS = 20;
 const NAMED_CELLS = 4;
 const ABOUT_WORKBOOK =
-  "This workbook brings its own settings, which are shown below. To correct a count, change it " +
-  "in the workbook’s sheet “Plates”, and open the workbook again.";
+  "This workbook brings its own settings, which are shown below. If you change one there, your" +
+  " value is used in place of the workbook’s.";
 /** The page takes the share of a culture on a titre plate as its volume and dilution. */
 const FIELD_FOR = new Map([["titre.fraction", "titre.volume"]]);
 /** A choice's label completes “If …”. One that only leads to a field is better as an order. */

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from tests.app.web.actions import (
     SHEETS,
     VOLUMES,
+    cell,
     choose,
     correct,
     downloaded,
@@ -18,6 +19,7 @@ from tests.app.web.actions import (
     result,
     unfold,
 )
+from tests.app.web.test_accessibility import faults
 from tests.workbook import templates
 
 CHANGED = "from the results in the workbook"
@@ -131,6 +133,28 @@ def test_a_template_is_made_filled_and_opened_with_no_question(page, post, tmp_p
     expect(page.locator(".question")).to_have_count(0)
     expect(result(page)).not_to_contain_text(CHANGED)
     expect_figures(page, 1)
+
+
+def test_a_bad_cell_of_a_template_is_shown_corrected_and_saved(page, tmp_path):
+    samples = templates.assays(days=(1,))
+    samples[3]["counts"][0] = "1o2"
+    open_workbook(page, templates.filled(tmp_path / "counts.xlsx", samples))
+    expect(page.get_by_role("alert")).to_contain_text("cell D47: '1o2' is not a number")
+    expect(cell(page, "D47")).to_be_focused()
+    expect(page.locator("#column-role")).to_be_hidden()
+    correct(page, "D47", "102")
+    result(page)
+    press(page, "Undo: Cell D47 of Plates")
+    press(page, "Go to cell D47")
+    assert faults(page) == []
+
+    correct(page, "D47", "120")
+    saved = downloaded(page, "Save workbook", tmp_path)
+    open_workbook(page, saved)
+    expect(page.locator("#corrections")).to_contain_text(
+        "mutS / Nal / day 1, from counts.xlsx. Cell D47 of Plates: “1o2” is read as “120”"
+    )
+    assert openpyxl.load_workbook(saved)["Plates"]["D47"].value == 120
 
 
 def test_a_template_cannot_have_a_label_twice(page):

@@ -86,11 +86,9 @@ function undo(index) {
 }
 
 function shownCorrections() {
-  const { corrections, opened } = state.inputs;
-  const onRecord = opened ? (state.prepared?.analysis?.record?.corrections ?? []) : [];
   return {
-    own: corrections.map(inWords),
-    saved: onRecord.map(savedInWords),
+    own: state.inputs.corrections.map(inWords),
+    saved: (state.prepared?.earlier_corrections ?? []).map(savedInWords),
   };
 }
 

@@ -7,7 +7,7 @@ import { followData } from "../following.js";
 import { letterOf, positionOf, referenceOf } from "./references.js";
 import { colourOf, COLOURS, roleInWords } from "./role_names.js";
 import { onSelection, select, selection, shownSheet, showSheet } from "./selection.js";
-import { allSheets, distinctQuestions, isOn } from "./sheets.js";
+import { allSheets, distinctQuestions, hasFixedRoles, isOn } from "./sheets.js";
 
 /** @typedef {import("./sheets.js").Sheet} Sheet */
 
@@ -46,7 +46,7 @@ function mainRole(sheet, column) {
 function headingRow(sheet) {
   const headings = (sheet.rows[0] ?? []).map((_, column) => {
     const role = mainRole(sheet, column);
-    const words = role && element("small", {}, roleInWords(role));
+    const words = role && !hasFixedRoles() && element("small", {}, roleInWords(role));
     return element("th", { scope: "col" }, letterOf(column), words);
   });
   return element("tr", {}, element("th", { scope: "col" }, "Row"), headings);
@@ -121,6 +121,7 @@ function draw() {
   const sheet = shownSheet();
   drawnSheet = sheet;
   find("#sheet").hidden = !sheet;
+  find("#sheet").classList.toggle("fixed-roles", hasFixedRoles());
   if (!sheet) {
     fill(grid);
     return;
@@ -157,18 +158,19 @@ function followSelection() {
 }
 
 /**
- * Go to a cell, and return whether its sheet is on the page.
+ * Go to a cell, and return whether it is on the page.
  * @param {import("./sheets.js").Origin} origin
  * @param {string} reference Such as B7.
  */
 export function showCell(origin, reference) {
   const candidates = allSheets().filter((sheet) => isOn(origin, sheet));
   const sheet = candidates.find(({ roles }) => roles.length > 0) ?? candidates.at(0);
-  if (!sheet) {
+  const position = positionOf(reference);
+  if (!sheet || position.row >= sheet.rows.length) {
     return false;
   }
   showSheet(sheet);
-  select(positionOf(reference));
+  select(position);
   cursorCell()?.focus();
   return true;
 }

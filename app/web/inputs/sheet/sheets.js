@@ -12,6 +12,11 @@ export function allSheets() {
   return state.prepared?.cells ?? [];
 }
 
+/** Return whether the sheets are a saved workbook's, whose headings say what each cell holds. */
+export function hasFixedRoles() {
+  return state.prepared?.has_fixed_roles ?? false;
+}
+
 /**
  * Return whether something is on this sheet. It names its file or sheet only if there are several.
  * @param {Origin} origin
