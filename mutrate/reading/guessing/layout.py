@@ -1,12 +1,14 @@
 """Which layout a table has."""
 
 from mutrate.reading.formats.grid import shown, words
-from mutrate.reading.guessing import amounts, long, names, samples
+from mutrate.reading.guessing import long, names, samples
 from mutrate.reading.guessing.draft import Draft
 from mutrate.reading.guessing.table import Column
 from mutrate.schemas.files import Layout
+from mutrate.schemas.mapping import VALUES
 
 FEWEST_CULTURES = 5  # fewer numbered columns may as well be repeats of the whole assay
+BESIDE_SAMPLES = "titre", *VALUES  # the roles of columns that serve the samples in others
 
 
 def _has_row_per_assay(draft: Draft) -> bool:
@@ -63,6 +65,18 @@ def _could_rival_counts(draft: Draft, column: Column) -> bool:
     return draft.role(column) is None and column.could_be_counts
 
 
+def _chosen_may_serve_samples(draft: Draft, columns: list[Column]) -> bool:
+    """Return whether the columns that were given a role may stand beside a column per sample.
+
+    Titres and values may, if several of the other `columns` could equally hold the counts. Where
+    the counts are named, or are plain to see, each row is a culture, as in earlier releases.
+    """
+    if len(columns) < 2 or any(draft.role(line) not in BESIDE_SAMPLES for line in draft.chosen):
+        return False
+    in_question = long.guess_rows(draft, None).in_question
+    return len(in_question.intersection(columns)) > 1
+
+
 def guess(draft: Draft) -> Layout:
     table = draft.table
     if draft.options.group_by is not None:
@@ -70,8 +84,7 @@ def guess(draft: Draft) -> Layout:
     if _has_row_per_assay(draft):
         return "sample_rows"
     columns = samples.find(draft)
-    # A volume or a dilution may stand beside several samples; any other chosen role means rows.
-    if any(draft.role(line) not in amounts.AMOUNTS or len(columns) < 2 for line in draft.chosen):
+    if draft.chosen and not _chosen_may_serve_samples(draft, columns):
         return "rows"
     headed = [column for column in table.columns if column.heading]
     if len(table.columns) == 1:

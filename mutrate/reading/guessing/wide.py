@@ -22,7 +22,7 @@ from mutrate.schemas import mapping as m
 LONGEST_TITLE = 60  # characters, of one that still serves as the sample's name
 NOT_USED = (
     "Not read as counts: {}. Rename any that is a sample. For one that holds final cells or the"
-    " like, set layout to 'columns' and say so in column_roles."
+    " like, say so in column_roles."
 )
 
 
