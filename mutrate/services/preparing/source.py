@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from mutrate.errors import InputError, LimitError, MutrateError, shorten
@@ -18,7 +19,7 @@ from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
 from mutrate.schemas.text import validated
 from mutrate.services.file_analysis import recorded, steps_of
-from mutrate.services.preparing import displaced, label_kinds
+from mutrate.services.preparing import added_counts, displaced, label_kinds
 from mutrate.services.preparing.remarks import (
     Remarks,
     check_mendable,
@@ -106,9 +107,8 @@ def _read(upload: Upload, options: FileOptions, settings: Settings, remarks: Rem
             message = f"All {len(sheet_names)} sheets are read, since they are named like days."
             place = Place(part="reading", field="sheet")
             remarks.warning("all_sheets_read", message, place)
-    return reading.read(
-        upload, options, settings, cells=True, tries_bench=False, is_file_first=True
-    )
+    read = partial(reading.read, upload, settings=settings, tries_bench=False, is_file_first=True)
+    return read(added_counts.with_shown_layout(options, read), cells=True)
 
 
 def _refused(error: MutrateError, remarks: Remarks) -> Source:

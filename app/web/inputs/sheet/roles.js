@@ -1,7 +1,7 @@
 // Saying what the selected columns, rows or cells hold.
 
 import { fill, find, option } from "../../dom.js";
-import { state, subscribe } from "../../state.js";
+import { subscribe } from "../../state.js";
 import { addAnswer } from "../answers.js";
 import { letterOf, referenceOf } from "./references.js";
 import { COLUMN_ROLES, COMMON_ROLES, LABEL_ROLE } from "./role_names.js";
@@ -93,21 +93,6 @@ function selectedNames(unit, sheet) {
 }
 
 /**
- * Return the option that keeps a sheet with a column per sample so. Without it the reader would
- * guess the layout afresh round the named column, and the columns that were right would change.
- * @param {Unit} unit
- * @param {string} role
- * @param {Sheet} sheet
- */
-function keptLayout(unit, role, sheet) {
-  const isGuessedWide = state.prepared?.read?.layout === "columns" && !state.inputs.mapping;
-  const fitsWide = role in COMMON_ROLES && role !== "ignore";
-  return unit === "column" && !sheet.totals && isGuessedWide && fitsWide
-    ? { layout: "columns" }
-    : {};
-}
-
-/**
  * @param {Unit} unit
  * @param {string} role
  */
@@ -115,7 +100,7 @@ function giveRole(unit, role) {
   const sheet = shownSheet();
   if (sheet && role) {
     const roles = selectedNames(unit, sheet).map((name) => [name, role]);
-    addAnswer({ [`${unit}_roles`]: Object.fromEntries(roles), ...keptLayout(unit, role, sheet) });
+    addAnswer({ [`${unit}_roles`]: Object.fromEntries(roles) });
   }
 }
 
