@@ -1,16 +1,17 @@
 """From a sample's plates to its cultures: thresholds, and several plates of one culture."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from mutrate import bench
+from mutrate.errors import InputError
 from mutrate.reading import wells
 from mutrate.reading.fields import assumptions
-from mutrate.reading.plates import TOO_MANY, Count, Plate, SamplePlates
+from mutrate.reading.plates import TOO_MANY, Count, SamplePlates
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 
@@ -18,6 +19,20 @@ NEEDS_THRESHOLD = (
     "is a plate too crowded to count, and dropping it would bias the rate. Set censored_at to the"
     " most colonies that you can count, or write >300 in the cell"
 )
+IS_A_WELL = (
+    "is scored only for growth, so it cannot be added to others of its culture. Give each culture"
+    " one score"
+)
+Refusal = Callable[[int, str], InputError]  # from a plate's position, and what is wrong with it
+
+
+class Plating(NamedTuple):
+    """The colonies from some fraction of a culture, on one plate or on several together."""
+
+    position: int  # of the plate, or of the one that stands for them all
+    colonies: Count
+    fraction: float
+    censored_at: int | None
 
 
 def _thresholds(sample: SamplePlates, mapping: Mapping) -> list[Any]:
@@ -84,36 +99,68 @@ def worked_out(
     return replace(sample, worked_in=worked_in).noting(*working.notes)
 
 
-def _one_culture(plates: Sequence[Plate], fractions: Sequence[float]) -> tuple[Plate, int]:
+def _one_culture(plates: Sequence[Plating], refusal: Refusal) -> tuple[Plating, int]:
     """Return a culture's plates as one, and the number of crowded plates that gave way."""
-    if sum(fractions) > bench.ROUNDING:
-        raise plates[-1].source.error(
+    if sum(plate.fraction for plate in plates) > bench.ROUNDING:
+        raise refusal(
+            plates[-1].position,
             "and the other plates of its culture hold more than the whole culture. Give each"
-            " plate's fraction, or its volume and dilution"
+            " plate's fraction, or its volume and dilution",
         )
-    counted = [
-        (plate, fraction)
-        for plate, fraction in zip(plates, fractions, strict=True)
-        if plate.count.least < (plate.amounts.censored_at or np.inf)
-    ]
+    counted = [plate for plate in plates if plate.colonies.least < (plate.censored_at or np.inf)]
     if not counted:  # the most dilute plate says the most
-        fraction = min(fractions)
-        return plates[fractions.index(fraction)].with_amounts(fraction=fraction), len(plates) - 1
-    least = sum(plate.count.least for plate, _ in counted)
-    most = sum(plate.count.most or 0 for plate, _ in counted)
-    fraction = min(sum(fraction for _, fraction in counted), 1.0)
-    culture = counted[0][0].with_amounts(fraction=fraction, censored_at=None)
-    return culture._replace(count=Count(least, most)), len(plates) - len(counted)
+        return min(plates, key=lambda plate: plate.fraction), len(plates) - 1
+    least = sum(plate.colonies.least for plate in counted)
+    most = sum(plate.colonies.most or 0 for plate in counted)
+    fraction = min(sum(plate.fraction for plate in counted), 1.0)
+    culture = Plating(counted[0].position, Count(least, most), fraction, censored_at=None)
+    return culture, len(plates) - len(counted)
+
+
+def culture_numbers(cultures: Sequence[Hashable]) -> list[int]:
+    """Return each plate's culture as a number from 1. A plate with None is a culture by itself."""
+    numbers: dict[Hashable, int] = {}
+    return [
+        numbers.setdefault(object() if culture is None else culture, len(numbers) + 1)
+        for culture in cultures
+    ]
+
+
+def share_a_culture(cultures: Sequence[Hashable]) -> bool:
+    """Return whether any two of the plates, whose cultures these are, are of the same one."""
+    named = [culture for culture in cultures if culture is not None]
+    return len(set(named)) < len(named)
+
+
+def add_up(
+    plates: Sequence[Plating], cultures: Sequence[Hashable], refusal: Refusal
+) -> tuple[list[Plating], Note]:
+    """Return one plating for each culture, and a note on what was done.
+
+    This is the rule for a laboratory's file and for a saved workbook alike.
+    """
+    plates_by_culture = defaultdict(list)
+    for plate, number in zip(plates, culture_numbers(cultures), strict=True):
+        plates_by_culture[number].append(plate)
+    merged = [_one_culture(own, refusal) for own in plates_by_culture.values()]
+    message = f"{len(plates)} plates were added up into {len(merged)} cultures."
+    if n_crowded := sum(n for _, n in merged):
+        message += f" {n_crowded} crowded plate(s) gave way to another of the same culture."
+    if any(culture.colonies.is_range for culture, _ in merged):
+        message += (
+            " A sum of ranges is read as the range between the sums of their ends, which is an"
+            " approximation."
+        )
+    return [culture for culture, _ in merged], Note("plates_added", message)
 
 
 def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     """Return the sample with one plate for each culture, whose colonies and fractions add up."""
-    named = [plate.culture for plate in sample.selective if plate.culture is not None]
-    if len(set(named)) == len(named):
+    plate_cultures = [plate.culture for plate in sample.selective]
+    if not share_a_culture(plate_cultures):
         return sample
     if sample.are_wells:
-        cause = "is scored only for growth, so it cannot be added to others of its culture"
-        raise sample.selective[0].source.error(f"{cause}. Give each culture one score")
+        raise sample.selective[0].source.error(IS_A_WELL)
     given = assumptions(sample, mapping)
     working = bench.work_out(given, len(sample.selective))
     # A titre for each culture stays as it was counted, to be weighed against the mean.
@@ -124,25 +171,21 @@ def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     fractions = sample.by_plate("plating_efficiency", sample.value("plating_efficiency"))
     thresholds = _thresholds(sample, mapping)
     plates = sample.with_value("censored_at", thresholds).selective
-
-    positions_by_culture = defaultdict(list)
-    for position, plate in enumerate(plates):
-        positions_by_culture[position if plate.culture is None else plate.culture].append(position)
-    merged = [
-        _one_culture([plates[i] for i in positions], [fractions[i] for i in positions])
-        for positions in positions_by_culture.values()
+    platings = [
+        Plating(position, plate.count, fractions[position], plate.amounts.censored_at)
+        for position, plate in enumerate(plates)
     ]
-    message = f"{len(plates)} plates were added up into {len(merged)} cultures."
-    if n_crowded := sum(n for _, n in merged):
-        message += f" {n_crowded} crowded plate(s) gave way to another of the same culture."
-    cultures = tuple(culture for culture, _ in merged)
-    if any(culture.count.is_range for culture in cultures):
-        message += (
-            " A sum of ranges is read as the range between the sums of their ends, which is an"
-            " approximation."
-        )
+    sums, note = add_up(
+        platings, plate_cultures, lambda position, cause: plates[position].source.error(cause)
+    )
+    cultures = tuple(
+        plates[total.position]
+        .with_amounts(fraction=total.fraction, censored_at=total.censored_at)
+        ._replace(count=total.colonies)
+        for total in sums
+    )
     sample = replace(sample, selective=cultures, threshold_per_plate=any(thresholds))
     if keeps_titres:
         titre_of_row = {titre.row: titre for titre in sample.titres}
         sample = replace(sample, titres=tuple(titre_of_row[culture.row] for culture in cultures))
-    return sample.noting(Note("plates_added", message))
+    return sample.noting(note)
