@@ -10,13 +10,14 @@ from mutrate.library.arguments import Numbers, plain
 from mutrate.library.backends import Body
 from mutrate.library.results import Batch, Experiment, NamedEstimate, Result, Samples
 from mutrate.library.sources import Source
-from mutrate.schemas.analysis import Record
+from mutrate.schemas.analysis import Record, Uncounted
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import ReadSample
-from mutrate.services import file_analysis, files, saved_files
+from mutrate.services import file_analysis, saved_files
 from mutrate.services.experiment import drop_warnings_of_no_classes
 from mutrate.services.job import notices
+from mutrate.services.overruled import overruled_option_notes
 from mutrate.services.routes import ROUTES
 
 BatchT = TypeVar("BatchT", bound=Batch)
@@ -105,6 +106,11 @@ def keep_inputs(result: Result, request: Body, record: Record) -> None:
     steps_by_sample = defaultdict(list)
     for step in record.steps:
         steps_by_sample[step.sample].append(step)
+    plates_by_sample = {
+        rows.sample: Uncounted(plates=[rows.model_copy(update={"sample": None})])
+        for rows in (record.uncounted.plates if record.uncounted else ())
+        if rows.before_adding
+    }
     inherited = {name: value for name, value in request.items() if name != "samples"}
     for outcome, sample in zip(result.samples, request["samples"], strict=True):
         if isinstance(outcome, NamedEstimate):
@@ -115,6 +121,7 @@ def keep_inputs(result: Result, request: Body, record: Record) -> None:
                 warnings=warnings_by_sample[outcome.name],
                 steps=steps_by_sample[None] + steps_by_sample[outcome.name],
                 corrections=record.corrections,
+                uncounted=plates_by_sample.get(outcome.name),
             )
 
 
@@ -149,6 +156,6 @@ def _with_reading(
     if isinstance(given, FailedSample):
         return given  # it has the true cause, where the service only saw that it had no counts
     if isinstance(outcome, NamedEstimate) and isinstance(given, ReadSample):
-        overruled = notices(files.overruled_option_notes(given.request, options))
+        overruled = notices(overruled_option_notes(given.request, options))
         outcome.warnings = given.warnings + overruled + outcome.warnings
     return outcome

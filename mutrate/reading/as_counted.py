@@ -1,13 +1,50 @@
-"""The plates that a request no longer shows one by one, in words for the record."""
+"""The plates that a request no longer shows one by one, kept for the workbook."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from mutrate.errors import shorten
+from mutrate.reading import merging
+from mutrate.reading.fields import Fields, count_fields, own_fields
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.plates import Plate, SamplePlates
+from mutrate.schemas.analysis import AsCounted
+from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 
 PLATES_IN_A_NOTE = 100
+# The fields of a request that change when the plates of a culture are added up.
+OF_SELECTIVE_PLATES = (
+    "counts",
+    "counts_high",
+    "censored_at",
+    "plating_efficiency",
+    "selective",
+    "culture_volume",
+)
+
+
+@dataclass(frozen=True)
+class SinglePlates:
+    """The selective plates of a sample before those of each culture were added up."""
+
+    cultures: list[int]
+    as_counted: AsCounted
+
+
+def single_plates(sample: SamplePlates, mapping: Mapping) -> SinglePlates | None:
+    """Return the sample's selective plates, if any culture has several."""
+    cultures = [plate.culture for plate in sample.selective]
+    if not merging.share_a_culture(cultures):
+        return None
+    fields = own_fields(sample, mapping)[0] | count_fields(sample)
+    if "plating_efficiency" in fields:  # so that each plate's row shows its own
+        fractions = sample.by_plate("plating_efficiency", fields["plating_efficiency"])
+        fields["plating_efficiency"] = fractions
+    own: Fields = {name: fields[name] for name in OF_SELECTIVE_PLATES if name in fields}
+    inherited = mapping.constants.model_dump(include=set(OF_SELECTIVE_PLATES), exclude_unset=True)
+    as_counted = AsCounted(fields=own, inherited=inherited)
+    return SinglePlates(merging.culture_numbers(cultures), as_counted)
 
 
 def _described(plate: Plate) -> str:
@@ -38,16 +75,12 @@ def _notes(code: str, opening: str, plates: Sequence[str]) -> list[Note]:
     return [Note(code, f"{opening}: {'; '.join(part)}.") for part in parts]
 
 
-def plates_as_counted(counted: SamplePlates, used: SamplePlates) -> list[Note]:
-    """Return notes that list the plates which were added up, or turned into final cells."""
-    notes = []
-    if len(used.selective) < len(counted.selective):
-        opening = "The selective plates, before those of each culture were added up"
-        notes += _notes("plates_as_counted", opening, _all_described(counted.selective))
-    if not used.titres:
-        opening = "The titre plates, from which the final cells were worked out"
-        notes += _notes("titres_as_counted", opening, _all_described(counted.titres))
-    return notes
+def titres_as_counted(counted: SamplePlates, used: SamplePlates) -> list[Note]:
+    """Return notes that list the titre plates, if they were turned into final cells."""
+    if used.titres:
+        return []
+    opening = "The titre plates, from which the final cells were worked out"
+    return _notes("titres_as_counted", opening, _all_described(counted.titres))
 
 
 def plates_of_failed(sample: SamplePlates) -> list[Note]:

@@ -120,6 +120,15 @@ def own_fields(sample: SamplePlates, mapping: Mapping) -> tuple[Fields, list[Not
     return fields, [Note("unused_option", message) for message in messages]
 
 
+def count_fields(sample: SamplePlates) -> Fields:
+    """Return the counts of the selective plates, with the upper ends of any ranges."""
+    counts = [plate.count for plate in sample.selective]
+    fields: Fields = {"counts": [count.least for count in counts]}
+    if any(count.is_range for count in set(counts)):
+        fields["counts_high"] = [count.most if count.is_range else None for count in counts]
+    return fields
+
+
 def titre_amounts(sample: SamplePlates) -> Fields:
     """Return the titre's volume, dilution and fraction, even if the file has no counts for it."""
     amounts = {**sample.blank_titre, **_given(sample, list(TITRE_AMOUNTS.values()), "titre_")}

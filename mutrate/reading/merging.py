@@ -23,6 +23,7 @@ IS_A_WELL = (
     "is scored only for growth, so it cannot be added to others of its culture. Give each culture"
     " one score"
 )
+ADDED = "plates_added"
 Refusal = Callable[[int, str], InputError]  # from a plate's position, and what is wrong with it
 
 
@@ -151,7 +152,7 @@ def add_up(
             " A sum of ranges is read as the range between the sums of their ends, which is an"
             " approximation."
         )
-    return [culture for culture, _ in merged], Note("plates_added", message)
+    return [culture for culture, _ in merged], Note(ADDED, message)
 
 
 def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:

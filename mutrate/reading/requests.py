@@ -7,8 +7,20 @@ import numpy as np
 from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading import merging
-from mutrate.reading.as_counted import plates_as_counted, plates_of_failed
-from mutrate.reading.fields import Fields, assumptions, own_fields, titre_amounts, with_constants
+from mutrate.reading.as_counted import (
+    SinglePlates,
+    plates_of_failed,
+    single_plates,
+    titres_as_counted,
+)
+from mutrate.reading.fields import (
+    Fields,
+    assumptions,
+    count_fields,
+    own_fields,
+    titre_amounts,
+    with_constants,
+)
 from mutrate.reading.plates import SamplePlates
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
@@ -30,6 +42,7 @@ class ParsedSample:
     error: InputError | None = None
     steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
     spare_titre: Fields = field(default_factory=dict)  # amounts for counts that the file lacks
+    single_plates: SinglePlates | None = None  # if `fields` have their sums
 
 
 def _with_zeros(fields: Fields, n_zeros: int) -> Fields:
@@ -60,31 +73,31 @@ def _n_unlisted(sample: SamplePlates, n_cultures: int | None) -> int:
     return n_cultures - n_listed
 
 
-def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
-    """Return the sample with all that the mapping says of its plates worked in."""
+def _as_plated(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
+    """Return the sample with what the mapping says of each single plate worked in."""
     fields, notes = own_fields(sample, mapping)
     sample = sample.noting(*notes)
     stated = fields.keys() | mapping.constants.model_fields_set
     if mapping.multiplied_by and not stated & {"plating_efficiency", "selective"}:
         sample = sample.with_value("plating_efficiency", 1 / mapping.multiplied_by)
-    sample = merging.with_thresholds(sample, mapping)
+    return merging.with_thresholds(sample, mapping)
+
+
+def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
+    """Return the sample with each culture's plates added up, and its titres as the mapping asks."""
+    has_mean = sample.final_cells_se and "final_cells" in own_fields(sample, mapping)[0]
     sample = merging.merge_plates(sample, mapping)
     if mapping.titre_error is False and sample.selective and assumptions(sample, mapping).titre:
         return merging.worked_out(sample, mapping, "titre", with_se=False)
-    has_mean = sample.final_cells_se and "final_cells" in fields
     if mapping.titre_error and has_mean and sample.value("final_cells_se") is None:
         return sample.with_value("final_cells_se", sample.final_cells_se)
     return sample
 
 
 def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> ParsedSample:
-    as_counted = sample
-    sample = _one_plate_a_culture(sample, mapping)
-    fields = own_fields(sample, mapping)[0]
-    counts = [plate.count for plate in sample.selective]
-    fields["counts"] = [count.least for count in counts]
-    if any(count.is_range for count in set(counts)):
-        fields["counts_high"] = [count.most if count.is_range else None for count in counts]
+    as_counted = _as_plated(sample, mapping)
+    sample = _one_plate_a_culture(as_counted, mapping)
+    fields = own_fields(sample, mapping)[0] | count_fields(sample)
     n_cultures = sample.value("cultures") or mapping.cultures
     if n_zeros := _n_unlisted(sample, n_cultures):
         fields = _with_zeros(fields, n_zeros)
@@ -106,12 +119,16 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     assays = []
     if sample.selective and sample.selective[0].assay:
         assays = [" / ".join(text for _, text in plate.assay) for plate in sample.selective]
-    labels = dict(sample.labels)
-    steps = plates_as_counted(as_counted, sample)
-    notes = list(sample.notes)
-    spare = {} if "titre" in fields else titre_amounts(sample)
     return ParsedSample(
-        sample.name, labels, fields, notes, sample.worked_in, assays, steps=steps, spare_titre=spare
+        sample.name,
+        dict(sample.labels),
+        fields,
+        list(sample.notes),
+        sample.worked_in,
+        assays,
+        steps=titres_as_counted(as_counted, sample),
+        spare_titre={} if "titre" in fields else titre_amounts(sample),
+        single_plates=single_plates(as_counted, mapping),
     )
 
 

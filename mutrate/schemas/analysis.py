@@ -62,14 +62,26 @@ PlateHeading = Literal[
 ]
 
 
+class AsCounted(Request):
+    """The fields of an assay that its request does not show."""
+
+    fields: dict[str, Any] = Field({}, description="Its own, as in a sample.")
+    inherited: dict[str, Any] = Field({}, description="Those that were given for all assays.")
+
+
 class PlateRows(Request):
     """An assay's plates of one kind, where a workbook had more than the request shows."""
 
     sample: Text | None = Field(None, description="null for those at the top of the request.")
     plate: Literal["selective", "titre"]
-    cultures: list[float | None] = Field(description="The numbers of the plates in the request.")
+    cultures: list[float | None] = Field(
+        description="The number of each used plate's culture. Selective plates may share one."
+    )
     left_out: list[dict[PlateHeading, Text | float]] = Field(
         [], description="The cells of each other plate, such as a lost one, by their headings."
+    )
+    before_adding: AsCounted | None = Field(
+        None, description="If plates share a culture: the single ones, whose sums the request has."
     )
 
 

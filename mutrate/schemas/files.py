@@ -252,7 +252,7 @@ class ReadAnswer(Answer):
         [], description="What was made of the plates, for the record of a saved analysis."
     )
     uncounted: Uncounted | None = Field(
-        None, description="If the file is a saved analysis, its lost plates and blank assays."
+        None, description="The plates that the requests do not show, for a saved analysis."
     )
 
 

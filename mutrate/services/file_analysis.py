@@ -5,7 +5,15 @@ from collections.abc import Iterable
 from mutrate.errors import InputError, shorten
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
-from mutrate.schemas.analysis import Analysis, AnalysisRoute, Record, RecordedWarning, UnreadSample
+from mutrate.schemas.analysis import (
+    Analysis,
+    AnalysisRoute,
+    PlateRows,
+    Record,
+    RecordedWarning,
+    Uncounted,
+    UnreadSample,
+)
 from mutrate.schemas.batch import FailedSample, NamedSample, Samples
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import FileOptions, Upload
@@ -65,6 +73,21 @@ def steps_of(parsed_file: Reading) -> list[RecordedWarning]:
     return steps
 
 
+def uncounted_of(parsed_file: Reading) -> Uncounted | None:
+    """Return the plates that a workbook is to have rows for, and that no request shows."""
+    plates = [
+        PlateRows(
+            sample=parsed.name,
+            plate="selective",
+            cultures=list(single.cultures),
+            before_adding=single.as_counted,
+        )
+        for parsed in parsed_file.samples
+        if (single := parsed.single_plates)
+    ]
+    return Uncounted(plates=plates) if plates else parsed_file.earlier_record.uncounted
+
+
 def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
     file_names = [shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())]
     warnings = recorded(parsed_file.notes)
@@ -76,7 +99,7 @@ def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
         steps=steps_of(parsed_file),
         corrections=parsed_file.account.corrections,
         failed=[unread(entry) for entry in entries if isinstance(entry, FailedSample)],
-        uncounted=parsed_file.earlier_record.uncounted,
+        uncounted=uncounted_of(parsed_file),
     )
 
 

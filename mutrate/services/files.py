@@ -36,6 +36,7 @@ from mutrate.schemas.text import validated
 from mutrate.services import batch, compare, experiment, file_analysis, models, pooling, saved_files
 from mutrate.services.batch_entries import Entries, Entry, entry_of, inherit
 from mutrate.services.job import Job, job, notices
+from mutrate.services.overruled import overruled_option_notes
 from mutrate.services.saved_files import OptionsT
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
@@ -57,7 +58,7 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAn
             read=parsed_file.account,
             cells=parsed_file.cells,
             steps=steps,
-            uncounted=parsed_file.earlier_record.uncounted,
+            uncounted=file_analysis.uncounted_of(parsed_file),
         )
 
     listing_job = Job(seconds=0, run=list_samples)
@@ -119,27 +120,6 @@ def _saved_as(
     """Return the job, whose workbook is to hold the file's samples as a request to `route`."""
     analysis = partial(file_analysis.analysis_of, route, upload, options, parsed_file, entries)
     return replace(file_job, analysis=analysis)
-
-
-def overruled_option_notes(own_fields: Mapping[str, Any], options: Mapping[str, Any]) -> list[Note]:
-    """Return a note that names the options which a sample's own fields overrule, if any do."""
-    own_names = [name for name, value in own_fields.items() if value is not None]
-    contested = bench.settled_by(own_names).intersection(options)
-    overruled = [name for name in sorted(contested) if _overrules(own_fields, name, options[name])]
-    if not overruled:
-        return []
-    message = f"The file's own {' and '.join(overruled)} is used here, not the option."
-    return [Note("unused_option", message)]
-
-
-def _overrules(own_fields: Mapping[str, Any], name: str, option: Any) -> bool:
-    """Return whether a sample ignores some of an option that its own fields have a bearing on."""
-    if name not in own_fields:  # another field stands in its place, as a titre does for final cells
-        return True
-    own_value = own_fields[name]
-    if isinstance(own_value, dict):  # a plate inherits whichever of its parts it lacks
-        return not own_value.keys().isdisjoint(option)
-    return own_value is not None
 
 
 def _read_entries(

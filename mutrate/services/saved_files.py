@@ -15,11 +15,12 @@ from mutrate.reading import edits
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas import mapping as mappings
-from mutrate.schemas.analysis import RecordedWarning, SavedAnalysis
+from mutrate.schemas.analysis import Record, RecordedWarning, SavedAnalysis
 from mutrate.schemas.estimate import EstimateRequest, Shared
 from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
+from mutrate.services import saved_sums
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 from mutrate.workbook import opening
@@ -109,6 +110,19 @@ def _parsed_samples(saved: SavedAnalysis, samples: list[Body]) -> list[ParsedSam
     return parsed
 
 
+def _with_only_sample_named(saved: SavedAnalysis) -> Record:
+    """Return the record, in which the plates of a single estimate have become those of a sample."""
+    uncounted = saved.record.uncounted
+    if uncounted is None or "samples" in saved.request:
+        return saved.record
+    plates = [
+        rows.model_copy(update={"sample": ONLY_SAMPLE}) if rows.plate == "selective" else rows
+        for rows in uncounted.plates
+    ]
+    uncounted = uncounted.model_copy(update={"plates": plates})
+    return saved.record.model_copy(update={"uncounted": uncounted})
+
+
 def _account(saved: SavedAnalysis, design: Body) -> Read:
     """Return the report of a reading that had nothing to guess."""
     return Read(
@@ -189,11 +203,17 @@ def reading_of(saved: SavedAnalysis, options: OptionsT) -> tuple[Reading, Option
         adopted, on_design = design_for_call(design, body_of(options), type(options).model_fields)
         options = options.model_copy(update=adopted)
         notes += on_design
+    asked = body_of(options)
+    options = bench.inherit(options, validated(Shared, for_all), Shared.model_fields)
+    parsed = _parsed_samples(saved, samples)
+    record = _with_only_sample_named(saved)
+    if "samples" in saved.request:  # a single estimate has its volumes as its own
+        parsed, record = saved_sums.under(parsed, record, body_of(options), asked)
     reading = Reading(
-        samples=_parsed_samples(saved, samples),
+        samples=parsed,
         mapping=mappings.Mapping.model_construct(version=mappings.VERSION, tables=[]),
         account=_account(saved, design),
         notes=notes,
-        earlier_record=saved.record,
+        earlier_record=record,
     )
-    return reading, bench.inherit(options, validated(Shared, for_all), Shared.model_fields)
+    return reading, options

@@ -1,5 +1,6 @@
 """Which of a request's settings reach a sample: `bench.inherit`, for requests as JSON."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from mutrate import bench
@@ -20,3 +21,18 @@ def in_force(sample: Body, top: Body, path: Path) -> Any:
     """Return the value that is given for a sample, by itself or by its request; or else None."""
     value = find(top if inherits(sample, path) else sample, path)
     return None if value is ABSENT else value
+
+
+def with_inherited(sample: Body, top: Body, names: Iterable[str]) -> Body:
+    """Return the sample with those of these settings that it inherits, as its own."""
+    whole = dict(sample)
+    for name in names:
+        if top.get(name) is None:
+            continue
+        if inherits(sample, (name,)):
+            whole[name] = top[name]
+        elif name in ("selective", "titre"):
+            own_parts = sample.get(name)
+            if isinstance(own_parts, dict) and isinstance(top[name], dict):
+                whole[name] = top[name] | own_parts
+    return whole

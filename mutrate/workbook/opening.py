@@ -25,6 +25,7 @@ from mutrate.workbook import (
     plate_counts,
     reading_sheet,
     settings_sheet,
+    several_plates,
     tree,
     unread_edits,
     volume_units,
@@ -128,7 +129,8 @@ def _gather(
         _check(route.request, top)
         _check_counts(top)
         record = record.model_copy(update={"uncounted": Uncounted(plates=plates)})
-        return tree.plain(top), tree.plain(figure), record, notes, Places(top, None)
+        request, record, on_sums = several_plates.add_up_all(top, None, record)
+        return request, tree.plain(figure), record, notes + on_sums, Places(top, None)
 
     samples = list(assays.samples.values())  # without those that were left blank
     uncounted = Uncounted(plates=plates, assays=_blank_assays(assays, names))
@@ -146,10 +148,11 @@ def _gather(
         _check(NamedSample, sample, None if sample["counts"] else {"counts": [0]})
         _check_counts(sample)
     _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
-    request = {"samples": tree.plain(samples)} | tree.plain(top)
-    notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, request)
+    by_plate = {"samples": tree.plain(samples)} | tree.plain(top)
+    notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, by_plate)
     record = record.model_copy(update={"uncounted": uncounted})
-    return request, tree.plain(figure), record, notes, Places(top, assays)
+    request, record, on_sums = several_plates.add_up_all(top, assays, record)
+    return request, tree.plain(figure), record, notes + on_sums, Places(top, assays)
 
 
 def analysis_in(

@@ -9,6 +9,7 @@ from mutrate.errors import InputError
 from mutrate.reading.formats import cells as spellings
 from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_range
 from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.reading.merging import culture_numbers
 from mutrate.schemas.analysis import PlateRows
 from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
@@ -27,7 +28,7 @@ _RANGE = re.compile(rf"(0|[1-9]\d*)[{DASHES}](0|[1-9]\d*)", re.ASCII)  # up to t
 HOW_TO_COUNT = (
     ". Write a count, a range such as 6-10, >300 for a crowded plate, or NA if it was lost"
 )
-HOW_TO_PAIR = "With titre.per_culture, each culture needs one selective plate and one titre plate"
+HOW_TO_PAIR = "With titre.per_culture, each culture needs a selective plate and one titre plate"
 CENSORED_AT = ("censored_at",)
 
 
@@ -73,18 +74,29 @@ def _count(cell: Cell, threshold: int | None) -> Count:
     return Count(_colonies(cell, HOW_TO_COUNT))
 
 
-def _culture_order(rows: Sequence[Row]) -> list[Row]:
-    """Return an assay's plates of one kind by their numbers, of which none may be repeated."""
+def _titres_in_order(rows: Sequence[Row]) -> list[Row]:
+    """Return an assay's titre plates by their numbers, of which none may be repeated."""
     seen: dict[float, Cell] = {}
     for row in rows:
         if not (cell := row["culture"]).is_blank:
             first = seen.setdefault(cell.number(), cell)
             if first is not cell:
                 raise cell.error(
-                    f"is also the number in {first.place}. Give each plate of an assay its own"
-                    " number, or none. Two plates of one culture go in one row, added up"
+                    f"is also the number in {first.place}. Give each titre plate of an assay its"
+                    " own number, or none"
                 )
     return in_order(rows, "culture")
+
+
+def _culture(row: Row) -> float | None:
+    return None if row["culture"].is_blank else row["culture"].number()
+
+
+def _first_of_each_culture(rows: Sequence[Row]) -> list[Row]:
+    firsts: dict[int, Row] = {}
+    for number, row in zip(culture_numbers(list(map(_culture, rows))), rows, strict=True):
+        firsts.setdefault(number, row)
+    return list(firsts.values())
 
 
 def _without_partner(titres: Sequence[Row], counted: Sequence[Row]) -> InputError | None:
@@ -199,7 +211,7 @@ class _Gathering:
         self, kind: str, rows: Sequence[Row], used: Sequence[Row]
     ) -> list[PlateRows]:
         """Return the cultures' numbers and the unused rows, unless the request says it all."""
-        cultures = [None if row["culture"].is_blank else row["culture"].number() for row in used]
+        cultures = list(map(_culture, used))
         if len(used) == len(rows) and cultures == list(range(1, len(used) + 1)):
             return []
         used_numbers = {row.number for row in used}
@@ -215,7 +227,9 @@ class _Gathering:
         """Return the titres, which if they are the cultures' own must have those numbers."""
         if not self._in_force(("titre", "per_culture")):
             return titres
+        counted = _first_of_each_culture(counted)
         lost_cultures = {row["culture"].word for row in lost} - {""}
+        lost_cultures -= {row["culture"].word for row in counted}
         titres = [row for row in titres if row["culture"].word not in lost_cultures]
         if len(titres) != len(counted):
             self.fault = _without_partner(titres, counted)
@@ -274,14 +288,14 @@ def read(
         gathering = _Gathering(owner, inherited, notes)
         counted: list[Row] = []
         lost: list[Row] = []
-        selective = _culture_order(rows_of[id(owner), SELECTIVE])
+        selective = in_order(rows_of[id(owner), SELECTIVE], "culture")
         for row in selective:
             is_lost = row["count"].is_blank or _is_lost(row["count"])
             (lost if is_lost else counted).append(row)
         left_out += lost
         if owner is not top or not assays:
             gathering.add_selective(counted)
-        all_titres = _culture_order(rows_of[id(owner), TITRE])
+        all_titres = _titres_in_order(rows_of[id(owner), TITRE])
         if not gathering.has_final_cells:
             blank_titres += [row for row in all_titres if row["count"].is_blank]
         titres = [row for row in all_titres if not row["count"].is_blank]
@@ -298,6 +312,7 @@ def read(
     for sample in assays.not_done.values() if assays else ():
         gathering = _Gathering(sample, inherited, notes)
         for kind in SELECTIVE, TITRE:
-            rest += gathering.beside_request(kind, _culture_order(rows_of[id(sample), kind]), [])
+            rows = in_order(rows_of[id(sample), kind], "culture")
+            rest += gathering.beside_request(kind, rows, [])
     notes += left_blank.of_plates("missing_counts", SELECTIVE, left_out)
     return rest, notes + left_blank.of_plates("blank_titres", TITRE, blank_titres)

@@ -19,6 +19,7 @@ from mutrate.workbook import (
     plate_rows,
     reading_sheet,
     settings_sheet,
+    several_plates,
     uncounted,
     unread_edits,
     volume_units,
@@ -53,6 +54,8 @@ def input_sheets(
     analysis = uncounted.with_blank_assays(analysis)
     route = SAVED_ROUTES[analysis.route]
     request = checked_body(analysis.route, analysis.request)
+    record = several_plates.put_back(request, analysis.record)
+    analysis = analysis.model_copy(update={"record": record})
     top = without_idle_nulls(_copy(request))
     samples = top.pop("samples", [])
     if unit := analysis.record.volume_unit:
@@ -96,7 +99,7 @@ def _as_saved(
 ) -> Answer:
     """Return the answer with the warnings on these sheets, in place of those on earlier ones."""
     on_blanks: list[Notice] = []
-    if analysis.record.uncounted:
+    if uncounted.may_have_blanks(analysis.record):
         about = _about(analysis, sheets, None, {}, {})
         on_blanks = opening.warnings_on_blanks([*sheets, about], settings)
     lasting = [warning for warning in answer.warnings if not is_passing(warning.code)]

@@ -8,14 +8,29 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import groupby
 
-from mutrate.schemas.analysis import Analysis, Uncounted
+from mutrate.schemas.analysis import Analysis, Record, Uncounted
 from mutrate.workbook import left_blank
 from mutrate.workbook.cells import text_cell
 from mutrate.workbook.layout import ALL_ASSAYS, Content, Sheet
 from mutrate.workbook.plate_rows import HEADINGS, PER_PLATE, SELECTIVE, TITRE
 from mutrate.workbook.routes import SAVED_ROUTES
+from mutrate.workbook.tree import Body
 
 Plate = dict[str, Content]  # a row of the Plates sheet, by its headings
+
+
+def may_have_blanks(record: Record) -> bool:
+    """Return whether a workbook with this record may draw a warning on what is left blank."""
+    if (uncounted := record.uncounted) is None:
+        return False
+    has_left_out = any(rows.left_out for rows in uncounted.plates)
+    return has_left_out or uncounted.is_template or bool(uncounted.assays)
+
+
+def fields_on_record(record: Record) -> list[Body]:
+    """Return the own fields of each assay that has more of them than its request shows."""
+    uncounted = record.uncounted or Uncounted()
+    return [rows.before_adding.fields for rows in uncounted.plates if rows.before_adding]
 
 
 def _with_design(analysis: Analysis, uncounted: Uncounted) -> Analysis:

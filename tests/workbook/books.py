@@ -63,6 +63,19 @@ PLAIN = {
     "by": ["strain"],
 }
 
+# A file with a range and a crowded plate among the several plates of its cultures.
+SEVERAL_PLATES = b"""strain,culture,count,fraction,final_cells
+wt,a,3,0.1,2e8
+wt,b,0,0.1,3e8
+wt,a,5,0.2,2e8
+wt,b,2-4,0.2,3e8
+wt,c,>300,0.5,1e8
+wt,c,41,0.05,1e8
+mut,a,30,0.1,2e8
+mut,a,25,0.1,2e8
+mut,b,70,0.1,2e8
+"""
+
 
 def written(request, route="/experiment", **parts):
     """Return a workbook with the inputs alone, which takes no fit and no figure."""

@@ -156,10 +156,11 @@ def test_an_assay_is_added_or_deleted_on_both_sheets(book):
     assert opened(book.content).request["samples"] == [PLAIN["samples"][1], new]
 
 
-def test_two_plates_cannot_have_one_number(book):
+def test_two_titre_plates_cannot_have_one_number(book):
     plates = book.book["Plates"]
-    plates.append(["wt 1", "selective", 2, 5])
-    assert_refused(book, plates.cell(plates.max_row, 3), "is also the number in Plates!C3")
+    plates.append(["wt 1", "titre", 2, 5])
+    plates.append(["wt 1", "titre", 2, 7])
+    assert_refused(book, plates.cell(plates.max_row, 3), "is also the number in Plates!C8")
 
 
 def test_one_plate_can_have_its_own_amounts(book):
@@ -185,7 +186,7 @@ def test_a_lost_culture_takes_its_own_titre_with_it():
     book.count("mut 3", 2).value = 14
     cell = book.cell("Plates", "culture", assay="mut 3", plate="titre", culture=4)
     cell.value = 5
-    assert_refused(book, cell, "each culture needs one selective plate and one titre plate")
+    assert_refused(book, cell, "each culture needs a selective plate and one titre plate")
 
 
 def test_a_named_tally_and_an_exclusion_are_edited_in_one_place():

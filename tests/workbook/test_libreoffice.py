@@ -6,7 +6,15 @@ import subprocess
 import pytest
 
 from mutrate.workbook import opening
-from tests.workbook.books import AWKWARD_NAMES, EXPERIMENT, SETTINGS, Book, opened, written
+from tests.workbook.books import (
+    AWKWARD_NAMES,
+    EXPERIMENT,
+    SETTINGS,
+    SEVERAL_PLATES,
+    Book,
+    opened,
+    written,
+)
 
 pytestmark = pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice's soffice")
 AWKWARD = {
@@ -35,14 +43,18 @@ def test_a_save_changes_nothing_and_gives_a_formula_its_value(client, tmp_path, 
     with_formula = Book(written(EXPERIMENT))
     cell = with_formula.count("wt 1", 3)
     cell.number_format, cell.value = "General", "=2*3"
+    options = {"format": "xlsx", "column_roles": '{"culture": "culture"}'}
+    several = client.post("/estimate/file", params=options, content=SEVERAL_PLATES).content
     saved = saved_again(
         tmp_path,
         format,
         whole=client.post("/experiment?format=xlsx", json=EXPERIMENT).content,
         names=written(AWKWARD, "/compare"),
         formula=with_formula.content,
+        several=several,
     )
     for name, request in ("whole", EXPERIMENT), ("names", AWKWARD), ("formula", EXPERIMENT):
         analysis = opened(saved[name])
         assert (analysis.request, analysis.warnings) == (request, []), name
+    assert opened(saved["several"]) == opened(several)
     assert opening.is_saved_analysis(saved["whole"], SETTINGS)

@@ -150,10 +150,9 @@ def test_the_record_keeps_what_the_reader_did_through_another_save(client, reope
     assert [step["code"] for step in record["steps"]] == [
         "reader_told",
         "counts_divided",
-        "plates_as_counted",
         "plates_not_used",
     ]
-    assert "3 (row 2, fraction 0.1); 5 (row 3, fraction 0.2)" in record["steps"][2]["message"]
+    assert [row["count"] for row in Book(response.content).rows("Plates")][:3] == [3, 5, 1]
     assert [(own["sample"], own["code"]) for own in record["failed"]] == [
         ("b", "censored_at_required")
     ]

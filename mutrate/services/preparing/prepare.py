@@ -15,7 +15,7 @@ from mutrate.schemas.prepare import (
 from mutrate.services import pooling
 from mutrate.services.files import POOLING_CHECK_FITS
 from mutrate.services.job import Job, job
-from mutrate.services.preparing import assembly, route_settings, saved, typed_inputs
+from mutrate.services.preparing import assembly, route_settings, saved, typed_inputs, typed_sums
 from mutrate.services.preparing import samples as sample_steps
 from mutrate.services.preparing import source as source_steps
 from mutrate.services.preparing.design import design_of
@@ -97,6 +97,7 @@ def prepare(upload: Upload, options: PrepareOptions, settings: Settings) -> Job[
     remarks = Remarks()
     source, start_from, typed = _opened(upload, options.inputs, settings, remarks)
     inputs = start_from or options.inputs
+    source = typed_sums.added_up(source, typed)
     chosen = route_settings.settings_of(source, typed.settings, remarks)
     unchecked = sample_steps.prepared(
         source, inputs, typed, for_all=chosen.checked, settings=settings, remarks=remarks

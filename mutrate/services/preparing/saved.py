@@ -24,6 +24,7 @@ from mutrate.services.preparing.typed_fields import VOLUMES, flat, text_of
 from mutrate.settings import Settings
 from mutrate.workbook.layout import INPUT_SHEETS
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
+from mutrate.workbook.uncounted import fields_on_record
 
 NOT_OF_COUNTS = "not_an_analysis_of_counts"
 WITHOUT_COUNTS = {"plan": "a plan", "simulate": "a simulation", "distribution": "a distribution"}
@@ -165,7 +166,8 @@ def _with_samples(
     ):
         if given:
             remarks.unused(place, "the sheets of a saved workbook say what they hold")
-    has_volumes = any(flat(sample.fields).keys() & VOLUMES for sample in reading.samples)
+    own_fields = [sample.fields for sample in reading.samples] + fields_on_record(saved.record)
+    has_volumes = any(flat(fields).keys() & VOLUMES for fields in own_fields)
     # Each sample brings its own warnings back to the record.
     of_files = [warning for warning in saved.record.warnings if warning.sample is None]
     unit = saved.record.volume_unit

@@ -18,7 +18,7 @@ from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.prepare import Place, PrepareInputs, Remark
 from mutrate.schemas.questions import Choice, Question, SheetCells
 from mutrate.schemas.text import validated
-from mutrate.services.file_analysis import recorded, steps_of
+from mutrate.services.file_analysis import recorded, steps_of, uncounted_of
 from mutrate.services.preparing import added_counts, displaced, label_kinds
 from mutrate.services.preparing.remarks import (
     Remarks,
@@ -212,6 +212,7 @@ def of_files(
         files=[shorten(file.name, 1000) for file in (*upload.files, *upload.extras.values())],
         warnings=recorded(Note(warning.code, warning.message) for warning in warnings),
         steps=steps_of(parsed),
+        uncounted=uncounted_of(parsed),
         corrections=parsed.account.corrections,
         volume_unit=UNITS.get(parsed.millilitres or 0) if parsed.has_volumes else None,
     )

@@ -1,6 +1,7 @@
 """Generated analyses come back whole from their workbooks, and no edit of one gives a 500."""
 
 import datetime
+import json
 
 import pytest
 from hypothesis import given, seed, settings
@@ -105,6 +106,44 @@ def test_an_experiment_comes_back_whole(request, figure):
 def test_one_sample_comes_back_whole(request):
     answer = answer_to("/analysis/open", content=written(request, "/estimate"))
     assert answer["request"] == request
+
+
+COLONIES = st.integers(0, 400).map(str) | st.sampled_from(["6-10", ">300", "TNTC"])
+PLATES = st.lists(
+    st.tuples(st.sampled_from(["a", "b", "007", ""]), COLONIES, st.sampled_from([1, 3, 10])),
+    min_size=1,
+    max_size=6,
+)
+BENCH = [
+    ("fraction", "plating_efficiency", {}),
+    ("dilution", "dilution", {"culture_volume": 3000, "selective": '{"volume": 100}'}),
+    ("volume", "volume", {"culture_volume": 70, "titre": '{"counts": [150, 180], "volume": 1e-4}'}),
+]
+
+
+@seed(FUZZ_SEED)
+@settings(max_examples=12 * FUZZ_SCALE)
+@given(PLATES, st.sampled_from(BENCH))
+def test_cultures_on_several_plates_come_back_whole(plates, bench):
+    heading, role, options = bench
+    plates = [("a", "2", 1), *plates, ("a", "5", 3)]
+    scale = 70 if heading == "fraction" else 1
+    lines = [f"wt,{culture},{count},{amount / scale}" for culture, count, amount in plates]
+    text = "\n".join([f"strain,culture,count,{heading}", *lines])
+    roles = json.dumps({"culture": "culture", "count": "count", heading: role})
+    options = options | {"censored_at": 300, "column_roles": roles, "layout": "rows"}
+    (read,) = answer_to("/estimate/read", params=options, content=text)["samples"]
+    saved = LIMITED_CLIENT.post(
+        "/estimate/file", params=options | {"format": "xlsx"}, content=text
+    ).content
+    analysis = answer_to("/analysis/open", content=saved)
+    (sample,) = analysis["request"]["samples"]
+    for name in "counts", "counts_high", "plating_efficiency", "censored_at":
+        assert sample.get(name) == read["request"].get(name)
+    again = written(analysis["request"], analysis["route"], record=analysis["record"])
+    assert answer_to("/analysis/open", content=again) == analysis
+    rows = Book(again).rows("Plates")
+    assert [row["plate"] for row in rows].count("selective") == len(plates)
 
 
 SAVED = written(EXPERIMENT, record={"warnings": [{"code": "a", "message": "b"}]})
