@@ -36,7 +36,7 @@ class Plating(NamedTuple):
     censored_at: int | None
 
 
-def _thresholds(sample: SamplePlates, mapping: Mapping) -> list[Any]:
+def thresholds_of(sample: SamplePlates, mapping: Mapping) -> list[Any]:
     """Return the count from which each plate is censored, or None if it never is."""
     if sample.threshold_per_plate:
         return [plate.amounts.censored_at for plate in sample.selective]
@@ -56,7 +56,7 @@ def with_thresholds(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     """Return the sample with a lower end for each crowded plate."""
     if sample.are_wells:
         return sample.with_value("censored_at", wells.GROWN.least)
-    thresholds = _thresholds(sample, mapping)
+    thresholds = thresholds_of(sample, mapping)
     crowded = {plate.count for plate in sample.selective if plate.count.most is None}
     if not crowded:
         return sample
@@ -170,7 +170,7 @@ def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
         sample = worked_out(sample, mapping, "titre", with_se=True)
     sample = worked_out(sample, mapping, "selective", with_se=False)
     fractions = sample.by_plate("plating_efficiency", sample.value("plating_efficiency"))
-    thresholds = _thresholds(sample, mapping)
+    thresholds = thresholds_of(sample, mapping)
     plates = sample.with_value("censored_at", thresholds).selective
     platings = [
         Plating(position, plate.count, fractions[position], plate.amounts.censored_at)

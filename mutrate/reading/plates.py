@@ -6,13 +6,15 @@ Nothing here is ever changed. Each later step takes a sample and returns another
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from mutrate.errors import InputError
 from mutrate.reading.block import CellRef, SheetColumn, Skipped
+from mutrate.reading.formats.grid import Cell
 from mutrate.stats.notes import Note
 
 Labels = tuple[tuple[str, str], ...]  # each label's name and text
+PlateKind = Literal["selective", "titre"]
 
 
 class Count(NamedTuple):
@@ -72,6 +74,15 @@ class Plate(NamedTuple):
         return self._replace(amounts=self.amounts._replace(**amounts))
 
 
+class UnreadCell(NamedTuple):
+    """A plate's count or amount that could not be read."""
+
+    plate: PlateKind
+    position: int  # among the sample's plates of that kind
+    heading: str  # count, or the name of the amount
+    content: Cell
+
+
 @dataclass(frozen=True, eq=False)
 class SamplePlates:
     """One sample's plates of each kind, and what the file says of the sample as a whole."""
@@ -95,6 +106,8 @@ class SamplePlates:
     unknown_words: tuple[tuple[str, CellRef], ...] = ()  # each with the role of its cell
     error: InputError | None = None
     unread_cells: tuple[CellRef, ...] = ()  # of its plates, if they could not be read
+    stand_in: "SamplePlates | None" = None  # the same, with a stand-in for each bad cell
+    stood_in: tuple[UnreadCell, ...] = ()  # those cells, in such a sample
 
     def noting(self, *notes: Note) -> Self:
         return replace(self, notes=self.notes + notes)

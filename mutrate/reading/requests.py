@@ -6,7 +6,7 @@ import numpy as np
 
 from mutrate import bench
 from mutrate.errors import InputError
-from mutrate.reading import merging
+from mutrate.reading import mending, merging
 from mutrate.reading.as_counted import (
     SinglePlates,
     plates_of_failed,
@@ -43,6 +43,7 @@ class ParsedSample:
     steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
     spare_titre: Fields = field(default_factory=dict)  # amounts for counts that the file lacks
     single_plates: SinglePlates | None = None  # if `fields` have their sums
+    mendable: mending.Mendable | None = None  # as much as was read, if it has an error
 
 
 def _with_zeros(fields: Fields, n_zeros: int) -> Fields:
@@ -132,6 +133,20 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     )
 
 
+def _mendable(sample: SamplePlates, mapping: Mapping) -> mending.Mendable | None:
+    """Return the sample plate by plate, if all that is wrong with it can be shown in a workbook."""
+    sample = sample.stand_in or sample
+    if sample.error:
+        return None
+    cultures = merging.culture_numbers([plate.culture for plate in sample.selective])
+    try:
+        sample = mending.plate_by_plate(sample, mapping)
+        parsed = _request(sample, mapping, tries_bench=False)
+    except InputError:
+        return None
+    return mending.mendable(sample, cultures, parsed.fields, parsed.notes, mapping)
+
+
 def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True) -> ParsedSample:
     """Return the sample as a request, or with the error that stands in its way."""
     checkpoint()
@@ -141,6 +156,7 @@ def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True)
             return _request(sample, mapping, tries_bench)
         except InputError as failure:
             error = failure
-    return ParsedSample(
-        sample.name, dict(sample.labels), error=error, steps=plates_of_failed(sample)
-    )
+    mendable = _mendable(sample, mapping)
+    steps = [] if mendable else plates_of_failed(sample)
+    labels = dict(sample.labels)
+    return ParsedSample(sample.name, labels, error=error, steps=steps, mendable=mendable)

@@ -62,7 +62,7 @@ def _places(cells: Sequence[CellRef]) -> str:
     return shorten(", ".join(cell.reference for cell in cells), 100)
 
 
-class _SampleReader:
+class SampleReader:
     """Reads one sample. It keeps the notes and the skipped cells, even if the sample fails."""
 
     def __init__(self, cells: SampleCells, mapping: Mapping) -> None:
@@ -192,12 +192,7 @@ class _SampleReader:
             self.notes.append(Note("missing_titre", message))
         if not counted:
             return ()
-        for cell in (plate.cell for plate in counted):
-            is_crowded = kind(cell.cell) in (Kind.CENSORED, Kind.CROWDED)
-            if is_crowded or cell.meaning == "too_many":
-                cause = "is a nonselective plate with no count, so it gives no final cells"
-                raise cell.error(f"{cause}. Remove it")
-        counts = [self._value(plate.cell, "titre") for plate in counted]
+        counts = [self._titre_count(plate.cell) for plate in counted]
         if not any(counts):
             cause = "and the other nonselective plates have no colonies"
             raise counted[0].cell.error(f"{cause}, so they give no final cells")
@@ -212,6 +207,12 @@ class _SampleReader:
                     titre = titre.with_amounts(culture_volume=self._value(volume, "culture_volume"))
             titres.append(titre)
         return tuple(titres)
+
+    def _titre_count(self, cell: CellRef) -> Any:
+        if kind(cell.cell) in (Kind.CENSORED, Kind.CROWDED) or cell.meaning == "too_many":
+            cause = "is a nonselective plate with no count, so it gives no final cells"
+            raise cell.error(f"{cause}. Remove it")
+        return self._value(cell, "titre")
 
     def _blank_titre(self) -> dict[str, float]:
         """Return the amounts beside titres that have no counts, where each has one clear value."""
@@ -275,8 +276,12 @@ class _SampleReader:
         cells, firsts = plates.distinct(role)
         if not cells or not all(cell.has_value(role) for cell in cells.values()):
             return None
-        values = {first: self._value(cell, role) for first, cell in cells.items()}
+        values = {first: self._plate_value(cell, role) for first, cell in cells.items()}
         return [values[first] for first in firsts]
+
+    def _plate_value(self, cell: CellRef, role: str) -> Any:
+        """Return the value of a cell that speaks only for its own plate."""
+        return self._value(cell, role)
 
     def _one_value(self, role: str, cells: list[CellRef]) -> Any:
         """Return the value that these cells give to all the plates, or None if they give none.
@@ -403,7 +408,7 @@ def _titres_to_read(
 def read_plates(cells: SampleCells, mapping: Mapping) -> SamplePlates:
     """Return the sample's plates, or the sample with the error that stands in their way."""
     checkpoint()
-    reader = _SampleReader(cells, mapping)
+    reader = SampleReader(cells, mapping)
     error = cells.error
     if error is None:
         try:

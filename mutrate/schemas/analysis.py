@@ -94,6 +94,13 @@ class BlankAssay(Request):
     excluded_because: Text | None = None
 
 
+class UnreadAssay(AsCounted):
+    """The settings of an assay that failed for a bad cell. Its plates are all `left_out`."""
+
+    name: f.Name
+    warnings: list[RecordedWarning] = Field([], description="They apply once it is mended.")
+
+
 class AwaitedExperiment(Request):
     """The design of an experiment that is answered as a comparison, until it has repeats."""
 
@@ -108,6 +115,7 @@ class Uncounted(Request):
 
     plates: list[PlateRows] = []
     assays: list[BlankAssay] = []
+    unread: list[UnreadAssay] = []
     experiment: AwaitedExperiment | None = None
     is_template: bool = Field(False, description="If so, a blank volume draws a warning.")
 

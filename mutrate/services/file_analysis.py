@@ -1,6 +1,7 @@
 """The samples that were read from files, as the analysis that a workbook holds."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from mutrate.errors import InputError, shorten
 from mutrate.reading.reading import Reading
@@ -20,6 +21,7 @@ from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
 from mutrate.services.batch_entries import Entries, accepted
 from mutrate.stats.notes import Note
+from mutrate.workbook import unread_assays
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 from mutrate.workbook.tree import Body
 
@@ -85,7 +87,16 @@ def uncounted_of(parsed_file: Reading) -> Uncounted | None:
         for parsed in parsed_file.samples
         if (single := parsed.single_plates)
     ]
-    return Uncounted(plates=plates) if plates else parsed_file.earlier_record.uncounted
+    unread_samples = []
+    for parsed in parsed_file.samples:
+        if parsed.mendable:
+            with suppress(InputError):  # no request could hold it, even if it were mended
+                assay, rows = unread_assays.of_file(parsed.name, parsed.mendable, parsed.fields)
+                unread_samples.append(assay)
+                plates += rows
+    if not plates:
+        return parsed_file.earlier_record.uncounted
+    return Uncounted(plates=plates, unread=unread_samples)
 
 
 def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:

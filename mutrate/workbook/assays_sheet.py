@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from mutrate.errors import InputError
 from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.schemas.analysis import PlateRows
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.passing import PassingNote
 from mutrate.workbook import tree
@@ -29,6 +30,9 @@ class Assays:
     blank_labels: dict[tuple[str, str], Cell]  # by the assay's name, and the label's in lower case
     faults: dict[str, str] = field(default_factory=dict)  # why its plates will fail an assay
     not_done: dict[str, Body] = field(default_factory=dict)  # those whose plates are blank
+    # Of those that had failed: the tree before any plate was added to it, and the plates' cells.
+    as_written: dict[str, tuple[Body, list[PlateRows]]] = field(default_factory=dict)
+    unread: dict[str, InputError] = field(default_factory=dict)  # the bad cell of such an assay
 
     def owner(self, cell: Cell, top: Body) -> Body:
         """Return the sample that a cell of another sheet names, or `top` for all of them."""

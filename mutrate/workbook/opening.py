@@ -27,6 +27,7 @@ from mutrate.workbook import (
     settings_sheet,
     several_plates,
     tree,
+    unread_assays,
     unread_edits,
     volume_units,
 )
@@ -90,6 +91,11 @@ def _check_counts(sample: Body) -> None:
                 raise low.cell.error("is a range that ends below its start")
 
 
+def _check_sample(sample: Body) -> None:
+    _check(NamedSample, sample, None if sample["counts"] else {"counts": [0]})
+    _check_counts(sample)
+
+
 def _blank_assays(assays: Assays, in_order: Sequence[str]) -> list[BlankAssay]:
     """Return the assays that are not done yet, and take their exclusions out of `assays`."""
     blank = []
@@ -117,12 +123,15 @@ def _gather(
     settings.check("samples", len(samples), "assays", "Split the workbook.", ASSAYS)
     names = list(assays.samples) if assays else []
     plates: list[PlateRows] = []
+    failed = {sample.sample for sample in record.failed}
     if route.has_plates:
-        plates, on_plates = plate_counts.read(_needed(sheets, PLATES), top, assays)
+        plates, on_plates = plate_counts.read(_needed(sheets, PLATES), top, assays, failed)
         notes += on_plates
         if MUTANTS in sheets:
             notes += mutants_sheet.read(sheets[MUTANTS], top, assays)
-    record = record.model_copy(update={"volume_unit": volume_units.take_off([top, *samples])})
+    unplated = [fields for fields, _ in assays.as_written.values()] if assays else []
+    unit = volume_units.take_off([top, *samples, *unplated])
+    record = record.model_copy(update={"volume_unit": unit})
     if assays is None:
         if top.get("counts") == []:
             raise InputError("no_counts", f"Sheet '{PLATES}' has no selective count.", PLATES)
@@ -132,25 +141,23 @@ def _gather(
         request, record, on_sums = several_plates.add_up_all(top, None, record)
         return request, tree.plain(figure), record, notes + on_sums, Places(top, None)
 
-    samples = list(assays.samples.values())  # without those that were left blank
     uncounted = Uncounted(plates=plates, assays=_blank_assays(assays, names))
+    record = record.model_copy(update={"uncounted": uncounted})
+    record = unread_assays.hold_back(top, assays, record, _check_sample)
+    samples = list(assays.samples.values())  # without those that were left blank
     for name, reason in assays.exclusions.items():
         if not route.has_exclusions:
             raise reason.cell.error(
                 "cannot be used: only an experiment excludes assays. Delete this assay's rows"
             )
         tree.put(top, ("exclude", name), reason, reason.cell)
-    failed = {sample.sample for sample in record.failed}
     for sample in samples:  # in a request, a bad value would only fail its own sample
         checkpoint()
-        if sample["name"].value in failed:  # as it did when it was saved, until it is mended
-            continue
-        _check(NamedSample, sample, None if sample["counts"] else {"counts": [0]})
-        _check_counts(sample)
+        if sample["name"].value not in failed:  # one that had failed does so until it is mended
+            _check_sample(sample)
     _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
     by_plate = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, by_plate)
-    record = record.model_copy(update={"uncounted": uncounted})
     request, record, on_sums = several_plates.add_up_all(top, assays, record)
     return request, tree.plain(figure), record, notes + on_sums, Places(top, assays)
 

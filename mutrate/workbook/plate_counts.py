@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 from mutrate.errors import InputError
@@ -11,6 +12,7 @@ from mutrate.reading.formats.rough import DASHES, OUT_OF, has_growth, written_ra
 from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.reading.merging import culture_numbers
 from mutrate.schemas.analysis import PlateRows
+from mutrate.schemas.estimate import EstimateRequest
 from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
 from mutrate.workbook import left_blank, tree
@@ -74,6 +76,30 @@ def _count(cell: Cell, threshold: int | None) -> Count:
     return Count(_colonies(cell, HOW_TO_COUNT))
 
 
+def is_readable(content: str | float, kind: str, heading: str, threshold: int | None) -> bool:
+    """Return whether a cell under this heading would be taken, with no refusal."""
+    cell = Cell(PLATES, 0, 0, content)
+    if heading == "count" and (cell.is_blank or _is_lost(cell)):
+        return True
+    fields: Body = {"counts": [0]}
+    try:
+        if heading != "count":
+            path = PER_PLATE[kind][heading]
+            value = sample_settings()[".".join(path)].value(cell)
+            if heading == "volume" and isinstance(value, str):  # it has a unit
+                return True
+            tree.put(fields, path, value, cell)
+        elif kind == TITRE:
+            fields["titre"] = {"counts": [_colonies(cell)]}
+        else:
+            count = _count(cell, threshold)
+            fields["counts"] = [count.least]
+        validated(EstimateRequest, fields)
+    except InputError:
+        return False
+    return True
+
+
 def _titres_in_order(rows: Sequence[Row]) -> list[Row]:
     """Return an assay's titre plates by their numbers, of which none may be repeated."""
     seen: dict[float, Cell] = {}
@@ -121,6 +147,8 @@ class _Gathering:
         self.fault: InputError | None = None  # for which the estimate will refuse the sample
         self._own = tree.plain({name: sample[name] for name in sample if name != "samples"})
         self._top = top
+        self.lost: list[Row] = []  # its selective plates that have no count
+        self.blank_titres: list[Row] = []
         paths = {path for of_kind in PER_PLATE.values() for path in of_kind.values()}
         self._on_assays = {path: tree.find(sample, path) for path in paths}
 
@@ -241,6 +269,32 @@ class _Gathering:
                     )
         return titres
 
+    def as_written(self, rows: Mapping[str, list[Row]]) -> list[PlateRows]:
+        """Return its rows of each kind for the record, when none of them is used."""
+        return [
+            plates
+            for kind, of_kind in rows.items()
+            for plates in self.beside_request(kind, in_order(of_kind, "culture"), [])
+        ]
+
+    def add(self, rows: Mapping[str, list[Row]], *, has_selective: bool) -> list[PlateRows]:
+        """Add its plates of each kind, and return what the request does not say of them."""
+        counted: list[Row] = []
+        selective = in_order(rows[SELECTIVE], "culture")
+        for row in selective:
+            is_lost = row["count"].is_blank or _is_lost(row["count"])
+            (self.lost if is_lost else counted).append(row)
+        if has_selective:
+            self.add_selective(counted)
+        all_titres = _titres_in_order(rows[TITRE])
+        if not self.has_final_cells:
+            self.blank_titres = [row for row in all_titres if row["count"].is_blank]
+        titres = [row for row in all_titres if not row["count"].is_blank]
+        if titres := self.paired(titres, counted, self.lost):
+            self.add_titres(titres)
+        of_selective = self.beside_request(SELECTIVE, selective, counted)
+        return of_selective + self.beside_request(TITRE, all_titres, titres)
+
 
 def _drop_blank_assays(
     assays: Assays, rows_of: Mapping[tuple[int, str], list[Row]]
@@ -258,11 +312,12 @@ def _drop_blank_assays(
 
 
 def read(
-    sheet: ExactSheet, top: Body, assays: Assays | None
+    sheet: ExactSheet, top: Body, assays: Assays | None, failed: Collection[str] = ()
 ) -> tuple[list[PlateRows], list[PassingNote]]:
     """Add the plates to the trees of the request and its samples. Return the rest, and warnings.
 
     An assay whose selective plates are all blank was not done, and is taken out of `assays`.
+    One that has `failed` before may still have a bad cell, which is then noted in `assays`.
     """
     required = ("assay", "plate", "count") if assays else ("plate", "count")
     headings = HEADINGS if assays else HEADINGS[1:]
@@ -286,23 +341,20 @@ def read(
         notes += _drop_blank_assays(assays, rows_of)
     for owner in (top, *(assays.samples.values() if assays else ())):
         gathering = _Gathering(owner, inherited, notes)
-        counted: list[Row] = []
-        lost: list[Row] = []
-        selective = in_order(rows_of[id(owner), SELECTIVE], "culture")
-        for row in selective:
-            is_lost = row["count"].is_blank or _is_lost(row["count"])
-            (lost if is_lost else counted).append(row)
-        left_out += lost
-        if owner is not top or not assays:
-            gathering.add_selective(counted)
-        all_titres = _titres_in_order(rows_of[id(owner), TITRE])
-        if not gathering.has_final_cells:
-            blank_titres += [row for row in all_titres if row["count"].is_blank]
-        titres = [row for row in all_titres if not row["count"].is_blank]
-        if titres := gathering.paired(titres, counted, lost):
-            gathering.add_titres(titres)
-        rest += gathering.beside_request(SELECTIVE, selective, counted)
-        rest += gathering.beside_request(TITRE, all_titres, titres)
+        rows = {kind: rows_of[id(owner), kind] for kind in (SELECTIVE, TITRE)}
+        name: Any = None if owner is top else owner["name"].value
+        if assays and name in failed and rows[SELECTIVE]:
+            on_assays = {field: copy(own) for field, own in owner.items()}
+            assays.as_written[name] = on_assays, gathering.as_written(rows)
+        try:
+            rest += gathering.add(rows, has_selective=owner is not top or not assays)
+        except InputError as error:
+            if assays is None or name not in assays.as_written:
+                raise
+            assays.unread[name] = error
+            continue
+        left_out += gathering.lost
+        blank_titres += gathering.blank_titres
         if gathering.fault:
             if assays is None:
                 raise gathering.fault
@@ -310,9 +362,7 @@ def read(
         if owner is top:
             inherited = tree.plain(top)
     for sample in assays.not_done.values() if assays else ():
-        gathering = _Gathering(sample, inherited, notes)
-        for kind in SELECTIVE, TITRE:
-            rows = in_order(rows_of[id(sample), kind], "culture")
-            rest += gathering.beside_request(kind, rows, [])
+        rows = {kind: rows_of[id(sample), kind] for kind in (SELECTIVE, TITRE)}
+        rest += _Gathering(sample, inherited, notes).as_written(rows)
     notes += left_blank.of_plates("missing_counts", SELECTIVE, left_out)
     return rest, notes + left_blank.of_plates("blank_titres", TITRE, blank_titres)

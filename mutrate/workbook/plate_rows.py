@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from mutrate.schemas.analysis import PlateRows
+from mutrate.schemas.text import validated
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook.assays_sheet import sample_settings
 from mutrate.workbook.cells import number_cell, text_cell
@@ -29,6 +31,7 @@ PER_PLATE: dict[str, dict[str, Path]] = {
     },
 }
 LOST = "NA"
+Cells = dict[str, Content]  # of one plate, by their headings
 Columns = dict[str, list[Content]]
 
 
@@ -88,6 +91,31 @@ def _take_titres(body: Body) -> Columns:
         "count": [LOST if own is None else number_cell(own, as_fraction=False) for own in counts]
     }
     return columns | _take_amounts(body, TITRE, len(counts))
+
+
+def take_as_cells(
+    sample: Body, top: Body, cultures: Sequence[float | None]
+) -> dict[str, list[Cells]]:
+    """Return the cells of a sample's plates of each kind, and remove the lists that they hold."""
+    cells: dict[str, list[Cells]] = {}
+    for kind, columns in (SELECTIVE, _take_selective(sample, top)), (TITRE, _take_titres(sample)):
+        n_plates = len(columns["count"])
+        numbers = list(cultures) if kind == SELECTIVE else list(range(1, n_plates + 1))
+        by_heading: dict[str, Sequence[Content]] = {"culture": numbers, **columns}
+        cells[kind] = [
+            {heading: own[row] for heading, own in by_heading.items() if own[row] is not None}
+            for row in range(n_plates)
+        ]
+    return cells
+
+
+def outside_request(name: str, cells: dict[str, list[Cells]]) -> list[PlateRows]:
+    """Return an assay's plates as the record holds them, when its request has none of them."""
+    return [
+        validated(PlateRows, {"sample": name, "plate": kind, "cultures": [], "left_out": rows})
+        for kind, rows in cells.items()
+        if rows
+    ]
 
 
 def take(top: Body, samples: Sequence[Body], to_fill: dict[str, int] | None = None) -> Sheet:

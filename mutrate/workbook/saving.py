@@ -21,6 +21,7 @@ from mutrate.workbook import (
     settings_sheet,
     several_plates,
     uncounted,
+    unread_assays,
     unread_edits,
     volume_units,
     worksheets,
@@ -54,7 +55,7 @@ def input_sheets(
     analysis = uncounted.with_blank_assays(analysis)
     route = SAVED_ROUTES[analysis.route]
     request = checked_body(analysis.route, analysis.request)
-    record = several_plates.put_back(request, analysis.record)
+    record = unread_assays.put_back(request, several_plates.put_back(request, analysis.record))
     analysis = analysis.model_copy(update={"record": record})
     top = without_idle_nulls(_copy(request))
     samples = top.pop("samples", [])
@@ -65,7 +66,7 @@ def input_sheets(
         sheets = [plate_rows.take(top, samples, blank_plates), mutants_sheet.take(top, samples)]
         if analysis.record.uncounted:
             names = [sample["name"] for sample in samples]
-            sheets[0] = uncounted.with_plates(sheets[0], analysis.record.uncounted, names)
+            sheets[0] = uncounted.with_plates(sheets[0], analysis.record.uncounted, names, unit)
     if route.has_samples:
         exclusions = top.pop("exclude", {}) if route.has_exclusions else None
         sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns))

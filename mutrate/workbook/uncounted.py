@@ -8,6 +8,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import groupby
 
+from mutrate.reading.formats.units import Unit
+from mutrate.reading.typed import volume_text
 from mutrate.schemas.analysis import Analysis, Record, Uncounted
 from mutrate.workbook import left_blank
 from mutrate.workbook.cells import text_cell
@@ -23,14 +25,22 @@ def may_have_blanks(record: Record) -> bool:
     """Return whether a workbook with this record may draw a warning on what is left blank."""
     if (uncounted := record.uncounted) is None:
         return False
-    has_left_out = any(rows.left_out for rows in uncounted.plates)
+    unread = {assay.name for assay in uncounted.unread}
+    has_left_out = any(rows.left_out and rows.sample not in unread for rows in uncounted.plates)
     return has_left_out or uncounted.is_template or bool(uncounted.assays)
 
 
 def fields_on_record(record: Record) -> list[Body]:
     """Return the own fields of each assay that has more of them than its request shows."""
     uncounted = record.uncounted or Uncounted()
-    return [rows.before_adding.fields for rows in uncounted.plates if rows.before_adding]
+    added_up = [rows.before_adding for rows in uncounted.plates if rows.before_adding]
+    volumes = [
+        {"selective": {"volume": cells["volume"]}}
+        for rows in uncounted.plates
+        for cells in rows.left_out
+        if "volume" in cells
+    ]
+    return [assay.fields for assay in (*added_up, *uncounted.unread)] + volumes
 
 
 def _with_design(analysis: Analysis, uncounted: Uncounted) -> Analysis:
@@ -84,7 +94,9 @@ def _culture(plate: Plate) -> float:
     return number if isinstance(number, int | float) else math.inf
 
 
-def with_plates(sheet: Sheet, uncounted: Uncounted, names: Collection[str]) -> Sheet:
+def with_plates(
+    sheet: Sheet, uncounted: Uncounted, names: Collection[str], unit: Unit | None
+) -> Sheet:
     """Return the Plates sheet with its own culture numbers, and the rows that are in no request.
 
     `names` has the assays in order. A route with one sample has none.
@@ -105,7 +117,10 @@ def with_plates(sheet: Sheet, uncounted: Uncounted, names: Collection[str]) -> S
         for plate, number in zip(block, plates.cultures, strict=True):
             plate["culture"] = number
         for cells in plates.left_out:
-            block.append(dict([("assay", owner), ("plate", plates.plate), *cells.items()]))
+            row: Plate = dict([("assay", owner), ("plate", plates.plate), *cells.items()])
+            if unit and isinstance(volume := row.get("volume"), int | float):
+                row["volume"] = volume_text(volume, unit)
+            block.append(row)
         block.sort(key=_culture)
     all_plates = [plate for block in blocks.values() for plate in block]
     used = {*sheet.headings, *(name for plate in all_plates for name in plate if name != "assay")}

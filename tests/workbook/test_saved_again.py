@@ -128,13 +128,6 @@ def test_a_sample_with_a_number_out_of_range_is_mended_in_the_workbook(saved_aga
     assert not opened(mended).record.failed
 
 
-def test_the_plates_of_a_sample_that_could_not_be_read_are_listed(client):
-    counts = b"strain,count\nwt,1\nwt,5\nwt,0\nbad,17\nbad,-4\nbad,23\n"
-    record = opened(client.post("/estimate/file?format=xlsx", content=counts).content).record
-    (listed,) = [step.message for step in record.steps if step.sample == "bad"]
-    assert listed.endswith("17 (B5); -4 (B6); 23 (B7).")
-
-
 def test_notes_that_a_save_would_lose_are_named(client):
     book = Book(client.post("/experiment?format=xlsx", json=EXPERIMENT).content)
     book.book.create_sheet("My notes").append(["by hand"])
