@@ -22,6 +22,8 @@ OF_SELECTIVE_PLATES = (
     "selective",
     "culture_volume",
 )
+OF_TITRE_PLATES = "titre", "culture_volume"
+TITRES_LISTED = "titres_as_counted"
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,18 @@ def single_plates(sample: SamplePlates, mapping: Mapping) -> SinglePlates | None
     inherited = mapping.constants.model_dump(include=set(OF_SELECTIVE_PLATES), exclude_unset=True)
     as_counted = AsCounted(fields=own, inherited=inherited)
     return SinglePlates(merging.culture_numbers(cultures), as_counted)
+
+
+def titre_plates(sample: SamplePlates, mapping: Mapping) -> AsCounted | None:
+    """Return the sample's titre plates, if the mapping is to turn them into exact final cells."""
+    if mapping.titre_error is not False or not sample.titres:
+        return None
+    fields = own_fields(sample, mapping)[0]
+    if not fields.get("titre"):
+        return None
+    own = {name: fields[name] for name in OF_TITRE_PLATES if name in fields}
+    inherited = mapping.constants.model_dump(include=set(OF_TITRE_PLATES), exclude_unset=True)
+    return AsCounted(fields=own, inherited=inherited)
 
 
 def _described(plate: Plate) -> str:
@@ -80,7 +94,7 @@ def titres_as_counted(counted: SamplePlates, used: SamplePlates) -> list[Note]:
     if used.titres:
         return []
     opening = "The titre plates, from which the final cells were worked out"
-    return _notes("titres_as_counted", opening, _all_described(counted.titres))
+    return _notes(TITRES_LISTED, opening, _all_described(counted.titres))
 
 
 def plates_of_failed(sample: SamplePlates) -> list[Note]:

@@ -11,6 +11,7 @@ from mutrate.reading.as_counted import (
     SinglePlates,
     plates_of_failed,
     single_plates,
+    titre_plates,
     titres_as_counted,
 )
 from mutrate.reading.fields import (
@@ -22,6 +23,7 @@ from mutrate.reading.fields import (
     with_constants,
 )
 from mutrate.reading.plates import SamplePlates
+from mutrate.schemas.analysis import AsCounted
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
@@ -43,6 +45,7 @@ class ParsedSample:
     steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
     spare_titre: Fields = field(default_factory=dict)  # amounts for counts that the file lacks
     single_plates: SinglePlates | None = None  # if `fields` have their sums
+    exact_titre: AsCounted | None = None  # if `fields` have its final cells, with no error
     mendable: mending.Mendable | None = None  # as much as was read, if it has an error
 
 
@@ -84,10 +87,11 @@ def _as_plated(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     return merging.with_thresholds(sample, mapping)
 
 
-def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
-    """Return the sample with each culture's plates added up, and its titres as the mapping asks."""
-    has_mean = sample.final_cells_se and "final_cells" in own_fields(sample, mapping)[0]
-    sample = merging.merge_plates(sample, mapping)
+def _with_final_cells(
+    sample: SamplePlates, as_counted: SamplePlates, mapping: Mapping
+) -> SamplePlates:
+    """Return the sample with its final cells exact, or with their error, as the mapping asks."""
+    has_mean = as_counted.final_cells_se and "final_cells" in own_fields(as_counted, mapping)[0]
     if mapping.titre_error is False and sample.selective and assumptions(sample, mapping).titre:
         return merging.worked_out(sample, mapping, "titre", with_se=False)
     if mapping.titre_error and has_mean and sample.value("final_cells_se") is None:
@@ -97,7 +101,8 @@ def _one_plate_a_culture(sample: SamplePlates, mapping: Mapping) -> SamplePlates
 
 def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> ParsedSample:
     as_counted = _as_plated(sample, mapping)
-    sample = _one_plate_a_culture(as_counted, mapping)
+    summed = merging.merge_plates(as_counted, mapping)
+    sample = _with_final_cells(summed, as_counted, mapping)
     fields = own_fields(sample, mapping)[0] | count_fields(sample)
     n_cultures = sample.value("cultures") or mapping.cultures
     if n_zeros := _n_unlisted(sample, n_cultures):
@@ -130,6 +135,7 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
         steps=titres_as_counted(as_counted, sample),
         spare_titre={} if "titre" in fields else titre_amounts(sample),
         single_plates=single_plates(as_counted, mapping),
+        exact_titre=titre_plates(summed, mapping),
     )
 
 
@@ -141,7 +147,8 @@ def _mendable(sample: SamplePlates, mapping: Mapping) -> mending.Mendable | None
     cultures = merging.culture_numbers([plate.culture for plate in sample.selective])
     try:
         sample = mending.plate_by_plate(sample, mapping)
-        parsed = _request(sample, mapping, tries_bench=False)
+        with_titres = mapping.model_copy(update={"titre_error": mapping.titre_error or None})
+        parsed = _request(sample, with_titres, tries_bench=False)
     except InputError:
         return None
     return mending.mendable(sample, cultures, parsed.fields, parsed.notes, mapping)
@@ -159,4 +166,12 @@ def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True)
     mendable = _mendable(sample, mapping)
     steps = [] if mendable else plates_of_failed(sample)
     labels = dict(sample.labels)
-    return ParsedSample(sample.name, labels, error=error, steps=steps, mendable=mendable)
+    is_exact = mendable and mapping.titre_error is False and mendable.fields.get("titre")
+    return ParsedSample(
+        sample.name,
+        labels,
+        error=error,
+        steps=steps,
+        exact_titre=AsCounted() if is_exact else None,
+        mendable=mendable,
+    )

@@ -86,7 +86,7 @@ class PlateRows(Request):
 
 
 class BlankAssay(Request):
-    """An assay whose selective plates are all still blank."""
+    """An assay whose selective plates are all still blank, or one that is excluded from a batch."""
 
     name: f.Name
     position: int = Field(ge=0, le=10**9, description="How many assays stand before it.")
@@ -99,6 +99,12 @@ class UnreadAssay(AsCounted):
 
     name: f.Name
     warnings: list[RecordedWarning] = Field([], description="They apply once it is mended.")
+
+
+class ExactTitre(AsCounted):
+    """The titre plates of an assay whose request has their final cells, with no standard error."""
+
+    name: f.Name
 
 
 class AwaitedExperiment(Request):
@@ -116,6 +122,7 @@ class Uncounted(Request):
     plates: list[PlateRows] = []
     assays: list[BlankAssay] = []
     unread: list[UnreadAssay] = []
+    exact_titres: list[ExactTitre] = []
     experiment: AwaitedExperiment | None = None
     is_template: bool = Field(False, description="If so, a blank volume draws a warning.")
 

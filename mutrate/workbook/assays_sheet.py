@@ -17,7 +17,8 @@ from mutrate.workbook.tree import ABSENT, Body, Read, find
 
 LABEL = "label: "  # before a label's name, which may then be count or rho
 EXCLUDED = "excluded because"
-OWN_HEADINGS = "assay", "number", EXCLUDED
+TITRE_ERROR = "titre_error"  # FALSE takes the final cells of the titre plates as exact
+OWN_HEADINGS = "assay", "number", TITRE_ERROR, EXCLUDED
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Assays:
     exclusions: dict[str, Read]
     notes: list[PassingNote]
     blank_labels: dict[tuple[str, str], Cell]  # by the assay's name, and the label's in lower case
+    exact_titres: list[str]  # the names of those with FALSE under titre_error
     faults: dict[str, str] = field(default_factory=dict)  # why its plates will fail an assay
     not_done: dict[str, Body] = field(default_factory=dict)  # those whose plates are blank
     # Of those that had failed: the tree before any plate was added to it, and the plates' cells.
@@ -62,7 +64,10 @@ def _content(setting: Setting, sample: Body) -> Content:
 
 
 def write(
-    samples: Sequence[Body], exclusions: Mapping[str, str] | None, to_fill: Collection[str] = ()
+    samples: Sequence[Body],
+    exclusions: Mapping[str, str] | None,
+    to_fill: Collection[str] = (),
+    exact_titres: Collection[str] = (),
 ) -> Sheet:
     """Return the sheet. `exclusions` is None if the route has none.
 
@@ -80,6 +85,8 @@ def write(
         contents = [_content(setting, sample) for sample in samples]
         if name in to_fill or any(content is not None for content in contents):
             columns[name] = contents
+    if exact_titres:
+        columns[TITRE_ERROR] = ["FALSE" if own["name"] in exact_titres else None for own in samples]
     if exclusions is not None:
         reasons = [exclusions.get(sample["name"]) for sample in samples]
         columns[EXCLUDED] = [reason and text_cell(reason) for reason in reasons]
@@ -114,6 +121,7 @@ def read(sheet: ExactSheet) -> Assays:
     samples: dict[str, Body] = {}
     exclusions = {}
     blank_labels = {}
+    exact_titres = []
     for row in in_order(list(table.rows()), "number"):
         name = row.filled("assay")
         if name.text in samples:
@@ -121,9 +129,11 @@ def read(sheet: ExactSheet) -> Assays:
         samples[name.text] = _sample(row, settings)
         if not (reason := row[EXCLUDED]).is_blank:
             exclusions[name.text] = Read(reason.text, reason)
+        if not row[TITRE_ERROR].is_blank and not row[TITRE_ERROR].boolean():
+            exact_titres.append(name.text)
         for heading in table.columns:
             if heading.startswith(LABEL) and row[heading].is_blank:
                 blank_labels[name.text, heading.removeprefix(LABEL).casefold()] = row[heading]
     if not samples:
         raise InputError("invalid_workbook", f"Sheet '{ASSAYS}' lists no assay.", ASSAYS)
-    return Assays(samples, exclusions, table.unread_notes(), blank_labels)
+    return Assays(samples, exclusions, table.unread_notes(), blank_labels, exact_titres)

@@ -20,10 +20,12 @@ from mutrate.stats.progress import checkpoint
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
+    exact_titres,
     left_blank,
     mutants_sheet,
     plate_counts,
     reading_sheet,
+    set_aside,
     settings_sheet,
     several_plates,
     tree,
@@ -122,6 +124,8 @@ def _gather(
     samples = list(assays.samples.values()) if assays else []
     settings.check("samples", len(samples), "assays", "Split the workbook.", ASSAYS)
     names = list(assays.samples) if assays else []
+    if assays and not route.has_exclusions:
+        record = set_aside.take_out(assays, record)
     plates: list[PlateRows] = []
     failed = {sample.sample for sample in record.failed}
     if route.has_plates:
@@ -146,10 +150,6 @@ def _gather(
     record = unread_assays.hold_back(top, assays, record, _check_sample)
     samples = list(assays.samples.values())  # without those that were left blank
     for name, reason in assays.exclusions.items():
-        if not route.has_exclusions:
-            raise reason.cell.error(
-                "cannot be used: only an experiment excludes assays. Delete this assay's rows"
-            )
         tree.put(top, ("exclude", name), reason, reason.cell)
     for sample in samples:  # in a request, a bad value would only fail its own sample
         checkpoint()
@@ -159,6 +159,7 @@ def _gather(
     by_plate = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, by_plate)
     request, record, on_sums = several_plates.add_up_all(top, assays, record)
+    record = exact_titres.work_out_all(request, assays.exact_titres, record)
     return request, tree.plain(figure), record, notes + on_sums, Places(top, assays)
 
 

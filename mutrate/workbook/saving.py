@@ -14,6 +14,7 @@ from mutrate.settings import Settings
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
+    exact_titres,
     mutants_sheet,
     opening,
     plate_rows,
@@ -52,10 +53,12 @@ def input_sheets(
     blank_columns: Collection[str] = (),
 ) -> list[Sheet]:
     """Return the sheets that are read back. Each takes its part, and Settings has the rest."""
+    reasons = uncounted.reasons_of(analysis)
     analysis = uncounted.with_blank_assays(analysis)
     route = SAVED_ROUTES[analysis.route]
     request = checked_body(analysis.route, analysis.request)
-    record = unread_assays.put_back(request, several_plates.put_back(request, analysis.record))
+    record, exact = exact_titres.put_back(request, analysis.record)
+    record = unread_assays.put_back(request, several_plates.put_back(request, record))
     analysis = analysis.model_copy(update={"record": record})
     top = without_idle_nulls(_copy(request))
     samples = top.pop("samples", [])
@@ -68,8 +71,8 @@ def input_sheets(
             names = [sample["name"] for sample in samples]
             sheets[0] = uncounted.with_plates(sheets[0], analysis.record.uncounted, names, unit)
     if route.has_samples:
-        exclusions = top.pop("exclude", {}) if route.has_exclusions else None
-        sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns))
+        exclusions = top.pop("exclude", {}) if route.has_exclusions else reasons or None
+        sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns, exact))
     top["figure"] = without_idle_nulls(body_of(validated(route.figure_options, analysis.figure)))
     sheets.append(settings_sheet.write(route.settings, top, whole=request))
     if _was_template(analysis):

@@ -40,7 +40,9 @@ def fields_on_record(record: Record) -> list[Body]:
         for cells in rows.left_out
         if "volume" in cells
     ]
-    return [assay.fields for assay in (*added_up, *uncounted.unread)] + volumes
+    excluded = [assay.fields for assay in uncounted.assays if assay.excluded_because]
+    others = [assay.fields for assay in (*added_up, *uncounted.unread, *uncounted.exact_titres)]
+    return volumes + excluded + others
 
 
 def _with_design(analysis: Analysis, uncounted: Uncounted) -> Analysis:
@@ -87,6 +89,14 @@ def with_blank_assays(analysis: Analysis) -> Analysis:
     if exclusions:
         request["exclude"] = exclusions
     return analysis.model_copy(update={"request": request})
+
+
+def reasons_of(analysis: Analysis) -> dict[str, str]:
+    """Return why each of the assays that are outside the request is excluded, if it is."""
+    assays = analysis.record.uncounted.assays if analysis.record.uncounted else []
+    names = {sample.get("name") for sample in analysis.request.get("samples", ())}
+    reasons = {assay.name: assay.excluded_because for assay in assays if assay.name not in names}
+    return {name: reason for name, reason in reasons.items() if reason}
 
 
 def _culture(plate: Plate) -> float:

@@ -200,11 +200,14 @@ def test_a_named_tally_and_an_exclusion_are_edited_in_one_place():
     assert opened(book.content).request == expected
 
 
-def test_only_an_experiment_excludes():
+def test_a_comparison_leaves_out_an_excluded_assay_but_needs_one():
     book = Book(written({"samples": PLAIN["samples"]}, "/compare"))
     cell = book.cell("Assays", "excluded because", assay="wt 1")
     cell.value = "dropped"
-    assert_refused(book, cell, "only an experiment")
+    assert opened(book.content).request["samples"] == PLAIN["samples"][1:]
+    cell = book.cell("Assays", "excluded because", assay="mut 1")
+    cell.value = "dropped"
+    assert_refused(book, cell, "excludes the last assay")
 
 
 def test_an_edit_without_effect_is_warned_of(book):

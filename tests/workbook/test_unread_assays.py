@@ -29,6 +29,7 @@ CASES = {
     "crowded": (ROWS, {}, "TNTC", "count", "TNTC", ">300", ">300"),
     "fraction": (AMOUNTS, {}, "0.2x", "fraction", "0.2x", 0.2, 0.2),
     "titre": (TITRES, {"titre_error": True}, "TNTC", "count", "TNTC", 230, 230),
+    "exact titre": (TITRES, {}, "TNTC", "count", "TNTC", 230, 230),
     "several plates": (CULTURES, BY_CULTURE, "1o", "count", "1o", 10, 10),
     "no multiple": (MULTIPLIED, {"multiplied_by": 10}, "35", "count", "35 (?)", 350, 35),
 }

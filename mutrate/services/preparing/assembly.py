@@ -17,6 +17,7 @@ from mutrate.services.preparing.source import Source
 from mutrate.services.routes import ROUTES
 from mutrate.settings import Settings
 from mutrate.stats.notes import Note
+from mutrate.workbook import set_aside
 
 
 def check_exclusions(samples: Sequence[Sample], inputs: PrepareInputs, remarks: Remarks) -> None:
@@ -61,12 +62,12 @@ class Assembly:
             if error := sample.error:
                 message = shorten(error.message, LONGEST_MESSAGE)
                 failed.append(UnreadSample(sample=sample.name, code=error.code, message=message))
-        if not self._can_exclude:
-            warnings += recorded(
-                Note("assays_excluded", f"'{name}' is excluded as asked: {reason}")
-                for name, reason in self.inputs.exclude.items()
-            )
-        return self.source.record.model_copy(update={"warnings": warnings, "failed": failed})
+        record = self.source.record.model_copy(update={"warnings": warnings, "failed": failed})
+        for position, sample in enumerate(() if self._can_exclude else self.samples):
+            if reason := self.inputs.exclude.get(sample.name):
+                body = {"name": sample.name, "labels": sample.labels, "counts": []}
+                record = set_aside.with_assay(record, body | sample.fields(), position, reason)
+        return record
 
     def _request(self, settings: Settings, remarks: Remarks) -> dict[str, Any]:
         """Return the request, which its route has checked and costed, but not run."""

@@ -1,0 +1,85 @@
+"""Excluded assays of a route that has no `exclude`, such as a comparison.
+
+They keep their rows and their reasons in the workbook. The request lacks them, and the record has
+them as it has blank assays.
+"""
+
+from contextlib import suppress
+
+from mutrate.errors import InputError
+from mutrate.schemas.analysis import BlankAssay, Record, RecordedWarning, Uncounted
+from mutrate.schemas.batch import NamedSample
+from mutrate.schemas.text import validated
+from mutrate.workbook import exact_titres, plate_rows, several_plates, unread_assays
+from mutrate.workbook.assays_sheet import Assays
+from mutrate.workbook.inheritance import with_inherited
+from mutrate.workbook.routes import body_of
+from mutrate.workbook.tree import Body
+
+EXCLUDED = "assays_excluded"
+
+
+def _opening_words(name: str) -> str:
+    return f"'{name}' is excluded as asked: "
+
+
+def warning_on(name: str, reason: str) -> RecordedWarning:
+    """Return the warning that an assay is left out."""
+    return RecordedWarning(code=EXCLUDED, message=_opening_words(name) + reason)
+
+
+def take_out(assays: Assays, record: Record) -> Record:
+    """Take the excluded assays from those that are used, and return the record that says so."""
+    if assays.samples.keys() <= assays.exclusions.keys():
+        last = list(assays.exclusions.values())[-1]
+        raise last.cell.error("excludes the last assay that was left. Keep one at least")
+    on_these = tuple(map(_opening_words, assays.samples))
+    warnings = [
+        own
+        for own in record.warnings
+        if own.code != EXCLUDED or not own.message.startswith(on_these)
+    ]
+    for name, reason in assays.exclusions.items():
+        assays.not_done[name] = assays.samples.pop(name)
+        warnings.append(warning_on(name, reason.value))
+    return record.model_copy(update={"warnings": warnings})
+
+
+def _as_counted(sample: Body, record: Record) -> tuple[Body, Uncounted, bool]:
+    """Return a sample with what the record has of it, its rows, and whether its titre is exact."""
+    alone: Body = {"samples": [sample]}
+    record, exact_names = exact_titres.put_back(alone, record)
+    record = unread_assays.put_back(alone, several_plates.put_back(alone, record))
+    whole = with_inherited(sample, alone, alone.keys() - {"samples"})
+    return whole, record.uncounted or Uncounted(), bool(exact_names)
+
+
+def with_assay(record: Record, sample: Body, position: int, reason: str) -> Record:
+    """Return the record with an excluded sample, whose fields include all its bench values."""
+    name = sample["name"]
+    uncounted = record.uncounted or Uncounted()
+    with suppress(InputError):  # no workbook could hold it, and its warning still names it
+        checked = body_of(validated(NamedSample, sample | {"counts": sample["counts"] or [0]}))
+        own_rows = [rows for rows in uncounted.plates if rows.sample == name]
+        own = record.model_copy(
+            update={"uncounted": uncounted.model_copy(update={"plates": own_rows})}
+        )
+        fields, kept, is_exact = _as_counted(checked | {"counts": sample["counts"]}, own)
+        cells = plate_rows.take_as_cells(fields, {}, range(1, len(fields["counts"]) + 1))
+        for rows in kept.plates:
+            plates = cells[rows.plate]
+            if len(plates) == len(rows.cultures):
+                for plate, number in zip(plates, rows.cultures, strict=True):
+                    plate["culture"] = "" if number is None else number
+                plates += [dict(left_out.items()) for left_out in rows.left_out]
+        del fields["name"]
+        assay = BlankAssay(name=name, position=position, fields=fields, excluded_because=reason)
+        others = [rows for rows in uncounted.plates if rows.sample != name]
+        update = {
+            "plates": others + plate_rows.outside_request(name, cells),
+            "assays": [*uncounted.assays, assay],
+            "unread": [assay for assay in uncounted.unread if assay.name != name],
+            "exact_titres": [own for own in uncounted.exact_titres if own.name != name or is_exact],
+        }
+        record = record.model_copy(update={"uncounted": uncounted.model_copy(update=update)})
+    return record.model_copy(update={"warnings": [*record.warnings, warning_on(name, reason)]})

@@ -1,0 +1,65 @@
+"""Exact titres and excluded assays have rows in the workbook, though no request holds them."""
+
+import json
+
+import pytest
+
+from tests.workbook.books import SEVERAL_PLATES, Book, opened
+
+TITRES = b"""strain,plate,fraction,CFU
+wt,ns,1e-6,210
+wt,ns,1e-6,190
+wt,s,.5,3
+wt,s,.5,41
+mut,ns,1e-6,100
+mut,s,.5,70
+mut,s,.5,120
+"""
+
+
+def from_page(client, content, **inputs):
+    files = {"file": ("a.xlsx" if content[:2] == b"PK" else "a.csv", content)}
+    prepared = client.post("/analysis/prepare", files=files, data={"inputs": json.dumps(inputs)})
+    assert prepared.json()["problems"] == []
+    return client.post("/analysis/save", json=prepared.json()["analysis"]).content
+
+
+def test_titre_plates_that_give_exact_final_cells_are_rows(client):
+    first = client.post("/estimate/file?format=xlsx", content=TITRES).content
+    again = client.post("/analysis/rerun?format=xlsx", content=first).content
+    assert client.post("/analysis/rerun", content=first).json()["warnings"] == []
+    for content in first, again, from_page(client, first), from_page(client, TITRES):
+        book = Book(content)
+        book.count("wt", 2, "titre").value = 290
+        analysis = opened(book.content)
+        wt = analysis.request["samples"][0]
+        assert wt["final_cells"] == pytest.approx(2.5e8)
+        assert not wt.keys() & {"titre", "final_cells_se"}
+        assert "titres_as_counted" not in [step.code for step in analysis.record.steps]
+
+
+def test_final_cells_that_were_changed_win_over_the_titre_plates(client):
+    first = client.post("/estimate/file?format=xlsx", content=TITRES).content
+    analysis = client.post("/analysis/open", content=first).json()
+    analysis["request"]["samples"][0]["final_cells"] = 7e8
+    again = opened(client.post("/analysis/save", json=analysis).content)
+    assert again.request["samples"][0]["final_cells"] == 7e8
+    assert "final_cells_only" in [step.code for step in again.record.steps]
+
+
+@pytest.mark.parametrize(
+    ("text", "reading"), [(TITRES, {}), (SEVERAL_PLATES, {"column_roles": {"culture": "culture"}})]
+)
+def test_an_assay_that_is_excluded_from_a_batch_keeps_its_plates(client, text, reading):
+    inputs = {"reading": reading, "design": {"route": "/estimate/batch"}}
+    whole = from_page(client, text, **inputs)
+    without = from_page(client, text, **inputs, exclude={"wt": "contaminated"})
+    for content in without, from_page(client, without):
+        analysis = opened(content)
+        assert [sample["name"] for sample in analysis.request["samples"]] == ["mut"]
+        assert [own.code for own in analysis.record.warnings].count("assays_excluded") == 1
+        book = Book(content)
+        book.cell("Assays", "excluded because", assay="wt").value = None
+        analysis = opened(book.content)
+        assert analysis.request == opened(whole).request
+        assert "assays_excluded" not in [own.code for own in analysis.record.warnings]
