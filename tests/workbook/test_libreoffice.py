@@ -44,7 +44,8 @@ def test_a_save_changes_nothing_and_gives_a_formula_its_value(client, tmp_path, 
     cell = with_formula.count("wt 1", 3)
     cell.number_format, cell.value = "General", "=2*3"
     options = {"format": "xlsx", "column_roles": '{"culture": "culture"}'}
-    several = client.post("/estimate/file", params=options, content=SEVERAL_PLATES).content
+    text = SEVERAL_PLATES + b"bad,a,#DIV/0!,0.1,2e8\nbad,a,=1+1,0.1,2e8\n"
+    several = client.post("/estimate/file", params=options, content=text).content
     saved = saved_again(
         tmp_path,
         format,

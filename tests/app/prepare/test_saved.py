@@ -115,6 +115,9 @@ def test_a_prepared_analysis_is_saved_and_reopened_with_its_record(prepare, save
         analysis["record"][name] for name in ("files", "warnings", "steps", "corrections", "failed")
     )
     reopened = prepare(save(**analysis))
+    (failure,) = reopened["analysis"]["record"]["failed"]
+    failure["message"], _, in_workbook = failure["message"].partition(" In the workbook: ")
+    assert in_workbook.startswith("Sheet 'Plates', cell D9: '-4'")
     assert reopened["analysis"] == analysis
     assert reopened["saved_with"]
 
