@@ -105,7 +105,9 @@ def test_the_readers_warnings_and_failures_outlast_two_saves(client, rerun):
     assert "missing_cultures" in codes(answer["samples"][0])
     first = client.post("/estimate/file?format=xlsx", content=UNTIDY).content
     again = rerun(rerun(first, "xlsx"))
-    assert again["samples"][2].pop("error")["detail"] == answer["samples"][2].pop("error")["detail"]
+    first_cause = answer["samples"][2].pop("error")["detail"]
+    cause = again["samples"][2].pop("error")["detail"]
+    assert cause.startswith(f"{first_cause} In the workbook: Sheet 'Plates', cell D9: '-1'")
     assert again == answer
 
 
