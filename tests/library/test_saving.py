@@ -37,7 +37,11 @@ def test_a_clients_result_keeps_the_reading_and_saves_without_the_server(server,
         result.save(path)
         again = client.rerun(path)
     again.save(path)
-    assert str(mutrate.rerun(path)) == str(result)
+    last = mutrate.rerun(path)
+    error = last.samples[2].error
+    error.detail, _, in_workbook = error.detail.partition(" In the workbook: ")
+    assert in_workbook.startswith("Sheet 'Plates', cell D9: '-1'")
+    assert str(last) == str(result)
     assert "bad failed" in str(result)
 
 
