@@ -13,6 +13,7 @@ import numpy as np
 import mutrate
 from benchmarks import laboratory
 from benchmarks.common import HERE, WORKLOADS, boe, jiang, print_header, print_row, timed
+from mutrate.stats.fitting import methods
 from mutrate.stats.fitting.result import Tuning
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference import scan
@@ -165,7 +166,14 @@ def delta_scan(body: Body) -> None:
             row.alpha for row in scan.scan(sample_of(body | {"rho": None}), deltas, "gf", Tuning())
         ]
 
-    race("61-point δ-scan, `boe`", alphas, body | {"task": "scan", "deltas": deltas}, ["flan"])
+    def alphas_without_distances() -> list[float]:
+        sample = sample_of(body | {"rho": None})
+        fits = (methods.fit(sample.holding(delta=delta), "gf", Tuning()) for delta in deltas)
+        return [fit.model.alpha for fit in fits]
+
+    job = body | {"task": "scan", "deltas": deltas}
+    race("61-point δ-scan with both distances, `boe`", alphas, job, ["flan"])
+    race("Its 61 fits alone, which are all that flan does", alphas_without_distances, job, ["flan"])
 
 
 def batch() -> None:

@@ -125,7 +125,7 @@ def _refit(replicates: Sequence[Sample], options: Options) -> Iterator[Refit | M
                 model = methods.fit(replicate, options.method, options.tuning).model
             distance = 0.0
             if options.goodness_of_fit:
-                distance = goodness.cdf_distance(replicate.cultures, model)
+                distance = goodness.CdfDistance(replicate.cultures)(model)
         except NO_ESTIMATE as error:
             yield error
         else:

@@ -177,7 +177,7 @@ class Inference:
         return bootstrap.run(self._sample, model, self._options)
 
     def _goodness_of_fit(self) -> Test:
-        distance = goodness.cdf_distance(self._sample.cultures, self._point.model)
+        distance = goodness.CdfDistance(self._sample.cultures)(self._point.model)
         p_value = self._replicates.p_value(distance) if self._replicates else 1.0
         return Test("bootstrap", distance, p_value)
 

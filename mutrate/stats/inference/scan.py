@@ -28,6 +28,7 @@ def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning
     _, b = empirical_pgf.with_scale(cultures, tuning)
     pgf_distance = empirical_pgf.PgfDistance(cultures, b)
     has_pgf = empirical_pgf.is_readable(cultures, pgf_distance.log_z)
+    cdf_distance = goodness.CdfDistance(cultures, for_many_models=True)
 
     def row(delta: float) -> ScanRow:
         fit = methods.fit(sample.holding(delta=delta), method, tuning)
@@ -36,7 +37,7 @@ def scan(sample: Sample, deltas: Sequence[float], method: Method, tuning: Tuning
             alpha=fit.model.alpha,
             rho=fit.model.rho,
             pgf_distance=pgf_distance(fit.model) if has_pgf else None,
-            cdf_distance=goodness.cdf_distance(cultures, fit.model),
+            cdf_distance=cdf_distance(fit.model),
             log_likelihood=fit.log_likelihood,
         )
 

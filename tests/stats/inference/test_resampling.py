@@ -16,11 +16,14 @@ from mutrate.stats.model.parameters import Model
 from tests.support import COUNTS, codes, draw
 
 
-def test_cdf_distance_is_the_largest_gap_between_the_cdfs():
-    model, counts = Model(3, 1.2, 0.1), draw(Model(4), 200, 1)
+@pytest.mark.parametrize("for_many_models", [False, True])
+def test_cdf_distance_is_the_largest_gap_between_the_cdfs(for_many_models):
+    counts = draw(Model(4), 200, 1)
     k = np.arange(counts.max() + 1)
-    expected = np.abs((counts <= k[:, None]).mean(axis=1) - LDD(model).cdf(k)).max()
-    assert goodness.cdf_distance(Cultures(counts), model) == pytest.approx(expected, abs=1e-7)
+    distance = goodness.CdfDistance(Cultures(counts), for_many_models)
+    for model in Model(3, 1.2, 0.1), Model(4, 0.3), Model(60, 0.9, 0.2):
+        expected = np.abs((counts <= k[:, None]).mean(axis=1) - LDD(model).cdf(k)).max()
+        assert distance(model) == pytest.approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize("method", ["ml", "gf", "fixed_point"])
