@@ -221,10 +221,8 @@ def scaling(samples: dict[str, Body], times: dict[str, float]) -> None:
         timed(lambda n=n: estimate(many.subset(np.arange(n)), Options()))
         for n in 10 ** np.arange(2, 6)
     ]
-    row(
-        "Ten times the cultures, α = 1,000, worst step from 100 to 100,000",
-        max(np.divide(spent[1:], spent[:-1])),
-    )
+    for n, step in zip(10 ** np.arange(2, 5), np.divide(spent[1:], spent[:-1]), strict=True):
+        row(f"From {n:,} to {10 * n:,} cultures, α = 1,000", step)
     tracemalloc.start()
     estimate(many, Options())
     row(

@@ -24,8 +24,9 @@ FINE = 1e-9
 ROUGH = 1e-4
 # So few mutations expected on all the plates together are as good as α = 0.
 NO_MUTATIONS = 1e-10
-# Tables are kept for the length of a fit only while they take a few megabytes in all.
-MOST_KEPT_COUNTS = 2000
+# The quadrature weights of a distinct count take up to 10 kB. Kept for the length of a fit, they
+# make it about six times as fast. So many take up to 100 MB, and more are not kept.
+MOST_KEPT_COUNTS = 10_000
 MOST_KEPT_TABLES = 16
 FEWEST_KEPT_TABLES = 4
 FRACTIONS_PER_TABLE = 8  # so many distinct plated fractions take the room of one more table
@@ -45,8 +46,9 @@ def _plated(table: FrequencyTable, keep: bool) -> PlatedCounts | PlatedRanges:
 class PreparedCounts:
     """The part of a likelihood that depends on the cultures alone, and so serves every model."""
 
-    def __init__(self, cultures: Cultures) -> None:
+    def __init__(self, cultures: Cultures, most_kept_counts: int = MOST_KEPT_COUNTS) -> None:
         self.cultures = cultures
+        self._most_kept_counts = most_kept_counts
 
     @lazy
     def frequencies(self) -> Floats:
@@ -56,7 +58,7 @@ class PreparedCounts:
     @lazy
     def plated_counts(self) -> list[PlatedCounts | PlatedRanges]:
         """Return the counts of each frequency table."""
-        keep = self.frequencies.size <= MOST_KEPT_COUNTS
+        keep = self.frequencies.size <= self._most_kept_counts
         return [_plated(table, keep) for table in self.cultures.frequency_tables]
 
     @lazy

@@ -29,6 +29,9 @@ SCORES_NOTE = Note(
     " use it.",
 )
 
+# An experiment holds the tabulated profiles of all its assays at once, so each keeps few weights.
+MOST_KEPT_COUNTS_IN_TABLE = 200
+
 
 class FitProfiles:
     """The likelihood round a fit. Each part is computed when it is first asked for."""
@@ -97,7 +100,8 @@ class FitProfiles:
         It has a likelihood of its own, which holds no table of probabilities until it is needed.
         """
         sample = self.fit.sample
-        likelihood = LogLikelihood(PreparedCounts(sample.cultures), sample.family)
+        counts = PreparedCounts(sample.cultures, MOST_KEPT_COUNTS_IN_TABLE)
+        likelihood = LogLikelihood(counts, sample.family)
         exact = self._alpha_profile(likelihood, MODE_TOLERANCE)
         # Where a nuisance parameter reaches the end of its range, the profile has a corner.
         tolerance = PROFILE_TOLERANCE if self.fit.mode.nuisance else SMOOTH_TOLERANCE

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from mutrate.stats.fitting import likelihood
 from mutrate.stats.fitting.resampling import resample
 from mutrate.stats.fitting.sample import Sample
 from mutrate.stats.inference.estimate import estimate
@@ -228,3 +229,13 @@ def test_all_censored_has_only_a_lower_bound():
     alpha = estimate(sample, Options()).parameters["alpha"]
     assert (alpha.value, alpha.se, alpha.ci_high) == (None, None, None)
     assert 0 < alpha.ci_low < 300
+
+
+@pytest.mark.parametrize("most_kept_counts", [0, likelihood.MOST_KEPT_COUNTS])
+def test_a_large_samples_likelihood_is_the_sum_of_its_log_probabilities(most_kept_counts):
+    model = Model(3000, 0.9, 0.1)
+    counts = draw(model, 2500, 3)
+    sample = Sample.from_fields(counts, rho=model.rho, delta=model.delta)
+    prepared = likelihood.PreparedCounts(sample.cultures, most_kept_counts)
+    found, _, _ = likelihood.LogLikelihood(prepared, sample.family).given(()).at(np.log(3000))
+    assert found == pytest.approx(LDD(model).logpmf(counts).sum(), abs=1e-6)
