@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from mutrate.spelling import printable
+
 SHOWN_CHARACTERS = 60  # of a user's value in a message: enough to find it, never a huge echo
 NO_CLEAR_MODE = (
     "The likelihood has no clear peak for these counts. Check them and cv, and give as numbers any"
@@ -22,6 +24,13 @@ class MutrateError(Exception):
         self.questions: Sequence[Any] = []
         self.mapping: dict[str, Any] | None = None
         self.cells: Sequence[Any] = []
+
+    def __str__(self) -> str:
+        """Return the message as it can be printed here. `detail` has its exact characters."""
+        return printable(super().__str__())
+
+    def __repr__(self) -> str:
+        return printable(super().__repr__())
 
     def __reduce__(self) -> tuple[object, ...]:
         """So that a refusal can come back from another process."""

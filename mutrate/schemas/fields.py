@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
+from mutrate.spelling import printable
 from mutrate.stats.model import parameters as ranges
 from mutrate.version import __version__
 
@@ -25,6 +26,11 @@ class Response(BaseModel):
     model_config = ConfigDict(
         from_attributes=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
     )
+
+    def __repr_str__(self, join_str: str) -> str:
+        """Return the fields for `str` and `repr`, in characters that can be printed here."""
+        fields = super().__repr_str__(join_str)
+        return printable(fields, in_names=set(fields))  # any of them may hold a user's name
 
 
 class Notice(Response):
