@@ -5,6 +5,7 @@ from pathlib import Path
 
 # Before NumPy loads, here and in every child: idle BLAS threads spin on the other workers' cores.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["COLUMNS"] = "0"  # so that no output is wrapped to the width of the developer's terminal
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings

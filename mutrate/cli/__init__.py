@@ -10,6 +10,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from mutrate.cli.arguments import parse
+from mutrate.cli.streams import say, spell_what_cannot_be_written
 from mutrate.errors import MutrateError
 
 FAILED = 1
@@ -25,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.pop("MPLBACKEND", None)  # a notebook's, which may not exist here; files need none
     # Set before NumPy loads, this spares it a team of idle BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:  # the process is ours
+        spell_what_cannot_be_written()
     arguments = _parse_own_command_line() if argv is None else parse(argv)
     from mutrate.settings import Settings
 
@@ -34,14 +37,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MutrateError as error:
         from mutrate.cli.wording import for_command
 
-        print(f"mutrate: {for_command(error.detail, arguments)}", file=sys.stderr)
+        say(for_command(error.detail, arguments))
         return FAILED
     except BrokenPipeError:  # as in `mutrate simulate … | head`
         # Python flushes the output as it exits, which would break the pipe a second time.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except OSError as error:
-        print(f"mutrate: {_describe_os_error(error)}", file=sys.stderr)
+        say(_describe_os_error(error))
         return FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -64,6 +67,9 @@ def _parse_own_command_line() -> Namespace:
 def _describe_os_error(error: OSError) -> str:
     """Return the cause without its number, after the name of the file if there is one."""
     cause = error.strerror or str(error)
+    if isinstance(error, PermissionError) and error.filename and os.path.isfile(error.filename):
+        # Windows gives this error too for a file that another program has open.
+        cause += ". If the file is open in Excel or another program, close it and try again."
     if error.filename:
         return f"{error.filename}: {cause}"
     return cause

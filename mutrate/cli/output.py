@@ -1,10 +1,15 @@
 """Where an answer goes, and in which format."""
 
+import json
+import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TextIO
 
+from mutrate.cli.streams import is_utf_8, say
 from mutrate.cli.wording import for_command
 from mutrate.errors import InputError
 from mutrate.reports import readable, summary
@@ -53,20 +58,27 @@ def write(answer: Answer, analysis: Callable[[], Analysis], arguments: Namespace
     `analysis` returns what gave the answer, which a workbook holds too.
     """
     format = _output_format(arguments)
-    if format == "xlsx":
-        content = saving.workbook_of(analysis(), answer, Settings.current())
-    else:
-        content = _content(answer, format)
-    if arguments.output:
-        arguments.output.write_bytes(content)
-    else:
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
     table_on_screen = format == "table" and not arguments.output
+    if table_on_screen:
+        print(_table(answer, sys.stdout), end="", flush=True)
+    elif arguments.output:
+        arguments.output.write_bytes(_content(answer, analysis, format))
+    else:
+        _write_to_standard_output(_content(answer, analysis, format), format)
     if format == "csv" and isinstance(answer, BatchAnswer) and spectra_of(answer):
-        print(f"mutrate: {KINDS_NOT_IN_CSV}", file=sys.stderr)
+        say(KINDS_NOT_IN_CSV)
     for remark in _remarks(answer, table_on_screen, arguments):
-        print(f"mutrate: {remark}", file=sys.stderr)
+        say(remark)
+
+
+def _write_to_standard_output(content: bytes, format: str) -> None:
+    """Write a file's bytes as they are, since as text Windows would double a CSV's line ends."""
+    if format == "json" and not is_utf_8(sys.stdout):
+        # JSON's own escapes are read rightly whichever encoding the reader assumes.
+        escaped = re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], content.decode())
+        content = escaped.encode()
+    sys.stdout.buffer.write(content)
+    sys.stdout.buffer.flush()
 
 
 def _output_format(arguments: Namespace) -> str:
@@ -111,20 +123,22 @@ def _check_output_paths(arguments: Namespace) -> None:
             raise InputError("invalid_input", f"{flag} {path}: there is no folder {path.parent}.")
 
 
-def _content(answer: Answer, format: str) -> bytes:
+def _content(answer: Answer, analysis: Callable[[], Analysis], format: str) -> bytes:
     """Return the bytes of the answer in this format."""
+    if format == "xlsx":
+        return saving.workbook_of(analysis(), answer, Settings.current())
     if format == "table":
-        return _table(answer).encode()
+        return _table(answer).replace("\n", os.linesep).encode()
     content = downloads.render(answer, format).content
     if format == "json":
         content += b"\n"
     return content
 
 
-def _table(answer: Answer) -> str:
+def _table(answer: Answer, stream: TextIO | None = None) -> str:
     """Return the answer as text. A simulation is only its counts, so that they can be read back."""
     if not isinstance(answer, SimulateAnswer):
-        return readable.text(answer)
+        return readable.text(answer, stream)
     lines = [f"{culture}\t{count}\n" for culture, count in enumerate(answer.counts, start=1)]
     return "culture\tcount\n" + "".join(lines)
 

@@ -1,43 +1,53 @@
 """An answer's summary as text for a terminal, or as HTML for a notebook."""
 
-import textwrap
-from collections.abc import Iterable
+import sys
+from functools import partial
 from html import escape
+from typing import TextIO
 
 from tabulate import tabulate
 
+from mutrate.reports import terminal
 from mutrate.reports.messages import failures_of, warnings_of
 from mutrate.reports.summary import Summary, summary_of
 from mutrate.reports.summary_tables import Table
 from mutrate.schemas.fields import Answer
+from mutrate.spelling import encoding_of, spelt
 
-WIDTH = 100  # characters in a line of sentences
 SHOWN_ROWS = 200  # of a table in a notebook or at a prompt
 
 
-def _tabulated(rows: Table, table_format: str = "simple") -> str:
-    """Return the table in one of tabulate's formats, with its numbers left as they are written."""
-    return tabulate(rows, headers="keys", tablefmt=table_format, disable_numparse=True)
+def _characters_of_names(answer: Answer) -> set[str]:
+    """Return the characters in the names that the user gave to samples and groups."""
+    named = [answer, *getattr(answer, "samples", ()), *getattr(answer, "groups", ())]
+    return set("".join(getattr(item, "name", None) or "" for item in named))
 
 
-def _wrapped(sentences: Iterable[str]) -> str:
-    """Return the sentences, each starting a line and indented where it runs on."""
-    return "\n".join(
-        textwrap.fill(sentence, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-        for sentence in sentences
-    )
-
-
-def _paragraphs(parts: Iterable[str]) -> str:
-    """Return the parts that are not empty, with a blank line between them."""
+def _as_text(
+    answer: Answer, tables: list[Table], paragraphs: list[list[str]], stream: TextIO | None
+) -> str:
+    """Return the tables and then the paragraphs, in the stream's width and characters."""
+    width = None if stream is None else terminal.width_of(stream)
+    spell = partial(spelt, encoding=encoding_of(stream), in_names=_characters_of_names(answer))
+    parts = []
+    for rows in tables:
+        spelt_rows = [
+            {spell(heading): spell(cell) for heading, cell in row.items()} for row in rows
+        ]
+        parts.append(terminal.table(spelt_rows, width))
+    for sentences in paragraphs:
+        parts.append("\n".join(terminal.sentence(spell(sentence), width) for sentence in sentences))
     return "\n\n".join(part for part in parts if part)
 
 
-def text(answer: Answer) -> str:
-    """Return the summary for a terminal: every row, then the sentences and the warnings."""
+def text(answer: Answer, stream: TextIO | None = None) -> str:
+    """Return the whole summary: every row, then the sentences and the warnings.
+
+    It suits the stream on which it will be shown. Without one, it is for a file in UTF-8.
+    """
     summary = summary_of(answer)
-    tables = [_tabulated(rows) for rows in summary.tables]
-    return _paragraphs([*tables, _wrapped(summary.sentences), _wrapped(warnings_of(answer))]) + "\n"
+    paragraphs = [summary.sentences, list(warnings_of(answer))]
+    return _as_text(answer, summary.tables, paragraphs, stream) + "\n"
 
 
 def _abridged(answer: Answer) -> Summary:
@@ -57,13 +67,15 @@ def _abridged(answer: Answer) -> Summary:
 def prompt(answer: Answer) -> str:
     """Return the abridged summary as text, for Python's prompt."""
     summary = _abridged(answer)
-    tables = [_tabulated(rows) for rows in summary.tables]
-    return _paragraphs([*tables, _wrapped(summary.sentences)])
+    return _as_text(answer, summary.tables, [summary.sentences], sys.stdout)
 
 
 def html(answer: Answer) -> str:
     """Return the abridged summary as HTML, for a notebook."""
     summary = _abridged(answer)
-    tables = [_tabulated(rows, "html") for rows in summary.tables]
+    tables = [
+        tabulate(rows, headers="keys", tablefmt="html", disable_numparse=True)
+        for rows in summary.tables
+    ]
     paragraphs = [f"<p>{escape(sentence)}</p>" for sentence in summary.sentences]
     return "\n".join(tables + paragraphs)
