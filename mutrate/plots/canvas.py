@@ -1,20 +1,18 @@
-"""What every figure shares: its style, its size, its axes, and the lock it is drawn under."""
+"""What every figure shares: its style, its size, its axes, and how it is saved."""
 
 import io
 import math
-import threading
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
-from matplotlib import rc_context, rcParams, style
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mutrate.errors import InputError, shorten
-from mutrate.plots import lettering
+from mutrate.plots import lettering, turns
 from mutrate.schemas.plots import FigureFormat, FigureOptions
 
 # From Okabe and Ito's palette for colour-blind readers.
@@ -68,18 +66,20 @@ STYLE = LITERAL_TEXT | {
 }
 # A file carries no date, again so that the same request gives the same bytes.
 METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_LOCK = threading.RLock()  # Matplotlib's settings and font cache are global
 _USERS_AXES: ContextVar[Sequence[Axes]] = ContextVar("users_axes", default=())
 
 
-@contextmanager
-def _our_style(font_size: float) -> Iterator[None]:
-    """Hold the lock, and put our style in place of the user's settings until the block ends."""
-    settings = STYLE | {"font.size": font_size}
-    with _LOCK, style.context(["default", settings]), warnings.catch_warnings():
-        # A missing glyph shows as a box, for all to see.
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        yield
+def _our_style(font_size: float) -> AbstractContextManager[None]:
+    """Put our style in place of the user's settings until the block ends."""
+    return turns.styled("default", STYLE | {"font.size": font_size})
+
+
+class _PngFile(io.BytesIO):
+    """A PNG is written only once it is drawn. Other figures need not wait for its compression."""
+
+    def write(self, data: Any) -> int:
+        turns.leave()
+        return super().write(data)
 
 
 class Picture(Figure):
@@ -88,6 +88,17 @@ class Picture(Figure):
     font_size: float = DEFAULT_FONT_SIZE
     users_axes: Sequence[Axes] = ()  # if there are any, they are drawn on and this stays empty
     panels: Sequence[Axes] = ()
+    # Matplotlib has one lock for all figures, which it would hold between our turns as well.
+    _render_lock = nullcontext()
+
+    def get_figure(self, root: bool | None = None) -> Any:
+        """Return this figure, after a checkpoint.
+
+        Artists ask for their figure as they are made, measured and drawn. So this puts checkpoints
+        all through Matplotlib's own loops, which have no hook for the purpose.
+        """
+        turns.checkpoint()
+        return super().get_figure(root)
 
     @property
     def width_in_ems(self) -> float:
@@ -133,7 +144,7 @@ class Picture(Figure):
 
     def content(self, format: FigureFormat, **options: Any) -> bytes:
         """Return the bytes of the figure's file in this format."""
-        file = io.BytesIO()
+        file = _PngFile() if format == "png" else io.BytesIO()
         self.savefig(file, format=format, metadata=METADATA[format], **options)
         return file.getvalue()
 
@@ -189,7 +200,7 @@ def new_figure(
 @contextmanager
 def _on_users_axes(users_axes: Sequence[Axes], title: str | None) -> Iterator[Picture]:
     """Yield a figure whose panels are the user's axes. It is drawn in the user's own style."""
-    with _LOCK, rc_context(LITERAL_TEXT):
+    with turns.styled(LITERAL_TEXT):
         figure = Picture()
         figure.font_size = rcParams["font.size"]
         figure.users_axes = users_axes

@@ -16,6 +16,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
+from mutrate.plots import turns
+
 FONT = "DejaVu Sans"  # it comes with Matplotlib, and has Greek letters and superscripts
 SMALL = 0.875  # of the figure's type, for numbers and notes: 7 points in the narrowest figure
 LINE_HEIGHT = 1.25
@@ -75,6 +77,7 @@ def find_word(word: str, text: str) -> re.Match[str] | None:
 @lru_cache(maxsize=4096)
 def width(text: str) -> float:
     """Return the width of the text's longest line."""
+    turns.checkpoint()
     size = 10
     font = FontProperties(family=[FONT], style="normal", weight="normal", size=size)
     lines = [line for line in text.split("\n") if line]

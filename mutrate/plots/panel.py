@@ -14,7 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
-from mutrate.plots import canvas, lettering, ticks
+from mutrate.plots import canvas, lettering, ticks, turns
 from mutrate.schemas.estimate import Quantity
 
 # An axis runs past the data at each end by this share of their range on the log scale, and by this
@@ -111,10 +111,12 @@ class Panel:
         """Shade these positions, to lead the eye along them."""
         span = self.axes.axvspan if self.is_vertical else self.axes.axhspan
         for position in positions:
+            turns.checkpoint()
             span(position - 0.5, position + 0.5, color=STRIPE_GREY, linewidth=0, zorder=0)
 
     def rule_before(self, position: int) -> None:
         """Draw a line between this position and the one before it."""
+        turns.checkpoint()
         line = self.axes.axvline if self.is_vertical else self.axes.axhline
         line(position - 0.5, color="#bbbbbb", linewidth=0.6)
 
@@ -136,6 +138,7 @@ class Panel:
 
         The shift is a length on the page, so it keeps marks apart in a panel of any size.
         """
+        turns.checkpoint()
         inches = points(shift) / canvas.POINTS_PER_INCH
         positions = [position] * len(values)
         if self.is_vertical:

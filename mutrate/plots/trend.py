@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mutrate.plots import canvas, legend, lettering, panel, rows, ticks
+from mutrate.plots import canvas, legend, lettering, panel, rows, ticks, turns
 from mutrate.schemas.batch import EstimatedSample
 from mutrate.schemas.estimate import Quantity
 from mutrate.schemas.experiment import ExperimentAnswer, Slope
@@ -61,6 +61,7 @@ def draw(
         handles = []
         names = []
         for index, group in enumerate(answer.groups):
+            turns.checkpoint()
             colour = COLOURS[index % len(COLOURS)]
             marker = MARKERS[index % len(MARKERS)]
             x = [covariate_values[name] for name in group.samples]
