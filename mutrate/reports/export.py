@@ -102,6 +102,7 @@ def _fill_sheet(sheet: Any, rows: list[Row], styles: Mapping[str, Any]) -> None:
         write_cell(sheet, 0, column, heading, styles["over text" if has_text else "over numbers"])
         number_style = styles["scientific" if heading.startswith(SCIENTIFIC_COLUMNS) else "number"]
         for row_number, row in enumerate(rows, start=1):
+            checkpoint()
             value = row[heading]
             if isinstance(value, str):
                 write_cell(sheet, row_number, column, value, styles["text"])
@@ -109,6 +110,7 @@ def _fill_sheet(sheet: Any, rows: list[Row], styles: Mapping[str, Any]) -> None:
                 write_cell(sheet, row_number, column, value, number_style)
     wide = [pair for pair in zip(rows[0], widths, strict=True) if pair[1] >= SENTENCES_WIDTH]
     for row_number, row in enumerate(rows, start=1):
+        checkpoint()
         fit_row(sheet, row_number, [(row[heading], width) for heading, width in wide])
 
     sheet.set_landscape()
@@ -124,15 +126,14 @@ def _fill_sheet(sheet: Any, rows: list[Row], styles: Mapping[str, Any]) -> None:
 
 def to_xlsx(sheets: Sheets, add_more: Callable[[Any], None] | None = None) -> bytes:
     """Return a workbook with a worksheet for each sheet. `add_more` is then given the book."""
-    import xlsxwriter  # slow to load
+    from mutrate.reports.watched_workbook import WatchedWorkbook  # slow to load
 
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        styles = {
-            name: book.add_format(style | {"valign": "top"}) for name, style in STYLES.items()
-        }
-        for title, rows in sheets.items():
-            _fill_sheet(book.add_worksheet(title), rows, styles)
-        if add_more:
-            add_more(book)
+    book = WatchedWorkbook(content, {"in_memory": True})
+    styles = {name: book.add_format(style | {"valign": "top"}) for name, style in STYLES.items()}
+    for title, rows in sheets.items():
+        _fill_sheet(book.add_worksheet(title), rows, styles)
+    if add_more:
+        add_more(book)
+    book.close()  # a `with` block would write the whole file even if the work had been stopped
     return content.getvalue()

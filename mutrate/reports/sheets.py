@@ -20,6 +20,7 @@ from mutrate.schemas.files import ReadAnswer, ReadSample
 from mutrate.schemas.models import ModelsAnswer
 from mutrate.schemas.plan import PlanAnswer
 from mutrate.schemas.simulate import Performance, SimulateAnswer, StudyAnswer
+from mutrate.stats.progress import checkpoint
 
 __all__ = ["TITLES", "Sheets", "label_names", "sheets_of"]
 
@@ -35,7 +36,11 @@ TITLES = (
 
 def _as_rows(columns: Mapping[str, Sequence[object]]) -> list[Row]:
     """Return columns of equal length as a list of rows."""
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    rows = []
+    for cells in zip(*columns.values(), strict=True):
+        checkpoint()
+        rows.append(dict(zip(columns, cells, strict=True)))
+    return rows
 
 
 def _not_empty(sheets: Sheets) -> Sheets:
