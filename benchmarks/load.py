@@ -3,11 +3,14 @@
 import json
 import shutil
 import socket
+import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -18,6 +21,7 @@ from benchmarks.speed import intervals
 
 BODY = WORKLOADS["plate"]
 WORKERS, CONNECTIONS, SECONDS, SOAK_REQUESTS = 2, 16, 5, 50_000
+PAUSE_SECONDS = 0.5
 LONG_STUDY = {
     "alpha": 50,
     "n": 48,
@@ -25,6 +29,14 @@ LONG_STUDY = {
     "seed": 1,
     "estimators": [{"rho": "estimate"}],
 }
+LARGE_FIGURE = {
+    "samples": [BODY | {"name": f"strain {number}"} for number in range(300)],
+    "reference": "strain 0",
+    "orientation": "vertical",
+    "fold_changes": True,
+    "p_values": True,
+}
+LARGE_FIGURE_FORMATS = "svg", "png"  # one for each thread of the long pool
 SCRIPT = f"""
 wrk.method, wrk.body = "POST", '{json.dumps(BODY)}'
 wrk.headers["Content-Type"] = "application/json"
@@ -38,10 +50,10 @@ end
 
 
 @contextmanager
-def service() -> Iterator[tuple[str, int]]:
+def service(workers: int = WORKERS) -> Iterator[tuple[str, int]]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "app", "serve", "--port", str(port), "--workers", str(WORKERS)]
+    command = [sys.executable, "-m", "app", "serve", "--port", str(port), "--workers", str(workers)]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
             with httpx.Client(transport=httpx.HTTPTransport(retries=6)) as client:
@@ -106,6 +118,52 @@ def saturated(url: str) -> Iterator[int]:
         yield started
 
 
+@contextmanager
+def large_figures(url: str) -> Iterator[None]:
+    """Keep large figures being drawn. Each is asked for again as soon as it arrives."""
+    finished = threading.Event()
+
+    def keep_asking(format: str) -> None:
+        while not finished.is_set():
+            body = LARGE_FIGURE | {"format": format}
+            httpx.post(f"{url}/plot/rates", json=body, timeout=None).raise_for_status()
+
+    with ThreadPoolExecutor(len(LARGE_FIGURE_FORMATS)) as clients:
+        requests = [clients.submit(keep_asking, format) for format in LARGE_FIGURE_FORMATS]
+        try:
+            yield
+        finally:
+            finished.set()
+        for request in requests:
+            request.result()
+
+
+def small_figures(url: str, seconds: float) -> dict[str, float]:
+    """Time small figures for so long. Pauses let the large ones reach each stage of their work."""
+    milliseconds = []
+    errors = 0
+    start = time.perf_counter()
+    with httpx.Client(timeout=None) as client:
+        while time.perf_counter() - start < seconds:
+            response = client.post(f"{url}/plot/fit", json=BODY)
+            milliseconds.append(1000 * response.elapsed.total_seconds())
+            errors += response.is_error
+            time.sleep(PAUSE_SECONDS)
+    return {"median": statistics.median(milliseconds), "most": max(milliseconds), "errors": errors}
+
+
+def print_figure_latency() -> None:
+    """Print the time of a small figure, alone and beside large ones, with a single worker."""
+    with service(workers=1) as (url, _):
+        small_figures(url, PAUSE_SECONDS)  # the first loads Matplotlib
+        runs = {"Idle service": small_figures(url, SECONDS)}
+        with large_figures(url):
+            runs["Beside two figures of 300 samples"] = small_figures(url, 6 * SECONDS)
+    print_header("A small figure", "Median, ms", "Slowest, ms", "Errors")
+    for label, run in runs.items():
+        print_row([label, f"{run['median']:.0f}", f"{run['most']:.0f}", run["errors"]])
+
+
 def main() -> None:
     if not shutil.which("wrk"):
         sys.exit("This benchmark needs wrk.")
@@ -146,6 +204,7 @@ def main() -> None:
         f" {busy['p99'] / idle['p50']:.1f}×. {errors} errors in {requests:,} requests. The workers'"
         f" memory: {before:.0f} MB, then {after:.0f} MB."
     )
+    print_figure_latency()
 
 
 if __name__ == "__main__":
