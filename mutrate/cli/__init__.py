@@ -6,15 +6,17 @@ Modules are imported as late as they can be, so that `--help` and `--version` an
 import gc
 import os
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from mutrate.cli.arguments import parse
+from mutrate.cli.interrupts import INTERRUPTED, exit_on_interrupt
 from mutrate.cli.streams import say, spell_what_cannot_be_written
 from mutrate.errors import MutrateError
 
+if TYPE_CHECKING:
+    from argparse import Namespace
+
 FAILED = 1
-INTERRUPTED = 130  # the shell's status for a process ended by Ctrl-C: 128 + SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,7 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Set before NumPy loads, this spares it a team of idle BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if argv is None:  # the process is ours
+        exit_on_interrupt()
         spell_what_cannot_be_written()
+    from mutrate.cli.arguments import parse
+
     arguments = _parse_own_command_line() if argv is None else parse(argv)
     from mutrate.settings import Settings
 
@@ -51,12 +56,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _parse_own_command_line() -> Namespace:
+def _parse_own_command_line() -> "Namespace":
     """Return this process's arguments, and hide the modules they load from the garbage collector.
 
     Searching those modules for garbage, as they load and again at exit, would take a third of a
     run.
     """
+    from mutrate.cli.arguments import parse
+
     gc.disable()
     arguments = parse(sys.argv[1:])
     gc.freeze()

@@ -1,7 +1,7 @@
 """Long work on several cores. Threads would only take turns, so each core gets a process."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
@@ -35,9 +35,20 @@ def spread_for(seconds: float) -> Spread | None:
     def parallel_map(step: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         import joblib  # slow to load
 
+        from mutrate.library import worker_lifetime
+
         n_processes = min(allowed_cores or joblib.cpu_count(), len(items))
-        with joblib.parallel_config("loky", inner_max_num_threads=1):
+        with joblib.parallel_config(
+            "loky",
+            inner_max_num_threads=1,
+            initializer=worker_lifetime.follow_parent,
+            initargs=(worker_lifetime.lifeline(),),
+        ):
             pool = joblib.Parallel(n_processes, return_as="generator", max_nbytes=None)
-        yield from pool(joblib.delayed(step)(item) for item in items)
+        with ExitStack() as stack:
+            with worker_lifetime.starting_workers():
+                results = pool(joblib.delayed(step)(item) for item in items)
+                stack.callback(results.close)  # which stops the workers after an early Ctrl-C
+            yield from results
 
     return parallel_map
