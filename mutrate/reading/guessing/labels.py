@@ -157,6 +157,19 @@ class Pattern:
         return not self.is_constant and min(sizes) <= SLIP_ROWS and max(sizes) > min(sizes)
 
 
+def _numbers_plates(draft: Draft, pattern: Pattern) -> bool:
+    """Return whether the column tells apart the plates of each culture, as its heading says."""
+    column = pattern.column
+    culture_columns = draft.having("culture")
+    if not culture_columns or not names.has_word(column.heading, {"plate"}):
+        return False
+    texts = [filled_texts(draft, own) for own in (*culture_columns, column)]
+    return all(
+        len({tuple(own[position] for own in texts) for position in positions}) == len(positions)
+        for positions in pattern.samples
+    )
+
+
 def _judge_numbering(draft: Draft, pattern: Pattern) -> Finding:
     """Return what a column such as 'replicate' is, which may number whole experiments."""
     column = pattern.column
@@ -171,6 +184,8 @@ def _judge_numbering(draft: Draft, pattern: Pattern) -> Finding:
     if pattern.is_constant or pattern.is_distinct:
         return seems(column, "numbering", "it splits no sample into groups")
     if not pattern.is_in_blocks:
+        if _numbers_plates(draft, pattern):
+            return seems(column, "numbering", "it numbers the plates of each culture")
         message = (
             f"Numbers repeat in '{column.name}' within a sample. If they mark separate"
             " experiments, add a label column."
