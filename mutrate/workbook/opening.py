@@ -114,7 +114,12 @@ def _blank_assays(assays: Assays, in_order: Sequence[str]) -> list[BlankAssay]:
 
 
 def _gather(
-    route: SavedRoute, sheets: Mapping[str, ExactSheet], record: Record, settings: Settings
+    route: SavedRoute,
+    sheets: Mapping[str, ExactSheet],
+    record: Record,
+    settings: Settings,
+    *,
+    keeps_excluded: bool,
 ) -> tuple[Body, Body, Record, list[PassingNote], Places]:
     """Return the request, its figure's options, the completed record, warnings and cells."""
     top, notes = settings_sheet.read(_needed(sheets, SETTINGS), route.settings)
@@ -125,7 +130,8 @@ def _gather(
     settings.check("samples", len(samples), "assays", "Split the workbook.", ASSAYS)
     names = list(assays.samples) if assays else []
     if assays and not route.has_exclusions:
-        record = set_aside.take_out(assays, record)
+        step = set_aside.without_warnings if keeps_excluded else set_aside.take_out
+        record = step(assays, record)
     plates: list[PlateRows] = []
     failed = {sample.sample for sample in record.failed}
     if route.has_plates:
@@ -155,7 +161,8 @@ def _gather(
         checkpoint()
         if sample["name"].value not in failed:  # one that had failed does so until it is mended
             _check_sample(sample)
-    _check(route.request, top, {"samples": [{"name": "stand-in", "counts": [0]}]})
+    of_route = {name: top[name] for name in top if name != "exclude" or route.has_exclusions}
+    _check(route.request, of_route, {"samples": [{"name": "stand-in", "counts": [0]}]})
     by_plate = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, by_plate)
     request, record, on_sums = several_plates.add_up_all(top, assays, record)
@@ -164,13 +171,23 @@ def _gather(
 
 
 def analysis_in(
-    sheets: Mapping[str, ExactSheet], titles: Sequence[str], settings: Settings
+    sheets: Mapping[str, ExactSheet],
+    titles: Sequence[str],
+    settings: Settings,
+    *,
+    keeps_excluded: bool = False,
 ) -> tuple[SavedAnalysis, Places]:
-    """Return the analysis in the sheets that `load` gives, and where its values stand."""
+    """Return the analysis in the sheets that `load` gives, and where its values stand.
+
+    With `keeps_excluded`, the request has its excluded assays and `exclude` even if its route has
+    no such field. It is then not one to post, but one from which the page lists every assay.
+    """
     about = about_sheet.read(sheets.get(ABOUT))
     route = SAVED_ROUTES[about.route]
     record = reading_sheet.read(sheets[READING]) if READING in sheets else Record()
-    request, figure, record, notes, places = _gather(route, sheets, record, settings)
+    request, figure, record, notes, places = _gather(
+        route, sheets, record, settings, keeps_excluded=keeps_excluded
+    )
     uncounted = record.uncounted or Uncounted()
     if route.has_samples and (about.was_template or INSTRUCTIONS in sheets):
         uncounted = uncounted.model_copy(update={"is_template": True})

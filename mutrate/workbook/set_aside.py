@@ -28,17 +28,23 @@ def warning_on(name: str, reason: str) -> RecordedWarning:
     return RecordedWarning(code=EXCLUDED, message=_opening_words(name) + reason)
 
 
-def take_out(assays: Assays, record: Record) -> Record:
-    """Take the excluded assays from those that are used, and return the record that says so."""
-    if assays.samples.keys() <= assays.exclusions.keys():
-        last = list(assays.exclusions.values())[-1]
-        raise last.cell.error("excludes the last assay that was left. Keep one at least")
+def without_warnings(assays: Assays, record: Record) -> Record:
+    """Return the record without what it said of these assays' exclusions when it was saved."""
     on_these = tuple(map(_opening_words, assays.samples))
     warnings = [
         own
         for own in record.warnings
         if own.code != EXCLUDED or not own.message.startswith(on_these)
     ]
+    return record.model_copy(update={"warnings": warnings})
+
+
+def take_out(assays: Assays, record: Record) -> Record:
+    """Take the excluded assays from those that are used, and return the record that says so."""
+    if assays.samples.keys() <= assays.exclusions.keys():
+        last = list(assays.exclusions.values())[-1]
+        raise last.cell.error("excludes the last assay that was left. Keep one at least")
+    warnings = list(without_warnings(assays, record).warnings)
     for name, reason in assays.exclusions.items():
         assays.not_done[name] = assays.samples.pop(name)
         warnings.append(warning_on(name, reason.value))

@@ -17,11 +17,17 @@ mut,s,.5,120
 """
 
 
-def from_page(client, content, **inputs):
+def on_page(client, content, **inputs):
     files = {"file": ("a.xlsx" if content[:2] == b"PK" else "a.csv", content)}
     prepared = client.post("/analysis/prepare", files=files, data={"inputs": json.dumps(inputs)})
     assert prepared.json()["problems"] == []
-    return client.post("/analysis/save", json=prepared.json()["analysis"]).content
+    return prepared.json()
+
+
+def from_page(client, content, **inputs):
+    return client.post(
+        "/analysis/save", json=on_page(client, content, **inputs)["analysis"]
+    ).content
 
 
 def test_titre_plates_that_give_exact_final_cells_are_rows(client):
@@ -63,3 +69,18 @@ def test_an_assay_that_is_excluded_from_a_batch_keeps_its_plates(client, text, r
         analysis = opened(book.content)
         assert analysis.request == opened(whole).request
         assert "assays_excluded" not in [own.code for own in analysis.record.warnings]
+
+    reopened = on_page(client, without)
+    assert [sample["name"] for sample in reopened["samples"]] == ["wt", "mut"]
+    assert reopened["start_from"]["exclude"] == {"wt": "contaminated"}
+    included = on_page(client, without, **reopened["start_from"] | {"exclude": {}})["analysis"]
+    assert included["request"] == on_page(client, whole)["analysis"]["request"]
+    assert "assays_excluded" not in [own["code"] for own in included["record"]["warnings"]]
+
+
+def test_a_bad_cell_in_an_excluded_assay_does_not_stop_the_page(client):
+    inputs = {"design": {"route": "/estimate/batch"}, "exclude": {"wt": "contaminated"}}
+    book = Book(from_page(client, TITRES, **inputs))
+    book.count("wt", 1).value = "smear"
+    request = on_page(client, book.content)["analysis"]["request"]
+    assert [sample["name"] for sample in request["samples"]] == ["mut"]

@@ -1,8 +1,10 @@
 """The input sheets of a saved workbook or a filled template, with their cells corrected."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
+from mutrate.errors import InputError
 from mutrate.reading.corrections import Corrector
 from mutrate.reading.formats.grid import Grid
 from mutrate.reading.formats.workbook import ExactSheet
@@ -14,7 +16,7 @@ from mutrate.services import saved_files
 from mutrate.services.file_analysis import recorded
 from mutrate.services.preparing import saved_cells
 from mutrate.settings import Settings
-from mutrate.workbook import opening, reading_sheet
+from mutrate.workbook import opening, reading_sheet, uncounted
 from mutrate.workbook.layout import INPUT_SHEETS, READING
 
 
@@ -54,6 +56,16 @@ class SavedSheets:
             return []
         return reading_sheet.read(self.sheets[READING]).corrections
 
+    def _with_excluded_assays(self, sheets: Mapping[str, ExactSheet]) -> SavedAnalysis:
+        """Return the analysis with its excluded assays, unless a fault in one would stop it."""
+        saved, _ = opening.analysis_in(sheets, self.titles, self.settings)
+        if uncounted.reasons_of(saved):
+            with suppress(InputError):
+                saved, _ = opening.analysis_in(
+                    sheets, self.titles, self.settings, keeps_excluded=True
+                )
+        return saved
+
     def analysis(self, corrections: Sequence[CellCorrection]) -> SavedAnalysis:
         """Return the corrected analysis, whose record has these corrections after its own."""
         grids, corrector = self._corrected(corrections)
@@ -62,7 +74,7 @@ class SavedSheets:
         for grid in grids:
             title = str(grid.sheet)
             sheets[title] = _as_exact(grid, sheets[title])
-        saved, _ = opening.analysis_in(sheets, self.titles, self.settings)
+        saved = self._with_excluded_assays(sheets)
         additions = {
             "corrections": [*saved.record.corrections, *made],
             "warnings": [*saved.record.warnings, *recorded(notes)],
