@@ -1,11 +1,12 @@
 """From a sample's plates to its cultures: thresholds, and several plates of one culture."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from scipy.special import betainc
 
 from mutrate import bench
 from mutrate.errors import InputError
@@ -24,6 +25,10 @@ IS_A_WELL = (
     " one score"
 )
 ADDED = "plates_added"
+DISAGREE = "plates_disagree"
+# Pipetting and crowding make plates differ by more than chance, so a gap must also be wide.
+DISAGREEING_FOLD = 3
+DISAGREEING_P = 1e-5
 Refusal = Callable[[int, str], InputError]  # from a plate's position, and what is wrong with it
 
 
@@ -118,6 +123,50 @@ def _one_culture(plates: Sequence[Plating], refusal: Refusal) -> tuple[Plating, 
     return culture, len(plates) - len(counted)
 
 
+def _far_exceeds(plate: Plating, other: Plating) -> bool:
+    """Return whether a plate has too many colonies to be of the same culture as the other.
+
+    Given their total, the colonies on two plates of a culture are binomial. The test is of the
+    hypothesis that the first plate is at most DISAGREEING_FOLD times as dense as the other.
+    """
+    if other.colonies.least >= (other.censored_at or np.inf):  # it has no upper end
+        return False
+    least = min(plate.colonies.least, plate.censored_at or np.inf)
+    other_most = other.colonies.most or 0
+    weight = DISAGREEING_FOLD * plate.fraction
+    share = weight / (weight + other.fraction)
+    total = least + other_most
+    if least <= share * total:
+        return False
+    return bool(betainc(least, other_most + 1, share) < DISAGREEING_P)
+
+
+def _described(plate: Plating) -> str:
+    least, most = plate.colonies.least, plate.colonies.most
+    if least >= (plate.censored_at or np.inf):
+        return f"{plate.censored_at} or more colonies from {plate.fraction:.3g} of it"
+    colonies = f"{least}-{most}" if plate.colonies.is_range else least
+    return f"{colonies} colonies from {plate.fraction:.3g} of it"
+
+
+def _disagreement_notes(cultures: Iterable[Sequence[Plating]]) -> list[Note]:
+    """Return a warning if the plates of any culture cannot well be of one culture."""
+    disagreeing = []
+    for plates in cultures:
+        densest = max(plates, key=lambda plate: plate.colonies.least / plate.fraction)
+        if sparse := next((plate for plate in plates if _far_exceeds(densest, plate)), None):
+            disagreeing.append((densest, sparse))
+    if not disagreeing:
+        return []
+    densest, sparse = disagreeing[0]
+    message = (
+        f"The plates of {len(disagreeing)} culture(s) disagree far beyond chance. One has"
+        f" {_described(densest)}, but {_described(sparse)}. Check the cultures' numbers, the"
+        " counts and the dilutions."
+    )
+    return [Note(DISAGREE, message)]
+
+
 def culture_numbers(cultures: Sequence[Hashable]) -> list[int]:
     """Return each plate's culture as a number from 1. A plate with None is a culture by itself."""
     numbers: dict[Hashable, int] = {}
@@ -135,8 +184,8 @@ def share_a_culture(cultures: Sequence[Hashable]) -> bool:
 
 def add_up(
     plates: Sequence[Plating], cultures: Sequence[Hashable], refusal: Refusal
-) -> tuple[list[Plating], Note]:
-    """Return one plating for each culture, and a note on what was done.
+) -> tuple[list[Plating], list[Note]]:
+    """Return one plating for each culture, and notes on what was done.
 
     This is the rule for a laboratory's file and for a saved workbook alike.
     """
@@ -152,7 +201,8 @@ def add_up(
             " A sum of ranges is read as the range between the sums of their ends, which is an"
             " approximation."
         )
-    return [culture for culture, _ in merged], Note(ADDED, message)
+    notes = [Note(ADDED, message), *_disagreement_notes(plates_by_culture.values())]
+    return [culture for culture, _ in merged], notes
 
 
 def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
@@ -176,7 +226,7 @@ def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
         Plating(position, plate.count, fractions[position], plate.amounts.censored_at)
         for position, plate in enumerate(plates)
     ]
-    sums, note = add_up(
+    sums, notes = add_up(
         platings, plate_cultures, lambda position, cause: plates[position].source.error(cause)
     )
     cultures = tuple(
@@ -189,4 +239,4 @@ def merge_plates(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
     if keeps_titres:
         titre_of_row = {titre.row: titre for titre in sample.titres}
         sample = replace(sample, titres=tuple(titre_of_row[culture.row] for culture in cultures))
-    return sample.noting(note)
+    return sample.noting(*notes)

@@ -20,6 +20,7 @@ PassingCode = Literal[
     "column_not_read",
     "edit_not_read",
     "notes_not_saved",
+    "repeated_culture",
     "results_changed",
     "saved_design_not_used",
     "setting_overruled",

@@ -4,6 +4,7 @@ Opening adds the plates up by the reader's rule, and puts the single plates in t
 writes those in place of the sums, provided that they still add up to the request.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,6 +14,7 @@ from mutrate.errors import InputError
 from mutrate.reading import merging
 from mutrate.reading.as_counted import OF_SELECTIVE_PLATES
 from mutrate.reading.plates import Count
+from mutrate.reports.formatting import first_few
 from mutrate.schemas.analysis import AsCounted, PlateRows, Record, RecordedWarning, Uncounted
 from mutrate.schemas.estimate import Assumptions, EstimateRequest
 from mutrate.schemas.passing import PassingNote
@@ -21,10 +23,11 @@ from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook import tree
 from mutrate.workbook.assays_sheet import Assays
+from mutrate.workbook.cells import Cell
 from mutrate.workbook.inheritance import in_force, inherits, with_inherited
 from mutrate.workbook.plate_rows import by_plate
 from mutrate.workbook.routes import body_of
-from mutrate.workbook.tables import unread_cell_notes
+from mutrate.workbook.tables import SHOWN_CELLS, unread_cell_notes
 from mutrate.workbook.tree import Body
 
 Cultures = Sequence[float | None]  # the number of each plate's culture
@@ -80,7 +83,7 @@ def added_up(
     for plating in platings:
         if plating.censored_at == 1:
             raise refusal(plating.position, merging.IS_A_WELL)
-    sums, note = merging.add_up(platings, cultures, refusal)
+    sums, on_sums = merging.add_up(platings, cultures, refusal)
     summed = _without_plates(sample)
     summed["counts"] = [total.colonies.least for total in sums]
     summed["plating_efficiency"] = [total.fraction for total in sums]
@@ -96,7 +99,7 @@ def added_up(
     final_cells = in_force(sample, top, ("final_cells",))
     if isinstance(final_cells, list) and len(final_cells) == len(platings):
         summed["final_cells"] = [final_cells[total.position] for total in sums]
-    return summed, [*notes, note]
+    return summed, notes + on_sums
 
 
 def as_counted(sample: Body, top: Body) -> AsCounted:
@@ -115,7 +118,10 @@ def _with_notes(record: Record, notes: Mapping[str | None, Sequence[Note]]) -> R
         own
         for own in record.warnings
         if own.sample not in notes
-        or (own.code != merging.ADDED and Note(own.code, own.message) not in notes[own.sample])
+        or (
+            own.code not in (merging.ADDED, merging.DISAGREE)
+            and Note(own.code, own.message) not in notes[own.sample]
+        )
     ]
     return record.model_copy(update={"warnings": others + new})
 
@@ -150,6 +156,29 @@ def _unread_final_cells(sample: Body, summed: Body, cultures: Cultures) -> list[
     return unread_cell_notes(unread, "A culture has one final_cells. Give it on all its plates.")
 
 
+def _repeated_numbers(sample: Body, cultures: Cultures) -> list[Cell]:
+    """Return the counts of the cultures that have several plates, if most cultures have one."""
+    numbers = merging.culture_numbers(cultures)
+    n_plates = Counter(numbers)
+    n_single = sum(n == 1 for n in n_plates.values())
+    if 2 * n_single <= len(n_plates):
+        return []
+    counts = zip(sample["counts"], numbers, strict=True)
+    return [count.cell for count, number in counts if n_plates[number] > 1]
+
+
+def _repeated_culture_notes(cells: Sequence[Cell]) -> list[PassingNote]:
+    """Return the warning on these plates, whose culture's number may have been typed by mistake."""
+    if not cells:
+        return []
+    places = first_few([cell.place for cell in cells], SHOWN_CELLS)
+    message = (
+        f"The plates in {places} share a number under 'culture', and are added up, though most"
+        " cultures have one plate. If they are separate cultures, give each its own number."
+    )
+    return [PassingNote("repeated_culture", message)]
+
+
 def add_up_all(
     top: Body, assays: Assays | None, record: Record
 ) -> tuple[Body, Record, list[PassingNote]]:
@@ -162,6 +191,7 @@ def add_up_all(
     plates = []
     on_sums = {}
     warnings = []
+    repeated = []
     for rows in uncounted.plates:
         checkpoint()
         if merging.share_a_culture(rows.cultures):
@@ -170,7 +200,9 @@ def add_up_all(
             rows = rows.model_copy(update={"before_adding": single})
             samples[name], on_sums[name] = of_tree(trees[name], inherited, rows)
             warnings += _unread_final_cells(trees[name], samples[name], rows.cultures)
+            repeated += _repeated_numbers(trees[name], rows.cultures)
         plates.append(rows)
+    warnings += _repeated_culture_notes(repeated)
     uncounted = uncounted.model_copy(update={"plates": plates})
     record = _with_notes(record, on_sums).model_copy(update={"uncounted": uncounted})
     request = {"samples": list(samples.values())} | request if assays else samples[None]

@@ -118,7 +118,10 @@ def test_a_second_row_can_be_added_and_follows_the_volume_for_all(client):
     analysis = opened(content)
     assert analysis.request["samples"][0]["counts"] == [1, 5, 6]
     assert analysis.request["samples"][0]["plating_efficiency"] == pytest.approx([0.1, 0.2, 0.1])
-    assert analysis.warnings == []
+    (warning,) = analysis.warnings
+    assert warning.code == "repeated_culture"
+    assert "Plates!D3" in warning.message
+    assert "Plates!D8" in warning.message
 
     options = {"selective": '{"volume": 200}'}
     read = client.post("/estimate/read", params=options, content=content).json()["samples"][0]
@@ -167,3 +170,26 @@ def test_a_culture_has_one_number_of_final_cells(saved):
     book = Book(saved)
     book.cell("Plates", "final_cells", assay="wt", count=5).value = 9e8
     assert [own.code for own in opened(book.content).warnings] == ["cell_not_read"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "disagree"),
+    [(8, ">300", True), (2, 40, True), (8, 5, False), (0, 3, False), (">300", 90, False),
+     (280, 110, False), ("1-100", 40, False)],
+)  # fmt: skip
+def test_plates_that_cannot_be_of_one_culture_draw_a_warning(first, second, disagree, tmp_path):
+    text = f"strain,culture,count,fraction\nwt,1,{first},0.5\nwt,1,{second},0.1\nwt,2,4,0.5\n"
+    (tmp_path / "a.csv").write_text(text)
+    (read,) = mutrate.read(tmp_path / "a.csv", **CULTURES).samples
+    assert ("plates_disagree" in [own.code for own in read.warnings]) == disagree
+
+
+def test_the_warning_on_plates_that_disagree_goes_when_the_cell_is_mended(saved, client):
+    book = Book(saved)
+    book.cell("Plates", "count", assay="wt", count=5).value = 250
+    analysis = client.post("/analysis/open", content=book.content).json()
+    (warning,) = [own for own in analysis["record"]["warnings"] if own["code"] == "plates_disagree"]
+    assert "250 colonies from 0.2 of it, but 3 colonies from 0.1 of it" in warning["message"]
+    book = Book(client.post("/analysis/save", json=analysis).content)
+    book.cell("Plates", "count", assay="wt", count=250).value = 5
+    assert "plates_disagree" not in [own.code for own in opened(book.content).record.warnings]
