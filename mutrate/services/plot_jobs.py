@@ -25,8 +25,12 @@ from mutrate.stats.inference import survival
 from mutrate.stats.inference.options import PROFILE_INTERVALS
 
 MOST_ROWS = 300  # a figure with more samples or groups is not legible
-ROW_SECONDS = 0.015  # to draw one of them
-CLASSES_FIGURE_SECONDS = 4 * work.FIGURE  # it may have several panels
+ROW_SECONDS = 0.015  # to draw one of them, or the name of one kind of mutation
+# What each of these options adds to a row. Upright rows go in bands, each with axes of its own.
+UPRIGHT_SECONDS = 0.012
+FOLD_CHANGE_SECONDS = 0.008
+P_VALUE_SECONDS = 0.005
+KIND_RATE_SECONDS = 0.004  # to draw the interval of one kind in one sample or group
 MODELS_FIGURE_SECONDS = 3 * work.FIGURE  # it also computes a fitted tail for every model
 # A profile likelihood is drawn with about SCALE × E^POWER evaluations of the likelihood, where one
 # confidence interval takes E. Like the costs in `work`, this is a rule of thumb.
@@ -53,6 +57,28 @@ def check_rows(n_rows: int) -> None:
             f"A figure of {n_rows} rows would not be legible. Plot at most {MOST_ROWS} at a time."
         )
         raise InputError("too_many_to_plot", detail, "samples")
+
+
+def rows_seconds(n_rows: int, options: schemas.RowsFigureOptions) -> float:
+    """Return the expected time to draw a figure with a row for each sample or group."""
+    row_seconds = ROW_SECONDS
+    if options.is_vertical:
+        row_seconds += UPRIGHT_SECONDS
+    if options.fold_changes:
+        row_seconds += FOLD_CHANGE_SECONDS
+    if options.p_values:
+        row_seconds += P_VALUE_SECONDS
+    return work.FIGURE + n_rows * row_seconds
+
+
+def _classes_seconds(request: schemas.ClassesPlot) -> float:
+    """Return the expected time to draw the rate of each kind in each sample or group."""
+    tallies = [getattr(sample, "classes", None) or request.classes for sample in request.samples]
+    n_kinds = len({kind for tally in tallies for kind in tally or ()})
+    n_strains = len(request.samples)
+    if request.by is not None:
+        n_strains = len({assay.group for assay in labels.assays(request.samples, request)})
+    return work.FIGURE + n_kinds * (ROW_SECONDS + KIND_RATE_SECONDS * n_strains)
 
 
 def _drawing_step(
@@ -116,7 +142,7 @@ def rates(request: schemas.RatesPlot, settings: Settings) -> Job[Document]:
     n_rows = len(request.samples)
     check_rows(n_rows)
     draw = _drawing_step("rates", request)
-    drawing_seconds = work.FIGURE + ROW_SECONDS * n_rows
+    drawing_seconds = rows_seconds(n_rows, request)
     shows_comparisons = request.fold_changes or request.p_values
     if not shows_comparisons:  # reference and within still arrange the rows
         unused_options = request.model_fields_set & {"adjust", "assay_sd", "expressions"}
@@ -136,7 +162,7 @@ def experiment(request: schemas.ExperimentPlot, settings: Settings) -> Job[Docum
     experiment_job = experiment_service.experiment(request, settings)
     groups = {assay.group for assay in labels.assays(request.samples, request)}
     check_rows(len(groups))
-    drawing_seconds = work.FIGURE + ROW_SECONDS * len(groups)
+    drawing_seconds = rows_seconds(len(groups), request)
     return experiment_job.then(_drawing_step("experiment", request), drawing_seconds)
 
 
@@ -149,7 +175,7 @@ def classes(request: schemas.ClassesPlot, settings: Settings) -> Job[Document]:
             if getattr(request, option):
                 raise InputError("unsupported_option", f"{option} needs by.", option)
         answer_job = batch.batch(request, settings)
-    return answer_job.then(_drawing_step("classes", request), CLASSES_FIGURE_SECONDS)
+    return answer_job.then(_drawing_step("classes", request), _classes_seconds(request))
 
 
 def models(request: schemas.ModelsPlot, settings: Settings) -> Job[Document]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from mutrate.errors import MutrateError
 from mutrate.schemas.analysis import Analysis
-from mutrate.schemas.plots import DistributionPlot
+from mutrate.schemas.plots import DistributionPlot, RowsFigureOptions
 from mutrate.schemas.text import validated
 from mutrate.services import plot_jobs, work
 from mutrate.services.batch_entries import accepted, entries_of
@@ -21,13 +21,31 @@ log = logging.getLogger(__name__)
 
 def seconds(analysis: Analysis) -> float:
     """Return the expected time of the drawing."""
-    figure_name = SAVED_ROUTES[analysis.route].figure
-    if figure_name is None:
+    route = SAVED_ROUTES[analysis.route]
+    if route.figure is None:
         return 0.0
-    if figure_name == "models":
+    if route.figure == "models":
         return plot_jobs.MODELS_FIGURE_SECONDS
-    n_rows = min(len(analysis.request.get("samples", ())), plot_jobs.MOST_ROWS)
-    return work.FIGURE + plot_jobs.ROW_SECONDS * n_rows
+    options = validated(route.figure_options, analysis.figure)
+    if not isinstance(options, RowsFigureOptions):
+        return work.FIGURE
+    n_rows = _n_rows(analysis)
+    if n_rows > plot_jobs.MOST_ROWS:  # it will not be drawn
+        return 0.0
+    return plot_jobs.rows_seconds(n_rows, options)
+
+
+def _n_rows(analysis: Analysis) -> int:
+    """Return the number of samples, or for an experiment the number of their groups."""
+    samples = analysis.request.get("samples", ())
+    if SAVED_ROUTES[analysis.route].figure != "experiment":
+        return len(samples)
+    by = {label.casefold() for label in analysis.request.get("by") or ()}
+    groups = set()
+    for sample in samples:
+        labels = {name.casefold(): value for name, value in (sample.get("labels") or {}).items()}
+        groups.add(tuple(str(labels.get(label)) for label in by))
+    return len(groups)
 
 
 def _png(figure_name: str, analysis: Analysis, answer: Any, settings: Settings) -> bytes:

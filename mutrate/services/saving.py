@@ -16,6 +16,8 @@ from mutrate.workbook.tree import Body
 
 PLATE_SECONDS = 6e-5  # to write its row
 ASSAY_SECONDS = 5e-4
+SIMULATED_COUNT_SECONDS = 3e-5  # to write its row of results
+PROBABILITY_SECONDS = 1e-4  # to write the row of one count of a distribution
 
 
 def analysis_of(request: object) -> Analysis:
@@ -42,13 +44,24 @@ def _n_values(part: object) -> int:
     return 0
 
 
+def _long_results_seconds(analysis: Analysis) -> float:
+    """Return the time to write results that have many rows, though they are quick to compute."""
+    request = analysis.request
+    if analysis.route == "/simulate":
+        return SIMULATED_COUNT_SECONDS * int(request["n"])
+    if analysis.route == "/distribution":
+        n_counts = len(request.get("k") or ()) or int(request.get("k_max") or 0)
+        return PROBABILITY_SECONDS * n_counts
+    return 0.0
+
+
 def seconds(analysis: Analysis) -> float:
     """Return the expected time of the sheets and the figure that a workbook adds to the results."""
     from mutrate.services import saved_figure  # slow to load
 
     n_assays = len(analysis.request.get("samples", ()))
     writing = PLATE_SECONDS * _n_values(analysis.request) + ASSAY_SECONDS * n_assays
-    return writing + saved_figure.seconds(analysis)
+    return writing + _long_results_seconds(analysis) + saved_figure.seconds(analysis)
 
 
 def _seed_used(answer: object) -> int | None:
