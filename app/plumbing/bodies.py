@@ -86,7 +86,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(pairs) > MOST_KEYS:
         raise InputError(
             "invalid_input",
-            f"An object has {len(pairs):,} fields. /docs lists the few that exist.",
+            f"An object is too large: it has {len(pairs):,} fields, and the limit is {MOST_KEYS}."
+            " /docs lists the few that exist.",
             "body",
         )
     if len(found := dict(pairs)) < len(pairs):

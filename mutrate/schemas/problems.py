@@ -111,6 +111,8 @@ def _requirement(complaint: Complaint) -> str:
         return f"Input should be at least {complaint['ctx']['ge']:.10g}"
     if complaint["type"] == "less_than_equal":
         return f"Input should be at most {complaint['ctx']['le']:.10g}"
+    if complaint["type"] == "too_long":
+        return f"Input is too large: the limit is {complaint['ctx']['max_length']:,} items"
     return str(complaint["msg"]).removeprefix("Value error, ")
 
 

@@ -5,7 +5,6 @@ They are derived from the request's JSON schema, so a new field is saved with no
 
 import json
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
@@ -85,8 +84,10 @@ class Setting:
 
     def _numbers(self, cell: Cell) -> Any:
         if isinstance(cell.content, str) and cell.content.startswith("["):
-            with suppress(ValueError, RecursionError):
+            try:
                 return json.loads(cell.content)
+            except (ValueError, RecursionError):
+                raise cell.error("starts as a list does, but is not valid JSON") from None
         if self.path in VOLUME_PATHS and parse_volume(cell.word):
             return cell.word  # `volume_units` makes a number of it, once all volumes are known
         if self._is_dilution and (factor := stated_dilution(cell.word)):
