@@ -1,7 +1,7 @@
 """Long work on several cores. Threads would only take turns, so each core gets a process."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
@@ -45,10 +45,14 @@ def spread_for(seconds: float) -> Spread | None:
             initargs=(worker_lifetime.lifeline(),),
         ):
             pool = joblib.Parallel(n_processes, return_as="generator", max_nbytes=None)
-        with ExitStack() as stack:
+        results = None
+        try:
             with worker_lifetime.starting_workers():
                 results = pool(joblib.delayed(step)(item) for item in items)
-                stack.callback(results.close)  # which stops the workers after an early Ctrl-C
             yield from results
+        except KeyboardInterrupt as interrupt:
+            if results is not None:
+                results.throw(interrupt)  # joblib has not seen one that was held back
+            raise
 
     return parallel_map
