@@ -11,6 +11,7 @@ from tabulate import tabulate
 from mutrate.reports.summary_tables import Table
 
 PROSE_WIDTH = 100  # longer lines of sentences are hard to read, however wide the terminal is
+INDENT = "  "  # of the lines on which a sentence or a cell runs on
 COLUMN_GAP = 2  # the spaces that tabulate puts between columns
 HEADING_PADDING = 2  # tabulate makes a column this much wider than its heading
 NAME_WIDTH = 20  # names wrap down to this width before their table is divided
@@ -34,7 +35,7 @@ def width_of(stream: TextIO) -> int | None:
 
 def sentence(text: str, width: int | None) -> str:
     """Return the text in lines that fit the width, indented where it runs on."""
-    return "\n".join(_lines(text, min(width or PROSE_WIDTH, PROSE_WIDTH), indent="  "))
+    return "\n".join(_lines(text, min(width or PROSE_WIDTH, PROSE_WIDTH), INDENT))
 
 
 def _lines(text: str, width: int, indent: str = "") -> list[str]:
@@ -90,6 +91,12 @@ def table(rows: Table, width: int | None) -> str:
     return "\n\n".join(_narrowed(part, width) for part in _parts(columns, width))
 
 
+def _wrapped_cell(cell: str, width: int) -> str:
+    """Return the cell in lines, indented if there is room, so that they do not look like rows."""
+    has_room = width >= max(_longest_number(cell), LEAST_WIDTH) + len(INDENT)
+    return "\n".join(_lines(cell, width, INDENT if has_room else ""))
+
+
 def _table_width(column_widths: list[int]) -> int:
     return sum(column_widths) + COLUMN_GAP * (len(column_widths) - 1)
 
@@ -138,6 +145,6 @@ def _narrowed(columns: list[_TextColumn], width: int) -> str:
     cells_by_column = []
     for column, column_width in zip(columns, widths, strict=True):
         headings.append("\n".join(_lines(column.heading, column_width - HEADING_PADDING)))
-        cells_by_column.append(["\n".join(_lines(cell, column_width)) for cell in column.cells])
+        cells_by_column.append([_wrapped_cell(cell, column_width) for cell in column.cells])
     rows = list(zip(*cells_by_column, strict=True))
     return tabulate(rows, headers=headings, disable_numparse=True)
