@@ -104,7 +104,7 @@ def _check_plot_flags(arguments: Namespace) -> None:
 
 
 def _check_output_paths(arguments: Namespace) -> None:
-    """Refuse to write over a file that is being read, or into a folder that does not exist."""
+    """Refuse to write over a file that is being read or is locked, or into a missing folder."""
     input_names = [*arguments.files, arguments.totals, arguments.classes]
     input_paths = [Path(name).resolve() for name in input_names if name]
     output_paths = {
@@ -121,6 +121,8 @@ def _check_output_paths(arguments: Namespace) -> None:
             raise InputError("invalid_input", detail)
         if not path.resolve().parent.is_dir():
             raise InputError("invalid_input", f"{flag} {path}: there is no folder {path.parent}.")
+        if path.is_file():
+            path.open("ab").close()  # one that Excel holds is refused now, and not after the work
 
 
 def _content(answer: Answer, analysis: Callable[[], Analysis], format: str) -> bytes:

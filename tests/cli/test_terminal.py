@@ -83,11 +83,12 @@ def test_a_result_fits_the_width_with_every_number_whole(comparison, width, monk
 
 
 def test_a_file_that_excel_holds_is_explained(tmp_path, monkeypatch, capsys):
-    def refuse(path, content):
+    def refuse(path, mode):
         raise PermissionError(13, "Permission denied", str(path))
 
     held = tmp_path / "counts.csv"
     held.touch()
-    monkeypatch.setattr(Path, "write_bytes", refuse)
+    monkeypatch.setattr(Path, "open", refuse)
+    monkeypatch.setattr("mutrate.cli.computing.backend", pytest.fail)  # no work is wasted
     assert main(["simulate", "--alpha", "1", "--n", "3", "-o", str(held)]) == 1
     assert "open in Excel" in capsys.readouterr().err
