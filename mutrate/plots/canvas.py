@@ -91,7 +91,7 @@ class Picture(Figure):
     # Matplotlib has one lock for all figures, which it would hold between our turns as well.
     _render_lock = nullcontext()
 
-    def get_figure(self, root: bool | None = None) -> Any:
+    def get_figure(self, root: Any = None) -> Any:
         """Return this figure, after a checkpoint.
 
         Artists ask for their figure as they are made, measured and drawn. So this puts checkpoints
