@@ -29,7 +29,7 @@ class Response(BaseModel):
 
     def __repr_str__(self, join_str: str) -> str:
         """Return the fields for `str` and `repr`, in characters that can be printed here."""
-        fields = super().__repr_str__(join_str)
+        fields = super().__repr_str__(join_str)  # type: ignore[misc]  # pydantic borrows it
         return printable(fields, in_names=set(fields))  # any of them may hold a user's name
 
 
