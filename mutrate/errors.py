@@ -70,6 +70,10 @@ class StalledError(MutrateError):
     """The client left, or stopped sending its request."""
 
 
+class MachineError(MutrateError):
+    """The installation or the machine failed, through no fault of the input."""
+
+
 # The errors that cost one sample, pair or replicate its result, and leave the others standing.
 NO_ESTIMATE = InputError, ConvergenceError
 

@@ -11,6 +11,7 @@ from mutrate.errors import (
     DeadlineError,
     InputError,
     LimitError,
+    MachineError,
     MutrateError,
     StalledError,
     UnauthorizedError,
@@ -33,6 +34,7 @@ STATUSES: dict[type[MutrateError], tuple[int, str]] = {
     LimitError: (413, "Past a size limit"),
     InputError: _UNPROCESSABLE,
     ConvergenceError: _UNPROCESSABLE,  # a client tells it from bad input by its code
+    MachineError: (500, "A fault of the service or its machine, and not of the request"),
     BusyError: (503, "Full: try again after Retry-After seconds"),
     DeadlineError: (504, "Stopped at the deadline"),
 }

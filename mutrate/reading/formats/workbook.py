@@ -3,26 +3,22 @@
 import io
 import json
 import re
-import subprocess
-import sys
 import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from mutrate.errors import InputError, LimitError, listed, shorten
 from mutrate.reading.formats.grid import Cell, Grid, tidy
+from mutrate.reading.formats.workbook_launch import CrashedError, ExhaustedError, run_reader
 from mutrate.schemas.mapping import ALL_SHEETS
 from mutrate.settings import MIB, Settings
 
 ZIP = b"PK\x03\x04"  # how XLSX and ODS files start
 OLE = b"\xd0\xcf\x11\xe0"  # and XLS files
-READER = Path(__file__).with_name("workbook_process.py")
-READER_SECONDS = 60
-READER_BASE_BYTES = 256 * MIB  # the cap on its memory is this,
+READER_BASE_BYTES = 256 * MIB  # the cap on the reader's memory is this,
 READER_CELL_BYTES = 200  # and this for each cell that the settings allow
 SHRINK = "Delete the unused rows and columns, or copy the counts to a new workbook."
 _ZIP_ERRORS = zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError
@@ -76,25 +72,17 @@ def _open(content: bytes, wanted: Sequence[str | None], settings: Settings) -> d
     room = {"cells": settings.max_sheet_cells, "bytes": settings.max_unpacked_bytes - shared}
     memory = READER_BASE_BYTES + READER_CELL_BYTES * settings.max_sheet_cells
     try:
-        # -P: the modules beside the reader must not shadow Python's own.
-        process = subprocess.run(
-            [sys.executable, "-P", READER],
-            input=json.dumps([wanted, room, memory]).encode() + b"\n" + content,
-            capture_output=True,
-            timeout=READER_SECONDS,
-            check=False,
-            start_new_session=True,  # a signal to the service's group must let it finish
-        )
-    except subprocess.TimeoutExpired:
+        answer = run_reader(json.dumps([wanted, room, memory]).encode() + b"\n" + content)
+    except ExhaustedError:
         raise _too_large(wanted) from None
-    if process.returncode:
-        starved = re.search(rb"(?i)memory|capacity overflow", process.stderr)
-        raise _too_large(wanted) if starved else _damaged("it is damaged")
-    if len(process.stdout) > settings.max_unpacked_bytes:
+    except CrashedError:
+        raise _damaged("it is damaged") from None
+    if len(answer) > settings.max_unpacked_bytes:
         raise _too_large(wanted)
-    book: dict[str, Any] = json.loads(process.stdout)
+    book: dict[str, Any] = json.loads(answer)
     if "error" in book:
-        raise _too_large(wanted) if "limit exceeded" in book["error"] else _damaged(book["error"])
+        is_too_large = re.search("limit exceeded|capacity overflow", book["error"])
+        raise _too_large(wanted) if is_too_large else _damaged(book["error"])
     return book
 
 

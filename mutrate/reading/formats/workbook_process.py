@@ -2,7 +2,7 @@
 
 calamine lays a sheet out densely, and aborts its process when that does not fit. A file of a few
 kilobytes can ask for gigabytes, so it runs here, under a cap, where an abort costs nothing.
-This file imports nothing from the package, to start quickly.
+This file imports nothing from the package, to start quickly. `workbook_launch` starts it.
 """
 
 import io
@@ -11,12 +11,11 @@ import math
 import re
 import sys
 import zipfile
-import zlib
 from contextlib import suppress
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f\b([^>]*)>([^<]*)')
 # A cell that holds an error such as #DIV/0!, or a formula with no value after it.
@@ -142,20 +141,31 @@ def read(content: bytes, wanted: list[str | None], room: dict[str, int]) -> dict
     return {"names": names, "meant": list(map(open_meant, wanted)), "sheets": opened}
 
 
+def _cap_memory(most_bytes: int) -> None:
+    """Cap this process's memory where the system allows it. Windows has no `resource`."""
+    if sys.platform != "win32":
+        # macOS refuses, and so does a lower cap that is in force already.
+        with suppress(ImportError, ValueError, OSError):
+            import resource
+
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
+
+
 def main() -> None:
     wanted, room, most_memory = json.loads(sys.stdin.buffer.readline())
-    if sys.platform != "win32":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        # macOS refuses, and so does a lower cap that is in force already.
-        with suppress(ValueError):
-            resource.setrlimit(resource.RLIMIT_AS, (most_memory, most_memory))
+    _cap_memory(most_memory)
+    sys.stdout.buffer.write(b"started\n")  # no failure before this line is the workbook's fault
+    sys.stdout.buffer.flush()
     try:
         answer = read(sys.stdin.buffer.read(), wanted, room)
-    except (CalamineError, zipfile.BadZipFile, zlib.error) as error:
-        answer = {"error": str(error)}
-    sys.stdout.write(json.dumps(answer))
+    except (ImportError, KeyboardInterrupt):  # nor is either of these
+        raise
+    except MemoryError:
+        answer = {"error": "memory limit exceeded"}
+    except BaseException as error:  # a panic in calamine is no `Exception`
+        answer = {"error": str(error) or type(error).__name__}
+    sys.stdout.buffer.write(json.dumps(answer).encode())
 
 
 if __name__ == "__main__":
