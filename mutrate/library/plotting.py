@@ -90,7 +90,9 @@ def plot(
     p_values: bool = False,
     ax: "Axes | Iterable[Axes] | None" = None,
 ) -> "Figure":
-    """Return a figure of the result, to show or `savefig`. pyplot and your settings are left alone.
+    """Return a figure of the result, to `show` or `savefig`. Your settings are left alone.
+
+    pyplot knows nothing of the figure until its `show` is called, which acts as `pyplot.show`.
 
     An estimate has the figures "fit" and "profile"; name a batch's `sample` for those. A batch or
     a comparison has "rates", and an experiment "experiment" too. A scan has "scan", a

@@ -5,10 +5,11 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, cast
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureManagerBase
 from matplotlib.figure import Figure
 
 from mutrate.errors import InputError, shorten
@@ -141,6 +142,25 @@ class Picture(Figure):
         options.setdefault("dpi", min(dpi, MOST_PIXELS_HIGH / self.get_figheight()))
         with _our_style(self.font_size):
             super().savefig(*arguments, **options)
+
+    def show(self, warn: bool = True, *, block: bool | None = None) -> None:
+        """Show the figure as `pyplot.show` does: in a window, or under a notebook's cell.
+
+        Only now does pyplot learn of it, and pyplot keeps it only while it has a window.
+        """
+        from matplotlib import pyplot  # so that no backend is loaded for a figure that is not shown
+
+        pyplot.close(self)  # it may have a window already
+        manager = pyplot.figure(FigureClass=cast(Any, lambda **_: self)).canvas.manager
+        has_window = manager is not None and type(manager).show is not FigureManagerBase.show
+        try:
+            with warnings.catch_warnings():
+                if not warn:
+                    warnings.filterwarnings("ignore", ".* cannot be shown")
+                pyplot.show(block=block)
+        finally:
+            if not has_window:
+                pyplot.close(self)
 
     def content(self, format: FigureFormat, **options: Any) -> bytes:
         """Return the bytes of the figure's file in this format."""

@@ -1,8 +1,11 @@
 import io
+from typing import ClassVar
 
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib.backend_bases import FigureManagerBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import mutrate
@@ -77,3 +80,49 @@ def test_an_excluded_assay_is_not_drawn(figure):
     drawn = {x for x, _ in points(mutrate.plot(result, figure).axes[0], "o")}
     is_drawn = [sample.mutation_rate.value in drawn for sample in result.samples]
     assert is_drawn == [False] + [True] * 11
+
+
+class Window(FigureManagerBase):
+    """A window that notes the figures which it is asked to show."""
+
+    shown: ClassVar = []
+
+    def show(self):
+        self.shown.append(self.canvas.figure)
+
+
+class FigureCanvas(FigureCanvasAgg):
+    """With this class, the module is a Matplotlib backend that has windows."""
+
+    manager_class = Window
+
+
+@pytest.fixture
+def pyplot():
+    from matplotlib import pyplot
+
+    yield pyplot
+    pyplot.close("all")
+    pyplot.switch_backend("agg")
+
+
+def test_a_figure_is_shown_in_a_window_of_the_users_backend(pyplot):
+    pyplot.switch_backend(f"module://{__name__}")
+    figure = mutrate.plot(mutrate.estimate(COUNTS))
+    assert not pyplot.get_fignums()
+    figure.show(block=False)
+    figure.show(block=False)
+    assert Window.shown == [figure, figure]
+    assert [pyplot.figure(number) for number in pyplot.get_fignums()] == [figure]
+    assert pyplot.get_backend() == f"module://{__name__}"
+
+
+def test_without_windows_show_warns_as_matplotlib_does_and_keeps_nothing(pyplot, monkeypatch):
+    monkeypatch.setenv("DISPLAY", ":0")  # without one, Matplotlib is silent on Linux
+    pyplot.switch_backend("agg")
+    figure = mutrate.plot(mutrate.estimate(COUNTS))
+    with pytest.warns(UserWarning, match="non-interactive"):
+        figure.show()
+    figure.show(warn=False)
+    assert not pyplot.get_fignums()
+    assert figure.content("png").startswith(b"\x89PNG")
