@@ -76,11 +76,6 @@ class SampleOptions(Options, total=False):
     classes_name: str | None
 
 
-class BatchOptions(_CommonOptions, total=False):
-    classes: Mapping[str, int] | Source | None
-    shared: NuisanceName | Iterable[NuisanceName] | None
-
-
 class FileOptions(_CommonOptions, total=False):
     """How to read a file, and what its samples lack."""
 
@@ -116,6 +111,12 @@ class FileOptions(_CommonOptions, total=False):
     classes_sheet: str | None
     kind_column: str | None
     classes_roles: Mapping[str, mappings.ClassesRole] | None
+
+
+class BatchOptions(FileOptions, total=False):
+    """The same, with the parameters to estimate once for all the samples."""
+
+    shared: NuisanceName | Iterable[NuisanceName] | None
 
 
 def spelt_out(schema: type[Request]) -> Callable[[F], F]:

@@ -1,6 +1,5 @@
 """Where a call is computed: here, by the API's own services, unless a `Client` is making it."""
 
-import math
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -17,12 +16,14 @@ from mutrate.schemas.fields import Request
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
 from mutrate.services import saving
+from mutrate.services.job import Job
 from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
 from mutrate.stats import progress
 
 AnswerT = TypeVar("AnswerT", bound=BaseModel)
 Body = dict[str, Any]  # a request's fields, as its JSON would hold them
+NO_LIMIT = 2**40  # beyond any file, and yet a whole number, as the size of a buffer must be
 
 
 class Backend(Protocol):
@@ -32,6 +33,11 @@ class Backend(Protocol):
         self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload | None = None
     ) -> AnswerT:
         """Return the route's answer to this request, as an `answer_type`."""
+
+    def answer_for_files(
+        self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload
+    ) -> tuple[AnswerT, Analysis]:
+        """Return the answer of a route that takes files, and the analysis that they make."""
 
     def document(self, route: str, body: Body) -> bytes:
         """Return the file that the route answers with: a figure, or a template."""
@@ -94,6 +100,20 @@ class Local:
         """Return the route's answer to this request, as an `answer_type`."""
         return answer_type.model_validate(self._run(_route(route), body, upload))
 
+    def answer_for_files(
+        self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload
+    ) -> tuple[AnswerT, Analysis]:
+        """Return the answer of a route that takes files, and the analysis that they make."""
+        file_route = ROUTES[route]
+
+        def with_analysis(upload: Upload, request: Request, settings: Settings) -> Job[Any]:
+            file_job = file_route.service(upload, request, settings)
+            analysis = saving.analysis_behind(file_job, request)
+            return Job(seconds=file_job.seconds, run=lambda: (file_job.run(), analysis))
+
+        answer, analysis = self._run(Route(file_route.request, with_analysis), body, upload)
+        return answer_type.model_validate(answer), analysis
+
     def document(self, route: str, body: Body) -> bytes:
         """Return the file that the route answers with: a figure, or a template."""
         document = self._run(_route(route), body, upload=None)
@@ -126,8 +146,9 @@ def analysis_of(route: str, body: Body, upload: Upload | None = None) -> Analysi
     request = validated(ROUTES[route].request, body)
     if upload is None:
         return saving.analysis_of(request)
-    # The job is not run, so the limit on work does not apply. A server's may be higher than ours.
-    settings = Settings.current().model_copy(update={"max_work_seconds": math.inf})
+    # A backend has accepted these files already, and a server's limits may be higher than ours.
+    limits = {name: NO_LIMIT for name in Settings.model_fields if name.startswith("max_")}
+    settings = Settings.current().model_copy(update=limits)
     file_job = ROUTES[route].service(upload, request, settings)
     return saving.analysis_behind(file_job, request)
 

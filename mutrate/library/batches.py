@@ -9,11 +9,11 @@ from mutrate.library import backends
 from mutrate.library.arguments import Numbers, plain
 from mutrate.library.backends import Body
 from mutrate.library.results import Batch, Experiment, NamedEstimate, Result, Samples
-from mutrate.library.sources import Source
+from mutrate.library.sources import Sources
 from mutrate.schemas.analysis import Record, Uncounted
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Notice
-from mutrate.schemas.files import ReadSample
+from mutrate.schemas.files import ReadSample, Upload
 from mutrate.services import file_analysis, saved_files
 from mutrate.services.experiment import drop_warnings_of_no_classes
 from mutrate.services.job import notices
@@ -22,7 +22,9 @@ from mutrate.services.routes import ROUTES
 
 BatchT = TypeVar("BatchT", bound=Batch)
 Fields = Mapping[str, Any]  # one sample, as in the API's JSON
-SamplesLike = Iterable[ReadSample | FailedSample | Fields] | Mapping[str, Numbers | Fields] | Source
+SamplesLike = (
+    Iterable[ReadSample | FailedSample | Fields] | Mapping[str, Numbers | Fields] | Sources
+)
 
 
 def compute(result_type: type[BatchT], route: str, samples: SamplesLike, options: Body) -> BatchT:
@@ -56,6 +58,16 @@ def compute(result_type: type[BatchT], route: str, samples: SamplesLike, options
     return result
 
 
+def compute_for_files(
+    result_type: type[BatchT], route: str, upload: Upload, options: Body
+) -> BatchT:
+    """Return the result of a route that takes files, able to be drawn and saved as any other."""
+    backend = backends.current_backend.get()
+    result, analysis = backend.answer_for_files(result_type, route, options, upload)
+    keep_inputs(result, analysis.request, analysis.record)
+    return result
+
+
 def record_of(samples: object, listed_samples: list[Any]) -> Record:
     """Return what the reading of these samples had to say, if they were read."""
     warnings = []
@@ -83,13 +95,7 @@ def _with_saved_design(
 ) -> tuple[Body, Record]:
     """Return the options with a saved workbook's exclusions, and the record of what is not used."""
     accepted = ROUTES[route].request.model_fields
-    # A function passes on its defaults, which the caller has not chosen.
-    chosen = {
-        name: value
-        for name, value in options.items()
-        if name in accepted and value != accepted[name].default
-    }
-    adopted, notes = saved_files.design_for_call(saved_design, chosen, accepted)
+    adopted, notes = saved_files.design_for_call(saved_design, options, accepted)
     warnings = record.warnings + file_analysis.recorded(notes)
     return options | adopted, record.model_copy(update={"warnings": warnings})
 
@@ -112,9 +118,10 @@ def keep_inputs(result: Result, request: Body, record: Record) -> None:
         if rows.before_adding
     }
     inherited = {name: value for name, value in request.items() if name != "samples"}
-    for outcome, sample in zip(result.samples, request["samples"], strict=True):
+    samples_by_name = {sample["name"]: sample for sample in request["samples"]}
+    for outcome in result.samples:
         if isinstance(outcome, NamedEstimate):
-            outcome._request = sample
+            outcome._request = samples_by_name.get(outcome.name, {})
             outcome._inherited = inherited
             outcome._record = Record(
                 files=record.files,
@@ -134,7 +141,9 @@ def _as_list(samples: Any) -> list[Any]:
             named_samples.append({"name": str(name), **fields})
         return named_samples
     if not isinstance(samples, Iterable):
-        detail = "Give what `read` returns, a list of samples, or a dict from names to counts."
+        detail = (
+            "Give what `read` takes or returns, a list of samples, or a dict from names to counts."
+        )
         raise InputError("invalid_input", detail, "samples")
     return list(samples)
 

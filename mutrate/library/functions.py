@@ -10,30 +10,31 @@ from mutrate.library.arguments import (
     BatchOptions,
     FileOptions,
     Numbers,
-    Options,
     SampleOptions,
     Shape,
     body_of,
     names,
-    plain,
     spelt_out,
 )
 from mutrate.library.batches import BatchT, SamplesLike
-from mutrate.schemas import batch as batch_schemas
 from mutrate.schemas import distribution as distribution_schemas
 from mutrate.schemas import files
 from mutrate.schemas.analysis import Record
 from mutrate.schemas.estimate import EstimateRequest, ScanRequest
-from mutrate.schemas.experiment import ExperimentRequest
-from mutrate.schemas.models import ModelsRequest
 from mutrate.schemas.plan import PlanRequest
 from mutrate.schemas.simulate import SimulateRequest, StudyRequest
+from mutrate.services.routes import ROUTES
 from mutrate.stats.experiments.comparison import Adjustment
 
 ResultT = TypeVar("ResultT", bound=results.Result)
 Family = Literal["ldd", "yd"]
-# The reader combines these options with a file's own columns, so they are given to `read`.
-READ_WITH_THE_FILE = "censored_at", "culture_volume", "selective", "titre", "plating_efficiency"
+# The twin of each route for several samples, which takes files in their place.
+FILE_ROUTES = {
+    "/estimate/batch": "/estimate/file",
+    "/compare": "/compare/file",
+    "/experiment": "/experiment/file",
+    "/estimate/models": "/estimate/models/file",
+}
 
 
 def _compute(
@@ -46,69 +47,68 @@ def _compute(
     return result
 
 
-def _named_labels(fields: Mapping[str, Any]) -> list[str]:
-    """Return the labels that an analysis names. The schema will refuse what is no name."""
-    given = [fields.get("block")]
-    for field in ("by", "within", "covariates"):
-        if isinstance(fields.get(field), list):
-            given += fields[field]
-    labels = [item.get("label") if isinstance(item, Mapping) else item for item in given]
-    return [label for label in labels if label and isinstance(label, str)]
+def _file_request(
+    file: sources.Sources, options: Mapping[str, Any]
+) -> tuple[files.Upload, dict[str, Any]]:
+    """Return the upload and the options that a route for files takes, from those of `read`."""
+    given = dict(options)
+    totals = given.pop("totals", None)
+    upload, known_options = sources.load_upload(file, totals, sources.take_classes_file(given))
+    if given.get("mapping") is not None:
+        given["mapping"] = sources.load_mapping(given["mapping"])
+        known_options = {}  # a mapping says for itself how its file is read
+    if given.get("sheet") is not None:
+        given["sheet"] = str(given["sheet"])  # the API takes a sheet's number as text
+    for option in "group_by", "ignore_columns", "too_many":
+        given[option] = names(given.get(option))
+    return upload, known_options | body_of(given)
 
 
-def _samples_of(upload: files.Upload, body: dict[str, Any]) -> results.Samples:
-    """Return the samples of the files, whose names they keep for the record."""
-    samples = backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
-    samples._record = Record(files=[file.name for file in (*upload.files, *upload.extras.values())])
-    return samples
+def _reading_options(options: Mapping[str, Any]) -> list[str]:
+    """Return the names of those options given that mean nothing without a file to read."""
+    of_reading = ["totals", *files.ReadOptions.model_fields]
+    return [name for name in of_reading if options.get(name) is not None]
 
 
-def _read_with_labels(
-    file: sources.Source, labels: list[str], options: Mapping[str, Any]
-) -> results.Samples:
-    """Return the file's samples. A column named in `labels` is one, even if it holds numbers."""
-    if not labels:
-        return read(file, **options)
-    options = dict(options)
-    # A file object can be read only once.
-    upload, known_options = sources.load_upload(file, None, sources.take_classes_file(options))
-    body = known_options | body_of(options)
-    roles = {"column_roles": dict.fromkeys(labels, "label")}
-    try:
-        return _samples_of(upload, body | roles)
-    except InputError as error:
-        if error.code != "unknown_column":
-            raise
-    # A label need not be a column: it may come from the headings, or from the names of sheets.
-    return _samples_of(upload, body)
-
-
-def _compute_for_samples(
-    result_type: type[BatchT], route: str, samples: Any, options: Mapping[str, Any], **fields: Any
-) -> BatchT:
-    """Return the result of a route that takes several samples. A file or a frame is read first."""
-    options = dict(options)
-    fields = body_of(fields)
-    classes_file = sources.take_classes_file(options)
-    if sources.is_source(samples):
-        reading_options = {name: options.pop(name, None) for name in READ_WITH_THE_FILE}
-        reading_options["classes"] = classes_file
-        samples = _read_with_labels(samples, _named_labels(fields), reading_options)
-    elif classes_file is not None:
+def _refuse_reading_options(options: Mapping[str, Any]) -> None:
+    """Refuse the options of a reading, in a call whose samples are not read from files."""
+    if given := _reading_options(options):
+        detail = (
+            f"{' and '.join(given)} can only be used as a file or a frame is read, and these"
+            " samples need no reading. Give the file in their place, or give the option to `read`."
+        )
+        raise InputError("invalid_input", detail, given[0])
+    if sources.take_classes_file(dict(options)) is not None:
         detail = (
             "A table of mutants is joined to the counts as they are read. Give it to `read`, as in"
             " read(file, classes=mutants), or give each sample its own dict of classes."
         )
         raise InputError("invalid_input", detail, "classes")
-    options["shared"] = names(options.get("shared"))
-    return batches.compute(result_type, route, samples, body_of(options, **fields))
+
+
+def _compute_for_samples(
+    result_type: type[BatchT], route: str, samples: Any, options: Mapping[str, Any], **design: Any
+) -> BatchT:
+    """Return the result of a route for several samples, or of its twin if they are still files."""
+    # A function passes on its defaults, which the caller has not chosen.
+    fields = ROUTES[route].request.model_fields
+    chosen = {
+        name: value for name, value in body_of(design).items() if value != fields[name].default
+    }
+    options = {**options, **chosen, "shared": names(options.get("shared"))}
+    samples = sources.rereadable(samples)
+    if sources.are_sources(samples, has_reading_options=bool(_reading_options(options))):
+        upload, body = _file_request(samples, options)
+        return batches.compute_for_files(result_type, FILE_ROUTES[route], upload, body)
+    _refuse_reading_options(options)
+    return batches.compute(result_type, route, samples, body_of(options))
 
 
 def _is_counts(samples: Any) -> bool:
     """Return whether this is one sample's counts, and not several samples or a file."""
     if sources.is_source(samples) or isinstance(samples, Mapping):
         return False
-    if not isinstance(samples, Collection):  # looking into an iterator would use it up
+    if not isinstance(samples, Collection):
         return False
     first_item = next(iter(samples), 0)  # an empty list is taken as a sample without counts
     return isinstance(first_item, Real)
@@ -145,31 +145,30 @@ def read(
     The result's `read.mapping` can be saved as JSON, and given back as `mapping`: a dict or a
     path. A refusal has `questions` and the best `mapping`.
     """
-    given: dict[str, Any] = dict(options)
-    upload, known_options = sources.load_upload(file, totals, sources.take_classes_file(given))
-    if given.get("mapping") is not None:
-        given["mapping"] = sources.load_mapping(given["mapping"])
-        known_options = {}  # a mapping says for itself how its file is read
-    if given.get("sheet") is not None:
-        given["sheet"] = str(given["sheet"])  # the API takes a sheet's number as text
-    given["group_by"] = names(given.get("group_by"))
-    given["ignore_columns"] = names(given.get("ignore_columns"))
-    body = known_options | body_of(given)
-    return _samples_of(upload, body)
+    upload, body = _file_request(file, {**options, "totals": totals})
+    samples = backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
+    samples._record = Record(files=[own.name for own in (*upload.files, *upload.extras.values())])
+    return samples
 
 
-@spelt_out(batch_schemas.BatchRequest)
-def batch(samples: SamplesLike, **options: Unpack[BatchOptions]) -> results.Batch:
+@spelt_out(files.BatchFileOptions)
+def batch(
+    samples: SamplesLike, *, totals: sources.Source | None = None, **options: Unpack[BatchOptions]
+) -> results.Batch:
     """Return an estimate for each sample. One that fails has an `error`, and stops no other.
 
     `samples` is what `read` returns or takes; or a list of dicts, each with a `name` and
     `counts`; or a dict from names to counts. Options apply where a sample has none of its own.
-    With a file or a frame, `classes` may be a table of mutants, as in `read`.
+
+    With files or frames, every option of `read` applies too, such as `totals`, `mapping`, or a
+    table of mutants as `classes`. With samples that need no reading, those options are refused.
     """
-    return _compute_for_samples(results.Batch, "/estimate/batch", samples, options)
+    return _compute_for_samples(
+        results.Batch, "/estimate/batch", samples, {**options, "totals": totals}
+    )
 
 
-@spelt_out(batch_schemas.CompareRequest)
+@spelt_out(files.CompareFileOptions)
 def compare(
     samples: SamplesLike,
     *,
@@ -178,6 +177,7 @@ def compare(
     expressions: Mapping[str, str] | None = None,
     assay_sd: float = 0.0,
     within: str | Iterable[str] | None = None,
+    totals: sources.Source | None = None,
     **options: Unpack[BatchOptions],
 ) -> results.Comparison:
     """Return the fold changes between single assays, with tests. `samples` is as in `batch`."""
@@ -185,7 +185,7 @@ def compare(
         results.Comparison,
         "/compare",
         samples,
-        options,
+        {**options, "totals": totals},
         within=names(within),
         assay_sd=assay_sd,
         reference=reference,
@@ -194,7 +194,7 @@ def compare(
     )
 
 
-@spelt_out(ExperimentRequest)
+@spelt_out(files.ExperimentFileOptions)
 def experiment(
     samples: SamplesLike,
     by: str | Iterable[str],
@@ -207,6 +207,7 @@ def experiment(
     assay_sd: float | Literal["estimate", "per_group"] = "estimate",
     within: str | Iterable[str] | None = None,
     exclude: Mapping[str, str] | None = None,
+    totals: sources.Source | None = None,
     **options: Unpack[BatchOptions],
 ) -> results.Experiment:
     """Return one rate for each group of repeated assays.
@@ -219,7 +220,7 @@ def experiment(
         results.Experiment,
         "/experiment",
         samples,
-        options,
+        {**options, "totals": totals},
         by=names(by),
         block=block,
         covariates=names(covariates),
@@ -232,15 +233,22 @@ def experiment(
     )
 
 
-@spelt_out(ModelsRequest)
-def models(samples: SamplesLike | Numbers, **options: Unpack[Options]) -> results.Models:
+@spelt_out(files.FileOptions)
+def models(
+    samples: SamplesLike | Numbers,
+    *,
+    totals: sources.Source | None = None,
+    **options: Unpack[FileOptions],
+) -> results.Models:
     """Return the fit and the rates of the standard model, and of each single departure from it.
 
     `samples` is as in `batch`, or the counts of one sample.
     """
+    given = {**options, "totals": totals}
+    samples = sources.rereadable(samples)
     if _is_counts(samples):
-        samples = {"sample": plain(samples)}
-    return _compute_for_samples(results.Models, "/estimate/models", samples, options)
+        samples = {"sample": samples}
+    return _compute_for_samples(results.Models, "/estimate/models", samples, given)
 
 
 @spelt_out(PlanRequest)

@@ -8,7 +8,7 @@ from typing import Any
 import httpx
 
 from mutrate.errors import MutrateError, shorten
-from mutrate.library.backends import AnswerT, Body
+from mutrate.library.backends import AnswerT, Body, analysis_of
 from mutrate.library.convergence import compatible_convergence_errors
 from mutrate.schemas.analysis import Analysis, AnalysisRoute, SavedAnalysis
 from mutrate.schemas.files import Upload
@@ -29,6 +29,15 @@ class Remote:
     ) -> AnswerT:
         """Return the route's answer to this request, as an `answer_type`."""
         return answer_type.model_validate_json(self._post(route, body, upload))
+
+    def answer_for_files(
+        self, answer_type: type[AnswerT], route: str, body: Body, upload: Upload
+    ) -> tuple[AnswerT, Analysis]:
+        """Return the answer of a route that takes files, and the analysis that they make.
+
+        The answer lacks the counts, so the files are read here too, but not fitted.
+        """
+        return self.answer(answer_type, route, body, upload), analysis_of(route, body, upload)
 
     def document(self, route: str, body: Body) -> bytes:
         """Return the file that the route answers with: a figure, or a template."""

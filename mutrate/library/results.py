@@ -35,6 +35,10 @@ class Result(Answer):
     _record: Record = PrivateAttr(default_factory=Record)
     _figure: dict[str, Any] = PrivateAttr(default_factory=dict)
 
+    def __eq__(self, other: object) -> bool:
+        """Return whether the answers are the same, in whatever form their inputs were given."""
+        return type(other) is type(self) and vars(other) == vars(self)
+
     def __repr__(self) -> str:
         return readable.prompt(self)
 

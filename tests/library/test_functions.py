@@ -15,6 +15,7 @@ import polars as pl
 import pytest
 
 import mutrate
+from mutrate.library.functions import FILE_ROUTES
 from mutrate.services.plot_jobs import FIGURES
 from mutrate.services.routes import ROUTES
 from mutrate.services.workbook_routes import WORKBOOK_ROUTES
@@ -62,7 +63,9 @@ def test_gives_the_apis_answer_and_shows_it(library, post, name, route):
 def test_a_signature_has_the_apis_fields(library, name, route):
     function = getattr(library, name)
     parameters = inspect.signature(function).parameters
-    assert parameters.keys() - {"file", "totals"} == ROUTES[route].request.model_fields.keys()
+    fields = ROUTES[route].request.model_fields.keys()
+    fields_for_files = ROUTES[FILE_ROUTES.get(route, route)].request.model_fields.keys()
+    assert parameters.keys() - {"file", "totals"} == fields | fields_for_files
     assert all(each.annotation is not each.empty for each in parameters.values())
     assert "Parameters" in function.__doc__
 
