@@ -16,6 +16,7 @@ from app.plumbing.pools import Control
 from mutrate.errors import InputError, StalledError, shorten
 from mutrate.schemas.files import MOST_FILES, File, Upload
 from mutrate.schemas.text import validated
+from mutrate.schemas.upload_names import FORM_ESCAPES, name_from
 from mutrate.settings import Settings
 
 ARRIVAL_SECONDS = 120
@@ -129,7 +130,7 @@ async def read_json(request: Received, schema: Any, settings: Settings) -> None:
 
 
 async def _parts(request: Request) -> list[tuple[str, bytes, str]]:
-    """Each part of a form: its name, its bytes, and its file's name without the folder.
+    """Each part of a form: its name, its bytes, and its `filename` as it was sent.
 
     Starlette's own parser would decode a part that has no file name, and spool the others to disk.
     """
@@ -166,7 +167,7 @@ async def _parts(request: Request) -> list[tuple[str, bytes, str]]:
             (
                 names[b"name"].decode(errors="replace"),
                 bytes(part["data"]),
-                re.split(r"[/\\]", names.get(b"filename", b"").decode(errors="replace"))[-1],
+                names.get(b"filename", b"").decode(errors="replace"),
             )
             for names, part in zip(named, found, strict=True)
         ]
@@ -182,7 +183,13 @@ async def read_upload(request: Request) -> tuple[Upload, list[tuple[str, str]]]:
     if not request.headers.get("content-type", "").lower().startswith("multipart/"):
         return Upload([File("file", await request.body())]), options
     files: dict[str, list[File]] = {"file": [], "totals": [], "classes": []}
-    for name, content, file_name in await _parts(request):
+    parts = await _parts(request)
+    # Earlier releases left %22 in a name, so a reference or a saved mapping may spell it that way.
+    option_texts = [text for _, text in options]
+    option_texts += [content.decode("latin-1") for name, content, _ in parts if name not in files]
+    keeps_escapes = any(map(FORM_ESCAPES.search, option_texts))
+    for name, content, filename in parts:
+        file_name = name_from(filename, keeps_escapes=keeps_escapes)
         is_second = name != "file" and files.get(name)
         if is_second or (file_name and name not in (*files, "mapping")):
             detail = (

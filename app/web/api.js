@@ -84,6 +84,23 @@ export function addressOf(route) {
 }
 
 /**
+ * Return the form with its files' names percent-encoded, which the service undoes. A browser would
+ * send a quote as %22, and the service would take a backslash for the end of a folder.
+ * @param {FormData} form
+ */
+function withExactNames(form) {
+  const exact = new FormData();
+  for (const [field, value] of form) {
+    if (value instanceof File) {
+      exact.append(field, value, `UTF-8''${encodeURIComponent(value.name)}`);
+    } else {
+      exact.append(field, value);
+    }
+  }
+  return exact;
+}
+
+/**
  * Return the JSON answer, or a Blob for a table or a figure. A refusal throws a Problem.
  * @param {string} route Such as /experiment?format=csv.
  * @param {object | FormData} body
@@ -95,7 +112,7 @@ export async function post(route, body, { signal, onProgress } = {}) {
   if (!(body instanceof FormData)) {
     headers.set("Content-Type", "application/json");
   }
-  const content = body instanceof FormData ? body : JSON.stringify(body);
+  const content = body instanceof FormData ? withExactNames(body) : JSON.stringify(body);
   try {
     if (apiKey()) {
       headers.set("X-API-Key", apiKey());

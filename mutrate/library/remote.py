@@ -14,6 +14,7 @@ from mutrate.schemas.analysis import Analysis, AnalysisRoute, SavedAnalysis
 from mutrate.schemas.files import Upload
 from mutrate.schemas.media_types import NDJSON, PROBLEM_JSON
 from mutrate.schemas.problems import Problem
+from mutrate.schemas.upload_names import filename_for
 
 
 @dataclass(frozen=True)
@@ -116,8 +117,8 @@ def _json_payload(body: Body) -> dict[str, Any]:
 
 def _form_payload(options: Body, upload: Upload) -> dict[str, Any]:
     """Return httpx's arguments that send the files as a form, with a text field for each option."""
-    files = [("file", (file.name, file.content)) for file in upload.files]
-    files += [(name, (file.name, file.content)) for name, file in upload.extras.items()]
+    parts = [*(("file", file) for file in upload.files), *upload.extras.items()]
+    files = [(field, (filename_for(file.name), file.content)) for field, file in parts]
     fields = {
         name: value if isinstance(value, str) else _to_json(value)
         for name, value in options.items()
