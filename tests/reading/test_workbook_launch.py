@@ -20,12 +20,8 @@ BOOK = xlsx(day=[["count"], [3], [12], [0]])
 
 def test_packages_may_be_found_through_sys_path_and_in_a_zip(tmp_path):
     with zipfile.ZipFile(tmp_path / "app.zip", "w") as archive:
-        for name in "errors.py", "reading/formats/workbook_launch.py":
-            archive.write(ROOT / "mutrate" / name, f"mutrate/{name}")
-        for package in "mutrate", "mutrate/reading", "mutrate/reading/formats":
-            archive.writestr(f"{package}/__init__.py", "")
-        reader = "mutrate/reading/formats/workbook_process.py"
-        archive.write(ROOT / reader, reader)
+        for path in (ROOT / "mutrate").rglob("*.py"):
+            archive.write(path, path.relative_to(ROOT))
     (tmp_path / "libs").mkdir()
     (tmp_path / "libs/python_calamine").symlink_to(
         Path(workbook_launch._calamine_folder(), "python_calamine")

@@ -14,6 +14,7 @@ from tests.app.web.actions import (
     field,
     fill,
     press,
+    request_sent,
     result,
 )
 from tests.support import ROOT
@@ -99,3 +100,11 @@ def test_a_reload_keeps_the_files_the_answers_and_the_result(page):
     page.reload()
     expect(result(page)).to_have_text(before, use_inner_text=True)
     expect(field(page, "Reference to compare with")).to_have_value("mutY")
+
+
+def test_a_files_name_becomes_its_label_unchanged(page, tmp_path):
+    names = ['5" Δ.csv', "a\\b %22.csv"]
+    for name in names:
+        (tmp_path / name).write_text("count\n3\n12\n0\n")
+    choose(page, *(tmp_path / name for name in names))
+    assert [sample["name"] for sample in request_sent(page)["samples"]] == names
