@@ -1,9 +1,13 @@
 """The parser. Only the command that was named loads its flags, and with them NumPy and pydantic."""
 
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+import os
+import re
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
+from mutrate.cli import help, shell
 from mutrate.version import __version__
 
 
@@ -20,7 +24,7 @@ COMMANDS = {
     "estimate": Command(
         summary="estimate the rate of every sample in a file",
         route="/estimate/file",
-        example="examples/list.txt --final-cells 2e8 --plating-efficiency 0.1",
+        example="examples/list.txt --final-cells 2e8",
     ),
     "compare": Command(
         summary="compare the samples in a file",
@@ -30,7 +34,7 @@ COMMANDS = {
     "experiment": Command(
         summary="give one rate for each group of repeated assays in a file",
         route="/experiment/file",
-        example="examples/repeats.csv --by strain --reference 'wild type' --plot rates.pdf",
+        example='examples/repeats.csv --by strain --reference "wild type"',
     ),
     "models": Command(
         summary="find which model fits the samples of a file, and how the rate depends on it",
@@ -45,12 +49,12 @@ COMMANDS = {
     "plan": Command(
         summary="find the cultures and repeats needed for a power or a precision",
         route="/plan",
-        example="--mutation-rate 2e-8 --final-cells 2e8 --fold-change 2 --repeats 4 --assay-sd 0.2",
+        example="--alpha 4 --fold-change 2 --repeats 4 --assay-sd 0.2",
     ),
     "template": Command(
         summary="write a blank workbook to fill in at the bench",
         route="/analysis/template",
-        example="--label strain=WT,mutS --label drug=Rif,Nal --repeats 3 --n 12 -o counts.xlsx",
+        example="--label strain=WT,mutS --repeats 3 --n 12 -o counts.xlsx",
     ),
     "rerun": Command(
         summary="compute a saved workbook again, or a template that is filled in",
@@ -65,23 +69,55 @@ def parse(argv: Sequence[str]) -> Namespace:
     parser = ArgumentParser(
         prog="mutrate",
         description=_with_example("Mutation rates from fluctuation assays.", "estimate"),
-        formatter_class=RawDescriptionHelpFormatter,
+        formatter_class=help.Formatter,
     )
     parser.add_argument("--version", action="version", version=f"mutrate {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    chosen_name = next((word for word in argv if not word.startswith("-")), None)
+    words = shell.mended(argv)
+    chosen_name = next((word for word in words if not word.startswith("-")), None)
     for name, command in COMMANDS.items():
         command_parser = subparsers.add_parser(
             name,
             help=command.summary,
             description=_with_example(command.summary, name),
-            formatter_class=RawDescriptionHelpFormatter,
+            formatter_class=help.Formatter,
             # A route may gain options, and an abbreviation would then change its meaning.
             allow_abbrev=command.route is None,
+            add_help=command.route is None,
         )
         if name == chosen_name:
             _add_flags(command_parser, name, command.route)
-    return parser.parse_args(argv)
+    arguments, left_over = parser.parse_known_args(words)
+    _check_for_stray_words(subparsers.choices[str(chosen_name)], arguments, left_over, words)
+    return arguments
+
+
+def _check_for_stray_words(
+    parser: ArgumentParser, arguments: Namespace, left_over: list[str], words: list[str]
+) -> None:
+    """Exit on a word that is no flag, value or file, and say how a shell may have made it."""
+    unknown_flags = [word.partition("=")[0] for word in left_over if word.startswith("-")]
+    if unknown_flags:
+        flag = unknown_flags[0]
+        known = [own for own in parser._option_string_actions if "_" not in own]
+        likeliest = get_close_matches(flag, known, n=1)
+        guess = f" Did you mean {likeliest[0]}?" if likeliest else ""
+        parser.error(f"there is no flag {flag}.{guess}")
+    if any(map(os.path.isfile, left_over)):
+        parser.error(f"{' '.join(left_over)}: name all the files together, before the flags.")
+    # Before the files, the rest of a value that was split passes for the first of them.
+    files = getattr(arguments, "files", [])
+    is_first_stray = len(files) > 1 and files[0] != "-" and not _could_be_file(files[0])
+    if is_first_stray and (advice := shell.about_stray_word(files[0], words)):
+        parser.error(advice)
+    if left_over:
+        advice = shell.about_stray_word(left_over[0], words)
+        parser.error(advice or f"unrecognized arguments: {' '.join(left_over)}")
+
+
+def _could_be_file(word: str) -> bool:
+    """Return whether the word names a file, or looks like the name or the pattern of one."""
+    return os.path.exists(word) or bool(re.search(r"[*?~/\\]|\.[A-Za-z]+$", word))
 
 
 def _with_example(summary: str, command_name: str) -> str:
@@ -98,4 +134,5 @@ def _add_flags(parser: ArgumentParser, command_name: str, route: str | None) -> 
     else:
         from mutrate.cli import flags
 
+        help.add_flags(parser)
         flags.add_flags(parser, command_name, route)

@@ -1,17 +1,19 @@
 """The commands that compute. Each has its command's name, and returns the exit status."""
 
 import json
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from shlex import quote
 from typing import Any, TypeVar
 
-from mutrate.cli import computing, output
-from mutrate.errors import InputError, MutrateError, shorten
+from mutrate.cli import computing, options, output, shell, volume_units
+from mutrate.cli.options import Option, Setting
+from mutrate.errors import InputError, MutrateError, listed
 from mutrate.library import results, sources
 from mutrate.library.backends import Body, analysis_of
+from mutrate.reading.formats.units import MILLILITRES
 from mutrate.schemas.analysis import Analysis, RecordedWarning
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Answer
@@ -24,7 +26,6 @@ from mutrate.schemas.files import (
 )
 from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.template import TemplateRequest
-from mutrate.schemas.text import from_text
 from mutrate.services.routes import ROUTES
 from mutrate.version import __version__
 from mutrate.workbook.routes import SAVED_ROUTES
@@ -46,8 +47,6 @@ def compare(arguments: Namespace) -> int:
 
 def experiment(arguments: Namespace) -> int:
     """Give one rate for each group of repeated assays in the files."""
-    if arguments.exclude:
-        arguments.options.append(("exclude", json.dumps(_merged_exclusions(arguments.exclude))))
     return _run_on_files(ExperimentFileAnswer, "/experiment/file", arguments)
 
 
@@ -69,9 +68,9 @@ def simulate(arguments: Namespace) -> int:
 
 def plan(arguments: Namespace) -> int:
     """Find the cultures and repeats needed, for the usual power unless another aim is given."""
-    given_names = {name for name, _ in arguments.options}
+    given_names = {option.name for option in arguments.options}
     if given_names.isdisjoint({"power", "precision", "n"}):
-        arguments.options.append(("power", str(DEFAULT_POWER)))
+        arguments.options.append(Option("--power", "power", str(DEFAULT_POWER)))
     body = _checked_request("/plan", arguments)
     labels = _merged_labels(arguments.label)
     if labels and not arguments.template:
@@ -88,9 +87,10 @@ def template(arguments: Namespace) -> int:
     """Write a blank workbook."""
     from mutrate.library import workbooks  # slow to load
 
+    settings = options.settings_of(TemplateRequest, arguments.options)
     if labels := _merged_labels(arguments.label):
-        arguments.options.append(("labels", json.dumps(labels)))
-    request = from_text(TemplateRequest, arguments.options)
+        settings.append(Setting("--label", "labels", None, labels))
+    request = options.request_of(TemplateRequest, settings)
     output.check_template_path("-o", arguments.output)
     with computing.for_library(arguments):
         workbook = workbooks.template(**request.model_dump())
@@ -103,6 +103,7 @@ def rerun(arguments: Namespace) -> int:
     """Compute a saved workbook again. Return 0, or 1 if any of its samples failed."""
     from mutrate.library import saving, workbooks  # slow to load
 
+    arguments.files = [_one_file("rerun", arguments.files[0])]
     output.check(arguments)
     with computing.for_library(arguments):
         result = workbooks.rerun(_source(arguments.files[0]))
@@ -115,9 +116,8 @@ def rerun(arguments: Namespace) -> int:
 
 
 def _how_to_go_on(template: Path) -> str:
-    return (
-        f"Fill in the coloured cells of {template}, then run: mutrate rerun {quote(str(template))}"
-    )
+    command = f"mutrate rerun {shell.quoted(str(template))}"
+    return f"Fill in the coloured cells of {template}, then run: {command}"
 
 
 def _status(samples: Iterable[object]) -> int:
@@ -133,21 +133,15 @@ def _merged_labels(flag_values: list[tuple[str, list[str]]]) -> dict[str, list[s
     return labels
 
 
-def _merged_exclusions(flag_values: list[dict[str, object]]) -> dict[str, object]:
-    """Return the reasons of all the --exclude flags, by the assays' names."""
-    reasons: dict[str, object] = {}
-    for flag_value in flag_values:
-        for name, reason in flag_value.items():
-            if name in reasons:
-                detail = f"--exclude names '{shorten(name)}' twice. Give it one reason."
-                raise InputError("invalid_input", detail)
-            reasons[name] = reason
-    return reasons
+def _checked_request(route: str, arguments: Namespace, millilitres: float = 1.0) -> Body:
+    """Return the request that the flags make. The outputs are checked too, before any work.
 
-
-def _checked_request(route: str, arguments: Namespace) -> Body:
-    """Return the request that the flags make. The outputs are checked too, before any work."""
-    request = from_text(ROUTES[route].request, arguments.options)
+    A volume that has a unit is given in the unit of so many ml.
+    """
+    schema = ROUTES[route].request
+    settings = options.settings_of(schema, arguments.options)
+    file_names = [*map(os.path.basename, arguments.files), "totals", "classes"]
+    request = options.request_of(schema, settings, file_names, millilitres)
     output.check(arguments)
     return request.model_dump(exclude_unset=True, exclude_none=True)
 
@@ -174,9 +168,12 @@ def _as_saved(analysis: Analysis, answer: Answer, arguments: Namespace) -> Analy
         from mutrate.cli import plotting  # slow to load
 
         known = SAVED_ROUTES[analysis.route].figure_options.model_fields
-        options = plotting.figure_options(answer, arguments)
-        figure = {name: value for name, value in options.items() if name in known}
+        chosen = plotting.figure_options(answer, arguments)
+        figure = {name: value for name, value in chosen.items() if name in known}
         analysis = analysis.model_copy(update={"figure": figure})
+    if arguments.volume_unit:
+        record = analysis.record.model_copy(update={"volume_unit": arguments.volume_unit})
+        analysis = analysis.model_copy(update={"record": record})
     if analysis.record.files and answer.version != __version__:
         message = (
             f"The results are from a server of version {answer.version}, but the plates were read"
@@ -188,11 +185,15 @@ def _as_saved(analysis: Analysis, answer: Answer, arguments: Namespace) -> Analy
 
 def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Namespace) -> int:
     """Run a command that reads files. Return 0, or 1 if any of their samples failed."""
+    _expand_file_names(arguments)
     body = _checked_request(route, arguments)
     upload = _read_files(arguments)
     if arguments.mapping:
         body["mapping"] = sources.load_mapping(arguments.mapping)
     try:
+        if unit := volume_units.unit_of_files(route, body, upload, arguments.options):
+            body |= _checked_request(route, arguments, MILLILITRES[unit])
+            arguments.volume_unit = unit
         answer = _compute_and_write(answer_type, route, body, arguments, upload=upload)
     except MutrateError as error:
         _save_mapping(error.mapping, arguments)  # for the user to complete, and give back
@@ -203,6 +204,23 @@ def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Names
 
         plotting.plot_file_answer(answer, body, upload, arguments)
     return _status(answer.samples)
+
+
+def _expand_file_names(arguments: Namespace) -> None:
+    """Put files in place of each *.csv or ~ that the shell left alone."""
+    arguments.files = [file for name in arguments.files for file in shell.matching_files(name)]
+    for name in "totals", "classes", "mapping":
+        if pattern := getattr(arguments, name):
+            setattr(arguments, name, _one_file(f"--{name}", pattern))
+
+
+def _one_file(taker: str, pattern: str) -> str:
+    """Return the only file that matches, for a flag or a command that takes just one."""
+    files = shell.matching_files(pattern)
+    if len(files) > 1:
+        detail = f"{taker} takes one file, and '{pattern}' matches {listed(files)}."
+        raise InputError("invalid_input", detail)
+    return files[0]
 
 
 def _read_files(arguments: Namespace) -> Upload:

@@ -2,18 +2,39 @@
 
 import os
 from argparse import SUPPRESS, Action, ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from mutrate.cli import commands
-from mutrate.cli.flag_types import exclusions, label_values, positive_integer
+from mutrate.cli.flag_types import label_values, positive_integer
+from mutrate.cli.options import Option
 from mutrate.cli.output import FIGURE_FLAGS
+from mutrate.cli.plain_flags import COVARIATE_FLAGS, PAIR_FLAGS, PLATES, flag_of
+from mutrate.cli.shell import output_path, quoted
+from mutrate.cli.wording import with_flags
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import FileOptions
 from mutrate.schemas.template import TemplateRequest
+from mutrate.schemas.text import NAME_LISTS
 from mutrate.services.routes import ROUTES
+
+# A mapping and the mutants are named as files, and labels have --label. The upper ends of ranges
+# belong to one sample's counts, so they can come only from a file.
+FIELDS_WITHOUT_OWN_FLAG = ("mapping", "classes", "labels", "counts_high")
+# The meaning of each flag whose field has no description that suits the command line.
+OWN_HELP = {
+    "covariates": "Numeric labels, such as the dose, on which the log rate depends linearly.",
+    "covariates.log": "Covariates whose natural log is used, for a power law.",
+    "covariates.per_group": "Covariates with a slope for each group, and not one for all.",
+    "culture_volume": "Of one whole culture, such as 1ml. Give every volume its unit, or none.",
+    "selective.volume": "Spread on a selective plate, such as 200ul; or one for each culture.",
+    "selective.dilution": "Before selective plating, such as 1:10; or one for each culture.",
+    "titre.counts": "Colonies on the titre plates, such as 176,191,183; NA for a lost plate.",
+    "titre.volume": "Spread on a titre plate, such as 50ul; or one for each plate.",
+    "titre.dilution": "Before titre plating, such as 1e5; or one for each plate.",
+    "titre.fraction": "The share of a culture on a titre plate, in place of volume and dilution.",
+}
 
 
 class _FileOrTally(Action):
@@ -23,7 +44,7 @@ class _FileOrTally(Action):
         self, parser: ArgumentParser, namespace: Namespace, text: Any, flag: str | None = None
     ) -> None:
         if text.lstrip().startswith("{"):
-            namespace.options = [*namespace.options, ("classes", text)]
+            namespace.options = [*namespace.options, Option("--classes", "classes", text)]
         elif namespace.classes is not None:
             parser.error("--classes takes one file. Put all the mutants in it.")
         else:
@@ -31,18 +52,20 @@ class _FileOrTally(Action):
 
 
 def add_flags(parser: ArgumentParser, command_name: str, route: str) -> None:
-    """Add all of a command's flags to its parser, in the order that its help lists them."""
+    """Add all of a command's flags to its parser, for `help` to sort into groups."""
     # Every command has these attributes, even if it lacks their flags, so one check serves all.
     parser.set_defaults(
         command=getattr(commands, command_name),
         files=[],
         totals=None,
         classes=None,
+        mapping=None,
         save_mapping=None,
         template=None,
         plot=None,
         figure=None,
         sample=None,
+        volume_unit=None,  # that of the request's volumes, if the flags give theirs with a unit
         **dict.fromkeys(FIGURE_FLAGS),
     )
     if command_name == "rerun":
@@ -70,7 +93,7 @@ def _add_template_flags(parser: ArgumentParser) -> None:
     """Add the flags of `template`."""
     parser.usage = "mutrate template -o FILE [options]"
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help="ending in .xlsx"
+        "-o", "--output", type=output_path, required=True, metavar="FILE", help="ending in .xlsx"
     )
     _add_label_flag(parser)
     _add_backend_flags(parser)
@@ -94,7 +117,7 @@ def _add_flags_of_route(parser: ArgumentParser, command_name: str, schema: type[
     if command_name == "plan":
         parser.add_argument(
             "--template",
-            type=Path,
+            type=output_path,
             metavar="FILE",
             help="also write a blank workbook with the plan's repeats and cultures",
         )
@@ -125,7 +148,7 @@ def _add_file_flags(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--save-mapping",
-        type=Path,
+        type=output_path,
         metavar="FILE",
         help="save how the file was read, even if it was refused",
     )
@@ -136,8 +159,7 @@ def _add_file_flags(parser: ArgumentParser) -> None:
         "--classes",
         action=_FileOrTally,
         metavar="FILE",
-        help="the kinds of the sequenced mutants, joined in the same way; or one tally as JSON,"
-        """ such as '{"transition": 12, "other": 8}'""",
+        help="the kinds of the sequenced mutants, joined on the labels that the files share",
     )
 
 
@@ -156,7 +178,7 @@ def _add_choice_of_figure(parser: ArgumentParser) -> None:
 def _add_plot_flags(parser: ArgumentParser, command_name: str) -> None:
     """Add --plot, and the flags that change how this command's figure looks."""
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
+        "--plot", type=output_path, metavar="FILE", help="also draw a figure: .svg, .png or .pdf"
     )
     parser.add_argument(
         "--size", choices=("small", "medium", "large"), help="of the figure: 89, 120 or 183 mm wide"
@@ -211,7 +233,7 @@ def _add_output_flags(parser: ArgumentParser) -> None:
         help="default: by the suffix of -o, else table",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="default: standard output"
+        "-o", "--output", type=output_path, metavar="FILE", help="default: standard output"
     )
 
 
@@ -233,51 +255,49 @@ def _add_backend_flags(parser: ArgumentParser) -> None:
 
 
 def _add_api_options(parser: ArgumentParser, schema: type[Request]) -> None:
-    """Add a flag for each field of the request, spelt both with hyphens and with underscores.
-
-    argparse does not read their values. It collects pairs of a field's name and its text in
-    `options`, and the schema validates those as it does the query of a URL.
-    """
-    group = parser.add_argument_group(
-        "options of the API", "Lists and objects are JSON. --a_b works as well as --a-b."
-    )
+    """Add the flags for each field of the request. argparse only collects them, in `options`."""
+    parser.set_defaults(options=[], fields={*schema.model_fields, *FIGURE_FLAGS})
     for name, field in schema.model_fields.items():
-        if name in ("mapping", "classes"):  # these name files here, and have flags of their own
+        pair_flag = PAIR_FLAGS.get(name)
+        if pair_flag:
+            help = f"{pair_flag.purpose}, as in {quoted(pair_flag.example)}. Repeat it for each."
+            _add_option(parser, pair_flag.flag, name, help, metavar=pair_flag.placeholder)
+        if name in FIELDS_WITHOUT_OWN_FLAG or (pair_flag and pair_flag.flag == flag_of(name)):
             continue
-        if name == "exclude":
-            _add_exclude_flag(parser)
-            continue
-        behaviour = _collect_into_options(name, field)
-        help = SUPPRESS if name == "labels" else _help(field)  # --label says the same without JSON
-        group.add_argument(f"--{name.replace('_', '-')}", help=help, **behaviour)
-        if "_" in name:
-            group.add_argument(f"--{name}", help=SUPPRESS, **behaviour)
-    parser.set_defaults(options=[])
+        if pair_flag or name in PLATES:  # for JSON, which the help has no need to teach
+            _add_option(parser, flag_of(name), name, SUPPRESS)
+        else:
+            _add_field(parser, name, field)
+        if name in PLATES:
+            for part, part_field in PLATES[name].model_fields.items():
+                _add_field(parser, f"{name}.{part}", part_field)
+        if name == "covariates":
+            for part, flag in COVARIATE_FLAGS.items():
+                path = f"{name}.{part}"
+                _add_option(parser, flag, path, OWN_HELP[path], metavar="NAMES")
 
 
-def _add_exclude_flag(parser: ArgumentParser) -> None:
-    """Add --exclude, which is given once for each assay, so that it needs no JSON."""
-    parser.add_argument(
-        "--exclude",
-        action="append",
-        type=exclusions,
-        default=[],
-        metavar="NAME=REASON",
-        help="leave this assay out, with the reason for the record; repeat it for each assay",
-    )
+def _add_field(parser: ArgumentParser, name: str, field: FieldInfo) -> None:
+    """Add the flag of a field, or of a part of one, that takes its value as plain text."""
+    flag = flag_of(name)
+    behaviour: dict[str, Any] = {"metavar": "NAMES" if name in NAME_LISTS else _placeholder(field)}
+    if field.annotation in (bool, bool | None):  # the bare flag means true
+        behaviour = {"nargs": "?", "const": Option(flag, name, "true"), "metavar": "true|false"}
+    help = OWN_HELP.get(name) or with_flags(_help(field), parser.get_default("fields"))
+    _add_option(parser, flag, name, help, **behaviour)
 
 
-def _collect_into_options(name: str, field: FieldInfo) -> dict[str, Any]:
-    """Return the arguments of `add_argument` that append (name, text) to `options`."""
-    behaviour: dict[str, Any] = {
+def _add_option(parser: ArgumentParser, flag: str, name: str, help: str, **behaviour: Any) -> None:
+    """Add a flag that appends to `options`, spelt both with hyphens and with underscores."""
+    behaviour |= {
         "action": "append",
         "dest": "options",
-        "type": lambda text: (name, text),
-        "metavar": _placeholder(field),
+        "type": lambda text: Option(flag, name, text),
     }
-    if field.annotation in (bool, bool | None):  # the bare flag means true
-        behaviour |= {"nargs": "?", "const": (name, "true"), "metavar": "true|false"}
-    return behaviour
+    parser.add_argument(flag, help=help, **behaviour)
+    with_underscores = "--" + flag.removeprefix("--").replace("-", "_")
+    if with_underscores != flag:
+        parser.add_argument(with_underscores, help=SUPPRESS, **behaviour)
 
 
 def _placeholder(field: FieldInfo) -> str:

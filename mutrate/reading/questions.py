@@ -34,11 +34,15 @@ def here(grid: Grid, name: str | int) -> str:
     return f"{origin_of(grid)}!{name}" if is_one_of_several else str(name)
 
 
+def _spelt(value: object) -> str:
+    """Return a single word as it is, and any other value as JSON, which shows where it ends."""
+    if isinstance(value, str) and value.isidentifier():
+        return value
+    return json.dumps(value, ensure_ascii=False)
+
+
 def _worded(option: Choice) -> str:
-    settings = [
-        f"{name}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
-        for name, value in option.options.items()
-    ]
+    settings = [f"{name}={_spelt(value)}" for name, value in option.options.items()]
     steps = []
     if settings:
         steps.append(f"set {' and '.join(settings)}")

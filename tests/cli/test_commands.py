@@ -34,15 +34,6 @@ COMMANDS = [
 ]
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*arguments, status=0):
-        assert main([str(argument) for argument in arguments]) == status
-        return capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize("format", ["table", "json", "csv"])
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
 def test_here_and_on_a_server_agree(run, server, command, format):
@@ -249,7 +240,7 @@ def test_assays_are_excluded_by_a_flag_each(run):
     first = ["--exclude", "mutY / 2=titre = 0"]
     answer = json.loads(run(*command, *first, "--exclude", '{"mutM / 1": "spilt"}').out)
     assert answer["excluded"] == {"mutY / 2": "titre = 0", "mutM / 1": "spilt"}
-    assert "twice" in run(*command, *first, *first, status=1).err
+    assert "twice" in run(*command, *first, "--exclude", "mutY / 2=spilt", status=1).err
 
 
 @pytest.mark.parametrize("command", [["compare"], ["experiment", "--by", "strain,level"]])
