@@ -165,6 +165,8 @@ def request_of(
             _put(corrected_cells, key, value, setting, first_flags)
         elif key is not None:
             _put(values.setdefault(field, {}), key, value, setting, first_flags)
+        elif value == {}:
+            values.setdefault(field, {})
         elif field in values:
             raise InputError("invalid_input", f"{flag} is given twice. Give it once.")
         else:

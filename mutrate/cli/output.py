@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from mutrate.cli.streams import is_utf_8, say
-from mutrate.cli.wording import for_command
+from mutrate.cli.wording import for_command, with_warnings_in_flags
 from mutrate.errors import InputError
 from mutrate.reports import readable, summary
 from mutrate.schemas.analysis import Analysis
@@ -59,15 +59,17 @@ def write(answer: Answer, analysis: Callable[[], Analysis], arguments: Namespace
     """
     format = _output_format(arguments)
     table_on_screen = format == "table" and not arguments.output
+    in_flags = with_warnings_in_flags(answer, arguments)  # data formats keep the API's words
     if table_on_screen:
-        print(_table(answer, sys.stdout), end="", flush=True)
+        print(_table(in_flags, sys.stdout), end="", flush=True)
     elif arguments.output:
-        arguments.output.write_bytes(_content(answer, analysis, format))
+        written = in_flags if format == "table" else answer
+        arguments.output.write_bytes(_content(written, analysis, format))
     else:
         _write_to_standard_output(_content(answer, analysis, format), format)
     if format == "csv" and isinstance(answer, BatchAnswer) and spectra_of(answer):
         say(KINDS_NOT_IN_CSV)
-    for remark in _remarks(answer, table_on_screen, arguments):
+    for remark in _remarks(in_flags, table_on_screen, arguments):
         say(remark)
 
 

@@ -73,6 +73,7 @@ _WORD_IN_CONTEXT = re.compile(
 _ROUTE_WITH_COMMAND = re.compile(r"/[a-z/]+ \((mutrate \w+)\)")  # as in "/plan (mutrate plan)"
 _NAME_IN_BACKTICKS = re.compile(r"`([a-z_]+)`")  # as fields that are also English words are
 _CALL_IT = re.compile(r"call it (\w+(?: or \w+)?) in column_roles")
+_ENDS_WITH_SETTING = re.compile(r'(?:[}\]"]|=\w+)$')
 _SET_TO = re.compile(r"\b([Ss]et layout) to (\w+)")
 
 
@@ -122,7 +123,7 @@ def in_flags(message: str, fields: Collection[str] = FIELDS_WITH_FLAGS) -> str:
     message = _CALL_IT.sub(_as_roles, message)
     message = _SET_TO.sub(r"\1=\2", message)
     message = _NAME_IN_BACKTICKS.sub(
-        lambda name: plain_flag_of(name[1]) if name[1] in fields else name[0], message
+        lambda name: plain_flag_of(name[1]) if name[1] in FIELDS_WITH_FLAGS else name[0], message
     )
     return _WORD_IN_CONTEXT.sub(lambda word: _as_flag(word, fields), message)
 
@@ -149,6 +150,8 @@ def _as_flag(word: re.Match[str], fields: Collection[str]) -> str:
         name = f"{name}.{member.partition('[')[0]}"
     if word["value"]:
         flag = as_flags(name, _value(word["value"]))
+        if lead == " and " and _ENDS_WITH_SETTING.search(word.string[: word.start()]):
+            lead = " "  # so that the two can be pasted together
     elif member and name in PAIR_FLAGS:
         flag = f"{plain_flag_of(name)} {member}"
     elif name in PAIR_FLAGS and lead == " in ":
@@ -165,6 +168,8 @@ def _names_a_field(word: re.Match[str]) -> bool:
         if name in PLATES:
             return word["member"].partition("[")[0] in PLATES[name].model_fields
         return name in ("hypothesis", "tuning") or (name in PAIR_FLAGS and bool(word["colon"]))
+    if word.string.startswith(" runs from", word.end()):  # the role of a cell that is out of range
+        return False
     if "_" in name or word["index"] or word["value"]:
         return True
     lead = word["lead"].casefold()
@@ -174,7 +179,8 @@ def _names_a_field(word: re.Match[str]) -> bool:
         return name in _FIELDS_AFTER_GIVE
     if lead.startswith(" or"):
         return name in _FIELDS_AFTER_OR
-    return bool(word["colon"]) and lead in ("", ". ")
+    starts_sentence = lead == ". " or word.string[: word.start()][-2:] in ("", ": ")
+    return bool(word["colon"]) and starts_sentence
 
 
 def _value(text: str) -> Any:

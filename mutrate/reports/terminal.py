@@ -18,6 +18,9 @@ NAME_WIDTH = 20  # names wrap down to this width before their table is divided
 LEAST_WIDTH = 6  # of a column of names, on the narrowest of terminals
 MOST_KEY_COLUMNS = 3  # a kind, a sample and its reference name a row
 
+_FLAG_WITH_VALUE = r"""--[a-z-]+ (?:"[^"]*"|'[^']*'|\S+=\S*)"""
+_FLAGS_TO_PASTE = re.compile(rf"{_FLAG_WITH_VALUE}(?: {_FLAG_WITH_VALUE}| --[a-z-]+ \S+)*")
+_UNBROKEN_SPACE = "\0"
 _NUMBER = re.compile(r"[-+/±<>=\[(]*\d[-+\d.,e]*[%x\]),:;]*")  # with its signs and brackets
 _ESTIMATE = re.compile(r"\S+  \[\S+, \S+\]")  # a value and its interval
 
@@ -34,8 +37,18 @@ def width_of(stream: TextIO) -> int | None:
 
 
 def sentence(text: str, width: int | None) -> str:
-    """Return the text in lines that fit the width, indented where it runs on."""
-    return "\n".join(_lines(text, min(width or PROSE_WIDTH, PROSE_WIDTH), INDENT))
+    """Return the text in lines that fit the width, indented where it runs on.
+
+    Flags that are to be pasted stay on one line, since a shell would take a break for the end.
+    """
+    width = min(width or PROSE_WIDTH, PROSE_WIDTH)
+    joined = _FLAGS_TO_PASTE.sub(lambda flags: flags[0].replace(" ", _UNBROKEN_SPACE), text)
+    if joined == text:
+        return "\n".join(_lines(text, width, INDENT))
+    wrapped = textwrap.fill(
+        joined, width, subsequent_indent=INDENT, break_on_hyphens=False, break_long_words=False
+    )
+    return wrapped.replace(_UNBROKEN_SPACE, " ")
 
 
 def _lines(text: str, width: int, indent: str = "") -> list[str]:

@@ -12,6 +12,7 @@ from mutrate.cli.arguments import COMMANDS, parse
 from mutrate.cli.plain_flags import as_flags
 from mutrate.cli.wording import in_flags
 from mutrate.errors import InputError
+from mutrate.reports import terminal
 from mutrate.services.routes import ROUTES
 from tests.cli.shells import SHELLS, in_cmd
 from tests.support import EXAMPLES
@@ -260,16 +261,31 @@ def test_the_answer_to_a_question_can_be_pasted(run, tmp_path, shell):
     ("message", "advice"),
     [
         ('If so, set kind_column="Base change".', 'If so, set --kind-column "Base change".'),
-        ('set words={"a}": "zero"} and layout=rows.', 'set --word "a}=zero" and --layout rows.'),
+        ('set words={"a}": "zero"} and layout=rows.', 'set --word "a}=zero" --layout rows.'),
         ("Give titre.fraction.", "Give --titre-fraction."),
         ("If not, call it ignore in column_roles.", "If not, give --role COLUMN=ignore."),
         ("Say so in row_roles.", "Say so with --row-role ROW=ROLE."),
         ("Name both in `shared`.", "Name both in --shared."),
+        ("It varies between repeats: p = 0.1.", "It varies between repeats: p = 0.1."),
         ("titre.csv has 'final_cells'.", "titre.csv has 'final_cells'."),
     ],
 )
 def test_advice_is_in_plain_flags(message, advice):
     assert in_flags(message) == advice
+
+
+def test_a_warning_advises_flags_except_in_data(run):
+    command = "estimate", EXAMPLES / "repeats.csv", "--group-by", "strain"
+    assert "with --by in place of --group-by" in " ".join(run(*command).out.split())
+    as_json = run(*command, "--format", "json")
+    assert "with --by in place of --group-by" in as_json.err
+    assert "with `by` in place of `group_by`" in as_json.out
+
+
+def test_flags_to_paste_are_not_broken_over_lines():
+    flags = '--role "rif 100=count" --role lb=titre --kind-column "Base change"'
+    for width in 30, 50, 80:
+        assert flags in terminal.sentence(f"If the first holds the mutants, set {flags}.", width)
 
 
 @pytest.mark.parametrize("command", COMMANDS)

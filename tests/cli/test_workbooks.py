@@ -5,12 +5,11 @@ import json
 import pytest
 
 import mutrate
-from tests.cli.test_commands import COMMANDS, run  # noqa: F401
+from mutrate.cli.wording import in_flags
+from tests.cli.test_commands import COMMANDS
 from tests.support import EXAMPLES
 from tests.workbook import templates
 from tests.workbook.books import PLAIN, Book
-
-# ruff: noqa: F811
 
 
 @pytest.fixture
@@ -21,7 +20,9 @@ def path(tmp_path):
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
 def test_rerun_gives_what_the_command_gave(run, server, path, command):
     run(*command, "-o", path)
-    assert run("rerun", path, "--format", "csv") == run(*command, "--format", "csv")
+    again, first = run("rerun", path, "--format", "csv"), run(*command, "--format", "csv")
+    assert again.out == first.out
+    assert in_flags(again.err) == first.err  # a workbook's settings have the API's names
     printed = run("rerun", path, "--server", server.url).out
     assert printed.split("\n\n")[0] == run(*command).out.split("\n\n")[0]
 
