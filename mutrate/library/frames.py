@@ -5,20 +5,35 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from mutrate.errors import InputError
+from mutrate.reading.formats.text import DELIMITERS
 
-def as_csv(frame: Any) -> bytes:
-    """Return the CSV file that a frame or a series would be saved as."""
+
+def as_csv(frame: Any, delimiter: str | None, decimal: str | None) -> str:
+    """Return the text of a frame or a series, with the delimiter and decimal mark so named."""
+    if hasattr(type(frame), "collect"):
+        detail = "A LazyFrame has no rows yet. Give the result of its collect()."
+        raise InputError("invalid_input", detail, "file")
     if hasattr(frame, "to_frame"):  # a Series
         frame = frame.to_frame()
     is_polars = hasattr(frame, "iter_rows")
     rows = [frame.columns, *frame.iter_rows()] if is_polars else _pandas_rows(frame)
     # Alone on its line, an empty cell would be an empty line, and not a missing culture.
     missing = "NA" if len(frame.columns) == 1 else ""
+    decimal_mark = "," if decimal == "comma" else "."
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, delimiter=_separator(delimiter))
     for row in rows:
-        writer.writerow([_cell_text(value) or missing for value in row])
-    return text.getvalue().encode()
+        writer.writerow([_cell_text(value, decimal_mark) or missing for value in row])
+    return text.getvalue()
+
+
+def _separator(delimiter: str | None) -> str:
+    """Return the character to put between cells. Spaces or line ends would lose the empty ones."""
+    for name, character in DELIMITERS.items():
+        if name == delimiter and name not in ("space", "none"):
+            return character
+    return ","
 
 
 def _pandas_rows(frame: Any) -> Iterator[Iterable[object]]:
@@ -39,10 +54,10 @@ def _heading(column: object) -> object:
     return column
 
 
-def _cell_text(value: object) -> str:
+def _cell_text(value: object, decimal_mark: str = ".") -> str:
     """Return the value as a spreadsheet would show it: 3 for 3.0, and a date without its time."""
     if value is None or value != value:  # only NaN differs from itself
         return ""
     if isinstance(value, float):
-        return repr(float(value)).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0").replace(".", decimal_mark)
     return str(value).removesuffix(" 00:00:00")

@@ -53,9 +53,12 @@ def _file_request(
     """Return the upload and the options that a route for files takes, from those of `read`."""
     given = dict(options)
     totals = given.pop("totals", None)
-    upload, known_options = sources.load_upload(file, totals, sources.take_classes_file(given))
+    classes = sources.take_classes_file(given)
     if given.get("mapping") is not None:
         given["mapping"] = sources.load_mapping(given["mapping"])
+    dialect = sources.Dialect.asked_by(given)
+    upload, known_options = sources.load_upload(file, totals, classes, dialect)
+    if given.get("mapping") is not None:
         known_options = {}  # a mapping says for itself how its file is read
     if given.get("sheet") is not None:
         given["sheet"] = str(given["sheet"])  # the API takes a sheet's number as text

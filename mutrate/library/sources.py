@@ -3,9 +3,10 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeGuard
 
-from mutrate.errors import InputError
+from mutrate.errors import InputError, shorten
 from mutrate.library import frames
 from mutrate.schemas.files import File, Upload
 from mutrate.settings import Settings
@@ -29,6 +30,42 @@ class Readable(Protocol):
 
 Source = str | os.PathLike[str] | bytes | Readable | Frame
 Sources = Source | Iterable[Source] | Mapping[str, Source]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How the reader is told to read a file, and so how a frame or a text has to be written.
+
+    Under a mapping that was saved with decimal commas, 1.125 would otherwise be read as 1125.
+    """
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+
+    @staticmethod
+    def asked_by(options: Mapping[str, Any]) -> "Dialect":
+        """Return the dialect that the options name, or else their mapping."""
+        mapping = options.get("mapping")
+        saved = mapping if isinstance(mapping, Mapping) else {}
+        names = "encoding", "delimiter", "decimal"
+        return Dialect(*(options.get(name) or saved.get(name) for name in names))
+
+    def encode(self, text: str) -> bytes:
+        """Return the text in this encoding, or refuse an encoding that cannot hold it."""
+        if not self.encoding:
+            return text.encode(errors="replace")
+        try:
+            return text.encode(self.encoding)
+        except (LookupError, TypeError, ValueError):
+            detail = (
+                f"This frame or text is decoded already, and the encoding {shorten(self.encoding)}"
+                " cannot hold it. Set encoding to utf-8."
+            )
+            raise InputError("invalid_input", detail, "encoding") from None
+
+
+PLAIN = Dialect()
 
 
 def is_source(given: object) -> bool:
@@ -69,13 +106,16 @@ def take_classes_file(options: dict[str, Any]) -> Source | None:
 
 
 def load_upload(
-    sources: Sources, totals: Source | None, classes: Source | None
+    sources: Sources, totals: Source | None, classes: Source | None, dialect: Dialect = PLAIN
 ) -> tuple[Upload, dict[str, Any]]:
     """Return the sources as an upload, and the reading options that are known for all of them."""
     named_sources = _with_names(sources)
-    files = [File(_encodable(name) or "file", _load(source)) for name, source in named_sources]
-    totals_file = None if totals is None else File("totals", _load(totals))
-    classes_file = None if classes is None else File("classes", _load(classes))
+    files = [
+        File(_encodable(name) or "file", _load(source, dialect)) for name, source in named_sources
+    ]
+    beside = Dialect(decimal=dialect.decimal)  # the reader finds the rest for itself in these two
+    totals_file = None if totals is None else File("totals", _load(totals, beside))
+    classes_file = None if classes is None else File("classes", _load(classes, beside))
     known_options = {}
     if files and all(_is_frame_or_series(source) for _, source in named_sources):
         known_options = dict(FRAME_READING_OPTIONS)
@@ -132,10 +172,10 @@ def _is_frame_or_series(source: object) -> bool:
     return hasattr(source, "columns") or hasattr(source, "to_frame")
 
 
-def _load(source: Source) -> bytes:
+def _load(source: Source, dialect: Dialect = PLAIN) -> bytes:
     """Return the bytes of the source. A file past the limit on a request's size is refused."""
     if _is_frame_or_series(source):
-        return frames.as_csv(source)
+        return dialect.encode(frames.as_csv(source, dialect.delimiter, dialect.decimal))
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             return _load(file)
@@ -143,7 +183,8 @@ def _load(source: Source) -> bytes:
     if isinstance(source, bytes):
         content = source
     elif _is_file_object(source):
-        content = _read_to_end(source, settings.max_body_bytes)
+        read = _read_to_end(source, settings.max_body_bytes)
+        content = dialect.encode(read) if isinstance(read, str) else read
     else:
         detail = f"A {type(source).__name__} is not a path, a file object or a DataFrame."
         raise InputError("invalid_input", detail, "file")
@@ -151,19 +192,22 @@ def _load(source: Source) -> bytes:
     return content
 
 
-def _read_to_end(file: Readable, most_bytes: int) -> bytes:
+def _read_to_end(file: Readable, most: int) -> str | bytes:
     """Return the rest of the file, or else enough of it to show that it is too large."""
-    content = bytearray()
+    pieces: list[Any] = []
+    length = 0
     # A stream may give less than it was asked for, though it has more.
-    while len(content) <= most_bytes and (piece := file.read(most_bytes + 1 - len(content))):
-        content += piece.encode(errors="replace") if isinstance(piece, str) else piece
-    if not content and _is_past_its_start(file):
+    while length <= most and (piece := file.read(most + 1 - length)):
+        pieces.append(piece)
+        length += len(piece)
+    if not pieces and _is_past_its_start(file):
         detail = (
             "The file object is at its end, as it is after being written or read. Rewind it with"
             " seek(0)."
         )
         raise InputError("no_counts", detail, "file")
-    return bytes(content)
+    is_text = pieces and isinstance(pieces[0], str)
+    return "".join(pieces) if is_text else b"".join(pieces)
 
 
 def _is_past_its_start(file: Any) -> bool:
