@@ -134,9 +134,14 @@ def keep_inputs(result: Result, request: Body, record: Record) -> None:
 
 def _as_list(samples: Any) -> list[Any]:
     """Return the samples as a list. The keys of a dict become their names."""
+    if isinstance(samples, ReadSample | FailedSample):
+        return [samples]
     if isinstance(samples, Mapping):
-        named_samples = []
+        named_samples: list[Any] = []
         for name, sample in samples.items():
+            if isinstance(sample, ReadSample | FailedSample):
+                named_samples.append(sample.model_copy(update={"name": str(name)}))
+                continue
             fields = sample if isinstance(sample, Mapping) else {"counts": sample}
             named_samples.append({"name": str(name), **fields})
         return named_samples

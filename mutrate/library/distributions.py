@@ -115,11 +115,12 @@ class _FrozenDistribution:
         """Return the least count k with cdf(k) ≥ 1/2."""
         return float(self.ppf(0.5))
 
-    def interval(self, confidence: float) -> tuple[float, float]:
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
         """Return the two counts that enclose this probability, with equal tails outside them."""
-        low = self.ppf((1 - confidence) / 2)
-        high = self.ppf((1 + confidence) / 2)
-        return float(low), float(high)
+        probability = np.asarray(confidence, dtype=float)
+        low = self.ppf((1 - probability) / 2)
+        high = self.ppf((1 + probability) / 2)
+        return (low, high) if probability.ndim else (float(low), float(high))
 
     def support(self) -> tuple[int, float]:
         """Return the least and the greatest count."""

@@ -59,7 +59,7 @@ class Result(Answer):
         saving.save(self, path, figure)
 
     def to_pandas(self, table: str | None = None) -> "pandas.DataFrame":
-        """Return the table of the CSV file, or another of the workbook's, such as "samples"."""
+        """Return the table of the CSV file, or another table of results, such as "samples"."""
         tables = {name.lower(): rows for name, rows in sheets_of(self).items()}
         table_name = table.lower() if table else next(iter(tables))
         if table_name not in tables:
@@ -94,6 +94,10 @@ class Samples(Result, ReadAnswer):
 
     def __len__(self) -> int:
         return len(self.samples)
+
+    def __contains__(self, key: object) -> bool:
+        """Return whether this is one of the samples, or the name of one."""
+        return any(key in (sample.name, sample) for sample in self.samples)
 
     def __getitem__(self, key: Any) -> Any:
         """Return the sample with this name or at this position, or a slice of the samples."""

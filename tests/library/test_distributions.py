@@ -47,3 +47,9 @@ def test_draws_are_the_services():
 def test_what_is_out_of_range_is_refused(call):
     with pytest.raises(mutrate.InputError):
         call()
+
+
+def test_an_interval_takes_several_probabilities_as_in_scipy():
+    law = mutrate.LDD(4)
+    low, high = law.interval([0.5, 0.9])
+    assert list(zip(low, high, strict=True)) == [law.interval(0.5), law.interval(0.9)]

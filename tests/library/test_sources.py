@@ -107,7 +107,6 @@ CASES = {
 OPTIONS = ["totals", *FileOptions.model_fields]
 # The functions send the same options, so only one of them fits each. That keeps these tests quick.
 CALLS = [
-    ("models", "mapping"),
     *zip(cycle(["compare", "experiment", "batch"]), ["totals", *ReadOptions.model_fields]),
     # Every route for several samples refuses counts_high.
     *(("batch", option) for option in ForManySamples.model_fields if option != "counts_high"),
@@ -243,3 +242,33 @@ def test_a_dict_of_series_is_counts_unless_it_is_to_be_read():
     series = {"a": pd.Series([0, 7, 1], name="count"), "b": pd.Series([4, 2], name="count")}
     assert mutrate.batch(series) == mutrate.batch({"a": [0, 7, 1], "b": [4, 2]})
     assert [sample.n for sample in mutrate.batch(series, cultures=5).samples] == [5, 5]
+
+
+def test_a_frame_or_a_text_is_read_rightly_under_a_mapping_of_another_dialect():
+    text = "strain;count;final_cells\nř;3;1,125\nř;0;1,125\nb;5;2,5\nb;1;2,5\n"
+    dialect = {"encoding": "cp1250", "delimiter": "semicolon", "decimal": "comma"}
+    expected = mutrate.read(text.encode("cp1250"), **dialect)
+    assert expected["ř"].request["final_cells"] == 1.125
+    frame = pd.read_csv(io.StringIO(text), sep=";", decimal=",")
+    for options in dialect, {"mapping": expected.read.mapping}:
+        assert mutrate.read(frame, **options).samples == expected.samples
+        assert mutrate.read(io.StringIO(text), **options).samples == expected.samples
+    totals = frame[["strain", "final_cells"]].drop_duplicates()
+    joined = mutrate.read(frame[["strain", "count"]], totals, **dialect)
+    assert joined["ř"].request["final_cells"] == 1.125
+    with pytest.raises(mutrate.InputError, match="encoding ascii cannot hold"):
+        mutrate.read(frame, encoding="ascii")
+
+
+@pytest.mark.filterwarnings("ignore:Determining the column names")
+def test_a_lazy_frame_is_refused():
+    with pytest.raises(mutrate.InputError, match="collect"):
+        mutrate.batch(pl.LazyFrame({"count": COUNTS}))
+
+
+def test_any_selection_of_the_samples_read_is_taken():
+    samples = mutrate.read(PLAIN)
+    assert ("a" in samples, samples["a"] in samples, "c" in samples) == (True, True, False)
+    assert mutrate.batch(samples["b"]) == mutrate.batch(samples[1:])
+    (renamed,) = mutrate.batch({"new": samples["b"]}).samples
+    assert (renamed.name, renamed.alpha) == ("new", mutrate.batch(samples[1:]).samples[0].alpha)
