@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TextIO, TypeVar
 
 from mutrate.cli import computing, options, output, shell, volume_units
 from mutrate.cli.options import Option, Setting
@@ -79,7 +79,7 @@ def plan(arguments: Namespace) -> int:
     if arguments.template:
         with computing.for_library(arguments):
             result.template(labels or None).save(arguments.template)
-        print(f"mutrate: {_how_to_go_on(arguments.template)}", file=sys.stderr)
+        _say_how_to_go_on(arguments.template, sys.stderr)
     return 0
 
 
@@ -95,7 +95,7 @@ def template(arguments: Namespace) -> int:
     with computing.for_library(arguments):
         workbook = workbooks.template(**request.model_dump())
     workbook.save(arguments.output)
-    print(_how_to_go_on(arguments.output))
+    _say_how_to_go_on(arguments.output, sys.stdout)
     return 0
 
 
@@ -115,9 +115,10 @@ def rerun(arguments: Namespace) -> int:
     return _status(getattr(result, "samples", ()))
 
 
-def _how_to_go_on(template: Path) -> str:
-    command = f"mutrate rerun {shell.quoted(str(template))}"
-    return f"Fill in the coloured cells of {template}, then run: {command}"
+def _say_how_to_go_on(template: Path, stream: TextIO) -> None:
+    """Write the next step. Its command is to be pasted, so it has a line of its own."""
+    print("Fill in the workbook's coloured cells, then run:", file=stream)
+    print(f"  mutrate rerun {shell.quoted(str(template))}", file=stream)
 
 
 def _status(samples: Iterable[object]) -> int:
