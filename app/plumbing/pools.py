@@ -20,6 +20,7 @@ from mutrate.stats import progress
 T = TypeVar("T")
 # A long job waits this long for quick work to end, then takes a turn anyway, so it never starves.
 PATIENCE_SECONDS, TURN_SECONDS = 0.04, 0.004
+MOST_PATIENCE_SECONDS = 0.5  # a turn that overruns is followed by a wait in proportion, up to this
 MARGIN_SECONDS = 0.003  # in which the event loop reads a request, or writes its answer
 
 
@@ -54,12 +55,20 @@ class Control:
             raise _Stopped
         if (start := time.monotonic()) > self._look_at and time.thread_time() > self._allowed_until:
             raise Outgrown
-        while (
-            self._defer_to
-            and start >= self._turn_ends
-            and any(pool.in_demand for pool in self._defer_to)
-        ):
-            if time.monotonic() > start + PATIENCE_SECONDS:
+        if self._defer_to and start >= self._turn_ends:
+            self._stand_aside(start)
+
+    def _stand_aside(self, start: float) -> None:
+        """Wait while shorter work is being served, or until this job is due a turn."""
+        patience = PATIENCE_SECONDS
+        if self._turn_ends:  # a turn has just ended, perhaps late, as it lasts until a checkpoint
+            turns_taken = 1 + (start - self._turn_ends) / TURN_SECONDS
+            patience = min(turns_taken * PATIENCE_SECONDS, MOST_PATIENCE_SECONDS)
+            self._turn_ends = 0.0
+        while any(pool.in_demand for pool in self._defer_to):
+            if self.stopped:
+                raise _Stopped
+            if time.monotonic() > start + patience:
                 self._turn_ends = time.monotonic() + TURN_SECONDS
                 return
             time.sleep(MARGIN_SECONDS)
