@@ -59,6 +59,8 @@ def settings_of(schema: type[Request], options: Sequence[Option]) -> list[Settin
 def _read(schema: type[Request], option: Option) -> Iterator[Setting]:
     flag, name, text = option
     field, _, part = name.partition(".")
+    if part and not text.strip():
+        raise ValueError("its value is empty.")
     if field in NAME_LISTS:
         yield Setting(flag, field, part or None, flag_values.names(text))
     elif part:

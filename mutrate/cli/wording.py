@@ -46,6 +46,7 @@ _PHRASES = {
     "give titre its fraction, or its volume and dilution": (
         "give --titre-fraction, or --titre-volume and --titre-dilution"
     ),
+    "titre has no counts. Give the colonies": "Give --titre-counts, the colonies",
     "Leave per_culture out": "Leave --titre-per-culture out",
     "Take it out of words": "Leave out its --word",
     "Use method 'ml'": "Use --method ml",
@@ -74,6 +75,11 @@ _ROUTE_WITH_COMMAND = re.compile(r"/[a-z/]+ \((mutrate \w+)\)")  # as in "/plan 
 _NAME_IN_BACKTICKS = re.compile(r"`([a-z_]+)`")  # as fields that are also English words are
 _CALL_IT = re.compile(r"call it (\w+(?: or \w+)?) in column_roles")
 _ENDS_WITH_SETTING = re.compile(r'(?:[}\]"]|=\w+)$')
+# pydantic complains once for each form that a word's meaning could have.
+_MEANING_OF_WORD = re.compile(
+    r"words\.(.+?)\.literal\[.*?\]: should be (.+?) or ('\w+')(.*?\.)"
+    r"(?: words\.\1\.constrained-str: .*?\.)?(?= words\.| And |$)"
+)
 _SET_TO = re.compile(r"\b([Ss]et layout) to (\w+)")
 
 
@@ -119,6 +125,7 @@ def in_flags(message: str, fields: Collection[str] = FIELDS_WITH_FLAGS) -> str:
     message = message.removeprefix("body: ")
     for phrase, replacement in _PHRASES.items():
         message = message.replace(phrase, replacement)
+    message = _MEANING_OF_WORD.sub(r"--word \1: should be \2, \3 or a range like 6-10\4", message)
     message = _ROUTE_WITH_COMMAND.sub(r"`\1`", message)
     message = _CALL_IT.sub(_as_roles, message)
     message = _SET_TO.sub(r"\1=\2", message)
