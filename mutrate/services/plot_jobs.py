@@ -31,7 +31,7 @@ UPRIGHT_SECONDS = 0.012
 FOLD_CHANGE_SECONDS = 0.008
 P_VALUE_SECONDS = 0.005
 KIND_RATE_SECONDS = 0.004  # to draw the interval of one kind in one sample or group
-MODELS_FIGURE_SECONDS = 3 * work.FIGURE  # it also computes a fitted tail for every model
+MODELS_FIGURE_SECONDS = 1.2 * work.FIGURE  # it also computes a fitted tail for every model
 # A profile likelihood is drawn with about SCALE × E^POWER evaluations of the likelihood, where one
 # confidence interval takes E. Like the costs in `work`, this is a rule of thumb.
 PROFILE_COST_SCALE = 30

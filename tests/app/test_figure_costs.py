@@ -48,6 +48,7 @@ def test_a_workbooks_figure_is_costed_by_its_groups_and_options():
     ("path", "small", "large", "format"),
     [
         ("/simulate", {"alpha": 1, "n": 100}, {"alpha": 1, "n": 500_000}, "xlsx"),
+        ("/plot/models", assays(1), assays(50), "json"),
         ("/distribution", {"alpha": 1, "k_max": 100}, {"alpha": 1, "k_max": 50_000}, "xlsx"),
         (
             "/plot/classes",
