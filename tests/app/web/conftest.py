@@ -5,21 +5,58 @@ from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
 
+# For the window of each test, Chromium would render the pop-ups of an address bar that nobody sees,
+# and start a renderer to spare. That costs as much as loading the page. This list takes the place
+# of Playwright's own, so it ends with those of Playwright's that bear on these tests.
+UNUSED_FEATURES = (
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    "PreloadTopChromeWebUI",
+    "SpareRendererForSitePerProcess",
+    "AimEnabled",
+    "AvoidUnnecessaryBeforeUnloadCheckSync",
+    "DestroyProfileOnBrowserClose",
+    "HttpsUpgrades",
+    "LensOverlay",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PaintHolding",
+    "PreconnectToSearch",
+)
+CHROMIUM_FLAGS = [
+    f"--disable-features={','.join(UNUSED_FEATURES)}",
+    "--disable-gpu",
+    # With these, a new tab takes the renderer that is running.
+    "--disable-site-isolation-trials",
+    "--process-per-site",
+    "--renderer-process-limit=1",
+]
 
-@pytest.fixture(scope="module")
+
+# Not for the session: while Playwright runs, no other test could start an event loop.
+@pytest.fixture(scope="package")
 def browser():
     if not (chromium := shutil.which("chromium")):
         pytest.skip("needs chromium on PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
 
-@pytest.fixture
-def page(browser, server):
-    """Fails the test on a console error, or on a request that leaves the machine."""
+@pytest.fixture(scope="package")
+def context(browser, server):
+    """The tests can share one, since the page keeps nothing outside its own tab."""
     context = browser.new_context(
         base_url=server.url, permissions=["clipboard-read", "clipboard-write"]
     )
+    context.new_page().goto("/guide")  # this tab keeps the renderer running between tests
+    yield context
+    context.close()
+
+
+@pytest.fixture
+def page(context):
+    """A new tab. Fails the test on a console error, or on a request that leaves the machine."""
     page, faults = context.new_page(), []
     # Chromium itself notes every 4xx answer in the console; a test lists those it means to cause
     page.refusals = []
@@ -42,5 +79,5 @@ def page(browser, server):
     )
     page.goto("/")
     yield page
-    context.close()
+    page.close()
     assert faults == []
