@@ -8,16 +8,20 @@ from tests.app.web.actions import estimate, expect_figures, paste, press
 from tests.support import COUNTS
 
 WIDTHS = 1280, 340
+# Only the violations leave the browser: the whole report is slow to hand over.
+VIOLATIONS = "async () => (await axe.run({ resultTypes: ['violations'] })).violations"
 
 
 def faults(page):
     """Return each serious or critical fault, and each width that the page does not fit."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     found = []
     for width in WIDTHS:
         page.set_viewport_size({"width": width, "height": 800})
         found += [
             (width, violation["id"], violation["nodes"][0]["html"])
-            for violation in Axe().run(page).response["violations"]
+            for violation in page.evaluate(VIOLATIONS)
             if violation["impact"] in ("serious", "critical")
         ]
         if page.evaluate("document.documentElement.scrollWidth") > width:
