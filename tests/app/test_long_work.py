@@ -3,9 +3,9 @@
 import json
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 
-import httpx
 import pytest
 
 from tests.reading import workbooks
@@ -16,6 +16,11 @@ SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replica
 
 def streaming(server, body=LONG_STUDY):
     return HTTP.stream("POST", f"{server.url}/simulate/study", json=body, headers=STREAM)
+
+
+def n_left(server):
+    """Return how many requests the log says were left by their clients."""
+    return server.log.read_text().count('"status": 408')
 
 
 def refuses_connections(server):
@@ -57,15 +62,20 @@ def test_a_full_pool_refuses_long_work_and_still_serves_quick_work():
             assert HTTP.post(f"{server.url}/plan", json=plan).is_success
             assert server.long_jobs() == 2
         wait_until(lambda: server.long_jobs() == 0)
-        assert server.log.read_text().count('"status": 408') == 2  # the streams that were left
+        wait_until(lambda: n_left(server) == 2)
         assert_sigterm_lets_requests_in_flight_finish(server)
 
 
 def test_work_stops_when_a_client_that_is_not_streaming_leaves(server):
-    with pytest.raises(httpx.ReadTimeout):
-        HTTP.post(f"{server.url}/simulate/study", json=LONG_STUDY, timeout=0.5)
+    stopped = 'mutrate_requests_total{method="POST",route="/simulate/study",status="408"}'
     wait_until(lambda: server.long_jobs() == 0)
-    assert '"status": 408' in server.log.read_text()
+    n_stopped, n_logged = server.metric(stopped), n_left(server)
+    with closing(HTTPConnection(server.url.removeprefix("http://"))) as connection:
+        headers = {"Content-Type": "application/json"}
+        connection.request("POST", "/simulate/study", json.dumps(LONG_STUDY), headers)
+        wait_until(lambda: server.long_jobs() == 1)
+    wait_until(lambda: server.long_jobs() == 0)
+    wait_until(lambda: server.metric(stopped) > n_stopped and n_left(server) > n_logged)
 
 
 SLOW = [{"name": str(at), "labels": {"strain": at % 9}, "counts": COUNTS} for at in range(900)]
@@ -86,11 +96,12 @@ BOTH = {"rho": "estimate", "delta": "estimate", "final_cells": 1e8}
 )
 def test_a_whole_analysis_reports_progress_and_stops_when_left(server, route, sent):
     stopped = f'mutrate_requests_total{{method="POST",route="{route}",status="408"}}'
+    n_stopped = server.metric(stopped)
     with HTTP.stream("POST", server.url + route, headers=STREAM, **sent) as stream:
         first = json.loads(next(stream.iter_lines()))
         assert first["done"] <= first["total"] >= 200
     wait_until(lambda: server.long_jobs() == 0)
-    wait_until(lambda: server.metric(stopped) == 1)
+    wait_until(lambda: server.metric(stopped) == n_stopped + 1)
 
 
 def test_work_stops_at_the_deadline():
@@ -100,12 +111,8 @@ def test_work_stops_at_the_deadline():
         with streaming(server) as stream:
             assert json.loads(list(stream.iter_lines())[-1])["error"]["code"] == "deadline_exceeded"
         wait_until(lambda: server.long_jobs() == 0)
-        assert (
-            server.metric(
-                'mutrate_requests_total{method="POST",route="/simulate/study",status="504"}'
-            )
-            == 2
-        )
+        counter = 'mutrate_requests_total{method="POST",route="/simulate/study",status="504"}'
+        wait_until(lambda: server.metric(counter) == 2)
 
 
 def test_two_workers_give_one_answer_under_load_and_one_set_of_metrics(post):
@@ -116,5 +123,6 @@ def test_two_workers_give_one_answer_under_load_and_one_set_of_metrics(post):
             )
             assert list(answers) == [post("/estimate", SEEDED)] * 12
             counter = 'mutrate_requests_total{method="POST",route="/estimate",status="200"}'
+            wait_until(lambda: server.metric(counter) >= 12)  # an answer is counted once it is sent
             assert [server.metric(counter) for _ in range(10)] == [12] * 10
         assert_sigterm_lets_requests_in_flight_finish(server)

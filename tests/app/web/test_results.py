@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests import designs
 from tests.app.web.actions import PASTED, choose, downloaded, estimate, expect_figures, paste, press
-from tests.support import COUNTS
+from tests.support import COUNTS, wait_until
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 WITHIN_DRUGS = {"by": ["strain", "drug"], "within": ["drug"], "block": "day", "reference": "WT"}
@@ -85,8 +85,8 @@ def test_a_file_that_arrives_after_the_inputs_changed_is_not_saved(page):
     held, saved = [], []
     page.route("**/*format=csv", lambda route: held.append(route))
     page.on("download", lambda download: saved.append(download))
-    with page.expect_request("**/*format=csv"):
-        press(page, "Download CSV")
+    press(page, "Download CSV")
+    wait_until(lambda: page.title() and held)  # Playwright calls back only while it is called
     setting(page, "Final cells per culture").fill("4e8")
     with page.expect_response("**/*format=csv"):
         held.pop().continue_()
