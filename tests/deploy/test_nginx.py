@@ -25,7 +25,7 @@ def nginx():
 
 
 @contextmanager
-def proxying(nginx, one, other):
+def proxying(nginx, one, other, connect_timeout="2s"):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)  # started as root, nginx works as nobody
         address, config = f"127.0.0.1:{free_port()}", (ROOT / "deploy" / "nginx.conf").read_text()
@@ -35,6 +35,7 @@ def proxying(nginx, one, other):
         for old, new in (
             ("server mutrate:8000 max_fails=0;", replicas),
             ("listen 8080", f"listen {address}"),
+            ("proxy_connect_timeout 2s", f"proxy_connect_timeout {connect_timeout}"),
             ("/tmp/", f"{folder}/"),
         ):
             assert old in config
@@ -109,5 +110,5 @@ def test_a_replica_that_never_accepts_gives_our_503(nginx):
             waiting.setblocking(False)
             waiting.connect_ex(deaf.getsockname())
         replica = SimpleNamespace(url=f"http://127.0.0.1:{deaf.getsockname()[1]}")
-        with proxying(nginx, replica, replica) as client:
+        with proxying(nginx, replica, replica, connect_timeout="100ms") as client:
             assert client.get("/health").json()["code"] == "no_replica"

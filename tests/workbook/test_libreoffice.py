@@ -31,7 +31,8 @@ def saved_again(folder, format, **workbooks):
     """Return each workbook as LibreOffice saves it."""
     for name, content in workbooks.items():
         (folder / f"{name}.xlsx").write_bytes(content)
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    # A new profile is slow to make, so the tests of one process share it.
+    profile = f"-env:UserInstallation={(folder.parent / 'libreoffice').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", format, "--outdir", "saved"]
     files = [f"{name}.xlsx" for name in workbooks]
     subprocess.run([*command, *files], cwd=folder, check=True, capture_output=True, timeout=120)

@@ -37,7 +37,7 @@ def test_a_filled_template_gives_the_answer_of_its_plates(tmp_path):
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_it_survives_libreoffice(tmp_path):
     path = templates.filled(tmp_path / "filled.xlsx", templates.assays(days=(1, 2)))
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    profile = f"-env:UserInstallation={(tmp_path.parent / 'libreoffice').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "saved", path]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert opened((tmp_path / "saved" / "filled.xlsx").read_bytes()) == opened(path.read_bytes())
