@@ -1,4 +1,5 @@
 import gc
+import io
 import json
 import os
 from pathlib import Path
@@ -14,6 +15,9 @@ from mutrate.settings import Settings
 from tests.support import FUZZ_SCALE, ROOT, serving
 
 SHARED = Path(os.environ.get("MUTRATE_SHARED", ROOT.parent / "shared"))
+
+# By default the collector looks for garbage after every 700 new objects, and seldom finds any.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded",
@@ -77,3 +81,13 @@ def post(client):
 def server():
     with serving() as server:
         yield server
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Spare a test that never looks at a workbook's figure the time that it takes to draw."""
+    from PIL import Image
+
+    png = io.BytesIO()
+    Image.new("1", (1, 1)).save(png, "png")
+    monkeypatch.setattr("mutrate.services.saved_figure._png", lambda *_: png.getvalue())

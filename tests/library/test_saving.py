@@ -15,6 +15,8 @@ from tests.support import COUNTS, EXAMPLES
 from tests.workbook.books import PLAIN, opened
 from tests.workbook.test_rerun import UNTIDY
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture
 def path(tmp_path):

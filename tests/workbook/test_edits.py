@@ -8,6 +8,8 @@ import pytest
 from mutrate.errors import InputError
 from tests.workbook.books import EXPERIMENT, PLAIN, Book, opened, written
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture
 def book():

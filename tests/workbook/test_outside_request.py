@@ -6,6 +6,8 @@ import pytest
 
 from tests.workbook.books import SEVERAL_PLATES, Book, opened
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 TITRES = b"""strain,plate,fraction,CFU
 wt,ns,1e-6,210
 wt,ns,1e-6,190

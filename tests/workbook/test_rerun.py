@@ -10,6 +10,8 @@ from mutrate.reports.sheets import sheets_of
 from tests.support import EXAMPLES, codes
 from tests.workbook.books import EXPERIMENT, Book
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 # The reader warns of a missing culture in one sample, and cannot use another.
 UNTIDY = b"strain,count\n" + b"".join(
     f"{strain},{count}\n".encode()

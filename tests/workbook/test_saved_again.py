@@ -6,6 +6,8 @@ import mutrate
 from tests.workbook import templates
 from tests.workbook.books import EXPERIMENT, PLAIN, Book, opened, written
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture(params=["python", "rerun", "open", "page"])
 def saved_again(request, client, tmp_path):

@@ -8,6 +8,8 @@ import mutrate
 from mutrate.errors import InputError
 from tests.workbook.books import PLAIN, SEVERAL_PLATES, Book, opened, written
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 CULTURES = {"column_roles": {"culture": "culture"}}
 BY_VOLUME = {"culture_volume": 1000, "selective": {"volume": 100}}
 

@@ -7,6 +7,8 @@ import pytest
 import mutrate
 from tests.workbook.books import Book, opened
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 HEAD = "strain,count,fraction,final_cells\nwt,1,0.5,2e8\nwt,5,0.5,2e8\nwt,0,0.5,2e8\n"
 ROWS = HEAD + "bad,17,0.1,1e8\nbad,{},0.1,1e8\nbad,23,0.1,1e8\n"
 AMOUNTS = HEAD + "bad,17,0.1,1e8\nbad,9,{},1e8\nbad,23,0.1,1e8\n"

@@ -8,6 +8,8 @@ import pytest
 from mutrate.schemas.batch import EXAMPLE_BATCH
 from mutrate.schemas.experiment import EXAMPLE_EXPERIMENT
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 COUNTS = [3, 12, 0, 5, 41, 7, 2, 9, 1, 16, 4, 230]
 PLATES = {
     "culture_volume": 1.125,
