@@ -2,7 +2,9 @@
 
 import copy
 import io
+import json
 import random
+from functools import cache
 
 import numpy as np
 import pytest
@@ -33,6 +35,11 @@ def contents(answer):
     return [(sample.name, getattr(sample, "request", None)) for sample in answer.samples]
 
 
+@cache  # each rule comes to the same samples
+def assumptions_of(request_json):
+    return mutrate.estimate(**json.loads(request_json)).assumptions
+
+
 def is_right(outcome, sheet):
     """Return whether each sample has its true counts, plated fraction and final cells."""
     if not is_read(outcome):
@@ -43,7 +50,7 @@ def is_right(outcome, sheet):
     for request, assay in zip(requests, sheet.assays, strict=True):
         if request.get("counts_high") != assay.counts_high:
             return False
-        assumed = mutrate.estimate(**request).assumptions
+        assumed = assumptions_of(json.dumps(request))
         if not np.allclose(assumed.plating_efficiency, assay.plated, rtol=1e-6, atol=0):
             return False
         if assumed.final_cells != pytest.approx(assay.final_cells):
