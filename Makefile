@@ -9,7 +9,9 @@ PYTEST = $(BIN)/python -m pytest -n auto --dist worksteal
 run: $(VENV)/.run
 	$(BIN)/mutrate serve
 
+# The tests start Python many times, and it may be set to keep no bytecode of its own accord.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q mutrate app
 	$(PYTEST)
 
 lint: $(VENV)/.dev
