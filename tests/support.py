@@ -21,6 +21,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 WORKLOADS = json.loads((ROOT / "benchmarks" / "workloads.json").read_text())
 COUNTS = WORKLOADS["small"]["counts"]
+IS_FUZZING = "FUZZ_SCALE" in os.environ  # as it is in `make fuzz`
 FUZZ_SCALE = int(os.environ.get("FUZZ_SCALE", "1"))
 FUZZ_SEED = int(os.environ.get("FUZZ_SEED", "0"))
 STREAM = {"Accept": "application/x-ndjson"}

@@ -8,16 +8,16 @@ from hypothesis import note
 
 from app.main import create_app
 from mutrate.settings import Settings
-from tests.support import FUZZ_SCALE
+from tests.support import IS_FUZZING
 
 # For valid requests, which must be answered however slow the machine is.
 PATIENT_CLIENT = TestClient(create_app(Settings()))
 # For arbitrary input. Low limits keep each case short, and so does the deadline, since counts that
-# defy their model cost more than can be foreseen. A long run of `make fuzz` follows them further.
+# defy their model cost more than can be foreseen. `make fuzz` follows them further.
 LIMITED_APP = create_app(
     Settings(
         max_work_seconds=1.5,
-        deadline_seconds=8 if FUZZ_SCALE > 1 else 1.5,
+        deadline_seconds=8 if IS_FUZZING else 1.5,
         max_cultures=2000,
         max_grid_points=2000,
         max_sheet_cells=100_000,

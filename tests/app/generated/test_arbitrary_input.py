@@ -3,6 +3,8 @@
 A route that refused everything would pass here. `test_valid_requests.py` would catch it.
 """
 
+import math
+
 import pytest
 import schemathesis
 from hypothesis import given, seed, settings
@@ -26,7 +28,7 @@ from tests.app.generated.strategies import (
     with_ranges,
 )
 from tests.reading import workbooks
-from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED
+from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED, IS_FUZZING
 
 pytestmark = pytest.mark.generated
 
@@ -42,9 +44,14 @@ CHECKS = [
 ]
 
 
+def examples(n):
+    """Return the setting for so many examples, of which `make test` has time for two thirds."""
+    return settings(max_examples=n * FUZZ_SCALE if IS_FUZZING else math.ceil(2 * n / 3))
+
+
 @SCHEMA.parametrize()
 @seed(FUZZ_SEED)
-@settings(max_examples=15 * FUZZ_SCALE)
+@examples(15)
 def test_no_request_from_the_schema_gives_a_500(case):
     case.call_and_validate(checks=CHECKS)
 
@@ -115,28 +122,28 @@ def estimate_or_refuse(body):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=120 * FUZZ_SCALE)
+@examples(120)
 @given(SAMPLE, OPTIONS)
 def test_no_sample_gives_a_500(sample, options):
     estimate_or_refuse(sample | options | {"replicates": 5, "seed": 1})
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=30 * FUZZ_SCALE)
+@examples(30)
 @given(SAMPLE, CORRECTIONS)
 def test_no_correction_gives_a_500(sample, corrections):
     estimate_or_refuse(sample | corrections)
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=25 * FUZZ_SCALE)
+@examples(25)
 @given(st.lists(SAMPLE, min_size=2, max_size=2))
 def test_no_comparison_gives_a_500(samples):
     answer_or_refusal("/compare", json={"samples": named(samples)})
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=20 * FUZZ_SCALE)
+@examples(20)
 @given(
     st.lists(LABELLED_SAMPLE, min_size=2, max_size=6),
     st.sampled_from([{}, {"block": "day"}, {"covariates": ["day"]}, {"assay_sd": 0.3}]),
@@ -146,7 +153,7 @@ def test_no_experiment_gives_a_500(samples, design):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=4 * FUZZ_SCALE)
+@examples(4)
 @given(st.lists(LABELLED_SAMPLE, min_size=1, max_size=2), ANY_SHAPE)
 def test_no_choice_of_model_gives_a_500(samples, shape):
     body = {"samples": named(samples), "censored_at": 200} | shape
@@ -154,7 +161,7 @@ def test_no_choice_of_model_gives_a_500(samples, shape):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=12 * FUZZ_SCALE)
+@examples(12)
 @given(SAMPLE, st.sampled_from(["fit", "profile", "scan", "rates"]))
 def test_no_figure_gives_a_500(sample, figure):
     bodies = {"rates": {"samples": named([sample])}, "scan": sample | {"deltas": [0, 0.3]}}
@@ -162,7 +169,7 @@ def test_no_figure_gives_a_500(sample, figure):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=25 * FUZZ_SCALE)
+@examples(25)
 @given(ANY_MODEL, st.floats(0, 0.5), st.floats(0, 3))
 def test_no_plan_or_mimic_gives_a_500(model, delta, fold_change):
     answer_or_refusal("/distribution/identifiability", json=model | {"deltas": [delta]})
@@ -195,7 +202,7 @@ READING_OPTIONS = st.fixed_dictionaries(
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=400 * FUZZ_SCALE)
+@examples(400)
 @given(ROWS, st.sampled_from(",;\t "), READING_OPTIONS, st.none() | ROWS)
 def test_no_table_gives_a_500(rows, delimiter, options, totals):
     files = {"file": delimited(rows, delimiter)}
