@@ -24,7 +24,9 @@ def about(content):
 
 
 @pytest.mark.parametrize(
-    "content", [b"count\n1\n", workbooks.xlsx(About=[["item", "text"], ["by", "hand"]])], ids=len
+    "content",
+    [b"count\n1\n", workbooks.xlsx(About=[["item", "text"], ["by", "hand"]])],
+    ids=["text", "workbook"],
 )
 def test_another_file_is_no_saved_analysis(client, content):
     assert refusal(client, content)["code"] == "not_an_analysis"
