@@ -83,8 +83,8 @@ def _items(name: str, text: str) -> list[str]:
     items = [item.strip() for item in text.split(",")]
     if len(items) == 1 or any(re.match(r"0(?!\.)", item) for item in items):
         return []  # as in 0,1 and 200,000,000: no item of a list is zero, or starts as 05 does
-    if len(items) == 2 and name in ONE_PER_CULTURE and "." not in text and "e" not in items[0]:
-        with suppress(ValueError):  # two titre plates are usual, but two cultures are no assay
+    if len(items) == 2 and _is_seldom_a_pair(name, items[0]) and "." not in text:
+        with suppress(ValueError):
             value_of(name, text)
             return []
     if _reads_as_one(name, text):
@@ -93,6 +93,17 @@ def _items(name: str, text: str) -> list[str]:
             f" a list with semicolons, as in {quoted(';'.join(items))}."
         )
     return items
+
+
+def _is_seldom_a_pair(name: str, first_item: str) -> bool:
+    """Return whether a single comma after this item is far likelier to be inside one number.
+
+    Two cultures are no assay. But a user may well give a dilution of 1,10 or a threshold of 300,500
+    for two strains, and those must not pass for 1.1 and 300500.
+    """
+    if name in ("selective.volume", "censored_at"):
+        return len(first_item) == 1
+    return name in ("final_cells", "plating_efficiency") and "e" not in first_item
 
 
 def _reads_as_one(name: str, text: str) -> bool:
