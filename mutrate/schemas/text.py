@@ -44,7 +44,7 @@ def _json(name: str, text: str) -> Any:
         cause = shorten(error, 120)
     except RecursionError:
         cause = "its brackets are nested too deeply"
-    raise InputError("invalid_json", f"{shorten(name)} is not valid JSON: {cause}.", shorten(name))
+    raise InputError("invalid_input", f"{shorten(name)} is not valid JSON: {cause}.", shorten(name))
 
 
 def _takes_only_json(annotation: Any) -> bool:

@@ -73,7 +73,7 @@ def test_a_mapping_with_too_many_tables_is_too_large(client):
 def test_malformed_json_is_called_that(client, name, text):
     in_query = client.post("/estimate/file", content=FILE, params={name: text})
     for response in in_query, sent(client, "/estimate/file", **{name: text}):
-        assert (response.status_code, response.json()["code"]) == (422, "invalid_json")
+        assert (response.status_code, response.json()["code"]) == (422, "invalid_input")
         assert response.json()["detail"].startswith(f"{name} is not valid JSON: ")
 
 
