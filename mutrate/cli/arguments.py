@@ -2,13 +2,26 @@
 
 import os
 import re
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from mutrate.cli import help, shell
+from mutrate.cli.streams import say
 from mutrate.version import __version__
+
+WRONG_COMMAND_LINE = 2  # argparse's own exit status
+
+
+class _Parser(ArgumentParser):
+    """A parser whose errors fit the terminal. argparse makes each command's of the same class."""
+
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        say(f"error: {message}", speaker=self.prog)
+        self.exit(WRONG_COMMAND_LINE)
 
 
 class Command(NamedTuple):
@@ -16,7 +29,7 @@ class Command(NamedTuple):
 
     summary: str
     route: str | None  # None for `serve`, which computes nothing
-    example: str  # the arguments that follow the command's name
+    example: str  # what follows the command's name; short, since a line to paste is never wrapped
 
 
 COMMANDS = {
@@ -29,12 +42,12 @@ COMMANDS = {
     "compare": Command(
         summary="compare the samples in a file",
         route="/compare/file",
-        example="examples/columns.csv --final-cells 2e8 --assay-sd 0.3",
+        example="examples/columns.csv --final-cells 2e8",
     ),
     "experiment": Command(
         summary="give one rate for each group of repeated assays in a file",
         route="/experiment/file",
-        example='examples/repeats.csv --by strain --reference "wild type"',
+        example="examples/repeats.csv --by strain",
     ),
     "models": Command(
         summary="find which model fits the samples of a file, and how the rate depends on it",
@@ -49,12 +62,12 @@ COMMANDS = {
     "plan": Command(
         summary="find the cultures and repeats needed for a power or a precision",
         route="/plan",
-        example="--alpha 4 --fold-change 2 --repeats 4 --assay-sd 0.2",
+        example="--alpha 4 --fold-change 2",
     ),
     "template": Command(
         summary="write a blank workbook to fill in at the bench",
         route="/analysis/template",
-        example="--label strain=WT,mutS --repeats 3 --n 12 -o counts.xlsx",
+        example="--label strain=WT,mutS -o counts.xlsx",
     ),
     "rerun": Command(
         summary="compute a saved workbook again, or a template that is filled in",
@@ -66,7 +79,7 @@ COMMANDS = {
 
 def parse(argv: Sequence[str]) -> Namespace:
     """Return the parsed arguments. Their `command` is the function that is to be run on them."""
-    parser = ArgumentParser(
+    parser = _Parser(
         prog="mutrate",
         description=_with_example("Mutation rates from fluctuation assays.", "estimate"),
         formatter_class=help.Formatter,

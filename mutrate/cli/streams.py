@@ -30,11 +30,11 @@ def is_utf_8(stream: TextIO) -> bool:
     return codecs.lookup(encoding_of(stream)).name == "utf-8"
 
 
-def say(message: str) -> None:
+def say(message: str, speaker: str = "mutrate") -> None:
     """Write a message on standard error: wrapped for a terminal, and as one line for a log."""
     from mutrate.reports import terminal  # slow to load
 
-    text = spelt(f"mutrate: {message}", encoding_of(sys.stderr))
+    text = spelt(f"{speaker}: {message}", encoding_of(sys.stderr))
     if width := terminal.width_of(sys.stderr):
         text = "\n".join(terminal.sentence(line, width) for line in text.splitlines())
     print(text, file=sys.stderr)

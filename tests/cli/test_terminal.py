@@ -12,6 +12,7 @@ import pytest
 
 import mutrate
 from mutrate.cli import main
+from mutrate.cli.arguments import COMMANDS
 from mutrate.spelling import spelt
 from tests.support import COUNTS, ROOT
 
@@ -92,3 +93,14 @@ def test_a_file_that_excel_holds_is_explained(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("mutrate.cli.computing.backend", pytest.fail)  # no work is wasted
     assert main(["simulate", "--alpha", "1", "--n", "3", "-o", str(held)]) == 1
     assert "open in Excel" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "line", [*(f"{name} --help" for name in COMMANDS), "--help", "estimat", "estimate", "plan 4"]
+)
+def test_help_and_the_parsers_errors_fit_sixty_columns(line, monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "60")
+    with pytest.raises(SystemExit) as stop:
+        main(line.split())
+    assert stop.value.code == (0 if "--help" in line else 2)
+    assert max(map(len, "".join(capsys.readouterr()).splitlines())) <= 60
