@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from mutrate.cli.interrupts import INTERRUPTED, exit_on_interrupt
 from mutrate.cli.streams import say, spell_what_cannot_be_written
-from mutrate.errors import MutrateError
+from mutrate.errors import MutrateError, advice_on
 
 if TYPE_CHECKING:
     from argparse import Namespace
@@ -74,9 +74,8 @@ def _parse_own_command_line() -> "Namespace":
 def _describe_os_error(error: OSError) -> str:
     """Return the cause without its number, after the name of the file if there is one."""
     cause = error.strerror or str(error)
-    if isinstance(error, PermissionError) and error.filename and os.path.isfile(error.filename):
-        # Windows gives this error too for a file that another program has open.
-        cause += ". If the file is open in Excel or another program, close it and try again."
+    if advice := advice_on(error):
+        cause += f". {advice}"
     if error.filename:
         return f"{error.filename}: {cause}"
     return cause

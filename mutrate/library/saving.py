@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mutrate import bench
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, explaining_held_files, shorten
 from mutrate.library import backends, batches, plotting, results
 from mutrate.library.arguments import figure_body
 from mutrate.schemas.analysis import Analysis, AnalysisRoute, Record
@@ -95,4 +95,5 @@ def save(
         raise InputError("unsupported_option", detail, min(figure_options))
     else:
         content = downloads.render(result, format).content
-    Path(path).write_bytes(content)
+    with explaining_held_files():
+        Path(path).write_bytes(content)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeGuard
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, explaining_held_files, shorten
 from mutrate.library import frames
 from mutrate.schemas.files import File, Upload
 from mutrate.settings import Settings
@@ -177,7 +177,7 @@ def _load(source: Source, dialect: Dialect = PLAIN) -> bytes:
     if _is_frame_or_series(source):
         return dialect.encode(frames.as_csv(source, dialect.delimiter, dialect.decimal))
     if isinstance(source, str | os.PathLike):
-        with open(source, "rb") as file:
+        with explaining_held_files(), open(source, "rb") as file:
             return _load(file)
     settings = Settings.current()
     if isinstance(source, bytes):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, explaining_held_files, shorten
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import body_of, names
 
@@ -25,7 +25,8 @@ class Workbook(bytes):
         if Path(path).suffix.lower() != ".xlsx":
             detail = f"'{shorten(Path(path).name)}' must end in .xlsx, since this is a workbook."
             raise InputError("invalid_input", detail, "path")
-        Path(path).write_bytes(self)
+        with explaining_held_files():
+            Path(path).write_bytes(self)
 
 
 def rerun(file: sources.Source) -> Any:

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureManagerBase
 from matplotlib.figure import Figure
 
-from mutrate.errors import InputError, shorten
+from mutrate.errors import InputError, explaining_held_files, shorten
 from mutrate.plots import lettering, turns
 from mutrate.schemas.plots import FigureFormat, FigureOptions
 
@@ -141,7 +141,7 @@ class Picture(Figure):
         is_tall = self.get_figheight() >= TALL_FIGURE_HEIGHT
         dpi = PRINT_DPI // 2 if is_tall else PRINT_DPI
         options.setdefault("dpi", min(dpi, MOST_PIXELS_HIGH / self.get_figheight()))
-        with _our_style(self.font_size):
+        with explaining_held_files(), _our_style(self.font_size):
             super().savefig(*arguments, **options)
 
     def show(self, warn: bool = True, *, block: bool | None = None) -> None:

@@ -1,6 +1,7 @@
 """Results that save themselves, and come back by `rerun`."""
 
 import csv
+import io
 import json
 import subprocess
 from unittest import mock
@@ -109,3 +110,29 @@ def test_what_cannot_be_saved_is_refused_and_leaves_no_file(tmp_path, name, figu
     with pytest.raises(mutrate.InputError, match=cause):
         mutrate.estimate(COUNTS).save(tmp_path / name, **figure)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "use"),
+    [
+        ("held.csv", lambda path: mutrate.estimate(COUNTS).save(path)),
+        ("held.svg", lambda path: mutrate.plot(mutrate.estimate(COUNTS)).savefig(path)),
+        ("held.xlsx", lambda path: mutrate.template(n=2).save(path)),
+        ("held.xlsx", mutrate.read),
+    ],
+    ids=["result", "figure", "template", "read"],
+)
+def test_a_file_that_another_program_holds_is_explained(tmp_path, monkeypatch, name, use):
+    held = tmp_path / name
+    held.touch()
+    real_open = io.open
+
+    def open_unless_held(file, *arguments, **options):
+        if str(file) == str(held):
+            raise PermissionError(13, "Permission denied", str(held))
+        return real_open(file, *arguments, **options)
+
+    monkeypatch.setattr("io.open", open_unless_held)
+    monkeypatch.setattr("builtins.open", open_unless_held)
+    with pytest.raises(PermissionError, match="open in Excel"):
+        use(held)
