@@ -12,9 +12,9 @@ from mutrate.cli import computing, options, output, shell, volume_units
 from mutrate.cli.options import Option, Setting
 from mutrate.errors import InputError, MutrateError, listed
 from mutrate.library import results, sources
-from mutrate.library.backends import Body, analysis_of
+from mutrate.library.backends import Body, analysis_of, noting_other_version
 from mutrate.reading.formats.units import MILLILITRES
-from mutrate.schemas.analysis import Analysis, RecordedWarning
+from mutrate.schemas.analysis import Analysis
 from mutrate.schemas.batch import FailedSample
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.files import (
@@ -27,7 +27,6 @@ from mutrate.schemas.files import (
 from mutrate.schemas.simulate import SimulateAnswer
 from mutrate.schemas.template import TemplateRequest
 from mutrate.services.routes import ROUTES
-from mutrate.version import __version__
 from mutrate.workbook.routes import SAVED_ROUTES
 
 AnswerT = TypeVar("AnswerT", bound=Answer)
@@ -175,13 +174,7 @@ def _as_saved(analysis: Analysis, answer: Answer, arguments: Namespace) -> Analy
     if arguments.volume_unit:
         record = analysis.record.model_copy(update={"volume_unit": arguments.volume_unit})
         analysis = analysis.model_copy(update={"record": record})
-    if analysis.record.files and answer.version != __version__:
-        message = (
-            f"The results are from a server of version {answer.version}, but the plates were read"
-            f" here, by version {__version__}. Run the analysis again to check that they agree."
-        )
-        analysis.record.warnings.append(RecordedWarning(code="versions_differ", message=message))
-    return analysis
+    return noting_other_version(analysis, answer.version)
 
 
 def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Namespace) -> int:

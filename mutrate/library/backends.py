@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from mutrate.library import parallel
 from mutrate.library.convergence import compatible_convergence_errors
-from mutrate.schemas.analysis import Analysis, AnalysisRoute
+from mutrate.schemas.analysis import Analysis, AnalysisRoute, RecordedWarning
 from mutrate.schemas.fields import Request
 from mutrate.schemas.files import Upload
 from mutrate.schemas.text import validated
@@ -20,6 +20,7 @@ from mutrate.services.job import Job
 from mutrate.services.routes import ROUTES, Route
 from mutrate.settings import Settings
 from mutrate.stats import progress
+from mutrate.version import __version__
 
 AnswerT = TypeVar("AnswerT", bound=BaseModel)
 Body = dict[str, Any]  # a request's fields, as its JSON would hold them
@@ -151,6 +152,22 @@ def analysis_of(route: str, body: Body, upload: Upload | None = None) -> Analysi
     settings = Settings.current().model_copy(update=limits)
     file_job = ROUTES[route].service(upload, request, settings)
     return saving.analysis_behind(file_job, request)
+
+
+def noting_other_version(analysis: Analysis, answer_version: str) -> Analysis:
+    """Return the analysis, with a warning if another version fitted the files read here.
+
+    Two versions may read one file differently, so the saved counts might not give the results.
+    """
+    if not analysis.record.files or answer_version == __version__:
+        return analysis
+    message = (
+        f"The results are from a server of version {answer_version}, but the plates were read"
+        f" here, by version {__version__}. Run the analysis again to check that they agree."
+    )
+    warnings = [*analysis.record.warnings, RecordedWarning(code="versions_differ", message=message)]
+    record = analysis.record.model_copy(update={"warnings": warnings})
+    return analysis.model_copy(update={"record": record})
 
 
 _LOCAL = Local()

@@ -64,6 +64,7 @@ def compute_for_files(
     """Return the result of a route that takes files, able to be drawn and saved as any other."""
     backend = backends.current_backend.get()
     result, analysis = backend.answer_for_files(result_type, route, options, upload)
+    analysis = backends.noting_other_version(analysis, result.version)
     keep_inputs(result, analysis.request, analysis.record)
     return result
 

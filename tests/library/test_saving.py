@@ -136,3 +136,10 @@ def test_a_file_that_another_program_holds_is_explained(tmp_path, monkeypatch, n
     monkeypatch.setattr("builtins.open", open_unless_held)
     with pytest.raises(PermissionError, match="open in Excel"):
         use(held)
+
+
+def test_a_server_of_another_version_is_on_record(server, path, monkeypatch):
+    monkeypatch.setattr("mutrate.library.backends.__version__", "9.9")
+    with mutrate.Client(server.url) as client:
+        client.batch(EXAMPLES / "list.txt").save(path)
+    assert opened(path.read_bytes()).record.warnings[-1].code == "versions_differ"

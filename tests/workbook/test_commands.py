@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from mutrate.cli import commands, main
+from mutrate.cli import main
 from tests.support import EXAMPLES
 from tests.workbook.books import Book, opened
 
@@ -41,7 +41,7 @@ def test_the_options_of_the_plot_are_kept(tmp_path):
 
 
 def test_an_answer_from_another_version_is_on_record(tmp_path, monkeypatch):
-    monkeypatch.setattr(commands, "__version__", "9.9")
+    monkeypatch.setattr("mutrate.library.backends.__version__", "9.9")
     record = opened(saved(tmp_path, "estimate", str(EXAMPLES / "list.txt"))).record
     assert record.warnings[-1].code == "versions_differ"
 
