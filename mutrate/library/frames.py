@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Any
 
 from mutrate.errors import InputError
@@ -60,4 +61,6 @@ def _cell_text(value: object, decimal_mark: str = ".") -> str:
         return ""
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0").replace(".", decimal_mark)
+    if isinstance(value, Decimal):  # as a database gives
+        return str(value).replace(".", decimal_mark)
     return str(value).removesuffix(" 00:00:00")

@@ -35,6 +35,8 @@ FILE_ROUTES = {
     "/experiment": "/experiment/file",
     "/estimate/models": "/estimate/models/file",
 }
+# The reader combines these options with a file's own columns.
+READ_WITH_THE_FILE = "censored_at", "culture_volume", "selective", "titre", "plating_efficiency"
 
 
 def _compute(
@@ -65,6 +67,36 @@ def _file_request(
     for option in "group_by", "ignore_columns", "too_many":
         given[option] = names(given.get(option))
     return upload, known_options | body_of(given)
+
+
+def _samples_of(upload: files.Upload, body: dict[str, Any]) -> results.Samples:
+    """Return the samples of the files, whose names they keep for the record."""
+    samples = backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
+    samples._record = Record(files=[own.name for own in (*upload.files, *upload.extras.values())])
+    return samples
+
+
+def _with_own_titres(
+    upload: files.Upload, body: dict[str, Any]
+) -> tuple[results.Samples, dict[str, Any]] | None:
+    """Return the samples and their other options, if they have titres beside `final_cells`.
+
+    In these functions an option applies only where a sample has no value of its own. A route for
+    files would instead leave the titres unread.
+    """
+    if "final_cells" not in body or "mapping" in body:
+        return None
+    of_reading = body.keys() & {*files.ReadOptions.model_fields, *READ_WITH_THE_FILE}
+    try:
+        samples = _samples_of(upload, {name: body[name] for name in of_reading})
+    except InputError:  # the route for files refuses it too, unless `final_cells` settles it
+        return None
+    if samples.read.saved_design is not None:  # an option replaces a saved workbook's setting
+        return None
+    requests = [sample.request for sample in samples if isinstance(sample, files.ReadSample)]
+    if not any(request.get("titre") for request in requests):
+        return None
+    return samples, {name: value for name, value in body.items() if name not in of_reading}
 
 
 def _reading_options(options: Mapping[str, Any]) -> list[str]:
@@ -102,6 +134,8 @@ def _compute_for_samples(
     samples = sources.rereadable(samples)
     if sources.are_sources(samples, has_reading_options=bool(_reading_options(options))):
         upload, body = _file_request(samples, options)
+        if read_first := _with_own_titres(upload, body):
+            return batches.compute(result_type, route, *read_first)
         return batches.compute_for_files(result_type, FILE_ROUTES[route], upload, body)
     _refuse_reading_options(options)
     return batches.compute(result_type, route, samples, body_of(options))
@@ -148,10 +182,7 @@ def read(
     The result's `read.mapping` can be saved as JSON, and given back as `mapping`: a dict or a
     path. A refusal has `questions` and the best `mapping`.
     """
-    upload, body = _file_request(file, {**options, "totals": totals})
-    samples = backends.current_backend.get().answer(results.Samples, "/estimate/read", body, upload)
-    samples._record = Record(files=[own.name for own in (*upload.files, *upload.extras.values())])
-    return samples
+    return _samples_of(*_file_request(file, {**options, "totals": totals}))
 
 
 @spelt_out(files.BatchFileOptions)

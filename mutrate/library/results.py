@@ -37,6 +37,8 @@ class Result(Answer):
 
     def __eq__(self, other: object) -> bool:
         """Return whether the answers are the same, in whatever form their inputs were given."""
+        if not isinstance(other, Result):
+            return NotImplemented
         return type(other) is type(self) and vars(other) == vars(self)
 
     def __repr__(self) -> str:

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeGuard
+from typing import Any, Protocol, TypeGuard, cast
 
 from mutrate.errors import InputError, explaining_held_files, shorten
 from mutrate.library import frames
@@ -79,8 +79,10 @@ def are_sources(given: object, *, has_reading_options: bool) -> bool:
 
     A Series in a dict could be either. It is a sample's counts, unless options say how to read it.
     """
-    if is_source(given) or _is_frame_or_series(given):
+    if is_source(given):
         return True
+    if _is_frame_or_series(given):  # a Series, which may hold counts or a dict for each sample
+        return not any(isinstance(item, Mapping) for item in cast(Iterable[object], given))
     if isinstance(given, Mapping):
         values = given.values()
         if not all(is_source(value) or _is_frame_or_series(value) for value in values):

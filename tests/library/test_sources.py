@@ -4,6 +4,7 @@ import io
 import json
 import tempfile
 from contextlib import ExitStack
+from decimal import Decimal
 from functools import cache
 from itertools import cycle
 from unittest import mock
@@ -272,3 +273,28 @@ def test_any_selection_of_the_samples_read_is_taken():
     assert mutrate.batch(samples["b"]) == mutrate.batch(samples[1:])
     (renamed,) = mutrate.batch({"new": samples["b"]}).samples
     assert (renamed.name, renamed.alpha) == ("new", mutrate.batch(samples[1:]).samples[0].alpha)
+
+
+@pytest.mark.parametrize(
+    ("file", "options"),
+    [
+        (sheet(titre=200, titre_fraction=1e-6), {}),
+        (sheet(titre=200, titre_dilution=1e5, titre_volume=0.1, culture_volume=1), {}),
+        (BARE, {"titre": {"counts": [200, 200], "fraction": 1e-6}}),
+    ],
+    ids=["fraction", "volumes", "option"],
+)
+def test_titres_come_before_the_option_final_cells(file, options):
+    for sample in mutrate.batch(file, final_cells=1e8, **options).samples:
+        assert sample.mutation_rate.value == pytest.approx(sample.alpha.value / 2e8)
+        assert "unused_option" in [warning.code for warning in sample.warnings]
+
+
+def test_a_series_of_dicts_is_a_list_of_samples():
+    samples = [{"name": name, "counts": COUNTS} for name in "ab"]
+    assert mutrate.batch(pd.Series(samples)) == mutrate.batch(samples)
+
+
+def test_a_frames_decimals_are_no_thousands_under_a_decimal_comma():
+    frame = pd.DataFrame({"count": COUNTS, "final_cells": Decimal("1234.125")})
+    assert mutrate.read(frame, decimal="comma")[0].request["final_cells"] == 1234.125
