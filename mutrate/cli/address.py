@@ -3,6 +3,7 @@
 import errno
 import socket
 import threading
+import time
 import webbrowser
 
 from mutrate.cli.streams import say
@@ -10,6 +11,7 @@ from mutrate.errors import InputError
 
 # A server on these hosts listens on every address, but a browser needs to be given one.
 LOOPBACK_FOR = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
+POLL_SECONDS = 0.1
 
 
 def check_free(host: str, port: int) -> None:
@@ -48,12 +50,23 @@ def page_url(host: str, port: int, root_path: str) -> str:
     return f"http://{host}:{port}{root_path}/"
 
 
-def open_in_browser(url: str) -> None:
-    """Open the page, or ask the user to. This returns at once, since a browser may never return."""
+def _is_listening(host: str, port: int) -> bool:
+    try:
+        socket.create_connection((LOOPBACK_FOR.get(host, host), port), timeout=1).close()
+    except OSError:
+        return False
+    return True
 
-    def open_or_ask() -> None:
+
+def open_when_listening(host: str, port: int, root_path: str) -> None:
+    """Open the page once the service listens, or ask the user to. This returns at once."""
+    url = page_url(host, port, root_path)
+
+    def wait_and_open() -> None:
+        while not _is_listening(host, port):
+            time.sleep(POLL_SECONDS)
+        say(f"The page is at {url} until you press Ctrl-C.")
         if not webbrowser.open(url):
             say(f"No browser could be opened. Open the page yourself: {url}")
 
-    say(f"The page is at {url} until you press Ctrl-C.")
-    threading.Thread(target=open_or_ask, daemon=True).start()
+    threading.Thread(target=wait_and_open, daemon=True).start()

@@ -7,21 +7,22 @@ import sys
 import tempfile
 import threading
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
-from socket import socket
 from typing import TYPE_CHECKING, Any
 
 from mutrate.cli import address
 from mutrate.cli.flag_types import positive_integer
+from mutrate.cli.streams import say
+from mutrate.errors import InputError
 from mutrate.settings import METRICS_VARIABLE, Settings
 
 if TYPE_CHECKING:
     from uvicorn import Config
 
 APP_FACTORY = "app.main:create_app"
+CANNOT_LISTEN = 3  # uvicorn's own exit status when it cannot start
 KEEP_ALIVE_SECONDS = 75  # longer than nginx's 60, so that the proxy is always the one to close
 WORKER_SILENCE_SECONDS = 30  # before uvicorn takes a busy worker for a dead one
 PACKAGES_FOLDER = Path(__file__).parents[2]  # it holds both `mutrate` and `app`
@@ -41,14 +42,18 @@ def add_flags(parser: ArgumentParser) -> None:
 def serve(arguments: Namespace) -> int:
     """Run the service until it is stopped, and return the exit status."""
     sys.path.insert(0, str(PACKAGES_FOLDER))  # ahead of any app.py in the working folder
-    address.check_free(arguments.host, arguments.port)
-    url = address.page_url(arguments.host, arguments.port, Settings.current().root_path)
-    on_listening = partial(address.open_in_browser, url) if arguments.open else lambda: None
+    try:
+        address.check_free(arguments.host, arguments.port)
+    except InputError as error:
+        say(error.detail)
+        return CANNOT_LISTEN
+    if arguments.open:
+        address.open_when_listening(arguments.host, arguments.port, Settings.current().root_path)
     config = _uvicorn_config(arguments)
     if arguments.workers == 1:
-        return _serve_in_this_process(config, on_listening)
+        return _serve_in_this_process(config)
     with _shared_metrics_folder():
-        _serve_in_workers(config, on_listening)
+        _serve_in_workers(config)
     return 0
 
 
@@ -82,17 +87,11 @@ def _app_for_worker() -> Any:
     return import_from_string(APP_FACTORY)()
 
 
-def _serve_in_this_process(config: "Config", on_listening: Callable[[], None]) -> int:
+def _serve_in_this_process(config: "Config") -> int:
     """Run the service until it is stopped. Return 0, or 1 if it never started."""
     from uvicorn import Server
 
-    class AnnouncingServer(Server):
-        async def startup(self, sockets: list[socket] | None = None) -> None:
-            await super().startup(sockets)
-            if not self.should_exit:
-                on_listening()
-
-    server = AnnouncingServer(config)
+    server = Server(config)
     # Once it has stopped in good order, uvicorn passes Ctrl-C on. That is how a server should end.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
@@ -111,22 +110,11 @@ def _shared_metrics_folder() -> Iterator[None]:
         yield
 
 
-def _serve_in_workers(config: "Config", on_listening: Callable[[], None]) -> None:
+def _serve_in_workers(config: "Config") -> None:
     """Run the service in several processes that share one socket, until it is stopped."""
     from uvicorn.supervisors import Multiprocess
 
     class Supervisor(Multiprocess):
-        is_listening = False
-
-        def keep_subprocess_alive(self) -> None:
-            """Make uvicorn's regular check of the workers, and notice the first that is ready."""
-            super().keep_subprocess_alive()
-            if self.is_listening or self.should_exit.is_set():
-                return
-            self.is_listening = any(worker.is_ready() for worker in self.processes)
-            if self.is_listening:
-                on_listening()
-
         def terminate_all(self) -> None:
             """Stop the workers and close the socket, or new connections would wait for nobody."""
             super().terminate_all()

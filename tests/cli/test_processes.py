@@ -96,8 +96,8 @@ def test_the_page_of_a_server_on_every_address_is_on_loopback(host, in_url):
 
 
 def test_a_port_in_use_is_named_and_nothing_opens(capsys, monkeypatch):
-    monkeypatch.setattr(address, "open_in_browser", pytest.fail)
+    monkeypatch.setattr(address, "open_when_listening", pytest.fail)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        assert main(["serve", "--open", "--port", str(port)]) == 1
+        assert main(["serve", "--open", "--port", str(port)]) == 3
     assert f"Port {port} is in use" in capsys.readouterr().err
