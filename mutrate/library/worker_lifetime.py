@@ -73,7 +73,9 @@ def _start_resource_trackers() -> None:
     """Start the two processes that tidy up after workers. Starting one lifts a block on Ctrl-C."""
     from multiprocessing import resource_tracker
 
-    from joblib.externals.loky.backend import resource_tracker as loky_resource_tracker
-
     resource_tracker.ensure_running()
-    loky_resource_tracker.ensure_running()
+    # This one is private to joblib. If it moves, an early Ctrl-C only prints a worker's traceback.
+    with suppress(ImportError, AttributeError):
+        from joblib.externals.loky.backend import resource_tracker as loky_resource_tracker
+
+        loky_resource_tracker.ensure_running()

@@ -68,6 +68,9 @@ STYLE = LITERAL_TEXT | {
 }
 # A file carries no date, again so that the same request gives the same bytes.
 METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+# `Picture` replaces this private lock. If Matplotlib renamed it, a figure that paused with the lock
+# and one that had its turn and wanted the lock would wait for each other for ever.
+CAN_PAUSE_IN_RENDERING = hasattr(Figure, "_render_lock")
 _USERS_AXES: ContextVar[Sequence[Axes]] = ContextVar("users_axes", default=())
 
 
@@ -99,7 +102,8 @@ class Picture(Figure):
         Artists ask for their figure as they are made, measured and drawn. So this puts checkpoints
         all through Matplotlib's own loops, which have no hook for the purpose.
         """
-        turns.checkpoint()
+        if CAN_PAUSE_IN_RENDERING:
+            turns.checkpoint()
         return super().get_figure(root)
 
     @property

@@ -119,3 +119,13 @@ def test_a_paused_figure_does_not_hold_up_a_users_own(other_thread):
     with at_checkpoints({alone("svg")[1] * 9 // 10: pause})[0]:
         drawn()
     assert len(saved) == 1
+
+
+def test_figures_do_not_deadlock_if_matplotlibs_own_lock_cannot_be_replaced(monkeypatch):
+    expected = drawn()
+    monkeypatch.setattr(canvas, "CAN_PAUSE_IN_RENDERING", False)
+    monkeypatch.delattr(canvas.Picture, "_render_lock")
+    pool = ThreadPoolExecutor(2)
+    figures = [pool.submit(drawn) for _ in range(2)]
+    assert [figure.result(PATIENCE) for figure in figures] == [expected] * 2
+    pool.shutdown(wait=False)
