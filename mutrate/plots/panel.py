@@ -97,6 +97,8 @@ class Panel:
 
     def set_up(self, limits: tuple[float, float], n_positions: int, label: str) -> None:
         """Give the panel its log axis, and its positions from the left or from the top."""
+        if self.position_axis.get_scale() != "linear":  # as a user's own axes may be
+            self.axes.set(xscale="linear", yscale="linear")
         if self.is_vertical:
             self.axes.set(yscale="log", ylim=limits, xlim=(-0.5, n_positions - 0.5), ylabel=label)
         else:

@@ -207,6 +207,16 @@ def test_any_figure_of_one_panel_takes_the_users_axes():
     assert axes.get_legend()
 
 
+@pytest.mark.parametrize("orientation", ["horizontal", "vertical"])
+def test_axes_that_were_logarithmic_get_evenly_spaced_names(drugs, orientation):
+    axes = Figure().subplots()
+    axes.set(xscale="log", yscale="log")
+    mutrate.plot(drugs, ax=axes, orientation=orientation)
+    positions = axes.xaxis if orientation == "vertical" else axes.yaxis
+    assert positions.get_scale() == "linear"
+    assert names(positions).count("mutS") == 2
+
+
 def test_the_flags_draw_what_python_draws(tmp_path):
     source, path = ROOT / "examples" / "repeats.csv", tmp_path / "rates.svg"
     result = mutrate.experiment(mutrate.read(source), "strain", reference="wild type")
