@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
 
-from mutrate.cli import computing, options, output, shell, volume_units
+from mutrate.cli import computing, flag_values, options, output, shell, volume_units
 from mutrate.cli.options import Option, Setting
+from mutrate.cli.streams import say
 from mutrate.errors import InputError, MutrateError, listed
 from mutrate.library import results, sources
 from mutrate.library.backends import Body, analysis_of, noting_other_version
@@ -56,6 +57,7 @@ def models(arguments: Namespace) -> int:
 
 def simulate(arguments: Namespace) -> int:
     """Draw counts from the model."""
+    _warn_of_doubtful_numbers(arguments)
     body = _checked_request("/simulate", arguments)
     answer = _compute_and_write(SimulateAnswer, "/simulate", body, arguments)
     if arguments.plot:
@@ -70,6 +72,7 @@ def plan(arguments: Namespace) -> int:
     given_names = {option.name for option in arguments.options}
     if given_names.isdisjoint({"power", "precision", "n"}):
         arguments.options.append(Option("--power", "power", str(DEFAULT_POWER)))
+    _warn_of_doubtful_numbers(arguments)
     body = _checked_request("/plan", arguments)
     labels = _merged_labels(arguments.label)
     if labels and not arguments.template:
@@ -86,6 +89,7 @@ def template(arguments: Namespace) -> int:
     """Write a blank workbook."""
     from mutrate.library import workbooks  # slow to load
 
+    _warn_of_doubtful_numbers(arguments)
     settings = options.settings_of(TemplateRequest, arguments.options)
     if labels := _merged_labels(arguments.label):
         settings.append(Setting("--label", "labels", None, labels))
@@ -131,6 +135,13 @@ def _merged_labels(flag_values: list[tuple[str, list[str]]]) -> dict[str, list[s
     for label, values in flag_values:
         labels.setdefault(label, []).extend(values)
     return labels
+
+
+def _warn_of_doubtful_numbers(arguments: Namespace) -> None:
+    """Say how a number was read if it could mean another, which also explains a refusal of it."""
+    for option in arguments.options:
+        if doubt := flag_values.doubt_about(option.name, option.text):
+            say(f"Warning: {option.flag}: {doubt}")
 
 
 def _checked_request(route: str, arguments: Namespace, millilitres: float = 1.0) -> Body:
@@ -180,6 +191,7 @@ def _as_saved(analysis: Analysis, answer: Answer, arguments: Namespace) -> Analy
 def _run_on_files(answer_type: type[AnswerForFile], route: str, arguments: Namespace) -> int:
     """Run a command that reads files. Return 0, or 1 if any of their samples failed."""
     _expand_file_names(arguments)
+    _warn_of_doubtful_numbers(arguments)
     body = _checked_request(route, arguments)
     upload = _read_files(arguments)
     if arguments.mapping:

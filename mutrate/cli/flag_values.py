@@ -14,7 +14,7 @@ from mutrate.cli.shell import quoted
 from mutrate.errors import shorten
 from mutrate.reading.formats.cells import MISSING
 from mutrate.reading.typed import Volume
-from mutrate.services.preparing.typed_fields import DILUTIONS, VOLUMES, value_of
+from mutrate.services.preparing.typed_fields import DILUTIONS, LARGE, VOLUMES, value_of
 
 ONE_PER_PLATE = {"titre.volume", "titre.dilution", "titre.fraction"}
 ONE_PER_CULTURE = {
@@ -28,6 +28,7 @@ _NUMBER_WITHOUT_CARET = re.compile(r"(1[:/])?10([2-9]|1[0-2])")
 _TEXT_WITHOUT_CARET = re.compile(r"[x×*] ?10-?\d|^10-\d")
 _CARET_ADVICE = 'cmd drops ^ outside double quotes, so write "10^5" with them, or write 1e5.'
 _EQUALS = re.compile(r"(?<!\\)=")
+_POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _COMMA = re.compile(r"(?<!\\),")
 
 
@@ -61,6 +62,19 @@ def _single(name: str, text: str) -> Any:
         if _TEXT_WITHOUT_CARET.search(text):
             raise ValueError(f"{error} {_CARET_ADVICE}") from None
         raise
+
+
+def doubt_about(name: str, text: str) -> str | None:
+    """Return a warning if a point that is read as decimal may mark thousands, as in 200.000."""
+    if name not in LARGE - VOLUMES:
+        return None
+    for item in map(str.strip, re.split("[;,]", text)):
+        if _POINT_OR_THOUSANDS.fullmatch(item):
+            return (
+                f"“{item}” is read as {float(item):g}, with a decimal point. If the point marks"
+                f" thousands, write {item.replace('.', '')}."
+            )
+    return None
 
 
 def _check_caret(name: str, text: str) -> None:

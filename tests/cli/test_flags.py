@@ -316,3 +316,18 @@ def test_the_full_help_has_a_flag_for_every_field(capsys):
     for name in ROUTES["/experiment/file"].request.model_fields.keys() - {"counts_high"}:
         example = {"volume": 1} if name in ("titre", "selective") else {"a": 1}
         assert f" {as_flags(name, example).split()[0]} " in page.replace("\n", " ")
+
+
+@pytest.mark.parametrize(
+    ("flag", "text", "value", "warns"),
+    [
+        ("--final-cells", "200.000", 200, True),
+        ("--censored-at", "1.000", 1, True),
+        ("--final-cells", "2.125e8", 2.125e8, False),
+        ("--rho", "1.125", 1.125, False),
+    ],
+)
+def test_a_point_that_may_mark_thousands_is_decimal_and_says_so(run, flag, text, value, warns):
+    out, err = run("estimate", EXAMPLES / "list.txt", flag, text, "--format", "json")
+    assert json.loads(out)["samples"][0]["assumptions"][flag[2:].replace("-", "_")] == value
+    assert (f"write {text.replace('.', '')}." in err) == warns
