@@ -59,6 +59,14 @@ def spelt(text: str, encoding: str, in_names: Container[str] = "") -> str:
     return text if _can_encode(text, encoding) else _PIECE.sub(stand_in, text)
 
 
+def stand_in_within(text: str) -> str | None:
+    """Return a stand-in for a Greek letter, such as <Delta>, if the text holds one."""
+    for letter in map(chr, range(ord("\N{GREEK CAPITAL LETTER ALPHA}"), ord("ω") + 1)):
+        if (stand_in := _marked(letter, "ascii")) in text:
+            return stand_in
+    return None
+
+
 def _can_encode(text: str, encoding: str) -> bool:
     try:
         text.encode(encoding)

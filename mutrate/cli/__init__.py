@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from mutrate.cli.interrupts import INTERRUPTED, exit_on_interrupt
 from mutrate.cli.streams import say, spell_what_cannot_be_written
 from mutrate.errors import MutrateError, advice_on
+from mutrate.spelling import stand_in_within
 
 if TYPE_CHECKING:
     from argparse import Namespace
@@ -43,6 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from mutrate.cli.wording import for_command
 
         say(for_command(error.detail, arguments))
+        if stand_in := stand_in_within(error.detail):  # as in a name pasted from earlier output
+            say(f"{stand_in} is only how a Greek letter is shown here. Type the letter itself.")
         return FAILED
     except BrokenPipeError:  # as in `mutrate simulate … | head`
         # Python flushes the output as it exits, which would break the pipe a second time.

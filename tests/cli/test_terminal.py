@@ -104,3 +104,10 @@ def test_help_and_the_parsers_errors_fit_sixty_columns(line, monkeypatch, capsys
         main(line.split())
     assert stop.value.code == (0 if "--help" in line else 2)
     assert max(map(len, "".join(capsys.readouterr()).splitlines())) <= 60
+
+
+def test_a_pasted_stand_in_is_explained(run, tmp_path):
+    counts = tmp_path / "counts.csv"
+    counts.write_text("WT,ΔmutS\n1,20\n0,31\n7,150\n", encoding="utf-8")
+    refusal = run("compare", counts, "--reference", "<Delta>mutS", status=1)
+    assert "<Delta> is only how a Greek letter is shown" in refusal.err
