@@ -14,7 +14,7 @@ def overruled_option_notes(own_fields: Mapping[str, Any], options: Mapping[str, 
     overruled = [name for name in sorted(contested) if _overrules(own_fields, name, options[name])]
     if not overruled:
         return []
-    message = f"The file's own {' and '.join(overruled)} is used here, not the option."
+    message = f"The file has its own values, which are used here and not {' or '.join(overruled)}."
     return [Note("unused_option", message)]
 
 

@@ -153,3 +153,16 @@ def test_options_and_pasted_sheets_keep_their_letters(client):
     }
     (sample,) = client.post("/estimate/read", files=form).json()["samples"]
     assert (sample["name"], sample["request"]["counts"]) == ("ß", [3, 0])
+
+
+def test_a_short_column_of_titres_is_not_the_thousands_of_the_counts(read):
+    answer = read("count,titre\n3,210\n7,198\n0\n5\n12\n", titre='{"fraction": 1e-6}')
+    (sample,) = answer.values()
+    assert sample["counts"] == [3, 7, 0, 5, 12]
+    assert sample["titre"]["counts"] == [210, 198]
+
+
+@pytest.mark.parametrize("title", ["Rif, day 2", "Rif"])
+def test_a_first_count_in_thousands_stays_whole_under_a_title(read, title):
+    (sample,) = read(f"{title}\n3,210\n7\n0\n5\n12\n").values()
+    assert sample["counts"] == [3210, 7, 0, 5, 12]

@@ -47,7 +47,7 @@ def test_an_option_overrules_a_setting_for_all_but_not_an_assays_own(client, pos
     options = {"rho": 2, "confidence_level": 0.9}
     expected = post("/estimate/batch", SAMPLE_SETTINGS | options | {"censored_at": 1000})
     assert answer["samples"][0] == expected["samples"][0]
-    assert "own censored_at is used" in messages(answer["samples"][2], "unused_option")
+    assert "used here and not censored_at" in messages(answer["samples"][2], "unused_option")
     assert "'mut 4' (contaminated)" in messages(answer, "saved_design_not_used")
 
 

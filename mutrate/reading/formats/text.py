@@ -146,6 +146,21 @@ def _lines_cut(lines: list[str], delimiter: Delimiter) -> list[int]:
     return cut
 
 
+def _lie_under_headings(lines: list[str], delimiter: Delimiter) -> bool:
+    """Return whether the first line names the cells that the delimiter cuts out of the others.
+
+    Most of the others must be cut. Or else the first few are, as when a short column of titres
+    stands beside the counts, and the comma in the first line is not that of a sentence.
+    """
+    heading, *body = lines
+    cut = _lines_cut(body, delimiter)
+    widths = {len(_cells_of_line(body[number], delimiter)) for number in cut}
+    if widths != {len(_cells_of_line(heading, delimiter))}:
+        return False
+    has_short_column = delimiter == "comma" and ", " not in heading and cut[-1] == len(cut) - 1
+    return has_short_column or len(cut) > len(body) / 2
+
+
 def _is_single_column(lines: list[str], delimiter: Delimiter, cut: list[int]) -> bool:
     """Return whether the commas or spaces stand only in titles and inside numbers, as in 1,658."""
     is_text = [kind(tidy(line.strip('"'))) is Kind.TEXT for line in lines]
@@ -164,10 +179,8 @@ def _is_single_column(lines: list[str], delimiter: Delimiter, cut: list[int]) ->
         is_grouped = _THOUSANDS.fullmatch(tidy(lines[number]))
         if is_text[number] or (lines[number][0].isdigit() and not is_grouped):
             return False
-    if body_start and len(cut_in_body) > body_length / 2:
-        widths = {len(_cells_of_line(lines[number], delimiter)) for number in cut_in_body}
-        if widths == {len(_cells_of_line(lines[body_start - 1], delimiter))}:  # under headings
-            return False
+    if body_start and _lie_under_headings(lines[body_start - 1 :], delimiter):
+        return False
     if len(cut_in_body) == len(lines):
         detail = (
             f"Row 1: '{shorten(lines[0])}' could be one number or several. Set delimiter to"

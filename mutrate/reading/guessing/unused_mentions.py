@@ -115,7 +115,7 @@ def checked(sample: SamplePlates, said: TableMentions, mapping: Mapping) -> Samp
         detail = f"{cause}. Leave the mapping out to have the file guessed again."
         return replace(sample, error=InputError("mapping_mismatch", detail, "mapping"))
     advice = (
-        "If it does, give plating_efficiency, or the volumes and the dilution. If it is only a"
-        " name, set amounts_in_text to ignore."
+        "If it does, give plating_efficiency, or the volumes and a dilution that agree with it. If"
+        " it is only a name, set amounts_in_text to ignore."
     )
     return sample.noting(Note("dilution_not_given", f"{cause}. {advice}"))
