@@ -1,8 +1,6 @@
 """Refusals that any layer may raise. Each names its cause and the way out."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mutrate.spelling import printable
@@ -78,24 +76,6 @@ class MachineError(MutrateError):
 
 # The errors that cost one sample, pair or replicate its result, and leave the others standing.
 NO_ESTIMATE = InputError, ConvergenceError
-
-
-def advice_on(error: OSError) -> str | None:
-    """Return what to try if another program may hold the file, which Windows reports as denied."""
-    if isinstance(error, PermissionError) and error.filename and os.path.isfile(error.filename):
-        return "If the file is open in Excel or another program, close it and try again."
-    return None
-
-
-@contextmanager
-def explaining_held_files() -> Iterator[None]:
-    """Add that advice as a note to an OSError, which otherwise stays Python's own."""
-    try:
-        yield
-    except OSError as error:
-        if advice := advice_on(error):
-            error.add_note(advice)
-        raise
 
 
 def shorten(value: object, length: int = SHOWN_CHARACTERS) -> str:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 from mutrate.cli.interrupts import INTERRUPTED, exit_on_interrupt
 from mutrate.cli.streams import say, spell_what_cannot_be_written
-from mutrate.errors import MutrateError, advice_on
+from mutrate.errors import MutrateError
+from mutrate.held_files import advice_on
 from mutrate.spelling import stand_in_within
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from mutrate import bench
-from mutrate.errors import InputError, explaining_held_files, shorten
+from mutrate.errors import InputError, shorten
+from mutrate.held_files import explaining_held_files
 from mutrate.library import backends, batches, plotting, results
 from mutrate.library.arguments import figure_body
 from mutrate.schemas.analysis import Analysis, AnalysisRoute, Record

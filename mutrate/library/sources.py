@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeGuard, cast
 
-from mutrate.errors import InputError, explaining_held_files, shorten
+from mutrate.errors import InputError, shorten
+from mutrate.held_files import explaining_held_files
 from mutrate.library import frames
 from mutrate.schemas.files import File, Upload
 from mutrate.settings import Settings

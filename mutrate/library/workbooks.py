@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from mutrate.errors import InputError, explaining_held_files, shorten
+from mutrate.errors import InputError, shorten
+from mutrate.held_files import explaining_held_files
 from mutrate.library import backends, batches, results, sources
 from mutrate.library.arguments import body_of, names
 

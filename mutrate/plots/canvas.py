@@ -13,7 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureManagerBase
 from matplotlib.figure import Figure
 
-from mutrate.errors import InputError, explaining_held_files, shorten
+from mutrate.errors import InputError, shorten
+from mutrate.held_files import explaining_held_files
 from mutrate.plots import lettering, turns
 from mutrate.schemas.plots import FigureFormat, FigureOptions
 
