@@ -23,12 +23,12 @@ CULTURES = 12
 TIMES_FEWER_EXPERIMENTS = 5  # than single assays, since each takes far longer
 
 
-Assay = tuple[RateProfile, bool]  # its profile, and whether it has ranges
+Assay = tuple[RateProfile, bool]  # its profile, and whether it is mostly ranges
 
 
 def _assay(counts: np.ndarray, **fields: object) -> Assay:
     sample = Sample.from_fields(counts, **fields)
-    return log_alpha_profiles([sample])[0], bool(sample.cultures.is_range.any())
+    return log_alpha_profiles([sample])[0], sample.cultures.is_binned
 
 
 @cache
@@ -66,8 +66,8 @@ def false_alarms(writing: str, replicates: int) -> Rows:
         assays = [(profile, False) for profile in counted]
         if write:
             assays += [write(own) for own in counts[4:]]
-        profiles, has_ranges = zip(*assays, strict=True)
-        design = Design(np.arange(len(assays)) % 2, has_ranges=np.array(has_ranges))
+        profiles, is_binned = zip(*assays, strict=True)
+        design = Design(np.arange(len(assays)) % 2, is_binned=np.array(is_binned))
         try:
             experiment = Experiment(profiles, design, "ab", "estimate", 0.95)
             pair = experiment.compare(0, 1)
