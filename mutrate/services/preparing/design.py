@@ -101,11 +101,13 @@ def _fits(field: str, chosen: Sequence[str], choices: Collection[str], remarks: 
     return not lost
 
 
-def _route(table: _Table, by: Sequence[str], *, can_compare: bool) -> PreparedRoute:
+def _proposed_route(
+    table: _Table, kept: Sequence[Sample], by: Sequence[str], *, can_compare: bool
+) -> PreparedRoute:
     if len(table.samples) < 2 or not can_compare:
         return "/estimate/batch"
     has_repeats = len(set(table.names(by))) < len(table.samples)
-    has_rates = any(sample.has_rate for sample in table.samples)
+    has_rates = any(sample.has_rate for sample in kept)
     return "/experiment" if has_repeats and has_rates else "/compare"
 
 
@@ -163,7 +165,7 @@ def design_of(
     A choice that no longer fits is a problem, and the design then shows what would be proposed.
     """
     choices = inputs.design
-    # Excluding an assay changes no proposal but the reference, which must have a rate.
+    # Excluding an assay changes only the reference, or a route that is left with nothing to do.
     table = _Table(samples)
     kept = [sample for sample in samples if sample.name not in inputs.exclude] or samples
     names = [label for label in samples[0].labels if any(table.values(label))]
@@ -181,7 +183,9 @@ def design_of(
     else:
         by = _proposed_by(table, by_choices, inputs.added_labels, doses)
         by = [label for label in by if label != choices.block]
-    route = choices.route or _route(table, by, can_compare=can_compare)
+    route = choices.route or _proposed_route(table, kept, by, can_compare=can_compare)
+    if route == "/compare" and len(kept) < 2:
+        route = "/estimate/batch"
     _note_unused(choices, route, remarks)
 
     block, block_choices = None, []

@@ -157,6 +157,27 @@ def test_an_exclusion_is_on_record_with_any_route(designed, run):
     assert "contaminated" in answer["analysis"]["record"]["warnings"][-1]["message"]
 
 
+@pytest.mark.parametrize("unreadable", ["", "\nmutY,-4\nmutY,7"])
+def test_one_sample_that_exclusions_leave_is_estimated_alone(prepare, client, unreadable):
+    sheet = sheet_of(["strain"], product(STRAINS)) + unreadable
+    answer = prepare(sheet, exclude={"mutS": "contaminated"})
+    assert answer["problems"] == []
+    assert sum(bool(sample["error"]) for sample in answer["samples"]) == bool(unreadable)
+    assert answer["analysis"]["route"] == "/estimate/batch"
+    assert client.post("/analysis/save", json=answer["analysis"]).is_success
+
+
+def test_no_experiment_is_proposed_if_only_excluded_assays_have_rates(designed, run):
+    inputs = {
+        "bench": {},
+        "samples": {"WT / 1": {"bench": {"final_cells": "2e8"}}},
+        "exclude": {"WT / 1": "contaminated"},
+    }
+    answer = designed(strain=STRAINS, day=DAYS[:2], inputs=inputs)
+    assert answer["analysis"]["route"] == "/compare"
+    assert run(answer)["pairs"]
+
+
 def test_no_line_is_offered_against_the_number_of_an_assay(prepare):
     answer = prepare((EXAMPLES / "wells.csv").read_bytes())
     assert "assay" in answer["labels"]
