@@ -74,10 +74,10 @@ class PlateRows(Request):
 
     sample: Text | None = Field(None, description="null for those at the top of the request.")
     plate: Literal["selective", "titre"]
-    cultures: list[float | None] = Field(
+    cultures: f.ListOf[float | None] = Field(
         description="The number of each used plate's culture. Selective plates may share one."
     )
-    left_out: list[dict[PlateHeading, Text | float]] = Field(
+    left_out: f.ListOf[dict[PlateHeading, Text | float]] = Field(
         [], description="The cells of each other plate, such as a lost one, by their headings."
     )
     before_adding: AsCounted | None = Field(
@@ -98,7 +98,7 @@ class UnreadAssay(AsCounted):
     """The settings of an assay that failed for a bad cell. Its plates are all `left_out`."""
 
     name: f.Name
-    warnings: list[RecordedWarning] = Field([], description="They apply once it is mended.")
+    warnings: f.ListOf[RecordedWarning] = Field([], description="They apply once it is mended.")
 
 
 class ExactTitre(AsCounted):
@@ -110,8 +110,8 @@ class ExactTitre(AsCounted):
 class AwaitedExperiment(Request):
     """The design of an experiment that is answered as a comparison, until it has repeats."""
 
-    within: list[f.Name] = []
-    repeat_labels: list[f.Name] = Field(description="The comparison adds these to within.")
+    within: f.ListOf[f.Name] = []
+    repeat_labels: f.ListOf[f.Name] = Field(description="The comparison adds these to within.")
     request: dict[str, Any] = Field(description="The fields that the comparison does not take.")
     figure: dict[str, Any] = Field({}, description="The options that its figure does not take.")
 
@@ -119,10 +119,10 @@ class AwaitedExperiment(Request):
 class Uncounted(Request):
     """What a workbook's input sheets hold beside the request. Saving writes it back there."""
 
-    plates: list[PlateRows] = []
-    assays: list[BlankAssay] = []
-    unread: list[UnreadAssay] = []
-    exact_titres: list[ExactTitre] = []
+    plates: f.ListOf[PlateRows] = []
+    assays: f.ListOf[BlankAssay] = []
+    unread: f.ListOf[UnreadAssay] = []
+    exact_titres: f.ListOf[ExactTitre] = []
     experiment: AwaitedExperiment | None = None
     is_template: bool = Field(False, description="If so, a blank volume draws a warning.")
 
@@ -130,13 +130,13 @@ class Uncounted(Request):
 class Record(Request):
     """What a request cannot say: where its samples came from. It changes no number."""
 
-    files: list[Text] = Field([], description="The names of the files that were read.")
-    warnings: list[RecordedWarning] = []
-    steps: list[RecordedWarning] = Field(
+    files: f.ListOf[Text] = Field([], description="The names of the files that were read.")
+    warnings: f.ListOf[RecordedWarning] = []
+    steps: f.ListOf[RecordedWarning] = Field(
         [], description="What the reader was told, what it left out, and what it made of plates."
     )
-    corrections: list[Correction] = []
-    failed: list[UnreadSample] = []
+    corrections: f.ListOf[Correction] = []
+    failed: f.ListOf[UnreadSample] = []
     volume_unit: Literal["ml", "µl"] | None = Field(
         None, description="Of all the request's volumes, if it is known. Their cells then show it."
     )
@@ -160,6 +160,6 @@ class SavedAnalysis(Analysis):
     saved_with: Text | None = Field(
         None, description="The version of mutrate that wrote the workbook. Saving ignores it."
     )
-    warnings: list[Notice] = Field(
+    warnings: f.ListOf[Notice] = Field(
         [], description="Doubts about the workbook, such as an edit that is not read."
     )

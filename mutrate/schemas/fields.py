@@ -86,6 +86,8 @@ Expressions = Annotated[dict[Name, str], Field(max_length=50)]
 
 _Estimate = Annotated[Literal["estimate"], Tag(WORD)]
 _T = TypeVar("_T")
+# Millions of bad items would take gigabytes to complain of, so only the first is named.
+ListOf = Annotated[list[_T], Field(fail_fast=True)]
 OrEstimate = Annotated[Annotated[_T, Tag(NUMBER)] | _Estimate, Discriminator(word_branch)]
 
 ALPHA_HELP = "Mutations expected per culture."

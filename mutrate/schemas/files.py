@@ -84,10 +84,10 @@ class ReadOptions(Request):
     header_row: Annotated[f.Count, f.WHOLE] | None = Field(
         None, description="The row of headings; 0 if there is none."
     )
-    group_by: list[f.Name] | None = Field(
+    group_by: f.ListOf[f.Name] | None = Field(
         None, description="The label columns that tell samples apart; 'none' pools all rows."
     )
-    ignore_columns: list[f.Name] | None = Field(None, description="Columns to leave unread.")
+    ignore_columns: f.ListOf[f.Name] | None = Field(None, description="Columns to leave unread.")
     count_column: f.Name | None = _column("colony counts")
     final_cells_column: f.Name | None = _column("final cells")
     plating_efficiency_column: f.Name | None = _column("plated fractions")
