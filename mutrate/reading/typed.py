@@ -17,7 +17,8 @@ from mutrate.schemas.bench import stated_dilution
 
 MOST_ON_A_PLATE = 10_000  # no one counts more, so 176,191 is never one plate
 MOST_FOLD_BETWEEN_PLATES = 5  # further apart, the parts of 12,150 are no likelier to be two plates
-_BEFORE_POWER_OF_TEN = re.compile(r"\s*([x×*·])\s*(?=10[\^⁰¹²³⁴-⁹])", re.IGNORECASE)
+# A match starts only where a run of spaces does, or a long run would be read from each of them.
+_BEFORE_POWER_OF_TEN = re.compile(r"(?<!\s)\s*([x×*·])\s*(?=10[\^⁰¹²³⁴-⁹])", re.IGNORECASE)
 _BETWEEN_PLATES = re.compile(r",?[\s;]+,?")
 _HOW_TO_LIST = "Put a space between plates, and no mark between thousands, as in 1200 1150."
 

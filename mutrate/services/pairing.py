@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher
+from heapq import nlargest
 from itertools import combinations, islice
 
 from mutrate.errors import InputError, listed, shorten
@@ -11,16 +12,30 @@ from mutrate.schemas.batch import Contrasts
 from mutrate.schemas.fields import Notice
 from mutrate.services import labels
 from mutrate.settings import Settings
+from mutrate.stats.progress import checkpoint
 
 Labels = Mapping[str, str]
 SUGGESTED_NAMES = 5
+COMPARED_CHARACTERS = 60  # of a name, since matching takes the square of its length
 MOST_PAIRS_INSPECTED = 1000  # for a warning, which needs only one example
+
+
+def _nearest(name: str, names: Iterable[str]) -> list[str]:
+    """Return the few names that are spelt most like this one."""
+
+    def likeness(other: str) -> float:
+        checkpoint()
+        matcher.set_seq1(other[:COMPARED_CHARACTERS])
+        return matcher.ratio()
+
+    matcher = SequenceMatcher(b=name[:COMPARED_CHARACTERS])
+    return nlargest(SUGGESTED_NAMES, names, key=likeness)
 
 
 def check_name(name: str, names: Collection[str], kind: str, code: str, field: str) -> None:
     """Refuse a name that no sample or group has. `kind` says which of the two it should be."""
     if name not in names:
-        offered = listed(map(shorten, get_close_matches(name, names, SUGGESTED_NAMES, cutoff=0)))
+        offered = listed(map(shorten, _nearest(name, names)))
         detail = f"No {kind} is named '{shorten(name)}'. The nearest names are {offered}."
         raise InputError(code, detail, field)
 
@@ -124,7 +139,12 @@ class Pairing:
 
     def quartets(self, usable: Collection[str]) -> Iterator[Quartet]:
         """Yield each pair that two conditions both have, the later condition over the earlier."""
-        conditions = zip(self._conditions, self._in_order(usable), strict=True)
+        # The limit on pairs does not count conditions that have none, and there may be thousands.
+        conditions = [
+            (condition, members)
+            for condition, members in zip(self._conditions, self._in_order(usable), strict=True)
+            if any(self._pairs_among(list(members)))
+        ]
         for (baseline, before), (condition, after) in combinations(conditions, 2):
             for sample, reference in self._pairs_among([rest for rest in before if rest in after]):
                 powers = {after[sample]: 1, after[reference]: -1}
