@@ -83,27 +83,34 @@ def _check_structure(body: bytes, settings: Settings) -> None:
     )
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(pairs) > MOST_KEYS:
-        raise InputError(
-            "invalid_input",
-            f"An object is too large: it has {len(pairs):,} fields, and the limit is {MOST_KEYS}."
-            " /docs lists the few that exist.",
-            "body",
-        )
-    if len(found := dict(pairs)) < len(pairs):
-        name = shorten(Counter(name for name, _ in pairs).most_common(1)[0][0])
-        raise InputError("invalid_input", f"{name} is given twice. Give it once.", name)
-    return found
-
-
 def _parse(body: bytes, settings: Settings, **hooks: Any) -> Any:
+    """Return a body's JSON, in which only `exclude` may have a key for each sample."""
     _check_structure(body, settings)
+    large_objects: dict[int, dict[str, Any]] = {}  # by their identity
+
+    def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(fields := dict(pairs)) < len(pairs):
+            name = shorten(Counter(name for name, _ in pairs).most_common(1)[0][0])
+            raise InputError("invalid_input", f"{name} is given twice. Give it once.", name)
+        if len(fields) > MOST_KEYS:
+            large_objects[id(fields)] = fields
+        if exclusions := large_objects.pop(id(fields.get("exclude")), None):
+            settings.check("samples", len(exclusions), "exclusions", "Send fewer.", "exclude")
+        return fields
+
     try:
-        return json.loads(body.decode("utf-8-sig"), object_pairs_hook=_object, **hooks)
+        parsed = json.loads(body.decode("utf-8-sig"), object_pairs_hook=as_object, **hooks)
     except (ValueError, RecursionError) as error:
         detail = f"The body is not valid JSON: {shorten(error, 120)}."
         raise InputError("invalid_json", detail, "body") from None
+    if large_objects:
+        n_fields = max(map(len, large_objects.values()))
+        detail = (
+            f"An object is too large: it has {n_fields:,} fields, and the limit is {MOST_KEYS}."
+            " /docs lists the few that exist."
+        )
+        raise InputError("invalid_input", detail, "body")
+    return parsed
 
 
 def _yielding(convert: Callable[[str], object]) -> Callable[[str], object]:
