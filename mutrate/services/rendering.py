@@ -31,6 +31,7 @@ def rendered(
     if format != "xlsx":
         return job(settings, seconds, lambda: downloads.render(answer_job.run(), format))
     analysis = saving.analysis_behind(answer_job, request)
+    saving.check_size(analysis, settings)
     must_reopen = isinstance(request, Analysis)  # it was sent in order to be saved
 
     def save() -> Document:

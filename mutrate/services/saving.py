@@ -2,20 +2,27 @@
 
 from typing import Any
 
-from mutrate.schemas.analysis import Analysis, Record
-from mutrate.schemas.batch import BatchAnswer, EstimatedSample, FailedSample
+from mutrate.errors import InputError, LimitError, shorten
+from mutrate.reports.sample_rows import label_names
+from mutrate.schemas.analysis import Analysis, BlankAssay, Record
+from mutrate.schemas.batch import BatchAnswer, EstimatedSample, FailedSample, Named, NamedSample
 from mutrate.schemas.estimate import EstimateAnswer, ScanAnswer
 from mutrate.schemas.fields import Answer
 from mutrate.schemas.simulate import SimulateAnswer, StudyAnswer
+from mutrate.schemas.text import validated
 from mutrate.services import file_analysis, pooling
 from mutrate.services.job import Job
 from mutrate.settings import Settings
+from mutrate.stats.progress import checkpoint
+from mutrate.workbook import reading_sheet
 from mutrate.workbook import saving as writer
+from mutrate.workbook.layout import MOST_ROWS
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 from mutrate.workbook.tree import Body
 
 PLATE_SECONDS = 6e-5  # to write its row
 ASSAY_SECONDS = 5e-4
+RECORD_SECONDS = 7e-5  # to write the row of one entry of the record
 SIMULATED_COUNT_SECONDS = 3e-5  # to write its row of results
 PROBABILITY_SECONDS = 1e-4  # to write the row of one count of a distribution
 
@@ -55,12 +62,41 @@ def _long_results_seconds(analysis: Analysis) -> float:
     return 0.0
 
 
+def _as_sample(assay: BlankAssay) -> NamedSample:
+    """Return a blank assay as a sample, or refuse fields that its rows could not hold."""
+    checkpoint()
+    try:
+        return validated(NamedSample, assay.fields | {"name": assay.name, "counts": [0]})
+    except InputError as error:
+        detail = f"The record's assay '{shorten(assay.name)}' cannot be saved. {error.detail}"
+        raise InputError(error.code, detail, "record") from None
+
+
+def check_size(analysis: Analysis, settings: Settings) -> None:
+    """Refuse, before any work, an analysis whose record or labels no workbook could hold."""
+    if (n_entries := reading_sheet.n_rows(analysis.record)) > MOST_ROWS:
+        detail = f"The record has {n_entries:,} entries, and a worksheet holds {MOST_ROWS:,}."
+        raise LimitError("table_limit", detail, "record")
+    assays: dict[str, Named | NamedSample] = {
+        sample["name"]: Named(name=sample["name"], labels=sample.get("labels", {}))
+        for sample in analysis.request.get("samples", ())
+    }
+    blank = analysis.record.uncounted.assays if analysis.record.uncounted else []
+    if blank:
+        n_assays = len(assays.keys() | {assay.name for assay in blank})
+        settings.check("samples", n_assays, "assays", writer.SPLIT, "record")
+    for assay in blank:
+        assays.setdefault(assay.name, _as_sample(assay))
+    label_names(list(assays.values()))  # it refuses too many
+
+
 def seconds(analysis: Analysis) -> float:
     """Return the expected time of the sheets and the figure that a workbook adds to the results."""
     from mutrate.services import saved_figure  # slow to load
 
     n_assays = len(analysis.request.get("samples", ()))
     writing = PLATE_SECONDS * _n_values(analysis.request) + ASSAY_SECONDS * n_assays
+    writing += RECORD_SECONDS * reading_sheet.n_rows(analysis.record)
     return writing + _long_results_seconds(analysis) + saved_figure.seconds(analysis)
 
 
@@ -91,13 +127,12 @@ def _with_drawn_seeds(request: Body, answer: Answer) -> Body:
 def _with_pooling_warnings(record: Record, answer: Answer) -> Record:
     """Return the record with the reader's only warnings that take a fit, and so come late."""
     warnings = list(record.warnings)
+    on_record = set(warnings)
     for sample in answer.samples if isinstance(answer, BatchAnswer) else ():
         if isinstance(sample, EstimatedSample):
             late = [note for note in sample.warnings if note.code == pooling.DISAGREE]
-            new = [
-                note for note in file_analysis.recorded(late, sample.name) if note not in warnings
-            ]
-            warnings += new
+            notes = file_analysis.recorded(late, sample.name)
+            warnings += [note for note in notes if note not in on_record]
     return record.model_copy(update={"warnings": warnings})
 
 

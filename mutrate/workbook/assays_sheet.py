@@ -3,11 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from mutrate.errors import InputError
+from mutrate.errors import InputError, LimitError
 from mutrate.reading.formats.workbook import ExactSheet
+from mutrate.reports.sample_rows import MOST_LABELS
 from mutrate.schemas.analysis import PlateRows
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.passing import PassingNote
+from mutrate.settings import Settings
+from mutrate.stats.progress import checkpoint
 from mutrate.workbook import tree
 from mutrate.workbook.cells import Cell, text_cell, unquoted
 from mutrate.workbook.fields import Setting, settings_of
@@ -114,15 +117,31 @@ def _sample(row: Row, settings: Mapping[str, Setting]) -> Body:
     return sample
 
 
-def read(sheet: ExactSheet) -> Assays:
+def _check_size(table: Table, n_assays: int, limits: Settings) -> None:
+    """Refuse more assays or labels than a workbook is ever saved with."""
+    limits.check("samples", n_assays, "assays", "Split the workbook.", ASSAYS)
+    # A label that only repeats the assays' names is not counted when a workbook is saved.
+    n_labels = sum(name.startswith(LABEL) and name != f"{LABEL}sample" for name in table.columns)
+    if n_labels > MOST_LABELS:
+        detail = (
+            f"Sheet '{ASSAYS}' has {n_labels:,} columns of labels, and the limit is {MOST_LABELS}."
+            " Delete some."
+        )
+        raise LimitError("label_names_limit", detail, ASSAYS)
+
+
+def read(sheet: ExactSheet, limits: Settings) -> Assays:
     """Return the samples, still without their plates and tallies."""
     table = Table(ASSAYS, sheet, ("assay",), _column_name)
+    rows = list(table.rows())
+    _check_size(table, len(rows), limits)
     settings = sample_settings()
     samples: dict[str, Body] = {}
     exclusions = {}
     blank_labels = {}
     exact_titres = []
-    for row in in_order(list(table.rows()), "number"):
+    for row in in_order(rows, "number"):
+        checkpoint()
         name = row.filled("assay")
         if name.text in samples:
             raise name.error("is the name of two assays. Give each its own")

@@ -45,6 +45,7 @@ def work_out_all(request: Body, names: Collection[str], record: Record) -> Recor
     """Give the named samples final cells in place of titres. Return the record, which has those."""
     titres = {name: ExactTitre(name=name) for name in names}  # as an unusable titre stays
     warnings = list(record.warnings)
+    on_record = set(warnings)
     for sample in request["samples"]:
         checkpoint()
         if sample["name"] not in titres or not sample["counts"] or sample.get("final_cells"):
@@ -64,7 +65,7 @@ def work_out_all(request: Body, names: Collection[str], record: Record) -> Recor
                 if request.get("culture_volume"):
                     sample["culture_volume"] = None
             sample["final_cells"] = final_cells
-            warnings += [note for note in notes if note not in record.warnings]
+            warnings += [note for note in notes if note not in on_record]
     uncounted = record.uncounted or Uncounted()
     uncounted = uncounted.model_copy(update={"exact_titres": list(titres.values())})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})

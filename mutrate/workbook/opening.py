@@ -125,9 +125,8 @@ def _gather(
     top, notes = settings_sheet.read(_needed(sheets, SETTINGS), route.settings)
     figure = top.pop("figure", {})
     _check(route.figure_options, figure)
-    assays = assays_sheet.read(_needed(sheets, ASSAYS)) if route.has_samples else None
+    assays = assays_sheet.read(_needed(sheets, ASSAYS), settings) if route.has_samples else None
     samples = list(assays.samples.values()) if assays else []
-    settings.check("samples", len(samples), "assays", "Split the workbook.", ASSAYS)
     names = list(assays.samples) if assays else []
     if assays and not route.has_exclusions:
         step = set_aside.without_warnings if keeps_excluded else set_aside.take_out

@@ -5,6 +5,7 @@ from mutrate.reading.formats.workbook import ExactSheet
 from mutrate.schemas.analysis import Correction, Record, RecordedWarning, UnreadSample
 from mutrate.schemas.fields import Request
 from mutrate.schemas.text import validated
+from mutrate.stats.progress import checkpoint
 from mutrate.workbook.cells import text_cell
 from mutrate.workbook.layout import READING, Sheet
 from mutrate.workbook.tables import Table, among
@@ -20,21 +21,27 @@ ENTRIES: dict[str, tuple[str, type[Request]]] = {
 }
 
 
+def n_rows(record: Record) -> int:
+    """Return the number of the record's entries."""
+    return len(record.files) + sum(len(getattr(record, field)) for field, _ in ENTRIES.values())
+
+
 def write(record: Record) -> Sheet:
     """Return the sheet, which has a row for each entry of the record."""
     entries = [{"what": FILE, "file": name} for name in record.files]
     for what, (field, _) in ENTRIES.items():
         for entry in getattr(record, field):
+            checkpoint()
             entries.append({"what": what} | entry.model_dump(exclude_none=True))
     headings = [
         heading
         for heading in HEADINGS
         if heading in ("what", "message") or any(heading in entry for entry in entries)
     ]
-    rows = [
-        [text_cell(entry[heading]) if heading in entry else None for heading in headings]
-        for entry in entries
-    ]
+    rows = []
+    for entry in entries:
+        checkpoint()
+        rows.append([text_cell(entry[name]) if name in entry else None for name in headings])
     return Sheet(READING, headings, rows, {"message": 80, "reason": 40})
 
 

@@ -10,6 +10,7 @@ from mutrate.errors import InputError
 from mutrate.schemas.analysis import BlankAssay, Record, RecordedWarning, Uncounted
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.text import validated
+from mutrate.stats.progress import checkpoint
 from mutrate.workbook import exact_titres, plate_rows, several_plates, unread_assays
 from mutrate.workbook.assays_sheet import Assays
 from mutrate.workbook.inheritance import with_inherited
@@ -62,6 +63,7 @@ def _as_counted(sample: Body, record: Record) -> tuple[Body, Uncounted, bool]:
 
 def with_assay(record: Record, sample: Body, position: int, reason: str) -> Record:
     """Return the record with an excluded sample, whose fields include all its bench values."""
+    checkpoint()
     name = sample["name"]
     uncounted = record.uncounted or Uncounted()
     with suppress(InputError):  # no workbook could hold it, and its warning still names it

@@ -4,6 +4,7 @@ Such an assay has no counts in the request. The record has its rows as they are 
 settings. Only an assay that Reading lists as failed is spared so: any other bad cell is refused.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 
 from mutrate.errors import InputError
@@ -117,6 +118,9 @@ def hold_back(top: Body, assays: Assays, record: Record, check: Callable[[Body],
     selective = {rows.sample: rows for rows in uncounted.plates if rows.plate == "selective"}
     for_all = tree.plain(top)
     inherited = {name: own for name, own in for_all.items() if name in Assumptions.model_fields}
+    warnings_of = defaultdict(list)
+    for warning in record.warnings:
+        warnings_of[warning.sample].append(warning)
     failed = []
     unread = []
     plates = []
@@ -135,7 +139,7 @@ def hold_back(top: Body, assays: Assays, record: Record, check: Callable[[Body],
         assays.samples[name] = on_assays | tallies | {"counts": []}
         fields = tree.plain(on_assays | tallies)
         own = {field: fields[field] for field in fields if field not in ("name", "labels")}
-        warnings = [warning for warning in record.warnings if warning.sample == name]
+        warnings = warnings_of[name]
         unread.append(UnreadAssay(name=name, fields=own, inherited=inherited, warnings=warnings))
         plates += rows
     names = {assay.name for assay in unread}
@@ -164,6 +168,7 @@ def put_back(top: Body, record: Record) -> Record:
     failed = {failure.sample for failure in record.failed}
     outdated = set()
     warnings = list(record.warnings)
+    on_record = set(warnings)
     for assay in record.uncounted.unread:
         checkpoint()
         sample = samples.get(assay.name)
@@ -175,7 +180,7 @@ def put_back(top: Body, record: Record) -> Record:
         except InputError:  # without its settings, its plates would give a wrong rate
             outdated.add(assay.name)
         else:
-            warnings += [warning for warning in assay.warnings if warning not in record.warnings]
+            warnings += [warning for warning in assay.warnings if warning not in on_record]
     plates = [rows for rows in record.uncounted.plates if rows.sample not in outdated]
     uncounted = record.uncounted.model_copy(update={"plates": plates})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
