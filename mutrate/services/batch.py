@@ -156,6 +156,9 @@ def fitting(
     if shared_names:
         samples = shared_parameters.entries_estimating(samples, shared_names, settings)
     entries = accepted(samples)
+    n_kind_rates = sum(len(entry.given.classes or ()) for entry in entries)
+    remedy = "Merge some kinds, or send fewer samples."
+    settings.check("grid_points", n_kind_rates, "rates of kinds of mutation", remedy, "classes")
     seconds = _estimate_seconds(entries, shared_names, n_compared)
     chunk_size = _chunk_size(len(entries), seconds)
     if shared_names and entries:

@@ -94,6 +94,9 @@ def _route_left_free(
 
 def prepare(upload: Upload, options: PrepareOptions, settings: Settings) -> Job[PrepareAnswer]:
     """Return the job that says what the files and the inputs come to."""
+    for field in "samples", "exclude":
+        n_named = len(getattr(options.inputs, field))
+        settings.check("samples", n_named, f"names in inputs.{field}", "Send fewer.", "inputs")
     remarks = Remarks()
     source, start_from, typed = _opened(upload, options.inputs, settings, remarks)
     inputs = start_from or options.inputs

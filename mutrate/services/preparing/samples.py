@@ -1,5 +1,6 @@
 """Each sample with its edits and its bench values, checked as its route will check it."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -218,6 +219,14 @@ def _note_edits_of_no_sample(source: Source, inputs: PrepareInputs, remarks: Rem
             remarks.warning("unused_input", message, place)
 
 
+def _check_repeated(for_each: object, n_samples: int, settings: Settings) -> None:
+    """Refuse labels and values that are given once, but too long to be repeated for each sample."""
+    n_bytes = n_samples * len(json.dumps(for_each, ensure_ascii=False))
+    what = f"bytes of labels and bench values, repeated for {n_samples:,} samples,"
+    remedy = "Use fewer or shorter labels, or fewer titre plates."
+    settings.check("body_bytes", n_bytes, what, remedy, "inputs")
+
+
 def prepared(
     source: Source,
     inputs: PrepareInputs,
@@ -233,6 +242,7 @@ def prepared(
     names = label_names(source, inputs)
     bench_for_all = {name: value for name, value in source.constants.items() if is_bench(name)}
     bench_for_all |= typed.bench
+    _check_repeated([dict.fromkeys(names, ""), bench_for_all], len(source.samples), settings)
     samples = []
     for parsed in source.samples:
         checkpoint()
