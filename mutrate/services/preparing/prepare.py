@@ -88,7 +88,8 @@ def _route_left_free(
     The route then follows any later change, such as of the labels that tell groups apart.
     """
     free = inputs.model_copy(update={"design": inputs.design.model_copy(update={"route": None})})
-    design = design_of(usable, free, Remarks(), can_compare=chosen.can_compare)
+    with_every_assay = free.model_copy(update={"exclude": {}})  # as it may be again
+    design = design_of(usable, with_every_assay, Remarks(), can_compare=chosen.can_compare)
     return free if design.route == inputs.design.route else inputs
 
 
