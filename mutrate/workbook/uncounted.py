@@ -11,6 +11,7 @@ from itertools import groupby
 from mutrate.reading.formats.units import Unit
 from mutrate.reading.typed import volume_text
 from mutrate.schemas.analysis import Analysis, Record, Uncounted
+from mutrate.schemas.text import validated
 from mutrate.workbook import left_blank
 from mutrate.workbook.cells import text_cell
 from mutrate.workbook.layout import ALL_ASSAYS, Content, Sheet
@@ -62,9 +63,11 @@ def _with_design(analysis: Analysis, uncounted: Uncounted) -> Analysis:
     figure = {name: own for name, own in analysis.figure.items() if name in figure_fields}
     if awaited.within:
         request["within"] = awaited.within
+    request = awaited.request | request
+    validated(SAVED_ROUTES["/experiment"].request, request)  # a record can hold anything
     update = {
         "route": "/experiment",
-        "request": awaited.request | request,
+        "request": request,
         "figure": awaited.figure | figure,
     }
     return analysis.model_copy(update=update)
