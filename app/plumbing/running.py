@@ -151,7 +151,11 @@ async def respond_to_file(
     upload, pairs = await bodies.read_upload(http)
     formats = [pair for pair in pairs if pair[0] == "format" and tabular]
     format: TableFormat = from_text(TableOptions, formats).format
-    options = from_text(schema, [pair for pair in pairs if pair not in formats])
+    texts = [pair for pair in pairs if pair not in formats]
+    if sum(len(text) for _, text in texts) <= bodies.LONG_BODY:
+        options = from_text(schema, texts)
+    else:  # away from the event loop, as a long body of JSON is
+        options = await http.app.state.medium.submit(lambda: from_text(schema, texts), Control())
     books = sum(is_workbook(file.content) for file in (*upload.files, *upload.extras.values()))
     return await respond(
         http,
