@@ -1,12 +1,19 @@
 """The groups of columns that several tables share."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
+from mutrate.errors import shorten
 from mutrate.schemas.estimate import Quantity
-from mutrate.schemas.fields import Notice
+from mutrate.schemas.fields import Answer, Notice
 
 Row = dict[str, Any]
+AnswerT = TypeVar("AnswerT", bound=Answer)
+
+LONGEST_REPEATED_TEXT = 10_000  # characters, of what every row of a table repeats
+BRIEF_CODES, BRIEF_MESSAGE = 20, 400  # the warnings, and the characters of each, that then fit
 
 # What follows a quantity's name in each of its columns, and the part that the column holds.
 QUANTITY_PARTS = {"": "value", "_se": "se", "_ci_low": "ci_low", "_ci_high": "ci_high"}
@@ -32,6 +39,30 @@ def label_columns(labels: Mapping[str, str | None], taken: Collection[str]) -> R
 def warnings_cell(warnings: Sequence[Notice]) -> str:
     """Return the warnings' codes and messages as the text of one cell."""
     return " | ".join(f"{warning.code}: {warning.message}" for warning in warnings)
+
+
+def with_brief_warnings(answer: AnswerT) -> AnswerT:
+    """Return the answer with warnings that are short enough to be repeated in every row.
+
+    Long ones give way to the first of each code, which says how many there are.
+    """
+    if len(warnings_cell(answer.warnings)) <= LONGEST_REPEATED_TEXT:
+        return answer
+    by_code = defaultdict(list)
+    for warning in answer.warnings:
+        by_code[warning.code].append(warning.message)
+    brief = []
+    for code, messages in islice(by_code.items(), BRIEF_CODES):
+        message = shorten(messages[0], BRIEF_MESSAGE)
+        if len(messages) > 1:
+            message += f" (And {len(messages) - 1:,} more like it.)"
+        brief.append(Notice(code=code, message=message))
+    message = (
+        f"The {len(answer.warnings):,} warning(s) on the whole analysis are too long to repeat in"
+        " every row. The answer as JSON has them in full."
+    )
+    brief.append(Notice(code="warnings_shortened", message=message))
+    return answer.model_copy(update={"warnings": brief})
 
 
 def value_of(quantity: Quantity | None) -> float | None:

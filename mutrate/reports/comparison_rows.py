@@ -2,7 +2,14 @@
 
 from collections.abc import Sequence
 
-from mutrate.reports.columns import Row, label_columns, quantity_columns, warnings_cell
+from mutrate.errors import shorten
+from mutrate.reports.columns import (
+    LONGEST_REPEATED_TEXT,
+    Row,
+    label_columns,
+    quantity_columns,
+    warnings_cell,
+)
 from mutrate.reports.sample_rows import batch_rows
 from mutrate.schemas.batch import (
     BatchAnswer,
@@ -38,7 +45,11 @@ def _titres_by_assay(answer: ContrastsAnswer) -> dict[str, str]:
 
 def _excluded_cell(answer: ExperimentAnswer) -> str:
     """Return every excluded assay with its reason, as the text of one cell."""
-    return " | ".join(f"{name}: {reason}" for name, reason in answer.excluded.items())
+    text = " | ".join(f"{name}: {reason}" for name, reason in answer.excluded.items())
+    if len(text) <= LONGEST_REPEATED_TEXT:
+        return text
+    remark = f"({len(answer.excluded):,} assays in all. The answer as JSON or XLSX lists them.)"
+    return f"{shorten(text, LONGEST_REPEATED_TEXT)} {remark}"
 
 
 def _contrast_columns(pair: Contrast, answer: CompareAnswer | ExperimentAnswer) -> Row:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import singledispatch
 
 from mutrate.reports import comparison_rows, kind_rows, released
-from mutrate.reports.columns import Row, label_columns, warnings_cell
+from mutrate.reports.columns import Row, label_columns, warnings_cell, with_brief_warnings
 from mutrate.reports.sample_rows import batch_rows, estimate_row, label_names
 from mutrate.schemas.batch import BatchAnswer, CompareAnswer
 from mutrate.schemas.distribution import (
@@ -60,11 +60,13 @@ def _estimate_sheets(answer: EstimateAnswer) -> Sheets:
 
 @sheets_of.register
 def _batch_sheets(answer: BatchAnswer) -> Sheets:
+    answer = with_brief_warnings(answer)
     return {"Samples": batch_rows(answer)} | _not_empty({"Kinds": kind_rows.rates(answer)})
 
 
 @sheets_of.register
 def _comparison_sheets(answer: CompareAnswer) -> Sheets:
+    answer = with_brief_warnings(answer)
     sheets = {
         "Comparisons": comparison_rows.sample_pairs(answer),
         "Samples": comparison_rows.assays(answer),
@@ -78,6 +80,7 @@ def _comparison_sheets(answer: CompareAnswer) -> Sheets:
 
 @sheets_of.register
 def _experiment_sheets(answer: ExperimentAnswer) -> Sheets:
+    answer = with_brief_warnings(answer)
     sheets = {
         "Groups": comparison_rows.groups(answer),
         "Comparisons": comparison_rows.group_pairs(answer),
@@ -98,9 +101,10 @@ def _experiment_sheets(answer: ExperimentAnswer) -> Sheets:
 
 @sheets_of.register
 def _model_choice_sheets(answer: ModelsAnswer) -> Sheets:
+    brief = with_brief_warnings(answer)
     return {
-        "Models": comparison_rows.models(answer),
-        "Rates": comparison_rows.rates_by_model(answer),
+        "Models": comparison_rows.models(brief),
+        "Rates": comparison_rows.rates_by_model(brief),
     } | _batch_sheets(answer)
 
 

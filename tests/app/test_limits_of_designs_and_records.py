@@ -1,5 +1,7 @@
 """Limits on products of sizes and on an analysis's record, tried quickly under small settings."""
 
+import csv
+import io
 import json
 
 import pytest
@@ -135,6 +137,25 @@ def test_a_record_is_judged_before_any_work(small, monkeypatch, record, refusal)
     monkeypatch.delattr(saving, "workbook_of")
     body = {"route": "/estimate/batch", "request": BATCH, "record": record}
     assert code(small.post("/analysis/save", json=body)) == refusal
+
+
+def test_an_awaited_experiment_is_checked_as_a_request(small):
+    awaited = {"repeat_labels": [], "request": {"by": ["strain"], "exclude": 3}}
+    body = {"route": "/compare", "request": BATCH, "record": {"uncounted": {"experiment": awaited}}}
+    assert code(small.post("/analysis/save", json=body)) == (422, "invalid_input")
+
+
+def test_every_row_repeats_long_warnings_and_reasons_only_in_brief(small):
+    samples = [{"name": name, "labels": {"strain": "a"}, "counts": [1, 4]} for name in names(43)]
+    reasons = dict.fromkeys(names(40), "mould " * 160)
+    body = {"samples": samples, "by": ["strain"], "final_cells": 1e8, "exclude": reasons}
+    table = small.post("/experiment?format=csv", json=body).content.decode("utf-8-sig")
+    (row,) = csv.DictReader(io.StringIO(table))
+    assert len(table) < 15_000
+    assert "assays_excluded: 40 assay(s)" in row["warnings"]
+    assert "few_repeats" in row["warnings"]
+    assert "warnings_shortened" in row["warnings"]
+    assert "40 assays in all" in row["excluded_assays"]
 
 
 def test_the_columns_of_labels_in_a_workbook():
