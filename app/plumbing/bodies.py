@@ -63,13 +63,23 @@ async def receive(request: Request, settings: Settings) -> Received:
     return received
 
 
+def _without_strings(body: bytes) -> bytearray:
+    """Return the JSON between its strings. `re.sub` would hold 160 bytes for each of them."""
+    bare = bytearray()
+    start = 0
+    for string in _STRINGS.finditer(body):
+        bare += body[start : string.start()]
+        start = string.end()
+    return bare + body[start:]
+
+
 def _check_structure(body: bytes, settings: Settings) -> None:
     if (
         body.count(b"[") + body.count(b"{") <= settings.max_json_depth
         and body.count(b":") <= SPARE_PARTS
     ):
         return
-    bare = _STRINGS.sub(b"", body)
+    bare = _without_strings(body)
     brackets = np.frombuffer(bare.translate(None, _NOT_BRACKETS), np.uint8)
     steps = (brackets & 2).astype(np.int8) - 1  # that bit is set in [ and {, and clear in ] and }
     depth = int(steps.cumsum(dtype=np.int32).max(initial=0))
