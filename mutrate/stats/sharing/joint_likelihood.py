@@ -1,5 +1,6 @@
 """The likelihood of many samples under some change to their model, maximised over each one's α."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
@@ -39,12 +40,12 @@ class Modes:
 class JointLikelihood:
     """The samples' likelihoods, with the tables that serve every change."""
 
-    def __init__(self, samples: Sequence[Sample]) -> None:
+    def __init__(self, samples: Sequence[Sample], most_kept_counts: float = math.inf) -> None:
+        """Batches past `most_kept_counts` distinct counts are tabulated anew for each change."""
         self.samples = samples
-        self._batches = [
-            (indices, BatchCounts([samples[index].cultures for index in indices]))
-            for indices in grouping.batches(samples)
-        ]
+        self._batches = grouping.batches(samples)
+        self._kept_batches: dict[int, BatchCounts] = {}  # by the index of the first sample
+        self._room_for_counts = most_kept_counts
         self._prepared: dict[int, PreparedCounts] = {}
         self._n_kept_cultures = 0
 
@@ -57,11 +58,12 @@ class JointLikelihood:
         models = [sample.family.default_model for sample in self.samples]
         start_errors = np.zeros(len(self.samples)) if near is None else near.start_errors.copy()
 
-        for indices, counts in self._batches:
+        for indices in self._batches:
             family = change(self.samples[indices[0]].family)
             members = [member for member, index in enumerate(indices) if index in wanted]
             if family.nuisance or not members:
                 continue
+            counts = self._batch_counts(indices)
             guesses = counts.starting_values.log_alpha(family.default_model)
             starts = (guesses + start_errors[indices]).tolist()
             try:
@@ -83,6 +85,17 @@ class JointLikelihood:
             models[index] = family.model_at(mode.nuisance)
         log_likelihoods, log_alphas, informations = rows
         return Modes(log_likelihoods, log_alphas, informations, models, start_errors)
+
+    def _batch_counts(self, indices: Sequence[int]) -> BatchCounts:
+        """Return a batch's counts, which are kept with their tables while there is room."""
+        if indices[0] in self._kept_batches:
+            return self._kept_batches[indices[0]]
+        counts = BatchCounts([self.samples[index].cultures for index in indices])
+        n_distinct = sum(terms.counts.k.size for terms in counts.terms)
+        if n_distinct <= self._room_for_counts:
+            self._kept_batches[indices[0]] = counts
+            self._room_for_counts -= n_distinct
+        return counts
 
     def _single_mode(self, index: int, family: ModelFamily) -> Mode:
         checkpoint()

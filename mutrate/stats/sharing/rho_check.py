@@ -30,6 +30,8 @@ SCREENING_SHARE = 0.4
 NEGLIGIBLE_CHANGE = 0.05  # in log ρ; very many assays can show one that moves no rate
 OWN_INTERVAL_Z = 2.0
 FINE_GRID = 200
+# Of all the assays together. Each takes up to 10 kB, and the check makes only a few passes.
+MOST_KEPT_COUNTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class RhoProfiles:
 
     def __init__(self, samples: Sequence[Sample]) -> None:
         """α must be the samples' only unknown, and each must have a mutant."""
-        self._joint = JointLikelihood(samples)
+        self._joint = JointLikelihood(samples, MOST_KEPT_COUNTS)
         self._null = self._joint.modes(lambda family: family)
         self._modification = Modification(samples, self._null)
         self._modes: dict[float, Modes] = {0.0: self._null}

@@ -296,3 +296,13 @@ def test_a_vague_shared_cv_raises_the_bound_on_zeros():
     samples = {"a": [0] * 12, "b": [0] * 12, "c": [0] * 11 + [1]}
     shared, held = mutrate.batch(samples, shared="cv"), mutrate.batch(samples, cv=3)
     assert shared.samples[0].alpha.ci_high > held.samples[0].alpha.ci_high
+
+
+def test_tables_that_are_not_kept_give_the_same_modes():
+    samples = [Sample.from_fields(draw(Model(30), 12, seed)) for seed in range(5)]
+    keeping, forgetting = JointLikelihood(samples), JointLikelihood(samples, most_kept_counts=10)
+    for change in (lambda family: family), (lambda family: family.holding(rho=1.2)):
+        kept, anew = keeping.modes(change), forgetting.modes(change)
+        assert kept.log_alphas.tolist() == anew.log_alphas.tolist()
+        assert kept.log_likelihoods.tolist() == anew.log_likelihoods.tolist()
+    assert (len(keeping._kept_batches), len(forgetting._kept_batches)) == (1, 0)
