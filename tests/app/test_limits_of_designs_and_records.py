@@ -38,7 +38,8 @@ def code(response):
 
 def schemas(parent=Request):
     for schema in parent.__subclasses__():
-        yield schema
+        if schema.__module__.startswith("mutrate."):  # other tests make schemas of their own
+            yield schema
         yield from schemas(schema)
 
 
