@@ -201,7 +201,7 @@ def test_an_experiments_samples_pairs_and_blocks(capped):
 @pytest.mark.parametrize("route", ["/estimate/models", "/plot/models"])
 def test_a_choice_of_model(capped, route):
     assert refused(capped.post(route, json={"samples": samples(40_000)}), "samples")
-    many = {"samples": samples(LIMITS.max_samples), "lag": 3}
+    many = {"samples": samples(2000), "lag": 3}
     assert refused(capped.post(route, json=many), "work_seconds")
 
 
