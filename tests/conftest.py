@@ -8,7 +8,6 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["COLUMNS"] = "0"  # so that no output is wrapped to the width of the developer's terminal
 
-import joblib
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
@@ -29,11 +28,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-
-def pytest_xdist_auto_num_workers():
-    """One more than there are cores, since tests often wait for a browser, a server or the disk."""
-    return joblib.cpu_count() + 1
 
 
 def pytest_collection_finish():
