@@ -139,7 +139,7 @@ def choices(draft: Draft, candidates: Sequence[Column]) -> Iterator[Choice]:
         yield draft.choice(label, {}, layout="columns")
     elif len(samples) > 1:
         yield draft.choice(label, dict.fromkeys(samples, "count") | cells)
-    cultures = draft.having("numbering")
+    cultures = [column for column in draft.having("numbering") if column not in samples]
     if cultures and are_plates(samples):
         label = f"{listed(samples)} are plates of one culture, and each got the plated fraction"
         roles = dict.fromkeys(samples, "count") | cells | {cultures[-1]: "culture"}
