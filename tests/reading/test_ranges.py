@@ -275,3 +275,18 @@ def test_a_total_under_bins_is_checked_and_left_out(send, ranges):
 @pytest.mark.parametrize("rows", ["1,8\n2-5,11\n6-10,4\n", "1,8\n2,5\n3,1\n"])
 def test_a_word_does_not_turn_a_histograms_first_row_into_headings(send, word, rows):
     assert "a count that 20 cultures had" in send(f"{word},20\n{rows}", 422)["detail"]
+
+
+def test_a_culture_whose_range_is_the_same_in_every_assay_is_no_label(ranges):
+    text = "Strain;C1;C2;C3;C4;C5\nung;11 to 20;0;6 to 10;3;0\nparent;11 to 20;21 to 50;4;0;1\n"
+    assert ranges(text) == {
+        "ung": [(11, 20), 0, (6, 10), 3, 0],
+        "parent": [(11, 20), (21, 50), 4, 0, 1],
+    }
+
+
+def test_ranges_that_are_not_read_as_counts_beside_others_are_warned_of(send, ranges):
+    text = "WT,mutS\n2-5,0\n2-5,6-10\n2-5,30\n2-5,11-20\n"
+    assert "range_taken_for_name" in codes(send(text))
+    told = ranges(text, column_roles={"WT": "count", "mutS": "count"})
+    assert told == {"WT": [(2, 5)] * 4, "mutS": [0, (6, 10), 30, (11, 20)]}

@@ -190,6 +190,8 @@ def test_the_first_of_a_series_of_cultures_is_no_name():
 def sheet_with_clashing_names(rng):
     """Return a sheet in which the names that a reader would make up are taken, and its counts."""
     counts = [[rng.randint(0, 9) ** 2 for _ in range(8)] for _ in range(rng.randint(3, 6))]
+    for sample in counts:
+        sample[0] += 82  # no later count can then be taken for the total of those above it
     if rng.random() < 0.5:
         headings = rng.choices(["WT", "WT", "WT (2)", "WT (3)", "WT (2) (2)", "wt"], k=len(counts))
         rows = [["ref", *headings[1:]], *zip(*counts, strict=True)]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import chain, groupby, pairwise
 from typing import NamedTuple, Self
 
+from mutrate.reading.fit import stem
 from mutrate.reading.formats.cells import COUNT_LIKE, Kind, kind, rough_value, stands_for_a_count
 from mutrate.reading.formats.grid import Cell, Grid, shown, words
 from mutrate.reading.formats.rough import is_rough, ranges_of_date, written_range
@@ -94,14 +95,17 @@ class _Neighbours(NamedTuple):
     """What a sheet's other columns show of one that has no plain count."""
 
     bins: set[Cell]  # the rough cells that stand among plain counts
+    series: set[str]  # the stems of numbered headings over plain counts, such as that of C2
     has_named_counts: bool
     last_with_counts: int  # the index of that column
 
     @classmethod
     def of(cls, columns: Mapping[int, _Column]) -> Self:
         with_counts = [index for index, column in columns.items() if column.has_counts]
+        stems = {stem(columns[index].heading) for index in with_counts}
         return cls(
             bins={cell for index in with_counts for cell in columns[index].rough.values()},
+            series={own for own in stems if "#" in own},
             has_named_counts=any(
                 names.exact_role(own.heading) == "count" for own in columns.values()
             ),
@@ -113,6 +117,8 @@ def _holds_only_ranges(column: _Column, index: int, neighbours: _Neighbours) -> 
     """Return whether a column without one plain count still holds counts, and no labels."""
     cells = list(column.rough.values())
     if names.role(column.heading) == "count" or not neighbours.bins.isdisjoint(cells):
+        return True
+    if stem(column.heading) in neighbours.series:
         return True
     if all(shown(cell).lstrip("'").startswith(("<", "≤")) for cell in cells):
         return not neighbours.has_named_counts  # a sample that never reached a limit
@@ -166,6 +172,15 @@ def _lower_end(cell: Cell) -> float:
     return float(min(written_range(cell) or ranges_of_date(cell)[0]))
 
 
+def _taken_for_names(grid: Grid, row: int, index: int) -> Note:
+    """Return the note on a column of ranges that is not read as counts, though others are."""
+    message = (
+        f"{grid.quoted(row, index)} and the cells under it were not read as counts. If they are"
+        " ranges of counts, give their column the role count in column_roles."
+    )
+    return Note("range_taken_for_name", message)
+
+
 def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], list[Note]]:
     """Return the lower end of each range or date among counts, and a note if one may be lost."""
     if not any(map(is_rough, set(chain.from_iterable(grid.rows)))):
@@ -179,6 +194,7 @@ def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], l
     }
     neighbours = _Neighbours.of(columns)
     places = {}
+    notes = []
     for index, column in columns.items():
         if not column.rough:
             continue
@@ -192,10 +208,11 @@ def for_ranges(grid: Grid, header_row: int | None) -> tuple[dict[Place, Cell], l
         are_counts = column.has_counts or has_bins or is_in_a_list
         if are_counts or _holds_only_ranges(column, index, neighbours):
             places.update({(row, index): cell for row, cell in column.rough.items()})
+        elif are_ranges and neighbours.bins and not neighbours.has_named_counts:
+            notes.append(_taken_for_names(grid, min(column.rough), index))
     for place in _remarks(grid, places):
         del places[place]
     headings = _headings(grid, places) if places and header_row is None else set()
-    notes = []
     if headings:
         first = min(headings)
         if len(headings) == 1 or any(written_range(places[place]) for place in headings):
