@@ -45,7 +45,7 @@ class ParsedSample:
     steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
     spare_titre: Fields = field(default_factory=dict)  # amounts for counts that the file lacks
     single_plates: SinglePlates | None = None  # if `fields` have their sums
-    exact_titre: AsCounted | None = None  # if `fields` have its final cells, with no error
+    worked_titre: AsCounted | None = None  # if `fields` have its final cells, with no error
     mendable: mending.Mendable | None = None  # as much as was read, if it has an error
 
 
@@ -135,7 +135,7 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
         steps=titres_as_counted(as_counted, sample),
         spare_titre={} if "titre" in fields else titre_amounts(sample),
         single_plates=single_plates(as_counted, mapping),
-        exact_titre=titre_plates(summed, mapping),
+        worked_titre=titre_plates(summed, mapping),
     )
 
 
@@ -172,6 +172,6 @@ def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True)
         labels,
         error=error,
         steps=steps,
-        exact_titre=AsCounted() if is_exact else None,
+        worked_titre=AsCounted() if is_exact else None,
         mendable=mendable,
     )

@@ -101,7 +101,7 @@ class UnreadAssay(AsCounted):
     warnings: f.ListOf[RecordedWarning] = Field([], description="They apply once it is mended.")
 
 
-class ExactTitre(AsCounted):
+class WorkedTitre(AsCounted):
     """The titre plates of an assay whose request has their final cells, with no standard error."""
 
     name: f.Name
@@ -122,7 +122,7 @@ class Uncounted(Request):
     plates: f.ListOf[PlateRows] = []
     assays: f.ListOf[BlankAssay] = []
     unread: f.ListOf[UnreadAssay] = []
-    exact_titres: f.ListOf[ExactTitre] = []
+    worked_titres: f.ListOf[WorkedTitre] = []
     experiment: AwaitedExperiment | None = None
     is_template: bool = Field(False, description="If so, a blank volume draws a warning.")
 

@@ -9,12 +9,12 @@ from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.analysis import (
     Analysis,
     AnalysisRoute,
-    ExactTitre,
     PlateRows,
     Record,
     RecordedWarning,
     Uncounted,
     UnreadSample,
+    WorkedTitre,
 )
 from mutrate.schemas.batch import FailedSample, NamedSample, Samples
 from mutrate.schemas.fields import Notice
@@ -95,14 +95,14 @@ def uncounted_of(parsed_file: Reading) -> Uncounted | None:
                 assay, rows = unread_assays.of_file(parsed.name, parsed.mendable, parsed.fields)
                 unread_samples.append(assay)
                 plates += rows
-    exact_titres = [
-        ExactTitre(name=parsed.name, fields=titre.fields, inherited=titre.inherited)
+    worked_titres = [
+        WorkedTitre(name=parsed.name, fields=titre.fields, inherited=titre.inherited)
         for parsed in parsed_file.samples
-        if (titre := parsed.exact_titre)
+        if (titre := parsed.worked_titre)
     ]
-    if not plates and not exact_titres:
+    if not plates and not worked_titres:
         return parsed_file.earlier_record.uncounted
-    return Uncounted(plates=plates, unread=unread_samples, exact_titres=exact_titres)
+    return Uncounted(plates=plates, unread=unread_samples, worked_titres=worked_titres)
 
 
 def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:

@@ -20,7 +20,6 @@ from mutrate.stats.progress import checkpoint
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
-    exact_titres,
     left_blank,
     mutants_sheet,
     plate_counts,
@@ -32,6 +31,7 @@ from mutrate.workbook import (
     unread_assays,
     unread_edits,
     volume_units,
+    worked_titres,
 )
 from mutrate.workbook.assays_sheet import Assays
 from mutrate.workbook.layout import (
@@ -165,7 +165,7 @@ def _gather(
     by_plate = {"samples": tree.plain(samples)} | tree.plain(top)
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, by_plate)
     request, record, on_sums = several_plates.add_up_all(top, assays, record)
-    record = exact_titres.work_out_all(request, assays.exact_titres, record)
+    record = worked_titres.work_out_all(request, assays.exact_titres, record)
     return request, tree.plain(figure), record, notes + on_sums, Places(top, assays)
 
 

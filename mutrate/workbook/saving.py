@@ -14,7 +14,6 @@ from mutrate.settings import Settings
 from mutrate.workbook import (
     about_sheet,
     assays_sheet,
-    exact_titres,
     mutants_sheet,
     opening,
     plate_rows,
@@ -25,6 +24,7 @@ from mutrate.workbook import (
     unread_assays,
     unread_edits,
     volume_units,
+    worked_titres,
     worksheets,
 )
 from mutrate.workbook.layout import MOST_ROWS, Sheet
@@ -57,7 +57,7 @@ def input_sheets(
     analysis = uncounted.with_blank_assays(analysis)
     route = SAVED_ROUTES[analysis.route]
     request = checked_body(analysis.route, analysis.request)
-    record, exact = exact_titres.put_back(request, analysis.record)
+    record, exact = worked_titres.put_back(request, analysis.record)
     record = unread_assays.put_back(request, several_plates.put_back(request, record))
     analysis = analysis.model_copy(update={"record": record})
     top = without_idle_nulls(_copy(request))

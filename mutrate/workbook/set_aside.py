@@ -11,7 +11,7 @@ from mutrate.schemas.analysis import BlankAssay, Record, RecordedWarning, Uncoun
 from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.text import validated
 from mutrate.stats.progress import checkpoint
-from mutrate.workbook import exact_titres, plate_rows, several_plates, unread_assays
+from mutrate.workbook import plate_rows, several_plates, unread_assays, worked_titres
 from mutrate.workbook.assays_sheet import Assays
 from mutrate.workbook.inheritance import with_inherited
 from mutrate.workbook.routes import body_of
@@ -55,7 +55,7 @@ def take_out(assays: Assays, record: Record) -> Record:
 def _as_counted(sample: Body, record: Record) -> tuple[Body, Uncounted, bool]:
     """Return a sample with what the record has of it, its rows, and whether its titre is exact."""
     alone: Body = {"samples": [sample]}
-    record, exact_names = exact_titres.put_back(alone, record)
+    record, exact_names = worked_titres.put_back(alone, record)
     record = unread_assays.put_back(alone, several_plates.put_back(alone, record))
     whole = with_inherited(sample, alone, alone.keys() - {"samples"})
     return whole, record.uncounted or Uncounted(), bool(exact_names)
@@ -87,7 +87,9 @@ def with_assay(record: Record, sample: Body, position: int, reason: str) -> Reco
             "plates": others + plate_rows.outside_request(name, cells),
             "assays": [*uncounted.assays, assay],
             "unread": [assay for assay in uncounted.unread if assay.name != name],
-            "exact_titres": [own for own in uncounted.exact_titres if own.name != name or is_exact],
+            "worked_titres": [
+                own for own in uncounted.worked_titres if own.name != name or is_exact
+            ],
         }
         record = record.model_copy(update={"uncounted": uncounted.model_copy(update=update)})
     return record.model_copy(update={"warnings": [*record.warnings, warning_on(name, reason)]})

@@ -42,7 +42,7 @@ def fields_on_record(record: Record) -> list[Body]:
         if "volume" in cells
     ]
     excluded = [assay.fields for assay in uncounted.assays if assay.excluded_because]
-    others = [assay.fields for assay in (*added_up, *uncounted.unread, *uncounted.exact_titres)]
+    others = [assay.fields for assay in (*added_up, *uncounted.unread, *uncounted.worked_titres)]
     return volumes + excluded + others
 
 

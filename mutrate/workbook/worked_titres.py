@@ -11,7 +11,7 @@ from mutrate import bench
 from mutrate.errors import InputError
 from mutrate.reading.as_counted import OF_TITRE_PLATES, TITRES_LISTED
 from mutrate.reading.plates import one_or_all
-from mutrate.schemas.analysis import ExactTitre, Record, RecordedWarning, Uncounted
+from mutrate.schemas.analysis import Record, RecordedWarning, Uncounted, WorkedTitre
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.text import validated
 from mutrate.stats.progress import checkpoint
@@ -43,7 +43,7 @@ def _worked_out(sample: Body, top: Body) -> tuple[object, list[RecordedWarning]]
 
 def work_out_all(request: Body, names: Collection[str], record: Record) -> Record:
     """Give the named samples final cells in place of titres. Return the record, which has those."""
-    titres = {name: ExactTitre(name=name) for name in names}  # as an unusable titre stays
+    titres = {name: WorkedTitre(name=name) for name in names}  # as an unusable titre stays
     warnings = list(record.warnings)
     on_record = set(warnings)
     for sample in request["samples"]:
@@ -56,7 +56,7 @@ def work_out_all(request: Body, names: Collection[str], record: Record) -> Recor
                 continue
             own = {name: sample[name] for name in OF_TITRE_PLATES if name in sample}
             inherited = _titre_fields({}, request)
-            titres[sample["name"]] = ExactTitre(
+            titres[sample["name"]] = WorkedTitre(
                 name=sample["name"], fields=own, inherited=inherited
             )
             sample.pop("titre", None)
@@ -67,7 +67,7 @@ def work_out_all(request: Body, names: Collection[str], record: Record) -> Recor
             sample["final_cells"] = final_cells
             warnings += [note for note in notes if note not in on_record]
     uncounted = record.uncounted or Uncounted()
-    uncounted = uncounted.model_copy(update={"exact_titres": list(titres.values())})
+    uncounted = uncounted.model_copy(update={"worked_titres": list(titres.values())})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
 
 
@@ -77,7 +77,7 @@ def _same(one: object, other: object) -> bool:
 
 
 def _with_plates(
-    sample: Body, top: Body, titre: ExactTitre
+    sample: Body, top: Body, titre: WorkedTitre
 ) -> tuple[Body, list[RecordedWarning]] | None:
     """Return the sample with its titre plates, or None unless they give its final cells."""
     final_cells = sample.get("final_cells")
@@ -111,7 +111,7 @@ def put_back(top: Body, record: Record) -> tuple[Record, set[str]]:
     restored = set()
     made_anew = set()
     steps = list(record.steps)
-    for titre in record.uncounted.exact_titres if record.uncounted else ():
+    for titre in record.uncounted.worked_titres if record.uncounted else ():
         checkpoint()
         if (sample := samples.get(titre.name)) is None:
             continue
