@@ -12,7 +12,7 @@ from mutrate.library.results import Batch, Experiment, NamedEstimate, Result, Sa
 from mutrate.library.sources import Sources
 from mutrate.schemas.analysis import Record, Uncounted
 from mutrate.schemas.batch import FailedSample
-from mutrate.schemas.fields import Notice
+from mutrate.schemas.fields import Notice, Request
 from mutrate.schemas.files import ReadSample, Upload
 from mutrate.services import file_analysis, saved_files
 from mutrate.services.experiment import drop_warnings_of_no_classes
@@ -21,6 +21,7 @@ from mutrate.services.overruled import overruled_option_notes
 from mutrate.services.routes import ROUTES
 
 BatchT = TypeVar("BatchT", bound=Batch)
+EntryT = TypeVar("EntryT", bound=Request)
 Fields = Mapping[str, Any]  # one sample, as in the API's JSON
 SamplesLike = (
     Iterable[ReadSample | FailedSample | Fields] | Mapping[str, Numbers | Fields] | Sources
@@ -101,35 +102,39 @@ def _with_saved_design(
     return options | adopted, record.model_copy(update={"warnings": warnings})
 
 
+def _as_of_only_sample(entries: Iterable[EntryT], field: str) -> dict[str | None, list[EntryT]]:
+    """Return a record's entries by the sample that `field` names, each without that name."""
+    by_sample = defaultdict(list)
+    for entry in entries:
+        by_sample[getattr(entry, field)].append(entry.model_copy(update={field: None}))
+    return by_sample
+
+
 def keep_inputs(result: Result, request: Body, record: Record) -> None:
     """Give the result, and each estimate in it, what is needed to draw it and to save it."""
     result._request = request
     result._record = record
     if not isinstance(result, Batch):
         return
-    warnings_by_sample = defaultdict(list)
-    for warning in record.warnings:
-        warnings_by_sample[warning.sample].append(warning.model_copy(update={"sample": None}))
-    steps_by_sample = defaultdict(list)
-    for step in record.steps:
-        steps_by_sample[step.sample].append(step)
-    plates_by_sample = {
-        rows.sample: Uncounted(plates=[rows.model_copy(update={"sample": None})])
-        for rows in (record.uncounted.plates if record.uncounted else ())
-        if rows.before_adding
-    }
+    uncounted = record.uncounted or Uncounted()
+    warnings = _as_of_only_sample(record.warnings, "sample")
+    steps = _as_of_only_sample(record.steps, "sample")
+    plates = _as_of_only_sample(uncounted.plates, "sample")
+    titres = _as_of_only_sample(uncounted.worked_titres, "name")
     inherited = {name: value for name, value in request.items() if name != "samples"}
     samples_by_name = {sample["name"]: sample for sample in request["samples"]}
     for outcome in result.samples:
         if isinstance(outcome, NamedEstimate):
             outcome._request = samples_by_name.get(outcome.name, {})
             outcome._inherited = inherited
+            own = Uncounted(plates=plates[outcome.name], worked_titres=titres[outcome.name])
             outcome._record = Record(
                 files=record.files,
-                warnings=warnings_by_sample[outcome.name],
-                steps=steps_by_sample[None] + steps_by_sample[outcome.name],
+                warnings=warnings[outcome.name],
+                steps=steps[None] + steps[outcome.name],
                 corrections=record.corrections,
-                uncounted=plates_by_sample.get(outcome.name),
+                uncounted=own if own.plates or own.worked_titres else None,
+                volume_unit=record.volume_unit,
             )
 
 

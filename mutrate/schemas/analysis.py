@@ -104,7 +104,7 @@ class UnreadAssay(AsCounted):
 class WorkedTitre(AsCounted):
     """The titre plates of an assay whose request has their final cells, with no standard error."""
 
-    name: f.Name
+    name: f.Name | None = Field(None, description="null if the request is its one sample.")
 
 
 class AwaitedExperiment(Request):

@@ -62,11 +62,15 @@ def opened(upload: Upload, options: FileOptions, settings: Settings) -> SavedAna
     return None
 
 
-def _samples_and_settings(request: Body) -> tuple[list[Body], Body]:
+def _samples_and_settings(saved: SavedAnalysis) -> tuple[list[Body], Body]:
     """Return the request's samples, and the rest of it. A single estimate has one sample."""
+    request = saved.request
     if "samples" in request:
         return request["samples"], {name: request[name] for name in request if name != "samples"}
-    sample = {name: request[name] for name in OF_ONE_SAMPLE if name in request}
+    own_names = list(OF_ONE_SAMPLE)
+    if saved.record.uncounted and saved.record.uncounted.worked_titres:
+        own_names += ["final_cells", "final_cells_se"]  # they stand for its own titre plates
+    sample = {name: request[name] for name in own_names if name in request}
     names = (request.keys() & EstimateRequest.model_fields.keys()) - sample.keys()
     return [{"name": ONLY_SAMPLE} | sample], {name: request[name] for name in names}
 
@@ -115,11 +119,14 @@ def _with_only_sample_named(saved: SavedAnalysis) -> Record:
     uncounted = saved.record.uncounted
     if uncounted is None or "samples" in saved.request:
         return saved.record
+    titres = [titre.model_copy(update={"name": ONLY_SAMPLE}) for titre in uncounted.worked_titres]
     plates = [
-        rows.model_copy(update={"sample": ONLY_SAMPLE}) if rows.plate == "selective" else rows
+        rows.model_copy(update={"sample": ONLY_SAMPLE})
+        if rows.plate == "selective" or titres
+        else rows
         for rows in uncounted.plates
     ]
-    uncounted = uncounted.model_copy(update={"plates": plates})
+    uncounted = uncounted.model_copy(update={"plates": plates, "worked_titres": titres})
     return saved.record.model_copy(update={"uncounted": uncounted})
 
 
@@ -190,7 +197,7 @@ def design_for_call(
 
 def reading_of(saved: SavedAnalysis, options: OptionsT) -> tuple[Reading, OptionsT]:
     """Return the workbook's assays, and the call's options with the workbook's settings added."""
-    samples, top = _samples_and_settings(saved.request)
+    samples, top = _samples_and_settings(saved)
     for_all = {name: value for name, value in top.items() if name in Shared.model_fields}
     design = {name: value for name, value in top.items() if name not in for_all}
     samples = _still_crowded(samples, top.get("censored_at"), options.censored_at)

@@ -70,7 +70,7 @@ def write(
     samples: Sequence[Body],
     exclusions: Mapping[str, str] | None,
     to_fill: Collection[str] = (),
-    exact_titres: Collection[str] = (),
+    exact_titres: Collection[str | None] = (),
 ) -> Sheet:
     """Return the sheet. `exclusions` is None if the route has none.
 

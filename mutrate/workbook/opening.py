@@ -144,10 +144,12 @@ def _gather(
     if assays is None:
         if top.get("counts") == []:
             raise InputError("no_counts", f"Sheet '{PLATES}' has no selective count.", PLATES)
+        is_exact = tree.plain(top.pop(assays_sheet.TITRE_ERROR, None)) is False
         _check(route.request, top)
         _check_counts(top)
         record = record.model_copy(update={"uncounted": Uncounted(plates=plates)})
         request, record, on_sums = several_plates.add_up_all(top, None, record)
+        record = worked_titres.work_out_all(request, [None] if is_exact else [], record)
         return request, tree.plain(figure), record, notes + on_sums, Places(top, None)
 
     uncounted = Uncounted(plates=plates, assays=_blank_assays(assays, names))

@@ -6,7 +6,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from mutrate.errors import InputError
 from mutrate.schemas import distribution
@@ -27,6 +27,14 @@ from mutrate.schemas.simulate import SimulateRequest, StudyRequest
 from mutrate.schemas.text import validated
 from mutrate.workbook.fields import Setting, settings_of
 from mutrate.workbook.tree import Body
+
+
+class OfOnlyAssay(Request):
+    """What Assays says beside a request. A route with one sample has it on Settings instead."""
+
+    titre_error: bool = Field(
+        True, description="FALSE takes the final cells that the titre plates give as exact."
+    )
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,8 @@ class SavedRoute:
         """Return what its Settings sheet can hold. The figure's options are under `figure`."""
         settings = settings_of(self.request) | settings_of(self.figure_options, ("figure",))
         settings.pop("counts", None)  # only Plates gives them
+        if self.has_plates and not self.has_samples:
+            settings |= settings_of(OfOnlyAssay)
         return settings
 
 

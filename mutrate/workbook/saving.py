@@ -73,6 +73,8 @@ def input_sheets(
     if route.has_samples:
         exclusions = top.pop("exclude", {}) if route.has_exclusions else reasons or None
         sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns, exact))
+    elif exact:
+        top[assays_sheet.TITRE_ERROR] = False
     top["figure"] = without_idle_nulls(body_of(validated(route.figure_options, analysis.figure)))
     sheets.append(settings_sheet.write(route.settings, top, whole=request))
     if _was_template(analysis):

@@ -273,9 +273,8 @@ def put_back(top: Body, record: Record) -> Record:
     """
     if record.uncounted is None:
         return record
-    samples = top.get("samples", [])
-    owners: dict[str | None, Body] = {sample["name"]: sample for sample in samples} or {None: top}
-    if samples:
+    samples = tree.samples_of(top)
+    if "samples" in top:
         _restore_volumes(top, record.uncounted.plates)
     kept = []
     made_anew = set()
@@ -284,16 +283,17 @@ def put_back(top: Body, record: Record) -> Record:
         checkpoint()
         if not merging.share_a_culture(rows.cultures):
             kept.append(rows)
-        elif (owner := owners.get(rows.sample)) and owner["counts"]:
-            if restored := _single_plates(owner, top if samples else {}, rows):
-                owner.clear()
-                owner |= restored[0]
-                made_anew |= {(rows.sample, note.code, note.message) for note in restored[1]}
-                kept.append(rows)
-            else:
-                steps.append(
-                    RecordedWarning(code="sums_only", message=SUMS_ONLY, sample=rows.sample)
-                )
+            continue
+        sample, inherited = samples.get(rows.sample, ({}, {}))
+        if not sample.get("counts"):
+            continue
+        if restored := _single_plates(sample, inherited, rows):
+            sample.clear()
+            sample |= restored[0]
+            made_anew |= {(rows.sample, note.code, note.message) for note in restored[1]}
+            kept.append(rows)
+        else:
+            steps.append(RecordedWarning(code="sums_only", message=SUMS_ONLY, sample=rows.sample))
     warnings = [
         own for own in record.warnings if (own.sample, own.code, own.message) not in made_anew
     ]

@@ -31,6 +31,16 @@ def find(body: Any, path: Sequence[str]) -> Any:
     return body
 
 
+def samples_of(request: Body) -> dict[str | None, tuple[Body, Body]]:
+    """Return each sample by its name, with the body from which it inherits.
+
+    A request without a list of samples is its own only sample, and has no name.
+    """
+    if "samples" not in request:
+        return {None: (request, {})}
+    return {sample["name"]: (sample, request) for sample in request["samples"]}
+
+
 def put(tree: Body, path: Sequence[str | float], node: Any, cell: Cell) -> None:
     """Add a node at a path, whose numbers are items of lists. `cell` answers for a clash."""
     branch: Any = tree

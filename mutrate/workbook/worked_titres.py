@@ -1,7 +1,8 @@
 """Titre plates whose final cells are taken as exact, as the reader's `titre_error=false` asks.
 
 A request can only give the final cells. The workbook has the plates, and FALSE under `titre_error`
-on Assays. Opening works them out, and saving writes them back if they still give the request.
+on Assays, or on Settings if there is one sample. Opening works them out, and saving writes them
+back if they still give the request.
 """
 
 from collections.abc import Collection
@@ -14,7 +15,9 @@ from mutrate.reading.plates import one_or_all
 from mutrate.schemas.analysis import Record, RecordedWarning, Uncounted, WorkedTitre
 from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.text import validated
+from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
+from mutrate.workbook import tree
 from mutrate.workbook.inheritance import in_force, with_inherited
 from mutrate.workbook.routes import body_of
 from mutrate.workbook.tree import Body
@@ -30,42 +33,38 @@ def _titre_fields(sample: Body, top: Body) -> Body:
     return {name: whole[name] for name in OF_TITRE_PLATES if whole.get(name) is not None}
 
 
-def _worked_out(sample: Body, top: Body) -> tuple[object, list[RecordedWarning]]:
+def _worked_out(sample: Body, top: Body) -> tuple[object, list[Note]]:
     """Return the final cells of a sample's titre plates, and notes on the arithmetic."""
     given = validated(Assumptions, _titre_fields(sample, top))
     working = bench.work_out(given, len(sample["counts"]))
-    notes = [
-        RecordedWarning(code=note.code, message=note.message, sample=sample["name"])
-        for note in working.notes
-    ]
-    return working.fields.get("final_cells"), notes
+    return working.fields.get("final_cells"), working.notes
 
 
-def work_out_all(request: Body, names: Collection[str], record: Record) -> Record:
+def work_out_all(request: Body, names: Collection[str | None], record: Record) -> Record:
     """Give the named samples final cells in place of titres. Return the record, which has those."""
     titres = {name: WorkedTitre(name=name) for name in names}  # as an unusable titre stays
     warnings = list(record.warnings)
     on_record = set(warnings)
-    for sample in request["samples"]:
+    for name, (sample, top) in tree.samples_of(request).items():
         checkpoint()
-        if sample["name"] not in titres or not sample["counts"] or sample.get("final_cells"):
+        if name not in titres or not sample["counts"] or sample.get("final_cells"):
             continue
         with suppress(InputError):  # its estimate then fails, and says why
-            final_cells, notes = _worked_out(sample, request)
+            final_cells, notes = _worked_out(sample, top)
             if final_cells is None:
                 continue
-            own = {name: sample[name] for name in OF_TITRE_PLATES if name in sample}
-            inherited = _titre_fields({}, request)
-            titres[sample["name"]] = WorkedTitre(
-                name=sample["name"], fields=own, inherited=inherited
-            )
+            own = {field: sample[field] for field in OF_TITRE_PLATES if field in sample}
+            titres[name] = WorkedTitre(name=name, fields=own, inherited=_titre_fields({}, top))
             sample.pop("titre", None)
-            if not in_force(sample, request, ("selective",)):
+            if not in_force(sample, top, ("selective",)):
                 sample.pop("culture_volume", None)
-                if request.get("culture_volume"):
+                if top.get("culture_volume"):
                     sample["culture_volume"] = None
             sample["final_cells"] = final_cells
-            warnings += [note for note in notes if note not in on_record]
+            made = [
+                RecordedWarning(code=own.code, message=own.message, sample=name) for own in notes
+            ]
+            warnings += [warning for warning in made if warning not in on_record]
     uncounted = record.uncounted or Uncounted()
     uncounted = uncounted.model_copy(update={"worked_titres": list(titres.values())})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
@@ -76,9 +75,7 @@ def _same(one: object, other: object) -> bool:
     return bool(first == second)
 
 
-def _with_plates(
-    sample: Body, top: Body, titre: WorkedTitre
-) -> tuple[Body, list[RecordedWarning]] | None:
+def _with_plates(sample: Body, top: Body, titre: WorkedTitre) -> tuple[Body, list[Note]] | None:
     """Return the sample with its titre plates, or None unless they give its final cells."""
     final_cells = sample.get("final_cells")
     by_volume = in_force(sample, top, ("selective",))
@@ -104,23 +101,24 @@ def _is_unusable(sample: Body, top: Body) -> bool:
     return not sample["counts"]
 
 
-def put_back(top: Body, record: Record) -> tuple[Record, set[str]]:
+def put_back(top: Body, record: Record) -> tuple[Record, set[str | None]]:
     """Give a request's samples their titre plates. Return the record, and those samples' names."""
-    samples = {sample["name"]: sample for sample in top.get("samples", ())}
+    samples = tree.samples_of(top)
     names = set()
     restored = set()
     made_anew = set()
     steps = list(record.steps)
     for titre in record.uncounted.worked_titres if record.uncounted else ():
         checkpoint()
-        if (sample := samples.get(titre.name)) is None:
+        sample, inherited = samples.get(titre.name, ({}, {}))
+        if "counts" not in sample:
             continue
-        if with_plates := _with_plates(sample, top, titre):
+        if with_plates := _with_plates(sample, inherited, titre):
             sample.clear()
             sample |= with_plates[0]
-            made_anew |= {(note.sample, note.message) for note in with_plates[1]}
+            made_anew |= {(titre.name, note.message) for note in with_plates[1]}
             restored.add(titre.name)
-        elif _is_unusable(sample, top):
+        elif _is_unusable(sample, inherited):
             names.add(titre.name)
         elif titre.fields:
             step = RecordedWarning(

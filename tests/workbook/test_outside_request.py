@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import mutrate
 from tests.workbook.books import SEVERAL_PLATES, Book, opened
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
@@ -41,6 +42,28 @@ def test_titre_plates_that_give_exact_final_cells_are_rows(client):
         book.count("wt", 2, "titre").value = 290
         analysis = opened(book.content)
         wt = analysis.request["samples"][0]
+        assert wt["final_cells"] == pytest.approx(2.5e8)
+        assert not wt.keys() & {"titre", "final_cells_se"}
+        assert "titres_as_counted" not in [step.code for step in analysis.record.steps]
+
+
+def test_one_estimate_saved_alone_has_its_exact_titre_plates_as_rows(client, tmp_path):
+    (tmp_path / "a.csv").write_bytes(TITRES)
+    estimate = mutrate.batch(tmp_path / "a.csv").samples[0]
+    estimate.save(tmp_path / "a.xlsx")
+    first = (tmp_path / "a.xlsx").read_bytes()
+    assert Book(first).setting("titre_error").value == "FALSE"
+    reopened = mutrate.rerun(first)
+    assert reopened.mutation_rate == estimate.mutation_rate
+    assert reopened.warnings == estimate.warnings
+
+    again = client.post("/analysis/rerun?format=xlsx", content=first).content
+    as_a_file = client.post("/estimate/file?format=xlsx", content=first).content
+    for content in first, again, as_a_file, from_page(client, first):
+        book = Book(content)
+        book.cell("Plates", "count", plate="titre", culture=2).value = 290
+        analysis = opened(book.content)
+        wt = analysis.request.get("samples", [analysis.request])[0]
         assert wt["final_cells"] == pytest.approx(2.5e8)
         assert not wt.keys() & {"titre", "final_cells_se"}
         assert "titres_as_counted" not in [step.code for step in analysis.record.steps]

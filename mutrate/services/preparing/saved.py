@@ -177,7 +177,7 @@ def _with_samples(
         shown,
         samples=reading.samples,
         millilitres=MILLILITRES[unit] if unit else None if has_volumes else 1,
-        record=saved.record.model_copy(update=kept),
+        record=reading.earlier_record.model_copy(update=kept),
         saved=saved,
     )
 
