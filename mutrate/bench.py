@@ -1,7 +1,8 @@
 """Bench arithmetic: volumes, dilutions and titre plates into a plated fraction and final cells."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from mutrate.stats.fitting.titre_weight import TitreWeight
 from mutrate.stats.notes import Note
 
 A = TypeVar("A", bound=Assumptions)
+Assay = TypeVar("Assay")
 ROUNDING = 1 + 1e-9  # a whole culture may come out a hair over 1
 # A sample that gives one of these takes none of the others from its batch.
 INSTEAD = {
@@ -190,6 +192,17 @@ def _cells(titre: Titre, culture: float | None, working: Working) -> None:
         f"final cells = {'' if titre.per_culture else 'mean of '}{_shown(counts)} colonies ÷ that"
         f" share = {_shown(used)}, with a standard error of {se:.3g} from the {source}",
     ]
+
+
+def pooled_error(errors: Mapping[Assay, float | None], assay_of_plate: Sequence[Assay]) -> float:
+    """Return the standard error of the mean final cells of plates from several assays.
+
+    `errors` has that of each assay's own final cells. They are independent.
+    """
+    variance = 0.0
+    for assay, n_plates in Counter(assay_of_plate).items():
+        variance += ((errors[assay] or 0) * n_plates / len(assay_of_plate)) ** 2
+    return math.sqrt(variance)
 
 
 def with_titre_weight(working: Working, weight: TitreWeight, counting_variance: float) -> Working:

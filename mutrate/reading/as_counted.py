@@ -8,7 +8,8 @@ from mutrate.reading import merging
 from mutrate.reading.fields import Fields, count_fields, own_fields
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.plates import Plate, SamplePlates
-from mutrate.schemas.analysis import AsCounted
+from mutrate.reading.pooled_titres import PooledTitres
+from mutrate.schemas.analysis import AsCounted, WorkedTitre
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 
@@ -49,16 +50,22 @@ def single_plates(sample: SamplePlates, mapping: Mapping) -> SinglePlates | None
     return SinglePlates(merging.culture_numbers(cultures), as_counted)
 
 
-def titre_plates(sample: SamplePlates, mapping: Mapping) -> AsCounted | None:
-    """Return the sample's titre plates, if the mapping is to turn them into exact final cells."""
-    if mapping.titre_error is not False or not sample.titres:
+def titre_plates(
+    sample: SamplePlates, pooled: PooledTitres | None, mapping: Mapping
+) -> WorkedTitre | None:
+    """Return the sample's titre plates, if its request is to have only their final cells."""
+    is_exact = mapping.titre_error is False
+    if pooled:
+        fields = pooled.fields
+    elif is_exact and sample.titres:
+        fields = own_fields(sample, mapping)[0]
+    else:
         return None
-    fields = own_fields(sample, mapping)[0]
     if not fields.get("titre"):
         return None
     own = {name: fields[name] for name in OF_TITRE_PLATES if name in fields}
     inherited = mapping.constants.model_dump(include=set(OF_TITRE_PLATES), exclude_unset=True)
-    return AsCounted(fields=own, inherited=inherited)
+    return WorkedTitre(name=sample.name, fields=own, inherited=inherited, is_exact=is_exact)
 
 
 def _described(plate: Plate) -> str:
@@ -94,7 +101,11 @@ def titres_as_counted(counted: SamplePlates, used: SamplePlates) -> list[Note]:
     if used.titres:
         return []
     opening = "The titre plates, from which the final cells were worked out"
-    return _notes(TITRES_LISTED, opening, _all_described(counted.titres))
+    notes = _notes(TITRES_LISTED, opening, _all_described(counted.titres))
+    for assay in dict.fromkeys(counted.pooled_from):
+        of_assay = f"{opening} for '{shorten(assay.name)}'"
+        notes += _notes(TITRES_LISTED, of_assay, _all_described(assay.titres))
+    return notes
 
 
 def plates_of_failed(sample: SamplePlates) -> list[Note]:

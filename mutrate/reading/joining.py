@@ -1,7 +1,6 @@
 """Final cells and other values from a table without counts, joined on the labels that it shares."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -9,7 +8,7 @@ from typing import Any
 
 from mutrate import bench
 from mutrate.errors import InputError, listed
-from mutrate.reading.fields import assumptions
+from mutrate.reading.fields import own_fields, with_constants
 from mutrate.reading.formats.grid import key
 from mutrate.reading.gathering import SampleCells
 from mutrate.reading.plates import (
@@ -72,36 +71,46 @@ def _with_offer(sample: SamplePlates, offer: SamplePlates) -> SamplePlates:
     return replace(
         sample.noting(*offer.notes),
         titres=sample.titres or offer.titres,
+        pooled_from=sample.pooled_from or offer.pooled_from,
         final_cells_se=sample.final_cells_se or offer.final_cells_se,
     )
 
 
-def _values_of_assay(
-    offer: SamplePlates, culture_volume: Any, mapping: Mapping
-) -> tuple[dict[str, Any], list[Note]]:
+def _values_of_assay(offer: SamplePlates, mapping: Mapping) -> tuple[dict[str, Any], list[Note]]:
     """Return an offer's values with its titres worked out, and the notes on that arithmetic."""
-    with_volume = offer
-    if culture_volume is not None:
-        with_volume = replace(offer, values={"culture_volume": culture_volume, **offer.values})
-    working = bench.work_out(assumptions(with_volume, mapping), 1)
+    fields = own_fields(offer, mapping)[0]
+    if "titre" not in fields and not _has_final_cells(offer):  # the sample's own titre may need all
+        return dict(offer.values), list(offer.notes)
+    given = with_constants(fields, mapping)
+    if given.titre and given.titre.per_culture:
+        detail = "Each pooled assay has one titre in the totals, and not one for each culture."
+        raise InputError("conflicting_options", detail, "titre.per_culture")
+    working = bench.work_out(given.model_copy(update={"selective": None}), 1)
     values = {role: value for role, value in offer.values.items() if role not in TITRE_AMOUNTS}
-    values |= {
-        role: value for role, value in working.fields.items() if role != "plating_efficiency"
-    }
-    return values, [*offer.notes, *working.notes]
+    return values | working.fields, [*offer.notes, *working.notes]
+
+
+def _with_culture_volume(offer: SamplePlates, sample: SamplePlates) -> SamplePlates:
+    """Return the offer with the sample's culture volume, unless it has its own."""
+    if (volume := sample.value("culture_volume")) is None:
+        return offer
+    return replace(offer, values={"culture_volume": volume, **offer.values})
 
 
 def _pooled_offer(
     sample: SamplePlates, offers: Sequence[SamplePlates], mapping: Mapping
 ) -> SamplePlates:
     """Return one offer for a sample whose plates, one by one, have these."""
+    with_volume = {offer: _with_culture_volume(offer, sample) for offer in dict.fromkeys(offers)}
     values_by_offer = {}
+    errors = {}
     notes = []
-    variance = 0.0
-    for offer, n_plates in Counter(offers).items():
-        values, own_notes = _values_of_assay(offer, sample.value("culture_volume"), mapping)
-        se = values.pop("final_cells_se", offer.final_cells_se if mapping.titre_error else 0)
-        variance += ((se or 0) * n_plates / len(offers)) ** 2
+    for offer, whole in with_volume.items():
+        values, own_notes = _values_of_assay(whole, mapping)
+        if "culture_volume" not in offer.values:
+            values.pop("culture_volume", None)
+        of_mean = offer.final_cells_se if mapping.titre_error else None
+        errors[offer] = values.pop("final_cells_se", of_mean)
         values_by_offer[offer] = values
         notes += own_notes
     pooled = {}
@@ -112,9 +121,16 @@ def _pooled_offer(
             detail = f"The assays pooled here differ in {role}. Do not pool them."
             raise InputError("conflicting_options", detail, "group_by")
         pooled[role] = one_or_all(by_plate)
-    if variance and mapping.titre_error is not False:
-        pooled["final_cells_se"] = math.sqrt(variance)
-    return SamplePlates(sample.name, (), values=pooled, notes=tuple(dict.fromkeys(notes)))
+    if mapping.titre_error is not False and (error := bench.pooled_error(errors, offers)):
+        pooled["final_cells_se"] = error
+    has_titres = any(offer.titres for offer in with_volume)
+    return SamplePlates(
+        sample.name,
+        (),
+        values=pooled,
+        pooled_from=tuple(with_volume[offer] for offer in offers) if has_titres else (),
+        notes=tuple(dict.fromkeys(notes)),
+    )
 
 
 def _joined(

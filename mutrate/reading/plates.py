@@ -94,6 +94,8 @@ class SamplePlates:
     values: Mapping[str, Any] = field(default_factory=dict)  # by role: a number, or a word
     # The volume, dilution or fraction that is written for titres that have no counts.
     blank_titre: Mapping[str, float] = field(default_factory=dict)
+    # If its assays each have titres or final cells of their own: those of each selective plate.
+    pooled_from: "tuple[SamplePlates, ...]" = ()
     n_missing: int = 0  # cultures that are listed without a count
     from_frequencies: bool = False
     are_wells: bool = False  # scored only for growth

@@ -6,7 +6,7 @@ import numpy as np
 
 from mutrate import bench
 from mutrate.errors import InputError
-from mutrate.reading import mending, merging
+from mutrate.reading import mending, merging, pooled_titres
 from mutrate.reading.as_counted import (
     SinglePlates,
     plates_of_failed,
@@ -23,7 +23,7 @@ from mutrate.reading.fields import (
     with_constants,
 )
 from mutrate.reading.plates import SamplePlates
-from mutrate.schemas.analysis import AsCounted
+from mutrate.schemas.analysis import WorkedTitre
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
@@ -45,7 +45,8 @@ class ParsedSample:
     steps: list[Note] = field(default_factory=list)  # on plates that `fields` no longer show
     spare_titre: Fields = field(default_factory=dict)  # amounts for counts that the file lacks
     single_plates: SinglePlates | None = None  # if `fields` have their sums
-    worked_titre: AsCounted | None = None  # if `fields` have its final cells, with no error
+    worked_titre: WorkedTitre | None = None  # if `fields` have only its final cells
+    pooled: pooled_titres.PooledTitres | None = None  # if that titre is of several assays
     mendable: mending.Mendable | None = None  # as much as was read, if it has an error
 
 
@@ -125,6 +126,7 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     assays = []
     if sample.selective and sample.selective[0].assay:
         assays = [" / ".join(text for _, text in plate.assay) for plate in sample.selective]
+    pooled = pooled_titres.of_sample(as_counted, mapping)
     return ParsedSample(
         sample.name,
         dict(sample.labels),
@@ -135,7 +137,8 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
         steps=titres_as_counted(as_counted, sample),
         spare_titre={} if "titre" in fields else titre_amounts(sample),
         single_plates=single_plates(as_counted, mapping),
-        worked_titre=titre_plates(summed, mapping),
+        worked_titre=titre_plates(summed, pooled, mapping),
+        pooled=pooled,
     )
 
 
@@ -172,6 +175,6 @@ def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True)
         labels,
         error=error,
         steps=steps,
-        worked_titre=AsCounted() if is_exact else None,
+        worked_titre=WorkedTitre(name=sample.name) if is_exact else None,
         mendable=mendable,
     )

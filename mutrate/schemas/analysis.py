@@ -58,8 +58,10 @@ class UnreadSample(Request):
 
 
 PlateHeading = Literal[
-    "culture", "count", "volume", "dilution", "fraction", "final_cells", "censored_at"
-]
+    "culture", "count", "volume", "dilution", "fraction", "final_cells", "censored_at",
+    "pooled from",
+]  # fmt: skip
+PlateCells = dict[PlateHeading, Text | float]
 
 
 class AsCounted(Request):
@@ -77,7 +79,10 @@ class PlateRows(Request):
     cultures: f.ListOf[float | None] = Field(
         description="The number of each used plate's culture. Selective plates may share one."
     )
-    left_out: f.ListOf[dict[PlateHeading, Text | float]] = Field(
+    beside: f.ListOf[PlateCells] = Field(
+        [], description="The cells of each used plate that no request holds, by their headings."
+    )
+    left_out: f.ListOf[PlateCells] = Field(
         [], description="The cells of each other plate, such as a lost one, by their headings."
     )
     before_adding: AsCounted | None = Field(
@@ -102,9 +107,10 @@ class UnreadAssay(AsCounted):
 
 
 class WorkedTitre(AsCounted):
-    """The titre plates of an assay whose request has their final cells, with no standard error."""
+    """The titre plates of an assay whose request has only their final cells."""
 
     name: f.Name | None = Field(None, description="null if the request is its one sample.")
+    is_exact: bool = Field(True, description="Whether the final cells have no standard error.")
 
 
 class AwaitedExperiment(Request):

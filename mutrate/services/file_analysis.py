@@ -14,7 +14,6 @@ from mutrate.schemas.analysis import (
     RecordedWarning,
     Uncounted,
     UnreadSample,
-    WorkedTitre,
 )
 from mutrate.schemas.batch import FailedSample, NamedSample, Samples
 from mutrate.schemas.fields import Notice
@@ -76,18 +75,30 @@ def steps_of(parsed_file: Reading) -> list[RecordedWarning]:
     return steps
 
 
+def _plate_rows(parsed: ParsedSample) -> list[PlateRows]:
+    """Return what a sample's rows are to say beside its request, if they say any more."""
+    single, pooled = parsed.single_plates, parsed.pooled
+    if not single and not pooled:
+        return []
+    selective = PlateRows(
+        sample=parsed.name,
+        plate="selective",
+        cultures=list(single.cultures if single else range(1, len(parsed.fields["counts"]) + 1)),
+        beside=pooled.beside_selective if pooled else [],
+        before_adding=single.as_counted if single else None,
+    )
+    if not pooled:
+        return [selective]
+    numbers = range(1, len(pooled.beside_titres) + 1)
+    titres = PlateRows(
+        sample=parsed.name, plate="titre", cultures=list(numbers), beside=pooled.beside_titres
+    )
+    return [selective, titres]
+
+
 def uncounted_of(parsed_file: Reading) -> Uncounted | None:
     """Return the plates that a workbook is to have rows for, and that no request shows."""
-    plates = [
-        PlateRows(
-            sample=parsed.name,
-            plate="selective",
-            cultures=list(single.cultures),
-            before_adding=single.as_counted,
-        )
-        for parsed in parsed_file.samples
-        if (single := parsed.single_plates)
-    ]
+    plates = [rows for parsed in parsed_file.samples for rows in _plate_rows(parsed)]
     unread_samples = []
     for parsed in parsed_file.samples:
         if parsed.mendable:
@@ -95,11 +106,7 @@ def uncounted_of(parsed_file: Reading) -> Uncounted | None:
                 assay, rows = unread_assays.of_file(parsed.name, parsed.mendable, parsed.fields)
                 unread_samples.append(assay)
                 plates += rows
-    worked_titres = [
-        WorkedTitre(name=parsed.name, fields=titre.fields, inherited=titre.inherited)
-        for parsed in parsed_file.samples
-        if (titre := parsed.worked_titre)
-    ]
+    worked_titres = [own.worked_titre for own in parsed_file.samples if own.worked_titre]
     if not plates and not worked_titres:
         return parsed_file.earlier_record.uncounted
     return Uncounted(plates=plates, unread=unread_samples, worked_titres=worked_titres)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Final
 
 # A change that an earlier release would misread takes the next number. Every earlier version must
 # still open, with the meaning that it had.
@@ -23,6 +24,7 @@ OWN_SHEETS = *INPUT_SHEETS, READING, ABOUT, FIGURE, INSTRUCTIONS  # all the othe
 NONE = "(none)"  # JSON's null: not even the value that would be inherited
 EMPTY = "(empty)"  # a list or a group of settings with nothing in it
 ALL_ASSAYS = "(all assays)"  # in place of an assay's name
+POOLED_FROM: Final = "pooled from"  # a heading on Plates
 
 MOST_ROWS = 1_048_575  # of a worksheet, below its headings
 Content = str | float | None  # of a cell that is to be written; None is blank

@@ -23,6 +23,7 @@ from mutrate.workbook import (
     left_blank,
     mutants_sheet,
     plate_counts,
+    pooled_titres,
     reading_sheet,
     set_aside,
     settings_sheet,
@@ -147,6 +148,8 @@ def _gather(
         is_exact = tree.plain(top.pop(assays_sheet.TITRE_ERROR, None)) is False
         _check(route.request, top)
         _check_counts(top)
+        for pooling in pooled_titres.by_sample(plates).values():
+            worked_titres.check_pooled(top, {}, pooling)
         record = record.model_copy(update={"uncounted": Uncounted(plates=plates)})
         request, record, on_sums = several_plates.add_up_all(top, None, record)
         record = worked_titres.work_out_all(request, [None] if is_exact else [], record)
@@ -162,9 +165,14 @@ def _gather(
         checkpoint()
         if sample["name"].value not in failed:  # one that had failed does so until it is mended
             _check_sample(sample)
+    for_all = tree.plain(top)
+    poolings = pooled_titres.by_sample(plates)
+    for name, sample in assays.samples.items():
+        if name in poolings and sample["counts"]:
+            worked_titres.check_pooled(sample, for_all, poolings[name])
     of_route = {name: top[name] for name in top if name != "exclude" or route.has_exclusions}
     _check(route.request, of_route, {"samples": [{"name": "stand-in", "counts": [0]}]})
-    by_plate = {"samples": tree.plain(samples)} | tree.plain(top)
+    by_plate = {"samples": tree.plain(samples)} | for_all
     notes += assays.notes + settings_sheet.overruled_notes(route.settings, top, by_plate)
     request, record, on_sums = several_plates.add_up_all(top, assays, record)
     record = worked_titres.work_out_all(request, assays.exact_titres, record)

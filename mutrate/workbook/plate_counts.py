@@ -15,12 +15,19 @@ from mutrate.schemas.analysis import PlateRows
 from mutrate.schemas.estimate import EstimateRequest
 from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
-from mutrate.workbook import left_blank, tree
+from mutrate.workbook import left_blank, pooled_titres, tree
 from mutrate.workbook.assays_sheet import Assays, sample_settings
 from mutrate.workbook.cells import LONGEST_NUMBER, Cell
 from mutrate.workbook.inheritance import in_force
-from mutrate.workbook.layout import ASSAYS, PLATES, SETTINGS
-from mutrate.workbook.plate_rows import HEADINGS, PER_PLATE, SELECTIVE, TITRE, by_plate
+from mutrate.workbook.layout import ASSAYS, PLATES, POOLED_FROM, SETTINGS
+from mutrate.workbook.plate_rows import (
+    FURTHER_HEADINGS,
+    HEADINGS,
+    PER_PLATE,
+    SELECTIVE,
+    TITRE,
+    by_plate,
+)
 from mutrate.workbook.tables import Row, Table, among, in_order
 from mutrate.workbook.tree import Body, Path, Read
 
@@ -102,10 +109,10 @@ def is_readable(content: str | float, kind: str, heading: str, threshold: int | 
 
 def _titres_in_order(rows: Sequence[Row]) -> list[Row]:
     """Return an assay's titre plates by their numbers, of which none may be repeated."""
-    seen: dict[float, Cell] = {}
+    seen: dict[tuple[str, float], Cell] = {}
     for row in rows:
         if not (cell := row["culture"]).is_blank:
-            first = seen.setdefault(cell.number(), cell)
+            first = seen.setdefault((row[POOLED_FROM].text, cell.number()), cell)
             if first is not cell:
                 raise cell.error(
                     f"is also the number in {first.place}. Give each titre plate of an assay its"
@@ -149,6 +156,7 @@ class _Gathering:
         self._top = top
         self.lost: list[Row] = []  # its selective plates that have no count
         self.blank_titres: list[Row] = []
+        self.is_pooled = False  # whether each of its titre plates serves only some cultures
         paths = {path for of_kind in PER_PLATE.values() for path in of_kind.values()}
         self._on_assays = {path: tree.find(sample, path) for path in paths}
 
@@ -191,6 +199,8 @@ class _Gathering:
 
     def _add_amounts(self, rows: Sequence[Row], kind: str) -> None:
         for heading in PER_PLATE[SELECTIVE]:
+            if heading == "final_cells" and kind == SELECTIVE and self.is_pooled:
+                continue  # only some plates have them, so they are worked in with the titres
             if heading in PER_PLATE[kind]:
                 if values := self._amounts(rows, heading, PER_PLATE[kind][heading]):
                     self._replace(PER_PLATE[kind][heading], values)
@@ -226,7 +236,7 @@ class _Gathering:
 
     def _cells(self, row: Row, kind: str) -> dict[str, str | float]:
         """Return what is typed in a row, with the assay's values that are now given by plate."""
-        cells = {heading: row[heading] for heading in ("count", *PER_PLATE[SELECTIVE])}
+        cells = {heading: row[heading] for heading in ("count", *FURTHER_HEADINGS)}
         for heading, path in PER_PLATE[kind].items():
             own = self._on_assays[path]
             is_by_plate = isinstance(tree.find(self.sample, path), list)
@@ -240,13 +250,16 @@ class _Gathering:
     ) -> list[PlateRows]:
         """Return the cultures' numbers and the unused rows, unless the request says it all."""
         cultures = list(map(_culture, used))
-        if len(used) == len(rows) and cultures == list(range(1, len(used) + 1)):
+        beside = [pooled_titres.cells_beside(row, with_final_cells=self.is_pooled) for row in used]
+        is_numbered_plainly = cultures == list(range(1, len(used) + 1))
+        if len(used) == len(rows) and is_numbered_plainly and not any(beside):
             return []
         used_numbers = {row.number for row in used}
         plates = {
             "sample": self._own.get("name"),
             "plate": kind,
             "cultures": cultures,
+            "beside": beside if any(beside) else [],
             "left_out": [self._cells(row, kind) for row in rows if row.number not in used_numbers],
         }
         return [validated(PlateRows, plates)]
@@ -284,12 +297,15 @@ class _Gathering:
         for row in selective:
             is_lost = row["count"].is_blank or _is_lost(row["count"])
             (self.lost if is_lost else counted).append(row)
+        all_titres = _titres_in_order(rows[TITRE])
+        titres = [row for row in all_titres if not row["count"].is_blank]
+        self.is_pooled = pooled_titres.is_pooled(titres)
+        if self.is_pooled:
+            pooled_titres.check_names(selective, counted, titres)
         if has_selective:
             self.add_selective(counted)
-        all_titres = _titres_in_order(rows[TITRE])
         if not self.has_final_cells:
             self.blank_titres = [row for row in all_titres if row["count"].is_blank]
-        titres = [row for row in all_titres if not row["count"].is_blank]
         if titres := self.paired(titres, counted, self.lost):
             self.add_titres(titres)
         of_selective = self.beside_request(SELECTIVE, selective, counted)
@@ -321,7 +337,7 @@ def read(
     """
     required = ("assay", "plate", "count") if assays else ("plate", "count")
     headings = HEADINGS if assays else HEADINGS[1:]
-    table = Table(PLATES, sheet, required, among({*headings, *PER_PLATE[SELECTIVE]}))
+    table = Table(PLATES, sheet, required, among({*headings, *FURTHER_HEADINGS}))
     rows_of: dict[tuple[int, str], list[Row]] = defaultdict(list)
     for row in table.rows():
         owner = assays.owner(row.filled("assay"), top) if assays else top

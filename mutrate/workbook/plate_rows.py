@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from mutrate.schemas.analysis import PlateRows
+from mutrate.schemas.analysis import PlateCells, PlateRows
 from mutrate.schemas.text import validated
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook.assays_sheet import sample_settings
 from mutrate.workbook.cells import number_cell, text_cell
 from mutrate.workbook.inheritance import in_force
-from mutrate.workbook.layout import ALL_ASSAYS, PLATES, Content, Sheet
+from mutrate.workbook.layout import ALL_ASSAYS, PLATES, POOLED_FROM, Content, Sheet
 from mutrate.workbook.tree import Body, Path, find
 
 SELECTIVE = "selective"
@@ -30,6 +30,7 @@ PER_PLATE: dict[str, dict[str, Path]] = {
         "fraction": ("titre", "fraction"),
     },
 }
+FURTHER_HEADINGS = *PER_PLATE[SELECTIVE], POOLED_FROM
 LOST = "NA"
 Cells = dict[str, Content]  # of one plate, by their headings
 Columns = dict[str, list[Content]]
@@ -109,13 +110,33 @@ def take_as_cells(
     return cells
 
 
+def _as_cells(beside: PlateCells) -> Cells:
+    return {
+        heading: text_cell(own) if isinstance(own, str) else number_cell(own, as_fraction=False)
+        for heading, own in beside.items()
+    }
+
+
+def complete(plates: Sequence[Cells], rows: PlateRows) -> bool:
+    """Give a request's plates what the record has of their rows. Return whether it fits them."""
+    if len(plates) != len(rows.cultures):  # the request has been changed since
+        return False
+    for plate, number in zip(plates, rows.cultures, strict=True):
+        plate["culture"] = number
+    for plate, beside in zip(plates, rows.beside, strict=False):
+        plate.update(_as_cells(beside))
+    return True
+
+
 def outside_request(name: str, cells: dict[str, list[Cells]]) -> list[PlateRows]:
     """Return an assay's plates as the record holds them, when its request has none of them."""
-    return [
-        validated(PlateRows, {"sample": name, "plate": kind, "cultures": [], "left_out": rows})
-        for kind, rows in cells.items()
-        if rows
-    ]
+    plates = []
+    for kind, rows in cells.items():
+        filled = [{heading: own for heading, own in row.items() if own is not None} for row in rows]
+        if filled:
+            fields = {"sample": name, "plate": kind, "cultures": [], "left_out": filled}
+            plates.append(validated(PlateRows, fields))
+    return plates
 
 
 def take(top: Body, samples: Sequence[Body], to_fill: dict[str, int] | None = None) -> Sheet:

@@ -76,9 +76,7 @@ def with_assay(record: Record, sample: Body, position: int, reason: str) -> Reco
         cells = plate_rows.take_as_cells(fields, {}, range(1, len(fields["counts"]) + 1))
         for rows in kept.plates:
             plates = cells[rows.plate]
-            if len(plates) == len(rows.cultures):
-                for plate, number in zip(plates, rows.cultures, strict=True):
-                    plate["culture"] = "" if number is None else number
+            if plate_rows.complete(plates, rows):
                 plates += [dict(left_out.items()) for left_out in rows.left_out]
         del fields["name"]
         assay = BlankAssay(name=name, position=position, fields=fields, excluded_because=reason)

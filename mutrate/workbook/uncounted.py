@@ -12,10 +12,10 @@ from mutrate.reading.formats.units import Unit
 from mutrate.reading.typed import volume_text
 from mutrate.schemas.analysis import Analysis, Record, Uncounted
 from mutrate.schemas.text import validated
-from mutrate.workbook import left_blank
+from mutrate.workbook import left_blank, plate_rows
 from mutrate.workbook.cells import text_cell
 from mutrate.workbook.layout import ALL_ASSAYS, Content, Sheet
-from mutrate.workbook.plate_rows import HEADINGS, PER_PLATE, SELECTIVE, TITRE
+from mutrate.workbook.plate_rows import FURTHER_HEADINGS, HEADINGS, SELECTIVE, TITRE
 from mutrate.workbook.routes import SAVED_ROUTES
 from mutrate.workbook.tree import Body
 
@@ -124,11 +124,8 @@ def with_plates(
     for plates in uncounted.plates:
         owner = ALL_ASSAYS if plates.sample is None else text_cell(plates.sample)
         block = blocks.get((owner, plates.plate))
-        # Otherwise the request has been changed since, and the numbers no longer fit its plates.
-        if block is None or len(block) != len(plates.cultures):
+        if block is None or not plate_rows.complete(block, plates):
             continue
-        for plate, number in zip(block, plates.cultures, strict=True):
-            plate["culture"] = number
         for cells in plates.left_out:
             row: Plate = dict([("assay", owner), ("plate", plates.plate), *cells.items()])
             if unit and isinstance(volume := row.get("volume"), int | float):
@@ -137,6 +134,6 @@ def with_plates(
         block.sort(key=_culture)
     all_plates = [plate for block in blocks.values() for plate in block]
     used = {*sheet.headings, *(name for plate in all_plates for name in plate if name != "assay")}
-    headings = [heading for heading in (*HEADINGS, *PER_PLATE[SELECTIVE]) if heading in used]
+    headings = [heading for heading in (*HEADINGS, *FURTHER_HEADINGS) if heading in used]
     all_rows = [[plate.get(heading) for heading in headings] for plate in all_plates]
     return replace(sheet, headings=headings, rows=all_rows)

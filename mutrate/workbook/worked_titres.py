@@ -1,8 +1,8 @@
-"""Titre plates whose final cells are taken as exact, as the reader's `titre_error=false` asks.
+"""Titre plates that a request cannot hold, so that it has only their final cells.
 
-A request can only give the final cells. The workbook has the plates, and FALSE under `titre_error`
-on Assays, or on Settings if there is one sample. Opening works them out, and saving writes them
-back if they still give the request.
+They are those of pooled assays, and those whose final cells are taken as exact. The workbook marks
+the latter with FALSE under `titre_error` on Assays, or on Settings if there is one sample. Opening
+works the plates out, and saving writes them back if they still give the request.
 """
 
 from collections.abc import Collection
@@ -17,14 +17,15 @@ from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.text import validated
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
-from mutrate.workbook import tree
+from mutrate.workbook import pooled_titres, tree
 from mutrate.workbook.inheritance import in_force, with_inherited
+from mutrate.workbook.pooled_titres import Pooling
 from mutrate.workbook.routes import body_of
 from mutrate.workbook.tree import Body
 
 FINAL_CELLS_ONLY = (
-    "Its final cells were changed after they were worked out, so the workbook does not have its"
-    " titre plates."
+    "Its final cells, or their standard error, are not those of its titre plates alone. The"
+    " workbook therefore has the final cells, and no rows for those plates."
 )
 
 
@@ -33,39 +34,64 @@ def _titre_fields(sample: Body, top: Body) -> Body:
     return {name: whole[name] for name in OF_TITRE_PLATES if whole.get(name) is not None}
 
 
-def _worked_out(sample: Body, top: Body) -> tuple[object, list[Note]]:
-    """Return the final cells of a sample's titre plates, and notes on the arithmetic."""
+def _worked_out(sample: Body, top: Body, pooling: Pooling | None, is_exact: bool) -> bench.Working:
+    """Return the working of a sample's titre plates, with the fields that stand for them."""
     given = validated(Assumptions, _titre_fields(sample, top))
-    working = bench.work_out(given, len(sample["counts"]))
-    return working.fields.get("final_cells"), working.notes
+    if pooling:
+        working = pooled_titres.worked_out(given, pooling)
+    else:
+        working = bench.work_out(given, len(sample["counts"]))
+    if is_exact:
+        working.fields.pop("final_cells_se", None)
+    return working
 
 
-def work_out_all(request: Body, names: Collection[str | None], record: Record) -> Record:
-    """Give the named samples final cells in place of titres. Return the record, which has those."""
-    titres = {name: WorkedTitre(name=name) for name in names}  # as an unusable titre stays
+def check_pooled(sample: Body, top: Body, pooling: Pooling) -> None:
+    """Refuse by a cell the tree of a sample whose pooled titres cannot be worked out.
+
+    Its request would otherwise give all its cultures the mean of all the plates.
+    """
+    try:
+        _worked_out(tree.plain(sample), top, pooling, is_exact=False)
+    except InputError as error:
+        cause = "is among the titre plates of pooled assays, which cannot be worked out"
+        first_count = sample["titre"]["counts"][0]
+        raise first_count.cell.error(f"{cause}. {error.detail.removesuffix('.')}") from None
+
+
+def work_out_all(request: Body, exact_names: Collection[str | None], record: Record) -> Record:
+    """Give samples final cells in place of exact or pooled titres, which the record then has."""
+    uncounted = record.uncounted or Uncounted()
+    poolings = pooled_titres.by_sample(uncounted.plates)
+    titres = {name: WorkedTitre(name=name) for name in exact_names}  # as an unusable titre stays
     warnings = list(record.warnings)
     on_record = set(warnings)
     for name, (sample, top) in tree.samples_of(request).items():
         checkpoint()
-        if name not in titres or not sample["counts"] or sample.get("final_cells"):
+        is_exact = name in titres
+        if not (is_exact or name in poolings) or not sample["counts"]:
             continue
+        if sample.get("final_cells") or (name in poolings and sample.get("final_cells_se")):
+            continue  # if it has titre plates too, its estimate fails and names both
         with suppress(InputError):  # its estimate then fails, and says why
-            final_cells, notes = _worked_out(sample, top)
-            if final_cells is None:
+            working = _worked_out(sample, top, poolings.get(name), is_exact)
+            if not working.fields:
                 continue
             own = {field: sample[field] for field in OF_TITRE_PLATES if field in sample}
-            titres[name] = WorkedTitre(name=name, fields=own, inherited=_titre_fields({}, top))
+            inherited = _titre_fields({}, top)
+            titres[name] = WorkedTitre(
+                name=name, fields=own, inherited=inherited, is_exact=is_exact
+            )
             sample.pop("titre", None)
             if not in_force(sample, top, ("selective",)):
                 sample.pop("culture_volume", None)
                 if top.get("culture_volume"):
                     sample["culture_volume"] = None
-            sample["final_cells"] = final_cells
-            made = [
-                RecordedWarning(code=own.code, message=own.message, sample=name) for own in notes
-            ]
-            warnings += [warning for warning in made if warning not in on_record]
-    uncounted = record.uncounted or Uncounted()
+            sample |= working.fields
+            for note in working.notes:
+                warning = RecordedWarning(code=note.code, message=note.message, sample=name)
+                if warning not in on_record:
+                    warnings.append(warning)
     uncounted = uncounted.model_copy(update={"worked_titres": list(titres.values())})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
 
@@ -75,58 +101,81 @@ def _same(one: object, other: object) -> bool:
     return bool(first == second)
 
 
-def _with_plates(sample: Body, top: Body, titre: WorkedTitre) -> tuple[Body, list[Note]] | None:
+def _with_plates(
+    sample: Body, top: Body, titre: WorkedTitre, pooling: Pooling | None
+) -> tuple[Body, list[Note]] | None:
     """Return the sample with its titre plates, or None unless they give its final cells."""
-    final_cells = sample.get("final_cells")
+    if not sample.get("final_cells") or not (titre.is_exact or pooling):
+        return None
+    if pooling and len(sample["counts"]) != pooling.n_cultures:
+        return None
+    results = ["final_cells", "final_cells_se"] if pooling else ["final_cells"]
     by_volume = in_force(sample, top, ("selective",))
-    replaced = {"final_cells", "titre"} if by_volume else {"final_cells", *OF_TITRE_PLATES}
+    replaced = {*results, "titre"} if by_volume else {*results, *OF_TITRE_PLATES}
     others = {name: own for name, own in sample.items() if name not in replaced}
     # A request that was put together anew may no longer have what the plates took from its top.
-    for source in ({}, titre.inherited) if final_cells else ():
+    for source in {}, titre.inherited:
         with suppress(InputError):
             own = body_of(validated(Assumptions, _titre_fields(titre.fields, source)))
             if by_volume:  # the selective plates must keep the volume that they have
                 own.pop("culture_volume", None)
-            worked_out, notes = _worked_out(others | own, top)
-            if _same(worked_out, final_cells):
-                return others | own, notes
+            working = _worked_out(others | own, top, pooling, titre.is_exact)
+            if all(_same(working.fields.get(name), sample.get(name)) for name in results):
+                return others | own, working.notes
     return None
 
 
 def _is_unusable(sample: Body, top: Body) -> bool:
     try:
-        _worked_out(sample, top)
+        _worked_out(sample, top, None, is_exact=True)
     except InputError:
         return True
     return not sample["counts"]
 
 
 def put_back(top: Body, record: Record) -> tuple[Record, set[str | None]]:
-    """Give a request's samples their titre plates. Return the record, and those samples' names."""
+    """Give a request's samples their titre plates.
+
+    Return the record to go with them, and the names of those whose final cells are exact.
+    """
+    if record.uncounted is None:
+        return record, set()
     samples = tree.samples_of(top)
-    names = set()
+    poolings = pooled_titres.by_sample(record.uncounted.plates)
+    exact_names = set()
     restored = set()
+    changed = []
     made_anew = set()
-    steps = list(record.steps)
-    for titre in record.uncounted.worked_titres if record.uncounted else ():
+    for titre in record.uncounted.worked_titres:
         checkpoint()
         sample, inherited = samples.get(titre.name, ({}, {}))
         if "counts" not in sample:
             continue
-        if with_plates := _with_plates(sample, inherited, titre):
+        if with_plates := _with_plates(sample, inherited, titre, poolings.get(titre.name)):
             sample.clear()
             sample |= with_plates[0]
             made_anew |= {(titre.name, note.message) for note in with_plates[1]}
             restored.add(titre.name)
-        elif _is_unusable(sample, inherited):
-            names.add(titre.name)
-        elif titre.fields:
-            step = RecordedWarning(
-                code="final_cells_only", message=FINAL_CELLS_ONLY, sample=titre.name
-            )
-            steps.append(step)
+        elif not _is_unusable(sample, inherited):
+            if titre.fields:
+                changed.append(titre.name)
+            continue
+        if titre.is_exact:
+            exact_names.add(titre.name)
+    steps = [own for own in record.steps if own.code != TITRES_LISTED or own.sample not in restored]
+    steps += [
+        RecordedWarning(code="final_cells_only", message=FINAL_CELLS_ONLY, sample=name)
+        for name in changed
+    ]
+    no_longer_pooled = poolings.keys() & changed
+    plates = [
+        rows.model_copy(update={"beside": []}) if rows.sample in no_longer_pooled else rows
+        for rows in record.uncounted.plates
+        if rows.plate == "selective" or rows.sample not in no_longer_pooled
+    ]
     update = {
-        "steps": [own for own in steps if own.code != TITRES_LISTED or own.sample not in restored],
+        "steps": steps,
         "warnings": [own for own in record.warnings if (own.sample, own.message) not in made_anew],
+        "uncounted": record.uncounted.model_copy(update={"plates": plates}),
     }
-    return record.model_copy(update=update), names | restored
+    return record.model_copy(update=update), exact_names

@@ -1,6 +1,7 @@
 """Saved workbooks for the tests, and edits of them as a user would make."""
 
 import io
+import json
 
 import openpyxl
 
@@ -85,6 +86,19 @@ def written(request, route="/experiment", **parts):
 
 def opened(content):
     return opening.open_analysis(content, SETTINGS)
+
+
+def on_page(client, content, **inputs):
+    files = {"file": ("a.xlsx" if content[:2] == b"PK" else "a.csv", content)}
+    prepared = client.post("/analysis/prepare", files=files, data={"inputs": json.dumps(inputs)})
+    assert prepared.json()["problems"] == []
+    return prepared.json()
+
+
+def from_page(client, content, **inputs):
+    return client.post(
+        "/analysis/save", json=on_page(client, content, **inputs)["analysis"]
+    ).content
 
 
 class Book:

@@ -1,11 +1,9 @@
 """Exact titres and excluded assays have rows in the workbook, though no request holds them."""
 
-import json
-
 import pytest
 
 import mutrate
-from tests.workbook.books import SEVERAL_PLATES, Book, opened
+from tests.workbook.books import SEVERAL_PLATES, Book, from_page, on_page, opened
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -18,19 +16,6 @@ mut,ns,1e-6,100
 mut,s,.5,70
 mut,s,.5,120
 """
-
-
-def on_page(client, content, **inputs):
-    files = {"file": ("a.xlsx" if content[:2] == b"PK" else "a.csv", content)}
-    prepared = client.post("/analysis/prepare", files=files, data={"inputs": json.dumps(inputs)})
-    assert prepared.json()["problems"] == []
-    return prepared.json()
-
-
-def from_page(client, content, **inputs):
-    return client.post(
-        "/analysis/save", json=on_page(client, content, **inputs)["analysis"]
-    ).content
 
 
 def test_titre_plates_that_give_exact_final_cells_are_rows(client):

@@ -7,8 +7,8 @@ from mutrate.reading.read_report import SHOWN_COLUMNS
 from mutrate.schemas.questions import SheetCells
 from mutrate.workbook.assays_sheet import EXCLUDED, LABEL, sample_settings
 from mutrate.workbook.cells import unquoted
-from mutrate.workbook.layout import ASSAYS, MUTANTS, PLATES, SETTINGS
-from mutrate.workbook.plate_rows import PER_PLATE, SELECTIVE
+from mutrate.workbook.layout import ASSAYS, MUTANTS, PLATES, POOLED_FROM, SETTINGS
+from mutrate.workbook.plate_rows import FURTHER_HEADINGS, SELECTIVE
 
 SHOWN_CELLS = 25_000  # of each sheet. Plates has a row for each plate, so it is long and narrow.
 # The heading by which each sheet's row of headings is found.
@@ -16,8 +16,8 @@ KEY_HEADINGS = {PLATES: "count", ASSAYS: "assay", MUTANTS: "mutants", SETTINGS: 
 # The role of the cells under each heading.
 ROLES = {
     PLATES: {"assay": "label", "plate": "kind", "culture": "culture", "count": "count"}
-    | dict.fromkeys(PER_PLATE[SELECTIVE], "value")
-    | {"final_cells": "final_cells"},
+    | dict.fromkeys(FURTHER_HEADINGS, "value")
+    | {"final_cells": "final_cells", POOLED_FROM: "label"},
     ASSAYS: dict.fromkeys((*sample_settings(), "number", EXCLUDED), "value")
     | {"assay": "label", "final_cells": "final_cells"},
     MUTANTS: dict.fromkeys(("assay", "classes_name", "kind"), "label")

@@ -1,0 +1,180 @@
+"""The titre plates of assays that were pooled into one sample are rows that can be edited."""
+
+import math
+
+import pytest
+
+import mutrate
+from tests.workbook.books import Book, from_page, opened
+
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
+COUNTS = """strain,day,count
+wt,1,3
+wt,2,5
+wt,1,0
+wt,2,11
+wt,2,2
+mut,1,30
+mut,2,45
+"""
+TITRES = "strain,day,titre\nwt,1,190\nwt,1,210\nwt,2,300\nmut,1,100\nmut,2,120\n"
+IN_MILLIONTHS = {"titre": {"fraction": 1e-6}}
+
+
+def by_mapping(*roles):
+    """Return the option that reads totals whose columns after the labels have these roles."""
+    strain = {"column": "A", "role": "label", "heading": "strain"}
+    day = {"column": "B", "role": "label", "heading": "day"}
+    counts = [strain, day | {"pooled": True}, {"column": "C", "role": "count"}]
+    totals = [strain, day, *({"column": "CD"[i], "role": role} for i, role in enumerate(roles))]
+    tables = [
+        {"heading_rows": [1], "columns": counts},
+        {"heading_rows": [1], "columns": totals, "totals": True},
+    ]
+    return {"mapping": {"version": 1, "tables": tables}}
+
+
+# The totals and the options, all of which give the wild type 2e8 cells on day 1 and 3e8 on day 2.
+CASES = {
+    "one fraction": (TITRES, IN_MILLIONTHS),
+    "exact": (TITRES, IN_MILLIONTHS | {"titre_error": False}),
+    "volumes": (
+        TITRES,
+        {
+            "culture_volume": 1,
+            "selective": {"volume": 0.5},
+            "titre": {"volume": 0.1, "dilution": 1e5},
+        },
+    ),
+    "own dilutions": (
+        "strain,day,titre,titre_dilution\n"
+        "wt,1,190,1e5\nwt,1,210,1e5\nwt,2,30,1e6\nmut,1,100,1e5\nmut,2,120,1e5\n",
+        {"culture_volume": 1, "titre": {"volume": 0.1}},
+    ),
+    "a fraction beside volumes": (
+        "strain,day,titre,titre_fraction,titre_volume,titre_dilution\n"
+        "wt,1,190,,0.1,1e5\nwt,1,210,,0.1,1e5\nwt,2,300,1e-6,,\nmut,1,100,1e-6,,\nmut,2,120,1e-6,,\n",
+        {"culture_volume": 1},
+    ),
+    "one day's cells are stated": (
+        "strain,day,titre,final_cells\nwt,1,190,\nwt,1,210,\nwt,2,,3e8\nmut,1,100,\nmut,2,120,\n",
+        IN_MILLIONTHS | by_mapping("titre", "final_cells"),
+    ),
+}
+
+
+def pooled(folder, totals=TITRES, options=IN_MILLIONTHS, counts=COUNTS):
+    (folder / "counts.csv").write_text(counts)
+    (folder / "totals.csv").write_text(totals)
+    files = {"totals": folder / "totals.csv", "group_by": ["strain"]}
+    return mutrate.batch(folder / "counts.csv", **files, **options)
+
+
+def saved(result, folder):
+    result.save(folder / "saved.xlsx")
+    return (folder / "saved.xlsx").read_bytes()
+
+
+def wild_type(content):
+    request = opened(content).request
+    return request.get("samples", [request])[0]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_titre_that_is_edited_changes_the_cultures_of_its_own_day(client, tmp_path, case):
+    totals, options = CASES[case]
+    result = pooled(tmp_path, totals, options)
+    first = saved(result, tmp_path)
+    rerun = mutrate.rerun(first)
+    assert rerun.samples[0].mutation_rate == result.samples[0].mutation_rate
+    assert rerun.warnings == result.warnings
+    edited = pooled(tmp_path, totals.replace("210", "290"), options).samples[0]
+    for content in (
+        first,
+        saved(rerun, tmp_path),
+        saved(result.samples[0], tmp_path),
+        from_page(client, first),
+    ):
+        book = Book(content)
+        book.cell("Plates", "count", count=210, **{"pooled from": "wt / 1"}).value = 290
+        assert wild_type(book.content)["final_cells"] == pytest.approx(
+            [2.4e8, 3e8, 2.4e8, 3e8, 3e8]
+        )
+        assert not {step.code for step in opened(content).record.steps} & {
+            "titres_as_counted",
+            "final_cells_only",
+        }
+        answer = client.post("/analysis/rerun", content=book.content).json()
+        rate = answer.get("samples", [answer])[0]["mutation_rate"]
+        assert rate == edited.mutation_rate.model_dump()
+
+
+def test_the_error_of_the_final_cells_weighs_each_day_by_its_cultures(tmp_path):
+    # Day 1 has the spread of its two plates, and day 2 the counting error of its one.
+    expected = math.hypot(2 / 5 * 1e7, 3 / 5 * math.sqrt(300) * 1e6)
+    content = saved(pooled(tmp_path), tmp_path)
+    assert wild_type(content)["final_cells_se"] == pytest.approx(expected)
+
+
+def test_cultures_on_several_plates_keep_their_days(tmp_path):
+    counts = (
+        "strain,day,culture,count,fraction\n"
+        "wt,1,a,3,.1\nwt,1,a,4,.2\nwt,2,a,5,.1\nwt,2,a,6,.2\nwt,2,b,0,.1\nmut,1,a,9,.1\nmut,2,a,9,.1\n"
+    )
+    options = IN_MILLIONTHS | {"column_roles": {"culture": "culture"}}
+    result = pooled(tmp_path, options=options, counts=counts)
+    content = saved(mutrate.rerun(saved(result, tmp_path)), tmp_path)
+    assert mutrate.rerun(content).samples[0].mutation_rate == result.samples[0].mutation_rate
+    book = Book(content)
+    book.cell("Plates", "count", count=300).value = 400
+    assert wild_type(book.content)["counts"] == [7, 11, 0]
+    assert wild_type(book.content)["final_cells"] == pytest.approx([2e8, 4e8, 4e8])
+
+
+def test_an_excluded_sample_keeps_its_pooled_titres(client, tmp_path):
+    whole = saved(pooled(tmp_path), tmp_path)
+    book = Book(whole)
+    book.cell("Assays", "excluded because", assay="wt").value = "contaminated"
+    book = Book(from_page(client, book.content))
+    book.cell("Assays", "excluded because", assay="wt").value = None
+    assert wild_type(book.content) == wild_type(whole)
+
+
+@pytest.mark.parametrize(
+    ("row", "heading", "value", "cause"),
+    [
+        ({"count": 210}, "pooled from", "wt / l", "is on no selective plate"),
+        ({"count": 210}, "pooled from", None, "is blank, but other titre plates"),
+        ({"count": 11}, "pooled from", None, "this culture has no final cells"),
+        ({"count": 300}, "count", None, "this culture has no final cells"),
+        ({"count": 300}, "count", 0, "For 'wt / 2': The titre plates give 0 cells"),
+    ],
+)
+def test_a_slip_is_refused_and_never_gives_the_mean_of_all_days(
+    tmp_path, row, heading, value, cause
+):
+    book = Book(saved(pooled(tmp_path), tmp_path))
+    book.cell("Plates", heading, **row).value = value
+    with pytest.raises(mutrate.InputError, match="Sheet 'Plates', cell") as refusal:
+        opened(book.content)
+    assert cause in refusal.value.detail
+
+
+def test_final_cells_that_were_changed_in_the_request_win(client, tmp_path):
+    analysis = client.post("/analysis/open", content=saved(pooled(tmp_path), tmp_path)).json()
+    analysis["request"]["samples"][0]["final_cells"] = 7e8
+    again = client.post("/analysis/save", json=analysis).content
+    assert wild_type(again)["final_cells"] == 7e8
+    assert "final_cells_only" in [step.code for step in opened(again).record.steps]
+
+
+def test_a_titre_for_all_days_is_not_counted_once_for_each(tmp_path):
+    totals = "strain,day,plating_efficiency\nwt,1,0.5\nwt,2,0.25\nmut,1,0.5\nmut,2,0.5\n"
+    titre = {"counts": [200], "fraction": 1e-6}
+    options = by_mapping("plating_efficiency") | {"titre": titre}
+    rate = pooled(tmp_path, totals, options).samples[0].mutation_rate
+    alone = mutrate.estimate(
+        [3, 5, 0, 11, 2], plating_efficiency=[0.5, 0.25, 0.5, 0.25, 0.25], titre=titre
+    )
+    assert rate.ci_low == pytest.approx(alone.mutation_rate.ci_low, rel=1e-6, abs=0)
