@@ -59,7 +59,7 @@ class UnreadSample(Request):
 
 PlateHeading = Literal[
     "culture", "count", "volume", "dilution", "fraction", "final_cells", "censored_at",
-    "pooled from",
+    "frequency", "pooled from",
 ]  # fmt: skip
 PlateCells = dict[PlateHeading, Text | float]
 

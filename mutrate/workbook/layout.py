@@ -24,7 +24,10 @@ OWN_SHEETS = *INPUT_SHEETS, READING, ABOUT, FIGURE, INSTRUCTIONS  # all the othe
 NONE = "(none)"  # JSON's null: not even the value that would be inherited
 EMPTY = "(empty)"  # a list or a group of settings with nothing in it
 ALL_ASSAYS = "(all assays)"  # in place of an assay's name
-POOLED_FROM: Final = "pooled from"  # a heading on Plates
+
+# Headings on Plates that name no field of a request.
+FREQUENCY: Final = "frequency"
+POOLED_FROM: Final = "pooled from"
 
 MOST_ROWS = 1_048_575  # of a worksheet, below its headings
 Content = str | float | None  # of a cell that is to be written; None is blank

@@ -135,7 +135,9 @@ def _gather(
     plates: list[PlateRows] = []
     failed = {sample.sample for sample in record.failed}
     if route.has_plates:
-        plates, on_plates = plate_counts.read(_needed(sheets, PLATES), top, assays, failed)
+        plates, on_plates = plate_counts.read(
+            _needed(sheets, PLATES), top, assays, failed, settings
+        )
         notes += on_plates
         if MUTANTS in sheets:
             notes += mutants_sheet.read(sheets[MUTANTS], top, assays)

@@ -15,11 +15,12 @@ from mutrate.schemas.analysis import PlateRows
 from mutrate.schemas.estimate import EstimateRequest
 from mutrate.schemas.passing import PassingNote
 from mutrate.schemas.text import validated
-from mutrate.workbook import left_blank, pooled_titres, tree
+from mutrate.settings import Settings
+from mutrate.workbook import frequencies, left_blank, pooled_titres, tree
 from mutrate.workbook.assays_sheet import Assays, sample_settings
 from mutrate.workbook.cells import LONGEST_NUMBER, Cell
 from mutrate.workbook.inheritance import in_force
-from mutrate.workbook.layout import ASSAYS, PLATES, POOLED_FROM, SETTINGS
+from mutrate.workbook.layout import ASSAYS, FREQUENCY, PLATES, POOLED_FROM, SETTINGS
 from mutrate.workbook.plate_rows import (
     FURTHER_HEADINGS,
     HEADINGS,
@@ -90,7 +91,9 @@ def is_readable(content: str | float, kind: str, heading: str, threshold: int | 
         return True
     fields: Body = {"counts": [0]}
     try:
-        if heading != "count":
+        if heading == FREQUENCY:
+            frequencies.in_cell(cell)
+        elif heading != "count":
             path = PER_PLATE[kind][heading]
             value = sample_settings()[".".join(path)].value(cell)
             if heading == "volume" and isinstance(value, str):  # it has a unit
@@ -251,10 +254,10 @@ class _Gathering:
         """Return the cultures' numbers and the unused rows, unless the request says it all."""
         cultures = list(map(_culture, used))
         beside = [pooled_titres.cells_beside(row, with_final_cells=self.is_pooled) for row in used]
-        is_numbered_plainly = cultures == list(range(1, len(used) + 1))
-        if len(used) == len(rows) and is_numbered_plainly and not any(beside):
-            return []
         used_numbers = {row.number for row in used}
+        is_numbered_plainly = cultures == list(range(1, len(used) + 1))
+        if len(used_numbers) == len(rows) and is_numbered_plainly and not any(beside):
+            return []
         plates = {
             "sample": self._own.get("name"),
             "plate": kind,
@@ -295,8 +298,11 @@ class _Gathering:
         counted: list[Row] = []
         selective = in_order(rows[SELECTIVE], "culture")
         for row in selective:
-            is_lost = row["count"].is_blank or _is_lost(row["count"])
-            (self.lost if is_lost else counted).append(row)
+            if row["count"].is_blank or _is_lost(row["count"]):
+                self.lost.append(row)
+            else:
+                counted += frequencies.repeated(row)
+        frequencies.check_none(rows[TITRE])
         all_titres = _titres_in_order(rows[TITRE])
         titres = [row for row in all_titres if not row["count"].is_blank]
         self.is_pooled = pooled_titres.is_pooled(titres)
@@ -328,7 +334,7 @@ def _drop_blank_assays(
 
 
 def read(
-    sheet: ExactSheet, top: Body, assays: Assays | None, failed: Collection[str] = ()
+    sheet: ExactSheet, top: Body, assays: Assays | None, failed: Collection[str], limits: Settings
 ) -> tuple[list[PlateRows], list[PassingNote]]:
     """Add the plates to the trees of the request and its samples. Return the rest, and warnings.
 
@@ -348,6 +354,8 @@ def read(
             raise row["assay"].error("can have only titre plates. Name this plate's assay")
         rows_of[id(owner), kind].append(row)
 
+    if FREQUENCY in table.columns:
+        frequencies.check_size(table.rows(), limits)
     notes = table.unread_notes()
     left_out: list[Row] = []
     blank_titres: list[Row] = []

@@ -9,7 +9,7 @@ from mutrate.stats.progress import checkpoint
 from mutrate.workbook.assays_sheet import sample_settings
 from mutrate.workbook.cells import number_cell, text_cell
 from mutrate.workbook.inheritance import in_force
-from mutrate.workbook.layout import ALL_ASSAYS, PLATES, POOLED_FROM, Content, Sheet
+from mutrate.workbook.layout import ALL_ASSAYS, FREQUENCY, PLATES, POOLED_FROM, Content, Sheet
 from mutrate.workbook.tree import Body, Path, find
 
 SELECTIVE = "selective"
@@ -30,7 +30,7 @@ PER_PLATE: dict[str, dict[str, Path]] = {
         "fraction": ("titre", "fraction"),
     },
 }
-FURTHER_HEADINGS = *PER_PLATE[SELECTIVE], POOLED_FROM
+FURTHER_HEADINGS = *PER_PLATE[SELECTIVE], FREQUENCY, POOLED_FROM
 LOST = "NA"
 Cells = dict[str, Content]  # of one plate, by their headings
 Columns = dict[str, list[Content]]
