@@ -82,10 +82,9 @@ class SampleReader:
         if self.is_tallied:  # a row's other tally may give the one that it lacks
             counted, missing = cells.counts, []
             self.skipped.clear()
-        for plate in missing:
-            wells.check_not_dropped(plate.cell)
+        self._check_missing(missing)
         selective = self._selective(counted)
-        n_missing = sum(map(frequency, missing))
+        n_missing = sum(map(self._frequency, missing))
         if missing:
             places = _places([plate.cell for plate in missing])
             message = f"{n_missing} missing culture(s) left out, not counted as zeros: {places}."
@@ -155,17 +154,28 @@ class SampleReader:
                 missing.append(plate)
         return PlateCells.of(present), missing
 
+    def _check_missing(self, missing: Sequence[PlateCell]) -> None:
+        for plate in missing:
+            wells.check_not_dropped(plate.cell)
+
+    def _frequency(self, plate: PlateCell) -> int:
+        return frequency(plate)
+
+    def _tally(self, row: PlateCell) -> tuple[int, int]:
+        return wells.tallied(row, self.mapping.cultures)
+
     def _cultures(self, counted: PlateCells) -> tuple[PlateCells, list[Count]]:
         """Return a cell for each culture, of which a row may stand for many, and its count."""
         if self.is_tallied:
-            tallies = [wells.tallied(row, self.mapping.cultures) for row in counted]
+            tallies = list(map(self._tally, counted))
             rows = [row for row, own in zip(counted, tallies, strict=True) for _ in range(sum(own))]
             counts = []
             for n_clear, n_grown in tallies:
                 counts += [wells.CLEAR] * n_clear + [wells.GROWN] * n_grown
             return PlateCells.of(rows), counts
         if "frequency" in self.cells.counts.roles_beside:
-            counted = PlateCells.of([plate for plate in counted for _ in range(frequency(plate))])
+            rows = [plate for plate in counted for _ in range(self._frequency(plate))]
+            counted = PlateCells.of(rows)
         return counted, self.counts.of(counted)
 
     def _selective(self, counted: PlateCells) -> tuple[Plate, ...]:
@@ -193,9 +203,7 @@ class SampleReader:
         if not counted:
             return ()
         counts = [self._titre_count(plate.cell) for plate in counted]
-        if not any(counts):
-            cause = "and the other nonselective plates have no colonies"
-            raise counted[0].cell.error(f"{cause}, so they give no final cells")
+        self._check_some_colonies(counted[0].cell, counts)
         roles = [role for role in counted.roles_beside if role in TITRE_AMOUNTS]
         amounts = self._amounts(roles, TITRE_AMOUNTS, counted, counted)
         titres = []
@@ -207,6 +215,11 @@ class SampleReader:
                     titre = titre.with_amounts(culture_volume=self._value(volume, "culture_volume"))
             titres.append(titre)
         return tuple(titres)
+
+    def _check_some_colonies(self, first: CellRef, titre_counts: Sequence[float]) -> None:
+        if not any(titre_counts):
+            cause = "and the other nonselective plates have no colonies"
+            raise first.error(f"{cause}, so they give no final cells")
 
     def _titre_count(self, cell: CellRef) -> Any:
         if kind(cell.cell) in (Kind.CENSORED, Kind.CROWDED) or cell.meaning == "too_many":
@@ -250,26 +263,32 @@ class SampleReader:
         """Return the amounts of the counted plates. Roles outside `names` go to the sample."""
         columns: dict[str, list[Any]] = {}
         for role in roles:
-            if any(role not in source.beside for source in set(listed.sources)):
-                odd = next(plate for plate in listed if role not in plate.source.beside)
-                raise odd.cell.error(f"needs a {role}, as other plates of its sample have one")
-            values = self._value_of_each(role, counted)
-            if values is None:  # the sample's one value may be on the row of a missing culture
-                value = self._one_value(role, [plate.beside(role) for plate in listed])
-                if value is None:
-                    continue
-                values = [value] * len(counted)
-                if role not in names or not counted:
-                    self.values[role] = value
-            elif role not in names:
-                self.values[role] = self._one_value(role, [*counted.distinct(role)[0].values()])
-            if role in names:
+            if (values := self._of_role(role, role in names, counted, listed)) is not None:
                 columns[names[role]] = values
-            self.given.add(role)
         if not columns:
             return [Amounts()] * len(counted)
         by_field = [columns.get(name, repeat(None)) for name in Amounts._fields]
         return list(map(cache(Amounts), *by_field))
+
+    def _of_role(
+        self, role: str, is_amount: bool, counted: PlateCells, listed: PlateCells
+    ) -> list[Any] | None:
+        """Return an amount of each counted plate, or give the sample its value of another role."""
+        if any(role not in source.beside for source in set(listed.sources)):
+            odd = next(plate for plate in listed if role not in plate.source.beside)
+            raise odd.cell.error(f"needs a {role}, as other plates of its sample have one")
+        values = self._value_of_each(role, counted)
+        if values is None:  # the sample's one value may be on the row of a missing culture
+            value = self._one_value(role, [plate.beside(role) for plate in listed])
+            if value is None:
+                return None
+            values = [value] * len(counted)
+            if not is_amount or not counted:
+                self.values[role] = value
+        elif not is_amount:
+            self.values[role] = self._one_value(role, [*counted.distinct(role)[0].values()])
+        self.given.add(role)
+        return values if is_amount else None
 
     def _value_of_each(self, role: str, plates: PlateCells) -> list[Any] | None:
         """Return each plate's value, or None unless they all have one."""
