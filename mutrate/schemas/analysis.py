@@ -129,6 +129,9 @@ class Uncounted(Request):
     assays: f.ListOf[BlankAssay] = []
     unread: f.ListOf[UnreadAssay] = []
     worked_titres: f.ListOf[WorkedTitre] = []
+    to_mend: dict[f.Name, Text] = Field(
+        {}, description="By an assay's name: what must be mended before its rows can be used."
+    )
     experiment: AwaitedExperiment | None = None
     is_template: bool = Field(False, description="If so, a blank volume draws a warning.")
 

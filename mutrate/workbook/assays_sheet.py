@@ -21,7 +21,8 @@ from mutrate.workbook.tree import ABSENT, Body, Read, find
 LABEL = "label: "  # before a label's name, which may then be count or rho
 EXCLUDED = "excluded because"
 TITRE_ERROR = "titre_error"  # FALSE takes the final cells of the titre plates as exact
-OWN_HEADINGS = "assay", "number", TITRE_ERROR, EXCLUDED
+TO_MEND = "to be mended"  # an assay is not estimated while it has anything there
+OWN_HEADINGS = "assay", "number", TITRE_ERROR, TO_MEND, EXCLUDED
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Assays:
     notes: list[PassingNote]
     blank_labels: dict[tuple[str, str], Cell]  # by the assay's name, and the label's in lower case
     exact_titres: list[str]  # the names of those with FALSE under titre_error
+    to_mend: dict[str, Cell]
     faults: dict[str, str] = field(default_factory=dict)  # why its plates will fail an assay
     not_done: dict[str, Body] = field(default_factory=dict)  # those whose plates are blank
     # Of those that had failed: the tree before any plate was added to it, and the plates' cells.
@@ -69,13 +71,16 @@ def _content(setting: Setting, sample: Body) -> Content:
 def write(
     samples: Sequence[Body],
     exclusions: Mapping[str, str] | None,
+    to_mend: Mapping[str, str],
     to_fill: Collection[str] = (),
     exact_titres: Collection[str | None] = (),
 ) -> Sheet:
     """Return the sheet. `exclusions` is None if the route has none.
 
-    A setting has a column if any sample has its own, or if it is named in `to_fill`.
+    A setting has a column if any sample has its own, or if `to_fill` or `to_mend` names it.
     """
+    faults = [to_mend.get(sample["name"]) for sample in samples]
+    all_faults = " ".join(filter(None, faults))
     columns: dict[str, list[Content]] = {
         "assay": [text_cell(sample["name"]) for sample in samples],
         "number": list(range(1, len(samples) + 1)),
@@ -86,14 +91,18 @@ def write(
         columns[LABEL + text_cell(name)] = list(values)
     for name, setting in sample_settings().items():
         contents = [_content(setting, sample) for sample in samples]
-        if name in to_fill or any(content is not None for content in contents):
+        is_to_fill = name in to_fill or f"'{name}'" in all_faults
+        if is_to_fill or any(content is not None for content in contents):
             columns[name] = contents
     if exact_titres:
         columns[TITRE_ERROR] = ["FALSE" if own["name"] in exact_titres else None for own in samples]
+    if all_faults:
+        columns[TO_MEND] = [fault and text_cell(fault) for fault in faults]
     if exclusions is not None:
         reasons = [exclusions.get(sample["name"]) for sample in samples]
         columns[EXCLUDED] = [reason and text_cell(reason) for reason in reasons]
-    return Sheet(ASSAYS, list(columns), list(zip(*columns.values(), strict=True)), {EXCLUDED: 40})
+    rows = list(zip(*columns.values(), strict=True))
+    return Sheet(ASSAYS, list(columns), rows, {TO_MEND: 45, EXCLUDED: 40})
 
 
 def _column_name(heading: Cell) -> str | None:
@@ -140,6 +149,7 @@ def read(sheet: ExactSheet, limits: Settings) -> Assays:
     exclusions = {}
     blank_labels = {}
     exact_titres = []
+    to_mend = {}
     for row in in_order(rows, "number"):
         checkpoint()
         name = row.filled("assay")
@@ -148,6 +158,8 @@ def read(sheet: ExactSheet, limits: Settings) -> Assays:
         samples[name.text] = _sample(row, settings)
         if not (reason := row[EXCLUDED]).is_blank:
             exclusions[name.text] = Read(reason.text, reason)
+        if not row[TO_MEND].is_blank:
+            to_mend[name.text] = row[TO_MEND]
         if not row[TITRE_ERROR].is_blank and not row[TITRE_ERROR].boolean():
             exact_titres.append(name.text)
         for heading in table.columns:
@@ -155,4 +167,4 @@ def read(sheet: ExactSheet, limits: Settings) -> Assays:
                 blank_labels[name.text, heading.removeprefix(LABEL).casefold()] = row[heading]
     if not samples:
         raise InputError("invalid_workbook", f"Sheet '{ASSAYS}' lists no assay.", ASSAYS)
-    return Assays(samples, exclusions, table.unread_notes(), blank_labels, exact_titres)
+    return Assays(samples, exclusions, table.unread_notes(), blank_labels, exact_titres, to_mend)

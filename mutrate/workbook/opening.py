@@ -132,6 +132,8 @@ def _gather(
     if assays and not route.has_exclusions:
         step = set_aside.without_warnings if keeps_excluded else set_aside.take_out
         record = step(assays, record)
+    if assays:
+        record = unread_assays.with_those_to_mend(record, assays)
     plates: list[PlateRows] = []
     failed = {sample.sample for sample in record.failed}
     if route.has_plates:

@@ -110,11 +110,14 @@ def take_as_cells(
     return cells
 
 
-def _as_cells(beside: PlateCells) -> Cells:
-    return {
-        heading: text_cell(own) if isinstance(own, str) else number_cell(own, as_fraction=False)
-        for heading, own in beside.items()
-    }
+def add_beside(plates: Sequence[Cells], beside: Sequence[PlateCells]) -> None:
+    """Give each plate the cells that no request holds."""
+    for plate, cells in zip(plates, beside, strict=False):
+        for heading, value in cells.items():
+            if isinstance(value, str):
+                plate[heading] = text_cell(value)
+            else:
+                plate[heading] = number_cell(value, as_fraction=False)
 
 
 def complete(plates: Sequence[Cells], rows: PlateRows) -> bool:
@@ -123,8 +126,7 @@ def complete(plates: Sequence[Cells], rows: PlateRows) -> bool:
         return False
     for plate, number in zip(plates, rows.cultures, strict=True):
         plate["culture"] = number
-    for plate, beside in zip(plates, rows.beside, strict=False):
-        plate.update(_as_cells(beside))
+    add_beside(plates, rows.beside)
     return True
 
 

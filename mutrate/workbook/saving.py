@@ -60,6 +60,7 @@ def input_sheets(
     record, exact = worked_titres.put_back(request, analysis.record)
     record = unread_assays.put_back(request, several_plates.put_back(request, record))
     analysis = analysis.model_copy(update={"record": record})
+    to_mend = unread_assays.still_to_mend(request, record)
     top = without_idle_nulls(_copy(request))
     samples = top.pop("samples", [])
     if unit := analysis.record.volume_unit:
@@ -72,7 +73,7 @@ def input_sheets(
             sheets[0] = uncounted.with_plates(sheets[0], analysis.record.uncounted, names, unit)
     if route.has_samples:
         exclusions = top.pop("exclude", {}) if route.has_exclusions else reasons or None
-        sheets.insert(1, assays_sheet.write(samples, exclusions, blank_columns, exact))
+        sheets.insert(1, assays_sheet.write(samples, exclusions, to_mend, blank_columns, exact))
     elif exact:
         top[assays_sheet.TITRE_ERROR] = False
     top["figure"] = without_idle_nulls(body_of(validated(route.figure_options, analysis.figure)))

@@ -2,12 +2,13 @@
 
 Such an assay has no counts in the request. The record has its rows as they are written, and its
 settings. Only an assay that Reading lists as failed is spared so: any other bad cell is refused.
+An assay with anything under `to be mended` on Assays is held back in the same way.
 """
 
 from collections import defaultdict
 from collections.abc import Callable
 
-from mutrate.errors import InputError
+from mutrate.errors import InputError, shorten
 from mutrate.reading.formats.grid import Cell as Content
 from mutrate.reading.formats.grid import shown
 from mutrate.reading.mending import Mendable
@@ -24,23 +25,34 @@ from mutrate.schemas.batch import NamedSample
 from mutrate.schemas.estimate import Assumptions, Shared
 from mutrate.schemas.text import validated
 from mutrate.stats.progress import checkpoint
-from mutrate.workbook import plate_counts, plate_rows, several_plates, tree
+from mutrate.workbook import (
+    plate_counts,
+    plate_rows,
+    pooled_titres,
+    several_plates,
+    tree,
+    worked_titres,
+)
 from mutrate.workbook.assays_sheet import Assays
-from mutrate.workbook.cells import text_cell
+from mutrate.workbook.cells import Cell, text_cell
 from mutrate.workbook.inheritance import in_force, with_inherited
-from mutrate.workbook.layout import PLATES
+from mutrate.workbook.layout import FREQUENCY, PLATES
 from mutrate.workbook.plate_rows import PER_PLATE, by_plate
+from mutrate.workbook.pooled_titres import Pooling
 from mutrate.workbook.routes import body_of
 from mutrate.workbook.tree import Body
 
 IN_WORKBOOK = " In the workbook: "
 IN_DOUBT = " (?)"  # after a cell that the reader refused, and that a workbook would take
 LONGEST_TEXT = 1000  # characters
+LONGEST_CAUSE = 20_000  # characters, which leaves room in a cell
 
 
 def _as_written(content: Content, kind: str, heading: str, threshold: int | None) -> str | float:
     """Return the cell for what a file had, which must not be taken for a number by mistake."""
     text = shown(content)[:LONGEST_TEXT]
+    if not text:  # a blank would take its assay's value
+        return IN_DOUBT.strip()
     cell = text_cell(text) if isinstance(content, str) else content
     return text + IN_DOUBT if plate_counts.is_readable(cell, kind, heading, threshold) else cell
 
@@ -64,6 +76,8 @@ def of_file(name: str, sample: Mendable, tally: Body) -> tuple[UnreadAssay, list
         threshold = thresholds[cell.position] if cell.plate == "selective" else None
         written = _as_written(cell.content, cell.plate, cell.heading, threshold)
         cells[cell.plate][cell.position][cell.heading] = written
+        if cell.heading == FREQUENCY:  # its row is to stand for several cultures
+            del cells[cell.plate][cell.position]["culture"]
     del fields["name"]
     warnings = [
         RecordedWarning(code=note.code, message=note.message, sample=name) for note in sample.notes
@@ -77,12 +91,18 @@ def _fault(
     assays: Assays,
     top: Body,
     rows: PlateRows | None,
+    pooling: Pooling | None,
     check: Callable[[Body], None],
 ) -> InputError | None:
     """Return why the plates of an assay that had failed still cannot be read, if they cannot."""
     sample = assays.samples[failure.sample]
     if failure.sample in assays.unread:
         return assays.unread[failure.sample]
+    try:
+        if pooling:
+            worked_titres.check_pooled(sample, top, pooling)
+    except InputError as error:
+        return error
     is_added_up = rows is not None and share_a_culture(rows.cultures)
     # A request that failed for a number out of range can hold that number, and so fails again.
     if not is_added_up and (failure.code == "invalid_input" or not sample["counts"]):
@@ -100,13 +120,34 @@ def _fault(
     return None
 
 
-def _failing_again(failure: UnreadSample, fault: InputError) -> UnreadSample:
+def _failing_again(failure: UnreadSample, fault: InputError, to_mend: Cell | None) -> UnreadSample:
     """Return the failure with the cell that mends it. Its first cause stays while it is true."""
     first_cause = failure.message.partition(IN_WORKBOOK)[0]
-    quoted = fault.detail.partition(": '")[2].partition("' ")[0].removesuffix(IN_DOUBT)
-    if failure.message.startswith(f"Sheet '{PLATES}', cell ") or quoted not in first_cause:
+    bad_text = first_cause.partition(": '")[2].partition("' ")[0]
+    is_mended = bad_text not in fault.detail + (to_mend.text if to_mend else "")
+    if failure.message.startswith(f"Sheet '{PLATES}', cell ") or is_mended:
         return UnreadSample(sample=failure.sample, code=fault.code, message=fault.detail)
-    return failure.model_copy(update={"message": first_cause[:20_000] + IN_WORKBOOK + fault.detail})
+    return failure.model_copy(
+        update={"message": first_cause[:LONGEST_CAUSE] + IN_WORKBOOK + fault.detail}
+    )
+
+
+def _still_to_mend(failure: UnreadSample, cell: Cell) -> UnreadSample:
+    """Return the failure of an assay whose plates can be read, but which is still held back."""
+    remedy = f"Mend this assay, and then clear {cell.place}, which holds it back until then."
+    message = shorten(cell.text, LONGEST_CAUSE) + IN_WORKBOOK + remedy
+    return failure.model_copy(update={"message": message})
+
+
+def with_those_to_mend(record: Record, assays: Assays) -> Record:
+    """Return the record, in which each assay that is still to be mended has failed."""
+    on_record = {failure.sample for failure in record.failed}
+    added = [
+        UnreadSample(sample=name, code="bad_cell", message=shorten(cell.text, LONGEST_CAUSE))
+        for name, cell in assays.to_mend.items()
+        if name not in on_record and name in assays.samples
+    ]
+    return record.model_copy(update={"failed": [*record.failed, *added]})
 
 
 def hold_back(top: Body, assays: Assays, record: Record, check: Callable[[Body], None]) -> Record:
@@ -116,6 +157,7 @@ def hold_back(top: Body, assays: Assays, record: Record, check: Callable[[Body],
     """
     uncounted = record.uncounted or Uncounted()
     selective = {rows.sample: rows for rows in uncounted.plates if rows.plate == "selective"}
+    poolings = pooled_titres.by_sample(uncounted.plates)
     for_all = tree.plain(top)
     inherited = {name: own for name, own in for_all.items() if name in Assumptions.model_fields}
     warnings_of = defaultdict(list)
@@ -128,10 +170,14 @@ def hold_back(top: Body, assays: Assays, record: Record, check: Callable[[Body],
         checkpoint()
         name = failure.sample
         fault = name in assays.as_written and _fault(
-            failure, assays, for_all, selective.get(name), check
+            failure, assays, for_all, selective.get(name), poolings.get(name), check
         )
-        failed.append(_failing_again(failure, fault) if fault else failure)
-        if not fault:
+        if fault:
+            failed.append(_failing_again(failure, fault, assays.to_mend.get(name)))
+        elif name in assays.as_written and name in assays.to_mend:
+            failed.append(_still_to_mend(failure, assays.to_mend[name]))
+        else:
+            failed.append(failure)
             continue
         on_assays, rows = assays.as_written.pop(name)
         sample = assays.samples[name]
@@ -144,7 +190,9 @@ def hold_back(top: Body, assays: Assays, record: Record, check: Callable[[Body],
         plates += rows
     names = {assay.name for assay in unread}
     plates = [rows for rows in uncounted.plates if rows.sample not in names] + plates
-    uncounted = uncounted.model_copy(update={"plates": plates, "unread": unread})
+    to_mend = {name: cell.text for name, cell in assays.to_mend.items()}
+    update = {"plates": plates, "unread": unread, "to_mend": to_mend}
+    uncounted = uncounted.model_copy(update=update)
     return record.model_copy(update={"failed": failed, "uncounted": uncounted})
 
 
@@ -184,3 +232,10 @@ def put_back(top: Body, record: Record) -> Record:
     plates = [rows for rows in record.uncounted.plates if rows.sample not in outdated]
     uncounted = record.uncounted.model_copy(update={"plates": plates})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
+
+
+def still_to_mend(request: Body, record: Record) -> dict[str, str]:
+    """Return what is to be mended in each sample that has not been given counts since."""
+    to_mend = record.uncounted.to_mend if record.uncounted else {}
+    names = (sample["name"] for sample in request.get("samples", ()) if not sample["counts"])
+    return {name: to_mend[name] for name in names if name in to_mend}

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from mutrate.reading.formats.grid import Grid, shown, tidy
 from mutrate.reading.read_report import SHOWN_COLUMNS
 from mutrate.schemas.questions import SheetCells
-from mutrate.workbook.assays_sheet import EXCLUDED, LABEL, sample_settings
+from mutrate.workbook.assays_sheet import EXCLUDED, LABEL, TO_MEND, sample_settings
 from mutrate.workbook.cells import unquoted
 from mutrate.workbook.layout import ASSAYS, MUTANTS, PLATES, POOLED_FROM, SETTINGS
 from mutrate.workbook.plate_rows import FURTHER_HEADINGS, SELECTIVE
@@ -18,7 +18,7 @@ ROLES = {
     PLATES: {"assay": "label", "plate": "kind", "culture": "culture", "count": "count"}
     | dict.fromkeys(FURTHER_HEADINGS, "value")
     | {"final_cells": "final_cells", POOLED_FROM: "label"},
-    ASSAYS: dict.fromkeys((*sample_settings(), "number", EXCLUDED), "value")
+    ASSAYS: dict.fromkeys((*sample_settings(), "number", TO_MEND, EXCLUDED), "value")
     | {"assay": "label", "final_cells": "final_cells"},
     MUTANTS: dict.fromkeys(("assay", "classes_name", "kind"), "label")
     | dict.fromkeys(("number", "mutants"), "value"),
