@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from mutrate.errors import InputError, listed, shorten
-from mutrate.reading import joining, stand_ins, values, wells
+from mutrate.reading import joining, stand_in_totals, stand_ins, values, wells
 from mutrate.reading.block import Block
 from mutrate.reading.fit import mismatch
 from mutrate.reading.formats.grid import numbered
@@ -107,22 +107,6 @@ def _with_own_names(samples: Sequence[SamplePlates]) -> tuple[list[SamplePlates]
     return named, [Note("repeated_name", message) for message in messages]
 
 
-def _with_stand_ins_joined(
-    joined: list[SamplePlates],
-    served: Sequence[SamplePlates],
-    offers: list[SampleCells],
-    mapping: Mapping,
-) -> list[SamplePlates]:
-    """Return the joined samples, whose stand-ins have been given their totals too."""
-    if not any(sample.stand_in for sample in served):
-        return joined
-    others, _ = joining.join([sample.stand_in or sample for sample in served], offers, mapping)
-    return [
-        replace(sample, stand_in=other) if sample.stand_in else sample
-        for sample, other in zip(joined, others, strict=True)
-    ]
-
-
 def plate_table(blocks: Sequence[Block], mapping: Mapping, settings: Settings) -> PlateTable:
     """Return the plates of the tables that have counts, with the values of those that have none."""
     count_blocks = [block for block in blocks if block.having("count")]
@@ -151,7 +135,7 @@ def plate_table(blocks: Sequence[Block], mapping: Mapping, settings: Settings) -
         _check_cultures(n_visited // PASSES, settings)
         joined, join_notes = joining.join(served, list(offers.values()), mapping)
         notes[block] += join_notes
-        joined = _with_stand_ins_joined(joined, served, list(offers.values()), mapping)
+        joined = stand_in_totals.with_stand_ins(joined, served, list(offers.values()), mapping)
         replacements = dict(zip(served, joined, strict=True))
         samples = [replacements.get(sample, sample) for sample in samples]
     n_stated = sum(sample.value("cultures") or mapping.cultures or 0 for sample in samples)

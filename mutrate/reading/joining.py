@@ -1,7 +1,7 @@
 """Final cells and other values from a table without counts, joined on the labels that it shares."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -18,12 +18,14 @@ from mutrate.reading.plates import (
     SamplePlates,
     one_or_all,
 )
-from mutrate.reading.values import read_plates
+from mutrate.reading.stand_ins import read_plates
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
 from mutrate.stats.progress import checkpoint
 
 Texts = tuple[str, ...]  # of the labels that the two tables share
+OfferByAssay = dict[Labels, SamplePlates]
+Values = tuple[dict[str, Any], list[Note]]  # by role, with the notes on how they were worked out
 NEAR_SEARCHES = 200  # bounds both the samples and the rows among which near spellings are sought
 NEAR_ENOUGH = 0.9  # difflib's ratio: about one letter in ten
 
@@ -36,7 +38,7 @@ def _assays(sample: SamplePlates) -> list[Labels]:
     return list(dict.fromkeys([plate.assay for plate in sample.selective])) or [()]
 
 
-def _has_final_cells(sample: SamplePlates) -> bool:
+def has_final_cells(sample: SamplePlates) -> bool:
     return bool(sample.titres) or sample.value("final_cells") is not None
 
 
@@ -56,9 +58,9 @@ def _read_offer(offers: Sequence[SampleCells], mapping: Mapping) -> SamplePlates
     return SamplePlates(first.name, first.labels, error=error)
 
 
-def _with_offer(sample: SamplePlates, offer: SamplePlates) -> SamplePlates:
+def with_offer(sample: SamplePlates, offer: SamplePlates) -> SamplePlates:
     """Return the sample with the offer's titres, and with those of its values that it lacks."""
-    if _has_final_cells(sample) and _has_final_cells(offer):
+    if has_final_cells(sample) and has_final_cells(offer):
         detail = "The totals give final cells that the counts' table gives too. Keep one of them."
         raise InputError("bad_cell", detail, "totals")
     for role, value in offer.values.items():
@@ -76,10 +78,10 @@ def _with_offer(sample: SamplePlates, offer: SamplePlates) -> SamplePlates:
     )
 
 
-def _values_of_assay(offer: SamplePlates, mapping: Mapping) -> tuple[dict[str, Any], list[Note]]:
+def values_of_assay(offer: SamplePlates, mapping: Mapping) -> Values:
     """Return an offer's values with its titres worked out, and the notes on that arithmetic."""
     fields = own_fields(offer, mapping)[0]
-    if "titre" not in fields and not _has_final_cells(offer):  # the sample's own titre may need all
+    if "titre" not in fields and not has_final_cells(offer):  # the sample's own titre may need all
         return dict(offer.values), list(offer.notes)
     given = with_constants(fields, mapping)
     if given.titre and given.titre.per_culture:
@@ -97,8 +99,11 @@ def _with_culture_volume(offer: SamplePlates, sample: SamplePlates) -> SamplePla
     return replace(offer, values={"culture_volume": volume, **offer.values})
 
 
-def _pooled_offer(
-    sample: SamplePlates, offers: Sequence[SamplePlates], mapping: Mapping
+def pooled_offer(
+    sample: SamplePlates,
+    offers: Sequence[SamplePlates],
+    mapping: Mapping,
+    values_of: Callable[[SamplePlates, Mapping], Values] = values_of_assay,
 ) -> SamplePlates:
     """Return one offer for a sample whose plates, one by one, have these."""
     with_volume = {offer: _with_culture_volume(offer, sample) for offer in dict.fromkeys(offers)}
@@ -106,7 +111,7 @@ def _pooled_offer(
     errors = {}
     notes = []
     for offer, whole in with_volume.items():
-        values, own_notes = _values_of_assay(whole, mapping)
+        values, own_notes = values_of(whole, mapping)
         if "culture_volume" not in offer.values:
             values.pop("culture_volume", None)
         of_mean = offer.final_cells_se if mapping.titre_error else None
@@ -133,18 +138,16 @@ def _pooled_offer(
     )
 
 
-def _joined(
-    sample: SamplePlates, offer_by_assay: dict[Labels, SamplePlates], mapping: Mapping
-) -> SamplePlates:
+def _joined(sample: SamplePlates, offer_by_assay: OfferByAssay, mapping: Mapping) -> SamplePlates:
     offers = list(dict.fromkeys(offer_by_assay.values()))
     for offer in offers:
         if offer.error:
             return replace(sample, error=offer.error, unknown_words=offer.unknown_words)
     try:
         if len(offers) == 1:
-            return _with_offer(sample, offers[0])
+            return with_offer(sample, offers[0])
         by_plate = [offer_by_assay[plate.assay] for plate in sample.selective]
-        return _with_offer(sample, _pooled_offer(sample, by_plate, mapping))
+        return with_offer(sample, pooled_offer(sample, by_plate, mapping))
     except InputError as error:
         return replace(sample, error=error)
 
@@ -194,7 +197,10 @@ def _unmatched_notes(lacking: Sequence[Texts], unused: Sequence[Texts]) -> dict[
 
 
 def join(
-    samples: Sequence[SamplePlates], offers: Sequence[SampleCells], mapping: Mapping
+    samples: Sequence[SamplePlates],
+    offers: Sequence[SampleCells],
+    mapping: Mapping,
+    join_one: Callable[[SamplePlates, OfferByAssay, Mapping], SamplePlates] = _joined,
 ) -> tuple[list[SamplePlates], list[Note]]:
     """Return the samples with what the offers give them, and a note on offers that match none."""
     if not offers:
@@ -227,7 +233,7 @@ def join(
         if lacking := [texts for texts in own.values() if texts in unmatched]:
             sample = sample.noting(unmatched[lacking[0]])
         elif sample.error is None:
-            sample = _joined(sample, {assay: read[texts] for assay, texts in own.items()}, mapping)
+            sample = join_one(sample, {assay: read[texts] for assay, texts in own.items()}, mapping)
         joined.append(sample)
     # A sample that failed has no plates, so the rows of its pooled assays cannot be told.
     pools_assays = any(assay for _, assay in labels)

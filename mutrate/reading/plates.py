@@ -79,7 +79,7 @@ class UnreadCell(NamedTuple):
 
     plate: PlateKind
     position: int  # among the sample's plates of that kind
-    heading: str  # count, or the name of the amount
+    heading: str  # count, frequency, or the name of the amount
     content: Cell
 
 
@@ -108,11 +108,16 @@ class SamplePlates:
     unknown_words: tuple[tuple[str, CellRef], ...] = ()  # each with the role of its cell
     error: InputError | None = None
     unread_cells: tuple[CellRef, ...] = ()  # of its plates, if they could not be read
-    stand_in: "SamplePlates | None" = None  # the same, with a stand-in for each bad cell
-    stood_in: tuple[UnreadCell, ...] = ()  # those cells, in such a sample
+    stand_in: "SamplePlates | None" = None  # as much of it as can be read, if it has an error
+    # Of such a sample: the bad cells of its plates, and sentences on each of its other faults.
+    stood_in: tuple[UnreadCell, ...] = ()
+    faults: tuple[str, ...] = ()
 
     def noting(self, *notes: Note) -> Self:
         return replace(self, notes=self.notes + notes)
+
+    def with_faults(self, *faults: str) -> Self:
+        return replace(self, faults=self.faults + faults)
 
     def value(self, role: str) -> Any:
         """Return what the file gives for a role: one value, a list by plate, or None."""

@@ -135,6 +135,17 @@ def _has_volumes(sample: SamplePlates) -> bool:
     return any(sample.value(role) is not None for role in VOLUMES)
 
 
+def _with_stand_ins_doubted(samples: list[SamplePlates], mapping: Mapping) -> list[SamplePlates]:
+    """Return the samples, whose stand-ins have the doubts that their mended files would raise."""
+    if not any(sample.stand_in for sample in samples):
+        return samples
+    checked, _ = doubts.of([sample.stand_in or sample for sample in samples], mapping)
+    return [
+        replace(sample, stand_in=other) if sample.stand_in else sample
+        for sample, other in zip(samples, checked, strict=True)
+    ]
+
+
 class _Reader:
     """Keeps as much as was found, for a refusal to show."""
 
@@ -175,6 +186,7 @@ class _Reader:
                 raise questions.refusal(asked) from None
             raise
         plates, doubted = doubts.of(table.samples, mapping)
+        plates = _with_stand_ins_doubted(plates, mapping)
         has_threshold = mapping.constants.censored_at is not None
         doubted += questions.about_words(plates, has_threshold=has_threshold)
         samples = [requests.request(sample, mapping, tries_bench=tries_bench) for sample in plates]

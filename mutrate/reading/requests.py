@@ -1,5 +1,6 @@
 """From a sample's plates to the request that estimates it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -142,19 +143,27 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     )
 
 
-def _mendable(sample: SamplePlates, mapping: Mapping) -> mending.Mendable | None:
-    """Return the sample plate by plate, if all that is wrong with it can be shown in a workbook."""
-    sample = sample.stand_in or sample
-    if sample.error:
-        return None
+def _plate_by_plate(sample: SamplePlates, mapping: Mapping) -> mending.Mendable:
     cultures = merging.culture_numbers([plate.culture for plate in sample.selective])
-    try:
-        sample = mending.plate_by_plate(sample, mapping)
-        with_titres = mapping.model_copy(update={"titre_error": mapping.titre_error or None})
-        parsed = _request(sample, with_titres, tries_bench=False)
-    except InputError:
-        return None
+    sample = mending.plate_by_plate(sample, mapping)
+    with_titres = mapping.model_copy(update={"titre_error": mapping.titre_error or None})
+    parsed = _request(sample, with_titres, tries_bench=False)
     return mending.mendable(sample, cultures, parsed.fields, parsed.notes, mapping)
+
+
+def _mendable(sample: SamplePlates, mapping: Mapping) -> mending.Mendable | None:
+    """Return as much of a failed sample as a workbook can hold, if it has any selective plate."""
+    sample = mending.readable_part(sample)
+    if not sample.selective:
+        return None
+    try:
+        return _plate_by_plate(sample, mapping)
+    except InputError as error:
+        sample = sample.with_faults(error.detail)
+    for lesser_sample, lesser_mapping in mending.with_less(sample, mapping):
+        with suppress(InputError):
+            return _plate_by_plate(lesser_sample, lesser_mapping)
+    return None
 
 
 def request(sample: SamplePlates, mapping: Mapping, *, tries_bench: bool = True) -> ParsedSample:

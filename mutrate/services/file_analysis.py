@@ -100,16 +100,21 @@ def uncounted_of(parsed_file: Reading) -> Uncounted | None:
     """Return the plates that a workbook is to have rows for, and that no request shows."""
     plates = [rows for parsed in parsed_file.samples for rows in _plate_rows(parsed)]
     unread_samples = []
+    to_mend = {}
     for parsed in parsed_file.samples:
         if parsed.mendable:
             with suppress(InputError):  # no request could hold it, even if it were mended
                 assay, rows = unread_assays.of_file(parsed.name, parsed.mendable, parsed.fields)
                 unread_samples.append(assay)
                 plates += rows
+                if faults := parsed.mendable.faults:
+                    to_mend[parsed.name] = shorten(" ".join(faults), LONGEST_MESSAGE)
     worked_titres = [own.worked_titre for own in parsed_file.samples if own.worked_titre]
     if not plates and not worked_titres:
         return parsed_file.earlier_record.uncounted
-    return Uncounted(plates=plates, unread=unread_samples, worked_titres=worked_titres)
+    return Uncounted(
+        plates=plates, unread=unread_samples, to_mend=to_mend, worked_titres=worked_titres
+    )
 
 
 def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:

@@ -72,6 +72,8 @@ def of_file(name: str, sample: Mendable, tally: Body) -> tuple[UnreadAssay, list
         if path and (value := in_force(fields, {}, path)) is not None:
             tree.find(fields, path[:-1])[path[-1]] = by_plate(value, n_plates[cell.plate])
     cells = plate_rows.take_as_cells(fields, sample.inherited, sample.cultures)
+    for kind, beside in sample.beside.items():
+        plate_rows.add_beside(cells[kind], beside)
     for cell in sample.unread:
         threshold = thresholds[cell.position] if cell.plate == "selective" else None
         written = _as_written(cell.content, cell.plate, cell.heading, threshold)

@@ -104,11 +104,3 @@ def test_a_second_bad_cell_is_named_once_the_first_is_mended(client):
     content = saved_from(client, HEAD + "bad,1o,0.1,1e8\nbad,2o,0.1,1e8\n", {})
     (failure,) = opened(mended(content, "count", "1o", 10)).record.failed
     assert failure.message.startswith("Sheet 'Plates', cell D6: '2o'")
-
-
-def test_a_sample_whose_own_setting_is_bad_only_has_its_plates_listed(client):
-    text = "strain,count,rho\nwt,1,1\nwt,5,1\nbad,17,1x\nbad,23,1x\n"
-    record = opened(saved_from(client, text, {})).record
-    (listed,) = [step.message for step in record.steps if step.sample == "bad"]
-    assert listed.endswith("17 (B4); 23 (B5).")
-    assert record.uncounted is None
