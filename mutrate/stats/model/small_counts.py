@@ -16,6 +16,8 @@ x = log(z − 1), and v = ξ(z−1)/(1 + ξ(z−1)) the clone's age as in `clone
 """
 
 import math
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -35,6 +37,7 @@ from mutrate.stats.model.parameters import Model
 
 # The table costs k³; contour integrals need k well above ρ, and are cheaper from here.
 MAX_SMALL_COUNT = 96
+MAX_TABULATED_COUNT = 1023  # of `plain_clone_laws`, whose constants then take 5 MB
 UNDERFLOW_FREE_MEAN = 100  # clones a culture; below it the sums need no logs
 LOG_LARGEST_BACKGROUND = math.log(30)  # once tilted: its own terms then stay in range
 # Terms of J's tail beyond the table: where the rest of it underflows, they leave nothing out.
@@ -56,8 +59,6 @@ _STEP = 0.16
 _LOG_GAPS = np.arange(-42, 60, _STEP)
 _GAPS = np.exp(_LOG_GAPS)
 _INVERSE_GAPS = np.exp(-_LOG_GAPS)
-_POWERS = np.exp(-np.arange(1, MAX_SMALL_COUNT + 2)[:, None] * np.log1p(_GAPS))  # z^(−k−1)
-_POWERS[_POWERS < MIN_POWER] = 0
 
 # With lag or an inoculum, Gauss's rule on panels in x that end at each kink. They are narrow where
 # any count's integrand peaks and just past the inoculum's kink, and grow wider from there.
@@ -70,13 +71,43 @@ _DEPTH_BELOW = 40  # below the peaks the integrand falls as exp(ρx), and is fol
 _DEPTH_ABOVE = 36  # above them it falls at least as exp(−x)
 
 
+@cache
+def _powers_of_nodes(largest_size: int) -> Floats:
+    """Return z^(−k−1), with a row for each k up to this size and a column for each node."""
+    log_powers = -np.arange(1, largest_size + 2)[:, None] * np.log1p(_GAPS)
+    significant = log_powers > math.log(MIN_POWER)
+    return np.asarray(np.exp(log_powers, out=np.zeros_like(log_powers), where=significant))
+
+
+def _plain_weights(model: Model) -> tuple[Floats, float]:
+    """Return the nodes' weights in P(size > k), and the part of that integral below the nodes."""
+    weights = _STEP * model.rho * (1 + _INVERSE_GAPS / model.xi) ** -model.rho
+    return weights, weights[0] / math.expm1(model.rho * _STEP)  # the rule goes on geometrically
+
+
 def _plain_clone_law(model: Model, pmf_size: int, sf_size: int) -> tuple[Floats, Floats]:
     """Return the integrals for P(size = k) and P(size > k), with neither lag nor inoculum."""
-    weights = _STEP * model.rho * (1 + _INVERSE_GAPS / model.xi) ** -model.rho
-    below_nodes = weights[0] / math.expm1(model.rho * _STEP)  # the rule goes on geometrically
-    pmf = _POWERS[:pmf_size] @ (weights * _GAPS)
-    sf = _POWERS[:sf_size] @ weights + below_nodes
+    weights, below_nodes = _plain_weights(model)
+    powers = _powers_of_nodes(MAX_SMALL_COUNT)
+    pmf = powers[:pmf_size] @ (weights * _GAPS)
+    sf = powers[:sf_size] @ weights + below_nodes
     return pmf, sf
+
+
+def plain_clone_laws(models: Sequence[Model], size: int) -> tuple[Floats, Floats]:
+    """Return the mean number of clones that one mutation puts on the plate, under many models.
+
+    The first array has a row for each model, with the clones of each size k < `size`. The second
+    has each model's clones of all sizes. No model may have lag or an inoculum.
+    """
+    weights, below_nodes = map(np.array, zip(*map(_plain_weights, models), strict=True))
+    powers = _powers_of_nodes(MAX_TABULATED_COUNT)
+    survival = np.array([model.survival for model in models])
+    on_plate = np.array([model.plate_colonies_per_mutation for model in models])
+    by_size = survival[:, None] * ((weights * _GAPS) @ powers[:size].T)
+    by_size[:, 0] = 0
+    by_size[:, 1] += on_plate
+    return by_size, survival * (weights @ powers[0] + below_nodes) + on_plate
 
 
 def _panel_edges(clones: Clones, size: int) -> Floats:

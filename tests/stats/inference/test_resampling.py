@@ -17,13 +17,17 @@ from tests.support import COUNTS, codes, draw
 
 
 @pytest.mark.parametrize("for_many_models", [False, True])
-def test_cdf_distance_is_the_largest_gap_between_the_cdfs(for_many_models):
-    counts = draw(Model(4), 200, 1)
-    k = np.arange(counts.max() + 1)
+@pytest.mark.parametrize("lag", [0, 1])
+@pytest.mark.parametrize("jackpot", [900, 3000])
+def test_cdf_distance_is_the_largest_gap_between_the_cdfs(for_many_models, lag, jackpot):
+    counts = np.append(np.minimum(draw(Model(4), 200, 1), jackpot), jackpot)
+    k = np.unique([*counts, *np.maximum(counts - 1, 0)])  # the gap is largest beside a count
     distance = goodness.CdfDistance(Cultures(counts), for_many_models)
-    for model in Model(3, 1.2, 0.1), Model(4, 0.3), Model(60, 0.9, 0.2):
-        expected = np.abs((counts <= k[:, None]).mean(axis=1) - LDD(model).cdf(k)).max()
-        assert distance(model) == pytest.approx(expected, abs=1e-7)
+    models = [Model(3, 1.2, 0.1, lag=lag), Model(4, 0.3), Model(60, 0.9, 0.2)]
+    empirical = (counts <= k[:, None]).mean(axis=1)
+    expected = [np.abs(empirical - LDD(model).cdf(k)).max() for model in models]
+    assert list(map(distance, models)) == pytest.approx(expected, abs=1e-7)
+    assert distance.of_each(models) == pytest.approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize("method", ["ml", "gf", "fixed_point"])
