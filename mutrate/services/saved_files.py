@@ -15,7 +15,7 @@ from mutrate.reading import edits
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas import mapping as mappings
-from mutrate.schemas.analysis import Record, RecordedWarning, SavedAnalysis
+from mutrate.schemas.analysis import Record, RecordedWarning, SavedAnalysis, Uncounted
 from mutrate.schemas.estimate import EstimateRequest, Shared
 from mutrate.schemas.files import File, FileOptions, Read, ReadOptions, Upload
 from mutrate.schemas.passing import PassingNote
@@ -68,8 +68,12 @@ def _samples_and_settings(saved: SavedAnalysis) -> tuple[list[Body], Body]:
     if "samples" in request:
         return request["samples"], {name: request[name] for name in request if name != "samples"}
     own_names = list(OF_ONE_SAMPLE)
-    if saved.record.uncounted and saved.record.uncounted.worked_titres:
-        own_names += ["final_cells", "final_cells_se"]  # they stand for its own titre plates
+    uncounted = saved.record.uncounted or Uncounted()
+    # What was worked out from its plates is its own, with all that went into that.
+    if uncounted.worked_titres:
+        own_names += ["final_cells", "final_cells_se", "culture_volume"]
+    if any(rows.before_adding for rows in uncounted.plates):
+        own_names += ["plating_efficiency", "culture_volume"]
     sample = {name: request[name] for name in own_names if name in request}
     names = (request.keys() & EstimateRequest.model_fields.keys()) - sample.keys()
     return [{"name": ONLY_SAMPLE} | sample], {name: request[name] for name in names}

@@ -96,6 +96,17 @@ def work_out_all(request: Body, exact_names: Collection[str | None], record: Rec
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
 
 
+def worked_out_again(
+    sample: Body, top: Body, titre: WorkedTitre, pooling: Pooling | None
+) -> tuple[Body, WorkedTitre]:
+    """Return a sample with its titre plates worked out under other settings for all assays."""
+    working = _worked_out(titre.fields | {"counts": sample["counts"]}, top, pooling, titre.is_exact)
+    fields = sample | working.fields
+    if top.get("culture_volume") and not in_force(sample, top, ("selective",)):
+        fields["culture_volume"] = None  # it is in the final cells now
+    return fields, titre.model_copy(update={"inherited": _titre_fields({}, top)})
+
+
 def _same(one: object, other: object) -> bool:
     first, second = (one_or_all(own) if isinstance(own, list) else own for own in (one, other))
     return bool(first == second)
@@ -125,12 +136,13 @@ def _with_plates(
     return None
 
 
-def _is_unusable(sample: Body, top: Body) -> bool:
+def _awaits_final_cells(sample: Body, top: Body) -> bool:
+    """Return whether a sample has no final cells yet, either as a number or from a titre."""
     try:
-        _worked_out(sample, top, None, is_exact=True)
+        working = _worked_out(sample, top, None, is_exact=True)
     except InputError:
         return True
-    return not sample["counts"]
+    return not sample["counts"] or not (working.fields or in_force(sample, top, ("final_cells",)))
 
 
 def put_back(top: Body, record: Record) -> tuple[Record, set[str | None]]:
@@ -156,7 +168,7 @@ def put_back(top: Body, record: Record) -> tuple[Record, set[str | None]]:
             sample |= with_plates[0]
             made_anew |= {(titre.name, note.message) for note in with_plates[1]}
             restored.add(titre.name)
-        elif not _is_unusable(sample, inherited):
+        elif not _awaits_final_cells(sample, inherited):
             if titre.fields:
                 changed.append(titre.name)
             continue

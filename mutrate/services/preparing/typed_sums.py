@@ -1,4 +1,4 @@
-"""A saved workbook's cultures on several plates, under the values that are typed for all."""
+"""A saved workbook's sums of plates and worked-out titres, under the values typed for all."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from mutrate.services.preparing.typed_inputs import TypedInputs
 
 
 def added_up(source: Source, typed: TypedInputs) -> Source:
-    """Return the source with those values in its sums. The reader does this for any other file."""
+    """Return the source with those values worked in. The reader does this for any other file."""
     if source.saved is None or "samples" not in source.saved.request:
         return source
     for_all = nested(typed.bench) | {"censored_at": typed.settings.get("censored_at")}
