@@ -9,7 +9,7 @@ from mutrate.cli import options
 from mutrate.errors import InputError
 from mutrate.library.backends import Body
 from mutrate.reading import reading
-from mutrate.reading.formats.units import MILLILITRES, Unit
+from mutrate.reading.formats.units import Unit
 from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
 from mutrate.services import saved_files
@@ -59,7 +59,4 @@ def _volumes_in(upload: Upload, request: FileOptions, given: set[str]) -> tuple[
         return True, None  # a mapping keeps bare numbers
     labels = getattr(request, "labels", None) or getattr(request, "within", None) or ()
     parsed = reading.read(upload, request, settings, labels, tries_bench=False)
-    if not parsed.has_volumes:
-        return False, None
-    units = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
-    return True, units.get(parsed.millilitres or 0)
+    return parsed.has_volumes, parsed.volume_unit

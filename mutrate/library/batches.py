@@ -88,6 +88,7 @@ def record_of(samples: object, listed_samples: list[Any]) -> Record:
         steps=samples.steps,
         corrections=samples.read.corrections,
         failed=failed,
+        volume_unit=samples.volume_unit,
         uncounted=samples.uncounted,
     )
 

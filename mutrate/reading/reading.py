@@ -12,6 +12,7 @@ from mutrate.reading.classes import locating
 from mutrate.reading.classes import steps as classes_steps
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, origin
+from mutrate.reading.formats.units import MILLILITRES, Unit
 from mutrate.reading.guessing import changed_lines, doubts, guess, table_doubts
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.numbers import VOLUMES
@@ -42,6 +43,12 @@ class Reading:
     has_volumes: bool = False  # whether the files give any
     millilitres: float | None = None  # in the unit of those volumes, if the files show it
     earlier_record: Record = field(default_factory=Record)  # if the file is a saved analysis
+
+    @property
+    def volume_unit(self) -> Unit | None:
+        """Return the unit of the files' volumes, if they have any and show it."""
+        units = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
+        return units.get(self.millilitres or 0) if self.has_volumes else None
 
 
 def _on_sheet(mapping: Mapping, sheet: str) -> Mapping:

@@ -251,6 +251,9 @@ class ReadAnswer(Answer):
     steps: list[RecordedWarning] = Field(
         [], description="What was made of the plates, for the record of a saved analysis."
     )
+    volume_unit: Literal["ml", "µl"] | None = Field(
+        None, description="Of the samples' volumes, if the files show it."
+    )
     uncounted: Uncounted | None = Field(
         None, description="The plates that the requests do not show, for a saved analysis."
     )

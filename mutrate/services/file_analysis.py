@@ -128,6 +128,7 @@ def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:
         steps=steps_of(parsed_file),
         corrections=parsed_file.account.corrections,
         failed=[unread(entry) for entry in entries if isinstance(entry, FailedSample)],
+        volume_unit=parsed_file.volume_unit,
         uncounted=uncounted_of(parsed_file),
     )
 

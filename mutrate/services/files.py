@@ -58,6 +58,7 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAn
             read=parsed_file.account,
             cells=parsed_file.cells,
             steps=steps,
+            volume_unit=parsed_file.volume_unit,
             uncounted=file_analysis.uncounted_of(parsed_file),
         )
 

@@ -214,7 +214,7 @@ def of_files(
         steps=steps_of(parsed),
         uncounted=uncounted_of(parsed),
         corrections=parsed.account.corrections,
-        volume_unit=UNITS.get(parsed.millilitres or 0) if parsed.has_volumes else None,
+        volume_unit=parsed.volume_unit,
     )
     return Source(
         samples=label_kinds.with_names_split(label_kinds.with_days_named(parsed.samples)),
