@@ -55,6 +55,8 @@ def titre_plates(
 ) -> WorkedTitre | None:
     """Return the sample's titre plates, if its request is to have only their final cells."""
     is_exact = mapping.titre_error is False
+    if pooled and not pooled.serves_all:
+        return WorkedTitre(name=sample.name) if is_exact else None
     if pooled:
         fields = pooled.fields
     elif is_exact and sample.titres:
@@ -102,7 +104,8 @@ def titres_as_counted(counted: SamplePlates, used: SamplePlates) -> list[Note]:
         return []
     opening = "The titre plates, from which the final cells were worked out"
     notes = _notes(TITRES_LISTED, opening, _all_described(counted.titres))
-    for assay in dict.fromkeys(counted.pooled_from):
+    has_final_cells = counted.value("final_cells") is not None
+    for assay in dict.fromkeys(counted.pooled_from) if has_final_cells else ():
         of_assay = f"{opening} for '{shorten(assay.name)}'"
         notes += _notes(TITRES_LISTED, of_assay, _all_described(assay.titres))
     return notes

@@ -118,6 +118,7 @@ class SampleCells:
     values: dict[str, list[CellRef]] = field(default_factory=lambda: defaultdict(list))
     added: set[Hashable] = field(default_factory=set)  # the places of its titres and values
     error: InputError | None = None
+    of_unknown_kind: list[CellRef] = field(default_factory=list)  # the counts behind that error
 
     def add(self, role: str, source: Source, row: int) -> None:
         """Add a titre plate or a value of the whole sample, unless it has that cell already."""
@@ -462,6 +463,7 @@ class Gatherer:
                 cause = "is no kind of plate or row that the mapping knows. Say what it is in"
                 error = CellRef(block.having("kind")[0], rows[0]).error(f"{cause} row_roles")
                 sample.error = sample.error or error
+                sample.of_unknown_kind += [plate.cell for plate in plates]
             elif role != "unknown":
                 for source, row in plates:
                     sample.add(role, source, row)

@@ -128,12 +128,11 @@ def pooled_offer(
         pooled[role] = one_or_all(by_plate)
     if mapping.titre_error is not False and (error := bench.pooled_error(errors, offers)):
         pooled["final_cells_se"] = error
-    has_titres = any(offer.titres for offer in with_volume)
     return SamplePlates(
         sample.name,
         (),
         values=pooled,
-        pooled_from=tuple(with_volume[offer] for offer in offers) if has_titres else (),
+        pooled_from=tuple(with_volume[offer] for offer in offers),
         notes=tuple(dict.fromkeys(notes)),
     )
 
@@ -150,6 +149,21 @@ def _joined(sample: SamplePlates, offer_by_assay: OfferByAssay, mapping: Mapping
         return with_offer(sample, pooled_offer(sample, by_plate, mapping))
     except InputError as error:
         return replace(sample, error=error)
+
+
+def _with_unused_titres(sample: SamplePlates, offer_by_assay: OfferByAssay) -> SamplePlates:
+    """Return a pooled sample that lacks some assay's totals, with the others' kept for its rows.
+
+    Totals with more than titres or final cells are only named, since the rows would lack the rest.
+    """
+    offers = list(dict.fromkeys(offer_by_assay.values()))
+    has_more = any(offer.error or offer.values.keys() - {"final_cells"} for offer in offers)
+    if has_more or has_final_cells(sample):
+        message = (
+            "The totals of its other assays are not used either, and have no rows in a workbook."
+        )
+        return sample.noting(Note("no_final_cells", message))
+    return replace(sample, pooled_from=tuple(offer_by_assay[own.assay] for own in sample.selective))
 
 
 def matches(wanted: Collection[Texts], offered: Collection[Texts]) -> dict[Texts, Texts]:
@@ -232,6 +246,12 @@ def join(
         own = {assay: shared_texts(labels[sample, assay]) for assay in _assays(sample)}
         if lacking := [texts for texts in own.values() if texts in unmatched]:
             sample = sample.noting(unmatched[lacking[0]])
+            if len(lacking) < len(own):
+                offer_by_assay = {
+                    assay: read.get(texts) or SamplePlates(" / ".join(texts), ())
+                    for assay, texts in own.items()
+                }
+                sample = _with_unused_titres(sample, offer_by_assay)
         elif sample.error is None:
             sample = join_one(sample, {assay: read[texts] for assay, texts in own.items()}, mapping)
         joined.append(sample)

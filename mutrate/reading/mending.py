@@ -17,7 +17,7 @@ from mutrate.reading.plates import (
     SamplePlates,
     UnreadCell,
 )
-from mutrate.reading.stand_ins import NO_COLONIES, STAND_INS
+from mutrate.reading.stand_ins import NO_COLONIES, with_titre_amounts_to_give
 from mutrate.schemas.analysis import PlateCells
 from mutrate.schemas.mapping import Mapping
 from mutrate.stats.notes import Note
@@ -78,18 +78,11 @@ def _without(sample: SamplePlates, mapping: Mapping, role: str) -> tuple[SampleP
     return replace(sample, values=values, stood_in=unread).with_faults(fault), mapping
 
 
-def _with_fractions_to_give(sample: SamplePlates) -> SamplePlates:
-    """Return the sample with a marked cell for the fraction of each titre plate."""
-    titres = [plate.with_amounts(fraction=STAND_INS["fraction"]) for plate in sample.titres]
-    unread = [UnreadCell("titre", position, "fraction", "") for position in range(len(titres))]
-    return replace(sample, titres=tuple(titres), stood_in=(*sample.stood_in, *unread))
-
-
 def with_less(sample: SamplePlates, mapping: Mapping) -> Iterator[tuple[SamplePlates, Mapping]]:
     """Yield a sample that no request can hold without each role in turn, and last without any."""
     titre_amounts = [sample.value(f"titre_{name}") for name in ("volume", "dilution", "fraction")]
     if sample.titres and not any(titre_amounts):
-        yield _with_fractions_to_give(sample), mapping
+        yield with_titre_amounts_to_give(sample, "fraction"), mapping
     roles = ["cultures"] if mapping.cultures else []
     roles += [*sample.values, *filter(sample.is_on_plates, SELECTIVE_AMOUNTS)]
     roles += ["titre"] if sample.titres else []
@@ -97,7 +90,10 @@ def with_less(sample: SamplePlates, mapping: Mapping) -> Iterator[tuple[SamplePl
         yield _without(sample, mapping, role)
     for role in dict.fromkeys(roles):
         sample, mapping = _without(sample, mapping, role)
-    yield sample, mapping
+    of_assays = [
+        text for assay in dict.fromkeys(sample.pooled_from) for text in faults.of_totals(assay)
+    ]
+    yield replace(sample, pooled_from=()).with_faults(*of_assays), mapping
 
 
 def _check_stand_ins(sample: SamplePlates) -> None:
@@ -111,7 +107,9 @@ def _check_stand_ins(sample: SamplePlates) -> None:
             role = "inoculum"
         else:
             continue
-        raise InputError("bad_cell", f"The {role} cannot be worked in beside a bad cell.", role)
+        raise InputError(
+            "bad_cell", f"Its {role} cannot be used until its plates can be read.", role
+        )
 
 
 def _unread_titres_of_pooled(sample: SamplePlates, mapping: Mapping) -> Iterator[UnreadCell]:
@@ -138,9 +136,14 @@ def mendable(
     _check_stand_ins(sample)
     unread = list(sample.stood_in)
     beside: dict[PlateKind, list[PlateCells]] = {}
+    if sample.selective[0].assay:
+        names = ([sample.name, *(text for _, text in own.assay)] for own in sample.selective)
+        beside["selective"] = [{"pooled from": " / ".join(parts)} for parts in names]
     if pooled := pooled_titres.of_sample(sample, mapping):
-        results = "final_cells", "final_cells_se"
-        fields = {name: own for name, own in fields.items() if name not in results} | pooled.fields
+        replaced = {"final_cells", "final_cells_se"} | {
+            name for name in fields if fields[name] is None
+        }
+        fields = {name: own for name, own in fields.items() if name not in replaced} | pooled.fields
         beside = {"selective": pooled.beside_selective, "titre": pooled.beside_titres}
         unread += _unread_titres_of_pooled(sample, mapping)
     elif not (fields.get("titre") or {}).get("counts") and sample.titres:

@@ -65,6 +65,29 @@ def _from_exponent(cell: CellRef, exponent: float) -> float:
     return math.pow(10, abs(exponent))
 
 
+def _scale_and_heading(cell: CellRef) -> tuple[float, str]:
+    """Return the factor that the mapping gives a cell's column or row, and that line's heading."""
+    rule = cell.column.block.rules.get(cell.row) if cell.column.spec.role == "count" else None
+    if rule:
+        return cell.column.spec.unit * rule.unit, rule.text or ""
+    return cell.column.spec.unit, cell.column.heading
+
+
+def conversion_of(cell: CellRef, role: str) -> str | None:
+    """Return in words how a number in this cell is changed as it is read, if it is.
+
+    A volume is left out, since a workbook gives each with its unit.
+    """
+    scale, heading = _scale_and_heading(cell)
+    if role in DILUTIONS and EXPONENT.search(heading):
+        return "as a factor, such as 1000000 for an exponent of 6"
+    if "%" in heading and role not in WITH_THOUSANDS:
+        return "as a fraction, such as 0.1 for 10%"
+    if scale != 1 and role not in VOLUMES:
+        return f"multiplied by {scale:g}"
+    return None
+
+
 def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]:
     """Return the number that is written, and what it is to be multiplied by."""
     if cell.constant is not None:
@@ -74,12 +97,10 @@ def _value_and_unit(cell: CellRef, role: str, text: Cell) -> tuple[float, float]
     if role in VOLUMES and (volume := parse_volume(text)):
         is_large = volume.unit == "µl"  # 1,000 µl is a thousand, and 1.000 ml is one
         return _parsed(cell, "titre" if is_large else role, volume.number), MILLILITRES[volume.unit]
-    rule = cell.column.block.rules.get(cell.row) if cell.column.spec.role == "count" else None
-    unit = cell.column.spec.unit * (rule.unit if rule else 1)
+    unit, heading = _scale_and_heading(cell)
     if isinstance(text, str) and (worded := _worded(role, text)):
         return worded, unit
     value = _parsed(cell, role, text)
-    heading = (rule.text or "") if rule else cell.column.heading
     if role in DILUTIONS and OTHER_LOGARITHM.search(heading):
         raise cell.error("is a logarithm to a base other than 10. Write a dilution as 1:4 or 4")
     if role in DILUTIONS and EXPONENT.search(heading):

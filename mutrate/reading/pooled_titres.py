@@ -3,10 +3,10 @@
 The sample's request has only the final cells of each culture, from its own assay's plates.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from mutrate.reading.fields import Fields, own_fields, with_constants
+from mutrate.reading.fields import Fields, assumptions, own_fields, with_constants
 from mutrate.reading.plates import SamplePlates, one_or_all
 from mutrate.schemas.analysis import PlateCells
 from mutrate.schemas.mapping import Mapping
@@ -21,6 +21,7 @@ class PooledTitres:
     fields: Fields  # the titre, and any volume of a culture that goes with it
     beside_selective: list[PlateCells]
     beside_titres: list[PlateCells]
+    serves_all: bool  # if some assay has no final cells, the sample has none
 
 
 def _own_amounts(assay: SamplePlates, mapping: Mapping) -> list[Amounts]:
@@ -72,10 +73,17 @@ def of_sample(sample: SamplePlates, mapping: Mapping) -> PooledTitres | None:
     cells_of: dict[SamplePlates, PlateCells] = {}
     for assay in dict.fromkeys(sample.pooled_from):
         cells_of[assay] = {"pooled from": assay.name}
-        if assay not in assays:
-            cells_of[assay]["final_cells"] = assay.value("final_cells")
+        if assay not in assays and (final_cells := assay.value("final_cells")):
+            cells_of[assay]["final_cells"] = final_cells
     return PooledTitres(
         fields,
         beside_selective=[cells_of[assay] for assay in sample.pooled_from],
         beside_titres=[cells_of[assay] for assay in assays for _ in assay.titres],
+        serves_all=all(assay in assays or "final_cells" in cells_of[assay] for assay in cells_of),
     )
+
+
+def as_worked_in(sample: SamplePlates, mapping: Mapping) -> SamplePlates:
+    """Return the sample, with the options that went into its final cells marked as used."""
+    used = {"titre"} if assumptions(sample, mapping).selective else {"titre", "culture_volume"}
+    return replace(sample, worked_in=sample.worked_in | used)

@@ -105,6 +105,9 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     as_counted = _as_plated(sample, mapping)
     summed = merging.merge_plates(as_counted, mapping)
     sample = _with_final_cells(summed, as_counted, mapping)
+    pooled = pooled_titres.of_sample(as_counted, mapping)
+    if pooled and pooled.serves_all:
+        sample = pooled_titres.as_worked_in(sample, mapping)
     fields = own_fields(sample, mapping)[0] | count_fields(sample)
     n_cultures = sample.value("cultures") or mapping.cultures
     if n_zeros := _n_unlisted(sample, n_cultures):
@@ -127,7 +130,6 @@ def _request(sample: SamplePlates, mapping: Mapping, tries_bench: bool) -> Parse
     assays = []
     if sample.selective and sample.selective[0].assay:
         assays = [" / ".join(text for _, text in plate.assay) for plate in sample.selective]
-    pooled = pooled_titres.of_sample(as_counted, mapping)
     return ParsedSample(
         sample.name,
         dict(sample.labels),

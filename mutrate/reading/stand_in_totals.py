@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from mutrate.errors import InputError
 from mutrate.reading import faults, joining
+from mutrate.reading.fields import own_fields
 from mutrate.reading.gathering import SampleCells
 from mutrate.reading.joining import OfferByAssay, Values
-from mutrate.reading.plates import TITRE_AMOUNTS, SamplePlates, UnreadCell
-from mutrate.reading.stand_ins import STAND_INS
+from mutrate.reading.plates import SELECTIVE_AMOUNTS, TITRE_AMOUNTS, SamplePlates, UnreadCell
+from mutrate.reading.stand_ins import STAND_INS, with_titre_amounts_to_give
 from mutrate.schemas.mapping import Mapping
 
 NO_TOTALS = "The workbook does not have this assay's totals."
@@ -24,33 +25,52 @@ def _values_or_stand_in(offer: SamplePlates, mapping: Mapping) -> Values:
     return values, notes
 
 
+def _with_usable_titres(offer: SamplePlates, amount: str, mapping: Mapping) -> SamplePlates:
+    """Return the offer, with marked cells for this amount if its titre plates lack one."""
+    try:
+        own_fields(offer, mapping)
+    except InputError:
+        return with_titre_amounts_to_give(offer, amount)
+    return offer
+
+
+def _roles_of(offer: SamplePlates) -> set[str]:
+    return {*offer.values, *(["final_cells"] if offer.titres else [])} - TITRE_AMOUNTS.keys()
+
+
 def _with_pooled(
     sample: SamplePlates, offers: Sequence[SamplePlates], mapping: Mapping
 ) -> SamplePlates:
-    """Return the sample with an offer for each plate. One that lost its final cells is marked."""
-    distinct = dict.fromkeys(offers)
-    others_have_cells = any(map(joining.has_final_cells, distinct))
-    stand_ins = {
-        offer: offer.with_value("final_cells", STAND_INS["final_cells"])
-        for offer in distinct
-        if offer.faults and others_have_cells and not joining.has_final_cells(offer)
-    }
-    by_plate = [stand_ins.get(offer, offer) for offer in offers]
-    pooled = joining.pooled_offer(sample, by_plate, mapping, _values_or_stand_in)
-    unread = [
-        UnreadCell("selective", position, "final_cells", "")
-        for position, offer in enumerate(offers)
-        if offer in stand_ins
-    ]
-    return replace(joining.with_offer(sample, pooled), stood_in=(*sample.stood_in, *unread))
+    """Return the sample with an offer for each plate.
 
-
-def _left_out(offer: SamplePlates) -> list[str]:
-    written = {role: [value] for role, value in offer.values.items()}
-    if offer.titres:
-        written["titre"] = [plate.count.least for plate in offer.titres]
-    sentences = [faults.role_left_out(role, own) for role, own in written.items()]
-    return [f"For '{offer.name}': {' '.join(sentences)}"] if sentences else []
+    An amount that only some offers give is marked on the other plates. Any other value in which
+    they differ is left out.
+    """
+    distinct = list(dict.fromkeys(offers))
+    by_volume = any(offer.value("titre_volume") for offer in distinct)
+    amount = "volume" if by_volume else "fraction"
+    usable = {offer: _with_usable_titres(offer, amount, mapping) for offer in distinct}
+    unread = list(sample.stood_in)
+    for role in sorted(set().union(*map(_roles_of, distinct))):
+        if (name := SELECTIVE_AMOUNTS.get(role)) in STAND_INS:
+            lacking = {offer for offer in distinct if role not in _roles_of(offer)}
+            usable |= {own: usable[own].with_value(role, STAND_INS[name]) for own in lacking}
+            positions = [position for position, own in enumerate(offers) if own in lacking]
+            unread += [UnreadCell("selective", position, name, "") for position in positions]
+            if lacking:
+                sample = sample.with_faults(
+                    f"As its assays are pooled, give {role} on Plates, at each (?)."
+                )
+        elif len({offer.values.get(role) for offer in distinct}) > 1:
+            written = (offer.values.get(role, "") for offer in distinct)
+            sample = sample.with_faults(faults.role_left_out(role, written))
+            for offer, own in usable.items():
+                values = {other: own.values[other] for other in own.values.keys() - {role}}
+                usable[offer] = replace(own, values=values)
+    pooled = joining.pooled_offer(
+        sample, [usable[own] for own in offers], mapping, _values_or_stand_in
+    )
+    return replace(joining.with_offer(sample, pooled), stood_in=tuple(unread))
 
 
 def _joined(sample: SamplePlates, offer_by_assay: OfferByAssay, mapping: Mapping) -> SamplePlates:
@@ -66,7 +86,7 @@ def _joined(sample: SamplePlates, offer_by_assay: OfferByAssay, mapping: Mapping
         joined = joining.with_offer(sample, offers[0])
     except InputError as error:
         return sample.with_faults(
-            error.detail, *(own for offer in offers for own in _left_out(offer))
+            error.detail, *(own for offer in offers for own in faults.of_totals(offer))
         )
     return replace(joined, stood_in=(*sample.stood_in, *offers[0].stood_in))
 

@@ -46,7 +46,9 @@ class _Counts(CountReader):
         try:
             return super()._count(cell)
         except InputError:
-            self.reader.bad.add((cell.column, cell.cell))
+            self.reader.note_bad(cell, "count")
+            if factor := self.mapping.multiplied_by:
+                self.reader.faults.append(faults.of_multiplied_counts(factor))
             return NO_COLONIES
 
     def _check_lower_ends(self) -> None:
@@ -71,6 +73,10 @@ class _Reader(values.SampleReader):
         self.bad_rows: BadRows = {}
         self.faults: list[str] = []
         self.counts = _Counts(cells.counts, mapping, self)
+
+    def note_bad(self, cell: CellRef, role: str) -> None:
+        self.bad.add((cell.column, cell.cell))
+        self.faults += faults.of_conversion(cell, role)
 
     @contextmanager
     def noting_fault(self, consequence: str = "") -> Iterator[None]:
@@ -114,8 +120,15 @@ class _Reader(values.SampleReader):
         try:
             return super()._titre_count(cell)
         except InputError:
-            self.bad.add((cell.column, cell.cell))
+            self.note_bad(cell, "titre")
             return 1
+
+    def _culture_volume(self, cell: CellRef) -> Any:
+        try:
+            return super()._culture_volume(cell)
+        except InputError as error:
+            self.faults += faults.of_role(error, "culture_volume", [cell])
+            return None
 
     def _plate_value(self, cell: CellRef, role: str) -> Any:
         try:
@@ -124,7 +137,7 @@ class _Reader(values.SampleReader):
             name = (SELECTIVE_AMOUNTS | TITRE_AMOUNTS).get(role)
             if name not in STAND_INS:
                 raise
-            self.bad.add((cell.column, cell.cell))
+            self.note_bad(cell, role)
             return STAND_INS[name]
 
     def _of_role(
@@ -135,18 +148,19 @@ class _Reader(values.SampleReader):
         except InputError as error:
             cells = [plate.beside(role) for plate in counted if role in plate.source.beside]
             has_stand_in = is_amount and (SELECTIVE_AMOUNTS | TITRE_AMOUNTS)[role] in STAND_INS
-            n_filled = sum(cell.has_value(role) for cell in cells)
+            # A value on the first row alone is that of all the cultures, and is given just once.
+            is_by_plate = role in TITRE_AMOUNTS or any(cell.has_value(role) for cell in cells[1:])
             self.given.add(role)
-            if has_stand_in and len(cells) == len(counted) and n_filled > 1:
+            if has_stand_in and len(cells) == len(counted) and is_by_plate:
                 return [self._plate_value(cell, role) for cell in cells]
-            self.faults.append(faults.of_role(error, role, (cell.cell for cell in cells)))
+            self.faults += faults.of_role(error, role, cells)
             return None
 
     def _read_for_sample(self, role: str, cells: list[CellRef]) -> None:
         try:
             super()._read_for_sample(role, cells)
         except InputError as error:
-            self.faults.append(faults.of_role(error, role, (cell.cell for cell in cells)))
+            self.faults += faults.of_role(error, role, cells)
 
     def unread(self, kind: PlateKind, plates: Sequence[Plate]) -> Iterator[UnreadCell]:
         """Yield the cells for which these plates have stand-ins."""
@@ -172,6 +186,13 @@ class _Reader(values.SampleReader):
                 yield UnreadCell(kind, position, heading, content)
 
 
+def with_titre_amounts_to_give(sample: SamplePlates, name: str) -> SamplePlates:
+    """Return the sample with a marked cell for this amount of each titre plate."""
+    titres = [plate.with_amounts(**{name: STAND_INS[name]}) for plate in sample.titres]
+    unread = [UnreadCell("titre", position, name, "") for position in range(len(titres))]
+    return replace(sample, titres=tuple(titres), stood_in=(*sample.stood_in, *unread))
+
+
 def read_plates(cells: SampleCells, mapping: Mapping) -> SamplePlates:
     """Return the sample's plates. If it has an error, its `stand_in` has all that can be read."""
     sample = values.read_plates(cells, mapping)
@@ -179,7 +200,7 @@ def read_plates(cells: SampleCells, mapping: Mapping) -> SamplePlates:
         return sample
     reader = _Reader(cells, mapping)
     if cells.error:
-        reader.faults.append(f"{cells.error.detail} The workbook has no rows of such a kind.")
+        reader.faults.append(faults.of_unknown_kinds(cells.error, cells.of_unknown_kind))
     try:
         stand_in = reader.read()
     except InputError:

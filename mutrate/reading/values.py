@@ -210,11 +210,14 @@ class SampleReader:
         for count, own_amounts, plate in zip(counts, amounts, counted, strict=True):
             titre = Plate(Count(count, count), own_amounts, None, (), *plate.cell[:2])
             if "culture_volume" in plate.source.beside:
-                volume = plate.beside("culture_volume")
-                if volume.has_value("culture_volume"):
-                    titre = titre.with_amounts(culture_volume=self._value(volume, "culture_volume"))
+                volume = self._culture_volume(plate.beside("culture_volume"))
+                titre = titre.with_amounts(culture_volume=volume)
             titres.append(titre)
         return tuple(titres)
+
+    def _culture_volume(self, cell: CellRef) -> Any:
+        """Return the volume of the culture that a titre plate is from, if its row gives one."""
+        return self._value(cell, "culture_volume") if cell.has_value("culture_volume") else None
 
     def _check_some_colonies(self, first: CellRef, titre_counts: Sequence[float]) -> None:
         if not any(titre_counts):
@@ -276,7 +279,7 @@ class SampleReader:
         """Return an amount of each counted plate, or give the sample its value of another role."""
         if any(role not in source.beside for source in set(listed.sources)):
             odd = next(plate for plate in listed if role not in plate.source.beside)
-            raise odd.cell.error(f"needs a {role}, as other plates of its sample have one")
+            raise odd.cell.error(f"needs its {role}, as other plates of its sample have one")
         values = self._value_of_each(role, counted)
         if values is None:  # the sample's one value may be on the row of a missing culture
             value = self._one_value(role, [plate.beside(role) for plate in listed])
@@ -322,7 +325,7 @@ class SampleReader:
             odd = next(cell for cell, own in zip(given, values, strict=True) if own != values[0])
             raise odd.error(f"differs from the {role} above it. A sample has one {role}")
         blank = next(cell for cell in cells if not cell.has_value(role))
-        raise blank.error(f"needs a {role}, as other cultures have one")
+        raise blank.error(f"needs its {role}, as other plates have one")
 
     def _mean(self, final_cells: list[float], message: str) -> float:
         if len(final_cells) > 1:

@@ -21,7 +21,7 @@ from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
 from mutrate.services.batch_entries import Entries, accepted
 from mutrate.stats.notes import Note
-from mutrate.workbook import unread_assays
+from mutrate.workbook import plate_rows, unread_assays
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 from mutrate.workbook.tree import Body
 
@@ -89,6 +89,11 @@ def _plate_rows(parsed: ParsedSample) -> list[PlateRows]:
     )
     if not pooled:
         return [selective]
+    if not pooled.serves_all:
+        return [
+            selective,
+            *plate_rows.unused_titres(parsed.name, pooled.fields, pooled.beside_titres),
+        ]
     numbers = range(1, len(pooled.beside_titres) + 1)
     titres = PlateRows(
         sample=parsed.name, plate="titre", cultures=list(numbers), beside=pooled.beside_titres

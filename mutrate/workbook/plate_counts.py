@@ -306,8 +306,12 @@ class _Gathering:
         all_titres = _titres_in_order(rows[TITRE])
         titres = [row for row in all_titres if not row["count"].is_blank]
         self.is_pooled = pooled_titres.is_pooled(titres)
+        pooled_titres.check_cultures(counted)
         if self.is_pooled:
-            pooled_titres.check_names(selective, counted, titres)
+            pooled_titres.check_names(selective, titres)
+            if on_unserved := pooled_titres.notes_on_unserved(counted, titres):
+                self.notes += on_unserved
+                titres = []
         if has_selective:
             self.add_selective(counted)
         if not self.has_final_cells:

@@ -141,6 +141,14 @@ def outside_request(name: str, cells: dict[str, list[Cells]]) -> list[PlateRows]
     return plates
 
 
+def unused_titres(name: str, fields: Body, beside: Sequence[PlateCells]) -> list[PlateRows]:
+    """Return titre plates that give no final cells yet, each with all its amounts in its row."""
+    titre = {part: by_plate(own, len(beside)) for part, own in fields["titre"].items()}
+    plates = take_as_cells({"counts": [], "titre": titre}, {}, [])[TITRE]
+    add_beside(plates, beside)
+    return outside_request(name, {TITRE: plates})
+
+
 def take(top: Body, samples: Sequence[Body], to_fill: dict[str, int] | None = None) -> Sheet:
     """Return the sheet, and remove from the request and its samples the lists that it holds.
 

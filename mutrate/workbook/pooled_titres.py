@@ -15,6 +15,7 @@ from mutrate.reading.plates import one_or_all
 from mutrate.schemas.analysis import PlateCells, PlateRows
 from mutrate.schemas.bench import Titre
 from mutrate.schemas.estimate import Assumptions
+from mutrate.schemas.passing import PassingNote
 from mutrate.stats.progress import checkpoint
 from mutrate.workbook.assays_sheet import sample_settings
 from mutrate.workbook.layout import POOLED_FROM
@@ -50,21 +51,43 @@ def is_pooled(titres: Sequence[Row]) -> bool:
     return any(not row[POOLED_FROM].is_blank for row in titres)
 
 
-def check_names(selective: Sequence[Row], counted: Sequence[Row], titres: Sequence[Row]) -> None:
-    """Refuse a titre plate that serves no culture, or a counted plate that has no final cells."""
+def check_names(selective: Sequence[Row], titres: Sequence[Row]) -> None:
+    """Refuse a titre plate that serves no culture."""
     of_cultures = {row[POOLED_FROM].text for row in selective}
     for row in titres:
         if (cell := row[POOLED_FROM]).is_blank:
             raise cell.error("is blank, but other titre plates of its assay say what they are from")
         if cell.text not in of_cultures:
             raise cell.error("is on no selective plate of its assay. Spell it as it is there")
+
+
+def check_cultures(counted: Sequence[Row]) -> None:
+    """Refuse plates of different assays that would be added up as one culture."""
+    firsts: dict[float, Row] = {}
+    for row in counted:
+        if not (cell := row["culture"]).is_blank:
+            first = firsts.setdefault(cell.number(), row)
+            if first[POOLED_FROM].text != row[POOLED_FROM].text:
+                raise cell.error(
+                    f"is also the number in {first['culture'].place}, which is {POOLED_FROM}"
+                    " another assay. Give each culture its own number"
+                )
+
+
+def notes_on_unserved(counted: Sequence[Row], titres: Sequence[Row]) -> list[PassingNote]:
+    """Return a warning if some culture has no final cells. The sample then has none at all."""
     of_titres = {row[POOLED_FROM].text for row in titres}
     for row in counted:
-        if row[POOLED_FROM].text not in of_titres and row["final_cells"].is_blank:
-            raise row[POOLED_FROM].error(
-                "matches no counted titre plate of its assay, so this culture has no final cells."
-                " Spell it as it is there, or give final_cells in this row"
+        cell = row[POOLED_FROM]
+        if cell.text not in of_titres and row["final_cells"].is_blank:
+            fault = cell.error("matches no counted titre plate, so its culture has no final cells")
+            message = (
+                f"{fault.detail} The other titre plates of its assay are not used until it has."
+                f" Add a titre plate with the same name under '{POOLED_FROM}', or give final_cells"
+                " in this row."
             )
+            return [PassingNote("blank_titres", message)]
+    return []
 
 
 def cells_beside(row: Row, *, with_final_cells: bool) -> PlateCells:

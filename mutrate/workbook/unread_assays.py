@@ -44,6 +44,7 @@ from mutrate.workbook.tree import Body
 
 IN_WORKBOOK = " In the workbook: "
 IN_DOUBT = " (?)"  # after a cell that the reader refused, and that a workbook would take
+TO_FILL = "(?)"  # in place of a value that the file lacks
 LONGEST_TEXT = 1000  # characters
 LONGEST_CAUSE = 20_000  # characters, which leaves room in a cell
 
@@ -52,7 +53,7 @@ def _as_written(content: Content, kind: str, heading: str, threshold: int | None
     """Return the cell for what a file had, which must not be taken for a number by mistake."""
     text = shown(content)[:LONGEST_TEXT]
     if not text:  # a blank would take its assay's value
-        return IN_DOUBT.strip()
+        return TO_FILL
     cell = text_cell(text) if isinstance(content, str) else content
     return text + IN_DOUBT if plate_counts.is_readable(cell, kind, heading, threshold) else cell
 
@@ -126,7 +127,8 @@ def _failing_again(failure: UnreadSample, fault: InputError, to_mend: Cell | Non
     """Return the failure with the cell that mends it. Its first cause stays while it is true."""
     first_cause = failure.message.partition(IN_WORKBOOK)[0]
     bad_text = first_cause.partition(": '")[2].partition("' ")[0]
-    is_mended = bad_text not in fault.detail + (to_mend.text if to_mend else "")
+    still_bad = fault.detail + (to_mend.text if to_mend else "")
+    is_mended = bad_text not in still_bad and f"'{TO_FILL}'" not in fault.detail
     if failure.message.startswith(f"Sheet '{PLATES}', cell ") or is_mended:
         return UnreadSample(sample=failure.sample, code=fault.code, message=fault.detail)
     return failure.model_copy(

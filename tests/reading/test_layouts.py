@@ -196,7 +196,7 @@ def test_totals_join_on_shared_labels(read, send):
         ("culture,count\nWT-1,3\nWT-2,0\nmutS-1,40\nmutS-2,25\n", "A1", "a column of their own"),
         ("strain,count,look\na,3,ok\na,0,ok\na,120,odd\na,5,ok\n", "C1", "could name samples"),
         ("strain,count,Nt\na,3,2 x 10e8\na,0,2 x 10e8\n", "C2", "not a number"),
-        ("strain,count,fraction\na,3,\na,120,0.1\n", "C2", "needs a plating"),
+        ("strain,count,fraction\na,3,\na,120,0.1\n", "C2", "needs its plating"),
         (",a,b\n1,3,40\n2,0,25\nTitre,150,200\n,170,210\n", "A5", "unnamed"),
         ("mutants,frequency\n5,11\n1,5\n0,3\n", "B1", "number of cultures"),
         (",1,2,3\nA,0,1,0\nB,3,0,0\n", "B1", "numbered cultures"),

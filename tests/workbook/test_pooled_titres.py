@@ -5,7 +5,7 @@ import math
 import pytest
 
 import mutrate
-from tests.workbook.books import Book, from_page, opened
+from tests.workbook.books import Book, from_page, on_page, opened
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -146,8 +146,7 @@ def test_an_excluded_sample_keeps_its_pooled_titres(client, tmp_path):
     [
         ({"count": 210}, "pooled from", "wt / l", "is on no selective plate"),
         ({"count": 210}, "pooled from", None, "is blank, but other titre plates"),
-        ({"count": 11}, "pooled from", None, "this culture has no final cells"),
-        ({"count": 300}, "count", None, "this culture has no final cells"),
+        ({"count": 11}, "culture", 1, "which is pooled from another assay"),
         ({"count": 300}, "count", 0, "For 'wt / 2': The titre plates give 0 cells"),
     ],
 )
@@ -159,6 +158,66 @@ def test_a_slip_is_refused_and_never_gives_the_mean_of_all_days(
     with pytest.raises(mutrate.InputError, match="Sheet 'Plates', cell") as refusal:
         opened(book.content)
     assert cause in refusal.value.detail
+
+
+@pytest.mark.parametrize(("count", "heading"), [(11, "pooled from"), (300, "count")])
+def test_a_culture_without_a_titre_leaves_its_sample_without_final_cells(tmp_path, count, heading):
+    book = Book(saved(pooled(tmp_path), tmp_path))
+    book.cell("Plates", heading, count=count).value = None
+    assert not wild_type(book.content).keys() & {"final_cells", "titre"}
+    assert any("has no final cells" in own.message for own in opened(book.content).warnings)
+
+
+@pytest.mark.parametrize("options", [{}, {"titre_error": False}])
+def test_a_day_that_the_totals_lack_can_be_added(client, tmp_path, options):
+    totals = "strain,day,titre,titre_fraction\nmut,1,9,1e-7\nmut,2,9,1e-7\n"
+    totals += "wt,1,190,1e-6\nwt,1,210,1e-6\n"
+    result = pooled(tmp_path, totals, options)
+    first = saved(result, tmp_path)
+    assert mutrate.rerun(first).samples[0].alpha == result.samples[0].alpha
+    whole = pooled(tmp_path, totals + "wt,2,300,1e-6\n", options).samples[0]
+    for content in first, from_page(client, saved(mutrate.rerun(first), tmp_path)):
+        book = Book(content)
+        row = {
+            "assay": "wt",
+            "plate": "titre",
+            "count": 300,
+            "fraction": 1e-6,
+            "pooled from": "wt / 2",
+        }
+        book.book["Plates"].append([row.get(heading) for heading in book.rows("Plates")[0]])
+        assert mutrate.rerun(book.content).samples[0].mutation_rate == whole.mutation_rate
+
+
+@pytest.mark.parametrize("more", [{}, {"selective": {"volume": 0.5}}, {"titre_error": False}])
+@pytest.mark.parametrize(
+    "option", [{"culture_volume": 4}, {"titre": {"volume": 0.1, "dilution": 1e6}}]
+)
+def test_an_option_overrules_settings_in_the_final_cells_too(client, tmp_path, more, option):
+    options = {"culture_volume": 2, "titre": {"volume": 0.1, "dilution": 1e5}} | more
+    (tmp_path / "first.xlsx").write_bytes(saved(pooled(tmp_path, options=options), tmp_path))
+    expected = pooled(tmp_path, options=options | option).samples[0]
+    assert "unused_option" not in [warning.code for warning in expected.warnings]
+    result = mutrate.batch(tmp_path / "first.xlsx", **option)
+    assert result.samples[0].mutation_rate == expected.mutation_rate
+    assert result.samples[0].warnings == expected.warnings
+    assert Book(saved(result, tmp_path)).cell("Plates", "count", count=210)
+
+    first = (tmp_path / "first.xlsx").read_bytes()
+    inputs = on_page(client, first)["start_from"]
+    inputs["bench"] |= {"titre.dilution": "1e6"} if "titre" in option else {"culture_volume": "4"}
+    assert (
+        mutrate.rerun(from_page(client, first, **inputs)).samples[0].mutation_rate
+        == expected.mutation_rate
+    )
+
+
+def test_an_estimate_that_was_saved_alone_keeps_its_volumes_and_says_so(tmp_path):
+    estimate = pooled(tmp_path, *CASES["volumes"]).samples[0]
+    saved(estimate, tmp_path)
+    (again,) = mutrate.batch(tmp_path / "saved.xlsx", culture_volume=4).samples
+    assert again.mutation_rate == estimate.mutation_rate
+    assert any("not culture_volume" in warning.message for warning in again.warnings)
 
 
 def test_final_cells_that_were_changed_in_the_request_win(client, tmp_path):

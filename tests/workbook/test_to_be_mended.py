@@ -27,6 +27,7 @@ class Case:
     totals: str | None = None
     options: dict = field(default_factory=dict)
     is_held_back: bool = True
+    advice: str = ""  # that must stand under `to be mended`
 
     def batch(self, folder, cell):
         (folder / "counts.csv").write_text(self.counts.format(cell))
@@ -152,6 +153,68 @@ CASES = {
         "strain,day,final_cells\nwt,1,2e8\nwt,2,2e8\nbad,1,{}\nbad,2,3e8\n",
         BY_STRAIN,
     ),
+    "a blank among a pooled day's dilutions": Case(
+        DAYS,
+        "",
+        "1e4",
+        on_plates("dilution", 1e4, dilution="(?)"),
+        "strain,day,titre,titre_dilution\nwt,1,20,1e6\nwt,2,20,1e6\nbad,1,900,{}\nbad,1,130,1e5\nbad,2,32,1e6\n",
+        BY_STRAIN | {"culture_volume": 1, "titre": {"volume": 0.1}},
+        is_held_back=False,
+    ),
+    "no fraction on a pooled day": Case(
+        DAYS,
+        "",
+        "1e-7",
+        on_plates("fraction", 1e-7, fraction="(?)"),
+        "strain,day,titre,titre_fraction\nwt,1,20,1e-7\nwt,2,20,1e-7\nbad,1,110,2e-6\nbad,2,32,{}\n",
+        BY_STRAIN,
+        is_held_back=False,
+    ),
+    "the plated fraction of a pooled day": Case(
+        DAYS,
+        ".4x",
+        ".4",
+        on_plates("fraction", 0.4, count=17),
+        "strain,day,final_cells,plating_efficiency\nwt,1,2e8,1\nwt,2,2e8,1\nbad,1,1e8,{}\nbad,2,3e8,.2\n",
+        BY_STRAIN,
+    ),
+    "the culture volume of a pooled day": Case(
+        DAYS,
+        "2x",
+        "2",
+        on_assays("culture_volume", 2),
+        "strain,day,titre,culture_volume\nwt,1,200,2\nwt,2,200,2\nbad,1,110,{}\nbad,2,320,2\n",
+        BY_STRAIN | {"titre": {"volume": 0.1, "dilution": 1e5}},
+    ),
+    "a multiplied count": Case(
+        "strain,count\nwt,10\nwt,50\nbad,170\nbad,{}\n",
+        "35",
+        "350",
+        on_plates("count", 35, count="35 (?)"),
+        options={"multiplied_by": 10},
+        advice="which is the file's number ÷ 10",
+    ),
+    "an exponent": Case(
+        "strain,count,log dilution\nwt,1,0\nwt,5,0\nbad,17,1\nbad,23,{}\n",
+        "2x",
+        "2",
+        on_plates("dilution", 100, count=23),
+        options={
+            "column_roles": {"log dilution": "dilution"},
+            "culture_volume": 1,
+            "selective": {"volume": 1},
+        },
+        advice="as a factor",
+    ),
+    "a volume with its unit": Case(
+        "strain,count,volume,culture_volume\nwt,1,100 ul,200 ul\n"
+        "bad,17,100 ul,{0}\nbad,23,100 ul,{0}\n",
+        "2oo ul",
+        "200 ul",
+        on_assays("culture_volume", "200 ul"),
+        options={"column_roles": {"volume": "volume", "culture_volume": "culture_volume"}},
+    ),
     "an open question": Case(
         "strain,count\nwt,1\nwt,5\n" + "bad,17\nbad,23\nbad,8\nbad,11\nbad,{}\n",
         "200000000",
@@ -184,6 +247,7 @@ def test_it_fails_until_it_is_mended_in_its_rows(client, tmp_path, name):
         assert place_in_file in last_of(content).error.detail
         book = Book(content)
         assert (TO_MEND in book.rows("Assays")[0]) == case.is_held_back
+        assert case.advice in book.rows("Assays")[-1].get(TO_MEND, "")
         for sheet, heading, row, value in case.edits:
             book.cell(sheet, heading, assay="bad", **row).value = value
         if case.is_held_back:
@@ -198,7 +262,7 @@ def test_it_fails_until_it_is_mended_in_its_rows(client, tmp_path, name):
 def test_a_setting_that_is_left_out_is_named_and_has_a_column(tmp_path):
     case = CASES["another tool's setting"]
     bad = Book(saved(case.batch(tmp_path, case.bad), tmp_path)).rows("Assays")[1]
-    assert bad[TO_MEND].endswith("fitness (0.5x). Give 1 ÷ fitness under 'rho'.")
+    assert bad[TO_MEND].endswith("fitness (0.5x). Give 1 ÷ fitness under 'rho' on Assays.")
     assert bad["rho"] is None
 
 

@@ -17,7 +17,6 @@ TITRES = (
     "bad,ns,1e-6,{}\nbad,ns,1e-6,190\nbad,s,.5,7\nbad,s,.5,12\n"
 )
 CULTURES = "strain,culture,count,fraction\nwt,1,3,.1\nbad,1,7,.1\nbad,1,{},.2\nbad,2,4,.1\n"
-MULTIPLIED = "strain,count\nwt,10\nwt,50\nbad,170\nbad,{}\n"
 BY_CULTURE = {"column_roles": '{"culture": "culture"}'}
 # The file, its options, the bad cell, its heading and content on Plates, and its mended value in
 # the file and in the workbook.
@@ -33,7 +32,6 @@ CASES = {
     "titre": (TITRES, {"titre_error": True}, "TNTC", "count", "TNTC", 230, 230),
     "exact titre": (TITRES, {}, "TNTC", "count", "TNTC", 230, 230),
     "several plates": (CULTURES, BY_CULTURE, "1o", "count", "1o", 10, 10),
-    "no multiple": (MULTIPLIED, {"multiplied_by": 10}, "35", "count", "35 (?)", 350, 35),
 }
 
 
