@@ -152,20 +152,25 @@ def _cap_memory(most_bytes: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
 
 
-def main() -> None:
-    wanted, room, most_memory = json.loads(sys.stdin.buffer.readline())
-    _cap_memory(most_memory)
-    sys.stdout.buffer.write(b"started\n")  # no failure before this line is the workbook's fault
-    sys.stdout.buffer.flush()
+def answer_to(content: bytes, wanted: list[str | None], room: dict[str, int]) -> bytes:
+    """Return as JSON what `read` gives, or else the `error` that the workbook caused."""
     try:
-        answer = read(sys.stdin.buffer.read(), wanted, room)
-    except (ImportError, KeyboardInterrupt):  # nor is either of these
+        answer = read(content, wanted, room)
+    except (ImportError, KeyboardInterrupt):  # neither of these is the workbook's fault
         raise
     except MemoryError:
         answer = {"error": "memory limit exceeded"}
     except BaseException as error:  # a panic in calamine is no `Exception`
         answer = {"error": str(error) or type(error).__name__}
-    sys.stdout.buffer.write(json.dumps(answer).encode())
+    return json.dumps(answer).encode()
+
+
+def main() -> None:
+    wanted, room, most_memory = json.loads(sys.stdin.buffer.readline())
+    _cap_memory(most_memory)
+    sys.stdout.buffer.write(b"started\n")  # no failure before this line is the workbook's fault
+    sys.stdout.buffer.flush()
+    sys.stdout.buffer.write(answer_to(sys.stdin.buffer.read(), wanted, room))
 
 
 if __name__ == "__main__":
