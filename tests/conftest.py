@@ -12,9 +12,10 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from mutrate.settings import Settings
-from tests.support import FUZZ_SCALE, ROOT, serving
+from tests.support import FUZZ_SCALE, ROOT, Server
 
 SHARED = Path(os.environ.get("MUTRATE_SHARED", ROOT.parent / "shared"))
+BLANK_SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="460pt" height="250pt"/>'
 
 # By default the collector looks for garbage after every 700 new objects, and seldom finds any.
 gc.set_threshold(50_000)
@@ -79,15 +80,40 @@ def post(client):
 
 @pytest.fixture(scope="session")
 def server():
-    with serving() as server:
-        yield server
+    """The service on loopback, in a thread of this process. `serving` starts a real process."""
+    from tests.release import over_http
+
+    with over_http.serving(Settings()) as url:
+        yield Server(url)
+
+
+@pytest.fixture(autouse=True)
+def workbooks_read_in_this_process(request, monkeypatch):
+    """Spare each reading of a workbook the start of a process, which takes most of its time.
+
+    A test of that process, or of a workbook that could crash it, is marked `reader_process`.
+    """
+    from mutrate.reading.formats import workbook_process
+
+    def run_reader(sent):
+        options, _, content = sent.partition(b"\n")
+        wanted, room, _ = json.loads(options)
+        return workbook_process.answer_to(content, wanted, room)
+
+    if not request.node.get_closest_marker("reader_process"):
+        monkeypatch.setattr("mutrate.reading.formats.workbook.run_reader", run_reader)
 
 
 @pytest.fixture
 def blank_figures(monkeypatch):
-    """Spare a test that never looks at a workbook's figure the time that it takes to draw."""
+    """Spare a test that never looks at a figure the time that it takes to render.
+
+    A figure that is asked for is still put together. That of a workbook is not even that.
+    """
     from PIL import Image
 
     png = io.BytesIO()
     Image.new("1", (1, 1)).save(png, "png")
-    monkeypatch.setattr("mutrate.services.saved_figure._png", lambda *_: png.getvalue())
+    blanks = {"png": png.getvalue(), "svg": BLANK_SVG, "pdf": b"%PDF-1.4"}
+    monkeypatch.setattr("mutrate.services.saved_figure._png", lambda *_: blanks["png"])
+    monkeypatch.setattr("mutrate.plots.canvas.Picture.content", lambda _, format: blanks[format])

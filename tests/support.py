@@ -69,8 +69,8 @@ def wait_until(condition, seconds=60):
 @dataclass
 class Server:
     url: str
-    process: subprocess.Popen
-    log: Path
+    process: subprocess.Popen | None = None  # if it is not in a thread of this one
+    log: Path | None = None
 
     def metric(self, prefix):
         lines = HTTP.get(f"{self.url}/metrics").text.splitlines()

@@ -165,7 +165,7 @@ def test_samples(capped):
     assert admitted(capped, "/estimate/batch", {"samples": samples(LIMITS.max_samples)})
     for count in LIMITS.max_samples + 1, 300_000:
         assert refused(capped.post("/estimate/batch", json={"samples": samples(count)}), "samples")
-    rows = "".join(f"s{index // 2},1\n" for index in range(200_000))
+    rows = "".join(f"s{index // 2},1\n" for index in range(50_000))
     assert refused(capped.post("/estimate/file", content="strain,count\n" + rows), "samples")
 
 

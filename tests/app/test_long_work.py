@@ -14,6 +14,12 @@ from tests.support import COUNTS, HTTP, LONG_STUDY, STREAM, serving, wait_until
 SEEDED = {"counts": COUNTS, "rho": "estimate", "interval": "bootstrap", "replicates": 80, "seed": 5}
 
 
+@pytest.fixture(scope="module")
+def server():
+    with serving() as server:
+        yield server
+
+
 def streaming(server, body=LONG_STUDY):
     return HTTP.stream("POST", f"{server.url}/simulate/study", json=body, headers=STREAM)
 

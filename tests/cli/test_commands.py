@@ -12,8 +12,10 @@ import pytest
 import mutrate
 from mutrate.cli import main
 from mutrate.cli.arguments import COMMANDS as OFFERED
+from mutrate.settings import Settings
 from tests import designs
-from tests.support import EXAMPLES, ROOT, free_port, serving
+from tests.release.over_http import serving
+from tests.support import EXAMPLES, ROOT, free_port
 
 ROWS = [str(EXAMPLES / "rows.csv"), "--totals", str(EXAMPLES / "rows_totals.csv")]
 COMMANDS = [
@@ -114,9 +116,9 @@ def test_a_bad_setting_is_named(run, monkeypatch):
 
 
 def test_a_key_reaches_the_server(run):
-    with serving(api_keys="secret") as server:
-        assert "API key" in run(*COMMANDS[3], "--server", server.url, status=1).err
-        assert "37" in run(*COMMANDS[3], "--server", server.url, "--api-key", "secret").out
+    with serving(Settings(api_keys=["secret"])) as url:
+        assert "API key" in run(*COMMANDS[3], "--server", url, status=1).err
+        assert "37" in run(*COMMANDS[3], "--server", url, "--api-key", "secret").out
 
 
 def test_the_lims_example(server):

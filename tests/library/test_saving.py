@@ -48,6 +48,7 @@ def test_a_clients_result_keeps_the_reading_and_saves_without_the_server(server,
     assert "bad failed" in str(result)
 
 
+@pytest.mark.reader_process
 def test_a_rerun_parses_its_workbook_once(path):
     mutrate.estimate(COUNTS).save(path)
     with mock.patch("subprocess.run", wraps=subprocess.run) as start_process:

@@ -25,6 +25,8 @@ from tests.reading.workbooks import xlsx
 from tests.support import COUNTS
 from tests.workbook.books import opened
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 DESIGNS = {
     "batch": {},
     "compare": {},

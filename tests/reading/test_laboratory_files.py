@@ -6,6 +6,8 @@ import pytest
 
 from tests.support import codes
 
+pytestmark = pytest.mark.reader_process
+
 
 @pytest.fixture
 def lab(shared):

@@ -15,6 +15,8 @@ from mutrate.reading.formats import workbook_launch
 from tests.reading.workbooks import xlsx
 from tests.support import ROOT
 
+pytestmark = pytest.mark.reader_process
+
 BOOK = xlsx(day=[["count"], [3], [12], [0]])
 
 

@@ -48,9 +48,11 @@ def _app_with(variables):
 
 
 @contextmanager
-def serving():
+def serving(*settings):
     """Yield the URL of the service, which runs in a thread of this process."""
-    config = uvicorn.Config(create_app(), port=0, log_config=None, loop="asyncio", ws="none")
+    config = uvicorn.Config(
+        create_app(*settings), port=0, log_config=None, loop="asyncio", ws="none"
+    )
     server = uvicorn.Server(config)
     with config.bind_socket() as listening:
         listening.listen()

@@ -7,6 +7,8 @@ from tests.support import COUNTS, codes
 from tests.workbook import templates
 from tests.workbook.books import EXPERIMENT, Book, opened, written
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 SAMPLE_SETTINGS = {
     name: value
     for name, value in EXPERIMENT.items()

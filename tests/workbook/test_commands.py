@@ -8,6 +8,8 @@ from mutrate.cli import main
 from tests.support import EXAMPLES
 from tests.workbook.books import Book, opened
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 REPEATS = str(EXAMPLES / "repeats.csv")
 
 

@@ -6,6 +6,8 @@ import mutrate
 from mutrate.cli import main
 from tests.workbook.books import Book, assay, written
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 TITRE = {"counts": [180, 200, 190]}
 BATCH = {
     "samples": [

@@ -12,6 +12,8 @@ from tests.workbook import templates
 from tests.workbook.books import Book, opened
 from tests.workbook.templates import BENCH, LABELS
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 DESIGN = {"by": ["strain", "drug"], "block": "day", "within": ["drug"], "reference": "WT"}
 
 

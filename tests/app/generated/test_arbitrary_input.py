@@ -222,6 +222,7 @@ GOOD_FILES = [path.read_bytes() for path in sorted(EXAMPLES.glob("*.csv"))] + [
     st.integers(0, len(GOOD_FILES) - 1),
     st.lists(st.tuples(st.floats(0, 1), st.binary(max_size=4)), max_size=4),
 )
+@pytest.mark.reader_process
 def test_no_damage_to_a_file_gives_a_500(index, edits):
     content = bytearray(GOOD_FILES[index])
     for share_of_length, patch in edits:

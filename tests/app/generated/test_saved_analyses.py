@@ -180,6 +180,7 @@ def test_no_edit_gives_a_500_and_what_opens_can_be_written_again(edits):
 @seed(FUZZ_SEED)
 @settings(max_examples=20 * FUZZ_SCALE)
 @given(st.lists(st.tuples(st.floats(0, 1), st.binary(max_size=4)), max_size=4))
+@pytest.mark.reader_process
 def test_no_damage_to_a_saved_analysis_gives_a_500(edits):
     content = bytearray(SAVED)
     for share_of_length, patch in edits:

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from mutrate.reading.typed import Volume
 from mutrate.services.preparing.typed_fields import text_of, value_of
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 COUNTS = "WT,mutS\n1,30\n2,41\n0,52\n7,38\n3,160\n0,33\n"
 
 

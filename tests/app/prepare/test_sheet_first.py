@@ -4,6 +4,8 @@ import pytest
 
 from tests.support import EXAMPLES, ROOT
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 SHEETS = ROOT / "tests" / "app" / "web" / "sheets"
 VOLUMES = {"culture_volume": "1 ml", "selective.volume": "0.1 ml", "titre.volume": "0.1 ml"}
 ANSWERS = {"settings": {"censored_at": "500"}, "reading": {"words": {"lost": "missing"}}}

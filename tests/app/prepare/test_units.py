@@ -5,6 +5,8 @@ import pytest
 from mutrate.errors import InputError
 from tests.workbook.books import EXPERIMENT, Book, opened, written
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 COUNTS = "WT,mutS\n1,30\n2,41\n0,52\n"
 
 

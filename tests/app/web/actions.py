@@ -15,6 +15,13 @@ VOLUMES = {
     "Volume on each selective plate": "100 µl",
     "Volume on each titre plate": "0.1 ml",
 }
+PASTE = """(box, text) => {
+    box.focus();
+    box.select();
+    box.dispatchEvent(new InputEvent("beforeinput", { bubbles: true }));
+    box.value = text;
+    box.dispatchEvent(new InputEvent("input", { bubbles: true, inputType: "insertFromPaste" }));
+}"""
 
 
 def press(page, name):
@@ -35,7 +42,8 @@ def unfold(page, heading):
 
 
 def paste(page, text):
-    page.get_by_label("Paste counts").fill(text)
+    """Replace all that the box holds at once. Playwright's `fill` would lay it out line by line."""
+    page.locator("#estimate-form").get_by_label("Paste counts").evaluate(PASTE, text)
 
 
 def choose(page, *paths, button="Choose or drop a file"):

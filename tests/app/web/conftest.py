@@ -3,6 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from app.routers import pages
+
 expect.set_options(timeout=30_000)
 
 # For the window of each test, Chromium would render the pop-ups of an address bar that nobody sees,
@@ -37,7 +39,8 @@ CHROMIUM_FLAGS = [
 # Not for the session: while Playwright runs, no other test could start an event loop.
 @pytest.fixture(scope="package")
 def browser():
-    if not (chromium := shutil.which("chromium")):
+    # The headless shell is the same engine without a browser's windows, and takes less time.
+    if not (chromium := shutil.which("chromium-headless-shell") or shutil.which("chromium")):
         pytest.skip("needs chromium on PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
@@ -52,6 +55,14 @@ def context(browser, server):
     context.new_page().goto("/guide")  # this tab keeps the renderer running between tests
     yield context
     context.close()
+
+
+@pytest.fixture(autouse=True)
+def quick_service(request, monkeypatch):
+    """Let the browser keep the page's modules, and render figures only where they are looked at."""
+    monkeypatch.setitem(pages.REVALIDATE, "Cache-Control", "max-age=3600")
+    if not request.node.get_closest_marker("real_figures"):
+        request.getfixturevalue("blank_figures")
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """axe-core on each state of the page, at the widths of a desktop and of a phone."""
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -83,6 +84,7 @@ def test_one_assay_and_its_models(page):
     assert faults(page) == []
 
 
+@pytest.mark.real_figures
 def test_a_plan_and_its_refusal(page):
     page.get_by_role("link", name="Plan an experiment").click()
     press(page, "Plan")

@@ -36,6 +36,7 @@ COUNT_ACTIONS = """() => {
 
 
 @pytest.mark.parametrize("sheet", ["row-per-assay.tsv", "tab-per-day.xlsx"])
+@pytest.mark.real_figures
 def test_a_sheet_becomes_a_figure_in_ten_actions_besides_the_volumes(page, sheet):
     page.evaluate(COUNT_ACTIONS)
     choose(page, SHEETS / sheet)

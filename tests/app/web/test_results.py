@@ -166,6 +166,7 @@ def test_what_would_overturn_a_difference_stands_under_it(page):
     )
 
 
+@pytest.mark.real_figures
 def test_the_figures_options_are_drawn_and_saved(page, client, tmp_path):
     paste(page, designs.as_csv(designs.two_drugs()))
     estimate(page)
@@ -240,7 +241,7 @@ def test_a_pair_that_adjustment_loses_is_not_said_to_outlast_repeats(page):
 
 
 def test_rates_by_kind_have_fold_changes_a_test_and_a_figure(page):
-    page.get_by_label("Paste counts").fill((EXAMPLES / "repeats.csv").read_text(encoding="utf-8"))
+    paste(page, (EXAMPLES / "repeats.csv").read_text(encoding="utf-8"))
     choose(page, EXAMPLES / "mutants.csv", button="Add a file of sequenced mutants")
     expect(page.locator("#chosen")).to_contain_text("mutants.csv")
     press(page, "Estimate")
@@ -266,7 +267,7 @@ def test_few_cultures_and_older_estimators(page):
 
 
 def test_doses_without_mutants_give_a_bound_for_the_slope(page):
-    page.get_by_label("Paste counts").fill(designs.as_csv(designs.doses({"WT": None})))
+    paste(page, designs.as_csv(designs.doses({"WT": None})))
     page.get_by_role("group", name="Fit a line").get_by_label("dose", exact=True).check()
     press(page, "Estimate")
     expect(page.locator("#estimates")).to_contain_text("by at most −")

@@ -3,14 +3,16 @@
 import pytest
 from playwright.sync_api import expect
 
+from mutrate.settings import Settings
 from tests.app.web.actions import PASTED, estimate, expect_figures, field, paste, press, unfold
-from tests.support import serving, wait_until
+from tests.release.over_http import serving
+from tests.support import wait_until
 
 
 @pytest.fixture(scope="module")
 def keyed():
-    with serving(api_keys="secret", root_path="/lab") as server:
-        yield f"{server.url}/lab"
+    with serving(Settings(api_keys=["secret"], root_path="/lab")) as url:
+        yield f"{url}/lab"
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(page, server):
