@@ -12,10 +12,12 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from mutrate.settings import Settings
-from tests.support import FUZZ_SCALE, ROOT, Server
+from tests.support import ROOT, Server, n_examples
 
 SHARED = Path(os.environ.get("MUTRATE_SHARED", ROOT.parent / "shared"))
-BLANK_SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="460pt" height="250pt"/>'
+BLANK_SVG = (
+    b'<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" width="460pt" height="250pt"/>'
+)
 
 # By default the collector looks for garbage after every 700 new objects, and seldom finds any.
 gc.set_threshold(50_000)
@@ -25,7 +27,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     phases=[Phase.explicit, Phase.generate],  # shrinking a failed fit can take many minutes
-    max_examples=60 * FUZZ_SCALE,
+    max_examples=n_examples(60),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -1,6 +1,7 @@
 """Helpers that several test modules share."""
 
 import json
+import math
 import os
 import socket
 import subprocess
@@ -36,6 +37,11 @@ LONG_STUDY = {
     "seed": 1,
     "estimators": [{"rho": "estimate"}],
 }
+
+
+def n_examples(usual):
+    """Return how many examples to draw: a multiple in `make fuzz`, and half in `make test`."""
+    return usual * FUZZ_SCALE if IS_FUZZING else math.ceil(usual / 2)
 
 
 def floats(*values):

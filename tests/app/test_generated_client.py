@@ -38,6 +38,7 @@ def call(module, server):
         yield lambda name, **given: module(f"api.{name}").sync(client=client, **given)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_every_route_reads_the_answer_to_its_example(module, call):
     for operation in POSTS:
         name = f"{operation['tags'][0].lower().replace(' ', '_')}.{operation['operationId']}"

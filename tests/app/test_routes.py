@@ -17,6 +17,7 @@ def test_openapi_json_is_current(client):
     assert client.get("/openapi.json").json() == SPEC, "run `make openapi`"
 
 
+@pytest.mark.usefixtures("blank_figures")
 @pytest.mark.parametrize("path", POSTS)
 def test_every_route_has_a_working_example(client, path):
     media_type, content = next(iter(POSTS[path]["requestBody"]["content"].items()))

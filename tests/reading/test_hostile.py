@@ -14,12 +14,12 @@ from mutrate.schemas.files import File, FileOptions, Layout, Upload
 from mutrate.schemas.text import validated
 from mutrate.services import files
 from mutrate.settings import Settings
-from tests.support import FUZZ_SCALE, FUZZ_SEED
+from tests.support import FUZZ_SEED, n_examples
 
 pytestmark = pytest.mark.generated
 LIMITS = Settings(max_sheet_cells=20_000, max_cultures=2000)
 EXAMPLES = settings(
-    max_examples=150 * FUZZ_SCALE,
+    max_examples=n_examples(150),
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),

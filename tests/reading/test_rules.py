@@ -19,10 +19,10 @@ from tests.reading.sheets import (
     row_per_assay_headed_by_media,
     two_plates_of_a_culture,
 )
-from tests.support import FUZZ_SCALE, FUZZ_SEED
+from tests.support import FUZZ_SEED, n_examples
 
 pytestmark = pytest.mark.generated
-SHEETS_OF_A_SHAPE = 6 * FUZZ_SCALE
+SHEETS_OF_A_SHAPE = n_examples(6)
 MOST_QUESTIONS = 6  # that an owner answers about one small sheet
 every_shape = pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
 
@@ -206,7 +206,7 @@ def sheet_with_clashing_names(rng):
 
 def test_every_sample_reaches_the_answer_under_a_name_of_its_own():
     rng = random.Random(FUZZ_SEED)
-    for _ in range(40 * FUZZ_SCALE):
+    for _ in range(n_examples(40)):
         text, counts = sheet_with_clashing_names(rng)
         answer = mutrate.read(io.BytesIO(text.encode()))
         names = [sample.name for sample in answer.samples]

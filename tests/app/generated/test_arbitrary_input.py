@@ -3,8 +3,6 @@
 A route that refused everything would pass here. `test_valid_requests.py` would catch it.
 """
 
-import math
-
 import pytest
 import schemathesis
 from hypothesis import given, seed, settings
@@ -28,7 +26,7 @@ from tests.app.generated.strategies import (
     with_ranges,
 )
 from tests.reading import workbooks
-from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED, IS_FUZZING
+from tests.support import EXAMPLES, FUZZ_SCALE, FUZZ_SEED, IS_FUZZING, n_examples
 
 pytestmark = pytest.mark.generated
 
@@ -44,11 +42,11 @@ CHECKS = [
 ]
 
 
-def examples(n):
-    """Return the setting for so many examples, of which `make test` has time for two thirds."""
-    return settings(max_examples=n * FUZZ_SCALE if IS_FUZZING else math.ceil(2 * n / 3))
+def examples(usual):
+    return settings(max_examples=n_examples(usual))
 
 
+@pytest.mark.usefixtures(*() if IS_FUZZING else ["blank_figures"])
 @SCHEMA.parametrize()
 @seed(FUZZ_SEED)
 @examples(15)

@@ -11,7 +11,7 @@ from mutrate.schemas.files import ReadOptions
 from mutrate.schemas.plan import PlanRequest
 from mutrate.services.preparing.remarks import BENCH_NAMES
 from tests.app.generated.service import answer_or_refusal, answer_to
-from tests.support import FUZZ_SCALE, FUZZ_SEED
+from tests.support import FUZZ_SEED, n_examples
 
 pytestmark = pytest.mark.generated
 
@@ -66,7 +66,7 @@ FEW_INPUTS = st.lists(st.sampled_from(sorted(INPUTS)), min_size=1, max_size=2).f
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=150 * FUZZ_SCALE)
+@settings(max_examples=n_examples(150))
 @given(st.sampled_from(SHEETS), FEW_INPUTS)
 def test_nothing_typed_is_refused_or_leaves_a_dead_end(sheet, inputs):
     answer = answer_to(
@@ -78,7 +78,7 @@ def test_nothing_typed_is_refused_or_leaves_a_dead_end(sheet, inputs):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=60 * FUZZ_SCALE)
+@settings(max_examples=n_examples(60))
 @given(some([*PlanRequest.model_fields, "culture_volume", "titre.counts"], most=3))
 def test_nothing_typed_into_a_plan_is_refused(typed):
     usual = {"alpha": "2", "fold_change": "2"}
@@ -89,7 +89,7 @@ def test_nothing_typed_into_a_plan_is_refused(typed):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=100 * FUZZ_SCALE)
+@settings(max_examples=n_examples(100))
 @given(st.text("ab01,\t\n >-%", max_size=40))
 def test_no_pasted_text_gives_a_500(text):
     answer = answer_or_refusal("/analysis/prepare", files={"file": text})

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.app.generated.service import LIMITED_CLIENT, REFUSALS, answer_or_refusal, answer_to
 from tests.app.generated.strategies import ANY_COUNT, ANY_SHAPE_FIELDS, powers_of_ten
-from tests.support import FUZZ_SCALE, FUZZ_SEED
+from tests.support import FUZZ_SEED, n_examples
 from tests.workbook.books import AWKWARD_NAMES, EXPERIMENT, Book, written
 
 pytestmark = pytest.mark.generated
@@ -93,7 +93,7 @@ FIGURES = st.fixed_dictionaries(
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=30 * FUZZ_SCALE)
+@settings(max_examples=n_examples(30))
 @given(experiments(), FIGURES)
 def test_an_experiment_comes_back_whole(request, figure):
     analysis = answer_to("/analysis/open", content=written(request, figure=figure))
@@ -101,7 +101,7 @@ def test_an_experiment_comes_back_whole(request, figure):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=15 * FUZZ_SCALE)
+@settings(max_examples=n_examples(15))
 @given(samples())
 def test_one_sample_comes_back_whole(request):
     answer = answer_to("/analysis/open", content=written(request, "/estimate"))
@@ -122,7 +122,7 @@ BENCH = [
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=12 * FUZZ_SCALE)
+@settings(max_examples=n_examples(12))
 @given(PLATES, st.sampled_from(BENCH))
 def test_cultures_on_several_plates_come_back_whole(plates, bench):
     heading, role, options = bench
@@ -161,7 +161,7 @@ SHEETS = st.sampled_from(["Plates", "Assays", "Mutants", "Settings", "Reading", 
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=40 * FUZZ_SCALE)
+@settings(max_examples=n_examples(40))
 @given(st.lists(st.tuples(SHEETS, st.integers(0, 99), st.integers(0, 99), ANY_CELL), max_size=3))
 def test_no_edit_gives_a_500_and_what_opens_can_be_written_again(edits):
     book = Book(SAVED)
@@ -178,7 +178,7 @@ def test_no_edit_gives_a_500_and_what_opens_can_be_written_again(edits):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=20 * FUZZ_SCALE)
+@settings(max_examples=n_examples(20))
 @given(st.lists(st.tuples(st.floats(0, 1), st.binary(max_size=4)), max_size=4))
 @pytest.mark.reader_process
 def test_no_damage_to_a_saved_analysis_gives_a_500(edits):
@@ -190,7 +190,7 @@ def test_no_damage_to_a_saved_analysis_gives_a_500(edits):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=8 * FUZZ_SCALE)
+@settings(max_examples=n_examples(8))
 @given(experiments())
 def test_whatever_is_saved_can_be_opened(request):
     design = {"by", "reference", "within", "assay_sd", "covariates", "expressions", "exclude"}

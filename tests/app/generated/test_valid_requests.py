@@ -19,7 +19,7 @@ from tests.app.generated.strategies import (
     named,
     powers_of_ten,
 )
-from tests.support import FUZZ_SCALE, FUZZ_SEED
+from tests.support import FUZZ_SEED, n_examples
 
 pytestmark = pytest.mark.generated
 
@@ -105,7 +105,7 @@ def test_an_interval_holds_its_estimate_and_the_rate_is_alpha_over_the_cells(
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=20 * FUZZ_SCALE)
+@settings(max_examples=n_examples(20))
 @given(assays_with_mutants(), st.integers(1, 10), ANY_TALLY.filter(lambda own: any(own.values())))
 def test_the_kinds_divide_the_rate_of_binned_counts_by_their_shares(counts, bin_width, tally):
     lower_ends = [count - count % bin_width for count in counts] + [bin_width]
@@ -119,7 +119,7 @@ def test_the_kinds_divide_the_rate_of_binned_counts_by_their_shares(counts, bin_
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=30 * FUZZ_SCALE)
+@settings(max_examples=n_examples(30))
 @given(assays_with_mutants(), st.booleans(), st.floats(0.3, 3))
 def test_a_test_of_alpha_agrees_with_its_interval(counts, estimate_rho, null_over_estimate):
     body = {"counts": counts, "rho": "estimate" if estimate_rho else 1}
@@ -129,7 +129,7 @@ def test_a_test_of_alpha_agrees_with_its_interval(counts, estimate_rho, null_ove
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=30 * FUZZ_SCALE)
+@settings(max_examples=n_examples(30))
 @given(st.data(), USUAL_SHAPE, CORRECTIONS)
 def test_a_corrected_estimate_is_the_maximum_of_its_likelihood(data, shape, corrections):
     model = shape | corrections
@@ -146,7 +146,7 @@ def test_a_corrected_estimate_is_the_maximum_of_its_likelihood(data, shape, corr
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=40 * FUZZ_SCALE)
+@settings(max_examples=n_examples(40))
 @given(st.data(), ANY_SHAPE)
 def test_fractions_give_the_sum_of_each_cultures_own_likelihood(data, shape):
     # A first count above 0 and none above 10,000 keep α within the range that LDD accepts.
@@ -164,7 +164,7 @@ def test_fractions_give_the_sum_of_each_cultures_own_likelihood(data, shape):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=20 * FUZZ_SCALE)
+@settings(max_examples=n_examples(20))
 @given(st.lists(st.lists(ANY_COUNT, min_size=1, max_size=8), min_size=4, max_size=6), ANY_SHAPE)
 def test_a_batch_gives_each_sample_its_own_answer(samples, shape):
     body = shape | {"samples": named([{"counts": counts} for counts in samples])}
@@ -176,7 +176,7 @@ def test_a_batch_gives_each_sample_its_own_answer(samples, shape):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=30 * FUZZ_SCALE)
+@settings(max_examples=n_examples(30))
 @given(st.data(), USUAL_SHAPE)
 def test_a_fold_change_is_the_ratio_of_the_rates_whichever_is_the_reference(data, shape):
     sample = st.fixed_dictionaries(
@@ -195,7 +195,7 @@ def test_a_fold_change_is_the_ratio_of_the_rates_whichever_is_the_reference(data
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=15 * FUZZ_SCALE)
+@settings(max_examples=n_examples(15))
 @given(
     st.data(),
     st.integers(3, 4),
@@ -222,7 +222,7 @@ def test_an_experiments_fold_change_is_the_ratio_of_its_groups_rates(data, days,
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=6 * FUZZ_SCALE)
+@settings(max_examples=n_examples(6))
 @given(st.lists(assays_with_mutants(), min_size=1, max_size=2))
 def test_the_best_model_has_the_least_aic_and_the_weights_are_akaikes(samples):
     body = {"samples": named([{"counts": counts} for counts in samples]), "censored_at": 200}
@@ -239,7 +239,7 @@ def test_the_best_model_has_the_least_aic_and_the_weights_are_akaikes(samples):
 
 @pytest.mark.parametrize("figure", ["fit", "profile", "scan", "rates"])
 @seed(FUZZ_SEED)
-@settings(max_examples=3 * FUZZ_SCALE)
+@settings(max_examples=n_examples(3))
 @given(counts=assays_with_mutants(), number=st.integers(0, 999))
 def test_a_figure_is_an_svg_with_its_title(figure, counts, number):
     sample = {"counts": counts}
@@ -252,7 +252,7 @@ def test_a_figure_is_an_svg_with_its_title(figure, counts, number):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=40 * FUZZ_SCALE)
+@settings(max_examples=n_examples(40))
 @given(ANY_MODEL, st.lists(ANY_COUNT, min_size=1, max_size=5))
 def test_the_two_tails_sum_to_one(model, counts):
     answer = answer_to("/distribution", model | {"k": [0, *counts]})
@@ -265,7 +265,7 @@ def test_the_two_tails_sum_to_one(model, counts):
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=30 * FUZZ_SCALE)
+@settings(max_examples=n_examples(30))
 @given(ANY_MODEL, st.floats(1e-6, 1 - 1e-6))
 def test_a_quantile_is_the_least_count_that_reaches_its_probability(model, probability):
     largest_count = 10**15
@@ -284,7 +284,7 @@ def test_a_quantile_is_the_least_count_that_reaches_its_probability(model, proba
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=10 * FUZZ_SCALE)
+@settings(max_examples=n_examples(10))
 @given(USUAL_SHAPE, powers_of_ten(-0.5, 1.5), st.floats(1.2, 2), st.floats(0.7, 0.95))
 def test_a_plan_has_the_fewest_cultures_that_reach_the_power(shape, alpha, fold_change, power):
     body = shape | {"alpha": alpha, "fold_change": fold_change}
@@ -295,7 +295,7 @@ def test_a_plan_has_the_fewest_cultures_that_reach_the_power(shape, alpha, fold_
 
 
 @seed(FUZZ_SEED)
-@settings(max_examples=10 * FUZZ_SCALE)
+@settings(max_examples=n_examples(10))
 @given(powers_of_ten(-0.5, 1), st.floats(0, 0.3))
 def test_the_mimic_at_a_laws_own_delta_is_that_law(alpha, delta):
     body = {"alpha": alpha, "delta": delta, "deltas": [delta]}

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import mutrate
-from tests.support import FUZZ_SCALE, FUZZ_SEED
+from tests.support import FUZZ_SEED, n_examples
 
 pytestmark = pytest.mark.generated
 
-N_DESIGNS = 110 * FUZZ_SCALE
+N_DESIGNS = n_examples(110)
 SIGNIFICANCE = 0.05
 BORDERLINE = 1e-4  # a p-value this near to 0.05 may fall either way, as limits are found by search
 KNOWN_SD = 0.3
