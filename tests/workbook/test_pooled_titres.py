@@ -212,6 +212,12 @@ def test_an_option_overrules_settings_in_the_final_cells_too(client, tmp_path, m
     )
 
 
+@pytest.mark.parametrize("case", ["one fraction", "volumes"])
+def test_the_page_does_not_call_the_titres_settings_unused(client, tmp_path, case):
+    content = saved(pooled(tmp_path, *CASES[case]), tmp_path)
+    assert on_page(client, content)["warnings"] == []
+
+
 def test_an_estimate_that_was_saved_alone_keeps_its_volumes_and_says_so(tmp_path):
     estimate = pooled(tmp_path, *CASES["volumes"]).samples[0]
     saved(estimate, tmp_path)

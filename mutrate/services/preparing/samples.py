@@ -32,7 +32,7 @@ from mutrate.stats.progress import checkpoint
 # For each kind of plate that the reader may work out itself: the fields that go into that.
 WORKED_IN = {
     "selective": ("culture_volume", "selective.", "plating_efficiency"),
-    "titre": ("culture_volume", "titre.volume", "titre.dilution"),
+    "titre": ("culture_volume", "titre.volume", "titre.dilution", "titre.fraction"),
 }
 
 
