@@ -1,9 +1,10 @@
 """A workbook in version 1 of the format opens whole, and gives the numbers that it was saved with.
 
-Never write `workbook_v1/analysis.xlsx` again: it stands for the files that users keep.
+Never write the files in `workbook_v1` again: they stand for those that users keep.
 """
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -33,3 +34,16 @@ def test_it_gives_its_numbers(analysis, post):
         assert given == [number and pytest.approx(number, rel=1e-4, abs=0) for number in expected]
     for given_once in "shared_titres", "shared_tallies":
         assert answer[given_once] == numbers[given_once]
+
+
+def test_pooled_titres_a_frequency_and_an_assay_to_be_mended_keep_their_meaning(client):
+    analysis = client.post("/analysis/open", content=(KEPT / "pooled.xlsx").read_bytes()).json()
+    wild_type, exact, held_back = analysis["request"]["samples"]
+    assert wild_type["counts"] == [3, 8, 5, 11, 2, 0, 0, 0]
+    assert wild_type["final_cells"] == pytest.approx([2e8] * 2 + [3e8] * 3 + [2e8] * 3)
+    error = math.hypot(5 / 8 * 1e7, 3 / 8 * math.sqrt(300) * 1e6)
+    assert wild_type["final_cells_se"] == pytest.approx(error)
+    assert exact["final_cells"] == pytest.approx([1.6e8, 1.6e8, 1.8e8, 1.8e8])
+    assert "final_cells_se" not in exact
+    assert held_back["counts"] == []
+    assert "0.9x" in analysis["record"]["uncounted"]["to_mend"]["mutY"]
