@@ -48,7 +48,9 @@ class Reading:
     def volume_unit(self) -> Unit | None:
         """Return the unit of the files' volumes, if they have any and show it."""
         units = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
-        return units.get(self.millilitres or 0) if self.has_volumes else None
+        if not self.has_volumes:
+            return self.earlier_record.volume_unit
+        return units.get(self.millilitres or 0)
 
 
 def _on_sheet(mapping: Mapping, sheet: str) -> Mapping:

@@ -284,3 +284,10 @@ def test_it_is_still_held_back_after_it_has_been_excluded(client, tmp_path):
         assert "0.8x" in last_of(again.content).error.detail
         again.cell("Assays", TO_MEND, assay="bad").value = None
         assert opened(again.content).request["samples"][1]["counts"] == [17, 23]
+
+
+def test_volumes_keep_their_unit_through_every_save(tmp_path):
+    case = CASES["a volume with its unit"]
+    first = saved(case.batch(tmp_path, case.bad), tmp_path)
+    for result in mutrate.batch(first), mutrate.batch(mutrate.read(first)):
+        assert Book(saved(result, tmp_path)).rows("Assays")[1]["selective.volume"] == "0.1 ml"
