@@ -16,12 +16,14 @@ from mutrate.schemas.analysis import (
     UnreadSample,
 )
 from mutrate.schemas.batch import FailedSample, NamedSample, Samples
+from mutrate.schemas.estimate import Assumptions
 from mutrate.schemas.fields import Notice
 from mutrate.schemas.files import FileOptions, Upload
 from mutrate.schemas.text import validated
 from mutrate.services.batch_entries import Entries, accepted
 from mutrate.stats.notes import Note
-from mutrate.workbook import plate_rows, unread_assays
+from mutrate.workbook import plate_rows, set_aside, unread_assays
+from mutrate.workbook.inheritance import with_inherited
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 from mutrate.workbook.tree import Body
 
@@ -120,6 +122,19 @@ def uncounted_of(parsed_file: Reading) -> Uncounted | None:
     return Uncounted(
         plates=plates, unread=unread_samples, to_mend=to_mend, worked_titres=worked_titres
     )
+
+
+def uncounted_with_refused(
+    parsed_file: Reading, entries: Entries, options: FileOptions
+) -> Uncounted | None:
+    """Return that, with the plates of each sample that was read, but is listed without them."""
+    record = Record(uncounted=uncounted_of(parsed_file))
+    for_all = body_of(options)
+    for parsed, entry in zip(parsed_file.samples, entries, strict=True):
+        if isinstance(entry, FailedSample) and not parsed.error:
+            fields = with_inherited(parsed.fields, for_all, Assumptions.model_fields)
+            record = set_aside.with_refused(record, {"name": parsed.name} | fields)
+    return record.uncounted
 
 
 def _record(upload: Upload, parsed_file: Reading, entries: Entries) -> Record:

@@ -59,7 +59,7 @@ def read(upload: Upload, options: FileOptions, settings: Settings) -> Job[ReadAn
             cells=parsed_file.cells,
             steps=steps,
             volume_unit=parsed_file.volume_unit,
-            uncounted=file_analysis.uncounted_of(parsed_file),
+            uncounted=file_analysis.uncounted_with_refused(parsed_file, entries, options),
         )
 
     listing_job = Job(seconds=0, run=list_samples)
