@@ -154,11 +154,11 @@ def _joined(sample: SamplePlates, offer_by_assay: OfferByAssay, mapping: Mapping
 def _with_unused_titres(sample: SamplePlates, offer_by_assay: OfferByAssay) -> SamplePlates:
     """Return a pooled sample that lacks some assay's totals, with the others' kept for its rows.
 
-    Totals with more than titres or final cells are only named, since the rows would lack the rest.
+    Only titre plates have such rows. Totals with other values are named in a note instead.
     """
     offers = list(dict.fromkeys(offer_by_assay.values()))
     has_more = any(offer.error or offer.values.keys() - {"final_cells"} for offer in offers)
-    if has_more or has_final_cells(sample):
+    if has_more or has_final_cells(sample) or not any(offer.titres for offer in offers):
         message = (
             "The totals of its other assays are not used either, and have no rows in a workbook."
         )

@@ -126,7 +126,7 @@ def _with_only_sample_named(saved: SavedAnalysis) -> Record:
     titres = [titre.model_copy(update={"name": ONLY_SAMPLE}) for titre in uncounted.worked_titres]
     plates = [
         rows.model_copy(update={"sample": ONLY_SAMPLE})
-        if rows.plate == "selective" or titres
+        if rows.plate == "selective" or titres or not rows.cultures
         else rows
         for rows in uncounted.plates
     ]
@@ -218,8 +218,7 @@ def reading_of(saved: SavedAnalysis, options: OptionsT) -> tuple[Reading, Option
     options = bench.inherit(options, validated(Shared, for_all), Shared.model_fields)
     parsed = _parsed_samples(saved, samples)
     record = _with_only_sample_named(saved)
-    if "samples" in saved.request:  # a single estimate has its volumes as its own
-        parsed, record = saved_sums.under(parsed, record, body_of(options), asked)
+    parsed, record = saved_sums.under(parsed, record, body_of(options), asked)
     reading = Reading(
         samples=parsed,
         mapping=mappings.Mapping.model_construct(version=mappings.VERSION, tables=[]),

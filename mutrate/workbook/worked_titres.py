@@ -66,6 +66,7 @@ def work_out_all(request: Body, exact_names: Collection[str | None], record: Rec
     titres = {name: WorkedTitre(name=name) for name in exact_names}  # as an unusable titre stays
     warnings = list(record.warnings)
     on_record = set(warnings)
+    worked = set()
     for name, (sample, top) in tree.samples_of(request).items():
         checkpoint()
         is_exact = name in titres
@@ -88,10 +89,13 @@ def work_out_all(request: Body, exact_names: Collection[str | None], record: Rec
                 if top.get("culture_volume"):
                     sample["culture_volume"] = None
             sample |= working.fields
+            worked.add(name)
             for note in working.notes:
                 warning = RecordedWarning(code=note.code, message=note.message, sample=name)
                 if warning not in on_record:
                     warnings.append(warning)
+    # A pooled assay that the totals lacked has been given its titre plates since.
+    warnings = [own for own in warnings if own.code != "no_final_cells" or own.sample not in worked]
     uncounted = uncounted.model_copy(update={"worked_titres": list(titres.values())})
     return record.model_copy(update={"warnings": warnings, "uncounted": uncounted})
 
@@ -100,9 +104,15 @@ def worked_out_again(
     sample: Body, top: Body, titre: WorkedTitre, pooling: Pooling | None
 ) -> tuple[Body, WorkedTitre]:
     """Return a sample with its titre plates worked out under other settings for all assays."""
+    if top.get("final_cells") and not top.get("titre"):  # they serve only samples without a titre
+        top = titre.inherited | _titre_fields({}, top) | {"selective": top.get("selective")}
     working = _worked_out(titre.fields | {"counts": sample["counts"]}, top, pooling, titre.is_exact)
-    fields = sample | working.fields
-    if top.get("culture_volume") and not in_force(sample, top, ("selective",)):
+    fields = {
+        name: own for name, own in sample.items() if name != "culture_volume"
+    } | working.fields
+    if in_force(sample, top, ("selective",)):  # its selective plates are of the same cultures
+        fields |= {name: own for name, own in titre.fields.items() if name == "culture_volume"}
+    elif top.get("culture_volume"):
         fields["culture_volume"] = None  # it is in the final cells now
     return fields, titre.model_copy(update={"inherited": _titre_fields({}, top)})
 

@@ -212,6 +212,60 @@ def test_an_option_overrules_settings_in_the_final_cells_too(client, tmp_path, m
     )
 
 
+@pytest.mark.parametrize("way", ["option", "page", "alone"])
+@pytest.mark.parametrize("own_volume", [True, False])
+def test_selective_volumes_that_are_added_later_are_of_the_same_cultures(
+    client, tmp_path, way, own_volume
+):
+    totals = TITRES
+    options = {"titre": {"volume": 0.1, "dilution": 1e5}, "culture_volume": 3}
+    if own_volume:
+        totals = TITRES.replace("0\n", "0,3\n").replace("titre", "titre,culture_volume")
+        options["culture_volume"] = 1
+    result = pooled(tmp_path, totals, options)
+    first = saved(result.samples[0] if way == "alone" else result, tmp_path)
+    added = {"selective": {"volume": 0.2}}
+    if way == "page":
+        inputs = on_page(client, first)["start_from"]
+        inputs["bench"]["selective.volume"] = "0.2"
+        later = mutrate.rerun(from_page(client, first, **inputs))
+    else:
+        later = mutrate.batch(
+            tmp_path / "saved.xlsx", **added, culture_volume=options["culture_volume"]
+        )
+    expected = pooled(tmp_path, totals, options | added).samples[0]
+    assert later.samples[0].mutation_rate == expected.mutation_rate
+
+
+def test_final_cells_for_all_give_way_to_pooled_titres(tmp_path):
+    result = pooled(tmp_path)
+    saved(result, tmp_path)
+    later = mutrate.batch(tmp_path / "saved.xlsx", final_cells=1e9)
+    assert later.samples[0].mutation_rate == result.samples[0].mutation_rate
+    assert "unused_option" in [warning.code for warning in later.samples[0].warnings]
+    assert Book(saved(later, tmp_path)).cell("Plates", "count", count=210)
+
+
+def test_a_sample_that_read_refuses_keeps_its_rows(tmp_path):
+    whole = pooled(tmp_path).samples[0]
+    (tmp_path / "totals.csv").write_text(TITRES.replace("wt,2,300\n", ""))
+    files = {"totals": tmp_path / "totals.csv", "group_by": ["strain"]}
+    samples = mutrate.read(tmp_path / "counts.csv", **files, **IN_MILLIONTHS)
+    book = Book(saved(mutrate.batch(samples), tmp_path))
+    assert mutrate.rerun(book.content).samples[0].error.code == samples[0].error.code
+    row = {"assay": "wt", "plate": "titre", "count": 300, "pooled from": "wt / 2"}
+    book.book["Plates"].append([row.get(heading) for heading in book.rows("Plates")[0]])
+    mended = mutrate.rerun(book.content).samples[0]
+    assert (mended.mutation_rate, mended.warnings) == (whole.mutation_rate, whole.warnings)
+
+
+def test_an_estimate_that_lacks_a_day_can_be_saved_alone_and_again(client, tmp_path):
+    totals = "strain,day,titre,titre_fraction\nwt,1,190,1e-6\nmut,1,9,1e-7\nmut,2,9,1e-7\n"
+    first = saved(pooled(tmp_path, totals, {}).samples[0], tmp_path)
+    for content in saved(mutrate.batch(first), tmp_path), from_page(client, first):
+        assert Book(content).cell("Plates", "count", count=190, assay="sample")
+
+
 @pytest.mark.parametrize("case", ["one fraction", "volumes"])
 def test_the_page_does_not_call_the_titres_settings_unused(client, tmp_path, case):
     content = saved(pooled(tmp_path, *CASES[case]), tmp_path)

@@ -10,7 +10,7 @@ from mutrate.services.preparing.typed_inputs import TypedInputs
 
 def added_up(source: Source, typed: TypedInputs) -> Source:
     """Return the source with those values worked in. The reader does this for any other file."""
-    if source.saved is None or "samples" not in source.saved.request:
+    if source.saved is None:
         return source
     for_all = nested(typed.bench) | {"censored_at": typed.settings.get("censored_at")}
     samples, record = saved_sums.under(source.samples, source.record, for_all, asked={})
