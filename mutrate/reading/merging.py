@@ -95,6 +95,8 @@ def worked_out(
     if with_se:
         results.append("final_cells_se")
     worked_in = sample.worked_in | {kind, *results}
+    if kind == "titre" and given.titre:  # the plates overrule any final cells for all samples
+        worked_in -= {"final_cells"}
     if getattr(given, kind) and not getattr(given, other_kind):
         worked_in |= {"culture_volume"}
     for role in results:

@@ -24,7 +24,7 @@ def _with_worked_in(
 ) -> ParsedSample:
     """Return the sample with these fields, which take in the settings with these names."""
     options = {name: asked[name] for name in names if asked.get(name) is not None}
-    notes = parsed.notes + overruled_option_notes(plates.fields, options)
+    notes = list(dict.fromkeys(parsed.notes + overruled_option_notes(plates.fields, options)))
     return replace(parsed, fields=fields, notes=notes, merged=parsed.merged.union(names))
 
 

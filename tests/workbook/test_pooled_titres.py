@@ -246,6 +246,14 @@ def test_final_cells_for_all_give_way_to_pooled_titres(tmp_path):
     assert Book(saved(later, tmp_path)).cell("Plates", "count", count=210)
 
 
+def test_they_give_way_to_exact_titres_with_a_warning_too(tmp_path):
+    counts = "strain,count\nwt,3\nwt,9\n"
+    totals = "strain,titre,titre_fraction\nwt,200,1e-6\n"
+    (sample,) = pooled(tmp_path, totals, {"titre_error": False, "final_cells": 1e9}, counts).samples
+    assert sample.mutation_rate.value == pytest.approx(sample.alpha.value / 2e8)
+    assert any("not final_cells" in warning.message for warning in sample.warnings)
+
+
 def test_a_sample_that_read_refuses_keeps_its_rows(tmp_path):
     whole = pooled(tmp_path).samples[0]
     (tmp_path / "totals.csv").write_text(TITRES.replace("wt,2,300\n", ""))
