@@ -42,11 +42,17 @@ CHECKS = [
 ]
 
 
+@pytest.fixture
+def figures_only_when_fuzzing(request):
+    if not IS_FUZZING:
+        request.getfixturevalue("blank_figures")
+
+
 def examples(usual):
     return settings(max_examples=n_examples(usual))
 
 
-@pytest.mark.usefixtures(*() if IS_FUZZING else ["blank_figures"])
+@pytest.mark.usefixtures("figures_only_when_fuzzing")
 @SCHEMA.parametrize()
 @seed(FUZZ_SEED)
 @examples(15)
