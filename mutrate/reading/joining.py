@@ -1,5 +1,6 @@
 """Final cells and other values from a table without counts, joined on the labels that it shares."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -35,7 +36,8 @@ def _by_name(labels: Labels) -> dict[str, str]:
 
 
 def _assays(sample: SamplePlates) -> list[Labels]:
-    return list(dict.fromkeys([plate.assay for plate in sample.selective])) or [()]
+    plates = (sample.stand_in or sample).selective
+    return list(dict.fromkeys([plate.assay for plate in plates])) or [()]
 
 
 def has_final_cells(sample: SamplePlates) -> bool:
@@ -166,16 +168,21 @@ def _with_unused_titres(sample: SamplePlates, offer_by_assay: OfferByAssay) -> S
     return replace(sample, pooled_from=tuple(offer_by_assay[own.assay] for own in sample.selective))
 
 
+def _loosely(texts: Texts) -> Texts:
+    """Return labels in lower case, and without the .0 that pandas adds to a whole number."""
+    return tuple(re.sub(r"^(\d+)\.0$", r"\1", text.casefold()) for text in texts)
+
+
 def matches(wanted: Collection[Texts], offered: Collection[Texts]) -> dict[Texts, Texts]:
     """Return the offered labels that go with each of the wanted ones, where any do.
 
-    Case is overlooked only between spellings that would otherwise both go unmatched.
+    Case, and the point of 1.0, are overlooked only where both spellings would else go unmatched.
     """
     unwanted = sorted(set(offered) - set(wanted))
-    folded = {tuple(map(str.casefold, texts)): texts for texts in unwanted}
+    folded = {_loosely(texts): texts for texts in unwanted}
     matched = {}
     for texts in wanted:
-        match = texts if texts in offered else folded.get(tuple(map(str.casefold, texts)))
+        match = texts if texts in offered else folded.get(_loosely(texts))
         if match is not None:
             matched[texts] = match
     return matched
@@ -255,9 +262,7 @@ def join(
         elif sample.error is None:
             sample = join_one(sample, {assay: read[texts] for assay, texts in own.items()}, mapping)
         joined.append(sample)
-    # A sample that failed has no plates, so the rows of its pooled assays cannot be told.
-    pools_assays = any(assay for _, assay in labels)
-    if not unused or (pools_assays and any(sample.error for sample in samples)):
+    if not unused:
         return joined, []
     message = f"{len(unused)} row(s) match no sample: {listed(map(' / '.join, unused))}."
     return joined, [Note("totals_unmatched", message)]

@@ -195,7 +195,12 @@ def _entry(
     if file_has_final_cells and lacks_final_cells and not already_noted:
         message = "The file gives no final cells for this sample, as it does for others."
         notes.append(Note("no_final_cells", message))
-    return entry_of(sample, settings, notices(notes))
+    entry = entry_of(sample, settings, notices(notes))
+    if isinstance(entry, FailedSample) and entry.error.code == "no_titre":
+        # Totals that lack the sample are why its titre has no counts.
+        causes = [note.message for note in notes if note.code == "no_final_cells" and already_noted]
+        entry.error.detail = " ".join([*causes, entry.error.detail])
+    return entry
 
 
 def _refusal_of_file(parsed_file: Reading, failures: list[Failure]) -> InputError:

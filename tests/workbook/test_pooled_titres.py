@@ -254,6 +254,22 @@ def test_they_give_way_to_exact_titres_with_a_warning_too(tmp_path):
     assert any("not final_cells" in warning.message for warning in sample.warnings)
 
 
+def test_a_day_that_the_totals_lack_is_named_as_the_cause(tmp_path):
+    failed = pooled(tmp_path, TITRES.replace("wt,2,300\n", "")).samples[0]
+    assert failed.error.detail.startswith("The totals have no row for 'wt / 2'")
+
+
+def test_a_titre_that_matches_no_day_is_named_though_another_sample_failed(tmp_path):
+    result = pooled(tmp_path, TITRES.replace("wt,1,210", "wt.,1,210"), counts=COUNTS + "mut,2,4o\n")
+    messages = [warning.message for warning in result.warnings]
+    assert any("1 row(s) match no sample: 'wt. / 1'" in message for message in messages)
+
+
+def test_days_that_pandas_wrote_as_floats_are_the_same_days(tmp_path):
+    as_floats = TITRES.replace(",1,", ",1.0,").replace(",2,", ",2.0,")
+    assert pooled(tmp_path, as_floats).samples == pooled(tmp_path).samples
+
+
 def test_a_sample_that_read_refuses_keeps_its_rows(tmp_path):
     whole = pooled(tmp_path).samples[0]
     (tmp_path / "totals.csv").write_text(TITRES.replace("wt,2,300\n", ""))
