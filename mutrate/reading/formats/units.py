@@ -23,7 +23,9 @@ _UNIT_IN_HEADING = re.compile(
 _DILUTION_WORD = r"dil(?:ution|uted|\.)?"
 # All that could belong to one number, so that none is cut short: 100 000, 2.5, 10^6, 2 x 10^5.
 # A volume may follow it, as in "1:10 100 µl".
-_WHOLE = r"\d(?:[\d⁰¹²³⁴-⁹]|(?:[.,'’:e]|\^[-−]?| ?[x×*] ?(?=10)| (?=\d{3}\b))\d++(?! ?[mµμu]l\b))*+"
+# The group is atomic, since before Python 3.11.5 a possessive one can match too much (gh-106052).
+_FURTHER_DIGITS = r"(?:[.,'’:e]|\^[-−]?| ?[x×*] ?(?=10)| (?=\d{3}\b))\d++(?! ?[mµμu]l\b)"
+_WHOLE = rf"\d(?>(?:[\d⁰¹²³⁴-⁹]|{_FURTHER_DIGITS})*)"
 # 1/5 may be a date, 10-6 a strain and 10x a concentration, so these need the word or brackets.
 _FACTOR = rf"(?:1 ?[:/] ?|1 in ){_WHOLE}|10\^\(-?\d+\)|\d[\d.,^e⁻⁰¹²³⁴-⁹−-]*+(?: ?fold|[x×])?"
 _DILUTIONS_IN_HEADING = [

@@ -22,7 +22,7 @@ _COULD_MENTION = re.compile(
 _OTHERWISE = re.compile(
     r"(?<![\d.,])[\d.,]+ ?[mµμu]l (?!of )(?:\w+ )?cultures?|(?<!\S)\S*\d ?(?:(?-i:M)|mol|[ap]m)\b"
     r"|(?<![a-z])[mµμun]?g ?(?:/|per) ?[\d.]* ?[mµμu]l"
-    r"| \+ ?\d[\d.,:]*+(?: ?[mµμu]l)?+ (?!plated|spread|dil)\w+",
+    r"| \+ ?\d[\d.,:]*+(?>(?: ?[mµμu]l)?) (?!plated|spread|dil)\w+",
     re.IGNORECASE,
 )
 _DATE = re.compile(r"(?<!\d)(?!1/)\d\d?/\d\d?$")  # no dilution, so 1/10 beside it is none either
