@@ -191,15 +191,14 @@ def _entry(
     notes = parsed.notes + overruled_option_notes(parsed.fields, unmerged_options)
     sample = inherit(sample, options)
     lacks_final_cells = not sample.final_cells and not sample.titre
-    already_noted = any(note.code == "no_final_cells" for note in notes)
-    if file_has_final_cells and lacks_final_cells and not already_noted:
+    gaps_in_totals = [note.message for note in notes if note.code == "no_final_cells"]
+    if file_has_final_cells and lacks_final_cells and not gaps_in_totals:
         message = "The file gives no final cells for this sample, as it does for others."
         notes.append(Note("no_final_cells", message))
     entry = entry_of(sample, settings, notices(notes))
     if isinstance(entry, FailedSample) and entry.error.code == "no_titre":
         # Totals that lack the sample are why its titre has no counts.
-        causes = [note.message for note in notes if note.code == "no_final_cells" and already_noted]
-        entry.error.detail = " ".join([*causes, entry.error.detail])
+        entry.error.detail = " ".join([*gaps_in_totals, entry.error.detail])
     return entry
 
 

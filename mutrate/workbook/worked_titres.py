@@ -107,11 +107,11 @@ def worked_out_again(
     if top.get("final_cells") and not top.get("titre"):  # they serve only samples without a titre
         top = titre.inherited | _titre_fields({}, top) | {"selective": top.get("selective")}
     working = _worked_out(titre.fields | {"counts": sample["counts"]}, top, pooling, titre.is_exact)
-    fields = {
-        name: own for name, own in sample.items() if name != "culture_volume"
-    } | working.fields
+    fields = sample | working.fields
+    fields.pop("culture_volume", None)
     if in_force(sample, top, ("selective",)):  # its selective plates are of the same cultures
-        fields |= {name: own for name, own in titre.fields.items() if name == "culture_volume"}
+        if "culture_volume" in titre.fields:
+            fields["culture_volume"] = titre.fields["culture_volume"]
     elif top.get("culture_volume"):
         fields["culture_volume"] = None  # it is in the final cells now
     return fields, titre.model_copy(update={"inherited": _titre_fields({}, top)})
