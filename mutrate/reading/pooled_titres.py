@@ -6,7 +6,7 @@ The sample's request has only the final cells of each culture, from its own assa
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mutrate.reading.fields import Fields, assumptions, own_fields, with_constants
+from mutrate.reading.fields import Fields, assumptions, own_fields
 from mutrate.reading.plates import SamplePlates, one_or_all
 from mutrate.schemas.analysis import PlateCells
 from mutrate.schemas.mapping import Mapping
@@ -36,7 +36,7 @@ def _own_amounts(assay: SamplePlates, mapping: Mapping) -> list[Amounts]:
 def _as_fractions(assay: SamplePlates, mapping: Mapping) -> list[Amounts]:
     """Return an assay's titre plates, each with its fraction in place of any volume."""
     plates = _own_amounts(assay, mapping)
-    culture_volume = with_constants(own_fields(assay, mapping)[0], mapping).culture_volume
+    culture_volume = assumptions(assay, mapping).culture_volume
     for plate in plates:
         if "volume" in plate and culture_volume:
             dilution = plate.pop("dilution", 1)

@@ -12,7 +12,7 @@ from mutrate.reading.classes import locating
 from mutrate.reading.classes import steps as classes_steps
 from mutrate.reading.edits import Edits
 from mutrate.reading.formats.grid import Grid, origin
-from mutrate.reading.formats.units import MILLILITRES, Unit
+from mutrate.reading.formats.units import UNIT_OF_MILLILITRES, Unit
 from mutrate.reading.guessing import changed_lines, doubts, guess, table_doubts
 from mutrate.reading.guessing.guess import Guess
 from mutrate.reading.numbers import VOLUMES
@@ -47,10 +47,9 @@ class Reading:
     @property
     def volume_unit(self) -> Unit | None:
         """Return the unit of the files' volumes, if they have any and show it."""
-        units = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
         if not self.has_volumes:
             return self.earlier_record.volume_unit
-        return units.get(self.millilitres or 0)
+        return UNIT_OF_MILLILITRES.get(self.millilitres or 0)
 
 
 def _on_sheet(mapping: Mapping, sheet: str) -> Mapping:

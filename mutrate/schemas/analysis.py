@@ -24,6 +24,7 @@ AnalysisRoute = Literal[
     "/plan",
 ]
 LONGEST_CELL = 32_767  # characters, which is Excel's limit
+LONGEST_MESSAGE = 20_000  # characters, which leaves room in a cell
 Text = Annotated[str, Field(max_length=LONGEST_CELL)]
 
 

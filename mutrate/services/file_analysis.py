@@ -7,6 +7,7 @@ from mutrate.errors import InputError, shorten
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
 from mutrate.schemas.analysis import (
+    LONGEST_MESSAGE,
     Analysis,
     AnalysisRoute,
     PlateRows,
@@ -26,8 +27,6 @@ from mutrate.workbook import plate_rows, set_aside, unread_assays
 from mutrate.workbook.inheritance import with_inherited
 from mutrate.workbook.routes import SAVED_ROUTES, body_of
 from mutrate.workbook.tree import Body
-
-LONGEST_MESSAGE = 20_000  # characters, which leaves room in a cell
 
 
 def recorded(notes: Iterable[Note | Notice], sample: str | None = None) -> list[RecordedWarning]:
@@ -127,7 +126,7 @@ def uncounted_of(parsed_file: Reading) -> Uncounted | None:
 def uncounted_with_refused(
     parsed_file: Reading, entries: Entries, options: FileOptions
 ) -> Uncounted | None:
-    """Return that, with the plates of each sample that was read, but is listed without them."""
+    """Return what `uncounted_of` does, with the plates of the samples that were refused too."""
     record = Record(uncounted=uncounted_of(parsed_file))
     for_all = body_of(options)
     for parsed, entry in zip(parsed_file.samples, entries, strict=True):

@@ -14,6 +14,7 @@ from mutrate.reading.formats.grid import shown
 from mutrate.reading.mending import Mendable
 from mutrate.reading.merging import share_a_culture
 from mutrate.schemas.analysis import (
+    LONGEST_MESSAGE,
     PlateRows,
     Record,
     RecordedWarning,
@@ -46,7 +47,6 @@ IN_WORKBOOK = " In the workbook: "
 IN_DOUBT = " (?)"  # after a cell that the reader refused, and that a workbook would take
 TO_FILL = "(?)"  # in place of a value that the file lacks
 LONGEST_TEXT = 1000  # characters
-LONGEST_CAUSE = 20_000  # characters, which leaves room in a cell
 
 
 def _as_written(content: Content, kind: str, heading: str, threshold: int | None) -> str | float:
@@ -132,14 +132,14 @@ def _failing_again(failure: UnreadSample, fault: InputError, to_mend: Cell | Non
     if failure.message.startswith(f"Sheet '{PLATES}', cell ") or is_mended:
         return UnreadSample(sample=failure.sample, code=fault.code, message=fault.detail)
     return failure.model_copy(
-        update={"message": first_cause[:LONGEST_CAUSE] + IN_WORKBOOK + fault.detail}
+        update={"message": first_cause[:LONGEST_MESSAGE] + IN_WORKBOOK + fault.detail}
     )
 
 
 def _still_to_mend(failure: UnreadSample, cell: Cell) -> UnreadSample:
     """Return the failure of an assay whose plates can be read, but which is still held back."""
     remedy = f"Mend this assay, and then clear {cell.place}, which holds it back until then."
-    message = shorten(cell.text, LONGEST_CAUSE) + IN_WORKBOOK + remedy
+    message = shorten(cell.text, LONGEST_MESSAGE) + IN_WORKBOOK + remedy
     return failure.model_copy(update={"message": message})
 
 
@@ -147,7 +147,7 @@ def with_those_to_mend(record: Record, assays: Assays) -> Record:
     """Return the record, in which each assay that is still to be mended has failed."""
     on_record = {failure.sample for failure in record.failed}
     added = [
-        UnreadSample(sample=name, code="bad_cell", message=shorten(cell.text, LONGEST_CAUSE))
+        UnreadSample(sample=name, code="bad_cell", message=shorten(cell.text, LONGEST_MESSAGE))
         for name, cell in assays.to_mend.items()
         if name not in on_record and name in assays.samples
     ]

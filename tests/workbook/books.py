@@ -88,6 +88,11 @@ def opened(content):
     return opening.open_analysis(content, SETTINGS)
 
 
+def saved(result, folder):
+    result.save(folder / "saved.xlsx")
+    return (folder / "saved.xlsx").read_bytes()
+
+
 def on_page(client, content, **inputs):
     files = {"file": ("a.xlsx" if content[:2] == b"PK" else "a.csv", content)}
     prepared = client.post("/analysis/prepare", files=files, data={"inputs": json.dumps(inputs)})

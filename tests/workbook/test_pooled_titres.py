@@ -5,7 +5,7 @@ import math
 import pytest
 
 import mutrate
-from tests.workbook.books import Book, from_page, on_page, opened
+from tests.workbook.books import Book, from_page, on_page, opened, saved
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -69,11 +69,6 @@ def pooled(folder, totals=TITRES, options=IN_MILLIONTHS, counts=COUNTS):
     (folder / "totals.csv").write_text(totals)
     files = {"totals": folder / "totals.csv", "group_by": ["strain"]}
     return mutrate.batch(folder / "counts.csv", **files, **options)
-
-
-def saved(result, folder):
-    result.save(folder / "saved.xlsx")
-    return (folder / "saved.xlsx").read_bytes()
 
 
 def wild_type(content):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pytest
 
 import mutrate
-from tests.workbook.books import Book, from_page, opened
+from tests.workbook.books import Book, from_page, opened, saved
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
@@ -229,11 +229,6 @@ CASES = {
 
 def last_of(content):
     return mutrate.rerun(content).samples[-1]
-
-
-def saved(result, folder):
-    result.save(folder / "saved.xlsx")
-    return (folder / "saved.xlsx").read_bytes()
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -10,6 +10,7 @@ from mutrate.schemas.bench import stated_dilution
 
 Unit = Literal["ml", "µl"]
 MILLILITRES: dict[Unit, float] = {"ml": 1.0, "µl": 1e-3}
+UNIT_OF_MILLILITRES = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
 
 _UNIT = r"(?P<unit>[mµμu]l|(?:milli|micro)lit(?:re|er)s?)"
 _VOLUME = re.compile(rf"(?P<number>.+?) ?{_UNIT}", re.IGNORECASE)

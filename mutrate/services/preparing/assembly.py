@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from mutrate.errors import InputError, LimitError, shorten
-from mutrate.schemas.analysis import Analysis, Record, UnreadSample
+from mutrate.schemas.analysis import LONGEST_MESSAGE, Analysis, Record, UnreadSample
 from mutrate.schemas.prepare import Design, Place, PrepareInputs
 from mutrate.schemas.text import validated
-from mutrate.services.file_analysis import LONGEST_MESSAGE, recorded
+from mutrate.services.file_analysis import recorded
 from mutrate.services.preparing import calls
 from mutrate.services.preparing.remarks import Remarks, of_error
 from mutrate.services.preparing.route_settings import RouteSettings

@@ -9,7 +9,7 @@ from typing import Any
 from mutrate.errors import InputError, LimitError, MutrateError, shorten
 from mutrate.reading import reading
 from mutrate.reading.formats import workbook
-from mutrate.reading.formats.units import MILLILITRES
+from mutrate.reading.formats.units import UNIT_OF_MILLILITRES
 from mutrate.reading.guessing.names import marks_repeats
 from mutrate.reading.reading import Reading
 from mutrate.reading.requests import ParsedSample
@@ -34,7 +34,6 @@ from mutrate.settings import Settings
 from mutrate.stats.notes import Note
 
 NEEDS_THRESHOLD = "censored_at_required"
-UNITS = {millilitres: unit for unit, millilitres in MILLILITRES.items()}
 
 
 @dataclass(frozen=True)
@@ -163,7 +162,7 @@ def with_unit_on_record(source: Source, typed: TypedInputs) -> Source:
     """Return the source with the unit that typed volumes are converted to, if they have one."""
     if not any(volume.millilitres for _, volume in typed.volumes()):
         return source
-    unit = UNITS.get(source.millilitres or 0)
+    unit = UNIT_OF_MILLILITRES.get(source.millilitres or 0)
     return replace(source, record=source.record.model_copy(update={"volume_unit": unit}))
 
 
